@@ -1,0 +1,20 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "model/portable.hpp"
+
+namespace strobeam {
+
+/// Choices that only hardware can settle. They change results by rounding at most.
+struct DeviceOptions {
+  int device = 0;
+  bool packed_transforms = true;  ///< Two real columns as one complex one, or real transforms.
+  Index chunk_bytes = 0;          ///< Transformed at a time; zero fits them to the L2 cache.
+};
+
+/// Seconds spent in each operator.
+using Profile = std::map<std::string, double>;
+
+}  // namespace strobeam

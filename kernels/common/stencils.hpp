@@ -1,0 +1,7 @@
+#pragma once
+
+#include "model/portable.hpp"
+
+namespace strobeam {
+#include "kernels/common/stencils.inl"
+}  // namespace strobeam

@@ -1,0 +1,43 @@
+// The difference formulas, for scalars and vectors alike. Vector code must be compiled once per
+// instruction set, so this file has no guard and is included inside a namespace.
+
+template <class V>
+STROBEAM_HD inline V blend(V from, V to, V fraction) {
+  return from + fraction * (to - from);
+}
+
+template <class V>
+STROBEAM_HD inline V bilinear(V low_left, V low_right, V high_left, V high_right, V row_fraction,
+                              V column_fraction) {
+  return blend(blend(low_left, high_left, row_fraction), blend(low_right, high_right, row_fraction),
+               column_fraction);
+}
+
+template <class V>
+STROBEAM_HD inline V four_point_average(V next_row, V previous_row, V next_column,
+                                        V previous_column, V quarter) {
+  return quarter * ((next_row + previous_row) + (next_column + previous_column));
+}
+
+/// `base` minus the centred flux of the products g F; the weights hold -sin, cos and the step.
+template <class V>
+STROBEAM_HD inline V minus_centred_flux(V base, V next_row, V previous_row, V next_column,
+                                        V previous_column, V row_weight, V column_weight) {
+  return base - row_weight * (next_row - previous_row) -
+         column_weight * (next_column - previous_column);
+}
+
+/// The eighth-order first difference. `at(k)` is the value k cells away; `constant` makes a V.
+template <class At, class Constant>
+STROBEAM_HD inline auto eighth_order_slope(const At& at, const Constant& constant) {
+  return constant(4.0 / 5) * (at(1) - at(-1)) - constant(1.0 / 5) * (at(2) - at(-2)) +
+         constant(4.0 / 105) * (at(3) - at(-3)) - constant(1.0 / 280) * (at(4) - at(-4));
+}
+
+/// The eighth difference over 280, in both directions. `ring(k)` sums the four values k cells away.
+template <class V, class Ring, class Constant>
+STROBEAM_HD inline V eighth_order_damping(V centre, const Ring& ring, const Constant& constant) {
+  return constant(140.0 / 280) * centre - constant(56.0 / 280) * ring(1) +
+         constant(28.0 / 280) * ring(2) - constant(8.0 / 280) * ring(3) +
+         constant(1.0 / 280) * ring(4);
+}

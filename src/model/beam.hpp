@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "model/grid.hpp"
+#include "model/matrix.hpp"
+#include "model/moments.hpp"
+#include "model/tension.hpp"
+
+namespace strobeam {
+
+/// The initial distribution f0(r, v). One copy serves one thread.
+using Beam = std::function<double(double, double)>;
+
+/// Calls `body(own copy of the beam, line)` for each line, on all threads.
+void for_each_line(const Beam& beam, Index lines,
+                   const std::function<void(const Beam&, Index)>& body);
+
+/// f0(`map` x) at the points x of the grid, row by row.
+std::vector<double> sample(const Beam& beam, const Grid& grid,
+                           const Matrix& map = Matrix::identity());
+
+Moments moments_of(std::span<const double> field, const Grid& grid);
+
+/// What planning needs to know of a beam before any state exists.
+struct BeamSurvey {
+  Moments moments;
+  double asymmetry = 0;       ///< The largest |f0(r, v) - f0(-r, -v)|, over the peak.
+  double largest_field = 0;   ///< An estimate of max |E| over the box and all tau.
+  double steepest_field = 0;  ///< An estimate of max |dE/dr|: the fastest slow frequency.
+};
+
+BeamSurvey survey(const Beam& beam, const Grid& grid, const Tension& tension, bool self_field);
+
+}  // namespace strobeam

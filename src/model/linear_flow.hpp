@@ -1,0 +1,22 @@
+// Without the self field every particle obeys dxi/dtau = eps B(tau) xi, so the solution is
+// f0(M xi) for a matrix M that is known exactly or by averaging.
+#pragma once
+
+#include <functional>
+
+#include "model/fast_clock.hpp"
+#include "model/matrix.hpp"
+#include "model/tension.hpp"
+
+namespace strobeam {
+
+/// For a time t, the matrix M with f_filtered(t, xi) = f0(M xi).
+using BackwardFlow = std::function<Matrix(double)>;
+
+/// Integrates one period and takes powers of it, so that the cost does not depend on eps.
+BackwardFlow exact_flow(const Tension& tension, const FastClock& clock);
+
+/// The averaged flow, with an error of order eps, or eps^2 when `corrected`.
+BackwardFlow averaged_flow(const Tension& tension, const FastClock& clock, bool corrected);
+
+}  // namespace strobeam

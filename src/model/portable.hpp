@@ -1,0 +1,24 @@
+// What host and device code both need.
+#pragma once
+
+#include <cstdint>
+
+#ifdef __CUDACC__
+#define STROBEAM_HD __host__ __device__
+#else
+#define STROBEAM_HD
+#endif
+
+namespace strobeam {
+
+using Index = std::int64_t;
+
+STROBEAM_HD constexpr Index divide_up(Index count, Index group) {
+  return (count + group - 1) / group;
+}
+
+STROBEAM_HD constexpr Index round_up(Index count, Index group) {
+  return divide_up(count, group) * group;
+}
+
+}  // namespace strobeam

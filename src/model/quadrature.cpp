@@ -1,0 +1,45 @@
+#include "model/quadrature.hpp"
+
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+namespace strobeam {
+
+std::vector<double> interpolation_weights(std::span<const double> nodes, double x) {
+  std::vector<double> weights(nodes.size(), 1.0);
+  for (std::size_t a = 0; a < nodes.size(); ++a) {
+    for (std::size_t b = 0; b < nodes.size(); ++b) {
+      if (b != a) weights[a] *= (x - nodes[b]) / (nodes[a] - nodes[b]);
+    }
+  }
+  return weights;
+}
+
+std::vector<double> cell_quadrature(int points) {
+  std::vector<double> nodes(points);
+  std::iota(nodes.begin(), nodes.end(), 1 - points / 2);
+  // Fejér's first rule on as many points integrates the interpolant exactly.
+  std::vector<double> weights(points);
+  for (int q = 0; q < points; ++q) {
+    const double angle = std::numbers::pi * (q + 0.5) / points;
+    double share = 1;
+    for (int m = 1; 2 * m <= points; ++m) share -= 2 * std::cos(2 * m * angle) / (4 * m * m - 1);
+    const auto sample = interpolation_weights(nodes, (1 + std::cos(angle)) / 2);
+    for (int k = 0; k < points; ++k) weights[k] += share / points * sample[k];
+  }
+  return weights;
+}
+
+std::vector<double> fourier_weights(int count, double angle) {
+  std::vector<double> weights(count);
+  for (int l = 0; l < count; ++l) {
+    const double half =
+        std::remainder(angle - 2 * std::numbers::pi * l / count, 2 * std::numbers::pi) / 2;
+    const double below = count * (count % 2 == 0 ? std::tan(half) : std::sin(half));
+    weights[l] = half == 0 ? 1 : std::sin(count * half) / below;
+  }
+  return weights;
+}
+
+}  // namespace strobeam

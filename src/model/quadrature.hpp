@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace strobeam {
+
+/// The weights that interpolate at `x` from any distinct nodes.
+std::vector<double> interpolation_weights(std::span<const double> nodes, double x);
+
+/// The weights that integrate over [0, 1] from the nodes 1 - points/2, ..., points/2.
+/// Two points give the trapezoidal rule; the order equals `points`.
+std::vector<double> cell_quadrature(int points);
+
+/// The weights that evaluate, at `angle`, the trigonometric interpolant of `count` samples
+/// spaced evenly over 2 pi.
+std::vector<double> fourier_weights(int count, double angle);
+
+}  // namespace strobeam

@@ -1,0 +1,36 @@
+#include "model/spectrum.hpp"
+
+#include <fftw3.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace strobeam {
+
+std::vector<std::complex<double>> real_transform(std::span<const double> values, Index rows,
+                                                 Index columns) {
+  std::vector<std::complex<double>> modes(rows * (columns / 2 + 1));
+  // A plan that relied on alignment could differ, in the last bits, between two runs.
+  fftw_plan plan = fftw_plan_dft_r2c_2d(
+      static_cast<int>(rows), static_cast<int>(columns), const_cast<double*>(values.data()),
+      reinterpret_cast<fftw_complex*>(modes.data()), FFTW_ESTIMATE | FFTW_UNALIGNED);
+  fftw_execute(plan);
+  fftw_destroy_plan(plan);
+  return modes;
+}
+
+double spectral_tail(std::span<const double> field, Index n) {
+  const auto modes = real_transform(field, n, n);
+  double total = 0;
+  double tail = 0;
+  for (Index p = 0; p < n; ++p) {
+    for (Index q = 0; q <= n / 2; ++q) {
+      const double power = (q == 0 || q == n / 2 ? 1 : 2) * std::norm(modes[p * (n / 2 + 1) + q]);
+      total += power;
+      if (8 * std::max(std::min(p, n - p), q) > 3 * n) tail += power;
+    }
+  }
+  return total > 0 ? std::sqrt(tail / total) : 0;
+}
+
+}  // namespace strobeam
