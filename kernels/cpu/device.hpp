@@ -1,0 +1,100 @@
+// The CPU back end. `cuda::Device` has the same members, so a scheme is written once for both.
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cstring>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "kernels/common/device_options.hpp"
+#include "kernels/common/operators.hpp"
+#include "kernels/cpu/memory.hpp"
+#include "kernels/cpu/threads.hpp"
+
+namespace strobeam::cpu {
+
+template <class Real>
+class TauTransform;
+template <class Real>
+class LineShifter;
+
+class Device {
+ public:
+  using Memory = cpu::Memory;
+  using Staging = cpu::Memory;
+  template <class Real>
+  using TauTransform = cpu::TauTransform<Real>;
+  template <class Real>
+  using LineShifter = cpu::LineShifter<Real>;
+  static constexpr bool is_host = true;
+
+  explicit Device(const DeviceOptions& /*options*/) {}
+
+  static void upload(void* to, const void* from, std::size_t bytes) {
+    std::memcpy(to, from, bytes);
+  }
+  static void download(void* to, const void* from, std::size_t bytes) { upload(to, from, bytes); }
+  static void synchronise() {}
+
+  /// Runs `body`, which must do the same thing each time until `forget_replay`.
+  static void replay(const std::function<void()>& body) { body(); }
+  static void forget_replay() {}
+
+  /// The seconds that `body` takes.
+  static double time(const std::function<void()>& body);
+  /// The seconds that each operator takes within `body`.
+  Profile profile(const std::function<void()>& body);
+  /// Runs an operator, under its name in a profile.
+  template <class Body>
+  void section(const char* name, const Body& body) {
+    if (profile_ == nullptr) return body();
+    (*profile_)[name] += time(body);
+  }
+
+ private:
+  Profile* profile_ = nullptr;
+};
+
+/// The vector instruction sets that this processor and this build have in common, best first.
+std::vector<std::string> instruction_sets();
+/// Makes the kernels use one of them; an empty name restores the best.
+void use_instruction_set(const std::string& name);
+
+template <class Real>
+void apply(Device& device, const BilinearDensity<Real>& op);
+template <class Real>
+void apply(Device& device, const ShearDensity<Real>& op);
+template <class Real>
+void apply(Device& device, const LineDensity<Real>& op);
+template <class Real>
+void apply(Device& device, const Poisson<Real>& op);
+template <class Real>
+void apply(Device& device, const Transport<Real>& op);
+template <class Real>
+void apply(Device& device, const Measure<Real>& op);
+template <class Real>
+void apply(Device& device, const Transpose<Real>& op);
+
+template <class Real>
+double maximum(Device& /*device*/, const FieldStrength<Real>& op) {
+  double largest = 0;
+  for (Index entry = 0; entry < op.entries(); ++entry) largest = std::max(largest, op(entry));
+  return largest;
+}
+
+template <class Op>
+void for_each(Device& device, const Extent& extent, const Op& op) {
+  device.section("pointwise", [&] {
+    parallel_for(extent.rows, [&](Index row) {
+      const Op own = op;  // A local copy cannot alias the arrays, so the loop vectorises.
+      for (Index plane = 0; plane < extent.planes; ++plane) {
+#pragma omp simd
+        for (Index column = 0; column < extent.columns; ++column) own(row, plane, column);
+      }
+    });
+  });
+}
+
+}  // namespace strobeam::cpu

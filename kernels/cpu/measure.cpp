@@ -1,0 +1,72 @@
+#include <algorithm>
+
+#include "kernels/cpu/device.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/cpu/measure.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/cpu/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace strobeam::cpu::HWY_NAMESPACE {
+
+template <class Real>
+LineSums sum_line(const Real* line, Index n) {
+  const Tag<double> d;
+  auto f = hn::Zero(d);
+  auto xi2_f = f;
+  auto xi2_xi2_f = f;
+  auto square = f;
+  auto xi2 = hn::Iota(d, -static_cast<double>(n) / 2);
+  for (Index j = 0; j < n; j += lanes<double>) {
+    const auto value = load_widened(line + j);
+    const auto weighted = xi2 * value;
+    f = f + value;
+    xi2_f = xi2_f + weighted;
+    xi2_xi2_f = hn::MulAdd(xi2, weighted, xi2_xi2_f);
+    square = hn::MulAdd(value, value, square);
+    xi2 = xi2 + splat<double>(lanes<double>);
+  }
+  const double first = line[0];
+  const double last = line[n - 1];
+  return {sum_of_lanes(f), sum_of_lanes(xi2_f), sum_of_lanes(xi2_xi2_f), sum_of_lanes(square),
+          first * first + last * last};
+}
+
+template <class Real>
+void measure_group(const Measure<Real>& op, Index group) {
+  for (Index plane = 0; plane < op.slab.planes; ++plane) {
+    op.partial(group, plane) = {};
+  }
+  const Index end = std::min(op.slab.rows, (group + 1) * op.group_rows);
+  for (Index row = group * op.group_rows; row < end; ++row) {
+    for (Index plane = 0; plane < op.slab.planes; ++plane) {
+      op.add_line(op.partial(group, plane), row, sum_line(op.f.line(row, plane), op.slab.n));
+    }
+  }
+}
+
+STROBEAM_DEFINE_TASK(measure_group, Measure)
+
+}  // namespace strobeam::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace strobeam::cpu {
+
+STROBEAM_EXPORT_TASK(measure_group, Measure)
+
+template <class Real>
+void apply(Device& device, const Measure<Real>& op) {
+  device.section("moments", [&] {
+    parallel_for(op.groups(), [&](Index group) { measure_group(op, group); });
+    for (Index plane = 0; plane < op.slab.planes; ++plane) op.add_groups(plane);
+  });
+}
+
+template void apply(Device&, const Measure<float>&);
+template void apply(Device&, const Measure<double>&);
+
+}  // namespace strobeam::cpu
+#endif

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <complex>
+#include <vector>
+
+#include "kernels/common/tau.hpp"
+#include "kernels/cpu/fftw.hpp"
+
+namespace strobeam::cpu {
+
+/// How to multiply by a symbol along tau, on a tile of columns. A real operator acts on the real
+/// and the imaginary part separately, so two real columns pass as one complex one.
+///
+/// Powers of two from 16 use a transform whose vector lanes are columns. It reduces the sequence,
+/// as a polynomial, modulo z^N - w: node 1 has w = 1, and node k splits into 2k and 2k + 1, which
+/// have w = t and -t with t = sqrt(w). Other sizes go through FFTW.
+template <class Real>
+struct TauPlan {
+  static constexpr Index tile_columns = 1024 / sizeof(Real);
+
+  explicit TauPlan(Index planes);
+
+  void set_symbol(int slot, const Symbol& symbol);
+  /// The work area that one tile needs, in reals.
+  [[nodiscard]] Index work_size() const { return 3 * planes * tile_columns; }
+
+  Index planes;
+  bool across_lanes;
+  std::vector<std::complex<Real>> twiddles;  ///< t at each node.
+  std::vector<Index> mode_at;                ///< The mode that each position holds.
+  std::array<std::vector<std::complex<Real>>, symbol_slots> symbols;  ///< By position, normalised.
+  FftwBatch<Real> forward;
+  FftwBatch<Real> backward;
+};
+
+/// One row's lines over a tile of columns: out = the sum of S[input], less `minus` if it is set.
+template <class Real>
+struct TauTile {
+  const TauPlan<Real>* plan;
+  const FilterTerm<Real>* terms;  ///< Their views start at the tile's first column.
+  int count;
+  View<const Real> minus;  ///< Has the strides of `out`.
+  View<Real> out;
+  Index columns;  ///< That hold data; the padding beyond them is left zero.
+  Real* work;
+};
+
+template <class Real>
+void filter_tile(const TauTile<Real>& tile, Index row);
+
+}  // namespace strobeam::cpu

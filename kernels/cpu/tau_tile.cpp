@@ -1,0 +1,180 @@
+// Multiplies one tile by its symbols along tau, while it is in the cache.
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include "kernels/cpu/tau_plan.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/cpu/tau_tile.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/cpu/butterflies-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace strobeam::cpu::HWY_NAMESPACE {
+
+/// Transforms one `Pair` of columns: two levels a pass, down to groups of `Leaf` values that are
+/// finished in registers.
+template <class Real, int Leaf>
+struct LaneTransform {
+  static constexpr Index width = Pair<Real>::size;
+
+  Index planes;
+  const std::complex<Real>* twiddles;
+
+  /// Two levels of every group of `size` values.
+  template <bool Down>
+  HWY_INLINE void pass(Real* work, Index size) const {
+    const Index stride = size / 4 * width;
+    Index node = planes / size;
+    for (Real* group = work; group < work + planes * width; group += size * width, ++node) {
+      for (Real* at = group; at < group + stride; at += width) {
+        std::array<Pair<Real>, 4> x;
+        load_all<4>(x.data(), at, stride);
+        descend<4, Down, !Down>(x.data(), twiddles, node, [](Pair<Real>&, Index) HWY_ATTR {});
+        store_all<4>(x.data(), at, stride);
+      }
+    }
+  }
+
+  HWY_INLINE void down_to_leaves(const Real* in, Index plane_stride, Real* work) const {
+    const Index quarter = planes / 4;
+    for (Index k = 0; k < quarter; ++k) {
+      std::array<Pair<Real>, 4> x;
+      load_all<4>(x.data(), in + k * plane_stride, quarter * plane_stride);
+      split_root(x.data());
+      store_all<4>(x.data(), work + k * width, quarter * width);
+    }
+    for (Index size = quarter; size > Leaf; size /= 4) pass<true>(work, size);
+  }
+
+  template <bool Down, bool Up, class AtMode>
+  HWY_INLINE void leaves(Real* work, const AtMode& at_mode) const {
+    for (Index k = 0; k < planes; k += Leaf) {
+      std::array<Pair<Real>, Leaf> x;
+      load_all<Leaf>(x.data(), work + k * width, width);
+      descend<Leaf, Down, Up>(x.data(), twiddles, (planes + k) >> std::countr_zero(unsigned{Leaf}),
+                              at_mode);
+      if constexpr (Up) store_all<Leaf>(x.data(), work + k * width, width);
+    }
+  }
+
+  HWY_INLINE void up_from_leaves(Real* work, const Real* minus, Real* out,
+                                 Index plane_stride) const {
+    const Index quarter = planes / 4;
+    for (Index size = Index{4} * Leaf; size <= quarter; size *= 4) pass<false>(work, size);
+    for (Index k = 0; k < quarter; ++k) {
+      std::array<Pair<Real>, 4> x;
+      load_all<4>(x.data(), work + k * width, quarter * width);
+      merge_root(x.data());
+      if (minus != nullptr) {
+#pragma GCC unroll 4
+        for (int q = 0; q < 4; ++q) {
+          x[q] = x[q] - Pair<Real>::from(minus + (k + q * quarter) * plane_stride);
+        }
+      }
+      store_all<4>(x.data(), out + k * plane_stride, quarter * plane_stride);
+    }
+  }
+};
+
+template <int Leaf, class Real>
+HWY_FLATTEN void filter_across_lanes(const TauTile<Real>& tile, Index row) {
+  const Index planes = tile.plan->planes;
+  const LaneTransform<Real, Leaf> transform{planes, tile.plan->twiddles.data()};
+  constexpr Index width = Pair<Real>::size;
+  Real* const work = tile.work;
+  Real* const sum = work + planes * width;
+  for (Index j = 0; j < tile.columns; j += width) {
+    for (int t = 0; t < tile.count; ++t) {
+      const FilterTerm<Real>& term = tile.terms[t];
+      const std::complex<Real>* symbol = tile.plan->symbols[term.symbol].data();
+      const auto product = [&](const Pair<Real>& x, Index node) HWY_ATTR {
+        const Index k = node - planes;
+        return t == 0 ? x.times(symbol[k]) : Pair<Real>::from(sum + k * width).plus(symbol[k], x);
+      };
+      transform.down_to_leaves(term.input.line(row, 0) + j, term.input.plane_stride, work);
+      if (tile.count == 1) {
+        transform.template leaves<true, true>(
+            work, [&](Pair<Real>& x, Index node) HWY_ATTR { x = x.times(symbol[node - planes]); });
+      } else if (t + 1 < tile.count) {
+        transform.template leaves<true, false>(work, [&](Pair<Real>& x, Index node) HWY_ATTR {
+          product(x, node).to(sum + (node - planes) * width);
+        });
+      } else {
+        transform.template leaves<true, true>(
+            work, [&](Pair<Real>& x, Index node) HWY_ATTR { x = product(x, node); });
+      }
+    }
+    transform.up_from_leaves(work, tile.minus.origin ? tile.minus.line(row, 0) + j : nullptr,
+                             tile.out.line(row, 0) + j, tile.out.plane_stride);
+  }
+}
+
+template <class Real>
+void filter_with_fftw(const TauTile<Real>& tile, Index row) {
+  const TauPlan<Real>& plan = *tile.plan;
+  constexpr Index width = TauPlan<Real>::tile_columns;
+  Real* const values = tile.work;
+  Real* const modes = values + plan.planes * width;
+  Real* const sum = modes + plan.planes * width;
+  std::fill_n(values, plan.work_size(), Real{0});
+  for (int t = 0; t < tile.count; ++t) {
+    for (Index l = 0; l < plan.planes; ++l) {
+      std::copy_n(tile.terms[t].input.line(row, l), tile.columns, values + l * width);
+    }
+    plan.forward(values, modes);
+    for (Index l = 0; l < plan.planes; ++l) {
+      const std::complex<Real> factor = plan.symbols[tile.terms[t].symbol][l];
+      for (Index j = l * width; j < (l + 1) * width; j += 2) {
+        sum[j] += factor.real() * modes[j] - factor.imag() * modes[j + 1];
+        sum[j + 1] += factor.real() * modes[j + 1] + factor.imag() * modes[j];
+      }
+    }
+  }
+  plan.backward(sum, values);
+  for (Index l = 0; l < plan.planes; ++l) {
+    Real* const result = values + l * width;
+    if (tile.minus.origin != nullptr) {
+      for (Index j = 0; j < tile.columns; ++j) result[j] -= tile.minus.line(row, l)[j];
+    }
+    std::copy_n(result, tile.columns, tile.out.line(row, l));
+  }
+}
+
+template <class Real>
+void filter_row(const TauTile<Real>& tile, Index row) {
+  const Index planes = tile.plan->planes;
+  if (!tile.plan->across_lanes) return filter_with_fftw(tile, row);
+  if (std::countr_zero(static_cast<std::size_t>(planes)) % 2 == 0) {
+    filter_across_lanes<4>(tile, row);
+  } else {
+    filter_across_lanes<8>(tile, row);
+  }
+  const Index written = round_up(tile.columns, Pair<Real>::size);
+  for (Index l = 0; l < planes && written > tile.columns; ++l) {
+    std::fill(tile.out.line(row, l) + tile.columns, tile.out.line(row, l) + written, Real{0});
+  }
+}
+
+STROBEAM_DEFINE_TASK(filter_row, TauTile)
+
+}  // namespace strobeam::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace strobeam::cpu {
+
+STROBEAM_EXPORT_TASK(filter_row, TauTile)
+
+template <class Real>
+void filter_tile(const TauTile<Real>& tile, Index row) {
+  filter_row(tile, row);
+}
+
+template void filter_tile(const TauTile<float>&, Index);
+template void filter_tile(const TauTile<double>&, Index);
+
+}  // namespace strobeam::cpu
+#endif

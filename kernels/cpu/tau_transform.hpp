@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/cpu/device.hpp"
+#include "kernels/cpu/tau_plan.hpp"
+
+namespace strobeam::cpu {
+
+/// Runs the operators that transform along tau, and holds their symbols.
+template <class Real>
+class TauTransform {
+ public:
+  TauTransform(Device& device, const Slab& slab)
+      : device_(device), slab_(slab), plan_(slab.planes) {}
+
+  void set_symbol(int slot, const Symbol& symbol) { plan_.set_symbol(slot, symbol); }
+  void apply(const Stage<Real>& op);
+  void apply(const Filter<Real>& op);
+
+ private:
+  Device& device_;
+  Slab slab_;
+  TauPlan<Real> plan_;
+  std::vector<Real> segments_;  ///< The field table as intercepts and slopes.
+};
+
+}  // namespace strobeam::cpu

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <omp.h>
+
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+#include "model/portable.hpp"
+
+namespace strobeam::cpu {
+
+/// The beam's tails reach subnormal numbers, which x86 processors handle very slowly.
+class FlushSubnormals {
+#ifdef __SSE2__
+ public:
+  FlushSubnormals() { _mm_setcsr(saved_ | flush_inputs_and_results); }
+  ~FlushSubnormals() { _mm_setcsr(saved_); }
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+
+ private:
+  static constexpr unsigned flush_inputs_and_results = 0x8040;
+  unsigned saved_ = _mm_getcsr();
+#endif
+};
+
+/// Calls `body(task)` for each task; a thread gets one run of neighbouring tasks. Tasks are cut
+/// the same way for any number of threads, so results do not depend on it.
+template <class Body>
+void parallel_for(Index tasks, const Body& body) {
+#pragma omp parallel if (tasks > 1)
+  {
+    [[maybe_unused]] const FlushSubnormals flush;
+#pragma omp for schedule(static) nowait
+    for (Index task = 0; task < tasks; ++task) body(task);
+  }
+}
+
+}  // namespace strobeam::cpu

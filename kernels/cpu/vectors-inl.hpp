@@ -1,0 +1,81 @@
+// What the vector kernels share. Highway compiles it once per instruction set, hence the toggle.
+#if defined(STROBEAM_VECTORS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef STROBEAM_VECTORS_INL
+#undef STROBEAM_VECTORS_INL
+#else
+#define STROBEAM_VECTORS_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include "model/portable.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace strobeam::cpu::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class T>
+using Tag = hn::ScalableTag<T>;
+template <class T>
+using Vector = hn::Vec<Tag<T>>;
+template <class T>
+inline constexpr Index lanes = hn::MaxLanes(Tag<T>());
+
+template <class T>
+HWY_INLINE Vector<T> load(const T* from) {
+  return hn::LoadU(Tag<T>(), from);
+}
+
+template <class T>
+HWY_INLINE void store(Vector<T> value, T* to) {
+  hn::StoreU(value, Tag<T>(), to);
+}
+
+template <class T, class From>
+HWY_INLINE Vector<T> splat(From value) {
+  return hn::Set(Tag<T>(), static_cast<T>(value));
+}
+
+/// A vector of doubles from either precision.
+template <class T>
+HWY_INLINE Vector<double> load_widened(const T* from) {
+  if constexpr (sizeof(T) == sizeof(double)) {
+    return load(from);
+  } else {
+    return hn::PromoteTo(Tag<double>(), hn::LoadU(hn::Rebind<T, Tag<double>>(), from));
+  }
+}
+
+template <class V>
+HWY_INLINE double sum_of_lanes(V value) {
+  return hn::GetLane(hn::SumOfLanes(hn::DFromV<V>(), value));
+}
+
+#include "kernels/common/stencils.inl"
+
+}  // namespace strobeam::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+/// Defines the overloads `name(const Op<double>&, Index)` and the same for float, which run one
+/// task of an operator on the best instruction set. Highway exports no templates.
+#ifndef STROBEAM_EXPORT_TASK
+#define STROBEAM_DEFINE_TASK(name, Op)                   \
+  void name##_double(const Op<double>& op, Index task) { \
+    name(op, task);                                      \
+  }                                                      \
+  void name##_float(const Op<float>& op, Index task) {   \
+    name(op, task);                                      \
+  }
+#define STROBEAM_EXPORT_TASK(name, Op)                 \
+  HWY_EXPORT(name##_double);                           \
+  HWY_EXPORT(name##_float);                            \
+  static void name(const Op<double>& op, Index task) { \
+    HWY_DYNAMIC_DISPATCH(name##_double)(op, task);     \
+  }                                                    \
+  static void name(const Op<float>& op, Index task) {  \
+    HWY_DYNAMIC_DISPATCH(name##_float)(op, task);      \
+  }
+#endif
+
+#endif
