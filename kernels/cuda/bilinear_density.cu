@@ -1,0 +1,30 @@
+#include "kernels/cuda/tile_sum.cuh"
+
+namespace strobeam::cuda {
+
+template <class Real>
+__global__ void bilinear_density_kernel(BilinearDensity<Real> op) {
+  const Index plane = thread_plane();
+  const TileRole role(op.directions[plane].along_rows());
+  const Index half = op.slab.n / 2;
+  const Index k = role.sum_index() - half;
+  double sum = 0;
+  for (Index m = role.part - half; m <= half && k <= half; m += sum_tile) {
+    sum += op.sample(plane, k, m);
+  }
+  sum = role.total(sum);
+  if (role.part == 0 && k <= half) op.density.centre(plane)[k] = sum * op.slab.spacing;
+}
+
+template <class Real>
+void apply(Device& device, const BilinearDensity<Real>& op) {
+  device.section("density", [&] {
+    launch(device, over_sums("bilinear density", op.slab.n + 1, op.slab.planes),
+           bilinear_density_kernel<Real>, op);
+  });
+}
+
+template void apply(Device&, const BilinearDensity<float>&);
+template void apply(Device&, const BilinearDensity<double>&);
+
+}  // namespace strobeam::cuda

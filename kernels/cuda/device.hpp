@@ -1,0 +1,114 @@
+// The CUDA back end, with the members of `cpu::Device`. It shows no CUDA header to its users.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "kernels/common/device_options.hpp"
+#include "kernels/common/operators.hpp"
+
+struct CUstream_st;
+struct CUgraphExec_st;
+
+namespace strobeam::cuda {
+
+/// Zeroed memory on the device.
+class Memory {
+ public:
+  Memory() = default;
+  explicit Memory(Index bytes);
+
+  [[nodiscard]] void* data() const { return bytes_.get(); }
+
+ private:
+  std::shared_ptr<void> bytes_;
+};
+
+/// Page-locked memory on the host.
+class Staging {
+ public:
+  Staging() = default;
+  explicit Staging(Index bytes);
+
+  [[nodiscard]] void* data() const { return bytes_.get(); }
+
+ private:
+  std::shared_ptr<void> bytes_;
+};
+
+template <class Real>
+class TauTransform;
+template <class Real>
+class LineShifter;
+
+/// One stream on one GPU. Operators are queued on it and return at once.
+class Device {
+ public:
+  using Memory = cuda::Memory;
+  using Staging = cuda::Staging;
+  template <class Real>
+  using TauTransform = cuda::TauTransform<Real>;
+  template <class Real>
+  using LineShifter = cuda::LineShifter<Real>;
+  static constexpr bool is_host = false;
+
+  explicit Device(const DeviceOptions& options);
+
+  /// Both copies are complete on return.
+  void upload(void* to, const void* from, std::size_t bytes);
+  void download(void* to, const void* from, std::size_t bytes);
+  void synchronise();
+
+  /// Captures `body` as a graph the first time, and launches that graph until `forget_replay`.
+  void replay(const std::function<void()>& body);
+  void forget_replay() { graph_.reset(); }
+
+  /// The seconds that the device spends on `body`, between two events.
+  double time(const std::function<void()>& body);
+  Profile profile(const std::function<void()>& body);
+  /// Queues an operator inside an NVTX range, and times it if a profile is being taken.
+  void section(const char* name, const std::function<void()>& body);
+
+  [[nodiscard]] CUstream_st* stream() const { return stream_.get(); }
+  [[nodiscard]] const DeviceOptions& options() const { return options_; }
+
+ private:
+  DeviceOptions options_;
+  std::shared_ptr<CUstream_st> stream_;
+  std::shared_ptr<CUgraphExec_st> graph_;
+  Profile* profile_ = nullptr;
+};
+
+/// The number of GPUs. Throws, with the driver's reason, if there is none.
+int device_count();
+/// Throws if the GPU cannot run this build's kernels.
+std::string device_name(int device);
+Index free_memory(int device);
+std::string toolkit_version();
+
+template <class Real>
+void apply(Device& device, const BilinearDensity<Real>& op);
+template <class Real>
+void apply(Device& device, const ShearDensity<Real>& op);
+template <class Real>
+void apply(Device& device, const LineDensity<Real>& op);
+template <class Real>
+void apply(Device& device, const Poisson<Real>& op);
+template <class Real>
+void apply(Device& device, const Transport<Real>& op);
+template <class Real>
+void apply(Device& device, const Measure<Real>& op);
+template <class Real>
+void apply(Device& device, const Transpose<Real>& op);
+
+/// Waits for the device, so it belongs between steps.
+template <class Real>
+double maximum(Device& device, const FieldStrength<Real>& op);
+
+template <class Op>
+void for_each(Device& device, const Extent& extent, const Op& op);
+
+}  // namespace strobeam::cuda

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cuda_runtime.h>
+
+#include <string>
+
+#include "kernels/cuda/device.hpp"
+#include "strobeam/error.hpp"
+
+namespace strobeam::cuda {
+
+inline void check(cudaError_t status, const char* doing) {
+  if (status == cudaSuccess) return;
+  cudaGetLastError();  // Clears the error, where it can be cleared.
+  throw Error(ExitCode::no_resources,
+              std::string("CUDA failed in ") + doing + ": " + cudaGetErrorString(status));
+}
+
+struct Shape {
+  Index x = 1;
+  Index y = 1;
+  Index z = 1;
+
+  [[nodiscard]] dim3 as_dim3() const {
+    return {static_cast<unsigned>(x), static_cast<unsigned>(y), static_cast<unsigned>(z)};
+  }
+};
+
+struct Launch {
+  const char* name;
+  Shape blocks;
+  Shape threads;
+  std::size_t shared_bytes = 0;
+};
+
+template <class... Parameters, class... Arguments>
+void launch(Device& device, const Launch& how, void (*kernel)(Parameters...),
+            const Arguments&... arguments) {
+  cudaLaunchConfig_t config{};
+  config.gridDim = how.blocks.as_dim3();
+  config.blockDim = how.threads.as_dim3();
+  config.dynamicSmemBytes = how.shared_bytes;
+  config.stream = device.stream();
+  check(cudaLaunchKernelEx(&config, kernel, arguments...), how.name);
+}
+
+/// One thread a cell: warps run along the columns, and blocks over (columns, rows, planes).
+inline Launch over_cells(const char* name, const Extent& extent) {
+  constexpr Shape threads{64, 4};
+  return {name,
+          {divide_up(extent.columns, threads.x), divide_up(extent.rows, threads.y), extent.planes},
+          threads};
+}
+
+__device__ inline Index thread_column() {
+  return Index{blockIdx.x} * blockDim.x + threadIdx.x;
+}
+
+__device__ inline Index thread_row() {
+  return Index{blockIdx.y} * blockDim.y + threadIdx.y;
+}
+
+__device__ inline Index thread_plane() {
+  return blockIdx.z;
+}
+
+extern __shared__ __align__(16) double shared_storage[];  // NOLINT(modernize-avoid-c-arrays)
+
+/// The block's shared memory, of `Launch::shared_bytes`.
+template <class T>
+__device__ T* shared() {
+  return reinterpret_cast<T*>(shared_storage);
+}
+
+template <class Op>
+__global__ void for_each_kernel(Extent extent, Op op) {
+  if (thread_row() < extent.rows && thread_column() < extent.columns) {
+    op(thread_row(), thread_plane(), thread_column());
+  }
+}
+
+template <class Op>
+void launch_cells(Device& device, const char* name, const Extent& extent, const Op& op) {
+  launch(device, over_cells(name, extent), for_each_kernel<Op>, extent, op);
+}
+
+}  // namespace strobeam::cuda

@@ -1,0 +1,29 @@
+#include "kernels/cuda/tile_sum.cuh"
+
+namespace strobeam::cuda {
+
+template <class Real>
+__global__ void line_density_kernel(LineDensity<Real> op) {
+  const Slab& slab = op.slab;
+  const TileRole role(false);
+  const Index row = role.sum_index();
+  double sum = 0;
+  for (Index j = role.part; j < slab.n && row < slab.rows; j += sum_tile)
+    sum += op.f.line(row, 0)[j];
+  sum = role.total(sum);
+  if (role.part == 0 && row < slab.rows) {
+    op.density.centre(0)[slab.row_offset(row)] = slab.share(row) * slab.spacing * sum;
+  }
+}
+
+template <class Real>
+void apply(Device& device, const LineDensity<Real>& op) {
+  device.section("density", [&] {
+    launch(device, over_sums("line density", op.slab.rows, 1), line_density_kernel<Real>, op);
+  });
+}
+
+template void apply(Device&, const LineDensity<float>&);
+template void apply(Device&, const LineDensity<double>&);
+
+}  // namespace strobeam::cuda

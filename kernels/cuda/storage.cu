@@ -1,0 +1,34 @@
+// All use of Thrust, in one file because it is slow to compile.
+#include <thrust/device_vector.h>
+#include <thrust/execution_policy.h>
+#include <thrust/iterator/counting_iterator.h>
+#include <thrust/transform_reduce.h>
+
+#include "kernels/cuda/launch.cuh"
+
+namespace strobeam::cuda {
+namespace {
+
+struct Larger {
+  STROBEAM_HD double operator()(double a, double b) const { return a < b ? b : a; }
+};
+
+}  // namespace
+
+Memory::Memory(Index bytes) {
+  const auto words =
+      std::make_shared<thrust::device_vector<double>>(divide_up(bytes, sizeof(double)));
+  bytes_ = std::shared_ptr<void>(words, thrust::raw_pointer_cast(words->data()));
+}
+
+template <class Real>
+double maximum(Device& device, const FieldStrength<Real>& op) {
+  const thrust::counting_iterator<Index> first(0);
+  return thrust::transform_reduce(thrust::cuda::par.on(device.stream()), first,
+                                  first + op.entries(), op, 0.0, Larger{});
+}
+
+template double maximum(Device&, const FieldStrength<float>&);
+template double maximum(Device&, const FieldStrength<double>&);
+
+}  // namespace strobeam::cuda
