@@ -1,0 +1,69 @@
+cmake_minimum_required(VERSION 3.22)
+project(strobeam VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Two-scale solver for a charged beam in a rapidly oscillating field")
+
+option(STROBEAM_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(STROBEAM_MPI "Build with MPI if it is found" ON)
+option(STROBEAM_TESTS "Build the tests and the benchmarks" OFF)
+option(STROBEAM_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/Cuda.cmake)
+
+# What every source file is compiled with.
+add_library(strobeam_options INTERFACE)
+target_include_directories(strobeam_options INTERFACE . src include)
+target_compile_definitions(strobeam_options INTERFACE
+  STROBEAM_VERSION="${PROJECT_VERSION}"
+  # The kernels need the vector length at compile time; SSSE3 adds nothing over its neighbours.
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+target_compile_options(strobeam_options INTERFACE
+  $<$<COMPILE_LANGUAGE:CXX>:-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno
+                            $<$<BOOL:${STROBEAM_WERROR}>:-Werror>
+                            # A parent project that names no build type still gets a fast solver.
+                            $<$<CONFIG:>:-O3>>)
+target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
+
+file(GLOB core_sources CONFIGURE_DEPENDS
+     kernels/cpu/*.cpp src/model/*.cpp src/case/*.cpp src/io/*.cpp src/driver/*.cpp
+     src/analysis/*.cpp)
+add_library(strobeam_core OBJECT ${core_sources} src/schemes/cpu_backend.cpp src/parallel/ranks.cpp)
+target_link_libraries(strobeam_core PUBLIC strobeam_options)
+target_compile_options(strobeam_core PRIVATE -ffp-contract=fast)
+
+file(GLOB strobeam_cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
+if(STROBEAM_HAS_CUDA)
+  add_library(strobeam_cuda OBJECT ${strobeam_cuda_sources} src/schemes/cuda_backend.cpp)
+  strobeam_configure_cuda(strobeam_cuda)
+else()
+  add_library(strobeam_cuda OBJECT src/schemes/without_cuda.cpp)
+endif()
+target_link_libraries(strobeam_cuda PUBLIC strobeam_options)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+add_library(strobeam_cli OBJECT ${cli_sources})
+target_link_libraries(strobeam_cli PUBLIC strobeam_options CLI11::CLI11)
+file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
+target_compile_definitions(strobeam_cli PRIVATE STROBEAM_BIN_TO_DATA="${bin_to_data}")
+if(STROBEAM_MPI AND MPI_CXX_FOUND)
+  target_sources(strobeam_cli PRIVATE src/parallel/with_mpi.cpp)
+  target_link_libraries(strobeam_cli PUBLIC MPI::MPI_CXX)
+else()
+  message(STATUS "Strobeam: building without MPI")
+  target_sources(strobeam_cli PRIVATE src/parallel/without_mpi.cpp)
+endif()
+
+add_executable(strobeam_program)
+target_link_libraries(strobeam_program PRIVATE strobeam_cli strobeam_core strobeam_cuda)
+set_target_properties(strobeam_program PROPERTIES OUTPUT_NAME strobeam)

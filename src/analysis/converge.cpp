@@ -1,0 +1,174 @@
+#include "analysis/converge.hpp"
+
+#include <cmath>
+
+#include "analysis/study.hpp"
+#include "case/case_reader.hpp"
+#include "driver/plan.hpp"
+#include "driver/run_case.hpp"
+#include "driver/step_rule.hpp"
+#include "io/files.hpp"
+#include "io/json.hpp"
+#include "io/netcdf_file.hpp"
+#include "io/run_folder.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam {
+namespace {
+
+constexpr const char* table_name = "converge.json";
+
+Plan rough_plan(const Settings& settings) {
+  return make_plan(settings, {.survey_points = 128});
+}
+
+bool is_fourier(Method method) {
+  return method == Method::splitting || method == Method::spectral;
+}
+
+/// The case of `first`, with `doublings` more levels of resolution.
+Settings refined(const Plan& first, int doublings, bool in_space) {
+  Settings settings = first.settings;
+  const Index factor = Index{1} << doublings;
+  if (in_space)
+    override_setting(settings, "grid.n", std::to_string(settings.n * factor), "--levels");
+  if (settings.steps > 0)
+    override_setting(settings, "time.steps", std::to_string(settings.steps * factor), "--levels");
+  settings.dt /= static_cast<double>(factor);
+  // The unit step of the other schemes already shrinks with the spacing.
+  if (!in_space || is_fourier(first.method)) settings.cfl /= static_cast<double>(factor);
+  return settings;
+}
+
+Settings with_scheme(Settings settings, const std::string& scheme, double cfl) {
+  settings.scheme = scheme;
+  settings.prepared = true;
+  settings.precision = "double";
+  settings.cfl = cfl;
+  settings.dt = 0;
+  settings.steps = 0;
+  return settings;
+}
+
+double cost_of(const Settings& settings) {
+  const Plan plan = rough_plan(settings);
+  const double safe_step = safe_cfl(plan.method) *
+                           unit_step(plan.method, plan.problem, plan.problem.survey.largest_field);
+  return cost_rate(plan.method, plan.problem) * safe_step / plan.dt;
+}
+
+Settings reference_for(const Plan& first, int levels, bool in_space) {
+  const Settings finest = refined(first, levels - 1, in_space);
+  // When only the step is refined, a finite-difference scheme tends to its own grid's solution.
+  const bool tends_to_truth = in_space || !traits_of(first.method).two_scale;
+  if (!finest.self_field && tends_to_truth) return with_scheme(finest, "exact", 0);
+
+  const bool fourth_order = first.method == Method::high_order || first.method == Method::spectral;
+  Settings finer = refined(first, in_space ? levels : levels + 2, in_space);
+  if (!tends_to_truth || first.method == Method::limit || first.method == Method::second_order)
+    return finer;
+
+  // A second-order run one level finer would bias the last order; a high-order one does not.
+  if (in_space && !fourth_order) finer = with_scheme(finest, "high-order", 0);
+  if (first.method == Method::spectral) return finer;
+  const Settings spectral =
+      with_scheme(in_space && fourth_order ? finer : finest, "spectral", fourth_order ? 0.5 : 1);
+  const bool feasible = finest.end / finest.epsilon < 1e6;
+  return feasible && cost_of(spectral) < cost_of(finer) ? spectral : finer;
+}
+
+Summary run_to_end(const Settings& settings, const RunOptions& options, const Study& study) {
+  Summary summary;
+  if (!study.must_stop()) summary = run_case(settings, options, Ranks());
+  if (summary.status != "complete")
+    fail(ExitCode::stopped, "stopped in {}; run again with --resume", options.folder.string());
+  return summary;
+}
+
+}  // namespace
+
+std::vector<ConvergenceSeries> run_convergence(const Settings& base,
+                                               const std::vector<std::string>& variations,
+                                               bool in_space, int levels,
+                                               const RunOptions& options) {
+  const Study study(options);
+  std::vector<ConvergenceSeries> all;
+  std::vector<Plan> firsts;
+  std::vector<Settings> references;
+  for (Variant& variant : expand_variations(base, variations)) {
+    variant.settings.times.clear();
+    variant.settings.every = 0;
+    const Plan& first = firsts.emplace_back(rough_plan(variant.settings));
+    references.push_back(reference_for(first, levels, in_space));
+    all.push_back({std::move(variant), first.settings.scheme, {}, {}});
+  }
+  OutputFolder folder(options.folder, {table_name});
+  folder.check_writable(options.overwrite || options.resume);
+  folder.claim(options.overwrite);
+
+  Reporter reporter(true, options.quiet);
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    ConvergenceSeries& series = all[k];
+    const std::string prefix = series.variant.name.empty() ? "" : series.variant.name + "/";
+    const RunOptions reference = study.options_for(prefix + "reference");
+    reporter.note("running " + reference.folder.string());
+    const Summary truth = run_to_end(references[k], reference, study);
+    series.reference = truth.scheme == "exact" ? "exact"
+                                               : fmt::format("{}, n = {}, {} steps", truth.scheme,
+                                                             references[k].n, truth.steps);
+    for (int level = 0; level < levels; ++level) {
+      const Settings settings = refined(firsts[k], level, in_space);
+      const RunOptions one = study.options_for(fmt::format("{}level{}", prefix, level));
+      reporter.note("running " + one.folder.string());
+      const Summary summary = run_to_end(settings, one, study);
+      const Comparison comparison = compare_runs(one.folder, reference.folder);
+      Level now{settings.n,
+                summary.steps,
+                settings.end / static_cast<double>(summary.steps),
+                summary.seconds,
+                comparison.snapshots.back(),
+                comparison.rms_l1,
+                {}};
+      if (level > 0) {
+        const Level& before = series.levels.back();
+        const double order = std::log(before.errors.l2 / now.errors.l2) /
+                             std::log(in_space ? 2 : before.dt / now.dt);
+        if (std::isfinite(order)) now.order = order;
+      }
+      series.levels.push_back(now);
+    }
+  }
+  write_text_file(folder / table_name, convergence_json(all, in_space));
+  return all;
+}
+
+std::string convergence_json(const std::vector<ConvergenceSeries>& study, bool in_space) {
+  const auto or_null = [](const std::optional<double>& value) {
+    return value ? Json(*value) : Json();
+  };
+  Json json{{"strobeam_version", STROBEAM_VERSION},
+            {"format_version", format_version},
+            {"refine", in_space ? "grid" : "time"}};
+  for (const ConvergenceSeries& series : study) {
+    Json one{
+        {"varied", Json::object()}, {"scheme", series.scheme}, {"reference", series.reference}};
+    for (const VariedValue& value : series.variant.values) {
+      one["varied"][value.key] = value.number ? Json(*value.number) : Json(value.text);
+    }
+    for (const Level& level : series.levels) {
+      one["levels"].push_back({{"n", level.n},
+                               {"steps", level.steps},
+                               {"dt", level.dt},
+                               {"seconds", level.seconds},
+                               {"l1", level.errors.l1},
+                               {"l2", level.errors.l2},
+                               {"max", level.errors.max},
+                               {"rms_l1", or_null(level.rms_l1)},
+                               {"order", or_null(level.order)}});
+    }
+    json["series"].push_back(one);
+  }
+  return json_text(json);
+}
+
+}  // namespace strobeam

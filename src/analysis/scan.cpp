@@ -1,0 +1,95 @@
+#include "analysis/scan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/scan_table.hpp"
+#include "analysis/study.hpp"
+#include "driver/placement.hpp"
+#include "driver/run_case.hpp"
+#include "io/history_file.hpp"
+#include "io/json.hpp"
+#include "io/run_folder.hpp"
+
+namespace strobeam {
+namespace {
+
+/// One rank working alone, but on its own GPU and its share of the cores.
+class LoneRank final : public Ranks {
+ public:
+  explicit LoneRank(const Ranks& job) : job_(job) {}
+
+  [[nodiscard]] int rank_on_node() const override { return job_.rank_on_node(); }
+  [[nodiscard]] int size_on_node() const override { return job_.size_on_node(); }
+  [[nodiscard]] int sharing_cores() const override { return job_.sharing_cores(); }
+
+ private:
+  const Ranks& job_;
+};
+
+void run_row(ScanRow& row, const Study& study, const Ranks& ranks) {
+  if (study.must_stop()) return;
+  try {
+    const RunOptions options = study.options_for(row.variant.name);
+    row.status = run_case(row.variant.settings, options, LoneRank(ranks)).status;
+    if (row.status != "complete") return;
+    row.final = final_history_row(options.folder / history_name);
+    row.code = ExitCode::done;
+  } catch (const std::exception&) {
+    const Error error = current_error();
+    row = {row.variant, "failed", error.code(), error.what(), {}};
+  }
+}
+
+void share(ScanRow& row, int owner, const Ranks& ranks) {
+  std::string text =
+      json_text({row.status, row.code, row.error, row.final ? Json(*row.final) : Json()});
+  ranks.broadcast(text, owner);
+  const Json shared = Json::parse(text);
+  row = {row.variant, shared[0], shared[1], shared[2], {}};
+  if (!shared[3].is_null()) row.final = shared[3].get<HistoryRow>();
+}
+
+}  // namespace
+
+std::vector<ScanRow> run_scan(const Settings& base, const std::vector<std::string>& variations,
+                              const RunOptions& options, const Ranks& ranks) {
+  const Study study(options);
+  std::vector<ScanRow> rows;
+  ranks.together([&] {
+    for (Variant& variant : expand_variations(base, variations))
+      rows.push_back({std::move(variant)});
+  });
+  place(options, ranks);  // A missing GPU is one error, not one for each case.
+  std::optional<OutputFolder> folder;
+  ranks.on_root([&] {
+    folder.emplace(options.folder, scan_table_names());
+    folder->check_writable(options.overwrite || options.resume);
+    folder->claim(options.overwrite);
+    write_scan_table(options.folder, base, rows);
+  });
+
+  Reporter reporter(true, options.quiet);
+  for (std::size_t k = ranks.rank(); k < rows.size(); k += ranks.size()) {
+    ScanRow& row = rows[k];
+    run_row(row, study, ranks);
+    const std::string line =
+        fmt::format("[{}/{}] {}: {}", k + 1, rows.size(), row.variant.name, row.status);
+    if (row.error.empty()) {
+      reporter.note(line);
+    } else {
+      reporter.warn(line + ": " + row.error);
+    }
+  }
+  for (std::size_t k = 0; k < rows.size(); ++k)
+    share(rows[k], static_cast<int>(k % ranks.size()), ranks);
+  ranks.on_root([&] { write_scan_table(options.folder, base, rows); });
+  return rows;
+}
+
+ExitCode exit_code_of(const std::vector<ScanRow>& rows) {
+  return std::ranges::max_element(rows, {}, &ScanRow::code)->code;
+}
+
+}  // namespace strobeam

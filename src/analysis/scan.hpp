@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "analysis/variations.hpp"
+#include "model/moments.hpp"
+#include "parallel/ranks.hpp"
+#include "strobeam/run.hpp"
+
+namespace strobeam {
+
+struct ScanRow {
+  Variant variant;
+  std::string status = "pending";  ///< Or a run's status.
+  ExitCode code = ExitCode::stopped;
+  std::string error;
+  std::optional<HistoryRow> final;  ///< Of a complete run.
+};
+
+/// Runs each variant in a folder of its own, dealt out to the ranks, and writes the table.
+std::vector<ScanRow> run_scan(const Settings& base, const std::vector<std::string>& variations,
+                              const RunOptions& options, const Ranks& ranks);
+
+/// "Stopped" if any case remains to be done, else the worst failure.
+ExitCode exit_code_of(const std::vector<ScanRow>& rows);
+
+}  // namespace strobeam

@@ -1,0 +1,127 @@
+#include "analysis/scan_table.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <variant>
+
+#include "case/case_writer.hpp"
+#include "case/text.hpp"
+#include "io/files.hpp"
+#include "io/netcdf_file.hpp"
+
+namespace strobeam {
+namespace {
+
+constexpr const char* csv_name = "scan.csv";
+constexpr const char* netcdf_name = "scan.nc";
+
+/// Text, or a number that a failed case may lack.
+using Cell = std::variant<std::string, std::optional<double>>;
+
+struct Column {
+  std::string name;
+  std::string meaning;
+  std::vector<Cell> cells;
+
+  [[nodiscard]] bool is_text() const { return cells[0].index() == 0; }
+};
+
+std::vector<Column> columns_of(const std::vector<ScanRow>& rows) {
+  std::vector<Column> columns;
+  const auto add = [&](const std::string& name, std::string_view meaning, const auto& cell_of) {
+    Column& column = columns.emplace_back(Column{name, std::string(meaning), {}});
+    for (const ScanRow& row : rows) column.cells.emplace_back(cell_of(row));
+  };
+  for (std::size_t k = 0; k < rows[0].variant.values.size(); ++k) {
+    const std::string& key = rows[0].variant.values[k].key;
+    add(key, find_setting(key, "").help, [k](const ScanRow& row) {
+      const VariedValue& value = row.variant.values[k];
+      return value.number ? Cell(value.number) : Cell(value.text);
+    });
+  }
+  add("status", "how the case ended", [](const ScanRow& row) { return row.status; });
+  add("exit_code", "exit code of the case",
+      [](const ScanRow& row) { return std::optional<double>(static_cast<int>(row.code)); });
+  for (std::size_t k = 0; k < history_columns.size(); ++k) {
+    add(history_columns.at(k).name, std::string("final ") + history_columns.at(k).meaning,
+        [k](const ScanRow& row) {
+          return row.final ? std::optional(row.final->at(k)) : std::nullopt;
+        });
+  }
+  add("folder", "folder of the case", [](const ScanRow& row) { return row.variant.name; });
+  add("error", "why the case failed", [](const ScanRow& row) { return row.error; });
+  return columns;
+}
+
+std::string csv_field(const Cell& cell) {
+  if (const auto* number = std::get_if<1>(&cell)) return *number ? fmt::format("{}", **number) : "";
+  std::string text = std::get<0>(cell);
+  // A spreadsheet would run text that starts like a formula.
+  if (text.find_first_of("=+-@\t\r") == 0) text.insert(0, "'");
+  if (text.find_first_of(",\"\r\n") == std::string::npos) return text;
+  replace_all(text, "\"", "\"\"");
+  return '"' + text + '"';
+}
+
+void write_netcdf(const std::filesystem::path& path, const Settings& base,
+                  const std::vector<ScanRow>& rows) {
+  const auto columns = columns_of(rows);
+  PendingFile pending(path);
+  NetcdfFile file(pending.aside(), NetcdfFile::Mode::create);
+  file.describe("Strobeam scan", case_text(base));
+  file.add_dimension("run", std::ssize(rows));
+  for (const Column& column : columns) {
+    if (!column.is_text()) {
+      file.add_variable(column.name, {"run"}, column.meaning);
+      file.allow_gaps(column.name);
+      continue;
+    }
+    Index longest = 1;
+    for (const Cell& cell : column.cells)
+      longest = std::max(longest, std::ssize(std::get<0>(cell)));
+    file.add_dimension(column.name + "_length", longest);
+    file.add_variable(column.name, {"run", column.name + "_length"}, column.meaning,
+                      NetcdfFile::Type::text);
+    file.set_attribute(column.name, "_Encoding", "utf-8");
+  }
+  file.end_definitions();
+  for (const Column& column : columns) {
+    for (Index k = 0; k < std::ssize(rows); ++k) {
+      if (column.is_text()) {
+        file.write_text(column.name, k, std::get<0>(column.cells[k]));
+      } else {
+        const double value = std::get<1>(column.cells[k]).value_or(NetcdfFile::gap);
+        file.write(column.name, k, {&value, 1});
+      }
+    }
+  }
+  file.sync();
+  pending.commit();
+}
+
+}  // namespace
+
+std::vector<std::string> scan_table_names() {
+  return {csv_name, netcdf_name};
+}
+
+std::string scan_csv(const std::vector<ScanRow>& rows) {
+  std::vector<std::vector<std::string>> lines(rows.size() + 1);
+  for (const Column& column : columns_of(rows)) {
+    lines[0].push_back(column.name);
+    for (std::size_t k = 0; k < rows.size(); ++k)
+      lines[k + 1].push_back(csv_field(column.cells[k]));
+  }
+  std::string text;
+  for (const auto& line : lines) text += fmt::format("{}\n", fmt::join(line, ","));
+  return text;
+}
+
+void write_scan_table(const std::filesystem::path& folder, const Settings& base,
+                      const std::vector<ScanRow>& rows) {
+  write_netcdf(folder / netcdf_name, base, rows);
+  write_text_file(folder / csv_name, scan_csv(rows));
+}
+
+}  // namespace strobeam

@@ -1,0 +1,46 @@
+#include "analysis/self_check.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "driver/plan.hpp"
+
+namespace strobeam {
+
+CheckResult check_known_result(const Placement& placement, const Settings& tuning) {
+  struct Point {
+    Index row;
+    Index column;
+    double value;
+  };
+  // f_filtered for the settings below, from a NumPy implementation that shares no code with ours.
+  constexpr std::array<Point, 5> known{{{24, 24, 3.57960182244},
+                                        {30, 27, 1.58234088625},
+                                        {30, 21, 1.39856170566},
+                                        {19, 26, 2.3523585122},
+                                        {32, 23, 0.675806766786}}};
+  const Plan plan = make_plan({.epsilon = 0.05,
+                               .n = 48,
+                               .n_tau = 32,
+                               .end = 0.1,
+                               .steps = 6,
+                               .precision = tuning.precision});
+
+  const Ranks alone;
+  const auto scheme = placement.backend->make_scheme(
+      plan.method, plan.single(), {plan.problem, alone, placement.device_options(tuning)});
+  scheme->initialise();
+  scheme->set_step(plan.dt);
+  for (Index k = 0; k < plan.steps; ++k) scheme->step(static_cast<double>(k) * plan.dt);
+  const Snapshot snapshot = scheme->snapshot(plan.problem.end);
+
+  double error = 0;
+  for (const Point& point : known) {
+    error +=
+        std::abs(snapshot.f_filtered[point.row * plan.settings.n + point.column] - point.value) /
+        known[0].value;
+  }
+  return {error, error < (plan.single() ? 2e-5 : 1e-9)};
+}
+
+}  // namespace strobeam

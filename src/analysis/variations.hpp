@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "case/settings.hpp"
+
+namespace strobeam {
+
+inline constexpr std::size_t most_variants = 10000;
+
+struct VariedValue {
+  std::string key;
+  std::string text;              ///< As the user typed it, without quotes.
+  std::optional<double> number;  ///< For a setting that is a number.
+};
+
+/// One combination of the varied settings.
+struct Variant {
+  Settings settings;
+  std::vector<VariedValue> values;
+  std::string name;  ///< Safe as a folder's name, and the same whatever else is varied over.
+};
+
+/// Every combination of each "KEY=V1,V2,...", the last changing fastest. With none, `base` alone.
+std::vector<Variant> expand_variations(const Settings& base,
+                                       const std::vector<std::string>& variations);
+
+}  // namespace strobeam

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "case/settings.hpp"
+
+namespace strobeam {
+
+/// A setting's value as TOML, or nothing if it is not set.
+std::string value_text(const Settings& settings, const Setting& setting);
+
+/// Every setting in force, as a case file that reads back the same.
+std::string case_text(const Settings& settings);
+
+/// Each setting with its meaning, choices and default.
+std::string settings_help();
+
+}  // namespace strobeam

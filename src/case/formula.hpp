@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace mu {
+class Parser;
+}
+
+namespace strobeam {
+
+inline constexpr std::size_t longest_formula = 10000;
+
+/// A user's formula in up to two variables. One copy serves one thread.
+class Formula {
+ public:
+  /// `origin` starts every error message, such as "case.toml:3: model.tension".
+  Formula(std::string text, std::vector<std::string> variables, std::string origin);
+  Formula(const Formula& other) : Formula(other.text_, other.variables_, other.origin_) {}
+  Formula& operator=(const Formula&) = delete;
+  ~Formula();
+
+  /// Throws unless the value is finite.
+  double operator()(double first = 0, double second = 0) const;
+
+ private:
+  std::string text_;
+  std::vector<std::string> variables_;
+  std::string origin_;
+  mutable std::array<double, 2> arguments_{};
+  std::unique_ptr<mu::Parser> parser_;
+};
+
+/// Advice to append to an error, if `text` seems to hold a decimal comma.
+std::string decimal_comma_hint(const std::string& text);
+
+}  // namespace strobeam

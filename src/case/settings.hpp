@@ -1,0 +1,102 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "model/portable.hpp"
+
+namespace strobeam {
+
+inline constexpr Index most_steps = 1'000'000'000;
+inline constexpr Index most_snapshots = 100'000;
+inline constexpr Index most_history_rows = 1'000'000'000;
+
+/// A case, with its defaults. A number that is zero, or an empty text, is not set.
+struct Settings {
+  double epsilon = 0;
+  std::string tension = "cos(2*tau)^2";
+  bool self_field = true;
+  std::string scaling = "standard";
+
+  std::string f0 = "4/sqrt(0.4*pi) * (erf((r+1.2)/0.3) - erf((r-1.2)/0.3))/2 * exp(-v^2/0.4)";
+  std::string beam_file;
+
+  Index n = 128;
+  Index n_tau = 64;
+  double xi_max = 4;
+
+  double end = 0;
+  double cfl = 0;
+  double dt = 0;
+  Index steps = 0;
+
+  std::string scheme = "lax-wendroff";
+  bool prepared = true;
+  bool symmetry = true;
+  std::string precision = "double";
+  std::string cuda_transform = "packed";
+  double cuda_chunk_mib = 0;
+
+  std::vector<double> times;
+  double every = 0;
+  double history_dt = 0;
+  double checkpoint_minutes = 15;
+
+  std::string source = "the case";                          ///< The file's name, for messages.
+  std::filesystem::path directory;                          ///< That `beam.file` is relative to.
+  std::map<std::string, std::string, std::less<>> origins;  ///< Where each given key was given.
+
+  [[nodiscard]] bool given(std::string_view key) const { return origins.contains(key); }
+  /// The start of a message about a key, such as "case.toml:3: grid.n".
+  [[nodiscard]] std::string where(std::string_view key) const;
+};
+
+/// One setting's declaration.
+struct Setting {
+  struct Number {
+    double Settings::* member;
+    double least;
+    double most;
+  };
+  struct Count {
+    Index Settings::* member;
+    Index least;
+    Index most;
+    bool even;
+  };
+  struct Flag {
+    bool Settings::* member;
+  };
+  struct Choice {
+    std::string Settings::* member;
+    std::vector<std::string> choices;
+  };
+  struct Expression {
+    std::string Settings::* member;
+    std::vector<std::string> variables;
+  };
+  struct Path {
+    std::string Settings::* member;
+  };
+  struct Times {
+    std::vector<double> Settings::* member;
+  };
+
+  std::string_view key;
+  std::variant<Number, Count, Flag, Choice, Expression, Path, Times> kind;
+  std::string_view help;
+  bool fixed_on_resume = false;
+  std::string_view alternatives = {};  ///< Settings that share this name exclude one another.
+};
+
+std::span<const Setting> all_settings();
+
+/// Throws, with a suggestion, for an unknown key.
+const Setting& find_setting(std::string_view key, const std::string& origin);
+
+}  // namespace strobeam

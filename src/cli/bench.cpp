@@ -1,0 +1,130 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "analysis/self_check.hpp"
+#include "case/case_reader.hpp"
+#include "cli/commands.hpp"
+#include "io/json.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam::cli {
+namespace {
+
+Json as_json(const Timing& timing, double triad) {
+  const Settings& settings = timing.settings;
+  return {{"scheme", settings.scheme},
+          {"n", settings.n},
+          {"n_tau", settings.n_tau},
+          {"epsilon", settings.epsilon},
+          {"precision", settings.precision},
+          {"self_field", settings.self_field},
+          {"symmetry", settings.symmetry},
+          {"cuda_transform", settings.cuda_transform},
+          {"cuda_chunk_mib", settings.cuda_chunk_mib},
+          {"seconds_per_step", timing.seconds},
+          {"fastest", timing.fastest},
+          {"slowest", timing.slowest},
+          {"spread", (timing.slowest - timing.fastest) / timing.seconds},
+          {"cell_steps_per_second", timing.nominal_cells / timing.seconds},
+          {"stored_cell_steps_per_second", timing.stored_cells / timing.seconds},
+          {"bytes_per_second", timing.bytes / timing.seconds},
+          {"share_of_triad", timing.bytes / timing.seconds / triad},
+          {"operator_shares", timing.shares}};
+}
+
+void print_row(const Timing& timing, double triad, const std::string& label) {
+  std::string shares;
+  for (const auto& [name, share] : timing.shares) {
+    if (share >= 0.005)
+      shares += fmt::format("{}{} {:.0f}%", shares.empty() ? "" : ", ", name, 100 * share);
+  }
+  fmt::print(
+      "{:>5} {:<17} {:>9.3f} {:>6.0f}% {:>10.0f} {:>9.0f} {:>5.0f}%  {}\n", timing.settings.n,
+      label, 1e3 * timing.seconds, 100 * (timing.slowest - timing.fastest) / timing.seconds,
+      1e-6 * timing.nominal_cells / timing.seconds, 1e-6 * timing.stored_cells / timing.seconds,
+      100 * timing.bytes / timing.seconds / triad, shares);
+  std::fflush(stdout);
+}
+
+/// The sweep, narrowed to whatever --set has fixed.
+BenchmarkOptions narrowed(BenchmarkOptions sweep, const Settings& base) {
+  for (const Index n : sweep.sizes) {
+    Settings checked;
+    override_setting(checked, "grid.n", std::to_string(n), "--sizes");
+  }
+  if (base.given("grid.n")) sweep.sizes = {base.n};
+  if (base.given("solver.precision")) sweep.precisions = {base.precision};
+  if (base.given("model.self_field")) sweep.self_fields = {base.self_field};
+  return sweep;
+}
+
+}  // namespace
+
+ExitCode bench(const BenchArguments& arguments) {
+  // Preparing the data changes the start-up, not the cost of a step.
+  Settings base{.epsilon = 0.001, .end = 1, .prepared = false, .source = "bench"};
+  apply_overrides(base, arguments.overrides);
+  const BenchmarkOptions sweep = narrowed(arguments.sweep, base);
+  const Placement placement = place(arguments.options, Ranks());
+
+  Json report{{"strobeam_version", STROBEAM_VERSION},
+              {"backend", placement.backend->name},
+              {"hardware", placement.description},
+              {"libraries", placement.backend->version()},
+              {"compiler", __VERSION__},
+              {"repeats", sweep.repeats}};
+  for (const std::string& precision : sweep.precisions) {
+    Settings tuning = base;
+    tuning.precision = precision;
+    const CheckResult result = check_known_result(placement, tuning);
+    if (!result.passed) {
+      fail(ExitCode::no_resources,
+           "{} gives a wrong result in {} precision (error {:.1e}), so it is not timed; see "
+           "\"strobeam doctor\"",
+           placement.description, precision, result.error);
+    }
+    report["known_result_error"][precision] = result.error;
+  }
+  const double triad = placement.backend->triad_bandwidth(placement.device_options(base));
+  report["triad_bytes_per_second"] = triad;
+  if (!arguments.json) {
+    fmt::print("{} ({}): known result checked, triad {:.1f} GB/s\n", placement.backend->name,
+               placement.description, 1e-9 * triad);
+    fmt::print("{:>5} {:<17} {:>9} {:>7} {:>10} {:>9} {:>6}  {}\n", "n", "case", "ms/step",
+               "spread", "Mcell/s", "stored", "triad", "operators");
+  }
+
+  const auto time_all = [&](const char* group, const std::vector<Settings>& cases,
+                            const auto& label) {
+    report[group] = Json::array();
+    for (const Settings& settings : cases) {
+      const auto timing = time_step(settings, placement, sweep);
+      if (!timing) {
+        fmt::print(stderr, "n = {}, {}: skipped, since it does not fit in memory\n", settings.n,
+                   label(settings));
+        continue;
+      }
+      report[group].push_back(as_json(*timing, triad));
+      if (!arguments.json) print_row(*timing, triad, label(settings));
+    }
+  };
+  time_all("results", sweep_cases(base, sweep), [](const Settings& one) {
+    return one.precision + (one.self_field ? ", self" : ", linear");
+  });
+  if (placement.backend->name == "cuda" && !base.given("solver.cuda_transform") &&
+      !base.given("solver.cuda_chunk_mib")) {
+    base.n = sweep.sizes[sweep.sizes.size() / 2];
+    if (!arguments.json)
+      fmt::print(
+          "solver.cuda_transform and solver.cuda_chunk_mib; set the fastest in your case:\n");
+    time_all("tuning", tuning_cases(base), [](const Settings& one) {
+      return fmt::format("{}, {:g} MiB", one.cuda_transform, one.cuda_chunk_mib);
+    });
+  }
+  if (arguments.json) fmt::print("{}", json_text(report));
+  return ExitCode::done;
+}
+
+}  // namespace strobeam::cli

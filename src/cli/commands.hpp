@@ -1,0 +1,48 @@
+// What each command takes. `main.cpp` alone knows the parser; a command's file acts and prints.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "analysis/benchmark.hpp"
+#include "parallel/ranks.hpp"
+#include "strobeam/run.hpp"
+
+namespace strobeam::cli {
+
+/// The arguments of the commands that run a case.
+struct CaseArguments {
+  std::string path;
+  std::string folder;
+  std::vector<std::string> overrides;
+  std::vector<std::string> variations;
+  std::string wall_time;
+  RunOptions options;
+
+  /// The options, with the folder defaulting to `results/<stem>`, and stopping on signals.
+  [[nodiscard]] RunOptions run_options(const Ranks& ranks) const;
+  [[nodiscard]] Settings load(const Ranks& ranks) const;
+};
+
+struct BenchArguments {
+  RunOptions options;
+  std::vector<std::string> overrides;
+  BenchmarkOptions sweep;
+  bool json = false;
+};
+
+struct PlotArguments {
+  std::vector<std::string> folders;
+  std::string output;
+  bool animate = false;
+};
+
+ExitCode run(const CaseArguments& arguments, bool dry, const Ranks& ranks);
+ExitCode scan(const CaseArguments& arguments, const Ranks& ranks);
+ExitCode converge(const CaseArguments& arguments, const std::string& refine, int levels, bool json);
+ExitCode compare(const std::string& first, const std::string& second, bool json);
+ExitCode plot(const PlotArguments& arguments);
+ExitCode bench(const BenchArguments& arguments);
+ExitCode doctor();
+
+}  // namespace strobeam::cli

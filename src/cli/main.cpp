@@ -1,0 +1,180 @@
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <cstdio>
+
+#include "case/case_writer.hpp"
+#include "cli/commands.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam::cli {
+namespace {
+
+constexpr const char* examples = R"(Examples:
+  strobeam run configs/quickstart.toml
+  strobeam run case.toml -o out --set model.epsilon=0.01 --set time.end=pi/4
+  strobeam run case.toml --resume --wall-time 23h50m
+  strobeam scan case.toml --vary model.epsilon=1,0.1,0.01
+  strobeam converge case.toml --refine grid --levels 3
+  strobeam compare results/a results/b
+  strobeam plot results/quickstart
+
+Exit codes: 0 done, 2 bad input, 3 blow-up, 4 out of resources, 75 stopped with a checkpoint.)";
+
+void add_overrides(CLI::App& command, std::vector<std::string>& overrides) {
+  command.add_option("--set", overrides, "Change a setting; repeat for more")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+}
+
+void add_hardware(CLI::App& command, RunOptions& options) {
+  command.add_option("--backend", options.backend, "auto takes a usable GPU, else the CPU")
+      ->transform(CLI::IsMember({"auto", "cuda", "cpu"}, CLI::ignore_case));
+  command.add_option("--device", options.device, "The GPU to use")->check(CLI::Range(0, 1023));
+  command.add_option("--threads", options.threads, "CPU threads; by default all cores")
+      ->check(CLI::Range(1, 4096));
+}
+
+CLI::App& add_case_command(CLI::App& app, const char* name, const char* help,
+                           CaseArguments& arguments) {
+  CLI::App& command = *app.add_subcommand(name, help);
+  command.add_option("case", arguments.path, "The case file (TOML)")->required();
+  command
+      .add_option("-o,--output", arguments.folder,
+                  "The folder for the results; by default under results/")
+      ->type_name("DIR")
+      ->check([](const std::string& folder) {
+        return folder.empty() ? "the folder's name is empty" : "";
+      });
+  add_overrides(command, arguments.overrides);
+  add_hardware(command, arguments.options);
+  CLI::Option* overwrite =
+      command.add_flag("--overwrite", arguments.options.overwrite, "Replace earlier results");
+  command.add_flag("--resume", arguments.options.resume, "Start, continue or extend, as needed")
+      ->excludes(overwrite);
+  command.add_option("--wall-time", arguments.wall_time,
+                     "Stop with a checkpoint within this time, such as 23h50m");
+  command.add_flag("-q,--quiet", arguments.options.quiet, "Print only warnings and errors");
+  command.footer("Settings [defaults]:\n" + settings_help() + "\n" + examples);
+  return command;
+}
+
+CLI::Option* add_variations(CLI::App& command, CaseArguments& arguments) {
+  return command
+      .add_option("--vary", arguments.variations,
+                  "Run each of these values; repeat for every combination")
+      ->type_name("KEY=V1,V2,...")
+      ->allow_extra_args(false);
+}
+
+ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
+  CLI::App app(
+      "Solves for a charged beam in a rapidly oscillating field (paraxial Vlasov-Poisson).",
+      "strobeam");
+  app.set_version_flag("--version", "strobeam " STROBEAM_VERSION);
+  app.footer(examples);
+  CaseArguments with_case;
+  BenchArguments for_bench;
+  PlotArguments for_plot;
+  bool dry = false;
+  bool json = false;
+  std::string refine;
+  int levels = 3;
+  std::string first;
+  std::string second;
+
+  CLI::App& run_command = add_case_command(app, "run", "Run a case", with_case);
+  run_command.add_flag("--dry-run", dry,
+                       "Print the steps, memory and disk needed, and write nothing");
+
+  CLI::App& scan_command =
+      add_case_command(app, "scan", "Run every combination of some settings", with_case);
+  add_variations(scan_command, with_case)->required();
+
+  CLI::App& converge_command =
+      add_case_command(app, "converge", "Measure errors and orders under refinement", with_case);
+  add_variations(converge_command, with_case);
+  converge_command
+      .add_option("--refine", refine, "grid doubles n and halves the step; time halves the step")
+      ->required()
+      ->transform(CLI::IsMember({"grid", "time"}, CLI::ignore_case));
+  converge_command.add_option("--levels", levels, "Runs, from the case's own resolution up [3]")
+      ->check(CLI::Range(1, 12));
+  converge_command.add_flag("--json", json, "Print JSON instead of a table");
+
+  CLI::App& compare_command =
+      *app.add_subcommand("compare", "Print the relative errors of A against B");
+  compare_command.add_option("A", first, "A run's folder or its fields.nc")->required();
+  compare_command.add_option("B", second, "The reference, likewise")->required();
+  compare_command.add_flag("--json", json, "Print JSON instead of a table");
+
+  CLI::App& plot_command =
+      *app.add_subcommand("plot", "Draw runs, scans and convergence studies into DIR/plots");
+  plot_command
+      .add_option("DIR", for_plot.folders, "Folders; several runs are also overlaid and subtracted")
+      ->required();
+  plot_command.add_option("-o,--output", for_plot.output, "Write every picture here instead");
+  plot_command.add_flag("--animate", for_plot.animate, "Make an animation even of a few snapshots");
+
+  CLI::App& bench_command = *app.add_subcommand("bench", "Time a step over a range of grids");
+  add_hardware(bench_command, for_bench.options);
+  add_overrides(bench_command, for_bench.overrides);
+  bench_command.add_option("--sizes", for_bench.sweep.sizes, "Values of n [128,256,512,1024,2048]")
+      ->delimiter(',');
+  bench_command.add_option("--repeats", for_bench.sweep.repeats, "Timings of each case [7]")
+      ->check(CLI::Range(1, 1000));
+  bench_command.add_flag("--json", for_bench.json, "Print JSON instead of a table");
+
+  app.add_subcommand("doctor", "List back ends and devices, and check each against a known result");
+
+  try {
+    app.require_subcommand(0, 1)->parse(argc, argv);
+    if (app.get_subcommands().empty()) throw CLI::RequiredError("a command");
+  } catch (const CLI::Success& request) {
+    if (ranks.is_root()) app.exit(request);
+    return ExitCode::done;
+  } catch (const CLI::ParseError& error) {
+    throw SharedError(
+        {ExitCode::bad_input, fmt::format("{}; see \"strobeam --help\"", error.what())});
+  }
+
+  if (run_command) return run(with_case, dry, ranks);
+  if (scan_command) return scan(with_case, ranks);
+  ranks.together([&] {
+    if (ranks.size() > 1)
+      refuse("only run and scan use several ranks; start this command without a launcher");
+  });
+  if (converge_command) return converge(with_case, refine, levels, json);
+  if (compare_command) return compare(first, second, json);
+  if (plot_command) return plot(for_plot);
+  return bench_command ? bench(for_bench) : doctor();
+}
+
+ExitCode report(const Error& error) {
+  std::fprintf(stderr, "error: %s\n", error.what());
+  return error.code();
+}
+
+ExitCode execute(int argc, char** argv) {
+  std::unique_ptr<Ranks> ranks;
+  try {
+    ranks = join_ranks();
+    const ExitCode code = dispatch(argc, argv, *ranks);
+    if (std::fflush(stdout) != 0)
+      return report({ExitCode::no_resources, "cannot write to standard output"});
+    return code;
+  } catch (const SharedError& error) {
+    return ranks->is_root() ? report(error) : error.code();
+  } catch (const std::exception&) {
+    const ExitCode code = report(current_error());
+    if (ranks) ranks->abort(code);
+    return code;
+  }
+}
+
+}  // namespace
+}  // namespace strobeam::cli
+
+int main(int argc, char** argv) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit then fails a write, like a full disk.
+  return static_cast<int>(strobeam::cli::execute(argc, argv));
+}

@@ -1,0 +1,90 @@
+// Hands over to the Python package, which lies at a fixed place relative to the program.
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+#include <filesystem>
+
+#include "cli/commands.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path find_package() {
+  const fs::path beside = fs::read_symlink("/proc/self/exe").parent_path();
+  for (const fs::path& data : {beside / "share", beside / STROBEAM_BIN_TO_DATA}) {
+    if (fs::exists(data / "strobeam/python/strobeam_plots"))
+      return (data / "strobeam/python").lexically_normal();
+  }
+  fail(ExitCode::no_resources,
+       "the plotting package is not installed beside {}; install Strobeam with cmake --install",
+       beside.string());
+}
+
+std::vector<char*> argument_list(std::vector<std::string>& words) {
+  std::vector<char*> list;
+  list.reserve(words.size() + 1);
+  for (std::string& word : words) list.push_back(word.data());
+  list.push_back(nullptr);
+  return list;
+}
+
+// The working folder may hold anything, so it is taken off the module path before any import.
+constexpr const char* preamble = "import sys; sys.path[:] = [p for p in sys.path if p]; ";
+
+bool can_plot(const std::string& python) {
+  std::vector<std::string> words{python, "-c",
+                                 std::string(preamble) + "import matplotlib, netCDF4, xarray"};
+  posix_spawn_file_actions_t quiet;
+  posix_spawn_file_actions_init(&quiet);
+  posix_spawn_file_actions_addopen(&quiet, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+  pid_t child = 0;
+  const int error =
+      posix_spawnp(&child, python.c_str(), &quiet, nullptr, argument_list(words).data(), environ);
+  posix_spawn_file_actions_destroy(&quiet);
+  int status = 1;
+  return error == 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
+std::string find_python() {
+  const char* chosen = std::getenv("STROBEAM_PYTHON");
+  // A distribution's packages belong to its own interpreter, which may not be first on the path.
+  using Names = std::vector<std::string>;
+  for (const std::string& python :
+       chosen != nullptr ? Names{chosen} : Names{"python3", "/usr/bin/python3"}) {
+    if (can_plot(python)) return python;
+  }
+  fail(ExitCode::no_resources,
+       "plotting needs Python with matplotlib, xarray and netCDF4; run \"sudo apt install "
+       "python3-matplotlib python3-xarray python3-netcdf4\" or \"pip install matplotlib xarray "
+       "netCDF4\", or set STROBEAM_PYTHON to an interpreter that has them");
+}
+
+}  // namespace
+
+ExitCode plot(const PlotArguments& arguments) {
+  for (const std::string& folder : arguments.folders) {
+    if (!fs::is_directory(folder))
+      refuse("{} is not a folder; give the folder of a run, a scan or a convergence study", folder);
+  }
+  std::vector<std::string> words{find_python(), "-B", "-c",
+                                 std::string(preamble) +
+                                     "sys.path.insert(0, sys.argv.pop(1)); from "
+                                     "strobeam_plots.command import main; sys.exit(main())",
+                                 find_package().string()};
+  if (arguments.animate) words.emplace_back("--animate");
+  if (!arguments.output.empty()) words.push_back("--output=" + arguments.output);
+  words.emplace_back("--");
+  words.insert(words.end(), arguments.folders.begin(), arguments.folders.end());
+  execvp(words[0].c_str(), argument_list(words).data());
+  fail(ExitCode::no_resources, "cannot start {}: {}", words[0], std::strerror(errno));
+}
+
+}  // namespace strobeam::cli

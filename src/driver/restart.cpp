@@ -1,0 +1,106 @@
+#include "driver/restart.hpp"
+
+#include <exception>
+
+#include "case/case_writer.hpp"
+#include "case/text.hpp"
+#include "io/checkpoint_file.hpp"
+#include "io/record_file.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam {
+namespace {
+
+StateShape shape_of(const Plan& plan) {
+  const Problem& problem = plan.problem;
+  return {traits_of(plan.method).arrays > 0 ? problem.stored_rows() : 0, problem.tau_grid.planes,
+          problem.grid.n};
+}
+
+}  // namespace
+
+std::string stored_case(const OutputFolder& folder) {
+  if (folder.has(checkpoint_name)) return CheckpointReader(folder / checkpoint_name).case_text();
+  if (folder.has(case_name)) return read_case_file(folder / case_name);
+  if (!folder.has(fields_name)) return {};
+  return NetcdfFile(folder / fields_name, NetcdfFile::Mode::read)
+      .text_attribute("case")
+      .value_or("");
+}
+
+void check_same_problem(const Settings& before, const Settings& now) {
+  for (const Setting& setting : all_settings()) {
+    const std::string was = value_text(before, setting);
+    const std::string is = value_text(now, setting);
+    if (!setting.fixed_on_resume || was == is) continue;
+    refuse(
+        "{} is {}, but the run began with {}; restore it to resume, or start again with "
+        "--overwrite or another -o",
+        now.where(setting.key), is.empty() ? "unset" : is, was.empty() ? "it unset" : was);
+  }
+}
+
+Progress read_progress(const std::filesystem::path& folder, const Plan& plan) {
+  const CheckpointReader reader(folder / checkpoint_name);
+  if (reader.shape() != shape_of(plan)) {
+    refuse(
+        "the state in {} does not have this case's shape, so the file is damaged or beam.file has "
+        "changed; restore it, or start again with --overwrite",
+        (folder / checkpoint_name).string());
+  }
+  Progress progress = parse_progress(reader.progress());
+  const double time = progress.clock.time();
+  if (time > plan.settings.end && !same_time(time, plan.settings.end)) {
+    refuse(
+        "{} is {:g}, but the run has reached {:g}; give a later time, or start again with "
+        "--overwrite",
+        plan.settings.where("time.end"), plan.settings.end, time);
+  }
+  RecordFile::check_holds(folder / fields_name, progress.snapshots);
+  RecordFile::check_holds(folder / history_name, progress.history_rows);
+  return progress;
+}
+
+void load_state(const std::filesystem::path& path, const Plan& plan, Scheme& scheme,
+                const Ranks& ranks) {
+  const Slab slab = scheme.slab();
+  const Index first = slab.first_row - (slab.n - plan.problem.stored_rows());
+  ranks.together([&] {
+    const CheckpointReader reader(path);
+    for (Index row = 0; row < slab.rows; ++row) scheme.write_row(row, reader.row(first + row));
+  });
+  scheme.restored();
+}
+
+void save_checkpoint(const std::filesystem::path& path, const Plan& plan, const Progress& progress,
+                     Scheme& scheme, const Ranks& ranks) {
+  const StateShape shape = shape_of(plan);
+  std::optional<CheckpointWriter> writer;
+  ranks.on_root([&] {
+    writer.emplace(path, case_text(plan.settings), progress_text(progress), shape, plan.single());
+  });
+  // After a failed write the root still takes every row, so that no rank is left waiting.
+  std::exception_ptr failure;
+  std::vector<double> values(shape.planes * shape.n);
+  for (int owner = 0; owner < ranks.size(); ++owner) {
+    const Index rows = first_of_share(shape.rows, owner + 1, ranks.size()) -
+                       first_of_share(shape.rows, owner, ranks.size());
+    for (Index row = 0; row < rows; ++row) {
+      if (ranks.rank() == owner) scheme.read_row(row, values);
+      if (owner != 0 && ranks.rank() == owner) ranks.send(std::as_bytes(std::span(values)), 0);
+      if (owner != 0 && ranks.is_root())
+        ranks.receive(std::as_writable_bytes(std::span(values)), owner);
+      try {
+        if (writer && !failure) writer->add_row(values);
+      } catch (const Error&) {
+        failure = std::current_exception();
+      }
+    }
+  }
+  ranks.together([&] {
+    if (failure) std::rethrow_exception(failure);
+    if (writer) writer->commit();
+  });
+}
+
+}  // namespace strobeam

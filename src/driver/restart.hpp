@@ -1,0 +1,28 @@
+// Moves a run between a scheme and its checkpoint, a row at a time.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "driver/plan.hpp"
+#include "driver/progress.hpp"
+#include "io/run_folder.hpp"
+
+namespace strobeam {
+
+/// The case that the run in `folder` began with, or nothing if none has begun.
+std::string stored_case(const OutputFolder& folder);
+
+/// Throws, naming the setting, unless `now` describes the same physics on the same grid.
+void check_same_problem(const Settings& before, const Settings& now);
+
+/// Reads and checks the progress in a checkpoint, and that the results beside it match.
+Progress read_progress(const std::filesystem::path& folder, const Plan& plan);
+
+void load_state(const std::filesystem::path& path, const Plan& plan, Scheme& scheme,
+                const Ranks& ranks);
+void save_checkpoint(const std::filesystem::path& path, const Plan& plan, const Progress& progress,
+                     Scheme& scheme, const Ranks& ranks);
+
+}  // namespace strobeam

@@ -1,0 +1,136 @@
+#include "driver/run_case.hpp"
+
+#include "case/case_reader.hpp"
+#include "driver/resources.hpp"
+#include "driver/restart.hpp"
+#include "driver/simulation.hpp"
+#include "io/summary_file.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam {
+namespace {
+
+/// A rough plan comes first, so that a grid too large to hold is refused before it is sampled.
+Plan plan_that_fits(const Settings& settings, PlanOptions how, const Placement& placement,
+                    const RunOptions& options, const Ranks& ranks) {
+  constexpr Index quick_survey = 512;
+  Plan plan;
+  ranks.together([&] {
+    for (const Index points : {quick_survey, settings.n}) {
+      how.survey_points = points;
+      plan = make_plan(settings, how);
+      const Needs needs = needs_of(plan, ranks.size());
+      check_memory(plan, needs, placement);
+      if (ranks.is_root()) check_disk(plan, needs, options.folder);
+      if (settings.n <= points) break;
+    }
+  });
+  return plan;
+}
+
+void announce(const Plan& plan, const Placement& placement, const Ranks& ranks,
+              Reporter& reporter) {
+  for (const std::string& note : plan.notes) reporter.note(note);
+  if (!placement.why_not_cuda.empty()) reporter.note("no usable GPU: " + placement.why_not_cuda);
+  reporter.note(fmt::format("{} on {} ({}){}: {}", plan.settings.scheme, placement.backend->name,
+                            placement.description,
+                            ranks.size() > 1 ? fmt::format(", {} ranks", ranks.size()) : "",
+                            needs_text(plan, needs_of(plan, ranks.size()))));
+}
+
+void check_beam_survives(const Settings& settings, const OutputFolder& folder) {
+  std::error_code ignored;
+  if (std::filesystem::equivalent(settings.beam_file, folder / fields_name, ignored)) {
+    refuse("{}: the run would replace the file that it reads; choose another folder with -o",
+           settings.where("beam.file"));
+  }
+}
+
+/// The summary of a run in `folder` that has reached the plan's end, if there is one.
+std::optional<Summary> finished_run(const std::filesystem::path& folder, const Plan& plan) {
+  auto summary = read_summary(folder / summary_name);
+  if (!summary || summary->status != "complete") return std::nullopt;
+  if (same_time(summary->time, plan.settings.end)) return summary;
+  if (std::filesystem::exists(folder / checkpoint_name)) return std::nullopt;
+  refuse(
+      "{}: the run ended at {:g}, and its checkpoint is gone; restore it, or start again with "
+      "--overwrite",
+      plan.settings.where("time.end"), summary->time);
+}
+
+}  // namespace
+
+Summary run_case(const Settings& settings, const RunOptions& options, const Ranks& ranks) {
+  const Stopwatch watch;
+  Reporter reporter(ranks.is_root(), options.quiet);
+  const bool may_replace = options.overwrite || options.resume;
+  std::optional<OutputFolder> folder;
+  std::string before;
+  ranks.on_root([&] {
+    check_complete(settings);
+    if (options.overwrite && options.resume)
+      refuse("--overwrite and --resume exclude each other; give one");
+    folder.emplace(options.folder, run_file_names());
+    folder->check_writable(may_replace);
+    check_beam_survives(settings, *folder);
+    if (options.resume) before = stored_case(*folder);
+  });
+  ranks.broadcast(before, 0);
+
+  std::optional<Settings> begun;
+  ranks.together([&] {
+    if (!before.empty()) begun = parse_case(before, (options.folder / case_name).string());
+  });
+  const Placement placement = place(options, ranks);
+  const Plan plan = plan_that_fits(settings, {ranks.size(), begun ? begun->scheme : ""}, placement,
+                                   options, ranks);
+
+  std::optional<Summary> finished;
+  std::optional<Progress> resumed;
+  ranks.together([&] {
+    if (!begun) return;
+    check_same_problem(*begun, plan.settings);
+    finished = finished_run(options.folder, plan);
+    if (!finished && std::filesystem::exists(options.folder / checkpoint_name))
+      resumed = read_progress(options.folder, plan);
+  });
+  if (finished) {
+    reporter.note(fmt::format("{} is already complete", options.folder.string()));
+    return *finished;
+  }
+
+  announce(plan, placement, ranks, reporter);
+  if (resumed) reporter.note(fmt::format("resuming at t = {:g}", resumed->clock.time()));
+  Simulation simulation(plan, placement, options, ranks, reporter, watch, resumed);
+  ranks.together([&] {
+    if (!folder) return;
+    folder->claim(options.overwrite);
+    if (!resumed) folder->clear();
+  });
+  Summary summary = simulation.run();
+  if (summary.status == "stopped") {
+    reporter.note(fmt::format("stopped at t = {:g} with a checkpoint; run again with --resume",
+                              summary.time));
+  }
+  return summary;
+}
+
+std::string dry_run(const Settings& settings, const RunOptions& options, const Ranks& ranks) {
+  Reporter reporter(ranks.is_root(), options.quiet);
+  const Placement placement = place(options, ranks);
+  const Plan plan = plan_that_fits(settings, {ranks.size()}, placement, options, ranks);
+  for (const std::string& note : plan.notes) reporter.note(note);
+  for (const Warning& warning : plan.warnings) reporter.warn(warning.text);
+  const Needs needs = needs_of(plan, ranks.size());
+  const Problem& problem = plan.problem;
+  const char* about = plan.settings.cfl > 0 ? "about " : "";
+  return fmt::format(
+      "scheme:     {}\nback end:   {} ({})\nstate:      {} rows x {} planes x {} columns, {}\n"
+      "steps:      {}{} of {:.4g}\nsnapshots:  {}\nmemory:     {}{}\ndisk:       {}\n",
+      plan.settings.scheme, placement.backend->name, placement.description, problem.stored_rows(),
+      problem.tau_grid.planes, problem.grid.n, bytes_text(needs.state), about, plan.steps, plan.dt,
+      plan.snapshots.size(), bytes_text(needs.device_memory + needs.host_memory),
+      ranks.size() > 1 ? " a rank" : "", bytes_text(needs.disk));
+}
+
+}  // namespace strobeam

@@ -1,0 +1,100 @@
+#include "io/checkpoint_file.hpp"
+
+#include <zlib.h>
+
+#include <bit>
+
+#include "model/fail.hpp"
+
+namespace strobeam {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "checksums are of little-endian doubles");
+
+unsigned long checksum(unsigned long seed, std::span<const std::byte> bytes) {
+  return crc32_z(seed, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+}
+
+std::string header_checksum(const std::string& case_text, const std::string& progress) {
+  return fmt::format("{:08x}", checksum(checksum(0, std::as_bytes(std::span(case_text))),
+                                        std::as_bytes(std::span(progress))));
+}
+
+/// Seeded by the index, so that a row in the wrong place shows.
+double row_checksum(Index index, std::span<const double> values) {
+  return static_cast<double>(checksum(index, std::as_bytes(values)));
+}
+
+[[noreturn]] void damaged(const std::filesystem::path& path, const std::string& sign) {
+  refuse(
+      "the checkpoint {} is damaged ({}) and has been left as it is; restore a copy, or start "
+      "again with --overwrite",
+      path.string(), sign);
+}
+
+/// Reports any failure of `read` as damage.
+template <class Read>
+auto intact(const std::filesystem::path& path, const Read& read) {
+  try {
+    return read();
+  } catch (const std::exception& error) {
+    damaged(path, error.what());
+  }
+}
+
+}  // namespace
+
+CheckpointWriter::CheckpointWriter(const std::filesystem::path& path, const std::string& case_text,
+                                   const std::string& progress, const StateShape& shape,
+                                   bool single)
+    : pending_(path), file_(pending_.aside(), NetcdfFile::Mode::create) {
+  using Type = NetcdfFile::Type;
+  file_.describe("Strobeam checkpoint", case_text);
+  file_.set_attribute("", "progress", progress);
+  file_.set_attribute("", "checksum", header_checksum(case_text, progress));
+  file_.add_dimension("row", shape.rows);
+  file_.add_dimension("tau", shape.planes);
+  file_.add_dimension("xi2", shape.n);
+  file_.add_variable("state", {"row", "tau", "xi2"}, "stored rows and planes of the solution",
+                     single ? Type::float32 : Type::float64);
+  file_.add_variable("row_checksum", {"row"}, "CRC-32 of each row of the state", Type::uint32);
+  file_.end_definitions();
+}
+
+void CheckpointWriter::add_row(std::span<const double> values) {
+  file_.write("state", std::ssize(checksums_), values);
+  checksums_.push_back(row_checksum(std::ssize(checksums_), values));
+}
+
+void CheckpointWriter::commit() {
+  if (!checksums_.empty()) file_.write("row_checksum", 0, checksums_);
+  file_.sync();
+  pending_.commit();
+}
+
+CheckpointReader::CheckpointReader(const std::filesystem::path& path) {
+  const NetcdfFile& file =
+      *intact(path, [&] { return &file_.emplace(path, NetcdfFile::Mode::read); });
+  file.check_format();
+  const bool whole = intact(path, [&] {
+    file.check_length();
+    case_text_ = file.text_attribute("case").value_or("");
+    progress_ = file.text_attribute("progress").value_or("");
+    const auto dimensions = file.dimensions("state");
+    shape_ = {dimensions.at(0).length, dimensions.at(1).length, dimensions.at(2).length};
+    return file.text_attribute("checksum") == header_checksum(case_text_, progress_);
+  });
+  if (!whole) damaged(path, "its header fails the checksum");
+}
+
+std::vector<double> CheckpointReader::row(Index index) const {
+  const NetcdfFile& file = file_.value();  // NOLINT(bugprone-unchecked-optional-access)
+  auto values = intact(file.path(), [&] { return file.read("state", index, 1); });
+  const double expected =
+      intact(file.path(), [&] { return file.read("row_checksum", index, 1).at(0); });
+  if (row_checksum(index, values) != expected)
+    damaged(file.path(), fmt::format("row {} fails the checksum", index));
+  return values;
+}
+
+}  // namespace strobeam

@@ -1,0 +1,90 @@
+#include "io/fields_file.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/run_folder.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam {
+
+void define_fields(NetcdfFile& file, const Grid& grid, const std::string& case_text) {
+  using Axis = std::pair<const char*, const char*>;
+  const std::vector<Axis> axes{{"r", "radius"},
+                               {"v", "radial velocity"},
+                               {"xi1", "first coordinate of the rotating frame"},
+                               {"xi2", "second coordinate of the rotating frame"}};
+  file.describe("Strobeam snapshots", case_text);
+  file.add_dimension("time", NetcdfFile::unlimited);
+  for (const auto& [name, meaning] : axes) {
+    file.add_dimension(name, grid.n);
+    file.add_variable(name, {name}, meaning);
+  }
+  file.add_variable("f", {"time", "r", "v"}, "distribution in the laboratory frame");
+  file.add_variable("f_filtered", {"time", "xi1", "xi2"}, "distribution in the rotating frame");
+  file.add_variable("rho", {"time", "r"}, "charge density");
+  file.add_variable("e_self", {"time", "r"}, "self field");
+  file.add_variable("spectral_tail", {"time"},
+                    "share of the L2 norm beyond 3/4 of the grid's highest wave number");
+  file.add_variable("time", {"time"}, "time");
+  file.end_definitions();
+  for (const auto& axis : axes) file.write(axis.first, 0, grid.axis());
+}
+
+void append_snapshot(RecordFile& fields, const Snapshot& snapshot) {
+  const Index record = fields.records();
+  fields.append(1, [&](NetcdfFile& file) {
+    file.write("f", record, snapshot.f);
+    file.write("f_filtered", record, snapshot.f_filtered);
+    file.write("rho", record, snapshot.rho);
+    file.write("e_self", record, snapshot.e_self);
+    file.write("spectral_tail", record, {&snapshot.spectral_tail, 1});
+    file.write("time", record, {&snapshot.time, 1});
+  });
+}
+
+FieldsReader::FieldsReader(const std::filesystem::path& path)
+    : file_(std::filesystem::is_directory(path) ? path / fields_name : path,
+            NetcdfFile::Mode::read) {
+  file_.check_format();
+  file_.check_length();
+  const auto shape = file_.dimensions("f_filtered");
+  if (shape.size() != 3 || shape[0].name != "time" || shape[1].name != "xi1" ||
+      shape[2].name != "xi2") {
+    refuse("{}: f_filtered must have the dimensions (time, xi1, xi2)", file_.path().string());
+  }
+  times_ = file_.read("time");
+  const auto first = file_.read("xi1");
+  grid_ = {std::ssize(first), first.empty() ? 0 : -first[0]};
+  const auto close = [&](double a, double b) { return std::abs(a - b) <= 1e-6 * grid_.xi_max; };
+  if (!(grid_.xi_max > 0) || grid_.n != shape[1].length || grid_.n != shape[2].length ||
+      !std::ranges::equal(first, grid_.axis(), close) ||
+      !std::ranges::equal(file_.read("xi2"), first, close)) {
+    refuse("{}: xi1 and xi2 must both be -xi_max + i * 2 xi_max / n, with n even",
+           file_.path().string());
+  }
+}
+
+std::vector<double> FieldsReader::filtered(Index record) const {
+  auto values = file_.read("f_filtered", record, 1);
+  if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) {
+    refuse("{}: f_filtered is not finite in record {}", file_.path().string(), record);
+  }
+  return values;
+}
+
+Snapshot FieldsReader::snapshot(Index record) const {
+  if (record < 0 || record >= std::ssize(times_)) {
+    refuse("{} has {} snapshots, so none with index {}", file_.path().string(), times_.size(),
+           record);
+  }
+  return {times_[record],
+          grid_.axis(),
+          file_.read("f", record, 1),
+          filtered(record),
+          file_.read("rho", record, 1),
+          file_.read("e_self", record, 1),
+          file_.read("spectral_tail", record, 1).at(0)};
+}
+
+}  // namespace strobeam

@@ -1,0 +1,118 @@
+#include "io/run_folder.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+
+#include "io/files.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* lock_name = ".strobeam.lock";
+
+bool is_signed(const fs::path& path) {
+  return file_start(path, 1024).find("strobeam_version") != std::string::npos;
+}
+
+}  // namespace
+
+std::string signature_line() {
+  return "# Every setting in force. strobeam_version " STROBEAM_VERSION "\n\n";
+}
+
+OutputFolder::OutputFolder(fs::path path, std::vector<std::string> names)
+    : path_(std::move(path)), names_(std::move(names)) {
+  std::error_code ignored;
+  if (path_.empty()) refuse("the output folder has no name; give one with -o");
+  if (fs::is_directory(path_, ignored)) {
+    lock();
+  } else if (fs::exists(path_, ignored)) {
+    refuse("{} is a file; give a folder with -o", path_.string());
+  }
+}
+
+OutputFolder::~OutputFolder() {
+  if (lock_ < 0) return;
+  unlink((path_ / lock_name).c_str());
+  close(lock_);
+}
+
+void OutputFolder::lock() {
+  const fs::path name = path_ / lock_name;
+  while (lock_ < 0) {
+    const int descriptor = open(name.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (descriptor < 0) fail_to_write(path_, std::strerror(errno));
+    // A file system that has no locks gives another error; running unlocked beats not running.
+    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+      close(descriptor);
+      refuse("another run is writing to {}; wait for it to end, or choose another folder with -o",
+             path_.string());
+    }
+    // The last holder may have removed the file between the two calls above.
+    struct stat held{};
+    struct stat named{};
+    if (fstat(descriptor, &held) == 0 && stat(name.c_str(), &named) == 0 &&
+        held.st_ino == named.st_ino) {
+      lock_ = descriptor;
+    } else {
+      close(descriptor);
+    }
+  }
+}
+
+bool OutputFolder::has(const std::string& name) const {
+  std::error_code ignored;
+  return fs::exists(path_ / name, ignored);
+}
+
+void OutputFolder::check_writable(bool may_replace) const {
+  const bool ours =
+      std::ranges::any_of(names_, [&](const std::string& name) { return is_signed(path_ / name); });
+  for (const std::string& name : names_) {
+    if (!has(name)) continue;
+    // A table has no room for a signature, and a damaged checkpoint may have lost it.
+    const bool vouched_for = ours && (name == checkpoint_name || name.ends_with(".csv"));
+    if (!vouched_for && !is_signed(path_ / name)) {
+      refuse(
+          "{} was not written by Strobeam, and will not be replaced; move it, or choose another "
+          "folder with -o",
+          (path_ / name).string());
+    }
+    if (!may_replace) {
+      refuse(
+          "{} already holds results; add --resume to continue them or --overwrite to replace them, "
+          "or choose another folder with -o",
+          path_.string());
+    }
+  }
+}
+
+void OutputFolder::claim(bool may_replace) {
+  if (lock_ >= 0) return;
+  std::error_code error;
+  fs::create_directories(path_, error);
+  if (error) fail_to_write(path_, error.message());
+  lock();
+  check_writable(may_replace);
+}
+
+void OutputFolder::clear() const {
+  for (const std::string& name : names_) {
+    for (const fs::path& file : {path_ / name, PendingFile::aside_of(path_ / name)}) {
+      std::error_code error;
+      fs::remove(file, error);
+      if (error) fail_to_write(file, error.message());
+    }
+  }
+}
+
+}  // namespace strobeam

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace strobeam {
+
+inline constexpr const char* case_name = "case.toml";
+inline constexpr const char* checkpoint_name = "checkpoint.nc";
+inline constexpr const char* fields_name = "fields.nc";
+inline constexpr const char* history_name = "history.nc";
+inline constexpr const char* summary_name = "summary.json";
+
+/// A folder that one process writes to. The lock is the kernel's, so it dies with the process.
+class OutputFolder {
+ public:
+  /// Locks the folder if it exists, and creates nothing. `names` are the files that will be
+  /// written.
+  OutputFolder(std::filesystem::path path, std::vector<std::string> names);
+  ~OutputFolder();
+  OutputFolder(const OutputFolder&) = delete;
+  OutputFolder& operator=(const OutputFolder&) = delete;
+
+  std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
+  [[nodiscard]] bool has(const std::string& name) const;
+
+  /// Throws if writing would replace a file that is not Strobeam's, or any file unless
+  /// `may_replace`.
+  void check_writable(bool may_replace) const;
+  /// Creates and locks the folder, and checks it again, since another run may have come first.
+  void claim(bool may_replace);
+  /// Removes the files, in the order of their names.
+  void clear() const;
+
+ private:
+  void lock();
+
+  std::filesystem::path path_;
+  std::vector<std::string> names_;
+  int lock_ = -1;
+};
+
+/// A run's files. The checkpoint comes first, so that it never outlives the results it continues.
+inline std::vector<std::string> run_file_names() {
+  return {checkpoint_name, summary_name, fields_name, history_name, case_name};
+}
+
+/// The first line of a text file, by which Strobeam knows its own.
+std::string signature_line();
+
+}  // namespace strobeam
