@@ -31,6 +31,8 @@ target_compile_definitions(strobeam_options INTERFACE
 target_compile_options(strobeam_options INTERFACE
   $<$<COMPILE_LANGUAGE:CXX>:-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno
                             $<$<BOOL:${STROBEAM_WERROR}>:-Werror>
+                            # GCC 12 raises this one, wrongly, inside std::string.
+                            $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
                             # A parent project that names no build type still gets a fast solver.
                             $<$<CONFIG:>:-O3>>)
 target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
@@ -67,3 +69,28 @@ endif()
 add_executable(strobeam_program)
 target_link_libraries(strobeam_program PRIVATE strobeam_cli strobeam_core strobeam_cuda)
 set_target_properties(strobeam_program PROPERTIES OUTPUT_NAME strobeam)
+
+# The public API. It is a shared library, so that its users need none of the dependencies.
+add_library(strobeam SHARED src/api/strobeam.cpp)
+add_library(strobeam::strobeam ALIAS strobeam)
+target_link_libraries(strobeam PRIVATE strobeam_core strobeam_cuda)
+target_include_directories(strobeam PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(strobeam INTERFACE cxx_std_20)
+set_target_properties(strobeam PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+# `strobeam plot` looks for its package beside the program, in a build as in an installation.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/strobeam)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/plots ${PROJECT_BINARY_DIR}/share/strobeam/python SYMBOLIC)
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+else()
+  set_target_properties(strobeam_program strobeam_cli PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
+
+if(STROBEAM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(bench)
+endif()

@@ -50,10 +50,9 @@ struct View {
   [[nodiscard]] View from_row(Index row) const { return {line(row, 0), row_stride, plane_stride}; }
   /// One plane, seen at every plane index.
   [[nodiscard]] View only(Index plane) const { return {line(0, plane), row_stride, 0}; }
-  // NOLINTNEXTLINE(google-explicit-constructor): as implicit as T* to const T*.
-  STROBEAM_HD operator View<const T>() const
-    requires(!std::is_const_v<T>)
-  {
+  template <class Const>
+    requires(std::is_same_v<Const, const T> && !std::is_const_v<T>)
+  STROBEAM_HD operator View<Const>() const {
     return {origin, row_stride, plane_stride};
   }
 };

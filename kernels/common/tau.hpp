@@ -66,6 +66,7 @@ struct Stage {
   bool reflected;  ///< Whether `base` is subtracted from the result.
   const Direction* directions;
   RadialTable<Real> field;
+  bool self_field;  ///< If not, the table is a straight line.
 };
 
 template <class Real>

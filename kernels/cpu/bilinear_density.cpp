@@ -1,5 +1,4 @@
-// One task sums one plane. Lanes run along v; each sample's two neighbours in a row are fetched
-// as one pair, which is several times faster than a hardware gather.
+// One task sums one plane, with vector lanes along v.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -10,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "kernels/cpu/bilinear_density.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/cpu/vectors-inl.hpp"
+#include "kernels/cpu/neighbours-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
@@ -32,42 +31,6 @@ struct Run {
     end = std::min(end, static_cast<Index>(std::floor(std::max(one, other))) + 1);
   }
 };
-
-/// The pairs at `offsets[0]`, `offsets[Step]`, ..., side by side.
-template <Index Step, class D, class Real>
-HWY_INLINE hn::Vec<D> load_pairs(D d, const Real* from, const std::int32_t* offsets) {
-  if constexpr (hn::MaxLanes(D()) <= 2) {
-    return hn::LoadU(d, from + offsets[0]);
-  } else {
-#if HWY_TARGET != HWY_SCALAR
-    const hn::Half<D> half;
-    return hn::Combine(d, load_pairs<Step>(half, from, offsets + Step * hn::MaxLanes(D()) / 4),
-                       load_pairs<Step>(half, from, offsets));
-#endif
-  }
-}
-
-template <class Real>
-HWY_INLINE void load_neighbours(const Real* from, const std::int32_t* offsets, Vector<Real>& left,
-                                Vector<Real>& right) {
-#if HWY_TARGET == HWY_SCALAR
-  left = load(from + offsets[0]);
-  right = load(from + offsets[0] + 1);
-#else
-  const Tag<Real> d;
-  if constexpr (sizeof(Real) == sizeof(double)) {
-    const auto even = load_pairs<2>(d, from, offsets);
-    const auto odd = load_pairs<2>(d, from, offsets + 1);
-    left = hn::InterleaveLower(d, even, odd);
-    right = hn::InterleaveUpper(d, even, odd);
-  } else {
-    const auto low = load_pairs<1>(d, from, offsets);
-    const auto high = load_pairs<1>(d, from, offsets + lanes<Real> / 2);
-    left = hn::ConcatEven(d, high, low);
-    right = hn::ConcatOdd(d, high, low);
-  }
-#endif
-}
 
 inline constexpr Index longest_segment = 128;
 
@@ -181,8 +144,9 @@ STROBEAM_EXPORT_TASK(sum_plane, BilinearDensity)
 
 template <class Real>
 void apply(Device& device, const BilinearDensity<Real>& op) {
-  device.section("density",
-                 [&] { parallel_for(op.slab.planes, [&](Index plane) { sum_plane(op, plane); }); });
+  device.section("density", [&] {
+    parallel_for(op.slab.planes, [&](Index plane) { sum_plane(op, plane); }, Deal::on_demand);
+  });
 }
 
 template void apply(Device&, const BilinearDensity<float>&);

@@ -70,17 +70,17 @@ HWY_INLINE void merge(Pair<Real>* x, const std::complex<Real>& t) {
   }
 }
 
-/// Splits N values all the way if `Down`, calls `at_mode(value, node)` on each, and merges them
-/// again if `Up`. Going depth first keeps few values live.
-template <int N, bool Down, bool Up, class Real, class AtMode>
+/// Splits N values down to groups of `Last` if `Down`, calls `at_group(values, node)` on each, and
+/// merges them again if `Up`. Going depth first keeps few values live.
+template <int N, int Last, bool Down, bool Up, class Real, class AtGroup>
 HWY_INLINE void descend(Pair<Real>* x, const std::complex<Real>* twiddles, Index node,
-                        const AtMode& at_mode) {
-  if constexpr (N == 1) {
-    at_mode(x[0], node);
+                        const AtGroup& at_group) {
+  if constexpr (N == Last) {
+    at_group(x, node);
   } else {
     if constexpr (Down) split<N>(x, twiddles[node]);
-    descend<N / 2, Down, Up>(x, twiddles, 2 * node, at_mode);
-    descend<N / 2, Down, Up>(x + N / 2, twiddles, 2 * node + 1, at_mode);
+    descend<N / 2, Last, Down, Up>(x, twiddles, 2 * node, at_group);
+    descend<N / 2, Last, Down, Up>(x + N / 2, twiddles, 2 * node + 1, at_group);
     if constexpr (Up) merge<N>(x, twiddles[node]);
   }
 }

@@ -19,6 +19,7 @@ LineSums sum_line(const Real* line, Index n) {
   auto xi2_xi2_f = f;
   auto square = f;
   auto xi2 = hn::Iota(d, -static_cast<double>(n) / 2);
+#pragma GCC unroll 4
   for (Index j = 0; j < n; j += lanes<double>) {
     const auto value = load_widened(line + j);
     const auto weighted = xi2 * value;

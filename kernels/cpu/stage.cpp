@@ -12,16 +12,15 @@ namespace strobeam::cpu {
 
 template <class Real>
 struct StageBlocks {
-  static constexpr Index columns = TauPlan<Real>::tile_columns;
+  static constexpr Index rows = 8;
 
   Stage<Real> op;
   Slab slab;
   const TauPlan<Real>* plan;
   RadialTable<Real> intercepts;  ///< g = intercept + slope r between a node and the next.
   RadialTable<Real> slopes;
-  Index rows;
 
-  [[nodiscard]] Index across() const { return divide_up(slab.n, columns); }
+  [[nodiscard]] Index across() const { return divide_up(slab.n, plan->tile_columns); }
   [[nodiscard]] Index count() const { return across() * divide_up(op.rows.size(), rows); }
 };
 
@@ -47,7 +46,7 @@ class RowField {
   static constexpr Index one = Index{1} << fraction_bits;
 
  public:
-  RowField(const StageBlocks<Real>& blocks, Index plane)
+  HWY_INLINE RowField(const StageBlocks<Real>& blocks, Index plane)
       : along_(blocks.op.directions[plane]),
         intercepts_(blocks.intercepts.centre(plane)),
         slopes_(blocks.slopes.centre(plane)),
@@ -58,32 +57,27 @@ class RowField {
     lane_offsets_ = load(offsets.data());
   }
 
-  /// products = g f over `count` cells from the given offsets, prefetching from `next`.
-  HWY_INLINE void multiply(Index row, Index column, Index count, const Real* f, const Real* next,
-                           Real* HWY_RESTRICT products) const {
-    const Tag<Real> d;
-    const double start =
+  HWY_INLINE void move_to(Index row, Index column) {
+    const double r =
         static_cast<double>(row) * along_.cosine + static_cast<double>(column) * along_.sine;
-    Index position = static_cast<Index>(start * one) + lowest_;
-    const Index stride = lanes<Real> * step_;
-    auto positions = splat<Bits>(position);
-    auto r = hn::MulAdd(hn::Iota(d, 0), splat<Real>(along_.sine), splat<Real>(start));
-    const auto r_stride = splat<Real>(lanes<Real> * along_.sine);
-    const auto lane_offsets = lane_offsets_;
-    const Real* const intercepts = intercepts_;
-    const Real* const slopes = slopes_;
-    for (Index j = 0; j < count; j += lanes<Real>) {
-      const Index window = position >> fraction_bits;
-      const auto within = hn::And(positions, splat<Bits>(one - 1)) + lane_offsets;
-      const auto pick = hn::IndicesFromVec(d, hn::ShiftRight<fraction_bits>(within));
-      const auto g = hn::MulAdd(hn::TableLookupLanes(load(slopes + window), pick), r,
-                                hn::TableLookupLanes(load(intercepts + window), pick));
-      store(g * load(f + j), products + j);
-      __builtin_prefetch(next + j, 0, 2);
-      position += stride;
-      positions = positions + splat<Bits>(stride);
-      r = r + r_stride;
-    }
+    position_ = static_cast<Index>(r * one) + lowest_;
+    positions_ = splat<Bits>(position_);
+    r_ = hn::MulAdd(hn::Iota(Tag<Real>(), 0), splat<Real>(along_.sine), splat<Real>(r));
+  }
+
+  /// g at the next vector of cells. Without the self field it is one straight line.
+  template <bool Straight>
+  HWY_INLINE Vector<Real> next() {
+    const auto r = r_;
+    r_ = r_ + splat<Real>(lanes<Real> * along_.sine);
+    if constexpr (Straight) return splat<Real>(slopes_[0]) * r;
+    const Index window = position_ >> fraction_bits;
+    const auto within = hn::And(positions_, splat<Bits>(one - 1)) + lane_offsets_;
+    const auto pick = hn::IndicesFromVec(Tag<Real>(), hn::ShiftRight<fraction_bits>(within));
+    position_ += lanes<Real> * step_;
+    positions_ = positions_ + splat<Bits>(lanes<Real> * step_);
+    return hn::MulAdd(hn::TableLookupLanes(load(slopes_ + window), pick), r,
+                      hn::TableLookupLanes(load(intercepts_ + window), pick));
   }
 
  private:
@@ -92,49 +86,66 @@ class RowField {
   const Real* slopes_;
   Index step_;
   Index lowest_;
+  Index position_ = 0;
   Vector<Bits> lane_offsets_;
+  Vector<Bits> positions_;
+  Vector<Real> r_;
 };
 
-/// One plane of the block's right-hand side. `products` has room for three lines of g f.
-template <bool Averaged, class Real>
+/// One plane of the block's right-hand side. `products` has room for two lines of g f: each row
+/// is finished in the same loop that forms the products of the row after it.
+template <bool Averaged, bool Straight, class Real>
 HWY_NOINLINE void build_plane(const StageBlocks<Real>& blocks, RowRange rows, Index first,
                               Index count, Index plane, Index next_plane, View<Real> rhs,
                               Real* products) {
   const Stage<Real> op = blocks.op;
   const Slab slab = blocks.slab;
-  constexpr Index halo = lanes<Real>;
-  constexpr Index length = StageBlocks<Real>::columns + 2 * Padding<Real>::margin;
-  const RowField<Real> field(blocks, plane);
+  constexpr Index step = lanes<Real>;
+  RowField<Real> field(blocks, plane);
   const double weight = op.weight / (2 * slab.spacing);
   const auto row_weight = splat<Real>(-weight * op.directions[plane].sine);
   const auto column_weight = splat<Real>(weight * op.directions[plane].cosine);
-  Real* previous = products + Padding<Real>::margin;
-  Real* here = previous + length;
-  Real* next = here + length;
+  Real* outer = products + Padding<Real>::margin;  // The row before, then the row after.
+  Real* here = outer + blocks.plan->tile_columns + 2 * Padding<Real>::margin;
   for (Index row = rows.begin - 2; row < rows.end; ++row) {
-    const Real* source = op.source.line(row + 1, plane) + first - halo;
-    field.multiply(slab.row_offset(row + 1), slab.column_offset(first - halo), count + 2 * halo,
-                   source, source + next_plane, next - halo);
-    if (row >= rows.begin) {
+    const Real* source = op.source.line(row + 1, plane) + first;
+    const auto product = [&](Index j) HWY_ATTR {
+      return field.template next<Straight>() * load(source + j);
+    };
+    field.move_to(slab.row_offset(row + 1), slab.column_offset(first - step));
+    store(product(-step), outer - step);
+    if (row < rows.begin) {
+      for (Index j = 0; j < count; j += 2 * step) {
+        __builtin_prefetch(source + j + next_plane);
+        store(product(j), outer + j);
+        store(product(j + step), outer + j + step);
+      }
+    } else {
       const Real* base = op.base.line(row, plane) + first;
+      const Index down = op.base.row_stride;
       Real* HWY_RESTRICT out = rhs.line(row - rows.begin, plane);
-      for (Index j = 0; j < count; j += lanes<Real>) {
-        Vector<Real> start;
-        if constexpr (Averaged) {
-          start = four_point_average(load(base + j + op.base.row_stride),
-                                     load(base + j - op.base.row_stride), load(base + j + 1),
-                                     load(base + j - 1), splat<Real>(0.25));
-        } else {
-          start = load(base + j);
-          __builtin_prefetch(base + j + next_plane, 0, 2);
-        }
-        store(minus_centred_flux(start, load(next + j), load(previous + j), load(here + j + 1),
+      const auto finish = [&](Index j) HWY_ATTR {
+        const auto after = product(j);
+        const auto start =
+            Averaged ? four_point_average(load(base + j + down), load(base + j - down),
+                                          load(base + j + 1), load(base + j - 1), splat<Real>(0.25))
+                     : load(base + j);
+        store(minus_centred_flux(start, after, load(outer + j), load(here + j + 1),
                                  load(here + j - 1), row_weight, column_weight),
               out + j);
+        store(after, outer + j);
+      };
+      for (Index j = 0; j < count; j += 2 * step) {
+        __builtin_prefetch(source + j + next_plane);
+        if constexpr (!Averaged) __builtin_prefetch(base + j + next_plane);
+        finish(j);
+        finish(j + step);
       }
     }
-    std::swap(previous, here);
-    std::swap(here, next);
+    store(product(count), outer + count);
+    Real* const done = here;
+    here = outer;
+    outer = done;
   }
 }
 
@@ -142,21 +153,25 @@ template <class Real>
 void run_block(const StageBlocks<Real>& blocks, Index block) {
   const Stage<Real>& op = blocks.op;
   const Index planes = blocks.slab.planes;
+  const Index width = blocks.plan->tile_columns;
   const Index top = op.rows.begin + block / blocks.across() * blocks.rows;
   const RowRange rows{top, std::min(top + blocks.rows, op.rows.end)};
-  const Index first = block % blocks.across() * blocks.columns;
-  const Index columns = std::min(blocks.columns, blocks.slab.n - first);
+  const Index first = block % blocks.across() * width;
+  const Index columns = std::min(width, blocks.slab.n - first);
 
-  constexpr Index line = StageBlocks<Real>::columns + Padding<Real>::margin;
+  const Index line = width + Padding<Real>::margin;
   const Index rhs_size = blocks.rows * planes * line;
   const Index products_size = 4 * line;
   Real* const memory = scratch<Real>(rhs_size + products_size + blocks.plan->work_size());
   const View<Real> rhs{memory, planes * line, line};
 
-  const auto build = op.averaged ? build_plane<true, Real> : build_plane<false, Real>;
+  const auto build =
+      op.self_field
+          ? (op.averaged ? build_plane<true, false, Real> : build_plane<false, false, Real>)
+          : (op.averaged ? build_plane<true, true, Real> : build_plane<false, true, Real>);
   for (Index plane = 0; plane < planes; ++plane) {
-    const Index next_plane = plane + 1 < planes ? op.source.plane_stride
-                                                : blocks.columns - plane * op.source.plane_stride;
+    const Index next_plane =
+        plane + 1 < planes ? op.source.plane_stride : width - plane * op.source.plane_stride;
     build(blocks, rows, first, round_up(columns, 2 * lanes<Real>), plane, next_plane, rhs,
           memory + rhs_size);
   }
@@ -190,13 +205,12 @@ template <class Real>
 void TauTransform<Real>::apply(const Stage<Real>& op) {
   const Index entries = slab_.planes * op.field.length();
   segments_.resize(2 * entries);
-  static const Index block_rows = getenv("BR") ? atoi(getenv("BR")) : 8;
+
   const StageBlocks<Real> blocks{op,
                                  slab_,
                                  &plan_,
                                  {segments_.data(), op.field.reach},
-                                 {segments_.data() + entries, op.field.reach},
-                                 block_rows};
+                                 {segments_.data() + entries, op.field.reach}};
   device_.section("stage", [&] {
     parallel_for(slab_.planes, [&](Index plane) {
       const Real* g = op.field.centre(plane);
@@ -208,7 +222,7 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
         intercepts[k] = g[k] - static_cast<Real>(k) * slopes[k];
       }
     });
-    parallel_for(blocks.count(), [&](Index block) { run_block(blocks, block); });
+    parallel_for(blocks.count(), [&](Index block) { run_block(blocks, block); }, Deal::on_demand);
   });
 }
 

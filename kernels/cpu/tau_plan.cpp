@@ -1,5 +1,6 @@
 #include "kernels/cpu/tau_plan.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <numbers>
 #include <numeric>
@@ -7,15 +8,26 @@
 #include "kernels/cpu/memory.hpp"
 
 namespace strobeam::cpu {
+namespace {
+
+/// Equal tiles: long enough to stream from memory, and narrower when there are many planes.
+template <class Real>
+Index tile_width(const Slab& slab) {
+  const Index widest = std::clamp<Index>((Index{1} << 16) / slab.planes, 512, 2048) / sizeof(Real);
+  return round_up(divide_up(slab.n, divide_up(slab.n, widest)), Padding<Real>::column_group);
+}
+
+}  // namespace
 
 template <class Real>
-TauPlan<Real>::TauPlan(Index planes)
-    : planes(planes),
+TauPlan<Real>::TauPlan(const Slab& slab)
+    : planes(slab.planes),
+      tile_columns(tile_width<Real>(slab)),
       across_lanes(planes >= 16 && std::has_single_bit(static_cast<std::size_t>(planes))),
       mode_at(planes) {
   if (!across_lanes) {
     std::iota(mode_at.begin(), mode_at.end(), 0);
-    constexpr int pairs = tile_columns / 2;
+    const int pairs = static_cast<int>(tile_columns / 2);
     const typename FftwBatch<Real>::Shape shape{static_cast<int>(planes), pairs, pairs, 1};
     Real* const work = scratch<Real>(work_size());
     forward = {shape, FFTW_FORWARD, work, work + planes * tile_columns};
@@ -37,9 +49,16 @@ TauPlan<Real>::TauPlan(Index planes)
 template <class Real>
 void TauPlan<Real>::set_symbol(int slot, const Symbol& symbol) {
   auto& stored = symbols.at(slot);
-  stored.resize(planes);
-  for (Index k = 0; k < planes; ++k) {
-    stored[k] = std::complex<Real>(symbol[mode_at[k]] / static_cast<double>(planes));
+  const auto at = [&](Index position) {
+    return symbol[mode_at[position]] / static_cast<double>(planes);
+  };
+  stored.clear();
+  for (Index k = 0; k < planes && !across_lanes; ++k) stored.emplace_back(at(k));
+  for (Index k = 0; k < planes && across_lanes; k += 2) {
+    const std::complex<double> t = std::polar(1.0, -TauGrid{planes}.tau(mode_at[k]));
+    stored.emplace_back(at(k) + at(k + 1));
+    stored.emplace_back((at(k) - at(k + 1)) / t);
+    stored.emplace_back((at(k) - at(k + 1)) * t);
   }
 }
 

@@ -14,22 +14,24 @@ namespace strobeam::cpu {
 ///
 /// Powers of two from 16 use a transform whose vector lanes are columns. It reduces the sequence,
 /// as a polynomial, modulo z^N - w: node 1 has w = 1, and node k splits into 2k and 2k + 1, which
-/// have w = t and -t with t = sqrt(w). Other sizes go through FFTW.
+/// have w = t and -t with t = sqrt(w). It stops at N = 2, where a symbol is a product by c0 + c1 z.
+/// Other sizes go through FFTW.
 template <class Real>
 struct TauPlan {
-  static constexpr Index tile_columns = 1024 / sizeof(Real);
-
-  explicit TauPlan(Index planes);
+  explicit TauPlan(const Slab& slab);
 
   void set_symbol(int slot, const Symbol& symbol);
   /// The work area that one tile needs, in reals.
   [[nodiscard]] Index work_size() const { return 3 * planes * tile_columns; }
 
   Index planes;
+  Index tile_columns;
   bool across_lanes;
   std::vector<std::complex<Real>> twiddles;  ///< t at each node.
   std::vector<Index> mode_at;                ///< The mode that each position holds.
-  std::array<std::vector<std::complex<Real>>, symbol_slots> symbols;  ///< By position, normalised.
+  std::array<std::vector<std::complex<Real>>, symbol_slots>
+      symbols;  ///< Normalised: c0, c1 and w c1 at each last node, or for FFTW the value at each
+                ///< mode.
   FftwBatch<Real> forward;
   FftwBatch<Real> backward;
 };

@@ -32,7 +32,7 @@ struct LaneTransform {
       for (Real* at = group; at < group + stride; at += width) {
         std::array<Pair<Real>, 4> x;
         load_all<4>(x.data(), at, stride);
-        descend<4, Down, !Down>(x.data(), twiddles, node, [](Pair<Real>&, Index) HWY_ATTR {});
+        descend<4, 1, Down, !Down>(x.data(), twiddles, node, [](Pair<Real>*, Index) HWY_ATTR {});
         store_all<4>(x.data(), at, stride);
       }
     }
@@ -43,45 +43,51 @@ struct LaneTransform {
     for (Index k = 0; k < quarter; ++k) {
       std::array<Pair<Real>, 4> x;
       load_all<4>(x.data(), in + k * plane_stride, quarter * plane_stride);
+#pragma GCC unroll 4
+      for (int q = 0; q < 4; ++q)
+        __builtin_prefetch(in + (k + q * quarter) * plane_stride + 2 * Padding<Real>::margin);
       split_root(x.data());
       store_all<4>(x.data(), work + k * width, quarter * width);
     }
     for (Index size = quarter; size > Leaf; size /= 4) pass<true>(work, size);
   }
 
-  template <bool Down, bool Up, class AtMode>
-  HWY_INLINE void leaves(Real* work, const AtMode& at_mode) const {
+  /// Finishes the split of each leaf, calls `at_pair(values, index)`, and merges again if `Up`.
+  template <bool Up, class AtPair>
+  HWY_INLINE void leaves(Real* work, const AtPair& at_pair) const {
+    const auto at_node = [&](Pair<Real>* x, Index node) HWY_ATTR { at_pair(x, node - planes / 2); };
     for (Index k = 0; k < planes; k += Leaf) {
       std::array<Pair<Real>, Leaf> x;
       load_all<Leaf>(x.data(), work + k * width, width);
-      descend<Leaf, Down, Up>(x.data(), twiddles, (planes + k) >> std::countr_zero(unsigned{Leaf}),
-                              at_mode);
+      descend<Leaf, 2, true, Up>(x.data(), twiddles,
+                                 (planes + k) >> std::countr_zero(unsigned{Leaf}), at_node);
       if constexpr (Up) store_all<Leaf>(x.data(), work + k * width, width);
     }
   }
 
-  HWY_INLINE void up_from_leaves(Real* work, const Real* minus, Real* out,
-                                 Index plane_stride) const {
+  template <bool Subtract>
+  HWY_INLINE void up_from_leaves(Real* work, const Real* minus, const View<Real>& out) const {
     const Index quarter = planes / 4;
+    const Index stride = quarter * out.plane_stride;
     for (Index size = Index{4} * Leaf; size <= quarter; size *= 4) pass<false>(work, size);
     for (Index k = 0; k < quarter; ++k) {
       std::array<Pair<Real>, 4> x;
       load_all<4>(x.data(), work + k * width, quarter * width);
       merge_root(x.data());
-      if (minus != nullptr) {
 #pragma GCC unroll 4
-        for (int q = 0; q < 4; ++q) {
-          x[q] = x[q] - Pair<Real>::from(minus + (k + q * quarter) * plane_stride);
-        }
+      for (int q = 0; q < 4; ++q) {
+        const Index at = k * out.plane_stride + q * stride;
+        (Subtract ? x[q] - Pair<Real>::from(minus + at) : x[q]).to(out.origin + at);
+        __builtin_prefetch(out.origin + at + 2 * Padding<Real>::margin, 1);
       }
-      store_all<4>(x.data(), out + k * plane_stride, quarter * plane_stride);
     }
   }
 };
 
-template <int Leaf, class Real>
-HWY_FLATTEN void filter_across_lanes(const TauTile<Real>& tile, Index row) {
-  const Index planes = tile.plan->planes;
+/// `Planes` is the number of planes if it is known at compile time, and otherwise zero.
+template <int Leaf, Index Planes, class Real>
+HWY_FLATTEN HWY_NOINLINE void filter_across_lanes(const TauTile<Real>& tile, Index row) {
+  const Index planes = Planes > 0 ? Planes : tile.plan->planes;
   const LaneTransform<Real, Leaf> transform{planes, tile.plan->twiddles.data()};
   constexpr Index width = Pair<Real>::size;
   Real* const work = tile.work;
@@ -90,32 +96,49 @@ HWY_FLATTEN void filter_across_lanes(const TauTile<Real>& tile, Index row) {
     for (int t = 0; t < tile.count; ++t) {
       const FilterTerm<Real>& term = tile.terms[t];
       const std::complex<Real>* symbol = tile.plan->symbols[term.symbol].data();
-      const auto product = [&](const Pair<Real>& x, Index node) HWY_ATTR {
-        const Index k = node - planes;
-        return t == 0 ? x.times(symbol[k]) : Pair<Real>::from(sum + k * width).plus(symbol[k], x);
+      const auto multiply = [&](Pair<Real>* x, Index pair) HWY_ATTR {
+        const std::complex<Real>* c = symbol + 3 * pair;
+        const Pair<Real> low = x[0].times(c[0]).plus(c[2], x[1]);
+        x[1] = x[1].times(c[0]).plus(c[1], x[0]);
+        x[0] = low;
+      };
+      const auto multiply_add = [&](Pair<Real>* x, Index pair) HWY_ATTR {
+        const std::complex<Real>* c = symbol + 3 * pair;
+        const Real* before = sum + 2 * pair * width;
+        const Pair<Real> low = Pair<Real>::from(before).plus(c[0], x[0]).plus(c[2], x[1]);
+        x[1] = Pair<Real>::from(before + width).plus(c[0], x[1]).plus(c[1], x[0]);
+        x[0] = low;
+      };
+      const auto into_sum = [&](const auto& product) HWY_ATTR {
+        transform.template leaves<false>(work, [&](Pair<Real>* x, Index pair) HWY_ATTR {
+          product(x, pair);
+          store_all<2>(x, sum + 2 * pair * width, width);
+        });
       };
       transform.down_to_leaves(term.input.line(row, 0) + j, term.input.plane_stride, work);
       if (tile.count == 1) {
-        transform.template leaves<true, true>(
-            work, [&](Pair<Real>& x, Index node) HWY_ATTR { x = x.times(symbol[node - planes]); });
+        transform.template leaves<true>(work, multiply);
+      } else if (t == 0) {
+        into_sum(multiply);
       } else if (t + 1 < tile.count) {
-        transform.template leaves<true, false>(work, [&](Pair<Real>& x, Index node) HWY_ATTR {
-          product(x, node).to(sum + (node - planes) * width);
-        });
+        into_sum(multiply_add);
       } else {
-        transform.template leaves<true, true>(
-            work, [&](Pair<Real>& x, Index node) HWY_ATTR { x = product(x, node); });
+        transform.template leaves<true>(work, multiply_add);
       }
     }
-    transform.up_from_leaves(work, tile.minus.origin ? tile.minus.line(row, 0) + j : nullptr,
-                             tile.out.line(row, 0) + j, tile.out.plane_stride);
+    const View<Real> out{tile.out.line(row, 0) + j, 0, tile.out.plane_stride};
+    if (tile.minus.origin != nullptr) {
+      transform.template up_from_leaves<true>(work, tile.minus.line(row, 0) + j, out);
+    } else {
+      transform.template up_from_leaves<false>(work, nullptr, out);
+    }
   }
 }
 
 template <class Real>
 void filter_with_fftw(const TauTile<Real>& tile, Index row) {
   const TauPlan<Real>& plan = *tile.plan;
-  constexpr Index width = TauPlan<Real>::tile_columns;
+  const Index width = plan.tile_columns;
   Real* const values = tile.work;
   Real* const modes = values + plan.planes * width;
   Real* const sum = modes + plan.planes * width;
@@ -147,10 +170,14 @@ template <class Real>
 void filter_row(const TauTile<Real>& tile, Index row) {
   const Index planes = tile.plan->planes;
   if (!tile.plan->across_lanes) return filter_with_fftw(tile, row);
-  if (std::countr_zero(static_cast<std::size_t>(planes)) % 2 == 0) {
-    filter_across_lanes<4>(tile, row);
+  if (planes == 16) {
+    filter_across_lanes<4, 16>(tile, row);
+  } else if (planes == 32) {
+    filter_across_lanes<8, 32>(tile, row);
+  } else if (std::countr_zero(static_cast<std::size_t>(planes)) % 2 == 0) {
+    filter_across_lanes<4, 0>(tile, row);
   } else {
-    filter_across_lanes<8>(tile, row);
+    filter_across_lanes<8, 0>(tile, row);
   }
   const Index written = round_up(tile.columns, Pair<Real>::size);
   for (Index l = 0; l < planes && written > tile.columns; ++l) {

@@ -11,8 +11,7 @@ namespace strobeam::cpu {
 template <class Real>
 class TauTransform {
  public:
-  TauTransform(Device& device, const Slab& slab)
-      : device_(device), slab_(slab), plan_(slab.planes) {}
+  TauTransform(Device& device, const Slab& slab) : device_(device), slab_(slab), plan_(slab) {}
 
   void set_symbol(int slot, const Symbol& symbol) { plan_.set_symbol(slot, symbol); }
   void apply(const Stage<Real>& op);

@@ -25,15 +25,23 @@ class FlushSubnormals {
 #endif
 };
 
-/// Calls `body(task)` for each task; a thread gets one run of neighbouring tasks. Tasks are cut
-/// the same way for any number of threads, so results do not depend on it.
+/// Equal runs keep a thread on the same memory; on demand suits large or unequal tasks.
+enum class Deal { equal_runs, on_demand };
+
+/// Calls `body(task)` for each task. Tasks are cut the same way for any number of threads, so
+/// results do not depend on it.
 template <class Body>
-void parallel_for(Index tasks, const Body& body) {
+void parallel_for(Index tasks, const Body& body, Deal deal = Deal::equal_runs) {
 #pragma omp parallel if (tasks > 1)
   {
     [[maybe_unused]] const FlushSubnormals flush;
+    if (deal == Deal::on_demand) {  // NOLINT(bugprone-branch-clone): the schedules differ.
+#pragma omp for schedule(dynamic) nowait
+      for (Index task = 0; task < tasks; ++task) body(task);
+    } else {
 #pragma omp for schedule(static) nowait
-    for (Index task = 0; task < tasks; ++task) body(task);
+      for (Index task = 0; task < tasks; ++task) body(task);
+    }
   }
 }
 

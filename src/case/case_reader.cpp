@@ -167,14 +167,10 @@ std::string syntax_hint(const std::string& line) {
 
 /// toml++ recurses once for each dot of a key, so a long enough one would overflow the stack.
 void check_nesting(const std::string& text, const std::string& source) {
-  std::istringstream lines(text);
-  int number = 0;
-  for (std::string line; std::getline(lines, line);) {
-    ++number;
-    const std::string key = trimmed(line.substr(0, line.find_first_of("=#")));
-    const bool numbers = key.find(',') != std::string::npos;
-    if (!numbers && std::ranges::count(key, '.') > 2000)
-      refuse("{}:{}: the key has too many parts", source, number);
+  int dots = 0;
+  for (const char c : text) {
+    dots = c == '\n' || c == ',' ? 0 : dots + static_cast<int>(c == '.');
+    if (dots > 4000) refuse("{} has a key with thousands of parts; is it the right file?", source);
   }
 }
 

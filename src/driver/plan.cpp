@@ -42,13 +42,13 @@ Index count_steps(const Plan& plan) {
   }
   if (steps <= most_steps) return static_cast<Index>(steps);
   const Settings& settings = plan.settings;
-  const bool fast_time = plan.method == Method::splitting || plan.method == Method::spectral;
+  const bool fast_time = plan.method == Method::splitting || plan.method == Method::spectral ||
+                         (plan.method == Method::lax_wendroff && plan.problem.clock.diffusion);
   refuse("{}: the run would take {:.3g} steps, and the limit is {:g}; {}",
          settings.where(settings.dt > 0 ? "time.dt" : "time.end"), steps,
          static_cast<double>(most_steps),
-         fast_time
-             ? "this scheme steps through every fast oscillation, so use solver.scheme = \"auto\""
-             : "shorten the run or lengthen the step");
+         fast_time ? "its step is proportional to epsilon, so use solver.scheme = \"auto\""
+                   : "shorten the run or lengthen the step");
 }
 
 }  // namespace

@@ -59,12 +59,20 @@ void resolve_auto(Settings& settings, Problem& problem, int ranks, const std::st
       settings.scheme == "high-order" ? fmt::format(" with grid.n_tau = {}", n_tau) : "", why));
 }
 
-Method diffusion_method(const Settings& settings, const Problem& problem) {
-  if (getenv("DM")) return getenv("DM")[0] == 'l' ? Method::lax_wendroff : Method::micro_macro;
-  return Method::micro_macro;
+/// The micro-macro step is stable only while a particle crosses less than about a cell in one
+/// radian of tau. Beyond that the diffusion scaling is solved as a long run of the standard one.
+Method diffusion_method(const Problem& problem, std::vector<std::string>& notes) {
+  const double cells =
+      problem.clock.epsilon * problem.survey.largest_field / problem.grid.spacing();
+  if (cells <= 0.75) return Method::micro_macro;
+  notes.emplace_back(
+      "the micro-macro step is unstable at this epsilon and grid.n, so the step is proportional to "
+      "epsilon; solver.scheme = \"exact\" is far cheaper");
+  return Method::lax_wendroff;
 }
 
-Method method_of(const Settings& settings, const Problem& problem) {
+Method method_of(const Settings& settings, const Problem& problem,
+                 std::vector<std::string>& notes) {
   const std::string& scheme = settings.scheme;
   if (problem.clock.diffusion && (scheme == "high-order" || scheme == "second-order")) {
     refuse(
@@ -85,7 +93,7 @@ Method method_of(const Settings& settings, const Problem& problem) {
   if (scheme == "splitting") return Method::splitting;
   if (scheme == "spectral") return Method::spectral;
   if (scheme == "high-order") return Method::high_order;
-  return problem.clock.diffusion ? diffusion_method(settings, problem) : Method::lax_wendroff;
+  return problem.clock.diffusion ? diffusion_method(problem, notes) : Method::lax_wendroff;
 }
 
 void check_split(const Settings& settings, const Problem& problem, Method method, int ranks) {
@@ -110,7 +118,7 @@ void check_split(const Settings& settings, const Problem& problem, Method method
 Method choose_method(Settings& settings, Problem& problem, int ranks, const std::string& begun_with,
                      std::vector<std::string>& notes) {
   if (settings.scheme == "auto") resolve_auto(settings, problem, ranks, begun_with, notes);
-  const Method method = method_of(settings, problem);
+  const Method method = method_of(settings, problem, notes);
   check_split(settings, problem, method, ranks);
   problem.tau_grid.planes =
       traits_of(method).two_scale ? settings.n_tau / problem.tau_grid.repeats : 1;

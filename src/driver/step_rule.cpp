@@ -32,6 +32,9 @@ double unit_step(Method method, const Problem& problem, double largest_field) {
       return problem.clock.radian() / spectral_steps_per_radian(problem);
     case Method::lax_wendroff:
       return crossing / problem.clock.speed();
+    case Method::micro_macro:
+      // The limit field grows as the square of the tension.
+      return crossing / std::max(1.0, largest_field / (2 * problem.grid.xi_max));
     default:
       return crossing;
   }
@@ -54,16 +57,16 @@ double cost_rate(Method method, const Problem& problem) {
   double per_cell = 0;
   switch (method) {
     case Method::lax_wendroff:
-      per_cell = 5;
+      per_cell = 10;
       break;
     case Method::splitting:
-      per_cell = 18;
+      per_cell = 20;
       break;
     case Method::spectral:
-      per_cell = 80;
+      per_cell = 85;
       break;
     default:
-      per_cell = 30;
+      per_cell = 40;
   }
   const Index planes = traits_of(method).two_scale ? problem.tau_grid.planes : 1;
   return per_cell * static_cast<double>(problem.stored_rows() * problem.grid.n * planes) /

@@ -37,7 +37,7 @@ class PublishedScheme : public TwoScaleScheme<Device, Real> {
         [&](RowRange rows) {
           transform.apply(Stage<Real>{rows, out, symbol, base, from == From::average, weight,
                                       source, from == From::centre_reflected, field.directions(),
-                                      field.table()});
+                                      field.table(), problem.self_field});
         });
   }
 

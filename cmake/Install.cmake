@@ -1,0 +1,33 @@
+include(CMakePackageConfigHelpers)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/strobeam)
+set(data_dir ${CMAKE_INSTALL_DATADIR}/strobeam)
+
+install(TARGETS strobeam_program)
+install(TARGETS strobeam EXPORT strobeam)
+install(DIRECTORY include/strobeam TYPE INCLUDE)
+install(EXPORT strobeam NAMESPACE strobeam:: FILE strobeamConfig.cmake DESTINATION ${package_dir})
+write_basic_package_version_file(strobeamConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/strobeamConfigVersion.cmake DESTINATION ${package_dir})
+
+install(DIRECTORY configs examples DESTINATION ${data_dir})
+install(DIRECTORY plots/strobeam_plots DESTINATION ${data_dir}/python PATTERN __pycache__ EXCLUDE)
+install(FILES packaging/strobeam.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES packaging/strobeam.bash RENAME strobeam
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES README.md LICENSE TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The Strobeam maintainers")
+set(CPACK_PACKAGE_DESCRIPTION "Advances the paraxial Vlasov-Poisson model at a cost that does not grow as epsilon shrinks.")
+set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-matplotlib, python3-xarray, python3-netcdf4")
+if(STROBEAM_HAS_CUDA)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${CUDAToolkit_LIBRARY_DIR})
+endif()
+include(CPack)

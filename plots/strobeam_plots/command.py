@@ -1,0 +1,66 @@
+"""`strobeam plot`: draws whatever each folder holds."""
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from . import phase_space, studies
+from .histories import histories
+from .runs import BadInputError, Run, open_results
+from .style import save
+
+FRAMES_WORTH_ANIMATING = 8
+CONTENTS = ("fields.nc", "scan.nc", "converge.json")
+
+
+def draw_folder(folder: Path, run: Run | None, target: Path, animate: bool) -> Iterator[Path]:
+    if run is not None:
+        yield save(phase_space.snapshots(run, "f"), target / "f.png")
+        yield save(phase_space.snapshots(run, "f_filtered"), target / "f_filtered.png")
+        yield save(histories([run]), target / "history.png")
+        if animate or run.times.size >= FRAMES_WORTH_ANIMATING:
+            yield phase_space.animate(run, target / "animation.gif")
+    if (folder / "scan.nc").exists():
+        yield save(studies.scan(open_results(folder / "scan.nc")), target / "scan.png")
+    if (folder / "converge.json").exists():
+        study = studies.read_convergence(folder / "converge.json")
+        yield save(studies.convergence(study), target / "convergence.png")
+
+
+def draw_all(folders: Sequence[Path], output: Path | None, animate: bool) -> Iterator[Path]:
+    for folder in folders:
+        if not any((folder / name).exists() for name in CONTENTS):
+            raise BadInputError(f"{folder} holds no {' or '.join(CONTENTS)}; give the folder of a run, a scan or a convergence study")
+    parent = os.path.commonpath([folder.resolve().parent for folder in folders])
+    names = {folder: os.path.relpath(folder.resolve(), parent) for folder in folders}
+    runs = {folder: Run.open(folder, names[folder]) for folder in folders if (folder / "fields.nc").exists()}
+
+    for folder in folders:
+        target = folder / "plots" if output is None else output if len(folders) == 1 else output / names[folder]
+        yield from draw_folder(folder, runs.get(folder), target, animate)
+    if len(runs) > 1:
+        together = output or folders[0] / "plots"
+        *others, reference = runs.values()
+        yield save(histories([*others, reference]), together / "histories.png")
+        if figure := phase_space.differences(others, reference):
+            yield save(figure, together / "difference.png")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="strobeam plot")
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--output", type=Path)
+    parser.add_argument("--animate", action="store_true")
+    arguments = parser.parse_args()
+    try:
+        for path in draw_all(arguments.folders, arguments.output, arguments.animate):
+            sys.stdout.buffer.write(os.fsencode(path) + b"\n")
+    except BadInputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(f"error: cannot write the pictures: {error}; make room, or choose a folder with -o", file=sys.stderr)
+        return 4
+    return 0

@@ -1,0 +1,108 @@
+"""Snapshots, differences and animations in phase space."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.animation import PillowWriter
+from matplotlib.figure import Figure
+
+from .runs import Run
+from .style import DENSITY_MAP, DIFFERENCE_MAP, Array, panels, time_text
+
+AXIS_NAMES = {"r": "r", "v": "v", "xi1": "ξ₁", "xi2": "ξ₂"}
+FIELD_NAMES = {"f": "f", "f_filtered": "filtered f"}
+
+
+def reach_of(fields: Sequence[xr.DataArray]) -> float:
+    """The half-width of a window that holds all that can be seen of the fields."""
+    reach = 0.0
+    for field in fields:
+        size = np.abs(field.values)
+        axis = np.abs(field[field.dims[0]].values)
+        rows, columns = np.nonzero(size >= 0.01 * size.max())
+        reach = max(reach, min(1.15 * max(axis[rows].max(), axis[columns].max()), axis.max()))
+    return reach
+
+
+def draw_field(axes: Any, field: xr.DataArray, title: str, reach: float, **colours: Any) -> Any:
+    first, second = (str(name) for name in field.dims)
+    axis = field[first].values
+    half_cell = (axis[1] - axis[0]) / 2
+    edges = (axis[0] - half_cell, axis[-1] + half_cell)
+    image = axes.imshow(field.values.T, origin="lower", extent=edges + edges, interpolation="bilinear", **colours)
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), title=title)
+    axes.set(xlabel=AXIS_NAMES[first], ylabel=AXIS_NAMES[second])
+    return image
+
+
+def gallery(fields: Sequence[tuple[str, xr.DataArray]], columns: int = 4) -> Figure:
+    """Titled fields on one window and one colour scale."""
+    figure, axes = panels(len(fields), columns, (3.2, 3.0) if len(fields) > 1 else (4.6, 3.8))
+    reach = reach_of([field for _, field in fields])
+    peak = max(float(field.max()) for _, field in fields)
+    for one, (title, field) in zip(axes, fields, strict=True):
+        image = draw_field(one, field, title, reach, cmap=DENSITY_MAP, vmin=0, vmax=peak)
+    figure.colorbar(image, ax=axes, label=FIELD_NAMES[str(fields[0][1].name)], shrink=0.85)
+    return figure
+
+
+def snapshots(run: Run, variable: str) -> Figure:
+    records = run.spread_records(12)
+    fields = [(time_text(run.times[k]), run.fields[variable][k]) for k in records]
+    figure = gallery(fields, columns=3 if len(fields) in (5, 6, 9) else 4)
+    figure.suptitle(run.label)
+    return figure
+
+
+def resampled(field: xr.DataArray, axis: Array) -> Array:
+    """Linear interpolation onto a square grid, with zero beyond the field's own."""
+    own = field[field.dims[0]].values
+    weights = np.array([np.interp(axis, own, unit, left=0, right=0) for unit in np.eye(own.size)])
+    return np.asarray(weights.T @ field.values @ weights)
+
+
+def draw_difference(figure: Figure, axes: Any, field: xr.DataArray, reference: xr.DataArray, title: str) -> None:
+    """Draws field - reference at the points of the coarser grid."""
+    coarse = max(field, reference, key=lambda one: float(one["xi1"][1] - one["xi1"][0]))
+    axis = coarse["xi1"].values
+    difference = coarse.copy(data=resampled(field, axis) - resampled(reference, axis))
+    size = float(np.abs(difference.values).max()) or 1e-16
+    image = draw_field(axes, difference, title, reach_of([field, reference]), cmap=DIFFERENCE_MAP, vmin=-size, vmax=size)
+    figure.colorbar(image, ax=axes, label="difference in filtered f", shrink=0.85)
+
+
+def differences(runs: Sequence[Run], reference: Run) -> Figure | None:
+    """Each run less the reference, at their last common time; nothing if they have none."""
+    pairs = []
+    for run in runs:
+        common = [(k, reference.record_at(time)) for k, time in enumerate(run.times) if time > 0]
+        pairs += [(run, own, other) for own, other in common if other is not None][-1:]
+    if not pairs:
+        return None
+    figure, axes = panels(len(pairs), 3, (4.6, 3.8))
+    for one, (run, own, other) in zip(axes, pairs, strict=True):
+        title = f"{run.label} less {reference.label}\n{time_text(run.times[own])}"
+        draw_difference(figure, one, run.fields["f_filtered"][own], reference.fields["f_filtered"][other], title)
+    return figure
+
+
+def animate(run: Run, path: Path) -> Path:
+    """The rotating frame, where the beam moves slowly from one snapshot to the next."""
+    field = run.fields["f_filtered"]
+    samples = [field[k] for k in run.spread_records(12)]
+    figure, (axes,) = panels(1, 1, (4.8, 4.0))
+    peak = max(float(sample.max()) for sample in samples)
+    image = draw_field(axes, field[0], "", reach_of(samples), cmap=DENSITY_MAP, vmin=0, vmax=peak)
+    figure.colorbar(image, label=FIELD_NAMES["f_filtered"])
+    records = run.spread_records(300)
+    writer = PillowWriter(fps=min(max(len(records) // 4, 2), 20))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with writer.saving(figure, path, dpi=90):
+        for k in records:
+            image.set_data(field[k].values.T)
+            axes.set_title(time_text(run.times[k]))
+            writer.grab_frame()
+    return path

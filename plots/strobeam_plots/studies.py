@@ -1,0 +1,89 @@
+"""Convergence studies and scans."""
+
+import json
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from .histories import MOMENTS
+from .runs import BadInputError, check_format
+from .style import name_of, panels, plain, setting_text
+
+Study = dict[str, Any]
+
+
+def read_convergence(path: Path) -> Study:
+    try:
+        study: Study = json.loads(path.read_text(encoding="utf-8"))
+        check_format(study["format_version"], path)
+    except (ValueError, KeyError, TypeError) as error:
+        raise BadInputError(f"{path} is not a convergence study: {error}") from error
+    return study
+
+
+def draw_slope(axes: Any, order: float) -> None:
+    """A dashed guide just below the lowest curve."""
+    x, y = min((line.get_data() for line in axes.lines), key=lambda data: np.min(data[1]))
+    ends = np.array([np.min(x), np.max(x)])
+    axes.loglog(ends, 0.5 * np.min(y) * (ends / ends[0]) ** order, "k--", linewidth=0.8, label=f"slope {order:g}")
+
+
+def convergence(study: Study) -> Figure:
+    """The error against the step, and against the varied setting if there is one number."""
+    series = study["series"]
+    varied = series[0]["varied"]
+    key = next(iter(varied)) if len(varied) == 1 else None
+    across = key is not None and len(series) > 1 and not isinstance(varied[key], str)
+    figure, axes = panels(2 if across else 1, 2, (5.2, 4.0))
+    for one in series:
+        label = ", ".join(setting_text(*item) for item in one["varied"].items()) or one["scheme"]
+        steps, errors = zip(*((level["dt"], level["l2"]) for level in one["levels"]), strict=True)
+        axes[0].loglog(steps, errors, "o-", markersize=4, label=label)
+    orders = [one["levels"][-1]["order"] for one in series if one["levels"][-1]["order"] is not None]
+    if orders:
+        draw_slope(axes[0], round(float(np.median(orders))))
+    axes[0].set(xlabel="Δt" + (", with Δξ in proportion" if study["refine"] == "grid" else ""))
+    if across and key is not None:
+        ordered = sorted(series, key=lambda one: one["varied"][key])
+        for k, level in enumerate(series[0]["levels"]):
+            same = len({one["levels"][k]["n"] for one in series}) == 1
+            label = f"n = {level['n']}" if same and study["refine"] == "grid" else f"level {k}"
+            values = [one["varied"][key] for one in ordered]
+            axes[1].loglog(values, [one["levels"][k]["l2"] for one in ordered], "o-", markersize=4, label=label)
+        axes[1].set(xlabel=name_of(key))
+    for one_axes in axes:
+        one_axes.set(ylabel="relative L2 error")
+        one_axes.legend(fontsize="small")
+        if np.divide(*one_axes.get_xlim()[::-1]) > 4:
+            one_axes.xaxis.set_minor_formatter(NullFormatter())
+    return figure
+
+
+def scan(table: xr.Dataset) -> Figure:
+    """The final moments against one varied setting, with a line for each value of the others."""
+    keys = [str(name) for name in table.data_vars if "." in str(name)]
+    numeric = [key for key in keys if table[key].dtype.kind == "f"]
+    across = max(numeric, key=lambda key: np.unique(table[key].values).size) if numeric else keys[0]
+    lines = defaultdict(list)
+    for row in np.argsort(table[across].values, kind="stable"):
+        lines[", ".join(setting_text(key, table[key].values[row]) for key in keys if key != across)].append(row)
+    x = table[across].values if numeric else np.array([plain(value) for value in table[across].values])
+
+    figure, axes = panels(len(MOMENTS), 3, (4.2, 2.9))
+    for one, moment in zip(axes, MOMENTS, strict=True):
+        for label, rows in lines.items():
+            one.plot(x[rows], table[moment].values[rows], "o-" if numeric else "o", markersize=4, label=label)
+        one.set(xlabel=name_of(across), ylabel=f"final {name_of(moment)}")
+        if numeric and x.max() > 20 * x.min() > 0:
+            one.set_xscale("log")
+    if len(lines) > 1:
+        axes[0].legend(fontsize="small")
+    missing = int((table["exit_code"] != 0).sum())
+    if missing:
+        figure.suptitle(f"{missing} of {table.sizes['run']} cases did not finish")
+    return figure

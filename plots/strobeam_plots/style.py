@@ -1,0 +1,59 @@
+"""What all figures share. Figures are built without pyplot, so no display is needed."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+DENSITY_MAP = "inferno"
+DIFFERENCE_MAP = "RdBu_r"
+
+SYMBOLS = {
+    "model.epsilon": "ε",
+    "rms": "rms of ξ₁",
+    "r_rms": "rms of r",
+    "v_rms": "rms of v",
+    "rv_mean": "mean of r v",
+}
+
+
+def plain(text: object) -> str:
+    """A user's text as a label: never mathematics, and never hidden from a legend."""
+    label = str(text).encode(errors="replace").decode().replace("$", r"\$")
+    return " " + label if label.startswith("_") else label
+
+
+def name_of(key: str) -> str:
+    return SYMBOLS.get(key, plain(key))
+
+
+def setting_text(key: str, value: object) -> str:
+    return f"{name_of(key)} = {value:g}" if isinstance(value, float) else f"{name_of(key)} = {plain(value)}"
+
+
+def time_text(time: float) -> str:
+    """Names simple multiples of pi as such."""
+    for denominator in (1, 2, 4, 8, 16):
+        multiple = time / np.pi * denominator
+        if multiple > 0.5 and abs(multiple - round(multiple)) < 1e-9:
+            count = "" if round(multiple) == 1 else str(round(multiple))
+            return f"t = {count}π" + (f"/{denominator}" if denominator > 1 else "")
+    return f"t = {time:.4g}"
+
+
+def panels(count: int, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Any]]:
+    """A figure with `count` axes of the given size in inches, row by row."""
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+
+
+def save(figure: Figure, path: Path, dpi: int = 110) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=dpi)
+    return path

@@ -1,0 +1,53 @@
+find_package(GTest REQUIRED)
+find_package(Boost REQUIRED COMPONENTS context)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# The very sources of the CUDA back end, compiled for the host under the sanitizers.
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+file(GLOB emulator_sources CONFIGURE_DEPENDS emulator/*.cpp)
+add_library(strobeam_emulated_cuda OBJECT ${emulator_sources} ${strobeam_cuda_sources}
+                                          ../src/schemes/cuda_backend.cpp)
+set_source_files_properties(${strobeam_cuda_sources} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS -xc++)
+set_source_files_properties(emulator/threads.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+target_include_directories(strobeam_emulated_cuda BEFORE PUBLIC emulator emulator/include)
+target_compile_options(strobeam_emulated_cuda PRIVATE -O1 -g1 ${sanitizers})
+target_link_options(strobeam_emulated_cuda PUBLIC ${sanitizers})
+target_link_libraries(strobeam_emulated_cuda PUBLIC strobeam_options Boost::context)
+
+add_executable(strobeam_emulated)
+target_link_libraries(strobeam_emulated PRIVATE strobeam_cli strobeam_core strobeam_emulated_cuda)
+
+file(GLOB unit_tests CONFIGURE_DEPENDS */*_test.cpp)
+add_executable(unit_tests ${unit_tests})
+target_include_directories(unit_tests PRIVATE .)
+target_compile_options(unit_tests PRIVATE -O0)
+target_link_libraries(unit_tests PRIVATE strobeam_core strobeam_emulated_cuda GTest::gtest_main rapidcheck)
+
+# Tests run side by side, so idle threads must sleep. Property tests are seeded.
+gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST
+                     PROPERTIES ENVIRONMENT_MODIFICATION OMP_WAIT_POLICY=set:passive
+                                ENVIRONMENT "RC_PARAMS=seed=20121 max_success=400")
+
+# The tests of the whole program read its files as users do, with xarray.
+set(STROBEAM_TEST_PYTHON "" CACHE FILEPATH "A Python with matplotlib, netCDF4, pytest, scipy and xarray")
+foreach(python ${STROBEAM_TEST_PYTHON} /usr/bin/python3 python3)
+  execute_process(COMMAND ${python} -c "import matplotlib, netCDF4, pytest, scipy, xarray"
+                  RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  if(NOT failed)
+    set(test_python ${python})
+    break()
+  endif()
+endforeach()
+if(NOT test_python)
+  message(FATAL_ERROR "The tests need Python with matplotlib, netCDF4, pytest, scipy and xarray")
+endif()
+
+file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
+foreach(file ${program_tests})
+  get_filename_component(name ${file} NAME_WE)
+  add_test(NAME program.${name} COMMAND ${test_python} -B -m pytest -q ${file}
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(program.${name} PROPERTIES TIMEOUT 900 SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in"
+                       ENVIRONMENT "STROBEAM_BUILD=${PROJECT_BINARY_DIR};OMP_WAIT_POLICY=passive")
+endforeach()

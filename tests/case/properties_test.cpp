@@ -1,0 +1,50 @@
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include "case/case_writer.hpp"
+#include "support.hpp"
+
+namespace strobeam {
+namespace {
+
+/// Either a clear error, or a case that reads back the same once written.
+void check_read(const std::string& bytes) {
+  Settings settings;
+  const std::string message = testing::error_of([&] { settings = parse_case(bytes, "a.toml"); });
+  if (!message.empty()) {
+    RC_ASSERT(message.starts_with("a.toml"));
+    return;
+  }
+  RC_ASSERT(case_text(parse_case(case_text(settings), "b.toml")) == case_text(settings));
+}
+
+RC_GTEST_PROP(CaseProperties, AnyBytesGiveACaseOrAnError, (const std::vector<char>& bytes)) {
+  check_read({bytes.begin(), bytes.end()});
+}
+
+RC_GTEST_PROP(CaseProperties, AnyDamageGivesACaseOrAnError, (char replacement)) {
+  std::string text = case_text({.epsilon = 0.01, .end = 3, .dt = 0.1, .times = {1, 2}});
+  text[*rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, text.size()))] = replacement;
+  check_read(text);
+}
+
+RC_GTEST_PROP(CaseProperties, AnyValueGivesACaseOrAnError, ()) {
+  const auto index = *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, all_settings().size()));
+  const auto value = *rc::gen::element<std::string>(
+      "0", "-1", "16", "1e400", "9223372036854775807", "inf", "true", "''", "'AUTO'", "'2*pi'",
+      "'r/0'", "[]", "[1, 'pi']", "[[1]]", "{a = 1}", "1979-05-27", "'a\\b\"c'");
+  check_read(std::string(all_settings()[index].key) + " = " + value);
+}
+
+RC_GTEST_PROP(CaseProperties, NumbersAndPathsReadBackExactly,
+              (unsigned numerator, const std::string& name)) {
+  Settings settings{.epsilon = (numerator + 1.0) / 7e9, .f0 = "", .beam_file = "/", .end = 1};
+  for (const char c : name) settings.beam_file += static_cast<char>((c & 0x7F) | 1);
+  settings.beam_file += ".nc";
+  const Settings read = parse_case(case_text(settings), "a.toml");
+  RC_ASSERT(read.epsilon == settings.epsilon);
+  RC_ASSERT(read.beam_file == settings.beam_file);
+}
+
+}  // namespace
+}  // namespace strobeam

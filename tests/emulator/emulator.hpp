@@ -1,0 +1,35 @@
+// What tests can ask of the emulator, and what its parts share. It is never part of the product.
+#pragma once
+
+#include <cuda_runtime.h>
+
+#include <cstddef>
+#include <functional>
+
+namespace emulator {
+
+struct Counters {
+  long copies = 0;
+  long allocations = 0;
+  long synchronisations = 0;
+  long launches = 0;  ///< Of kernels and transforms, outside graphs.
+  long graph_launches = 0;
+};
+extern Counters counters;
+
+/// Runs blocks, and the threads within each, from the last to the first. A race then shows as a
+/// changed result. The environment variable STROBEAM_EMULATE_REVERSED sets it at the start.
+extern bool reversed;
+
+/// Ends the program where a real device would fail or be undefined.
+void require(bool condition, const char* mistake);
+
+void enqueue(cudaStream_t stream, std::function<void()> work);
+/// Runs all queued work, as the host waits.
+void synchronise();
+
+[[nodiscard]] bool on_device(const void* pointer, std::size_t bytes);
+/// Under AddressSanitizer, makes device memory an error to touch while no queued work is running.
+void expose_device_memory(bool exposed);
+
+}  // namespace emulator

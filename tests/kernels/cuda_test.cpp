@@ -1,0 +1,88 @@
+// What only the emulator can see. tests/program/test_cuda.py compares whole runs with the CPU's.
+#include <gtest/gtest.h>
+
+#include "emulator.hpp"
+#include "kernels/cuda/launch.cuh"
+#include "support.hpp"
+
+namespace strobeam {
+namespace {
+
+using Overrides = std::vector<std::string>;
+using testing::SmallRun;
+
+class CudaKernels : public ::testing::TestWithParam<Overrides> {};
+
+TEST_P(CudaKernels, AStepNeitherCopiesNorAllocatesNorWaits) {
+  SmallRun run(cuda_backend(), GetParam());
+  emulator::counters = {};
+  run.step();
+  run.step();
+  EXPECT_GT(emulator::counters.launches, 0);
+  EXPECT_EQ(emulator::counters.copies, 0);
+  EXPECT_EQ(emulator::counters.allocations, 0);
+  EXPECT_EQ(emulator::counters.synchronisations, 0);
+}
+
+TEST_P(CudaKernels, TheOrderOfThreadsChangesNoBit) {
+  const auto forward = SmallRun(cuda_backend(), GetParam()).outcome();
+  emulator::reversed = true;
+  EXPECT_EQ(SmallRun(cuda_backend(), GetParam()).outcome(), forward);
+  emulator::reversed = false;
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Schemes, CudaKernels,
+    ::testing::Values(Overrides{"solver.scheme=lax-wendroff"},
+                      Overrides{"solver.scheme=high-order", "solver.prepared=false"},
+                      Overrides{"solver.scheme=second-order"}, Overrides{"solver.scheme=spectral"},
+                      Overrides{"model.scaling=diffusion", "model.self_field=false",
+                                "model.tension=cos(tau)", "model.epsilon=0.001"}));
+
+TEST(CudaGraph, ALaterStepIsOneLaunch) {
+  SmallRun run(cuda_backend(), {});
+  run.step();
+  emulator::counters = {};
+  run.scheme->step(run.time);
+  EXPECT_EQ(emulator::counters.graph_launches, 1);
+  EXPECT_EQ(emulator::counters.launches, 0);
+}
+
+__global__ void racing_kernel(double* out) {
+  *out = threadIdx.x;
+}
+
+__global__ void lone_barrier_kernel() {
+  if (threadIdx.x == 0) __syncthreads();
+}
+
+double race(Index threads) {
+  cuda::Device device({});
+  const cuda::Memory memory(sizeof(double));
+  cuda::launch(device, {"race", {1}, {threads}}, racing_kernel,
+               static_cast<double*>(memory.data()));
+  double result = 0;
+  device.download(&result, memory.data(), sizeof result);
+  return result;
+}
+
+TEST(Emulator, ShowsARace) {
+  EXPECT_EQ(race(8), 7);
+  emulator::reversed = true;
+  EXPECT_EQ(race(8), 0);
+  emulator::reversed = false;
+}
+
+TEST(EmulatorDeathTest, RefusesWhatADeviceWould) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  cuda::Device device({});
+  double on_host = 0;
+  EXPECT_DEATH(race(1025), "a block that a device refuses");
+  EXPECT_DEATH(device.upload(&on_host, &on_host, sizeof on_host), "not device memory");
+  EXPECT_DEATH(
+      (cuda::launch(device, {"barrier", {1}, {2}, 8}, lone_barrier_kernel), device.synchronise()),
+      "only some threads");
+}
+
+}  // namespace
+}  // namespace strobeam
