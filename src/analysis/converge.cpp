@@ -71,9 +71,11 @@ Settings reference_for(const Plan& first, int levels, bool in_space) {
   // A second-order run one level finer would bias the last order; a high-order one does not.
   if (in_space && !fourth_order) finer = with_scheme(finest, "high-order", 0);
   if (first.method == Method::spectral) return finer;
-  const Settings spectral =
+  Settings spectral =
       with_scheme(in_space && fourth_order ? finer : finest, "spectral", fourth_order ? 0.5 : 1);
-  const bool feasible = finest.end / finest.epsilon < 1e6;
+  // Short splitting steps are so accurate that the reference needs short ones too.
+ if (first.method == Method::splitting) spectral.cfl = std::min(1.0, 4 * rough_plan(finest).dt / rough_plan(spectral).dt);
+ const bool feasible = finest.end / finest.epsilon < 1e6;
   return feasible && cost_of(spectral) < cost_of(finer) ? spectral : finer;
 }
 

@@ -1,0 +1,86 @@
+"""Solutions that share no code, and no method of evaluation, with the program."""
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.special import erf
+
+
+def paper_beam(r, v):
+    return 2 * (erf((r + 1.2) / 0.3) - erf((r - 1.2) / 0.3)) * np.exp(-2.5 * v**2) / np.sqrt(0.4 * np.pi)
+
+
+def off_centre_beam(r, v):
+    return 3 * np.exp(-3 * (r - 0.3) ** 2 - 4 * (v + 0.2) ** 2)
+
+
+def paper_tension(tau):
+    return np.cos(2 * tau) ** 2
+
+
+def odd_tension(tau):
+    return 0.5 + 0.4 * np.cos(tau) + 0.3 * np.sin(3 * tau)
+
+
+def mesh(n):
+    axis = np.linspace(-4, 4, n, endpoint=False)
+    return np.meshgrid(axis, axis, indexing="ij")
+
+
+def characteristics(n, epsilon, phase, tension=paper_tension, beam=paper_beam):
+    """The linear model in the laboratory frame, by following r'' = (eps a - 1) r back to zero."""
+
+    def rates(tau, state):
+        return np.concatenate([state[2:], (epsilon * tension(tau) - 1) * state[:2]])
+
+    back = solve_ivp(rates, (phase, 0), [1, 0, 0, 1], method="DOP853", rtol=1e-12, atol=1e-14).y[:, -1]
+    r, v = mesh(n)
+    return beam(back[0] * r + back[1] * v, back[2] * r + back[3] * v)
+
+
+def linear_lax_wendroff(n, n_tau, epsilon, end, steps, tension, beam, prepared):
+    """The paper's two stages without the self field, with dense matrices in place of transforms."""
+    tau = 2 * np.pi * np.arange(n_tau) / n_tau
+    gap = np.subtract.outer(tau, tau)
+    waves = np.arange(1, n_tau // 2)
+    derivative = -2 / n_tau * sum(k * np.sin(k * gap) for k in waves)
+    primitive = 2 / n_tau * sum(np.sin(k * gap) / k for k in waves)
+    xi1, xi2 = (x[..., None] for x in mesh(n))
+    force = tension(tau) * (xi1 * np.cos(tau) + xi2 * np.sin(tau))
+    e1, e2 = -force * np.sin(tau), force * np.cos(tau)
+
+    moved = epsilon * prepared * (primitive - primitive[0]).T
+    f = beam(xi1 - e1 @ moved, xi2 - e2 @ moved)
+
+    dt, above = end / steps, np.eye(n, k=1)
+    difference, neighbours = (above - above.T) * n / 16, (above + above.T) / 4
+
+    def apply(matrix, first, second):
+        return np.einsum("ab,bjl->ajl", matrix, first) + np.einsum("ab,ibl->ial", matrix, second)
+
+    stiff = dt / (2 * epsilon) * derivative.T
+    solve = np.linalg.inv(np.eye(n_tau) + stiff)
+    for _ in range(steps):
+        half = (apply(neighbours, f, f) - dt / 2 * apply(difference, e1 * f, e2 * f)) @ solve
+        f = (f - f @ stiff - dt * apply(difference, e1 * half, e2 * half)) @ solve
+    angle = end / epsilon - tau
+    return f @ (1 + 2 * sum(np.cos(k * angle) for k in waves) + np.cos(n_tau / 2 * angle)) / n_tau
+
+
+# The full model at t = pi/4, from an independent spectral solver: epsilon, then the rms and the
+# filtered f at (1, 0.5) and (1, -0.5). Last come the rms and the L2 error that an independent
+# implementation of the published scheme has at n = 128, n_tau = 64 and 64 steps.
+FULL_MODEL = [
+    (1, 0.935237, 0.000828, 0.000080, 0.926282, 9.26e-2),
+    (0.25, 2.060628, 1.705732, 0.738908, 2.055068, 3.13e-2),
+    (0.05, 1.782558, 1.640321, 0.249931, 1.787331, 2.12e-2),
+    (0.01, 1.759398, 1.584872, 0.206788, 1.762106, 2.15e-2),
+    (0.001, 1.755071, 1.572362, 0.198423, 1.757933, 2.18e-2),
+]
+
+# The linear model at t = 2 pi and n = 256, likewise: the largest error in per cent.
+LINEAR_EPSILONS = [1, 0.5, 0.25, 0.1, 0.01]
+LINEAR_ERRORS = {
+    "lax-wendroff": [2.18, 1.44, 1.30, 1.27, 1.26],
+    "second-order": [23.3, 5.11, 1.20, 0.186, 0.0018],
+    "limit": [53.8, 23.4, 10.7, 4.02, 0.387],
+}

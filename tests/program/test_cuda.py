@@ -1,0 +1,63 @@
+"""Whole runs through the CUDA sources: under the emulator, and on a GPU if there is one."""
+
+import json
+
+import pytest
+from harness import DIFFUSION, EMULATED, ODD_TENSION, OFF_CENTRE, STROBEAM, call
+
+CASES = [
+    {},
+    {"n": 50, "n_tau": 24, "cuda_transform": "strided", "every": 0.04},
+    {"n": 34, "n_tau": 10, "f0": OFF_CENTRE, "cuda_chunk_mib": 0.004},
+    {"n_tau": 6, "tension": ODD_TENSION, "prepared": False, "cuda_transform": "strided"},
+    {"n": 200, "n_tau": 4, "end": 0.008},
+    {"self_field": False, "symmetry": False},
+    {"scheme": "high-order", "n": 34, "n_tau": 8},
+    {"scheme": "high-order", "n": 20, "n_tau": 16, "symmetry": False, "prepared": False},
+    {"scheme": "limit", "n_tau": 8},
+    {"scheme": "second-order", "n_tau": 8},
+    {"scheme": "splitting", "n": 34, "end": 0.005},
+    {"scheme": "spectral", "n": 34, "end": 0.01},
+    {"scheme": "spectral", "f0": OFF_CENTRE, "end": 0.01},
+    {"epsilon": 0.002, "n_tau": 12, **DIFFUSION},
+]
+
+
+@pytest.fixture(params=["emulator", "device"], scope="module")
+def program(request):
+    if request.param == "emulator":
+        return (EMULATED,)
+    if "cuda 0:" not in call("doctor", code=None).stdout:
+        pytest.skip("no GPU")
+    return (STROBEAM,)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_equals_the_cpu(run, program, case):
+    case = {"n": 32, "end": 0.1, **case}
+    result = run(program=program, backend="cuda", **case)
+    assert result.summary["backend"] == "cuda"
+    result.assert_equals(run(**case), 1e-12)
+
+
+@pytest.mark.parametrize("case", [CASES[1], CASES[6], CASES[11]])
+def test_single_precision(run, program, case):
+    case = {"end": 0.1, **case}
+    run(program=program, backend="cuda", precision="single", **case).assert_equals(run(**case), 1e-4)
+
+
+def test_resumes_between_back_ends(run, program):
+    case = {"n": 32, "n_tau": 8, "dt": 0.02, "every": 0.04}
+    run("--resume", folder="moved", end=0.04, **case)
+    run("--resume", folder="moved", end=0.08, program=program, backend="cuda", **case)
+    run("--resume", folder="moved", end=0.12, **case).assert_equals(run(end=0.12, **case), 1e-12)
+
+
+def test_auto_takes_the_gpu_and_bench_times_each_choice(run, program):
+    assert run(program=program, backend="auto", n=16, n_tau=4).summary["backend"] == "cuda"
+    assert "no GPU 99" in run("--device=99", program=program, backend="cuda", code=4).stderr
+    assert "WRONG" not in call("doctor", program=program).stdout
+    options = ["--set=grid.n=16", "--set=grid.n_tau=4", "--set=solver.precision=double", "--repeats=1"]
+    report = json.loads(call("bench", "--json", *options, program=program).stdout)
+    assert {row["cuda_transform"] for row in report["tuning"]} == {"packed", "strided"}
+    assert {"stencil", "tau solve", "density", "poisson"} < set(report["results"][0]["operator_shares"])

@@ -1,0 +1,95 @@
+import os
+import signal
+import time
+from pathlib import Path
+
+import pytest
+from harness import DIFFUSION, EMULATED, OFF_CENTRE, STROBEAM, Result, call, contents
+
+pytestmark = pytest.mark.skipif("not in this build" in call("doctor", code=None).stdout, reason="no MPI")
+
+MPIRUN = (
+    "mpirun --allow-run-as-root --oversubscribe --bind-to none --mca oob_tcp_if_include lo "
+    "--mca pml ob1 --mca btl self,vader --mca mpi_yield_when_idle 1 "
+    "-x ASAN_OPTIONS=detect_leaks=0"  # The MPI library never frees some of its own memory.
+).split()
+
+
+def ranks(count, program=STROBEAM):
+    return (*MPIRUN, "-n", count, program)
+
+
+def process_of(launcher, rank):
+    children = Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children").read_text().split()
+    mark = f"OMPI_COMM_WORLD_RANK={rank}\0".encode()
+    return next(int(pid) for pid in children if mark in Path(f"/proc/{pid}/environ").read_bytes())
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+@pytest.mark.parametrize("scheme", ["lax-wendroff", "high-order"])
+@pytest.mark.parametrize("symmetry", [True, False])
+@pytest.mark.parametrize("backend", ["cpu", "cuda"])
+def test_ranks_equal_one(run, count, scheme, symmetry, backend):
+    case = {"scheme": scheme, "symmetry": symmetry, "n": 46, "every": 0.11}
+    if backend == "cuda":
+        case.update(n_tau=4, end=0.04)
+    result = run(program=ranks(count, EMULATED if backend == "cuda" else STROBEAM), backend=backend, **case)
+    alone = run(**case)
+    result.assert_equals(alone, 1e-11)
+    assert contents(result.folder).keys() == contents(alone.folder).keys()
+    assert result.stderr.count(f"{scheme} on {backend}") == 1
+    assert result.stderr.count("warning:") == len(alone.summary["warnings"])
+
+
+@pytest.mark.parametrize("case", [{"f0": OFF_CENTRE}, {"scheme": "second-order"}, {"epsilon": 0.001, **DIFFUSION}, {"scheme": "exact", "self_field": False}])
+def test_other_cases_on_three_ranks(run, case):
+    run(program=ranks(3), **case).assert_equals(run(**case), 1e-11)
+
+
+def test_a_checkpoint_resumes_on_any_number_of_ranks(run):
+    case = {"scheme": "auto", "end": 2, "history_dt": 0.01}
+    for count in (3, 2):
+        run("--resume", "--wall-time=0.001s", folder="out", program=ranks(count), code=75, **case)
+    run("--resume", folder="out", **case).assert_equals(run(**{**case, "scheme": "high-order"}), 1e-11)
+
+
+@pytest.mark.parametrize(
+    ("case", "code", "message"),
+    [
+        ({"scheme": "spectral"}, 2, "cannot be split"),
+        ({"scheme": "high-order", "n": 16}, 2, "use at most 1"),
+        ({"n": 17}, 2, "out of range"),
+        ({"f0": "sqrt(16.01-r^2)", "epsilon": 1}, 2, "not finite"),
+        ({"dt": 0.5, "end": 20}, 3, "blew up"),
+    ],
+)
+def test_an_error_ends_all_ranks_with_one_message(run, case, code, message):
+    assert run(program=ranks(3), code=code, **case).stderr.count(message) == 1
+
+
+def test_damage_in_one_ranks_rows_ends_them_all(run):
+    checkpoint = run(folder="out").folder / "checkpoint.nc"
+    data = bytearray(checkpoint.read_bytes())
+    data[-3000] ^= 1
+    checkpoint.write_bytes(data)
+    assert "on rank 2" in run("--resume", folder="out", end=1, program=ranks(3), code=2).stderr
+
+
+def test_a_failed_checkpoint_ends_all_ranks(run):
+    (run(folder="out").folder / "checkpoint.nc.partial/blocked").mkdir(parents=True)
+    assert "cannot write" in run("--resume", folder="out", end=0.3, program=ranks(3), code=4).stderr
+
+
+@pytest.mark.parametrize(("number", "code"), [(signal.SIGTERM, 75), (signal.SIGKILL, 137)])
+def test_a_signal_to_one_rank_ends_the_job(run, number, code):
+    job = run.start_and_wait("out", program=ranks(3), end=1e5)
+    time.sleep(0.1)
+    os.kill(process_of(job, 1), number)
+    job.communicate(timeout=60)
+    assert job.returncode == code
+
+
+def test_scan_deals_out_its_cases(run, tmp_path):
+    table = call("scan", run.case, "-o", tmp_path / "scan", "--backend=cpu", "--vary=solver.scheme=spectral,exact,limit", program=ranks(2), code=2).stdout
+    assert [line.split(",")[1] for line in table.splitlines()] == ["status", "complete", "failed", "complete"]
+    Result(tmp_path / "scan/solver.scheme=spectral").assert_equals(run(scheme="spectral"))
