@@ -71,13 +71,14 @@ target_link_libraries(strobeam_program PRIVATE strobeam_cli strobeam_core strobe
 set_target_properties(strobeam_program PROPERTIES OUTPUT_NAME strobeam)
 
 # The public API. It is a shared library, so that its users need none of the dependencies.
-add_library(strobeam SHARED src/api/strobeam.cpp)
-add_library(strobeam::strobeam ALIAS strobeam)
-target_link_libraries(strobeam PRIVATE strobeam_core strobeam_cuda)
-target_include_directories(strobeam PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_compile_features(strobeam INTERFACE cxx_std_20)
-set_target_properties(strobeam PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+add_library(strobeam_library SHARED src/api/strobeam.cpp)
+add_library(strobeam::strobeam ALIAS strobeam_library)
+target_link_libraries(strobeam_library PRIVATE strobeam_core strobeam_cuda)
+target_include_directories(strobeam_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                                   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(strobeam_library INTERFACE cxx_std_20)
+set_target_properties(strobeam_library PROPERTIES OUTPUT_NAME strobeam EXPORT_NAME strobeam
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 # `strobeam plot` looks for its package beside the program, in a build as in an installation.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/strobeam)

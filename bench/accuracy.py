@@ -29,8 +29,13 @@ def measure(work: Path, scheme: str) -> Points:
     points = []
     for settings in LADDERS[scheme]:
         seconds = run(work / "run", {**CASE, "solver.scheme": scheme, **settings})["seconds"]
-        error = json.loads(output_of([STROBEAM, "compare", work / "run", work / "reference", "--json"]))["l2"]
-        print(f"{scheme:14}{json.dumps(settings):48}{seconds:8.2f} s  L2 error {error:.2e}", flush=True)
+        error = json.loads(
+            output_of([STROBEAM, "compare", work / "run", work / "reference", "--json"])
+        )["l2"]
+        print(
+            f"{scheme:14}{json.dumps(settings):48}{seconds:8.2f} s  L2 error {error:.2e}",
+            flush=True,
+        )
         points.append((seconds, error))
     return points
 
@@ -68,7 +73,10 @@ def main() -> None:
         results = {scheme: measure(Path(name), scheme) for scheme in LADDERS}
     slow = extrapolated_seconds(results["lax-wendroff"])
     fast = min(seconds for seconds, error in results["high-order"] if error <= TARGET)
-    print(f"To an error of {TARGET:g}: lax-wendroff {slow:.0f} s (extrapolated), high-order {fast:.2f} s (measured): {slow / fast:.0f} times less")
+    print(
+        f"To an error of {TARGET:g}: lax-wendroff {slow:.0f} s (extrapolated), "
+        f"high-order {fast:.2f} s (measured): {slow / fast:.0f} times less"
+    )
     draw(results, slow, arguments.output)
 
 

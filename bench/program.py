@@ -11,16 +11,33 @@ STROBEAM = ROOT / "build/strobeam"
 
 
 def output_of(command: Sequence[object]) -> str:
-    return subprocess.run([str(word) for word in command], check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run(
+        [str(word) for word in command], check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
 
 
 def as_options(settings: Mapping[str, object]) -> list[str]:
     return [f"--set={key}={value}" for key, value in settings.items()]
 
 
-def run(folder: Path, settings: Mapping[str, object], launcher: Sequence[object] = (), *options: str) -> Any:
+def run(
+    folder: Path, settings: Mapping[str, object], launcher: Sequence[object] = (), *options: str
+) -> Any:
     """Runs the paper's beam with the given settings, and returns the summary."""
     case = folder.with_name("empty.toml")
     case.touch()
-    output_of([*launcher, STROBEAM, "run", case, "-o", folder, "--overwrite", "--quiet", *options, *as_options(settings)])
+    output_of(
+        [
+            *launcher,
+            STROBEAM,
+            "run",
+            case,
+            "-o",
+            folder,
+            "--overwrite",
+            "--quiet",
+            *options,
+            *as_options(settings),
+        ]
+    )
     return json.loads((folder / "summary.json").read_text())

@@ -20,11 +20,18 @@ PEAK = (
 
 def measure(launcher: list[str], threads: int, steps: int) -> tuple[float, float]:
     """The run's seconds, and the MiB of its largest process."""
-    settings = {"model.epsilon": 0.001, "grid.n": 1024, "time.end": 0.001 * steps, "time.steps": steps}
+    settings = {
+        "model.epsilon": 0.001,
+        "grid.n": 1024,
+        "time.end": 0.001 * steps,
+        "time.steps": steps,
+    }
     with tempfile.TemporaryDirectory() as name:
         peaks = Path(name) / "peaks"
         wrapped = [*launcher, sys.executable, "-c", PEAK, peaks]
-        summary = run(Path(name) / "run", settings, wrapped, "--backend=cpu", f"--threads={threads}")
+        summary = run(
+            Path(name) / "run", settings, wrapped, "--backend=cpu", f"--threads={threads}"
+        )
         return summary["seconds"], max(map(int, peaks.read_text().split())) / 1024
 
 
@@ -39,7 +46,10 @@ def main() -> None:
         one_seconds, one_memory = measure([], 2, arguments.steps)
         two_seconds, two_memory = measure(shlex.split(arguments.launcher), 1, arguments.steps)
         speeds.append(one_seconds / two_seconds)
-        print(f"one rank {one_seconds:.1f} s, {one_memory:.0f} MiB; two ranks {two_seconds:.1f} s, {two_memory:.0f} MiB each")
+        print(
+            f"one rank {one_seconds:.1f} s, {one_memory:.0f} MiB; "
+            f"two ranks {two_seconds:.1f} s, {two_memory:.0f} MiB each"
+        )
     print(f"speed {statistics.median(speeds):.0%}, memory {two_memory / one_memory:.0%}")
 
 

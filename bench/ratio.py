@@ -35,7 +35,9 @@ def baseline_rate() -> float:
 
 def strobeam_rate(changes: dict[str, object]) -> float:
     settings = {"grid.n": 512, "solver.precision": "double", "model.self_field": "true", **changes}
-    report = json.loads(output_of([STROBEAM, "bench", "--json", "--backend=cpu", *as_options(settings)]))
+    report = json.loads(
+        output_of([STROBEAM, "bench", "--json", "--backend=cpu", *as_options(settings)])
+    )
     return float(report["results"][0]["cell_steps_per_second"])
 
 
@@ -56,7 +58,10 @@ def main() -> None:
     print(f"{'':22}{'Mcell-steps/s':>14}{'ratio':>8}  range over the rounds")
     for name, own in rates.items():
         ratios = [rate / baseline for rate, baseline in zip(own, rates["baseline"], strict=True)]
-        print(f"{name:22}{statistics.median(own) / 1e6:14.1f}{statistics.median(ratios):8.1f}  {min(ratios):.1f} to {max(ratios):.1f}")
+        print(
+            f"{name:22}{statistics.median(own) / 1e6:14.1f}"
+            f"{statistics.median(ratios):8.1f}  {min(ratios):.1f} to {max(ratios):.1f}"
+        )
 
 
 if __name__ == "__main__":

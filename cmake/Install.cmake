@@ -4,7 +4,7 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/strobeam)
 set(data_dir ${CMAKE_INSTALL_DATADIR}/strobeam)
 
 install(TARGETS strobeam_program)
-install(TARGETS strobeam EXPORT strobeam)
+install(TARGETS strobeam_library EXPORT strobeam)
 install(DIRECTORY include/strobeam TYPE INCLUDE)
 install(EXPORT strobeam NAMESPACE strobeam:: FILE strobeamConfig.cmake DESTINATION ${package_dir})
 write_basic_package_version_file(strobeamConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

@@ -16,7 +16,9 @@ ORDER_EPSILONS = [1, 0.5, 0.1, 0.025, 0.01, 0.001, 0.0001]
 def initial_beam(lab: Lab) -> Figure:
     f0 = lab.run("linear", scheme="exact", epsilon=0.01).fields["f"][0]
     figure, (plane, cuts) = panels(2, 2, (4.4, 3.4))
-    figure.colorbar(phase_space.draw_field(plane, f0, "t = 0", 2, cmap=DENSITY_MAP), ax=plane, label="f")
+    figure.colorbar(
+        phase_space.draw_field(plane, f0, "t = 0", 2, cmap=DENSITY_MAP), ax=plane, label="f"
+    )
     cuts.plot(f0["r"], f0.sel(v=0), label="f(r, 0)")
     cuts.plot(f0["v"], f0.sel(r=0), label="f(0, v)")
     cuts.set(xlabel="r or v", ylabel="f", xlim=(-2, 2))
@@ -26,7 +28,10 @@ def initial_beam(lab: Lab) -> Figure:
 
 def regimes(lab: Lab) -> Figure:
     fields = [
-        (f"{scheme}, ε = {epsilon}", lab.run("regimes", scheme=scheme, epsilon=epsilon, **step).fields["f"][-1])
+        (
+            f"{scheme}, ε = {epsilon}",
+            lab.run("regimes", scheme=scheme, epsilon=epsilon, **step).fields["f"][-1],
+        )
         for scheme, step in (("lax-wendroff", {}), ("splitting", {"cfl": 1}))
         for epsilon in (1, 0.25, 0.01)
     ]
@@ -75,7 +80,9 @@ def rms_figure(lab: Lab, case: str, epsilons: list[float], others: list[str]) ->
         runs = {others[0]: lab.run(case, epsilon=epsilon, scheme=others[0], cfl=1)}
         runs["prepared"] = lab.run(case, epsilon=epsilon)
         runs["unprepared"] = lab.run(case, epsilon=epsilon, prepared=False)
-        runs.update({scheme: lab.run(case, epsilon=epsilon, scheme=scheme) for scheme in others[1:]})
+        runs.update(
+            {scheme: lab.run(case, epsilon=epsilon, scheme=scheme) for scheme in others[1:]}
+        )
         draw_rms(axes[2 * k], axes[2 * k + 1], epsilon, runs)
     axes[0].legend(fontsize="small")
     return figure
@@ -93,7 +100,9 @@ def linear_differences(lab: Lab) -> Figure:
     figure, axes = panels(6, 3, (4.0, 3.1))
     for (first, *rest), epsilon in zip((axes[:3], axes[3:]), (1, 0.01), strict=True):
         exact = lab.run("linear", scheme="exact", epsilon=epsilon).fields["f_filtered"][-1]
-        image = phase_space.draw_field(first, exact, f"exact, ε = {epsilon}", phase_space.reach_of([exact]), cmap=DENSITY_MAP)
+        image = phase_space.draw_field(
+            first, exact, f"exact, ε = {epsilon}", phase_space.reach_of([exact]), cmap=DENSITY_MAP
+        )
         figure.colorbar(image, ax=first, label="filtered f", shrink=0.85)
         for one, scheme in zip(rest, ("lax-wendroff", "second-order"), strict=True):
             field = lab.run("linear", scheme=scheme, epsilon=epsilon).fields["f_filtered"][-1]
@@ -107,10 +116,15 @@ def averaged_models(lab: Lab) -> Figure:
     for one, self_field in zip(axes, (False, True), strict=True):
         truth = "spectral" if self_field else "exact"
         for order, scheme in ((1, "limit"), (2, "second-order")):
-            errors = [lab.errors("models", scheme, truth, epsilon=e, self_field=self_field)["rms_l1"] for e in epsilons]
+            errors = [
+                lab.errors("models", scheme, truth, epsilon=e, self_field=self_field)["rms_l1"]
+                for e in epsilons
+            ]
             slope = np.polyfit(np.log(epsilons), np.log(errors), 1)[0]
             one.loglog(epsilons, errors, "o-", label=f"{scheme}: slope {slope:.2f}")
-            one.loglog(epsilons, 0.5 * errors[0] * (epsilons / epsilons[0]) ** order, "k--", linewidth=0.7)
+            one.loglog(
+                epsilons, 0.5 * errors[0] * (epsilons / epsilons[0]) ** order, "k--", linewidth=0.7
+            )
         title = "with the self field" if self_field else "linear"
         one.set(xlabel="ε", ylabel="L1 error in time of the rms", title=title)
         one.legend()
@@ -118,7 +132,9 @@ def averaged_models(lab: Lab) -> Figure:
 
 
 def diffusion(lab: Lab) -> Figure:
-    epsilons = [1, 1e-4] if lab.quick else [1, 0.5, 0.3, 0.1, 0.05, 0.03, 0.015, 0.01, 0.003, 1e-3, 1e-4]
+    epsilons = (
+        [1, 1e-4] if lab.quick else [1, 0.5, 0.3, 0.1, 0.05, 0.03, 0.015, 0.01, 0.003, 1e-3, 1e-4]
+    )
     figure, (axes,) = panels(1, 1, (5.4, 3.8))
     for scheme in ("lax-wendroff", "limit"):
         errors = [lab.errors("diffusion", scheme, "exact", epsilon=e)["l2"] for e in epsilons]
@@ -128,4 +144,16 @@ def diffusion(lab: Lab) -> Figure:
     return figure
 
 
-ALL = [initial_beam, regimes, order_prepared, order_unprepared, order_splitting, rms_self_field, linear_differences, averaged_models, rms_linear, diffusion, filamentation]
+ALL = [
+    initial_beam,
+    regimes,
+    order_prepared,
+    order_unprepared,
+    order_splitting,
+    rms_self_field,
+    linear_differences,
+    averaged_models,
+    rms_linear,
+    diffusion,
+    filamentation,
+]

@@ -57,5 +57,11 @@ class Lab:
 
     def converge(self, case: str, refine: str, epsilons: list[float], **changes: object) -> Any:
         values = ",".join(map(str, epsilons[:2] if self.quick else epsilons))
-        options = [f"--refine={refine}", f"--levels={2 if self.quick else 4}", f"--vary=model.epsilon={values}"]
-        return json.loads(self.call("converge", *self.arguments(case, changes)[1], *options, "--json"))
+        options = [
+            f"--refine={refine}",
+            f"--levels={2 if self.quick else 4}",
+            f"--vary=model.epsilon={values}",
+        ]
+        return json.loads(
+            self.call("converge", *self.arguments(case, changes)[1], *options, "--json")
+        )

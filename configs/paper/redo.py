@@ -30,8 +30,15 @@ PUBLISHED = {
 def linear_table(lab: Lab) -> str:
     rows = [["ε", *map(str, TABLE_EPSILONS)], ["---"] * (1 + len(TABLE_EPSILONS))]
     for scheme, published in PUBLISHED.items():
-        errors = [100 * lab.errors("linear", scheme, "exact", epsilon=e)["max"] for e in TABLE_EPSILONS]
-        rows.append([scheme, *(f"{ours:.3g} ({theirs})" for ours, theirs in zip(errors, published, strict=True))])
+        errors = [
+            100 * lab.errors("linear", scheme, "exact", epsilon=e)["max"] for e in TABLE_EPSILONS
+        ]
+        rows.append(
+            [
+                scheme,
+                *(f"{ours:.3g} ({theirs})" for ours, theirs in zip(errors, published, strict=True)),
+            ]
+        )
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
@@ -40,14 +47,27 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("-o", "--output", type=Path, help="by default results/paper")
     parser.add_argument("--quick", action="store_true", help="coarse grids, to try the script")
-    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change every case, such as beam.f0")
-    parser.add_argument("--program", type=Path, default=built if built.exists() else Path("strobeam"))
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change every case, such as beam.f0",
+    )
+    parser.add_argument(
+        "--program", type=Path, default=built if built.exists() else Path("strobeam")
+    )
     arguments = parser.parse_args()
     folder = arguments.output or Path("results/paper-quick" if arguments.quick else "results/paper")
     lab = Lab(arguments.program, folder, arguments.quick, arguments.set)
     try:
         for draw in figures.ALL:
-            print(save(draw(lab), folder / "figures" / f"{draw.__name__.replace('_', '-')}.png", dpi=90), flush=True)
+            print(
+                save(
+                    draw(lab), folder / "figures" / f"{draw.__name__.replace('_', '-')}.png", dpi=90
+                ),
+                flush=True,
+            )
         table = linear_table(lab)
     except subprocess.CalledProcessError as error:
         return error.returncode  # The program has said why.

@@ -41,3 +41,12 @@ STROBEAM_HD inline V eighth_order_damping(V centre, const Ring& ring, const Cons
          constant(28.0 / 280) * ring(2) - constant(8.0 / 280) * ring(3) +
          constant(1.0 / 280) * ring(4);
 }
+
+/// How much the damping grows towards a wall, at `place` = xi / xi_max. Ripples of the grid's own
+/// size travel across the flow; undamped, they would reach the wall and carry mass through it.
+template <class V, class Constant, class Larger>
+STROBEAM_HD inline V wall_damping(V place, const Constant& constant, const Larger& larger) {
+  const V depth =
+      larger(constant(0), constant(2) * larger(place, constant(0) - place) - constant(1));
+  return constant(20) * depth * depth * depth;
+}

@@ -40,14 +40,23 @@ HWY_INLINE void field_along(const Transport<Real>& op, Index plane, double shear
   }
 }
 
+/// `wall_damping` at some offsets from the origin.
+template <class V>
+HWY_INLINE V growth_at(const Slab& slab, V offsets) {
+  const auto constant = [](double value) HWY_ATTR { return splat<hn::TFromV<V>>(value); };
+  return wall_damping(offsets * constant(2 / static_cast<double>(slab.n)), constant,
+                      [](V a, V b) HWY_ATTR { return hn::Max(a, b); });
+}
+
 template <class Real>
 HWY_INLINE void difference_row(const Transport<Real>& op, Index row, Index plane, const Real* gf,
-                               Index gf_stride) {
+                               Index gf_stride, const Real* of_column) {
   const Slab& slab = op.slab;
   const auto constant = [](double value) HWY_ATTR { return splat<Real>(value); };
   const auto sine = constant(op.directions[plane].sine / slab.spacing);
   const auto cosine = constant(op.directions[plane].cosine / slab.spacing);
   const auto damping = constant(op.damping / slab.spacing);
+  const auto of_row = constant(1) + growth_at(slab, splat<Real>(slab.row_offset(row)));
   const Index n = slab.n;
   const Index f_stride = op.f.row_stride;
   const Real* const f = op.f.line(row, plane);
@@ -65,7 +74,9 @@ HWY_INLINE void difference_row(const Transport<Real>& op, Index row, Index plane
       return (load(f + j + k) + load(f + j - k)) +
              (load(f + j + k * f_stride) + load(f + j - k * f_stride));
     };
-    store(load(out + j) - damping * eighth_order_damping(load(f + j), ring, constant), out + j);
+    store(load(out + j) - damping * (of_row + load(of_column + j)) *
+                              eighth_order_damping(load(f + j), ring, constant),
+          out + j);
     __builtin_prefetch(f + j + (high_order_ghosts + 2) * f_stride, 0, 2);
   }
   std::fill(out + n, out + round_up(n, lanes<Real>), Real{0});
@@ -87,8 +98,13 @@ HWY_FLATTEN void transport_band(const Transport<Real>& op, Index task) {
   const Index width = round_up(slab.n, 2 * margin);
   const Index stride = width + margin;
   const Index tall = round_up(height, 2 * margin) + margin;
-  Real* const columns = scratch<Real>(margin * tall + height * stride + margin);
+  Real* const of_column = scratch<Real>(width + margin * tall + height * stride + margin);
+  Real* const columns = of_column + width;
   Real* const gf = columns + margin * tall + margin;
+  for (Index j = 0; j < slab.n; j += lanes<Real>) {
+    store(growth_at(slab, hn::Iota(Tag<Real>(), static_cast<Real>(slab.column_offset(j)))),
+          of_column + j);
+  }
   if (!along.along_rows()) {
     for (Index first = 0; first < slab.n; first += margin) {
       const Index count = std::min(margin, slab.n - first);
@@ -110,7 +126,7 @@ HWY_FLATTEN void transport_band(const Transport<Real>& op, Index task) {
     std::fill(line + slab.n, line + stride, Real{0});
     if (k >= 2 * high_order_ghosts) {
       difference_row(op, top + k - high_order_ghosts, plane, line - high_order_ghosts * stride,
-                     stride);
+                     stride, of_column);
     }
   }
 }

@@ -48,10 +48,16 @@ __global__ void transport_kernel(Transport<Real> op) {
   const auto ring = [&](int k) {
     return (f[here + k] + f[here - k]) + (f[here + k * tile_width] + f[here - k * tile_width]);
   };
+  const auto growth = [&](Index offset) {
+    return wall_damping(static_cast<Real>(2 * offset) / static_cast<Real>(op.slab.n), constant,
+                        [](Real a, Real b) { return a < b ? b : a; });
+  };
+  const Real damping = constant(op.damping) * (1 + growth(op.slab.row_offset(top + y)) +
+                                               growth(op.slab.column_offset(left + x)));
   op.out.line(top + y, plane)[left + x] =
       (constant(along.sine) * eighth_order_slope(down, constant) -
        constant(along.cosine) * eighth_order_slope(across, constant) -
-       constant(op.damping) * eighth_order_damping(f[here], ring, constant)) /
+       damping * eighth_order_damping(f[here], ring, constant)) /
       constant(op.slab.spacing);
 }
 

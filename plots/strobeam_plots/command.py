@@ -32,13 +32,26 @@ def draw_folder(folder: Path, run: Run | None, target: Path, animate: bool) -> I
 def draw_all(folders: Sequence[Path], output: Path | None, animate: bool) -> Iterator[Path]:
     for folder in folders:
         if not any((folder / name).exists() for name in CONTENTS):
-            raise BadInputError(f"{folder} holds no {' or '.join(CONTENTS)}; give the folder of a run, a scan or a convergence study")
+            raise BadInputError(
+                f"{folder} holds no {' or '.join(CONTENTS)}; "
+                "give the folder of a run, a scan or a convergence study"
+            )
     parent = os.path.commonpath([folder.resolve().parent for folder in folders])
     names = {folder: os.path.relpath(folder.resolve(), parent) for folder in folders}
-    runs = {folder: Run.open(folder, names[folder]) for folder in folders if (folder / "fields.nc").exists()}
+    runs = {
+        folder: Run.open(folder, names[folder])
+        for folder in folders
+        if (folder / "fields.nc").exists()
+    }
 
     for folder in folders:
-        target = folder / "plots" if output is None else output if len(folders) == 1 else output / names[folder]
+        target = (
+            folder / "plots"
+            if output is None
+            else output
+            if len(folders) == 1
+            else output / names[folder]
+        )
         yield from draw_folder(folder, runs.get(folder), target, animate)
     if len(runs) > 1:
         together = output or folders[0] / "plots"
@@ -61,6 +74,9 @@ def main() -> int:
         print(f"error: {error}", file=sys.stderr)
         return 2
     except OSError as error:
-        print(f"error: cannot write the pictures: {error}; make room, or choose a folder with -o", file=sys.stderr)
+        print(
+            f"error: cannot write the pictures: {error}; make room, or choose a folder with -o",
+            file=sys.stderr,
+        )
         return 4
     return 0

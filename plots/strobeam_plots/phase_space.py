@@ -32,7 +32,9 @@ def draw_field(axes: Any, field: xr.DataArray, title: str, reach: float, **colou
     axis = field[first].values
     half_cell = (axis[1] - axis[0]) / 2
     edges = (axis[0] - half_cell, axis[-1] + half_cell)
-    image = axes.imshow(field.values.T, origin="lower", extent=edges + edges, interpolation="bilinear", **colours)
+    image = axes.imshow(
+        field.values.T, origin="lower", extent=edges + edges, interpolation="bilinear", **colours
+    )
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), title=title)
     axes.set(xlabel=AXIS_NAMES[first], ylabel=AXIS_NAMES[second])
     return image
@@ -64,13 +66,23 @@ def resampled(field: xr.DataArray, axis: Array) -> Array:
     return np.asarray(weights.T @ field.values @ weights)
 
 
-def draw_difference(figure: Figure, axes: Any, field: xr.DataArray, reference: xr.DataArray, title: str) -> None:
+def draw_difference(
+    figure: Figure, axes: Any, field: xr.DataArray, reference: xr.DataArray, title: str
+) -> None:
     """Draws field - reference at the points of the coarser grid."""
     coarse = max(field, reference, key=lambda one: float(one["xi1"][1] - one["xi1"][0]))
     axis = coarse["xi1"].values
     difference = coarse.copy(data=resampled(field, axis) - resampled(reference, axis))
     size = float(np.abs(difference.values).max()) or 1e-16
-    image = draw_field(axes, difference, title, reach_of([field, reference]), cmap=DIFFERENCE_MAP, vmin=-size, vmax=size)
+    image = draw_field(
+        axes,
+        difference,
+        title,
+        reach_of([field, reference]),
+        cmap=DIFFERENCE_MAP,
+        vmin=-size,
+        vmax=size,
+    )
     figure.colorbar(image, ax=axes, label="difference in filtered f", shrink=0.85)
 
 
@@ -85,7 +97,9 @@ def differences(runs: Sequence[Run], reference: Run) -> Figure | None:
     figure, axes = panels(len(pairs), 3, (4.6, 3.8))
     for one, (run, own, other) in zip(axes, pairs, strict=True):
         title = f"{run.label} less {reference.label}\n{time_text(run.times[own])}"
-        draw_difference(figure, one, run.fields["f_filtered"][own], reference.fields["f_filtered"][other], title)
+        draw_difference(
+            figure, one, run.fields["f_filtered"][own], reference.fields["f_filtered"][other], title
+        )
     return figure
 
 

@@ -30,7 +30,13 @@ def draw_slope(axes: Any, order: float) -> None:
     """A dashed guide just below the lowest curve."""
     x, y = min((line.get_data() for line in axes.lines), key=lambda data: np.min(data[1]))
     ends = np.array([np.min(x), np.max(x)])
-    axes.loglog(ends, 0.5 * np.min(y) * (ends / ends[0]) ** order, "k--", linewidth=0.8, label=f"slope {order:g}")
+    axes.loglog(
+        ends,
+        0.5 * np.min(y) * (ends / ends[0]) ** order,
+        "k--",
+        linewidth=0.8,
+        label=f"slope {order:g}",
+    )
 
 
 def convergence(study: Study) -> Figure:
@@ -44,7 +50,9 @@ def convergence(study: Study) -> Figure:
         label = ", ".join(setting_text(*item) for item in one["varied"].items()) or one["scheme"]
         steps, errors = zip(*((level["dt"], level["l2"]) for level in one["levels"]), strict=True)
         axes[0].loglog(steps, errors, "o-", markersize=4, label=label)
-    orders = [one["levels"][-1]["order"] for one in series if one["levels"][-1]["order"] is not None]
+    orders = [
+        one["levels"][-1]["order"] for one in series if one["levels"][-1]["order"] is not None
+    ]
     if orders:
         draw_slope(axes[0], round(float(np.median(orders))))
     axes[0].set(xlabel="Δt" + (", with Δξ in proportion" if study["refine"] == "grid" else ""))
@@ -54,7 +62,9 @@ def convergence(study: Study) -> Figure:
             same = len({one["levels"][k]["n"] for one in series}) == 1
             label = f"n = {level['n']}" if same and study["refine"] == "grid" else f"level {k}"
             values = [one["varied"][key] for one in ordered]
-            axes[1].loglog(values, [one["levels"][k]["l2"] for one in ordered], "o-", markersize=4, label=label)
+            axes[1].loglog(
+                values, [one["levels"][k]["l2"] for one in ordered], "o-", markersize=4, label=label
+            )
         axes[1].set(xlabel=name_of(key))
     for one_axes in axes:
         one_axes.set(ylabel="relative L2 error")
@@ -71,13 +81,25 @@ def scan(table: xr.Dataset) -> Figure:
     across = max(numeric, key=lambda key: np.unique(table[key].values).size) if numeric else keys[0]
     lines = defaultdict(list)
     for row in np.argsort(table[across].values, kind="stable"):
-        lines[", ".join(setting_text(key, table[key].values[row]) for key in keys if key != across)].append(row)
-    x = table[across].values if numeric else np.array([plain(value) for value in table[across].values])
+        lines[
+            ", ".join(setting_text(key, table[key].values[row]) for key in keys if key != across)
+        ].append(row)
+    x = (
+        table[across].values
+        if numeric
+        else np.array([plain(value) for value in table[across].values])
+    )
 
     figure, axes = panels(len(MOMENTS), 3, (4.2, 2.9))
     for one, moment in zip(axes, MOMENTS, strict=True):
         for label, rows in lines.items():
-            one.plot(x[rows], table[moment].values[rows], "o-" if numeric else "o", markersize=4, label=label)
+            one.plot(
+                x[rows],
+                table[moment].values[rows],
+                "o-" if numeric else "o",
+                markersize=4,
+                label=label,
+            )
         one.set(xlabel=name_of(across), ylabel=f"final {name_of(moment)}")
         if numeric and x.max() > 20 * x.min() > 0:
             one.set_xscale("log")

@@ -32,7 +32,11 @@ def name_of(key: str) -> str:
 
 
 def setting_text(key: str, value: object) -> str:
-    return f"{name_of(key)} = {value:g}" if isinstance(value, float) else f"{name_of(key)} = {plain(value)}"
+    return (
+        f"{name_of(key)} = {value:g}"
+        if isinstance(value, float)
+        else f"{name_of(key)} = {plain(value)}"
+    )
 
 
 def time_text(time: float) -> str:

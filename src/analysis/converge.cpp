@@ -74,8 +74,9 @@ Settings reference_for(const Plan& first, int levels, bool in_space) {
   Settings spectral =
       with_scheme(in_space && fourth_order ? finer : finest, "spectral", fourth_order ? 0.5 : 1);
   // Short splitting steps are so accurate that the reference needs short ones too.
- if (first.method == Method::splitting) spectral.cfl = std::min(1.0, 4 * rough_plan(finest).dt / rough_plan(spectral).dt);
- const bool feasible = finest.end / finest.epsilon < 1e6;
+  if (first.method == Method::splitting)
+    spectral.cfl = std::min(1.0, 4 * rough_plan(finest).dt / rough_plan(spectral).dt);
+  const bool feasible = finest.end / finest.epsilon < 1e6;
   return feasible && cost_of(spectral) < cost_of(finer) ? spectral : finer;
 }
 

@@ -12,10 +12,9 @@ void HistorySampler::add(HistoryNode node) {
   const double time = node.time;
   nodes.push_back(std::move(node));
   // A step shortened for a snapshot leaves two nodes close together, which would amplify errors.
-  if (const auto n = nodes.size(); n >= 3) {
-    const double last = time - nodes[n - 2].time;
-    const double before = nodes[n - 2].time - nodes[n - 3].time;
-    if (last < before / 4 || before < last / 4) nodes.erase(nodes.end() - 2);
+  for (Index k = std::ssize(nodes) - 3; k >= 0; --k) {
+    const double last_step = time - nodes[nodes.size() - 2].time;
+    if (nodes[k + 1].time - nodes[k].time < last_step / 4) nodes.erase(nodes.begin() + k);
   }
   if (std::ssize(nodes) > stencil_) nodes.erase(nodes.begin());
 

@@ -64,7 +64,7 @@ void resolve_auto(Settings& settings, Problem& problem, int ranks, const std::st
 Method diffusion_method(const Problem& problem, std::vector<std::string>& notes) {
   const double cells =
       problem.clock.epsilon * problem.survey.largest_field / problem.grid.spacing();
-  if (cells <= 0.75) return Method::micro_macro;
+  if (cells <= 0.8) return Method::micro_macro;
   notes.emplace_back(
       "the micro-macro step is unstable at this epsilon and grid.n, so the step is proportional to "
       "epsilon; solver.scheme = \"exact\" is far cheaper");

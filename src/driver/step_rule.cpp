@@ -32,6 +32,11 @@ double unit_step(Method method, const Problem& problem, double largest_field) {
       return problem.clock.radian() / spectral_steps_per_radian(problem);
     case Method::lax_wendroff:
       return crossing / problem.clock.speed();
+    case Method::high_order:
+    case Method::limit:
+    case Method::second_order:
+      // The damping is set by the initial field, and bounds the step if the field falls.
+      return std::min(crossing, problem.grid.spacing() / (0.6 * problem.survey.largest_field));
     case Method::micro_macro:
       // The limit field grows as the square of the tension.
       return crossing / std::max(1.0, largest_field / (2 * problem.grid.xi_max));

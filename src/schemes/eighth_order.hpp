@@ -1,19 +1,23 @@
 #pragma once
 
+#include <algorithm>
 #include <type_traits>
 
 #include "schemes/field.hpp"
 
 namespace strobeam {
 
-/// Keeps filaments that the grid no longer resolves from overshooting.
-inline constexpr double filament_damping = 0.1;
+/// Whether filaments that the grid no longer resolves are kept from overshooting.
+enum class Damping { on, off };
 
 /// out = -E . grad f to eighth order, with the field of `f`.
 template <class Device, class Real>
 void transport(Domain<Device, Real>& domain, Field<Device, Real>& field,
                std::type_identity_t<View<Real>> f, std::type_identity_t<View<Real>> out,
-               double damping = filament_damping) {
+               Damping damped = Damping::on) {
+  // 0.1 suits the paper's field. A weaker one takes longer steps, which that much would upset.
+  const double damping =
+      damped == Damping::on ? 0.1 * std::min(1.0, field.initial_strength() / 4.8) : 0;
   domain.with_ghosts(
       f, [&] { field.update(f); },
       [&](RowRange rows) {

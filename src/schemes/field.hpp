@@ -84,6 +84,7 @@ class Field {
   [[nodiscard]] double largest() const {
     return maximum(domain_.device, FieldStrength<Real>{domain_.slab, directions(), table()});
   }
+  [[nodiscard]] double initial_strength() const { return problem_.survey.largest_field; }
   [[nodiscard]] const Direction* directions() const { return directions_.data(); }
   [[nodiscard]] RadialTable<Real> table() const { return {table_.data(), reach_}; }
   [[nodiscard]] Shears<Real> shears() const { return {shears_.data(), domain_.slab.n}; }

@@ -43,7 +43,7 @@ void make_stroboscopic(const Domain<Device, Real>& whole, const Problem& problem
     for (Index k = 0; k < stroboscopic_reach * planes * substeps; ++k) {
       const auto rate = [&](View<Real> x, View<Real> out, double fraction) {
         field.aim((static_cast<double>(k) + fraction) * dtau);
-        transport(domain, field, x, out, 0);  // Damping would amplify on the way back.
+        transport(domain, field, x, out, Damping::off);  // Damping would amplify on the way back.
       };
       runge_kutta_step<Device, Real>(domain, f, epsilon * dtau, rate, sum, trial, slope);
       if ((k + 1) % substeps != 0) continue;

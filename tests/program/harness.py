@@ -38,7 +38,9 @@ def as_options(**settings):
 
 def call(*words, code=0, program=(STROBEAM,), **popen):
     command = [str(word) for word in (*program, *words)]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=600, **popen)
+    done = subprocess.run(
+        command, capture_output=True, text=True, errors="replace", timeout=600, **popen
+    )
     assert code is None or done.returncode == code, done.stderr
     return done
 
@@ -85,7 +87,9 @@ class Result:
         for own, theirs in ((self.fields, other.fields), (self.history, other.history)):
             assert own.sizes == theirs.sizes
             for name in own.variables:
-                np.testing.assert_allclose(own[name], theirs[name], rtol=0, atol=tolerance, equal_nan=False, err_msg=name)
+                np.testing.assert_allclose(
+                    own[name], theirs[name], rtol=0, atol=tolerance, equal_nan=False, err_msg=name
+                )
 
 
 class Runner:
@@ -98,17 +102,29 @@ class Runner:
         self.count = 0
 
     def words(self, folder, *flags, backend="cpu", **settings):
-        return ["run", self.case, "-o", self.directory / folder, f"--backend={backend}", *flags, *as_options(**settings)]
+        return [
+            "run",
+            self.case,
+            "-o",
+            self.directory / folder,
+            f"--backend={backend}",
+            *flags,
+            *as_options(**settings),
+        ]
 
     def __call__(self, *flags, folder=None, code=0, program=(STROBEAM,), popen=None, **settings):
         self.count += 1
         folder = folder or f"run{self.count}"
-        done = call(*self.words(folder, *flags, **settings), code=code, program=program, **(popen or {}))
+        done = call(
+            *self.words(folder, *flags, **settings), code=code, program=program, **(popen or {})
+        )
         return Result(self.directory / folder, done.stderr, done.returncode)
 
     def start(self, folder, *flags, program=(STROBEAM,), **settings):
         command = [str(word) for word in (*program, *self.words(folder, *flags, **settings))]
-        return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+        return subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        )
 
     def start_and_wait(self, folder, *flags, **settings):
         """Returns once the run is stepping."""

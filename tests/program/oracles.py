@@ -6,7 +6,12 @@ from scipy.special import erf
 
 
 def paper_beam(r, v):
-    return 2 * (erf((r + 1.2) / 0.3) - erf((r - 1.2) / 0.3)) * np.exp(-2.5 * v**2) / np.sqrt(0.4 * np.pi)
+    return (
+        2
+        * (erf((r + 1.2) / 0.3) - erf((r - 1.2) / 0.3))
+        * np.exp(-2.5 * v**2)
+        / np.sqrt(0.4 * np.pi)
+    )
 
 
 def off_centre_beam(r, v):
@@ -32,7 +37,9 @@ def characteristics(n, epsilon, phase, tension=paper_tension, beam=paper_beam):
     def rates(tau, state):
         return np.concatenate([state[2:], (epsilon * tension(tau) - 1) * state[:2]])
 
-    back = solve_ivp(rates, (phase, 0), [1, 0, 0, 1], method="DOP853", rtol=1e-12, atol=1e-14).y[:, -1]
+    back = solve_ivp(rates, (phase, 0), [1, 0, 0, 1], method="DOP853", rtol=1e-12, atol=1e-14).y[
+        :, -1
+    ]
     r, v = mesh(n)
     return beam(back[0] * r + back[1] * v, back[2] * r + back[3] * v)
 

@@ -43,7 +43,9 @@ def test_equals_the_cpu(run, program, case):
 @pytest.mark.parametrize("case", [CASES[1], CASES[6], CASES[11]])
 def test_single_precision(run, program, case):
     case = {"end": 0.1, **case}
-    run(program=program, backend="cuda", precision="single", **case).assert_equals(run(**case), 1e-4)
+    run(program=program, backend="cuda", precision="single", **case).assert_equals(
+        run(**case), 1e-4
+    )
 
 
 def test_resumes_between_back_ends(run, program):
@@ -57,7 +59,14 @@ def test_auto_takes_the_gpu_and_bench_times_each_choice(run, program):
     assert run(program=program, backend="auto", n=16, n_tau=4).summary["backend"] == "cuda"
     assert "no GPU 99" in run("--device=99", program=program, backend="cuda", code=4).stderr
     assert "WRONG" not in call("doctor", program=program).stdout
-    options = ["--set=grid.n=16", "--set=grid.n_tau=4", "--set=solver.precision=double", "--repeats=1"]
+    options = [
+        "--set=grid.n=16",
+        "--set=grid.n_tau=16",
+        "--set=solver.precision=double",
+        "--repeats=1",
+    ]
     report = json.loads(call("bench", "--json", *options, program=program).stdout)
     assert {row["cuda_transform"] for row in report["tuning"]} == {"packed", "strided"}
-    assert {"stencil", "tau solve", "density", "poisson"} < set(report["results"][0]["operator_shares"])
+    assert {"stencil", "tau solve", "density", "poisson"} < set(
+        report["results"][0]["operator_shares"]
+    )

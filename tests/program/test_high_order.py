@@ -15,7 +15,9 @@ def test_auto_is_accurate_in_every_output(run, epsilon, change):
     for name in ("f_filtered", "f", "rho", "e_self"):
         assert relative_error(result.fields[name][-1], truth.fields[name][-1]) < 1e-4, name
     for name in truth.history:
-        np.testing.assert_allclose(result.history[name], truth.history[name], rtol=0, atol=1e-4, err_msg=name)
+        np.testing.assert_allclose(
+            result.history[name], truth.history[name], rtol=0, atol=1e-4, err_msg=name
+        )
 
 
 def test_auto_chooses_by_the_case(run):
@@ -44,7 +46,9 @@ def test_spectral_is_fourth_order(run):
 
 @pytest.mark.parametrize("ratio", [np.pi / 3, np.pi / 2, np.pi, 2 * np.pi])
 def test_high_order_survives_resonant_steps(run, ratio):
-    result = run(scheme="high-order", n=64, end="10*pi", every="pi", dt=0.024, epsilon=0.024 / ratio)
+    result = run(
+        scheme="high-order", n=64, end="10*pi", every="pi", dt=0.024, epsilon=0.024 / ratio
+    )
     assert np.abs(result.history.mass / 9.6 - 1).max() < 1e-4
     assert result.fields.f_filtered.max() < 1.03 * 3.568
     assert result.fields.spectral_tail[-1] > 10 * result.fields.spectral_tail[0]
@@ -52,3 +56,17 @@ def test_high_order_survives_resonant_steps(run, ratio):
 
 def test_dry_run_says_what_auto_chose(run):
     assert "high-order" in call(*run.words("out", "--dry-run", scheme="auto", epsilon=1e-5)).stdout
+
+
+def test_a_weak_field_takes_long_stable_steps(run):
+    case = {
+        "tension": "0.002*cos(2*tau)^2",
+        "self_field": False,
+        "epsilon": 1e-3,
+        "end": 400,
+        "n": 64,
+    }
+    assert (
+        relative_error(run(scheme="high-order", **case).final, run(scheme="exact", **case).final)
+        < 2e-3
+    )

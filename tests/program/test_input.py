@@ -42,7 +42,13 @@ def test_every_form_gives_the_same_result(run, tmp_path, form):
     folder = tmp_path / "mes données [1]"
     folder.mkdir()
     (folder / "cas é.toml").write_bytes(FORMS[form])
-    call("run", "cas é.toml", "--backend=cpu", cwd=folder, env={**os.environ, "LC_ALL": "de_DE.UTF-8"})
+    call(
+        "run",
+        "cas é.toml",
+        "--backend=cpu",
+        cwd=folder,
+        env={**os.environ, "LC_ALL": "de_DE.UTF-8"},
+    )
     Result(folder / "results/cas é").assert_equals(run())
 
 
@@ -73,7 +79,11 @@ def saved_beam(r=None, v=None):
         (lambda beam: beam.isel(r=slice(None, None, -1)), {}, 1e-8),
         (lambda beam: beam.isel(v=slice(None, None, -1)).transpose("v", "r"), {}, 1e-8),
         (lambda beam: beam, {"encoding": {name: {"dtype": "f4"} for name in "frv"}}, 1e-6),
-        (lambda beam: beam, {"encoding": {"f": {"dtype": "i2", "scale_factor": 1e-4, "_FillValue": -1}}}, 1e-4),
+        (
+            lambda beam: beam,
+            {"encoding": {"f": {"dtype": "i2", "scale_factor": 1e-4, "_FillValue": -1}}},
+            1e-4,
+        ),
         (lambda _: saved_beam(r=np.sinh(np.linspace(-2, 2, 150))), {}, 1e-6),
     ],
 )
@@ -81,7 +91,9 @@ def test_a_saved_beam_is_interpolated(run, tmp_path, change, options, tolerance)
     change(saved_beam()).to_netcdf(tmp_path / "beam.nc", **options)
     run.case.write_text(run.case.read_text() + '[beam]\nfile = "beam.nc"\n')
     result = run(popen={"cwd": "/"})
-    assert relative_error(result.fields.f[0], oracles.off_centre_beam(*oracles.mesh(48))) < tolerance
+    assert (
+        relative_error(result.fields.f[0], oracles.off_centre_beam(*oracles.mesh(48))) < tolerance
+    )
 
 
 def test_a_run_continues_from_anothers_last_record(run):
@@ -92,7 +104,10 @@ def test_a_run_continues_from_anothers_last_record(run):
     assert relative_error(second.fields.f[-1], run(end="0.1*pi", **case).fields.f[-1]) < 1e-8
 
     before = contents(first.folder)
-    assert "replace the file that it reads" in run("--overwrite", folder=first.folder, file=first.folder / "fields.nc", code=2).stderr
+    assert (
+        "replace the file that it reads"
+        in run("--overwrite", folder=first.folder, file=first.folder / "fields.nc", code=2).stderr
+    )
     assert contents(first.folder) == before
 
 

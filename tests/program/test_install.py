@@ -10,11 +10,27 @@ def test_an_installation_runs_plots_and_links(tmp_path):
     assert "f_filtered.png" in call("plot", "results/quickstart", **installed).stdout
     assert (prefix / "share/man/man1/strobeam.1").exists()
 
-    complete = 'source "$1"; COMP_WORDS=(strobeam run --set grid.n_); COMP_CWORD=3; _strobeam "$2"; echo "${COMPREPLY[@]}"'
-    words = ["-c", complete, "-", prefix / "share/bash-completion/completions/strobeam", prefix / "bin/strobeam"]
+    complete = (
+        'source "$1"; COMP_WORDS=(strobeam run --set grid.n_); COMP_CWORD=3; '
+        '_strobeam "$2"; echo "${COMPREPLY[@]}"'
+    )
+    words = [
+        "-c",
+        complete,
+        "-",
+        prefix / "share/bash-completion/completions/strobeam",
+        prefix / "bin/strobeam",
+    ]
     assert call(*words, program=["bash"]).stdout == "grid.n_tau=\n"
 
-    call("-S", ROOT / "examples/embed", "-B", tmp_path / "embed", f"-DCMAKE_PREFIX_PATH={prefix}", program=["cmake"])
+    call(
+        "-S",
+        ROOT / "examples/embed",
+        "-B",
+        tmp_path / "embed",
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        program=["cmake"],
+    )
     call("--build", tmp_path / "embed", program=["cmake"])
     assert "at t = 0.785398" in call(program=[tmp_path / "embed/embed"], cwd=tmp_path).stdout
 

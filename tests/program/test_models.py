@@ -6,15 +6,38 @@ import pytest
 from harness import DIFFUSION, ODD_TENSION, OFF_CENTRE, relative_error
 
 
-@pytest.mark.parametrize(("scheme", "tolerance"), [("exact", 1e-9), ("spectral", 1e-5), ("high-order", 3e-4), ("splitting", 1e-2), ("lax-wendroff", 2e-2)])
+@pytest.mark.parametrize(
+    ("scheme", "tolerance"),
+    [
+        ("exact", 1e-9),
+        ("spectral", 1e-5),
+        ("high-order", 3e-4),
+        ("splitting", 1e-2),
+        ("lax-wendroff", 2e-2),
+    ],
+)
 def test_laboratory_frame_and_moments_follow_the_characteristics(run, scheme, tolerance):
-    result = run(scheme=scheme, n=96, epsilon=0.03, end=0.5, self_field=False, tension=ODD_TENSION, f0=OFF_CENTRE)
+    result = run(
+        scheme=scheme,
+        n=96,
+        epsilon=0.03,
+        end=0.5,
+        self_field=False,
+        tension=ODD_TENSION,
+        f0=OFF_CENTRE,
+    )
     f = oracles.characteristics(96, 0.03, 0.5 / 0.03, oracles.odd_tension, oracles.off_centre_beam)
     assert relative_error(result.fields.f[-1], f) < tolerance
     assert relative_error(result.fields.rho[-1], f.sum(1) / 12) < tolerance
     r, v = oracles.mesh(96)
     rr, rv, vv = ((weight * f).sum() / f.sum() for weight in (r * r, r * v, v * v))
-    expected = {"mass": f.sum() / 144, "r_rms": rr**0.5, "v_rms": vv**0.5, "rv_mean": rv, "emittance": (rr * vv - rv**2) ** 0.5}
+    expected = {
+        "mass": f.sum() / 144,
+        "r_rms": rr**0.5,
+        "v_rms": vv**0.5,
+        "rv_mean": rv,
+        "emittance": (rr * vv - rv**2) ** 0.5,
+    }
     for name, value in expected.items():
         assert result.history[name][-1] == pytest.approx(value, abs=tolerance), name
 
@@ -29,13 +52,21 @@ def test_self_field_of_a_gaussian(run):
 @pytest.mark.parametrize(("scheme", "tolerance"), [("exact", 1e-9), ("spectral", 1e-5)])
 def test_diffusion_scaling_follows_the_characteristics(run, scheme, tolerance):
     result = run(scheme=scheme, n=96, epsilon=0.2, end=1, **DIFFUSION)
-    assert relative_error(result.fields.f[-1], oracles.characteristics(96, 0.2, 25, np.cos)) < tolerance
+    assert (
+        relative_error(result.fields.f[-1], oracles.characteristics(96, 0.2, 25, np.cos))
+        < tolerance
+    )
 
 
 def test_diffusion_limit_is_first_order(run):
     for epsilon in (1e-2, 1e-4):
         case = {"epsilon": epsilon, "end": 1, **DIFFUSION}
-        assert 0.2 < relative_error(run(scheme="limit", **case).final, run(scheme="exact", **case).final) / epsilon < 2
+        assert (
+            0.2
+            < relative_error(run(scheme="limit", **case).final, run(scheme="exact", **case).final)
+            / epsilon
+            < 2
+        )
 
 
 @pytest.mark.parametrize("model", [{"self_field": False, "tension": ODD_TENSION}, {}])
@@ -46,7 +77,13 @@ def test_averaged_models_have_orders_one_and_two(run, model):
         epsilon = 0.7 / (2 * np.pi * turns + 1)
         case = {"epsilon": epsilon, "end": 0.7, "n": 128, **model}
         truth = run(scheme="spectral", **case).final
-        errors.append([epsilon] + [relative_error(run(scheme=scheme, **case).final, truth) for scheme in ("limit", "second-order")])
+        errors.append(
+            [epsilon]
+            + [
+                relative_error(run(scheme=scheme, **case).final, truth)
+                for scheme in ("limit", "second-order")
+            ]
+        )
     slopes = np.log(np.divide(*errors))
     assert slopes[1:] / slopes[0] == pytest.approx([1, 2], abs=0.15)
 
@@ -54,7 +91,10 @@ def test_averaged_models_have_orders_one_and_two(run, model):
 def test_splitting_error_is_second_order_in_step_over_epsilon(run):
     def error(epsilon, radians):
         case = {"epsilon": epsilon, "end": 4 * epsilon, "n": 96}
-        return relative_error(run(scheme="splitting", dt=radians * epsilon, **case).final, run(scheme="spectral", **case).final)
+        return relative_error(
+            run(scheme="splitting", dt=radians * epsilon, **case).final,
+            run(scheme="spectral", **case).final,
+        )
 
     assert error(0.01, 0.1) / error(0.01, 0.05) == pytest.approx(4, rel=0.03)
     assert error(0.01, 0.1) == pytest.approx(error(0.001, 0.1), rel=0.1)
@@ -73,4 +113,12 @@ def test_dense_history_follows_the_oscillation_between_steps(run):
 
 
 def test_dense_history_of_a_short_run_ends_at_the_end(run):
-    assert run(steps=2, end=0.025, history_dt=0.01).history.time.values == pytest.approx([0, 0.01, 0.02, 0.025])
+    assert run(steps=2, end=0.025, history_dt=0.01).history.time.values == pytest.approx(
+        [0, 0.01, 0.02, 0.025]
+    )
+
+
+def test_dense_history_stays_accurate_through_a_run_of_short_steps(run):
+    case = {"scheme": "high-order", "n": 96, "end": 1, "history_dt": 0.0013}
+    crowded = run(times=[0.1 + 0.002 * k for k in range(400)], **case).history
+    np.testing.assert_allclose(crowded.rms, run(**case).history.rms, rtol=0, atol=2e-5)

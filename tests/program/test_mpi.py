@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 from harness import DIFFUSION, EMULATED, OFF_CENTRE, STROBEAM, Result, call, contents
 
-pytestmark = pytest.mark.skipif("not in this build" in call("doctor", code=None).stdout, reason="no MPI")
+pytestmark = pytest.mark.skipif(
+    "not in this build" in call("doctor", code=None).stdout, reason="no MPI"
+)
 
 MPIRUN = (
     "mpirun --allow-run-as-root --oversubscribe --bind-to none --mca oob_tcp_if_include lo "
@@ -33,7 +35,9 @@ def test_ranks_equal_one(run, count, scheme, symmetry, backend):
     case = {"scheme": scheme, "symmetry": symmetry, "n": 46, "every": 0.11}
     if backend == "cuda":
         case.update(n_tau=4, end=0.04)
-    result = run(program=ranks(count, EMULATED if backend == "cuda" else STROBEAM), backend=backend, **case)
+    result = run(
+        program=ranks(count, EMULATED if backend == "cuda" else STROBEAM), backend=backend, **case
+    )
     alone = run(**case)
     result.assert_equals(alone, 1e-11)
     assert contents(result.folder).keys() == contents(alone.folder).keys()
@@ -41,7 +45,15 @@ def test_ranks_equal_one(run, count, scheme, symmetry, backend):
     assert result.stderr.count("warning:") == len(alone.summary["warnings"])
 
 
-@pytest.mark.parametrize("case", [{"f0": OFF_CENTRE}, {"scheme": "second-order"}, {"epsilon": 0.001, **DIFFUSION}, {"scheme": "exact", "self_field": False}])
+@pytest.mark.parametrize(
+    "case",
+    [
+        {"f0": OFF_CENTRE},
+        {"scheme": "second-order"},
+        {"epsilon": 0.001, **DIFFUSION},
+        {"scheme": "exact", "self_field": False},
+    ],
+)
 def test_other_cases_on_three_ranks(run, case):
     run(program=ranks(3), **case).assert_equals(run(**case), 1e-11)
 
@@ -50,7 +62,9 @@ def test_a_checkpoint_resumes_on_any_number_of_ranks(run):
     case = {"scheme": "auto", "end": 2, "history_dt": 0.01}
     for count in (3, 2):
         run("--resume", "--wall-time=0.001s", folder="out", program=ranks(count), code=75, **case)
-    run("--resume", folder="out", **case).assert_equals(run(**{**case, "scheme": "high-order"}), 1e-11)
+    run("--resume", folder="out", **case).assert_equals(
+        run(**{**case, "scheme": "high-order"}), 1e-11
+    )
 
 
 @pytest.mark.parametrize(
@@ -90,6 +104,20 @@ def test_a_signal_to_one_rank_ends_the_job(run, number, code):
 
 
 def test_scan_deals_out_its_cases(run, tmp_path):
-    table = call("scan", run.case, "-o", tmp_path / "scan", "--backend=cpu", "--vary=solver.scheme=spectral,exact,limit", program=ranks(2), code=2).stdout
-    assert [line.split(",")[1] for line in table.splitlines()] == ["status", "complete", "failed", "complete"]
+    table = call(
+        "scan",
+        run.case,
+        "-o",
+        tmp_path / "scan",
+        "--backend=cpu",
+        "--vary=solver.scheme=spectral,exact,limit",
+        program=ranks(2),
+        code=2,
+    ).stdout
+    assert [line.split(",")[1] for line in table.splitlines()] == [
+        "status",
+        "complete",
+        "failed",
+        "complete",
+    ]
     Result(tmp_path / "scan/solver.scheme=spectral").assert_equals(run(scheme="spectral"))

@@ -28,7 +28,16 @@ SCHEMES = [
 def test_stopping_after_every_batch_changes_no_bit(run, case):
     case = {"end": 1.2, "times": [0.3], **case}
     stops = 0
-    while (result := run("--resume", "--wall-time=0.001s", f"--threads={1 + stops % 3}", folder="broken", code=None, **case)).code:
+    while (
+        result := run(
+            "--resume",
+            "--wall-time=0.001s",
+            f"--threads={1 + stops % 3}",
+            folder="broken",
+            code=None,
+            **case,
+        )
+    ).code:
         assert (result.code, result.summary["status"]) == (75, "stopped")
         stops += 1
     assert stops >= 3
@@ -36,18 +45,18 @@ def test_stopping_after_every_batch_changes_no_bit(run, case):
 
 
 def test_thirty_kills_change_no_bit(run, tmp_path):
-    case = {**LONG, "end": 60, "every": 1.3, "n": 96, "checkpoint_minutes": 1e-4}
-    chance, summary = random.Random(5), tmp_path / "broken/summary.json"
+    case = {**LONG, "end": 90, "every": 1.3, "n": 96, "checkpoint_minutes": 4e-4}
+    chance, checkpoint = random.Random(5), tmp_path / "broken/checkpoint.nc"
 
     def stamp():
-        return summary.stat().st_mtime_ns if summary.exists() else 0
+        return checkpoint.stat().st_mtime_ns if checkpoint.exists() else 0
 
     for kill in range(30):
         before = stamp()
         process = run.start("broken", "--resume", **case)
         if kill % 5:  # The others fall during start-up.
             wait_until(lambda before=before: stamp() != before)
-        time.sleep(chance.uniform(0, 0.04))
+        time.sleep(chance.uniform(0, 0.06))
         process.kill()
         process.communicate()
         assert process.returncode == -signal.SIGKILL
@@ -78,7 +87,10 @@ def test_a_finished_run_is_left_alone_or_extended(run):
     assert "end = 0.35" in extended.fields.case
 
 
-@pytest.mark.parametrize(("name", "value"), [("epsilon", 0.06), ("n", 50), ("tension", "1"), ("scheme", "limit"), ("f0", "exp(-r^2-v^2)")])
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("epsilon", 0.06), ("n", 50), ("tension", "1"), ("scheme", "limit"), ("f0", "exp(-r^2-v^2)")],
+)
 def test_other_physics_is_refused(run, name, value):
     before = contents(run(folder="out").folder)
     result = run("--resume", folder="out", end=1, code=2, **{name: value})
@@ -121,7 +133,9 @@ def test_a_blow_up_keeps_the_good_checkpoint(run):
     good = contents(run(folder="out", dt=0.01).folder)["checkpoint.nc"]
     result = run("--resume", folder="out", dt=0.5, end=20, code=3)
     assert contents(result.folder)["checkpoint.nc"] == good
-    run("--resume", folder="out", dt=0.01, end=0.3).assert_equals(run(dt=0.01, end=0.3, times=[0.2]))
+    run("--resume", folder="out", dt=0.01, end=0.3).assert_equals(
+        run(dt=0.01, end=0.3, times=[0.2])
+    )
 
 
 def test_a_second_writer_is_refused(run):
@@ -151,7 +165,9 @@ def test_a_full_disk_keeps_what_was_written(run, limit, case):
     run("--resume", folder="out", **case).assert_equals(whole)
 
 
-@pytest.mark.parametrize("stored", sorted((ROOT / "tests/data").glob("format-*/*")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "stored", sorted((ROOT / "tests/data").glob("format-*/*")), ids=lambda path: path.name
+)
 def test_every_format_version_resumes(run, tmp_path, stored):
     shutil.copytree(stored, tmp_path / "old")
     run.case = stored / "case.toml"

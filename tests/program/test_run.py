@@ -20,7 +20,9 @@ def test_files_have_the_promised_form(run):
     assert result.summary["status"] == "complete"
     for dataset in (result.fields, result.history):
         assert {"strobeam_version", "format_version", "case"} <= set(dataset.attrs)
-        assert all({"long_name", "units"} <= set(variable.attrs) for variable in dataset.variables.values())
+        assert all(
+            {"long_name", "units"} <= set(variable.attrs) for variable in dataset.variables.values()
+        )
     for name in ("fields.nc", "history.nc", "checkpoint.nc"):
         assert ":format_version = 1" in call("-h", result.folder / name, program=["ncdump"]).stdout
 
@@ -55,7 +57,9 @@ def test_bad_input_writes_nothing(run, case, message):
     assert not result.folder.exists()
 
 
-@pytest.mark.parametrize("words", [[], ["walk"], ["run"], ["run", "absent.toml"], ["run", "."], ["bench", "--sizes=7"]])
+@pytest.mark.parametrize(
+    "words", [[], ["walk"], ["run"], ["run", "absent.toml"], ["run", "."], ["bench", "--sizes=7"]]
+)
 def test_bad_command_lines(words):
     assert call(*words, code=2).stderr.startswith("error: ")
 
@@ -92,7 +96,11 @@ def test_blow_up_stops_with_advice_and_no_nan(run):
     assert result.summary["status"] == "failed"
     assert not (result.folder / "checkpoint.nc").exists()
     assert 1 < result.fields.sizes["time"] < 9
-    assert all(np.isfinite(values).all() for data in (result.fields, result.history) for values in data.values())
+    assert all(
+        np.isfinite(values).all()
+        for data in (result.fields, result.history)
+        for values in data.values()
+    )
 
 
 @pytest.mark.parametrize(
@@ -118,7 +126,9 @@ def test_a_sound_run_is_silent_when_quiet(run):
 def test_a_terminal_gets_a_progress_bar(run):
     screen, terminal = pty.openpty()
     words = [str(word) for word in (STROBEAM, *run.words("out", "--wall-time=2s", n=256, end=100))]
-    child = os.posix_spawn(STROBEAM, words, os.environ, file_actions=[(os.POSIX_SPAWN_DUP2, terminal, 2)])
+    child = os.posix_spawn(
+        STROBEAM, words, os.environ, file_actions=[(os.POSIX_SPAWN_DUP2, terminal, 2)]
+    )
     os.waitpid(child, 0)
     assert re.search(r"\r\[#* *\] .*steps/s .* left", os.read(screen, 1 << 16).decode())
 
@@ -143,10 +153,14 @@ def test_the_manual_lists_every_setting():
 
 
 def test_bench_reports_rates_and_shares():
-    report = json.loads(call("bench", "--json", "--backend=cpu", "--sizes=32", "--repeats=3").stdout)
+    report = json.loads(
+        call("bench", "--json", "--backend=cpu", "--sizes=32", "--repeats=3").stdout
+    )
     assert len(report["results"]) == 4
     for row in report["results"]:
-        assert row["cell_steps_per_second"] == pytest.approx(4 * row["stored_cell_steps_per_second"])
+        assert row["cell_steps_per_second"] == pytest.approx(
+            4 * row["stored_cell_steps_per_second"]
+        )
         assert row["fastest"] <= row["seconds_per_step"] <= row["slowest"]
         assert sum(row["operator_shares"].values()) == pytest.approx(1)
 

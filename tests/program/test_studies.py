@@ -39,7 +39,11 @@ def scan(run, *words, code=0):
 
 
 def test_scan_runs_every_combination_and_outlives_a_failure(run, tmp_path):
-    words = ["--vary=time.dt=1,0.01", "--vary=model.tension=-cos(2*tau),max(0,cos(tau))", "--set=time.end=4"]
+    words = [
+        "--vary=time.dt=1,0.01",
+        "--vary=model.tension=-cos(2*tau),max(0,cos(tau))",
+        "--set=time.end=4",
+    ]
     scan(run, *words, code=3)
     rows = list(csv.DictReader((tmp_path / "scan/scan.csv").open()))
     assert [row["status"] for row in rows] == ["failed", "failed", "complete", "complete"]
@@ -62,7 +66,11 @@ def test_scan_stops_and_resumes(run, tmp_path):
     Result(tmp_path / "scan/grid.n=48").assert_equals(run())
 
 
-@pytest.mark.parametrize("vary", ["grid.m=1", "grid.n=32,33", "grid.n=32,32", "grid.n", "grid.n=" + ",".join(["32"] * 10001)], ids=range(5))
+@pytest.mark.parametrize(
+    "vary",
+    ["grid.m=1", "grid.n=32,33", "grid.n=32,32", "grid.n", "grid.n=" + ",".join(["32"] * 10001)],
+    ids=range(5),
+)
 def test_a_bad_scan_writes_nothing(run, tmp_path, vary):
     scan(run, f"--vary={vary}", code=2)
     assert not (tmp_path / "scan").exists()
@@ -74,12 +82,23 @@ def test_a_bad_scan_writes_nothing(run, tmp_path, vary):
         ("grid", {"self_field": False, "n": 64}, "exact", 2),
         ("grid", {"n": 64}, "spectral", 2),
         ("grid", {"n": 64, "epsilon": 1e-6}, "high-order", 2),
-        ("time", {"scheme": "splitting", "steps": 20, "n": 96}, "spectral", 2),
+        ("time", {"scheme": "splitting", "steps": 40, "n": 96}, "spectral", 2),
         ("time", {"scheme": "spectral", "steps": 16, "n": 96}, "spectral", 4),
     ],
 )
-def test_converge_picks_a_reference_and_finds_the_order(run, tmp_path, refine, case, reference, order):
-    done = call("converge", run.case, "-o", tmp_path / "study", f"--refine={refine}", "--levels=2", "--json", *as_options(**case))
+def test_converge_picks_a_reference_and_finds_the_order(
+    run, tmp_path, refine, case, reference, order
+):
+    done = call(
+        "converge",
+        run.case,
+        "-o",
+        tmp_path / "study",
+        f"--refine={refine}",
+        "--levels=2",
+        "--json",
+        *as_options(**case),
+    )
     (series,) = json.loads(done.stdout)["series"]
     assert series["reference"].startswith(reference)
     assert series["levels"][-1]["order"] == pytest.approx(order, abs=0.3)
@@ -88,12 +107,20 @@ def test_converge_picks_a_reference_and_finds_the_order(run, tmp_path, refine, c
 def test_plot_draws_every_kind_without_a_display(run, tmp_path):
     first, second = run(folder="_a $x^$", every=0.025).folder, run(n=64).folder
     scan(run, "--vary=model.epsilon=0.1,0.001", "--vary=solver.prepared=true,false")
-    call("converge", run.case, "-o", tmp_path / "study", "--refine=grid", "--levels=2", "--vary=model.epsilon=0.1,0.01")
+    call(
+        "converge",
+        run.case,
+        "-o",
+        tmp_path / "study",
+        "--refine=grid",
+        "--levels=2",
+        "--vary=model.epsilon=0.1,0.01",
+    )
     (tmp_path / "xarray.py").write_text("raise SystemExit('imported from the working folder')")
     bare = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
     drawn = call("plot", first, second, "scan", "study", cwd=tmp_path, env=bare).stdout.splitlines()
-    kinds = "f.png f_filtered.png history.png animation.gif histories.png difference.png scan.png convergence.png"
-    assert {path.rsplit("/")[-1] for path in drawn} == set(kinds.split())
+    kinds = "f f_filtered history animation histories difference scan convergence"
+    assert {(tmp_path / path).stem for path in drawn} == set(kinds.split())
     assert all(imread(tmp_path / path).std() > 0.02 for path in drawn)
 
 
@@ -105,6 +132,13 @@ def test_plot_says_what_is_missing(run, tmp_path):
 
 
 def test_the_paper_in_quick_mode(tmp_path):
-    call(ROOT / "configs/paper/redo.py", "--quick", "-o", tmp_path, f"--program={STROBEAM}", program=[sys.executable, "-B"])
+    call(
+        ROOT / "configs/paper/redo.py",
+        "--quick",
+        "-o",
+        tmp_path,
+        f"--program={STROBEAM}",
+        program=[sys.executable, "-B"],
+    )
     assert len(list((tmp_path / "figures").glob("*.png"))) == 11
     assert "| limit | 5" in (tmp_path / "figures/linear-table.md").read_text()
