@@ -34,7 +34,7 @@ double f0(double r, double v) {
 }
 
 // g = E_f(r) + a(tau) r at r = xi . (cos, sin); the field is g * (-sin, cos).
-void field(const Vec& F, Vec& g) {
+void field(const Vec& state, Vec& g) {
 #pragma omp parallel for
   for (int l = 0; l < nt; ++l) {
     double c = std::cos(tau(l)), s = std::sin(tau(l)), a = std::pow(std::cos(2 * tau(l)), 2);
@@ -48,7 +48,7 @@ void field(const Vec& F, Vec& g) {
           int ip = int(std::floor(p)), iq = int(std::floor(q));
           if (ip < -1 || iq < -1 || ip >= n || iq >= n) continue;
           p -= ip, q -= iq;
-          const double* f = &F[at(l, ip, iq)];
+          const double* f = &state[at(l, ip, iq)];
           sum += (1 - p) * ((1 - q) * f[0] + q * f[1]) + p * ((1 - q) * f[ld] + q * f[ld + 1]);
         }
         rho[i] = sum * h;
@@ -78,13 +78,13 @@ void field(const Vec& F, Vec& g) {
 }
 
 // out = (average or centre of base) - w * flux(F)
-void stage(const Vec& base, bool average, const Vec& F, const Vec& g, double w, Vec& out) {
+void stage(const Vec& base, bool average, const Vec& state, const Vec& g, double w, Vec& out) {
 #pragma omp parallel for
   for (int l = 0; l < nt; ++l) {
     double c = std::cos(tau(l)) * w / (2 * h), s = -std::sin(tau(l)) * w / (2 * h);
     for (int i = 0; i < n; ++i) {
       size_t o = at(l, i, 0);
-      const double *f = &F[o], *e = &g[o], *b = &base[o];
+      const double *f = &state[o], *e = &g[o], *b = &base[o];
       for (int j = 0; j < n; ++j) {
         double flux = s * (e[j + ld] * f[j + ld] - e[j - ld] * f[j - ld]) +
                       c * (e[j + 1] * f[j + 1] - e[j - 1] * f[j - 1]);
@@ -96,7 +96,7 @@ void stage(const Vec& base, bool average, const Vec& F, const Vec& g, double w, 
 
 fftw_plan forward, backward;
 // Multiplies every tau-mode k of F by symbol[k].
-void along_tau(Vec& F, const std::vector<Cplx>& symbol) {
+void along_tau(Vec& state, const std::vector<Cplx>& symbol) {
   int nk = nt / 2 + 1;
 #pragma omp parallel
   {
@@ -105,7 +105,7 @@ void along_tau(Vec& F, const std::vector<Cplx>& symbol) {
 #pragma omp for
     for (int i = 0; i < n; ++i) {
       for (int l = 0; l < nt; ++l)
-        for (int j = 0; j < n; ++j) row[j * nt + l] = F[at(l, i, j)];
+        for (int j = 0; j < n; ++j) row[j * nt + l] = state[at(l, i, j)];
       fftw_execute_dft_r2c(forward, row, reinterpret_cast<fftw_complex*>(hat));
       for (int j = 0; j < n; ++j)
         for (int k = 0; k < nk; ++k) {
@@ -115,7 +115,7 @@ void along_tau(Vec& F, const std::vector<Cplx>& symbol) {
         }
       fftw_execute_dft_c2r(backward, reinterpret_cast<fftw_complex*>(hat), row);
       for (int l = 0; l < nt; ++l)
-        for (int j = 0; j < n; ++j) F[at(l, i, j)] = row[j * nt + l];
+        for (int j = 0; j < n; ++j) state[at(l, i, j)] = row[j * nt + l];
     }
     fftw_free(row), fftw_free(hat);
   }
@@ -144,8 +144,8 @@ int main(int argc, char** argv) {
       for (int i = 0; i < n; ++i)
         for (int j = 0; j < n; ++j) body(l, i, j, at(l, i, j));
   };
-  each([&](int l, int i, int j, size_t o) { F[o] = l ? F[at(0, i, j)] : f0(x(i), x(j)); });
-  field(F, g);
+  each([&](int l, int i, int j, size_t o) { state[o] = l ? state[at(0, i, j)] : f0(x(i), x(j)); });
+  field(state, g);
   std::vector<Cplx> solve(nk), primitive(nk);
   for (int k = 0; k < nk; ++k) {
     double wave = k == nt / 2 ? 0 : k;
@@ -159,19 +159,19 @@ int main(int argc, char** argv) {
     along_tau(half, primitive), along_tau(next, primitive);
     each([&](int, int i, int j, size_t o) {
       size_t z = at(0, i, j);
-      F[o] = f0(x(i) - eps * (half[o] - half[z]), x(j) - eps * (next[o] - next[z]));
+      state[o] = f0(x(i) - eps * (half[o] - half[z]), x(j) - eps * (next[o] - next[z]));
     });
   }
   double start = omp_get_wtime();
   for (int step = 0; step < steps; ++step) {
-    if (self_field) field(F, g);
-    stage(F, true, F, g, dt / 2, half);
+    if (self_field) field(state, g);
+    stage(state, true, state, g, dt / 2, half);
     along_tau(half, solve);
     if (self_field) field(half, g);
     stage(F, false, half, g, dt / 2, next);  // (F^n + F^{n+1}) / 2 obeys the same implicit solve
     along_tau(next, solve);
 #pragma omp parallel for
-    for (size_t o = 0; o < size; ++o) F[o] = 2 * next[o] - F[o];
+    for (size_t o = 0; o < size; ++o) state[o] = 2 * next[o] - state[o];
   }
   double seconds = omp_get_wtime() - start;
   std::printf("seconds %.4f  Mcell-steps/s %.1f\n", seconds, 1e-6 * n * n * nt * steps / seconds);
@@ -179,9 +179,9 @@ int main(int argc, char** argv) {
     std::vector<Cplx> shift(nk);
     for (int k = 0; k < nk; ++k)
       shift[k] = k == nt / 2 ? Cplx(std::cos(k * t_end / eps)) : std::polar(1.0, k * t_end / eps);
-    along_tau(F, shift);
+    along_tau(state, shift);
     FILE* out = std::fopen(argv[8], "wb");
-    for (int i = 0; i < n; ++i) std::fwrite(&F[at(0, i, 0)], sizeof(double), n, out);
+    for (int i = 0; i < n; ++i) std::fwrite(&state[at(0, i, 0)], sizeof(double), n, out);
     std::fclose(out);
   }
 }

@@ -16,15 +16,17 @@ bool is_digit(char c) {
   return c >= '0' && c <= '9';
 }
 
+/// Whether the number that ends just before `at` follows a / or a ^.
+bool follows_division_or_power(const std::string& text, std::size_t at) {
+  const auto number = text.find_last_not_of("0123456789.", at - 1);
+  const auto sign = number == std::string::npos ? number : text.find_last_not_of(" +-", number);
+  return sign != std::string::npos && (text[sign] == '/' || text[sign] == '^');
+}
+
 /// Spells "2π" as "2*pi", except after / or ^, where it could be read in two ways.
 void spell_letter(std::string& text, std::string_view letter, const std::string& name) {
   for (auto at = text.find(letter); at != std::string::npos; at = text.find(letter, at)) {
-    const auto before =
-        at == 0 ? std::string::npos : text.find_last_not_of("0123456789. +-", at - 1);
-    const bool bound =
-        before != std::string::npos && (text[before] == '/' || text[before] == '^') &&
-        !(at > 0 && text.substr(before, at - before).find_first_of("+-", 2) != std::string::npos);
-    const bool factor = at > 0 && is_digit(text[at - 1]) && !bound;
+    const bool factor = at > 0 && is_digit(text[at - 1]) && !follows_division_or_power(text, at);
     text.replace(at, letter.size(), factor ? "*" + name : name);
   }
 }

@@ -36,6 +36,7 @@ void HistorySampler::emit_at(double time) {
   auto moments = scheme_.exact_moments(time);
   if (!moments) {
     std::vector<double> times;
+    times.reserve(memory_.nodes.size());
     for (const HistoryNode& node : memory_.nodes) times.push_back(node.time);
     const auto in_time = interpolation_weights(times, time);
     const TauGrid& grid = problem_.tau_grid;

@@ -77,7 +77,7 @@ Problem set_up_problem(const Settings& settings, Index survey_points,
   if (!(moments.mass > 0))
     refuse("{}: the beam has no positive mass in the box; check it and grid.xi_max", beam);
   const double range = settings.precision == "single" ? 1e30 : 1e200;
-  if (!(moments.square < range && moments.square > 1 / range)) {
+  if (moments.square > range || moments.square < 1 / range) {
     refuse("{}: the beam's values are too large or too small for {} precision; rescale it", beam,
            settings.precision);
   }

@@ -14,13 +14,14 @@ double turn_per_period(const Problem& problem) {
   return problem.clock.epsilon * problem.survey.steepest_field * 2 / problem.tau_grid.repeats;
 }
 
-constexpr double stroboscopic_limit = 0.2;
+/// Reached at eps = 0.07 in the paper's case.
+constexpr double stroboscopic_limit = 0.37;
 
 Index automatic_n_tau(const Problem& problem) {
   // The field has two harmonics more than the tension, and the solution more as eps grows.
   const int harmonics = std::max(highest_harmonic(problem.tension, 1e-3), 4) + 2;
   const double growth =
-      std::max(1.0, std::sqrt(40 * problem.clock.epsilon * problem.survey.steepest_field));
+      std::max(1.0, std::sqrt(4 * problem.clock.epsilon * problem.survey.steepest_field));
   const double wanted = std::min(5 * harmonics * growth, 512.0);
   return static_cast<Index>(std::bit_ceil(static_cast<unsigned>(wanted)));
 }

@@ -7,9 +7,10 @@
 namespace strobeam {
 namespace {
 
-/// For an error of about 1e-6. The field's gradient is 3 in the paper's case.
+/// For an error of about 1e-6. The field's gradient is about 5.3 in the paper's case.
 double spectral_steps_per_radian(const Problem& problem) {
-  const double strength = problem.clock.epsilon * std::max(1.0, problem.survey.steepest_field / 3);
+  const double strength =
+      problem.clock.epsilon * std::max(1.0, problem.survey.steepest_field / 5.3);
   const int harmonic = std::min(highest_harmonic(problem.tension, 1e-3), 64);
   return std::max({5.0, 80 * std::sqrt(strength), 8 * strength, 1.25 * harmonic});
 }

@@ -65,7 +65,8 @@ SampledBeam read_beam(const std::filesystem::path& path) {
   const Index records = shape.size() == 3 && shape[0].name == "time" ? shape[0].length : 0;
   if (records > 0) shape.erase(shape.begin());
   const bool r_first = shape.size() == 2 && shape[0].name == "r" && shape[1].name == "v";
-  if (!r_first && !(shape.size() == 2 && shape[0].name == "v" && shape[1].name == "r")) {
+  const bool v_first = shape.size() == 2 && shape[0].name == "v" && shape[1].name == "r";
+  if (!r_first && !v_first) {
     refuse(
         "\"f\" in {} must have the dimensions r and v, after time if it has records; rename or "
         "select them",

@@ -16,9 +16,9 @@ dim3 blockDim;   // NOLINT(readability-identifier-naming)
 
 constexpr std::size_t most_shared_bytes = std::size_t{48} * 1024;
 namespace strobeam::cuda {
-alignas(16) double shared_storage[most_shared_bytes /
-                                  sizeof(double)];  // NOLINT(modernize-avoid-c-arrays)
-}
+// NOLINTNEXTLINE(modernize-avoid-c-arrays)
+alignas(16) double shared_storage[most_shared_bytes / sizeof(double)];
+}  // namespace strobeam::cuda
 
 namespace emulator {
 

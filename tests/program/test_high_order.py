@@ -50,7 +50,7 @@ def test_high_order_survives_resonant_steps(run, ratio):
         scheme="high-order", n=64, end="10*pi", every="pi", dt=0.024, epsilon=0.024 / ratio
     )
     assert np.abs(result.history.mass / 9.6 - 1).max() < 1e-4
-    assert result.fields.f_filtered.max() < 1.03 * 3.568
+    assert result.final.max() < 1.03 * 3.568
     assert result.fields.spectral_tail[-1] > 10 * result.fields.spectral_tail[0]
 
 
