@@ -138,7 +138,7 @@ int main(int argc, char** argv) {
         fftw_plan_many_dft_c2r(1, &nt, n, hat, nullptr, 1, nk, row, nullptr, 1, nt, FFTW_MEASURE);
   }
   size_t size = size_t(nt) * ld * ld;
-  Vec F(size), half(size), next(size), g(size);
+  Vec state(size), half(size), next(size), g(size);
   auto each = [&](auto body) {
     for (int l = 0; l < nt; ++l)
       for (int i = 0; i < n; ++i)
@@ -168,7 +168,8 @@ int main(int argc, char** argv) {
     stage(state, true, state, g, dt / 2, half);
     along_tau(half, solve);
     if (self_field) field(half, g);
-    stage(F, false, half, g, dt / 2, next);  // (F^n + F^{n+1}) / 2 obeys the same implicit solve
+    stage(state, false, half, g, dt / 2,
+          next);  // (F^n + F^{n+1}) / 2 obeys the same implicit solve
     along_tau(next, solve);
 #pragma omp parallel for
     for (size_t o = 0; o < size; ++o) state[o] = 2 * next[o] - state[o];
