@@ -37,6 +37,8 @@ class Device {
   }
   static void download(void* to, const void* from, std::size_t bytes) { upload(to, from, bytes); }
   static void synchronise() {}
+  /// Gives up the memory of a range until it is next used; its values may turn to zero.
+  static void lend(void* first, Index bytes) { lend_pages(first, bytes); }
 
   /// Runs `body`, which must do the same thing each time until `forget_replay`.
   static void replay(const std::function<void()>& body) { body(); }

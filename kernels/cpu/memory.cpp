@@ -1,6 +1,7 @@
 #include "kernels/cpu/memory.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstring>
@@ -21,6 +22,13 @@ Memory::Memory(Index bytes) {
   for (Index start = 0; start < size; start += huge_page) {
     std::memset(first + start, 0, std::min(huge_page, size - start));
   }
+}
+
+void lend_pages(void* first, Index bytes) {
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  auto size = static_cast<std::size_t>(bytes);
+  if (std::align(page, page, first, size) != nullptr)
+    madvise(first, size / page * page, MADV_DONTNEED);
 }
 
 void* thread_scratch(Index bytes) {

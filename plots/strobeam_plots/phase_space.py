@@ -22,8 +22,8 @@ def reach_of(fields: Sequence[xr.DataArray]) -> float:
     for field in fields:
         size = np.abs(field.values)
         axis = np.abs(field[field.dims[0]].values)
-        rows, columns = np.nonzero(size >= 0.01 * size.max())
-        reach = max(reach, min(1.15 * max(axis[rows].max(), axis[columns].max()), axis.max()))
+        rows, columns = np.nonzero(size >= 0.03 * size.max())
+        reach = max(reach, min(1.25 * max(axis[rows].max(), axis[columns].max()), axis.max()))
     return reach
 
 

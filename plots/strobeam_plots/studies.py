@@ -45,7 +45,7 @@ def convergence(study: Study) -> Figure:
     varied = series[0]["varied"]
     key = next(iter(varied)) if len(varied) == 1 else None
     across = key is not None and len(series) > 1 and not isinstance(varied[key], str)
-    figure, axes = panels(2 if across else 1, 2, (5.2, 4.0))
+    figure, axes = panels(2 if across else 1, 2, (6.2, 3.8))
     for one in series:
         label = ", ".join(setting_text(*item) for item in one["varied"].items()) or one["scheme"]
         steps, errors = zip(*((level["dt"], level["l2"]) for level in one["levels"]), strict=True)
@@ -68,8 +68,8 @@ def convergence(study: Study) -> Figure:
         axes[1].set(xlabel=name_of(key))
     for one_axes in axes:
         one_axes.set(ylabel="relative L2 error")
-        one_axes.legend(fontsize="small")
-        if np.divide(*one_axes.get_xlim()[::-1]) > 4:
+        one_axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+        if np.divide(*one_axes.get_xlim()[::-1]) > 20:
             one_axes.xaxis.set_minor_formatter(NullFormatter())
     return figure
 

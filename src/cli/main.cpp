@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <CLI/CLI.hpp>
 #include <csignal>
 #include <cstdio>
@@ -176,5 +178,9 @@ ExitCode execute(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit then fails a write, like a full disk.
+#ifdef __GLIBC__
+  // Snapshots are large and brief; without this their memory would stay with the process.
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+#endif
   return static_cast<int>(strobeam::cli::execute(argc, argv));
 }

@@ -30,15 +30,17 @@ std::vector<double> radial_field(const std::vector<double>& rho, const Grid& gri
 
 }  // namespace
 
-Snapshot make_snapshot(double time, const Grid& grid, bool self_field, std::vector<double> f,
-                       std::vector<double> f_filtered) {
+Snapshot make_snapshot(double time, const Grid& grid, bool self_field,
+                       std::vector<double> f_filtered, const ToLaboratory& to_laboratory) {
+  const double tail = spectral_tail(f_filtered, grid.n);
+  std::vector<double> f = to_laboratory(f_filtered);
   std::vector<double> rho(grid.n);
   for (Index i = 0; i < grid.n; ++i) {
     const auto row = f.begin() + i * grid.n;
     rho[i] = grid.spacing() * std::accumulate(row, row + grid.n, 0.0);
   }
   auto e_self = self_field ? radial_field(rho, grid) : std::vector<double>(grid.n);
-  const double tail = spectral_tail(f_filtered, grid.n);
+
   return {time,           grid.axis(),       std::move(f), std::move(f_filtered),
           std::move(rho), std::move(e_self), tail};
 }

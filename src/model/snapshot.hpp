@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "model/grid.hpp"
@@ -7,8 +8,11 @@
 
 namespace strobeam {
 
-/// Completes a snapshot from the solution in both frames. The self field is zero when it is off.
-Snapshot make_snapshot(double time, const Grid& grid, bool self_field, std::vector<double> f,
-                       std::vector<double> f_filtered);
+/// Gives f in the laboratory frame, and is handed the solution in the rotating one.
+using ToLaboratory = std::function<std::vector<double>(const std::vector<double>&)>;
+
+/// Completes a snapshot, holding two whole fields at most. The self field is zero when it is off.
+Snapshot make_snapshot(double time, const Grid& grid, bool self_field,
+                       std::vector<double> f_filtered, const ToLaboratory& to_laboratory);
 
 }  // namespace strobeam

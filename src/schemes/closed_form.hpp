@@ -27,9 +27,10 @@ class ClosedForm final : public Scheme {
   Snapshot snapshot(double time) override {
     const Matrix back = flow_(time);
     const Matrix from_laboratory = Matrix::to_laboratory(-problem_.clock.phase(time).angle);
-    return make_snapshot(time, problem_.grid, false,
-                         sample(problem_.beam, problem_.grid, back * from_laboratory),
-                         sample(problem_.beam, problem_.grid, back));
+    return make_snapshot(time, problem_.grid, false, sample(problem_.beam, problem_.grid, back),
+                         [&](const auto& /*filtered*/) {
+                           return sample(problem_.beam, problem_.grid, back * from_laboratory);
+                         });
   }
 
   [[nodiscard]] Slab slab() const override { return {.n = problem_.grid.n, .planes = 1}; }

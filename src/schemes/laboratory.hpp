@@ -48,8 +48,8 @@ class LaboratoryScheme : public GridScheme<Device, Real> {
       move_r(filtered, std::sin(angle / pieces));
       move_v(filtered, -std::tan(angle / pieces / 2), 0);
     }
-    return make_snapshot(time, problem.grid, problem.self_field, this->whole_slice(state, {1}),
-                         this->whole_slice(filtered, {1}));
+    return make_snapshot(time, problem.grid, problem.self_field, this->whole_slice(filtered, {1}),
+                         [&](const auto& /*filtered*/) { return this->whole_slice(state, {1}); });
   }
 
  protected:

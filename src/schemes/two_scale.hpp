@@ -24,11 +24,18 @@ class TwoScaleScheme : public GridScheme<Device, Real> {
     const Index n = problem.grid.n;
     const double tau = problem.clock.phase(time).angle;
     const TauGrid& planes = problem.tau_grid;
+    if constexpr (Device::is_host) {
+      // The root assembles whole fields, and should need no more memory than the other ranks.
+      const Index bytes = std::min<Index>(2 * n * n * sizeof(double),
+                                          domain.slab.rows * work.row_stride * sizeof(Real));
+      if (domain.ranks.size() > 1 && domain.ranks.is_root()) device.lend(work.origin, bytes);
+    }
     auto filtered = this->whole_slice(
         state, fourier_weights(static_cast<int>(planes.planes), tau * planes.repeats));
     if (!domain.ranks.is_root()) return {};
-    auto f = turned(filtered, tau, n);
-    return make_snapshot(time, problem.grid, problem.self_field, std::move(f), std::move(filtered));
+
+    return make_snapshot(time, problem.grid, problem.self_field, std::move(filtered),
+                         [&](const auto& slice) { return turned(slice, tau, n); });
   }
 
   double tau_tail() override {
@@ -66,11 +73,20 @@ class TwoScaleScheme : public GridScheme<Device, Real> {
 
  private:
   std::vector<double> turned(const std::vector<double>& filtered, double tau, Index n) {
-    const Buffer<Device, double> in(device, filtered);
-    const Buffer<Device, double> out(n * n);
-    for_each(device, {n, 1, n},
-             TurnToLaboratory{in.data(), out.data(), n, std::cos(tau), std::sin(tau)});
-    return out.download(device, n * n);
+    const auto turn = [&](const double* from, auto& to) {
+      for_each(device, {n, 1, n},
+               TurnToLaboratory{from, to.data(), n, std::cos(tau), std::sin(tau)});
+    };
+    if constexpr (Device::is_host) {
+      std::vector<double> f(n * n);
+      turn(filtered.data(), f);
+      return f;
+    } else {
+      const Buffer<Device, double> in(device, filtered);
+      const Buffer<Device, double> out(n * n);
+      turn(in.data(), out);
+      return out.download(device, n * n);
+    }
   }
 };
 

@@ -62,7 +62,8 @@ def test_auto_takes_the_gpu_and_bench_times_each_choice(run, program):
     options = [
         "--set=grid.n=16",
         "--set=grid.n_tau=16",
-        "--set=solver.precision=double", "--set=model.self_field=true",
+        "--set=solver.precision=double",
+        "--set=model.self_field=true",
         "--repeats=1",
     ]
     report = json.loads(call("bench", "--json", *options, program=program).stdout)
