@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from .histories import MOMENTS
 from .runs import BadInputError, check_format
@@ -69,7 +69,10 @@ def convergence(study: Study) -> Figure:
     for one_axes in axes:
         one_axes.set(ylabel="relative L2 error")
         one_axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
-        if np.divide(*one_axes.get_xlim()[::-1]) > 20:
+        low, high = one_axes.get_xlim()
+        if high < 30 * low:  # Too narrow for powers of ten alone.
+            one_axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            one_axes.xaxis.set_major_formatter("{x:g}")
             one_axes.xaxis.set_minor_formatter(NullFormatter())
     return figure
 
