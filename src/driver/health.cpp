@@ -34,11 +34,14 @@ std::optional<Error> blow_up(const Plan& plan, const Moments& mean, double initi
                            : mean.mass <= 0 ? "its mass is no longer positive"
                                             : fmt::format("its L2 norm has grown {:.3g} times",
                                                           std::sqrt(mean.square / initial_square));
-  const std::string advice = closed_form ? "the tension is in resonance, so shorten time.end"
-                                         : fmt::format(
-                                               "{} or leave the step to its default; if that fails "
-                                               "too, raise grid.n_tau, grid.n or grid.xi_max",
-                                               step_key(plan.settings));
+  std::string advice = closed_form ? "the tension is in resonance, so shorten time.end"
+                                   : fmt::format(
+                                         "{} or leave the step to its default; if that fails "
+                                         "too, raise grid.n_tau, grid.n or grid.xi_max",
+                                         step_key(plan.settings));
+  if (plan.method == Method::second_order)
+    advice =
+        "this model holds only at small epsilon, so use solver.scheme = \"auto\"; or " + advice;
   return Error(
       ExitCode::blow_up,
       fmt::format("the solution blew up at t = {:g}: {}; {}. What was written before is intact",

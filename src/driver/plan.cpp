@@ -35,6 +35,16 @@ std::vector<double> snapshot_times(const Settings& settings, std::vector<Warning
   return times;
 }
 
+/// An aliased tension looks like a smooth one, so the solution's own spectrum cannot show it.
+void check_tension_resolved(Plan& plan) {
+  const int harmonic = highest_harmonic(plan.problem.tension, 1e-2);
+  const Index needed = Index{2} * (harmonic + 3);  // The field has two harmonics more.
+  if (!traits_of(plan.method).two_scale || plan.settings.n_tau >= needed) return;
+  plan.warnings.push_back({"tau", fmt::format("tau is under-resolved: the tension has harmonics up "
+                                              "to {}; raise grid.n_tau to {} or more",
+                                              harmonic, needed)});
+}
+
 Index count_steps(const Plan& plan) {
   double steps = 0;
   for (std::size_t k = 1; k < plan.snapshots.size(); ++k) {
@@ -71,6 +81,7 @@ Plan make_plan(const Settings& settings, const PlanOptions& options) {
       choose_method(plan.settings, plan.problem, options.ranks, options.begun_with, plan.notes);
   if (settings.cfl == 0 && settings.dt == 0 && settings.steps == 0)
     plan.settings.cfl = safe_cfl(plan.method);
+  check_tension_resolved(plan);
   plan.snapshots = snapshot_times(settings, plan.warnings);
   plan.dt = plan.step_for(unit_step(plan.method, plan.problem, plan.problem.survey.largest_field));
   plan.steps = count_steps(plan);

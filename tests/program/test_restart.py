@@ -45,7 +45,7 @@ def test_stopping_after_every_batch_changes_no_bit(run, case):
 
 
 def test_thirty_kills_change_no_bit(run, tmp_path):
-    case = {**LONG, "end": 60, "every": 1.3, "n": 96, "checkpoint_minutes": 4e-4}
+    case = {**LONG, "end": 120, "every": 1.3, "n": 96, "checkpoint_minutes": 4e-4}
     chance, checkpoint = random.Random(5), tmp_path / "broken/checkpoint.nc"
 
     def stamp():

@@ -108,6 +108,7 @@ def test_blow_up_stops_with_advice_and_no_nan(run):
     [
         ({"xi_max": 1.8}, "grid.xi_max"),
         ({"n_tau": 8, "epsilon": 0.2}, "grid.n_tau"),
+        ({"tension": "cos(32*tau)"}, "grid.n_tau"),
         ({"n": 24}, "raise grid.n\n"),
         ({"dt": 0.02}, "time.dt"),
         ({"f0": "exp(-3*(r-0.5)^2-3*v^2)"}, "symmetry"),
