@@ -82,7 +82,7 @@ void shift_pair(const LinePairs<Real>& pairs, Index pair) {
     turned[2 * k + 1] = static_cast<Real>(2 * b_re[k] * modes[2 * k + 1]);
   }
   // Modes k and n - k together hold mode k of both lines.
-#pragma GCC ivdep
+#pragma omp simd
   for (Index k = 1; k < half; ++k) {
     const Index m = n - k;
     const double p_re = modes[2 * k] + modes[2 * m];
