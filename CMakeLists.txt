@@ -18,6 +18,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(GNUInstallDirs)
+include(cmake/Batches.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Cuda.cmake)
 
@@ -37,24 +38,25 @@ target_compile_options(strobeam_options INTERFACE
                             $<$<CONFIG:>:-O3>>)
 target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
 
-file(GLOB core_sources CONFIGURE_DEPENDS
-     kernels/cpu/*.cpp src/model/*.cpp src/case/*.cpp src/io/*.cpp src/driver/*.cpp
-     src/analysis/*.cpp)
-add_library(strobeam_core OBJECT ${core_sources} src/schemes/cpu_backend.cpp src/parallel/ranks.cpp)
+# Highway includes a vector kernel's file once for each instruction set, so those stay apart.
+file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
+add_library(strobeam_core OBJECT ${cpu_sources} src/schemes/cpu_backend.cpp src/parallel/ranks.cpp)
+strobeam_add_folders(strobeam_core src/model src/case src/io src/driver src/analysis)
 target_link_libraries(strobeam_core PUBLIC strobeam_options)
 target_compile_options(strobeam_core PRIVATE -ffp-contract=fast)
 
 file(GLOB strobeam_cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
 if(STROBEAM_HAS_CUDA)
-  add_library(strobeam_cuda OBJECT ${strobeam_cuda_sources} src/schemes/cuda_backend.cpp)
+  add_library(strobeam_cuda OBJECT src/schemes/cuda_backend.cpp)
+  strobeam_add_batch(strobeam_cuda cuda.cu ${strobeam_cuda_sources})
   strobeam_configure_cuda(strobeam_cuda)
 else()
   add_library(strobeam_cuda OBJECT src/schemes/without_cuda.cpp)
 endif()
 target_link_libraries(strobeam_cuda PUBLIC strobeam_options)
 
-file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
-add_library(strobeam_cli OBJECT ${cli_sources})
+add_library(strobeam_cli OBJECT)
+strobeam_add_folders(strobeam_cli src/cli)
 target_link_libraries(strobeam_cli PUBLIC strobeam_options CLI11::CLI11)
 file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
 target_compile_definitions(strobeam_cli PRIVATE STROBEAM_BIN_TO_DATA="${bin_to_data}")

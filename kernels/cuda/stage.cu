@@ -48,7 +48,6 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
   }
 }
 
-template void TauTransform<float>::apply(const Stage<float>&);
-template void TauTransform<double>::apply(const Stage<double>&);
+// tau_transform.cu, which follows in the same batch, instantiates the class.
 
 }  // namespace strobeam::cuda

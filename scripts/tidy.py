@@ -1,0 +1,54 @@
+"""Runs clang-tidy on every C++ and CUDA file, in the batches that the test build compiles."""
+
+import json
+import os
+import platform
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+DATABASE = ROOT / "build/tidy"
+
+
+def write_database() -> list[Path]:
+    """Leaves nvcc out: the CUDA sources are linted as the emulator compiles them."""
+    commands = json.loads((ROOT / "build/compile_commands.json").read_text())
+    once = {entry["file"]: entry for entry in commands if not entry["file"].endswith(".cu")}
+    DATABASE.mkdir(exist_ok=True)
+    (DATABASE / "compile_commands.json").write_text(json.dumps(list(once.values())))
+    return [Path(name).resolve() for name in once]
+
+
+def left_out(compiled: list[Path]) -> list[Path]:
+    """The files of other configurations, which take the flags of their neighbours."""
+    covered = set(compiled)
+    for batch in (path for path in compiled if path.parent.name == "batches"):
+        covered.update(Path(name).resolve() for name in re.findall('"(.+)"', batch.read_text()))
+    listed = subprocess.check_output(["git", "ls-files", "*.cpp", "*.cu"], cwd=ROOT, text=True)
+    return [ROOT / name for name in listed.splitlines() if ROOT / name not in covered]
+
+
+def is_clean(path: Path) -> bool:
+    flags = ["-Wno-unknown-warning-option"]
+    if platform.machine() == "x86_64":
+        # One instruction set shows all of a vector kernel's source.
+        flags += ["-march=haswell", "-maes", "-DHWY_COMPILE_ONLY_STATIC"]
+    command = ["clang-tidy-19", "-p", str(DATABASE), "--quiet", str(path)]
+    command += [f"--extra-arg={flag}" for flag in flags]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        print(done.stdout, done.stderr, flush=True)
+    return done.returncode == 0
+
+
+def main() -> int:
+    compiled = write_database()
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        return 0 if all(list(pool.map(is_clean, compiled + left_out(compiled)))) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
