@@ -3,7 +3,7 @@
 
 template <class V>
 STROBEAM_HD inline V blend(V from, V to, V fraction) {
-  return from + fraction * (to - from);
+  return from - fraction * (from - to);  // In this order x86 reads `to` straight from memory.
 }
 
 template <class V>

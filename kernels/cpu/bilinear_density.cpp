@@ -1,138 +1,84 @@
-// One task sums one plane, with vector lanes along v.
+// A task sums a band of one lattice, tile by tile. The bands are then added in a fixed order.
 #include <algorithm>
-#include <array>
-#include <cmath>
+#include <vector>
 
 #include "kernels/cpu/device.hpp"
+#include "kernels/cpu/lattice_tile.hpp"
+
+#ifndef STROBEAM_DENSITY_TASKS
+#define STROBEAM_DENSITY_TASKS
+namespace strobeam::cpu {
+
+template <class Real>
+struct DensityTasks {
+  static constexpr Index band_height = 4 * LatticeTile::height;
+
+  BilinearDensity<Real> op;
+  const Lattice* lattices;
+  double* partial_sums;
+
+  /// Enough for any angle; the last ones may be empty.
+  [[nodiscard]] Index per_lattice() const {
+    return divide_up((op.slab.rows + 1) * 3 / 2 + 3, band_height);
+  }
+  /// A task's share of one member's density, from r = -n/2 to n/2.
+  [[nodiscard]] double* share(Index task, Index member) const {
+    return partial_sums + (task * Lattice::width + member) * (op.slab.n + 1);
+  }
+};
+
+}  // namespace strobeam::cpu
+#endif
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/bilinear_density.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/cpu/neighbours-inl.hpp"
+#include "kernels/cpu/lattice_tile-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
-/// The m in [begin, end).
-struct Run {
-  Index begin;
-  Index end;
-
-  /// Keeps the m with low <= start + m * slope <= high.
-  void keep(double start, double slope, double inverse_slope, double low, double high) {
-    if (std::abs(slope) < 1e-9) {
-      if (start < low || start > high) end = begin;
-      return;
-    }
-    const double one = (low - start) * inverse_slope;
-    const double other = (high - start) * inverse_slope;
-    begin = std::max(begin, static_cast<Index>(std::ceil(std::min(one, other))));
-    end = std::min(end, static_cast<Index>(std::floor(std::max(one, other))) + 1);
-  }
-};
-
-inline constexpr Index longest_segment = 128;
-
-/// Sums `count` samples that lie well inside the slab, from the fractional `row` and `column`.
-/// Positions count from the first sample, so that they fit 32 bits and single precision.
 template <class Real>
-double sum_segment(const View<const Real>& f, Index plane, const Direction& along, double row,
-                   double column, Index count, Index prefetch_offset) {
-  const Tag<Real> d;
-  const hn::Rebind<std::int32_t, Tag<Real>> d_offset;
-  const Real* const origin =
-      f.line(static_cast<Index>(std::floor(row)), plane) + static_cast<Index>(std::floor(column));
-  const auto first_row = splat<Real>(row - std::floor(row));
-  const auto first_column = splat<Real>(column - std::floor(column));
-  const auto row_slope = splat<Real>(-along.sine);
-  const auto column_slope = splat<Real>(along.cosine);
-  const auto last = splat<Real>(count - 1);
-
-  // Addresses are worked out first, so that the loads below never wait for them.
-  HWY_ALIGN std::array<std::int32_t, longest_segment> offsets;
-  HWY_ALIGN std::array<Real, longest_segment> row_fractions;
-  HWY_ALIGN std::array<Real, longest_segment> column_fractions;
-  auto sample = hn::Iota(d, 0);
-  for (Index s = 0; s < count; s += lanes<Real>) {
-    const auto p = hn::MulAdd(hn::Min(sample, last), row_slope, first_row);
-    const auto q = hn::MulAdd(hn::Min(sample, last), column_slope, first_column);
-    const auto i = hn::Floor(p);
-    const auto j = hn::Floor(q);
-    store(p - i, &row_fractions[s]);
-    store(q - j, &column_fractions[s]);
-    if constexpr (sizeof(Real) == sizeof(double)) {
-      const auto offset = hn::MulAdd(i, splat<Real>(f.row_stride), j);
-      hn::StoreU(hn::DemoteTo(d_offset, offset), d_offset, &offsets[s]);
-    } else {
-      store(hn::ConvertTo(d_offset, i) * splat<std::int32_t>(f.row_stride) +
-                hn::ConvertTo(d_offset, j),
-            &offsets[s]);
-    }
-    sample = sample + splat<Real>(lanes<Real>);
-  }
-
-  const auto interpolated = [&](Index s) HWY_ATTR {
-    Vector<Real> low_left;
-    Vector<Real> low_right;
-    Vector<Real> high_left;
-    Vector<Real> high_right;
-    load_neighbours(origin, &offsets[s], low_left, low_right);
-    load_neighbours(origin + f.row_stride, &offsets[s], high_left, high_right);
-    return bilinear(low_left, low_right, high_left, high_right, load(&row_fractions[s]),
-                    load(&column_fractions[s]));
-  };
-  auto sum = hn::Zero(d);
-  Index s = 0;
-  for (; s + lanes<Real> <= count; s += lanes<Real>) {
-    __builtin_prefetch(origin + offsets[s] + prefetch_offset, 0, 2);
-    sum = sum + interpolated(s);
-  }
-  if (s < count) sum = sum + hn::IfThenElseZero(hn::FirstN(d, count - s), interpolated(s));
-  return sum_of_lanes(sum);
-}
-
-template <class Real>
-void sum_plane(const BilinearDensity<Real>& op, Index plane) {
-  const Slab& slab = op.slab;
-  const Direction& along = op.directions[plane];
+void sum_band(const DensityTasks<Real>& tasks, Index task) {
+  const Slab& slab = tasks.op.slab;
+  const Lattice& lattice = tasks.lattices[task / tasks.per_lattice()];
   const Index half = slab.n / 2;
-  const Index segment = std::clamp<Index>((Index{1} << 30) / op.f.row_stride, 1, longest_segment);
-  const double row_inverse = -1 / along.sine;
-  const double column_inverse = 1 / along.cosine;
-  const auto rows = static_cast<double>(slab.rows);
-  const double first_whole_row = slab.share(0) == 1 ? 0 : 1;
-  constexpr double rounding = 1e-3;
+  const Index size = (slab.n + 1) * Lattice::width;
+  auto* const cells = scratch<double>(LatticeTile::size + 2 * size);
+  std::fill_n(cells + LatticeTile::size, 2 * size, 0.0);
+  double* const by_k = cells + LatticeTile::size + half * Lattice::width;
+  double* const by_m = by_k + size;
 
-  for (Index k = -half; k <= half; ++k) {
-    const double row = op.row_of(along, k, 0);
-    Run touching{-half, half + 1};
-    touching.keep(op.column_of(along, k, 0), along.cosine, column_inverse, -1,
-                  static_cast<double>(slab.n));
-    touching.keep(row, -along.sine, row_inverse, -1, rows);
-    Run inside = touching;
-    inside.keep(row, -along.sine, row_inverse, first_whole_row + rounding, rows - 1 - rounding);
-    if (inside.begin >= inside.end) inside = {touching.end, touching.end};
-
-    // Fetch what a later line will need; successive lines take turns at the lanes.
-    constexpr double lines_ahead = 16;
-    const auto lane = static_cast<double>((k + half) % lanes<Real>);
-    const Index prefetch_offset =
-        static_cast<Index>(lines_ahead * along.cosine - lane * along.sine) * op.f.row_stride +
-        static_cast<Index>(lines_ahead * along.sine + lane * along.cosine);
-
-    double sum = 0;
-    for (Index m = touching.begin; m < inside.begin; ++m) sum += op.sample(plane, k, m);
-    for (Index m = inside.begin; m < inside.end; m += segment) {
-      sum += sum_segment(op.f, plane, along, op.row_of(along, k, m), op.column_of(along, k, m),
-                         std::min(segment, inside.end - m), prefetch_offset);
+  const auto t_at = [&](Index row) {
+    return floor_of(static_cast<double>(slab.row_offset(row)) / lattice.cosine);
+  };
+  const auto m_at = [&](Index x, Index t) {
+    return floor_of(lattice.cosine *
+                    (static_cast<double>(x) - lattice.sine * static_cast<double>(t)));
+  };
+  const Index first_t = t_at(-1) + task % tasks.per_lattice() * tasks.band_height;
+  const Index end_t = std::min(first_t + tasks.band_height, t_at(slab.rows) + 1);
+  const Index first_m = std::max(-half, m_at(-half - 1, end_t));
+  const Index end_m = std::min(half, m_at(half + 1, first_t)) + 1;
+  const Index count = std::max<Index>(1, end_m - first_m);
+  const Index length = divide_up(count, divide_up(count, LatticeTile::longest));
+  for (Index m = first_m; m < end_m; m += length) {
+    for (Index t = first_t; t < end_t; t += LatticeTile::height) {
+      const LatticeTile tile(slab, lattice, t, m, std::min(m + length, end_m));
+      sum_tile(tasks.op, lattice, tile, cells, by_k, by_m);
     }
-    for (Index m = inside.end; m < touching.end; ++m) sum += op.sample(plane, k, m);
-    op.density.centre(plane)[k] = sum * slab.spacing;
+  }
+
+  for (Index a = 0; a < lattice.count; ++a) {
+    const Lattice::Member& member = lattice.members[a];
+    const double* from = (member.turned ? by_m : by_k) + a;
+    double* const to = tasks.share(task, a) + half;
+    for (Index r = -half; r <= half; ++r) to[r] = from[member.sign * r * Lattice::width];
   }
 }
 
-STROBEAM_DEFINE_TASK(sum_plane, BilinearDensity)
+STROBEAM_DEFINE_TASK(sum_band, DensityTasks)
 
 }  // namespace strobeam::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -140,12 +86,28 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace strobeam::cpu {
 
-STROBEAM_EXPORT_TASK(sum_plane, BilinearDensity)
+STROBEAM_EXPORT_TASK(sum_band, DensityTasks)
 
 template <class Real>
 void apply(Device& device, const BilinearDensity<Real>& op) {
   device.section("density", [&] {
-    parallel_for(op.slab.planes, [&](Index plane) { sum_plane(op, plane); }, Deal::on_demand);
+    const Index n = op.slab.n;
+    const std::vector<Lattice> lattices = shared_lattices(op.directions, op.slab.planes);
+    DensityTasks<Real> tasks{op, lattices.data()};
+    const Index count = std::ssize(lattices) * tasks.per_lattice();
+    tasks.partial_sums = device.partial_sums(count * Lattice::width * (n + 1));
+    parallel_for(count, [&](Index task) { sum_band(tasks, task); }, Deal::on_demand);
+
+    parallel_for(std::ssize(lattices), [&](Index lattice) {
+      for (Index a = 0; a < lattices[lattice].count; ++a) {
+        double* const density = op.density.centre(lattices[lattice].members.at(a).plane) - n / 2;
+        std::fill_n(density, n + 1, 0.0);
+        for (Index part = 0; part < tasks.per_lattice(); ++part) {
+          const double* share = tasks.share(lattice * tasks.per_lattice() + part, a);
+          for (Index r = 0; r <= n; ++r) density[r] += op.slab.spacing * share[r];
+        }
+      }
+    });
   });
 }
 

@@ -55,8 +55,15 @@ class Device {
     (*profile_)[name] += time(body);
   }
 
+  /// Room for the tasks of an operator to leave their sums. It is valid until the next call.
+  double* partial_sums(Index count) {
+    if (count > std::ssize(partial_sums_)) partial_sums_.resize(count);
+    return partial_sums_.data();
+  }
+
  private:
   Profile* profile_ = nullptr;
+  std::vector<double> partial_sums_;
 };
 
 /// The vector instruction sets that this processor and this build have in common, best first.

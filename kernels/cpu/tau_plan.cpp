@@ -10,10 +10,16 @@
 namespace strobeam::cpu {
 namespace {
 
-/// Equal tiles: long enough to stream from memory, and narrower when there are many planes.
+bool fits_lane_transform(Index planes) {
+  return planes >= 16 && std::has_single_bit(static_cast<std::size_t>(planes));
+}
+
+/// Equal tiles: long enough to stream from memory, and narrower when there are many planes or
+/// FFTW needs its share of the cache.
 template <class Real>
 Index tile_width(const Slab& slab) {
-  const Index widest = std::clamp<Index>((Index{1} << 16) / slab.planes, 512, 2048) / sizeof(Real);
+  const Index bytes = Index{fits_lane_transform(slab.planes) ? 128 : 64} << 10;
+  const Index widest = std::clamp<Index>(bytes / slab.planes, 512, 4096) / sizeof(Real);
   return round_up(divide_up(slab.n, divide_up(slab.n, widest)), Padding<Real>::column_group);
 }
 
@@ -23,7 +29,7 @@ template <class Real>
 TauPlan<Real>::TauPlan(const Slab& slab)
     : planes(slab.planes),
       tile_columns(tile_width<Real>(slab)),
-      across_lanes(planes >= 16 && std::has_single_bit(static_cast<std::size_t>(planes))),
+      across_lanes(fits_lane_transform(planes)),
       mode_at(planes) {
   if (!across_lanes) {
     std::iota(mode_at.begin(), mode_at.end(), 0);

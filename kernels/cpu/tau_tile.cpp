@@ -169,8 +169,9 @@ void filter_with_fftw(const TauTile<Real>& tile, Index row) {
 template <class Real>
 void filter_row(const TauTile<Real>& tile, Index row) {
   const Index planes = tile.plan->planes;
-  if (!tile.plan->across_lanes) return filter_with_fftw(tile, row);
-  if (planes == 16) {
+  if (!tile.plan->across_lanes) {
+    filter_with_fftw(tile, row);
+  } else if (planes == 16) {
     filter_across_lanes<4, 16>(tile, row);
   } else if (planes == 32) {
     filter_across_lanes<8, 32>(tile, row);

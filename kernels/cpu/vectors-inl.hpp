@@ -37,6 +37,11 @@ HWY_INLINE Vector<T> splat(From value) {
   return hn::Set(Tag<T>(), static_cast<T>(value));
 }
 
+/// Asks for a cache line in the L2 cache.
+HWY_INLINE void prefetch(const void* at) {
+  __builtin_prefetch(at, 0, 2);
+}
+
 /// A vector of doubles from either precision.
 template <class T>
 HWY_INLINE Vector<double> load_widened(const T* from) {

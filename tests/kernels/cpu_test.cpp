@@ -1,6 +1,8 @@
 #include <gtest/gtest.h>
 #include <omp.h>
 
+#include <random>
+
 #include "kernels/cpu/tau_transform.hpp"
 #include "schemes/buffer.hpp"
 #include "support.hpp"
@@ -41,7 +43,7 @@ TEST_P(CpuKernels, AnyThreadCountGivesTheSameBits) {
 INSTANTIATE_TEST_SUITE_P(
     Cases, CpuKernels,
     ::testing::Values(Overrides{"grid.n=70", "grid.n_tau=64"},
-                      Overrides{"grid.n=290", "grid.n_tau=16", "solver.symmetry=false"},
+                      Overrides{"grid.n=530", "grid.n_tau=16", "solver.symmetry=false"},
                       Overrides{"grid.n=50", "grid.n_tau=24", "model.self_field=false"},
                       Overrides{"grid.n=126", "grid.n_tau=32", "solver.scheme=high-order"},
                       Overrides{"grid.n=34", "grid.n_tau=10", "solver.scheme=high-order",
@@ -67,6 +69,48 @@ TEST(TauTransform, DifferentiatesAtEverySize) {
       ASSERT_EQ(f.line(0, l)[18], 0);
     }
   }
+}
+
+/// The largest error of the density of noise, against the rule as it is stated.
+double density_error(const Slab& slab, const TauGrid& grid) {
+  cpu::Device device({});
+  const Array<cpu::Device, double> f(slab);
+  std::mt19937 random(1);
+  std::vector<Direction> directions;
+  for (Index l = 0; l < slab.planes; ++l) {
+    directions.push_back({std::cos(grid.tau(l)), std::sin(grid.tau(l))});
+    for (Index i = -1; i <= slab.rows; ++i) {
+      const bool ghost = i < 0 || i == slab.rows;
+      std::generate_n(f.line(i, l), slab.n, [&] { return ghost ? NAN : 1e-9 * random(); });
+    }
+  }
+  std::vector<double> density(slab.planes * (slab.n + 1));
+  const Index half = slab.n / 2;
+  const BilinearDensity<double> op{slab, f, directions.data(), {density.data(), half}};
+  apply(device, op);
+  std::vector<double> expected;
+  for (Index l = 0; l < slab.planes; ++l) {
+    for (Index k = -half; k <= half; ++k) {
+      double& sum = expected.emplace_back();
+      for (Index m = -half; m <= half; ++m) sum += slab.spacing * op.sample(l, k, m);
+    }
+  }
+  return largest_difference(density, expected);
+}
+
+TEST(BilinearDensity, SumsEveryMeshPointOfAnySlab) {
+  for (const Index n : {8, 18, 52, 86}) {
+    for (const TauGrid grid :
+         {TauGrid{2}, TauGrid{10}, TauGrid{24}, TauGrid{7, 2}, TauGrid{16, 2}}) {
+      const double h = 1.0 / n;
+      for (const Slab& slab :
+           {Slab{n, grid.planes, 0, n, 1, false, h}, Slab{n, grid.planes, n / 2, n / 2, 1, true, h},
+            Slab{n, grid.planes, 1, 2, 1, false, h}, Slab{n, grid.planes, n - 3, 3, 1, true, h}}) {
+        EXPECT_LT(density_error(slab, grid), 1e-12) << n << " " << grid.planes << " " << slab.rows;
+      }
+    }
+  }
+  EXPECT_LT(density_error({600, 8, 100, 120, 1, false, 1.0 / 600}, {8, 2}), 1e-12);
 }
 
 TEST(Padding, IndexesBeyondThirtyTwoBits) {

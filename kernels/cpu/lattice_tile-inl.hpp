@@ -1,0 +1,201 @@
+// Sums the bilinear samples of one tile. The members of its lattice are the lanes of a vector, so
+// a sample needs no gather.
+#if defined(STROBEAM_LATTICE_TILE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef STROBEAM_LATTICE_TILE_INL
+#undef STROBEAM_LATTICE_TILE_INL
+#else
+#define STROBEAM_LATTICE_TILE_INL
+#endif
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "kernels/common/density.hpp"
+#include "kernels/cpu/lattice_tile.hpp"
+#include "kernels/cpu/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace strobeam::cpu::HWY_NAMESPACE {
+
+/// Copies the slab's share of a tile's cells. Ghost rows are not read: they may be in transit.
+template <class Real>
+HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lattice,
+                             const LatticeTile tile, double* HWY_RESTRICT cells) {
+  constexpr Index width = Lattice::width;
+  constexpr Index step = lanes<double>;
+  const Tag<double> d;
+  const Index n = op.slab.n;
+  const Index begin = std::clamp<Index>(-tile.left, 0, tile.columns);
+  const Index end_of_box =
+      std::clamp(round_up(n + 1, LatticeTile::batch) - tile.left, begin, tile.columns);
+  const auto order = [&](int a) HWY_ATTR {
+    const auto forward = hn::Iota(Tag<std::int64_t>(), 0);
+    const auto backward = splat<std::int64_t>(step - 1) - forward;
+    return hn::IndicesFromVec(d, lattice.members[a].reflected ? backward : forward);
+  };
+  const std::array orders{order(0), order(1), order(2), order(3)};
+
+  for (Index row = tile.top; row < tile.top + tile.rows; ++row, cells += LatticeTile::row_stride) {
+    const double share = op.slab.share(row);
+    const Index end = share == 0 ? begin : end_of_box;
+    std::fill(cells, cells + begin * width, 0.0);
+    std::fill(cells + end * width, cells + tile.columns * width, 0.0);
+    if (end == begin) continue;
+
+    std::array<const Real*, width> next;
+    std::array<Index, width> steps;
+    for (int a = 0; a < width; ++a) {
+      const Lattice::Member& member = lattice.members[a];
+      const Index x = tile.left + begin;
+      next[a] = op.f.line(row, member.plane) + (member.reflected ? n + 1 - step - x : x);
+      steps[a] = member.reflected ? -step : step;
+    }
+    const auto read = [&](int a) HWY_ATTR {
+      const auto values = hn::TableLookupLanes(load_widened(next[a]), orders[a]);
+      next[a] += steps[a];
+      return values;
+    };
+    for (Index j = begin; j < end; j += step) {
+      hn::StoreInterleaved4(read(0), read(1), read(2), read(3), d, cells + j * width);
+    }
+    for (Index j = begin * width; j < end * width && share != 1; ++j) cells[j] *= share;
+  }
+}
+
+/// Asks for the cells below a tile a few at a time; all at once would stall the processor.
+template <class Real>
+class Lookahead {
+ public:
+  HWY_INLINE Lookahead(const BilinearDensity<Real>& op, const Lattice& lattice,
+                       const LatticeTile& tile)
+      : row_stride_(op.f.row_stride),
+        columns_(std::min(tile.columns, op.slab.n)),
+        last_(row_stride_ * (op.slab.rows - 1)),
+        row_(std::min(last_, row_stride_ * (tile.top + tile.rows))) {
+    const Index left = std::clamp<Index>(tile.left, 0, op.slab.n - columns_);
+    for (int a = 0; a < Lattice::width; ++a) {
+      const Lattice::Member& member = lattice.members[a];
+      lines_[a] =
+          op.f.line(0, member.plane) + (member.reflected ? op.slab.n - columns_ - left : left);
+    }
+  }
+
+  /// Asks for as many cells as the points of one m cover.
+  HWY_INLINE void advance() {
+#pragma GCC unroll 2
+    for (Index asked = 0; asked < LatticeTile::height; asked += Padding<Real>::margin) {
+      for (const Real* line : lines_) prefetch(line + row_ + column_);
+      column_ += Padding<Real>::margin;
+      if (column_ < columns_) continue;
+      column_ = 0;
+      row_ = std::min(last_, row_ + row_stride_);
+    }
+  }
+
+ private:
+  std::array<const Real*, Lattice::width> lines_;
+  Index row_stride_;
+  Index columns_;
+  Index last_;
+  Index row_;
+  Index column_ = 0;
+};
+
+/// Where the points at a batch of m lie among a tile's cells.
+class Points {
+ public:
+  HWY_NOINLINE void locate(const Lattice& lattice, const LatticeTile& tile, Index first_m) {
+    const Tag<double> d;
+    const hn::Rebind<std::int32_t, Tag<double>> d_index;
+    const auto c = splat<double>(lattice.cosine);
+    const auto s = splat<double>(lattice.sine);
+    const auto row_bytes = splat<double>(LatticeTile::row_stride * sizeof(double));
+    const auto column_bytes = splat<double>(Lattice::width * sizeof(double));
+    for (Index b = 0; b < LatticeTile::batch; b += lanes<double>) {
+      const auto m = hn::Iota(d, 0) + splat<double>(first_m + b);
+      const auto sheared = m * splat<double>(lattice.sine / lattice.cosine);
+      // A fused multiply and subtract could take it below zero.
+      const auto excess = hn::Max(hn::Ceil(sheared) - sheared, hn::Zero(d));
+      hn::StoreU(hn::DemoteTo(d_index, hn::Ceil(sheared)), d_index, &k_less_t_[b]);
+      auto row = hn::MulAdd(excess, c, splat<double>(tile.row));
+      auto column = hn::MulAdd(
+          excess, s, hn::MulAdd(m, splat<double>(1 / lattice.cosine), splat<double>(tile.column)));
+#pragma GCC unroll 4
+      for (Index t = 0; t < LatticeTile::height; ++t, row = row + c, column = column + s) {
+        const auto i = hn::Floor(row);
+        const auto j = hn::Floor(column);
+        store(row - i, &row_fractions_[t][b]);
+        store(column - j, &column_fractions_[t][b]);
+        const auto bytes = hn::MulAdd(i, row_bytes, j * column_bytes);
+        hn::StoreU(hn::DemoteTo(d_index, bytes), d_index, &bytes_[t][b]);
+      }
+    }
+  }
+
+  [[nodiscard]] Index k_less_t(Index b) const { return k_less_t_[b]; }
+
+  /// Samples the points of one m, all of them or t in [begin, end), and adds each to both sums.
+  template <bool All>
+  HWY_NOINLINE void add(const double* cells, Index b, Index begin, Index end,
+                        double* HWY_RESTRICT by_t, double* HWY_RESTRICT at_m) const {
+    constexpr Index width = Lattice::width;
+    const hn::CappedTag<double, width> d;
+    for (Index a = 0; a < width; a += hn::MaxLanes(d)) {
+      const auto* corner = reinterpret_cast<const std::byte*>(cells + a);
+      auto sum = hn::Load(d, at_m + a);
+#pragma GCC unroll 16
+      for (Index t = All ? 0 : begin; t < (All ? LatticeTile::height : end); ++t) {
+        const auto* low = reinterpret_cast<const double*>(corner + bytes_[t][b]);
+        const double* high = low + LatticeTile::row_stride;
+        const auto value = bilinear(hn::Load(d, low), hn::Load(d, low + width), hn::Load(d, high),
+                                    hn::Load(d, high + width), hn::Set(d, row_fractions_[t][b]),
+                                    hn::Set(d, column_fractions_[t][b]));
+        sum = sum + value;
+        hn::Store(hn::Load(d, by_t + t * width + a) + value, d, by_t + t * width + a);
+      }
+      hn::Store(sum, d, at_m + a);
+    }
+  }
+
+ private:
+  template <class T>
+  using Table = std::array<std::array<T, LatticeTile::batch>, LatticeTile::height>;
+
+  HWY_ALIGN Table<double> row_fractions_;
+  HWY_ALIGN Table<double> column_fractions_;
+  HWY_ALIGN Table<std::int32_t> bytes_;
+  HWY_ALIGN std::array<std::int32_t, LatticeTile::batch> k_less_t_;
+};
+
+/// Adds a tile to the sums, which are indexed [k or m][member] about zero. `cells` is a work area.
+template <class Real>
+HWY_NOINLINE void sum_tile(const BilinearDensity<Real>& op, const Lattice& lattice,
+                           const LatticeTile tile, double* cells, double* by_k, double* by_m) {
+  const Index half = op.slab.n / 2;
+  interleave(op, lattice, tile, cells);
+  Lookahead<Real> lookahead(op, lattice, tile);
+  Points points;
+  for (Index first_m = tile.first_m; first_m < tile.end_m; first_m += LatticeTile::batch) {
+    points.locate(lattice, tile, first_m);
+    for (Index b = 0; b < std::min(LatticeTile::batch, tile.end_m - first_m); ++b) {
+      lookahead.advance();
+      const Index k = tile.first_t + points.k_less_t(b);
+      const Index begin = std::max<Index>(0, -half - k);
+      const Index end = std::min(LatticeTile::height, half + 1 - k);
+      double* const by_t = by_k + k * Lattice::width;
+      double* const at_m = by_m + (first_m + b) * Lattice::width;
+      if (end - begin == LatticeTile::height) {
+        points.add<true>(cells, b, begin, end, by_t, at_m);
+      } else if (begin < end) {
+        points.add<false>(cells, b, begin, end, by_t, at_m);
+      }
+    }
+  }
+}
+
+}  // namespace strobeam::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

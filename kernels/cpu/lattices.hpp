@@ -1,0 +1,33 @@
+// The (r, v) mesh is square, so a quarter turn or a reflection maps it onto itself. Planes whose
+// angles differ in that way have their mesh points in the same places, and can share the weights.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "kernels/common/arrays.hpp"
+
+namespace strobeam::cpu {
+
+/// A mesh turned by 0 to pi/4, and up to four planes that use it. Its point (k, m) lies at the
+/// row offset k cosine - m sine, and at x = k sine + m cosine.
+struct Lattice {
+  struct Member {
+    Index plane;
+    bool reflected;  ///< Whether the column offset is -x rather than x.
+    bool turned;     ///< Whether r runs along m rather than k.
+    Index sign;      ///< r = sign k, or sign m.
+  };
+
+  static constexpr int width = 4;
+
+  double cosine;
+  double sine;
+  int count;
+  std::array<Member, width> members;  ///< Beyond `count` they repeat the first.
+};
+
+/// Each plane is a member of one of the lattices.
+std::vector<Lattice> shared_lattices(const Direction* directions, Index planes);
+
+}  // namespace strobeam::cpu
