@@ -11,16 +11,13 @@ namespace strobeam::cpu {
 
 template <class Real>
 struct DensityTasks {
-  static constexpr Index band_height = 4 * LatticeTile::height;
+  static constexpr Index band_rows = 48;
 
   BilinearDensity<Real> op;
   const Lattice* lattices;
   double* partial_sums;
 
-  /// Enough for any angle; the last ones may be empty.
-  [[nodiscard]] Index per_lattice() const {
-    return divide_up((op.slab.rows + 1) * 3 / 2 + 3, band_height);
-  }
+  [[nodiscard]] Index per_lattice() const { return divide_up(op.slab.rows, band_rows); }
   /// A task's share of one member's density, from r = -n/2 to n/2.
   [[nodiscard]] double* share(Index task, Index member) const {
     return partial_sums + (task * Lattice::width + member) * (op.slab.n + 1);
@@ -57,8 +54,12 @@ void sum_band(const DensityTasks<Real>& tasks, Index task) {
     return floor_of(lattice.cosine *
                     (static_cast<double>(x) - lattice.sine * static_cast<double>(t)));
   };
-  const Index first_t = t_at(-1) + task % tasks.per_lattice() * tasks.band_height;
-  const Index end_t = std::min(first_t + tasks.band_height, t_at(slab.rows) + 1);
+  const Index tiles = divide_up(t_at(slab.rows) + 1 - t_at(-1), LatticeTile::height);
+  const auto start_of = [&](Index band) {
+    return t_at(-1) + band * tiles / tasks.per_lattice() * LatticeTile::height;
+  };
+  const Index first_t = start_of(task % tasks.per_lattice());
+  const Index end_t = start_of(task % tasks.per_lattice() + 1);
   const Index first_m = std::max(-half, m_at(-half - 1, end_t));
   const Index end_m = std::min(half, m_at(half + 1, first_t)) + 1;
   const Index count = std::max<Index>(1, end_m - first_m);

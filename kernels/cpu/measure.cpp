@@ -12,7 +12,7 @@ HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
 template <class Real>
-LineSums sum_line(const Real* line, Index n) {
+LineSums sum_line(const Real* line, const Real* next, Index n) {
   const Tag<double> d;
   auto f = hn::Zero(d);
   auto xi2_f = f;
@@ -21,6 +21,7 @@ LineSums sum_line(const Real* line, Index n) {
   auto xi2 = hn::Iota(d, -static_cast<double>(n) / 2);
 #pragma GCC unroll 4
   for (Index j = 0; j < n; j += lanes<double>) {
+    prefetch(next + j);
     const auto value = load_widened(line + j);
     const auto weighted = xi2 * value;
     f = f + value;
@@ -43,7 +44,8 @@ void measure_group(const Measure<Real>& op, Index group) {
   const Index end = std::min(op.slab.rows, (group + 1) * op.group_rows);
   for (Index row = group * op.group_rows; row < end; ++row) {
     for (Index plane = 0; plane < op.slab.planes; ++plane) {
-      op.add_line(op.partial(group, plane), row, sum_line(op.f.line(row, plane), op.slab.n));
+      const Real* next = op.f.line(row, std::min(plane + 1, op.slab.planes - 1));
+      op.add_line(op.partial(group, plane), row, sum_line(op.f.line(row, plane), next, op.slab.n));
     }
   }
 }

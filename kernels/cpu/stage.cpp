@@ -191,7 +191,7 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
                                  &plan_,
                                  {segments_.data(), op.field.reach},
                                  {segments_.data() + entries, op.field.reach},
-                                 std::clamp<Index>(lines / 8 / omp_get_max_threads(), 4, 32)};
+                                 std::clamp<Index>(lines / 4 / omp_get_max_threads(), 4, 32)};
   device_.section("stage", [&] {
     parallel_for(slab_.planes, [&](Index plane) {
       const Real* g = op.field.centre(plane);

@@ -18,8 +18,8 @@ bool fits_lane_transform(Index planes) {
 /// FFTW needs its share of the cache.
 template <class Real>
 Index tile_width(const Slab& slab) {
-  const Index bytes = Index{fits_lane_transform(slab.planes) ? 128 : 64} << 10;
-  const Index widest = std::clamp<Index>(bytes / slab.planes, 512, 4096) / sizeof(Real);
+  const Index bytes = Index{fits_lane_transform(slab.planes) ? 256 : 64} << 10;
+  const Index widest = std::clamp<Index>(bytes / slab.planes, 512, 8192) / sizeof(Real);
   return round_up(divide_up(slab.n, divide_up(slab.n, widest)), Padding<Real>::column_group);
 }
 

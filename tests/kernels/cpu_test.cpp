@@ -43,7 +43,7 @@ TEST_P(CpuKernels, AnyThreadCountGivesTheSameBits) {
 INSTANTIATE_TEST_SUITE_P(
     Cases, CpuKernels,
     ::testing::Values(Overrides{"grid.n=70", "grid.n_tau=64"},
-                      Overrides{"grid.n=530", "grid.n_tau=16", "solver.symmetry=false"},
+                      Overrides{"grid.n=150", "grid.n_tau=256", "solver.symmetry=false"},
                       Overrides{"grid.n=50", "grid.n_tau=24", "model.self_field=false"},
                       Overrides{"grid.n=126", "grid.n_tau=32", "solver.scheme=high-order"},
                       Overrides{"grid.n=34", "grid.n_tau=10", "solver.scheme=high-order",
