@@ -50,23 +50,29 @@ INSTANTIATE_TEST_SUITE_P(
                                 "solver.symmetry=false"},
                       Overrides{"grid.n=50", "solver.scheme=spectral"}));
 
-TEST(TauTransform, DifferentiatesAtEverySize) {
+TEST(TauTransform, DifferentiatesEveryModeAtEverySize) {
   for (const Index planes : {5, 12, 16, 32, 64, 128, 256, 512}) {
     cpu::Device device({});
-    const Slab slab{.n = 18, .planes = planes, .rows = 1};
+    const Slab slab{.n = std::max<Index>(18, planes / 2 + 2), .planes = planes, .rows = 1};
     const TauGrid grid{planes};
+    // A column holds one mode. Sampled at these points, the highest has no derivative.
+    const auto mode = [&](Index j) { return j % (planes / 2 + 1); };
+    const auto angle = [&](Index l, Index j) { return grid.tau(l * mode(j) % planes) + j; };
     const Array<cpu::Device, double> f(slab);
     for (Index l = 0; l < planes; ++l) {
-      for (Index j = 0; j < slab.n; ++j) f.line(0, l)[j] = std::sin(2 * grid.tau(l) + j);
+      for (Index j = 0; j < slab.n; ++j) f.line(0, l)[j] = std::sin(angle(l, j));
     }
     cpu::TauTransform<double> transform(device, slab);
     transform.set_symbol(0, derivative_symbol(grid, [](auto d) { return d; }));
-    transform.set_symbol(1, projection_symbol(grid, 0, 3));
+    transform.set_symbol(1, projection_symbol(grid, 3, 3));
     transform.apply(Filter<double>{f, {{{0, f}, {1, f}, {1, f}}}, 3});
     for (Index l = 0; l < planes; ++l) {
-      const double angle = 2 * grid.tau(l) + 17;
-      ASSERT_NEAR(f.line(0, l)[17], 2 * std::cos(angle) + 6 * std::sin(angle), 1e-11) << planes;
-      ASSERT_EQ(f.line(0, l)[18], 0);
+      for (Index j = 0; j < slab.n; ++j) {
+        const double slope = 2 * mode(j) == planes ? 0 : mode(j) * std::cos(angle(l, j));
+        ASSERT_NEAR(f.line(0, l)[j], slope + 6 * std::sin(angle(l, j)), 1e-10)
+            << planes << " planes, mode " << mode(j);
+      }
+      ASSERT_EQ(f.line(0, l)[slab.n], 0);
     }
   }
 }
