@@ -51,7 +51,7 @@ void sum_sheared(const ShearDensity<Real>& op, Index plane) {
     for (Index row = 0; row < slab.rows; ++row) {
       std::copy_n(op.f.line(row, plane), slab.n, lines);
       for (Index j = 0; j < slab.n; j += group) {
-        __builtin_prefetch(op.f.line(row + 2, plane) + j, 0, 2);
+        prefetch(op.f.line(row + 2, plane) + j);
       }
       add_line(op, plane, shear, slab.row_offset(row), scale * slab.share(row), lines, slab.n,
                slab.column_offset(0));
@@ -61,7 +61,7 @@ void sum_sheared(const ShearDensity<Real>& op, Index plane) {
   for (Index first = 0; first < slab.n; first += group) {
     const Real* columns = op.f.line(0, plane) + first;
     for (Index row = 0; row < slab.rows; ++row) {
-      __builtin_prefetch(columns + row * op.f.row_stride + 2 * group, 0, 2);
+      prefetch(columns + row * op.f.row_stride + 2 * group);
     }
     transpose(columns, op.f.row_stride, lines, length, slab.rows, group);
     for (Index t = 0; t < std::min(group, slab.n - first); ++t) {

@@ -77,7 +77,7 @@ HWY_INLINE void difference_row(const Transport<Real>& op, Index row, Index plane
     store(load(out + j) - damping * (of_row + load(of_column + j)) *
                               eighth_order_damping(load(f + j), ring, constant),
           out + j);
-    __builtin_prefetch(f + j + (high_order_ghosts + 2) * f_stride, 0, 2);
+    prefetch(f + j + (high_order_ghosts + 2) * f_stride);
   }
   std::fill(out + n, out + round_up(n, lanes<Real>), Real{0});
 }
