@@ -43,6 +43,7 @@ TEST_P(CpuKernels, AnyThreadCountGivesTheSameBits) {
 INSTANTIATE_TEST_SUITE_P(
     Cases, CpuKernels,
     ::testing::Values(Overrides{"grid.n=70", "grid.n_tau=64"},
+                      Overrides{"grid.n=290", "grid.n_tau=16", "solver.symmetry=false"},
                       Overrides{"grid.n=150", "grid.n_tau=256", "solver.symmetry=false"},
                       Overrides{"grid.n=50", "grid.n_tau=24", "model.self_field=false"},
                       Overrides{"grid.n=126", "grid.n_tau=32", "solver.scheme=high-order"},
@@ -57,19 +58,20 @@ TEST(TauTransform, DifferentiatesEveryModeAtEverySize) {
     const TauGrid grid{planes};
     // A column holds one mode. Sampled at these points, the highest has no derivative.
     const auto mode = [&](Index j) { return j % (planes / 2 + 1); };
-    const auto angle = [&](Index l, Index j) { return grid.tau(l * mode(j) % planes) + j; };
+    const auto angle = [&](Index l, Index j) { return grid.tau(l * mode(j) % planes) + j % 3; };
     const Array<cpu::Device, double> f(slab);
     for (Index l = 0; l < planes; ++l) {
       for (Index j = 0; j < slab.n; ++j) f.line(0, l)[j] = std::sin(angle(l, j));
     }
     cpu::TauTransform<double> transform(device, slab);
     transform.set_symbol(0, derivative_symbol(grid, [](auto d) { return d; }));
-    transform.set_symbol(1, projection_symbol(grid, 3, 3));
+    transform.set_symbol(1, projection_symbol(grid, 0, 3));
     transform.apply(Filter<double>{f, {{{0, f}, {1, f}, {1, f}}}, 3});
     for (Index l = 0; l < planes; ++l) {
       for (Index j = 0; j < slab.n; ++j) {
         const double slope = 2 * mode(j) == planes ? 0 : mode(j) * std::cos(angle(l, j));
-        ASSERT_NEAR(f.line(0, l)[j], slope + 6 * std::sin(angle(l, j)), 1e-10)
+        const double rest = mode(j) == 0 ? 0 : std::sin(angle(l, j));
+        ASSERT_NEAR(f.line(0, l)[j], slope + 6 * rest, 1e-11)
             << planes << " planes, mode " << mode(j);
       }
       ASSERT_EQ(f.line(0, l)[slab.n], 0);
