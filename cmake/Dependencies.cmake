@@ -5,7 +5,7 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
-pkg_check_modules(STROBEAM_LIBRARIES REQUIRED IMPORTED_TARGET fftw3 fftw3f libhwy muparser netcdf)
+pkg_check_modules(STROBEAM_LIBRARIES REQUIRED IMPORTED_TARGET fftw3 fftw3f libhwy muparser netcdf-cxx4)
 
 if(STROBEAM_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

@@ -8,8 +8,8 @@
 #include "driver/run_case.hpp"
 #include "driver/step_rule.hpp"
 #include "io/files.hpp"
+#include "io/format_version.hpp"
 #include "io/json.hpp"
-#include "io/netcdf_file.hpp"
 #include "io/run_folder.hpp"
 #include "model/fail.hpp"
 

@@ -81,8 +81,7 @@ void write_netcdf(const std::filesystem::path& path, const Settings& base,
     for (const Cell& cell : column.cells)
       longest = std::max(longest, std::ssize(std::get<0>(cell)));
     file.add_dimension(column.name + "_length", longest);
-    file.add_variable(column.name, {"run", column.name + "_length"}, column.meaning,
-                      NetcdfFile::Type::text);
+    file.add_variable(column.name, {"run", column.name + "_length"}, column.meaning, NC_CHAR);
     file.set_attribute(column.name, "_Encoding", "utf-8");
   }
   file.end_definitions();

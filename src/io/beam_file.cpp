@@ -13,10 +13,14 @@ namespace {
 /// Refuses gaps, and undoes the packing that the CF conventions allow.
 std::vector<double> decoded(const NetcdfFile& file, const std::string& name,
                             std::vector<double> values) {
-  const auto fill = file.fill_value(name);
-  const auto missing = file.number_attribute(name, "missing_value");
-  const double scale = file.number_attribute(name, "scale_factor").value_or(1);
-  const double offset = file.number_attribute(name, "add_offset").value_or(0);
+  const auto number = [&](const char* attribute, double otherwise) {
+    const auto numbers = file.attribute(name, attribute).numbers;
+    return numbers.empty() ? otherwise : numbers[0];
+  };
+  const double fill = number("_FillValue", NetcdfFile::gap);
+  const double missing = number("missing_value", fill);
+  const double scale = number("scale_factor", 1);
+  const double offset = number("add_offset", 0);
   for (double& value : values) {
     if (!std::isfinite(value) || value == fill || value == missing) {
       refuse(

@@ -48,7 +48,6 @@ CheckpointWriter::CheckpointWriter(const std::filesystem::path& path, const std:
                                    const std::string& progress, const StateShape& shape,
                                    bool single)
     : pending_(path), file_(pending_.aside(), NetcdfFile::Mode::create) {
-  using Type = NetcdfFile::Type;
   file_.describe("Strobeam checkpoint", case_text);
   file_.set_attribute("", "progress", progress);
   file_.set_attribute("", "checksum", header_checksum(case_text, progress));
@@ -56,8 +55,8 @@ CheckpointWriter::CheckpointWriter(const std::filesystem::path& path, const std:
   file_.add_dimension("tau", shape.planes);
   file_.add_dimension("xi2", shape.n);
   file_.add_variable("state", {"row", "tau", "xi2"}, "stored rows and planes of the solution",
-                     single ? Type::float32 : Type::float64);
-  file_.add_variable("row_checksum", {"row"}, "CRC-32 of each row of the state", Type::uint32);
+                     single ? NC_FLOAT : NC_DOUBLE);
+  file_.add_variable("row_checksum", {"row"}, "CRC-32 of each row of the state", NC_UINT);
   file_.end_definitions();
 }
 

@@ -1,38 +1,38 @@
 #pragma once
 
+#include <ncDim.h>
+#include <ncException.h>
+#include <ncFile.h>
+#include <ncVar.h>
+
 #include <filesystem>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "io/format_version.hpp"
 #include "model/portable.hpp"
 #include "strobeam/error.hpp"
 
 namespace strobeam {
-
-/// The layout of every file that this version writes. It reads this and all earlier ones.
-inline constexpr int format_version = 1;
 
 struct Dimension {
   std::string name;
   Index length;
 };
 
-/// An open netCDF file, through the C library: the C++ one crashes after a failed close.
-/// Failures are bad input in a file opened for reading, and I/O errors in any other.
-class NetcdfFile {
+/// A netCDF-C++ file that follows Strobeam's conventions, and fails with Strobeam's errors: bad
+/// input if it was opened for reading, and an I/O error otherwise.
+class NetcdfFile : private netCDF::NcFile {
  public:
   enum class Mode { read, append, create };
-  enum class Type { float32, float64, uint32, text };
   static constexpr Index unlimited = 0;
-  static constexpr double gap = 9.969209968386869e36;  ///< The library's default fill value.
+  static constexpr double gap = NC_FILL_DOUBLE;
 
   /// New files are CDF5, which alone keeps its synced records through a kill or a full disk.
   NetcdfFile(std::filesystem::path path, Mode mode);
-  ~NetcdfFile();
-  NetcdfFile(const NetcdfFile&) = delete;
-  NetcdfFile& operator=(const NetcdfFile&) = delete;
+  ~NetcdfFile() override;
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
@@ -41,10 +41,9 @@ class NetcdfFile {
   void set_attribute(const std::string& variable, const std::string& name, const std::string& text);
   void add_dimension(const std::string& name, Index length);
   void add_variable(const std::string& name, const std::vector<std::string>& dimensions,
-                    const std::string& long_name, Type type = Type::float64);
+                    const std::string& long_name, nc_type type = NC_DOUBLE);
   /// Declares `gap` as the value of missing entries.
   void allow_gaps(const std::string& variable);
-  void begin_definitions();
   void end_definitions();
 
   /// Writes from index `first` of the variable's first dimension; `values` holds whole entries.
@@ -52,29 +51,37 @@ class NetcdfFile {
   void write_text(const std::string& variable, Index index, const std::string& text);
   void sync();
 
+  /// In the order of their definition.
+  [[nodiscard]] std::vector<std::string> variables() const;
   [[nodiscard]] bool has_variable(const std::string& name) const;
+  [[nodiscard]] nc_type type(const std::string& variable) const;
   [[nodiscard]] std::vector<Dimension> dimensions(const std::string& variable) const;
-  /// `count` entries from index `first` of the first dimension.
+  /// `count` entries from index `first` of the first dimension, as they are stored.
   [[nodiscard]] std::vector<double> read(const std::string& variable, Index first,
                                          Index count) const;
   [[nodiscard]] std::vector<double> read(const std::string& variable) const;
+  [[nodiscard]] std::string read_text(const std::string& variable, Index index) const;
+
+  struct Attribute {
+    nc_type type = NC_NAT;  ///< So for one that is absent.
+    std::string text;
+    std::vector<double> numbers;
+  };
+  [[nodiscard]] Attribute attribute(const std::string& variable, const std::string& name) const;
   [[nodiscard]] std::optional<std::string> text_attribute(const std::string& name) const;
-  [[nodiscard]] std::optional<double> number_attribute(const std::string& variable,
-                                                       const std::string& name) const;
-  /// The value that stands where nothing was written.
-  [[nodiscard]] std::optional<double> fill_value(const std::string& variable) const;
+
   /// Throws if a later version wrote the file.
   void check_format() const;
   /// Throws if the file is shorter than its header says; the library would read zeros instead.
   void check_length() const;
 
  private:
-  void check(int status) const;
-  [[nodiscard]] int id_of(const std::string& variable) const;
+  template <class Call>
+  auto checked(const Call& call) const;
+  [[nodiscard]] netCDF::NcVar variable(const std::string& name) const;
 
   std::filesystem::path path_;
   Mode mode_;
-  int id_ = -1;
 };
 
 }  // namespace strobeam

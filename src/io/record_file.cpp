@@ -40,7 +40,6 @@ RecordFile::RecordFile(const std::filesystem::path& path, Index records,
   if (!set_record_count(path, records)) fail_to_write(path, std::strerror(errno));
   NetcdfFile& file = file_.emplace(path, NetcdfFile::Mode::append);
   if (file.text_attribute("case") == case_text) return;
-  file.begin_definitions();
   file.set_attribute("", "case", case_text);
   file.end_definitions();
   file.sync();

@@ -1,8 +1,8 @@
 #include "io/summary_file.hpp"
 
 #include "io/files.hpp"
+#include "io/format_version.hpp"
 #include "io/json.hpp"
-#include "io/netcdf_file.hpp"
 
 namespace strobeam {
 
