@@ -1,6 +1,7 @@
 #include "case/case_reader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <toml++/toml.h>
 
 #include <algorithm>
@@ -8,7 +9,9 @@
 #include <sstream>
 
 #include "case/formula.hpp"
+#include "case/home_path.hpp"
 #include "case/text.hpp"
+#include "case/typography.hpp"
 #include "model/fail.hpp"
 
 namespace strobeam {
@@ -64,7 +67,7 @@ struct Assign {
       settings.*kind.member = flag->get();
       return;
     }
-    const std::string word = lower_case(text("true or false"));
+    const std::string word = lower_case(trimmed(with_plain_signs(text("true or false"))));
     if (word != "true" && word != "false")
       refuse("{}: expected true or false, but found \"{}\"", where, word);
     settings.*kind.member = word == "true";
@@ -72,7 +75,7 @@ struct Assign {
 
   void operator()(const Setting::Choice& kind) const {
     const std::string wanted = fmt::format("one of \"{}\"", fmt::join(kind.choices, "\", \""));
-    std::string word = lower_case(text(wanted));
+    std::string word = lower_case(trimmed(with_plain_signs(text(wanted))));
     std::ranges::replace(word, '_', '-');
     if (std::ranges::count(kind.choices, word) == 0) {
       refuse("{}: expected {}, but found \"{}\"", where, wanted, text(wanted));
@@ -91,7 +94,12 @@ struct Assign {
     const std::string name = text("a path in quotes");
     if (name.empty() || name.find('\0') != std::string::npos)
       refuse("{}: give the path of a file", where);
-    settings.*kind.member = std::filesystem::absolute(settings.directory / name).string();
+    settings.*kind.member =
+        std::filesystem::absolute(settings.directory / with_home_expanded(name)).string();
+  }
+
+  void operator()(const Setting::Name& kind) const {
+    settings.*kind.member = text("a name in quotes");
   }
 
   void operator()(const Setting::Times& kind) const {
@@ -156,10 +164,6 @@ void read_table(Settings& settings, const toml::table& table, const std::string&
 std::string syntax_hint(const std::string& line) {
   const std::string code = line.substr(0, line.find('#'));
   const auto has = [&](const char* part) { return code.find(part) != std::string::npos; };
-  if (has("“") || has("”") || has("‘") || has("’"))
-    return "; replace the curly quotes with straight ones";
-  if (has("\u00a0")) return "; replace the non-breaking space with a plain one";
-  if (has("−")) return "; replace the typographic minus sign with a hyphen";
   if (has("\\")) return "; write a path with / or in single quotes";
   if (!decimal_comma_hint(code).empty()) return decimal_comma_hint(code);
   return "; write key = value, with text and formulas in quotes, and true or false in lower case";
@@ -182,7 +186,7 @@ Settings parse_case(const std::string& bytes, const std::string& source,
   check_nesting(text, source);
   Settings settings{.source = source, .directory = directory};
   try {
-    read_table(settings, toml::parse(text), "");
+    read_table(settings, toml::parse(as_strict_toml(text)), "");
   } catch (const toml::parse_error& error) {
     std::istringstream lines(text);
     std::string line;
@@ -197,14 +201,20 @@ void override_setting(Settings& settings, const std::string& key, const std::str
                       const std::string& origin) {
   toml::table parsed;
   try {
-    parsed = toml::parse("value = " + value);
+    parsed = toml::parse(as_strict_toml("value = " + value));
   } catch (const toml::parse_error&) {
     parsed.clear();
   }
   // A # outside quotes would start a comment, and silently cut the value short.
   const bool cut = value.find('#') != std::string::npos && !parsed["value"].is_string();
-  if (parsed.size() != 1 || cut) parsed = toml::table{{"value", value}};
-  assign(settings, trimmed(key), *parsed.get("value"), origin, true);
+  // Bare text stays as typed where it is a name, even if it looks like a number.
+  const std::string name = trimmed(with_plain_signs(key));
+  const auto& kind = find_setting(name, origin).kind;
+  const bool is_name =
+      std::holds_alternative<Setting::Path>(kind) || std::holds_alternative<Setting::Name>(kind);
+  const bool bare = is_name && with_straight_quotes(trimmed(value)).find_first_of("\"'") != 0;
+  if (parsed.size() != 1 || cut || bare) parsed = toml::table{{"value", value}};
+  assign(settings, name, *parsed.get("value"), origin, true);
 }
 
 void apply_overrides(Settings& settings, const std::vector<std::string>& overrides) {
@@ -228,6 +238,10 @@ void check_complete(const Settings& settings) {
     refuse("{} is missing; add epsilon = ... under [model]", settings.where("model.epsilon"));
   if (settings.end == 0)
     refuse("{} is missing; add end = ... under [time]", settings.where("time.end"));
+  if (settings.beam_file.empty() && !(settings.beam_variable + settings.beam_r_axis).empty()) {
+    refuse("{} describes a beam file, and there is none; remove it, or give beam.file",
+           settings.where(settings.beam_variable.empty() ? "beam.r_axis" : "beam.variable"));
+  }
   if (settings.every > 0 && settings.end / settings.every > most_snapshots) {
     refuse("{}: that makes more than {} snapshots, the limit; raise it",
            settings.where("output.every"), most_snapshots);

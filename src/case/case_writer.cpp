@@ -1,6 +1,7 @@
 #include "case/case_writer.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace strobeam {
 namespace {

@@ -1,59 +1,45 @@
 #include "case/formula.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <muParser.h>
 
 #include <cmath>
 #include <numbers>
+#include <set>
 
-#include "case/text.hpp"
+#include "case/formula_syntax.hpp"
+#include "case/numeral.hpp"
 #include "model/fail.hpp"
 
 namespace strobeam {
 namespace {
 
-bool is_digit(char c) {
-  return c >= '0' && c <= '9';
-}
-
-/// Whether the number that ends just before `at` follows a / or a ^.
-bool follows_division_or_power(const std::string& text, std::size_t at) {
-  const auto number = text.find_last_not_of("0123456789.", at - 1);
-  const auto sign = number == std::string::npos ? number : text.find_last_not_of(" +-", number);
-  return sign != std::string::npos && (text[sign] == '/' || text[sign] == '^');
-}
-
-/// Spells "2π" as "2*pi", except after / or ^, where it could be read in two ways.
-void spell_letter(std::string& text, std::string_view letter, const std::string& name) {
-  for (auto at = text.find(letter); at != std::string::npos; at = text.find(letter, at)) {
-    const bool factor = at > 0 && is_digit(text[at - 1]) && !follows_division_or_power(text, at);
-    text.replace(at, letter.size(), factor ? "*" + name : name);
-  }
-}
-
-std::string in_parser_syntax(std::string text) {
-  using Spelling = std::pair<std::string_view, std::string_view>;
-  for (const auto& [from, to] : {Spelling{"**", "^"},
-                                 {"−", "-"},
-                                 {"×", "*"},
-                                 {"·", "*"},
-                                 {"²", "^2"},
-                                 {"³", "^3"},
-                                 {"\u00a0", " "},
-                                 {"\n", " "},
-                                 {"\t", " "}}) {
-    replace_all(text, from, to);
-  }
-  spell_letter(text, "π", "pi");
-  spell_letter(text, "τ", "tau");
-  // The parser takes no space between a function and its bracket.
-  while (text.find(" (") != std::string::npos) replace_all(text, " (", "(");
-  return text;
-}
-
-bool has_assignment(std::string text) {
-  for (const char* comparison : {"==", "<=", ">=", "!="}) replace_all(text, comparison, "");
-  return text.find('=') != std::string::npos;
+std::unique_ptr<mu::Parser> make_parser(const std::vector<std::string>& variables,
+                                        std::array<double, 2>& arguments) {
+  auto parser = std::make_unique<mu::Parser>();
+  parser->ClearConst();
+  parser->DefineConst("pi", std::numbers::pi);
+  parser->DefineConst("e", std::numbers::e);
+  parser->DefineFun("erf", +[](double x) { return std::erf(x); });
+  parser->DefineFun("erfc", +[](double x) { return std::erfc(x); });
+  parser->DefineFun("floor", +[](double x) { return std::floor(x); });
+  parser->DefineFun("ceil", +[](double x) { return std::ceil(x); });
+  parser->DefineFun("cbrt", +[](double x) { return std::cbrt(x); });
+  parser->DefineFun("expm1", +[](double x) { return std::expm1(x); });
+  parser->DefineFun("log1p", +[](double x) { return std::log1p(x); });
+  parser->DefineFun("square", +[](double x) { return x * x; });
+  parser->DefineFun("pow", +[](double x, double y) { return std::pow(x, y); });
+  parser->DefineFun("hypot", +[](double x, double y) { return std::hypot(x, y); });
+  parser->DefineFun("mod", +[](double x, double y) { return x - y * std::floor(x / y); });
+  parser->DefineFun("fmod", +[](double x, double y) { return std::fmod(x, y); });
+  parser->DefineFun(
+      "heaviside", +[](double x, double at_zero) { return x == 0  ? at_zero
+                                                          : x > 0 ? 1.0
+                                                                  : 0.0; });
+  for (std::size_t k = 0; k < variables.size(); ++k)
+    parser->DefineVar(variables[k], &arguments.at(k));
+  return parser;
 }
 
 }  // namespace
@@ -67,46 +53,50 @@ std::string decimal_comma_hint(const std::string& text) {
   return {};
 }
 
-Formula::Formula(std::string text, std::vector<std::string> variables, std::string origin)
-    : text_(std::move(text)),
-      variables_(std::move(variables)),
-      origin_(std::move(origin)),
-      parser_(std::make_unique<mu::Parser>()) {
-  if (text_.size() > longest_formula) {
-    refuse("{}: the formula is longer than {} characters; shorten it, or use beam.file", origin_,
-           longest_formula);
-  }
-  const auto reject = [&](const std::string& why) {
-    const std::string hint = decimal_comma_hint(text_);
-    refuse("{}: cannot read the formula \"{}\": {}{}", origin_, text_, why,
+struct Formula::Source {
+  std::string text;
+  std::vector<std::string> variables;
+  std::string origin;
+  Translation translation;
+
+  [[noreturn]] void reject(const std::string& why) const {
+    const std::string hint = decimal_comma_hint(text);
+    refuse("{}: cannot read the formula \"{}\": {}{}", origin, text, why,
            !hint.empty()
                ? hint
                : fmt::format("; it may use numbers, functions, pi{}{}, with * in every product",
-                             variables_.empty() ? "" : ", ", fmt::join(variables_, ", ")));
-  };
-  if (has_assignment(text_)) reject("= is not an operator (== compares)");
-  if (text_.find_first_of(std::string_view("\"\0", 2)) != std::string::npos)
-    reject("it holds a quote or a NUL");
-  try {
-    parser_->ClearConst();
-    parser_->DefineConst("pi", std::numbers::pi);
-    parser_->DefineFun("erf", +[](double x) { return std::erf(x); });
-    parser_->DefineFun("erfc", +[](double x) { return std::erfc(x); });
-    parser_->DefineFun("floor", +[](double x) { return std::floor(x); });
-    parser_->DefineFun("ceil", +[](double x) { return std::ceil(x); });
-    parser_->DefineFun("pow", +[](double x, double y) { return std::pow(x, y); });
-    parser_->DefineFun("hypot", +[](double x, double y) { return std::hypot(x, y); });
-    parser_->DefineFun("mod", +[](double x, double y) { return x - y * std::floor(x / y); });
-    for (std::size_t k = 0; k < variables_.size(); ++k)
-      parser_->DefineVar(variables_[k], &arguments_.at(k));
-    parser_->SetExpr(in_parser_syntax(text_));
-    parser_->Eval();
-  } catch (const mu::ParserError& error) {
-    std::string why = error.GetMsg();
-    if (why.ends_with('.')) why.pop_back();
-    reject(why);
+                             variables.empty() ? "" : ", ", fmt::join(variables, ", ")));
   }
-  if (parser_->GetNumResults() != 1) reject("a comma splits it in two");
+};
+
+Formula::Formula(std::string text, std::vector<std::string> variables, std::string origin)
+    : parser_(make_parser(variables, arguments_)) {
+  Source source{std::move(text), std::move(variables), std::move(origin)};
+  if (source.text.size() > longest_formula) {
+    refuse("{}: the formula is longer than {} characters; shorten it, or use beam.file",
+           source.origin, longest_formula);
+  }
+  if (source.text.find('\0') != std::string::npos) source.reject("it holds a NUL");
+  try {
+    source.translation = translate_formula(source.text, [&](const std::string& name) {
+      return parser_->GetVar().contains(name) || parser_->GetConst().contains(name) ||
+             parser_->GetFunDef().contains(name);
+    });
+    parser_->SetExpr(source.translation.text);
+    parser_->Eval();
+  } catch (const FormulaSyntaxError& error) {
+    source.reject(error.what());
+  } catch (const mu::ParserError& error) {
+    // Its positions are in the translation, which the user has not seen.
+    const std::string& why = error.GetMsg();
+    source.reject(why.substr(0, why.find(" at ")));
+  }
+  source_ = std::make_shared<const Source>(std::move(source));
+}
+
+Formula::Formula(const Formula& other)
+    : source_(other.source_), parser_(make_parser(source_->variables, arguments_)) {
+  parser_->SetExpr(source_->translation.text);
 }
 
 Formula::~Formula() = default;
@@ -116,11 +106,27 @@ double Formula::operator()(double first, double second) const {
   const double value = parser_->Eval();
   if (std::isfinite(value)) return value;
   std::string place;
-  for (std::size_t k = 0; k < variables_.size(); ++k) {
-    place += fmt::format("{} {} = {:g}", k == 0 ? " at" : ",", variables_[k], arguments_.at(k));
+  for (std::size_t k = 0; k < source_->variables.size(); ++k) {
+    place +=
+        fmt::format("{} {} = {:g}", k == 0 ? " at" : ",", source_->variables[k], arguments_.at(k));
   }
   refuse("{}: \"{}\" is not finite{}; look for a division by zero, an overflow or a negative root",
-         origin_, text_, place);
+         source_->origin, source_->text, place);
+}
+
+std::vector<std::function<double(double)>> Formula::switches() const {
+  std::vector<std::function<double(double)>> functions;
+  std::set<std::string> seen;
+  for (const std::string& text : source_->translation.switches) {
+    if (!seen.insert(text).second) continue;
+    const auto own = std::make_shared<Formula>(*this);
+    own->parser_->SetExpr(text);
+    functions.emplace_back([own](double x) {
+      own->arguments_[0] = x;
+      return own->parser_->Eval();
+    });
+  }
+  return functions;
 }
 
 }  // namespace strobeam

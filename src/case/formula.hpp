@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -18,17 +19,20 @@ class Formula {
  public:
   /// `origin` starts every error message, such as "case.toml:3: model.tension".
   Formula(std::string text, std::vector<std::string> variables, std::string origin);
-  Formula(const Formula& other) : Formula(other.text_, other.variables_, other.origin_) {}
+  Formula(const Formula& other);
   Formula& operator=(const Formula&) = delete;
   ~Formula();
 
   /// Throws unless the value is finite.
   double operator()(double first = 0, double second = 0) const;
 
+  /// Functions of the first variable that vanish where the formula jumps, bends or peaks sharply.
+  [[nodiscard]] std::vector<std::function<double(double)>> switches() const;
+
  private:
-  std::string text_;
-  std::vector<std::string> variables_;
-  std::string origin_;
+  struct Source;
+
+  std::shared_ptr<const Source> source_;
   mutable std::array<double, 2> arguments_{};
   std::unique_ptr<mu::Parser> parser_;
 };

@@ -28,8 +28,12 @@ std::span<const Setting> all_settings() {
       {"model.self_field", Flag{&S::self_field}, "false gives the linear model", fixed},
       {"model.scaling", Choice{&S::scaling, {"standard", "diffusion"}}, "the time scale", fixed},
       {"beam.f0", Expression{&S::f0, {"r", "v"}}, "the initial beam", fixed, "beam"},
+      // A resumed run checks the values in the file, wherever it now lies.
       {"beam.file", Setting::Path{&S::beam_file}, "a netCDF file with f(r, v), instead of f0",
-       fixed, "beam"},
+       false, "beam"},
+      {"beam.variable", Setting::Name{&S::beam_variable}, "the file's variable, if it has several"},
+      {"beam.r_axis", Setting::Name{&S::beam_r_axis},
+       "the file's dimension for r, if its name does not tell"},
       {"grid.n", Count{&S::n, 16, 32768, true}, "points in each direction", fixed},
       {"grid.n_tau", Count{&S::n_tau, 4, 4096, true}, "points in tau over 2 pi", fixed},
       {"grid.xi_max", Number{&S::xi_max, 1e-6, 1e6}, "half-width of the box", fixed},

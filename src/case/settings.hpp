@@ -25,6 +25,8 @@ struct Settings {
 
   std::string f0 = "4/sqrt(0.4*pi) * (erf((r+1.2)/0.3) - erf((r-1.2)/0.3))/2 * exp(-v^2/0.4)";
   std::string beam_file;
+  std::string beam_variable;
+  std::string beam_r_axis;
 
   Index n = 128;
   Index n_tau = 64;
@@ -83,12 +85,15 @@ struct Setting {
   struct Path {
     std::string Settings::* member;
   };
+  struct Name {
+    std::string Settings::* member;
+  };
   struct Times {
     std::vector<double> Settings::* member;
   };
 
   std::string_view key;
-  std::variant<Number, Count, Flag, Choice, Expression, Path, Times> kind;
+  std::variant<Number, Count, Flag, Choice, Expression, Path, Name, Times> kind;
   std::string_view help;
   bool fixed_on_resume = false;
   std::string_view alternatives = {};  ///< Settings that share this name exclude one another.

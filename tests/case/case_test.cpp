@@ -26,6 +26,65 @@ TEST(Formula, ReadsWhatPeopleWrite) {
   EXPECT_EQ(value_of("tau <= 1 ? erf(0) : mod(-1, 3)", 2), 2);
 }
 
+TEST(Formula, ReadsAsMathematicsDoes) {
+  using Example = std::pair<const char*, double>;
+  for (const auto& [text, expected] : {Example{"0.5 < tau < 1.5", 0},
+                                       {"1 < tau <= 2", 1},
+                                       {"3 > tau > 1 != 0", 1},
+                                       {"(0.5 < tau) < 1.5", 1},
+                                       {"2^3^2", 512},
+                                       {"2^-1", 0.5},
+                                       {"2^-tau^2", 1.0 / 16},
+                                       {"2^-1*4", 2},
+                                       {"8/-tau*2", -8},
+                                       {"1 - -tau", 3},
+                                       {"mod(-1, 3)", 2},
+                                       {"fmod(-1, 3)", -1},
+                                       {"0.5 && 0.25", 1},
+                                       {"0 || 0.5", 1},
+                                       {"log(e)", 1},
+                                       {"tau¹⁰", 1024},
+                                       {"5×10⁻¹", 0.5},
+                                       {"1d-3", 1e-3},
+                                       {"4. + .5 + 1.e1", 14.5},
+                                       {"3 – 1·tau", 1},
+                                       {"tau ≥ 2", 1},
+                                       {"if(tau < 3 and not tau < 1, 7, 8)", 7},
+                                       {"np.where(tau > 3 or tau < 1, 7, 8)", 8},
+                                       {"(tau > 1) & (tau < 2) | ~(tau > 1)", 0},
+                                       {"7 if tau > 3 else 8", 8},
+                                       {"heaviside(0) + heaviside(0, 1) + heaviside(tau)", 2.5},
+                                       {"math.cos(numpy.pi) + np.maximum(tau, 1)", 1},
+                                       {"tau < 1 ? 1 : tau < 3 ? 2 : 3", 2}}) {
+    EXPECT_DOUBLE_EQ(value_of(text, 2), expected) << text;
+  }
+}
+
+TEST(Formula, AFalseMaskTimesAnythingIsZero) {
+  for (const char* text :
+       {"exp(1/(tau - 2)) * (tau < 1) * 3", "(tau < 1) * sqrt(1 - tau)", "-(tau < 1) / (tau - 2)",
+        "heaviside(1 - tau) * log(1 - tau)", "(1 - (tau > 1)) * sqrt(-tau)",
+        "(2 * (tau * (tau < 1))) * sqrt(-tau)", "(tau < 1 ? tau : 0) * sqrt(-tau)",
+        "max(0, 1 - tau)^2 * log(1 - tau)"}) {
+    EXPECT_EQ(value_of(text, 2), 0) << text;
+  }
+  for (const char* text : {"(tau - 2) * (1/(tau - 2))", "(tau > 1) * sqrt(-tau)", "1/(tau < 1)"})
+    EXPECT_FALSE(error_of([&] { value_of(text, 2); }).empty()) << text;
+}
+
+TEST(CaseReader, TakesNumbersAndQuotesAsTheyAreTyped) {
+  Settings settings =
+      parse_case("beam.file = '1d3 “a” –.nc' # 4.\noutput.times = [.5, # ‘\n 1.e0, 2D0, “π”]\n",
+                 "a.toml", "/");
+  EXPECT_EQ(settings.beam_file, "/1d3 “a” –.nc");
+  EXPECT_EQ(settings.times, (std::vector{0.5, 1.0, 2.0, pi}));
+  apply_overrides(settings,
+                  {"model.epsilon=1d-3", "output.times=[4., .5]", "model.tension=‘−tau’"});
+  EXPECT_EQ(settings.epsilon, 1e-3);
+  EXPECT_EQ(settings.times, (std::vector{0.5, 4.0}));
+  EXPECT_EQ(value_of(settings.tension, 2), -2);
+}
+
 TEST(Formula, RefusesWhatIsAmbiguousOrNotFinite) {
   for (const char* text : {"1,5", "tau=5", "1/2π", "_pi", "", "1/0", "sqrt(-1)", "x", "\"a\""}) {
     EXPECT_TRUE(error_of([&] { value_of(text); }).starts_with("here: ")) << text;

@@ -36,6 +36,17 @@ RC_GTEST_PROP(CaseProperties, AnyValueGivesACaseOrAnError, ()) {
   check_read(std::string(all_settings()[index].key) + " = " + value);
 }
 
+RC_GTEST_PROP(CaseProperties, AnyWordsGiveAFormulaOrAnError, ()) {
+  const auto word =
+      rc::gen::element<std::string>("r", "2", ".", "(", ")", "(r<1)", "*", "^", "-", "<", "?", ":",
+                                    ",", "if", " not ", "max(", "²", "d", "“");
+  std::string text;
+  for (const std::string& one :
+       *rc::gen::resize(8, rc::gen::container<std::vector<std::string>>(word)))
+    text += one;
+  check_read("beam.f0 = '" + text + "'");
+}
+
 RC_GTEST_PROP(CaseProperties, NumbersAndPathsReadBackExactly,
               (unsigned numerator, const std::string& name)) {
   Settings settings{.epsilon = (numerator + 1.0) / 7e9, .f0 = "", .beam_file = "/", .end = 1};

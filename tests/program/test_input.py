@@ -33,6 +33,14 @@ FORMS = {
     "capitals": PLAIN.replace("lax-wendroff", "Lax-WENDROFF").encode(),
     "stars": PLAIN.replace("^", "**").encode(),
     "greek": PLAIN.replace("*tau", "*τ").replace("pi/", "π/").encode(),
+    "fortran": PLAIN.replace("0.05", "5.d-2").replace("n = 32", "n = 32.").encode(),
+    "fenced": f"```toml\n{PLAIN}```\n".encode(),
+    "bare point": PLAIN.replace("0.05", ".05").encode(),
+    "pasted": PLAIN.replace("0.05", "5e−2")
+    .replace('"lax-wendroff"', "“lax–wendroff”")
+    .replace("2*tau", "2·tau")
+    .replace(" = ", "\u00a0=\u00a0")
+    .encode(),
 }
 
 
@@ -117,8 +125,8 @@ def test_a_run_continues_from_anothers_last_record(run):
         (lambda beam: beam.where(beam.r < 3), {}, "NaN"),
         (lambda beam: beam.where(beam.r < 3), {"f": {"_FillValue": -999.0}}, "fill values"),
         (lambda beam: beam.drop_vars("v"), {}, "no coordinate variable v"),
-        (lambda beam: beam.rename(f="density"), {}, 'no variable "f"'),
-        (lambda beam: beam.rename(r="x"), {}, "dimensions r and v"),
+        (lambda beam: beam.isel(v=0), {}, "dimensions r and v"),
+        (lambda beam: beam.rename(r="x", v="y"), {}, "beam.r_axis"),
         (lambda beam: beam.roll(r=5, roll_coords=True), {}, "rise or fall"),
     ],
 )
@@ -141,5 +149,5 @@ def test_unwritten_and_truncated_beams_are_refused(run, tmp_path):
 def test_a_beam_that_is_cut_off_is_a_warning(run, tmp_path):
     saved_beam().to_netcdf(tmp_path / "beam.nc")
     assert "the box cuts off" in run(file="beam.nc", xi_max=1.5).stderr
-    saved_beam(r=np.linspace(0, 4, 50)).to_netcdf(tmp_path / "half.nc")
-    assert "both signs of r" in run(file="half.nc").stderr
+    saved_beam(r=np.linspace(-0.5, 4, 50)).to_netcdf(tmp_path / "narrow.nc")
+    assert "wider mesh" in run(file="narrow.nc").stderr
