@@ -15,8 +15,19 @@ FRAMES_WORTH_ANIMATING = 8
 CONTENTS = ("fields.nc", "scan.nc", "converge.json")
 
 
+def remove_stale(folder: Path, target: Path) -> None:
+    """Removes what was drawn of an earlier run, and might not be drawn again."""
+    if not (target / "f_filtered.png").exists():
+        return  # Any file there is the user's own.
+    (target / "animation.gif").unlink(missing_ok=True)
+    for path in (target / "histories.png", target / "difference.png"):
+        if path.exists() and path.stat().st_mtime < (folder / "fields.nc").stat().st_mtime:
+            path.unlink()
+
+
 def draw_folder(folder: Path, run: Run | None, target: Path, animate: bool) -> Iterator[Path]:
     if run is not None:
+        remove_stale(folder, target)
         yield save(phase_space.snapshots(run, "f"), target / "f.png")
         yield save(phase_space.snapshots(run, "f_filtered"), target / "f_filtered.png")
         yield save(histories([run]), target / "history.png")

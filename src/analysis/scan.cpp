@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "analysis/scan_merge.hpp"
 #include "analysis/scan_table.hpp"
 #include "analysis/study.hpp"
 #include "driver/placement.hpp"
@@ -48,7 +49,11 @@ void share(ScanRow& row, int owner, const Ranks& ranks) {
   ranks.broadcast(text, owner);
   const Json shared = Json::parse(text);
   row = {row.variant, shared[0], shared[1], shared[2], {}};
-  if (!shared[3].is_null()) row.final = shared[3].get<HistoryRow>();
+  if (shared[3].is_null()) return;
+  // JSON writes a moment that does not exist as null.
+  std::ranges::transform(shared[3], row.final.emplace().begin(), [](const Json& moment) {
+    return moment.is_null() ? NAN : moment.get<double>();
+  });
 }
 
 }  // namespace
@@ -63,11 +68,13 @@ std::vector<ScanRow> run_scan(const Settings& base, const std::vector<std::strin
   });
   place(options, ranks);  // A missing GPU is one error, not one for each case.
   std::optional<OutputFolder> folder;
+  std::vector<ScanRow> earlier;
   ranks.on_root([&] {
     folder.emplace(options.folder, scan_table_names());
     folder->check_writable(options.overwrite || options.resume);
+    if (options.resume) earlier = read_scan_table(options.folder);
     folder->claim(options.overwrite);
-    write_scan_table(options.folder, base, rows);
+    write_scan_table(options.folder, base, merged_rows(base, earlier, rows));
   });
 
   Reporter reporter(true, options.quiet);
@@ -84,7 +91,7 @@ std::vector<ScanRow> run_scan(const Settings& base, const std::vector<std::strin
   }
   for (std::size_t k = 0; k < rows.size(); ++k)
     share(rows[k], static_cast<int>(k % ranks.size()), ranks);
-  ranks.on_root([&] { write_scan_table(options.folder, base, rows); });
+  ranks.on_root([&] { write_scan_table(options.folder, base, merged_rows(base, earlier, rows)); });
   return rows;
 }
 

@@ -1,20 +1,22 @@
 #include "analysis/scan_table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <variant>
 
+#include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
 #include "case/text.hpp"
 #include "io/files.hpp"
 #include "io/netcdf_file.hpp"
+#include "io/run_folder.hpp"
 
 namespace strobeam {
 namespace {
 
 constexpr const char* csv_name = "scan.csv";
-constexpr const char* netcdf_name = "scan.nc";
 
 /// Text, or a number that a failed case may lack.
 using Cell = std::variant<std::string, std::optional<double>>;
@@ -102,7 +104,7 @@ void write_netcdf(const std::filesystem::path& path, const Settings& base,
 }  // namespace
 
 std::vector<std::string> scan_table_names() {
-  return {csv_name, netcdf_name};
+  return {csv_name, scan_netcdf_name};
 }
 
 std::string scan_csv(const std::vector<ScanRow>& rows) {
@@ -119,8 +121,39 @@ std::string scan_csv(const std::vector<ScanRow>& rows) {
 
 void write_scan_table(const std::filesystem::path& folder, const Settings& base,
                       const std::vector<ScanRow>& rows) {
-  write_netcdf(folder / netcdf_name, base, rows);
+  write_netcdf(folder / scan_netcdf_name, base, rows);
   write_text_file(folder / csv_name, scan_csv(rows));
+}
+
+std::vector<ScanRow> read_scan_table(const std::filesystem::path& folder) {
+  if (!std::filesystem::exists(folder / scan_netcdf_name)) return {};
+  const NetcdfFile file(folder / scan_netcdf_name, NetcdfFile::Mode::read);
+  const Settings base = parse_case(file.text_attribute("case").value_or(""), file.path().string());
+  std::vector<std::string> keys = file.variables();
+  std::erase_if(keys, [](const std::string& name) { return name.find('.') == std::string::npos; });
+  std::vector<ScanRow> rows;
+  for (Index k = 0; k < file.dimensions("exit_code").at(0).length; ++k) {
+    const auto number = [&](const std::string& name) { return file.read(name, k, 1).at(0); };
+    ScanRow& row = rows.emplace_back(ScanRow{{base, {}, file.read_text("folder", k)},
+                                             file.read_text("status", k),
+                                             static_cast<ExitCode>(number("exit_code")),
+                                             file.read_text("error", k)});
+    for (const std::string& key : keys) {
+      const bool is_text = file.type(key) == NC_CHAR;
+      const std::string text = is_text ? file.read_text(key, k) : fmt::format("{}", number(key));
+      row.variant.values.push_back(
+          {key, text, is_text ? std::nullopt : std::optional(number(key))});
+      // As in a case, an empty text or a zero is not set.
+      if (is_text ? !text.empty() : number(key) != 0)
+        override_setting(row.variant.settings, key, text, file.path().string());
+    }
+    if (row.status != "complete") continue;
+    std::ranges::transform(history_columns, row.final.emplace().begin(),
+                           [&](const HistoryColumn& column) {
+                             return file.has_variable(column.name) ? number(column.name) : NAN;
+                           });
+  }
+  return rows;
 }
 
 }  // namespace strobeam

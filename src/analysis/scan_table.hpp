@@ -15,5 +15,7 @@ std::string scan_csv(const std::vector<ScanRow>& rows);
 /// Writes that table as CSV and as netCDF.
 void write_scan_table(const std::filesystem::path& folder, const Settings& base,
                       const std::vector<ScanRow>& rows);
+/// The rows of the table in `folder`, if there is one.
+std::vector<ScanRow> read_scan_table(const std::filesystem::path& folder);
 
 }  // namespace strobeam

@@ -7,6 +7,7 @@
 
 #include "case/case_reader.hpp"
 #include "case/text.hpp"
+#include "case/typography.hpp"
 #include "model/fail.hpp"
 
 namespace strobeam {
@@ -34,18 +35,6 @@ std::vector<std::string> split_values(const std::string& list) {
   return values;
 }
 
-VariedValue value_of(const Settings& settings, const Setting& setting, std::string text) {
-  if (text.size() >= 2 && (text[0] == '"' || text[0] == '\'') && text.back() == text[0]) {
-    text = text.substr(1, text.size() - 2);
-  }
-  VariedValue value{std::string(setting.key), text, {}};
-  if (const auto* kind = std::get_if<Setting::Number>(&setting.kind))
-    value.number = settings.*kind->member;
-  if (const auto* kind = std::get_if<Setting::Count>(&setting.kind))
-    value.number = static_cast<double>(settings.*kind->member);
-  return value;
-}
-
 std::string folder_name(const std::vector<VariedValue>& values) {
   std::string whole;
   for (const VariedValue& value : values)
@@ -61,6 +50,18 @@ std::string folder_name(const std::vector<VariedValue>& values) {
 
 }  // namespace
 
+VariedValue varied_value(const Settings& settings, const Setting& setting, std::string text) {
+  if (text.size() >= 2 && (text[0] == '"' || text[0] == '\'') && text.back() == text[0]) {
+    text = text.substr(1, text.size() - 2);
+  }
+  VariedValue value{std::string(setting.key), text, {}};
+  if (const auto* kind = std::get_if<Setting::Number>(&setting.kind))
+    value.number = settings.*kind->member;
+  if (const auto* kind = std::get_if<Setting::Count>(&setting.kind))
+    value.number = static_cast<double>(settings.*kind->member);
+  return value;
+}
+
 std::vector<Variant> expand_variations(const Settings& base,
                                        const std::vector<std::string>& variations) {
   std::vector<Variant> variants{{base, {}, {}}};
@@ -74,7 +75,7 @@ std::vector<Variant> expand_variations(const Settings& base,
       refuse("--vary: {} repeats or replaces another varied setting; list all its values once",
              setting.key);
     }
-    const auto values = split_values(variation.substr(equals + 1));
+    const auto values = split_values(with_straight_quotes(variation.substr(equals + 1)));
     if (variants.size() * values.size() > most_variants) {
       refuse("--vary: that makes more than {} cases, the limit; split the scan", most_variants);
     }
@@ -83,7 +84,7 @@ std::vector<Variant> expand_variations(const Settings& base,
       for (const std::string& value : values) {
         Variant& variant = expanded.emplace_back(before);
         override_setting(variant.settings, std::string(setting.key), value, "--vary");
-        variant.values.push_back(value_of(variant.settings, setting, value));
+        variant.values.push_back(varied_value(variant.settings, setting, value));
       }
     }
     variants = std::move(expanded);

@@ -23,6 +23,9 @@ struct Variant {
   std::string name;  ///< Safe as a folder's name, and the same whatever else is varied over.
 };
 
+/// The value that `settings` has for a setting that was typed as `text`.
+VariedValue varied_value(const Settings& settings, const Setting& setting, std::string text);
+
 /// Every combination of each "KEY=V1,V2,...", the last changing fastest. With none, `base` alone.
 std::vector<Variant> expand_variations(const Settings& base,
                                        const std::vector<std::string>& variations);

@@ -2,6 +2,7 @@
 
 #include "case/case_reader.hpp"
 #include "case/duration.hpp"
+#include "case/home_path.hpp"
 #include "cli/commands.hpp"
 
 namespace strobeam::cli {
@@ -21,7 +22,8 @@ void catch_stop_signals() {
 RunOptions CaseArguments::run_options(const Ranks& ranks) const {
   namespace fs = std::filesystem;
   RunOptions all = options;
-  all.folder = folder.empty() ? fs::path("results") / fs::path(path).stem() : fs::path(folder);
+  all.folder =
+      folder.empty() ? fs::path("results") / fs::path(path).stem() : with_home_expanded(folder);
   ranks.together([&] {
     if (!wall_time.empty()) all.wall_seconds = parse_duration(wall_time);
   });
@@ -32,7 +34,7 @@ RunOptions CaseArguments::run_options(const Ranks& ranks) const {
 
 Settings CaseArguments::load(const Ranks& ranks) const {
   Settings settings;
-  ranks.together([&] { settings = load_case(path, overrides); });
+  ranks.together([&] { settings = load_case(with_home_expanded(path), overrides); });
   return settings;
 }
 

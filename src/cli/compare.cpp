@@ -2,13 +2,14 @@
 
 #include <fmt/core.h>
 
+#include "case/home_path.hpp"
 #include "cli/commands.hpp"
 #include "io/json.hpp"
 
 namespace strobeam::cli {
 
 ExitCode compare(const std::string& first, const std::string& second, bool json) {
-  const Comparison comparison = compare_runs(first, second);
+  const Comparison comparison = compare_runs(with_home_expanded(first), with_home_expanded(second));
   if (json) {
     const auto as_json = [](const FieldErrors& errors) {
       return Json{{"time", errors.time}, {"l1", errors.l1}, {"l2", errors.l2}, {"max", errors.max}};

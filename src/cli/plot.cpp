@@ -9,7 +9,10 @@
 #include <cstring>
 #include <filesystem>
 
+#include "case/home_path.hpp"
 #include "cli/commands.hpp"
+#include "io/classic_length.hpp"
+#include "io/run_folder.hpp"
 #include "model/fail.hpp"
 
 namespace strobeam::cli {
@@ -70,9 +73,14 @@ std::string find_python() {
 }  // namespace
 
 ExitCode plot(const PlotArguments& arguments) {
-  for (const std::string& folder : arguments.folders) {
+  std::vector<std::string> folders;
+  for (const std::string& typed : arguments.folders) {
+    const std::string& folder = folders.emplace_back(with_home_expanded(typed));
     if (!fs::is_directory(folder))
       refuse("{} is not a folder; give the folder of a run, a scan or a convergence study", folder);
+    // Python's reader would take the missing end of a file for zeros.
+    for (const char* name : {fields_name, history_name, scan_netcdf_name})
+      check_classic_length(fs::path(folder) / name);
   }
   std::vector<std::string> words{find_python(), "-B", "-c",
                                  std::string(preamble) +
@@ -80,9 +88,10 @@ ExitCode plot(const PlotArguments& arguments) {
                                      "strobeam_plots.command import main; sys.exit(main())",
                                  find_package().string()};
   if (arguments.animate) words.emplace_back("--animate");
-  if (!arguments.output.empty()) words.push_back("--output=" + arguments.output);
+  if (!arguments.output.empty())
+    words.push_back("--output=" + with_home_expanded(arguments.output).string());
   words.emplace_back("--");
-  words.insert(words.end(), arguments.folders.begin(), arguments.folders.end());
+  words.insert(words.end(), folders.begin(), folders.end());
   execvp(words[0].c_str(), argument_list(words).data());
   fail(ExitCode::no_resources, "cannot start {}: {}", words[0], std::strerror(errno));
 }

@@ -1,5 +1,6 @@
 #include "driver/health.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "driver/step_rule.hpp"
@@ -11,6 +12,20 @@ namespace {
 const char* step_key(const Settings& settings) {
   if (settings.dt > 0) return "lower time.dt";
   return settings.steps > 0 ? "raise time.steps" : "lower time.cfl";
+}
+
+constexpr double wall_share_of_square = 1e-8;
+
+/// The root mean square of f over the outermost cells.
+double level_at_wall(const Moments& mean, const Grid& grid) {
+  return std::sqrt(mean.wall_square / (4 * static_cast<double>(grid.n))) / grid.spacing();
+}
+
+/// With the same number of points, a larger box would cost resolution.
+std::string larger_box(const Grid& grid) {
+  const Index n = round_up(grid.n * 3 / 2, 2);
+  return fmt::format("set grid.xi_max = {:.4g} and grid.n = {}, or more in the same ratio",
+                     grid.spacing() * static_cast<double>(n) / 2, n);
 }
 
 }  // namespace
@@ -48,11 +63,77 @@ std::optional<Error> blow_up(const Plan& plan, const Moments& mean, double initi
                   time, sign, advice));
 }
 
-std::optional<Warning> wall_warning(const Moments& mean, double time) {
-  if (mean.wall_square <= 1e-8 * mean.square) return std::nullopt;
-  return Warning{
-      "wall",
-      fmt::format("the beam reaches the wall of the box at t = {:g}; raise grid.xi_max", time)};
+bool touches_wall(const Moments& mean, const Grid& grid) {
+  // The second moment of a tail that goes on at the wall's level for a quarter of the half-width.
+  const double beyond = 2 * level_at_wall(mean, grid) * std::pow(grid.xi_max, 4);
+  return mean.wall_square > wall_share_of_square * mean.square ||
+         beyond > 1e-2 * std::abs(mean.xi1_xi1 + mean.xi2_xi2);
+}
+
+bool is_ripple_at_wall(const Snapshot& snapshot, const Moments& mean, const Grid& grid) {
+  const Index band = std::max<Index>(grid.n / 10, 2);
+  double positive = 0;
+  double negative = 0;
+  double lowest = 0;
+  for (Index k = 0; k < grid.n * grid.n; ++k) {
+    const Index i = k / grid.n;
+    const Index j = k % grid.n;
+    if (std::min({i, j, grid.n - 1 - i, grid.n - 1 - j}) >= band) continue;
+    const double f = snapshot.f_filtered[k];
+    (f > 0 ? positive : negative) += std::abs(f);
+    lowest = std::min(lowest, f);
+  }
+  return negative > 0.3 * positive && -lowest > 0.3 * level_at_wall(mean, grid);
+}
+
+Warning wall_warning(const Grid& grid, double time) {
+  return {"wall", fmt::format("the beam reaches the wall of the box at t = {:g}; {}", time,
+                              larger_box(grid))};
+}
+
+Warning ripple_warning(double time) {
+  return {"xi",
+          fmt::format("xi is under-resolved: ripples of the grid's own size reach the wall at "
+                      "t = {:g}, which a larger box would only spread; raise grid.n",
+                      time)};
+}
+
+std::optional<Warning> frame_warning(const Snapshot& snapshot, const HistoryRow& row,
+                                     const Grid& grid) {
+  const auto [time, mass, rms, r_rms, v_rms, rv_mean, emittance] = row;
+  if (const double length = std::hypot(r_rms, v_rms); time > 0 && length > 4 * grid.xi_max) {
+    return Warning{
+        "wall", fmt::format("by t = {:g} the beam has grown to an rms size of {:.2g}, so snapshots "
+                            "and rho show only its middle, though the history is whole; "
+                            "take them earlier, with output.times",
+                            time, length)};
+  }
+  const Moments seen = moments_of(snapshot.f_filtered, grid);
+  if (seen.wall_square <= wall_share_of_square * seen.square) return std::nullopt;
+  return Warning{"wall", fmt::format("the beam reaches the wall of the box at t = {:g}, which cuts "
+                                     "off the snapshots and rho, though not the history; {}",
+                                     snapshot.time, larger_box(grid))};
+}
+
+std::optional<Warning> emittance_warning(const Plan& plan, const HistoryRow& row) {
+  const Problem& problem = plan.problem;
+  const Moments& first = problem.survey.moments;
+  if (traits_of(plan.method).arrays == 0 || !(first.emittance() > 0)) return std::nullopt;
+  const auto [time, mass, rms, r_rms, v_rms, rv_mean, emittance] = row;
+  const double length = std::hypot(r_rms, v_rms);
+  const double thickness = emittance / length;
+  // It is a small difference of the second moments, so their error is amplified.
+  const bool cancelled = !(thickness > length * (plan.single() ? 1e-2 : 1e-6));
+  const bool too_thin = thickness < std::min(problem.grid.spacing(), first.thickness()) / 2;
+  const bool drifted = !problem.self_field && std::abs(emittance / first.emittance() - 1) > 0.05;
+  if (!cancelled && !too_thin && !drifted) return std::nullopt;
+  return Warning{"emittance",
+                 fmt::format("the emittance has lost its digits from t = {:g}; {}", time,
+                             problem.self_field
+                                 ? "the beam is thinner than a cell, so raise grid.n"
+                                 : fmt::format("the linear model keeps it at {:.4g}, and so does "
+                                               "solver.scheme = \"auto\"",
+                                               first.emittance()))};
 }
 
 std::optional<Warning> tau_warning(double tail, double time) {

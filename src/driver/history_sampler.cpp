@@ -1,15 +1,42 @@
 #include "driver/history_sampler.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "driver/plan.hpp"
 #include "model/quadrature.hpp"
 
 namespace strobeam {
+namespace {
+
+/// A step below this share of the one before it adds nothing to the interpolation but noise.
+constexpr double sliver_share = 1e-2;
+/// The most by which interpolation may amplify errors. Even steps do so by about 3.
+constexpr double most_amplification = 32;
+
+/// The weight of each node at `time`, leaving out nodes that lie too close to another.
+std::vector<double> stable_weights(std::vector<double> times, double time) {
+  auto weights = interpolation_weights(times, time);
+  const auto add_size = [](double sum, double weight) { return sum + std::abs(weight); };
+  if (std::accumulate(weights.begin(), weights.end(), 0.0, add_size) <= most_amplification)
+    return weights;
+  const auto worst =
+      std::ranges::max_element(weights, {}, [](double w) { return std::abs(w); }) - weights.begin();
+  times.erase(times.begin() + worst);
+  weights = stable_weights(std::move(times), time);
+  weights.insert(weights.begin() + worst, 0);
+  return weights;
+}
+
+}  // namespace
 
 void HistorySampler::add(HistoryNode node) {
   auto& nodes = memory_.nodes;
   const double time = node.time;
+  if (nodes.size() >= 2 &&
+      time - nodes.back().time < sliver_share * (nodes.back().time - nodes.end()[-2].time))
+    nodes.pop_back();
   nodes.push_back(std::move(node));
   // A step shortened for a snapshot leaves two nodes close together, which would amplify errors.
   for (Index k = std::ssize(nodes) - 3; k >= 0; --k) {
@@ -32,23 +59,25 @@ void HistorySampler::emit_through(double time) {
 }
 
 void HistorySampler::emit_at(double time) {
-  const double tau = problem_.clock.phase(time).angle;
-  auto moments = scheme_.exact_moments(time);
-  if (!moments) {
-    std::vector<double> times;
-    times.reserve(memory_.nodes.size());
-    for (const HistoryNode& node : memory_.nodes) times.push_back(node.time);
-    const auto in_time = interpolation_weights(times, time);
-    const TauGrid& grid = problem_.tau_grid;
-    const auto in_tau = fourier_weights(static_cast<int>(grid.planes), tau * grid.repeats);
-    moments.emplace();
-    for (std::size_t k = 0; k < times.size(); ++k) {
-      for (Index l = 0; l < grid.planes; ++l)
-        moments->add(in_time[k] * in_tau[l], memory_.nodes[k].planes[l]);
-    }
-  }
-  emit_(history_row(time, tau, *moments));
+  const auto exact = scheme_.exact_row(time);
+  emit_(exact ? *exact : interpolated_row(time));
   memory_.written_to = time;
+}
+
+HistoryRow HistorySampler::interpolated_row(double time) const {
+  const double tau = problem_.clock.phase(time).angle;
+  std::vector<double> times;
+  times.reserve(memory_.nodes.size());
+  for (const HistoryNode& node : memory_.nodes) times.push_back(node.time);
+  const auto in_time = stable_weights(times, time);
+  const TauGrid& grid = problem_.tau_grid;
+  const auto in_tau = fourier_weights(static_cast<int>(grid.planes), tau * grid.repeats);
+  Moments moments;
+  for (std::size_t k = 0; k < times.size(); ++k) {
+    for (Index l = 0; l < grid.planes; ++l)
+      moments.add(in_time[k] * in_tau[l], memory_.nodes[k].planes[l]);
+  }
+  return history_row(time, tau, moments);
 }
 
 }  // namespace strobeam

@@ -41,6 +41,7 @@ class HistorySampler {
  private:
   void emit_through(double time);
   void emit_at(double time);
+  [[nodiscard]] HistoryRow interpolated_row(double time) const;
 
   const Problem& problem_;
   Scheme& scheme_;

@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "case/case_reader.hpp"
+#include "driver/beam_checks.hpp"
 #include "driver/scheme_choice.hpp"
 #include "driver/step_rule.hpp"
+#include "driver/tension_checks.hpp"
 #include "driver/time_keeper.hpp"
 #include "model/fail.hpp"
 #include "schemes/scheme.hpp"
@@ -35,21 +37,12 @@ std::vector<double> snapshot_times(const Settings& settings, std::vector<Warning
   return times;
 }
 
-/// An aliased tension looks like a smooth one, so the solution's own spectrum cannot show it.
-void check_tension_resolved(Plan& plan) {
-  const int harmonic = highest_harmonic(plan.problem.tension, 1e-2);
-  const Index needed = Index{2} * (harmonic + 3);  // The field has two harmonics more.
-  if (!traits_of(plan.method).two_scale || plan.settings.n_tau >= needed) return;
-  plan.warnings.push_back({"tau", fmt::format("tau is under-resolved: the tension has harmonics up "
-                                              "to {}; raise grid.n_tau to {} or more",
-                                              harmonic, needed)});
-}
-
 Index count_steps(const Plan& plan) {
   double steps = 0;
   for (std::size_t k = 1; k < plan.snapshots.size(); ++k) {
     steps += steps_to_cover(plan.snapshots[k] - plan.snapshots[k - 1], plan.dt);
   }
+  if (plan.lands_on_rows) steps += plan.settings.end / plan.settings.history_dt;
   if (steps <= most_steps) return static_cast<Index>(steps);
   const Settings& settings = plan.settings;
   const bool fast_time = plan.method == Method::splitting || plan.method == Method::spectral ||
@@ -76,13 +69,18 @@ double Plan::step_for(double unit) const {
 Plan make_plan(const Settings& settings, const PlanOptions& options) {
   check_complete(settings);
   Plan plan{.settings = settings};
-  plan.problem = set_up_problem(settings, options.survey_points, plan.warnings);
-  plan.method =
-      choose_method(plan.settings, plan.problem, options.ranks, options.begun_with, plan.notes);
+  plan.problem = set_up_problem(settings, options.survey_points, plan.remarks);
+  plan.method = choose_method(plan.settings, plan.problem, options.ranks, options.begun_with,
+                              plan.remarks.notes);
   if (settings.cfl == 0 && settings.dt == 0 && settings.steps == 0)
     plan.settings.cfl = safe_cfl(plan.method);
-  check_tension_resolved(plan);
-  plan.snapshots = snapshot_times(settings, plan.warnings);
+  const MethodTraits traits = traits_of(plan.method);
+  if (traits.arrays > 0) check_beam_on_grid(plan.settings, plan.problem, plan.remarks);
+  if (traits.arrays == 0) check_whole_beam(plan.problem, plan.remarks);
+  if (traits.two_scale) check_tension_on_planes(plan.settings, plan.problem, plan.remarks);
+  plan.lands_on_rows = traits.arrays > 0 && !traits.two_scale && settings.history_dt > 0 &&
+                       plan.problem.tension.piecewise();
+  plan.snapshots = snapshot_times(settings, plan.remarks.warnings);
   plan.dt = plan.step_for(unit_step(plan.method, plan.problem, plan.problem.survey.largest_field));
   plan.steps = count_steps(plan);
   // A fraction of a second on a CPU. It depends on the case alone, so that every run of the case

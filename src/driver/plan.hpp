@@ -18,8 +18,9 @@ struct Plan {
   double dt = 0;                  ///< An estimate when the step follows the field.
   Index steps = 0;                ///< Likewise.
   Index batch = 1;                ///< Steps between two looks at the solution.
-  std::vector<std::string> notes;
-  std::vector<Warning> warnings;
+  /// Whether steps end on the history's rows, since jumps of the tension spoil interpolation.
+  bool lands_on_rows = false;
+  Remarks remarks;
 
   [[nodiscard]] bool single() const { return settings.precision == "single"; }
   /// The step when `time.cfl` = 1 would give `unit`.

@@ -4,36 +4,19 @@
 #include <numbers>
 
 #include "case/formula.hpp"
-#include "io/beam_file.hpp"
+#include "driver/beam_checks.hpp"
+#include "driver/beam_source.hpp"
 #include "model/fail.hpp"
 
 namespace strobeam {
 namespace {
 
-Beam load_beam(const Settings& settings, std::vector<Warning>& warnings) {
-  if (settings.beam_file.empty())
-    return Formula(settings.f0, {"r", "v"}, settings.where("beam.f0"));
-  try {
-    SampledBeam samples = read_beam(settings.beam_file);
-    constexpr double noticeable = 1e-4;
-    if (const double share = samples.share_outside(settings.xi_max); share > noticeable) {
-      warnings.push_back(
-          {"box",
-           fmt::format(
-               "the box cuts off the beam of beam.file at {:.2g} of its peak; raise grid.xi_max",
-               share)});
-    }
-    if (const double share = samples.edge_share(); share > noticeable) {
-      warnings.push_back(
-          {"mesh",
-           fmt::format("the mesh of beam.file cuts off the beam at {:.2g} of its peak, and it is "
-                       "taken as zero beyond; save it on a wider mesh, with both signs of r",
-                       share)});
-    }
-    return interpolated(std::move(samples));
-  } catch (const Error& error) {
-    refuse("{}: {}", settings.where("beam.file"), error.what());
-  }
+/// The planes by which the field is first estimated, before a scheme has chosen its own.
+constexpr int survey_planes = 64;
+
+Tension load_tension(const Settings& settings) {
+  const Formula formula(settings.tension, {"tau"}, settings.where("model.tension"));
+  return Tension(formula, formula.switches());
 }
 
 void check_diffusion(const Settings& settings, const Tension& tension) {
@@ -42,7 +25,7 @@ void check_diffusion(const Settings& settings, const Tension& tension) {
            settings.where("model.scaling"));
   }
   for (const int mode : {0, 2}) {
-    if (std::abs(fourier_coefficient(tension, mode)) > 1e-12 * largest_magnitude(tension)) {
+    if (std::abs(tension.fourier_coefficients(2)[mode]) > 1e-12 * tension.largest_magnitude()) {
       refuse(
           "{}: the diffusion scaling needs a tension without the Fourier modes 0 and 2, and \"{}\" "
           "has mode {}; try \"cos(tau)\"",
@@ -53,16 +36,15 @@ void check_diffusion(const Settings& settings, const Tension& tension) {
 
 }  // namespace
 
-Problem set_up_problem(const Settings& settings, Index survey_points,
-                       std::vector<Warning>& warnings) {
+Problem set_up_problem(const Settings& settings, Index survey_points, Remarks& remarks) {
   Problem problem{.clock = {settings.epsilon, settings.scaling == "diffusion"},
-                  .tension = Formula(settings.tension, {"tau"}, settings.where("model.tension")),
+                  .tension = load_tension(settings),
                   .self_field = settings.self_field,
-                  .beam = load_beam(settings, warnings),
                   .grid = {settings.n, settings.xi_max},
                   .prepared = settings.prepared,
                   .end = settings.end};
-  if (!has_period(problem.tension, 2 * std::numbers::pi)) {
+  load_beam(settings, problem, remarks);
+  if (!problem.tension.has_period(2 * std::numbers::pi)) {
     refuse(
         "{}: \"{}\" is not 2*pi-periodic; use sines and cosines of whole multiples of tau, or "
         "mod(tau, 2*pi)",
@@ -71,27 +53,27 @@ Problem set_up_problem(const Settings& settings, Index survey_points,
   if (problem.clock.diffusion) check_diffusion(settings, problem.tension);
 
   const Grid surveyed{std::min(settings.n, survey_points), settings.xi_max};
-  problem.survey = survey(problem.beam, surveyed, problem.tension, settings.self_field);
-  const std::string beam = settings.where(settings.beam_file.empty() ? "beam.f0" : "beam.file");
-  const Moments& moments = problem.survey.moments;
-  if (!(moments.mass > 0))
-    refuse("{}: the beam has no positive mass in the box; check it and grid.xi_max", beam);
-  const double range = settings.precision == "single" ? 1e30 : 1e200;
-  if (moments.square > range || moments.square < 1 / range) {
-    refuse("{}: the beam's values are too large or too small for {} precision; rescale it", beam,
-           settings.precision);
-  }
+  problem.tension_on_planes = problem.tension.for_planes(survey_planes);
+  problem.survey =
+      survey(problem.beam, surveyed, problem.tension_on_planes, survey_planes, settings.self_field);
+  constexpr Index quick_integral = 50'000;
+  problem.whole_beam = integrate_whole_beam(problem.beam, surveyed, quick_integral);
+  check_beam(settings, problem, remarks);
 
   problem.mirrored = settings.symmetry && problem.survey.asymmetry < 1e-12;
-  if (settings.self_field && problem.survey.asymmetry > 1e-6) {
-    warnings.push_back(
-        {"asymmetry",
-         "the beam lacks the symmetry f0(-r, -v) = f0(r, v) of an axisymmetric one, which the self "
-         "field assumes; it is solved as given, so check beam.f0 or beam.file"});
-  }
   problem.tau_grid.repeats =
-      settings.symmetry && has_period(problem.tension, std::numbers::pi) ? 2 : 1;
+      settings.symmetry && problem.tension.has_period(std::numbers::pi) ? 2 : 1;
   return problem;
+}
+
+void give_tension_to_planes(Problem& problem, Index n_tau) {
+  if (!problem.tension.piecewise() || n_tau == survey_planes) return;
+  problem.tension_on_planes = problem.tension.for_planes(static_cast<int>(n_tau));
+  const Grid rough{std::min<Index>(problem.grid.n, 128), problem.grid.xi_max};
+  const BeamSurvey again = survey(problem.beam, rough, problem.tension_on_planes,
+                                  std::max<Index>(n_tau, survey_planes), problem.self_field);
+  problem.survey.largest_field = again.largest_field;
+  problem.survey.steepest_field = again.steepest_field;
 }
 
 }  // namespace strobeam

@@ -13,11 +13,16 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Progress, clock, unit_step, initial_square, h
                                    history_rows, seconds, warnings)
 
 std::string progress_text(const Progress& progress) {
-  return nlohmann::json(progress).dump();
+  nlohmann::json json(progress);
+  if (!progress.beam_checksum.empty()) json["beam_checksum"] = progress.beam_checksum;
+  return json.dump();
 }
 
 Progress parse_progress(const std::string& text) {
-  return nlohmann::json::parse(text).get<Progress>();
+  const auto json = nlohmann::json::parse(text);
+  auto progress = json.get<Progress>();
+  progress.beam_checksum = json.value("beam_checksum", "");
+  return progress;
 }
 
 }  // namespace strobeam

@@ -18,6 +18,7 @@ struct Progress {
   Index history_rows = 0;
   double seconds = 0;
   std::map<std::string, std::string> warnings;  ///< By topic.
+  std::string beam_checksum;  ///< Empty for a formula, and in checkpoints of version 0.1.
 };
 
 /// JSON in which every number reads back exactly.

@@ -73,4 +73,10 @@ void check_disk(const Plan& plan, const Needs& needs, const std::filesystem::pat
              "make room, take fewer snapshots or choose another folder with -o");
 }
 
+bool fits_beside_earlier_run(const Needs& needs, const std::filesystem::path& folder) {
+  std::error_code error;
+  const auto free = static_cast<double>(std::filesystem::space(folder, error).available);
+  return error || needs.disk <= free;
+}
+
 }  // namespace strobeam

@@ -24,5 +24,7 @@ std::string needs_text(const Plan& plan, const Needs& needs);
 void check_memory(const Plan& plan, const Needs& needs, const Placement& placement);
 /// Counts the files of an earlier run in `folder` as room, since they are reused or replaced.
 void check_disk(const Plan& plan, const Needs& needs, const std::filesystem::path& folder);
+/// Whether the run fits while those files are still there.
+bool fits_beside_earlier_run(const Needs& needs, const std::filesystem::path& folder);
 
 }  // namespace strobeam

@@ -1,10 +1,12 @@
 #include "driver/restart.hpp"
 
+#include <algorithm>
 #include <exception>
 
 #include "case/case_writer.hpp"
 #include "case/text.hpp"
 #include "io/checkpoint_file.hpp"
+#include "io/fields_file.hpp"
 #include "io/record_file.hpp"
 #include "model/fail.hpp"
 
@@ -15,6 +17,27 @@ StateShape shape_of(const Plan& plan) {
   const Problem& problem = plan.problem;
   return {traits_of(plan.method).arrays > 0 ? problem.stored_rows() : 0, problem.tau_grid.planes,
           problem.grid.n};
+}
+
+/// For a run without a checksum of its beam. Its first snapshot is the beam, to single precision.
+bool starts_with_beam(const std::filesystem::path& folder, const Plan& plan) {
+  const FieldsReader fields(folder, 1);
+  if (fields.times().empty()) return true;
+  const Problem& problem = plan.problem;
+  const Index n = problem.grid.n;
+  const auto stored = fields.filtered(0);
+  const auto beam = sample(problem.beam, problem.grid);
+  // This model does not give back its first beam, but for terms of its own order.
+  const bool inexact =
+      plan.method == Method::second_order || plan.method == Method::second_order_flow;
+  const double tolerance =
+      1e-5 + (inexact ? std::pow(problem.clock.epsilon * problem.survey.largest_field, 2) : 0);
+  // The first row and column have no mirror image.
+  for (Index k = n; k < n * n; ++k) {
+    if (k % n > 0 && std::abs(stored.at(k) - beam[k]) > tolerance * problem.survey.peak)
+      return false;
+  }
+  return true;
 }
 
 }  // namespace
@@ -38,6 +61,41 @@ void check_same_problem(const Settings& before, const Settings& now) {
         "--overwrite or another -o",
         now.where(setting.key), is.empty() ? "unset" : is, was.empty() ? "it unset" : was);
   }
+}
+
+void check_same_beam(const std::filesystem::path& folder, const Plan& plan) {
+  if (plan.settings.beam_file.empty()) return;
+  std::string checksum;
+  if (std::filesystem::exists(folder / checkpoint_name))
+    checksum = parse_progress(CheckpointReader(folder / checkpoint_name).progress()).beam_checksum;
+  if (checksum.empty() ? starts_with_beam(folder, plan) : checksum == plan.problem.beam_checksum)
+    return;
+  refuse(
+      "{}: {} does not hold the beam that the run began with; give that file to resume, or start "
+      "again with --overwrite or another -o",
+      plan.settings.where("beam.file"), plan.settings.beam_file);
+}
+
+std::optional<Warning> passed_snapshots(const std::filesystem::path& folder, const Plan& plan,
+                                        double time, std::optional<Index> records) {
+  if (!std::filesystem::exists(folder / fields_name)) return std::nullopt;
+  const std::vector<double> taken = FieldsReader(folder, records).times();
+  std::vector<double> passed;
+  for (const double wanted : plan.snapshots) {
+    const auto next = std::ranges::lower_bound(taken, wanted * (1 - 1e-12));
+    if ((wanted < time || same_time(wanted, time)) &&
+        (next == taken.end() || *next > wanted * (1 + 1e-12)))
+      passed.push_back(wanted);
+  }
+  if (passed.empty()) return std::nullopt;
+  return Warning{
+      fmt::format("passed {} {}", passed[0], passed.size()),
+      fmt::format(
+          "the run has reached t = {:g}, so it has no snapshot at t = {:g}{}, which "
+          "output.times or output.every now asks for; run it again, with another -o, to take {}",
+          time, passed[0],
+          passed.size() > 1 ? fmt::format(" and {} later times", passed.size() - 1) : "",
+          passed.size() > 1 ? "them" : "it")};
 }
 
 Progress read_progress(const std::filesystem::path& folder, const Plan& plan) {

@@ -17,6 +17,13 @@ std::string stored_case(const OutputFolder& folder);
 /// Throws, naming the setting, unless `now` describes the same physics on the same grid.
 void check_same_problem(const Settings& before, const Settings& now);
 
+/// Throws unless a beam file holds the beam that the run in `folder` began with.
+void check_same_beam(const std::filesystem::path& folder, const Plan& plan);
+
+/// For snapshots that the plan asks for, but that the run has passed without taking.
+std::optional<Warning> passed_snapshots(const std::filesystem::path& folder, const Plan& plan,
+                                        double time, std::optional<Index> records);
+
 /// Reads and checks the progress in a checkpoint, and that the results beside it match.
 Progress read_progress(const std::filesystem::path& folder, const Plan& plan);
 

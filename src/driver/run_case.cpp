@@ -4,6 +4,7 @@
 #include "driver/resources.hpp"
 #include "driver/restart.hpp"
 #include "driver/simulation.hpp"
+#include "io/classic_length.hpp"
 #include "io/summary_file.hpp"
 #include "model/fail.hpp"
 
@@ -30,8 +31,8 @@ Plan plan_that_fits(const Settings& settings, PlanOptions how, const Placement& 
 
 void announce(const Plan& plan, const Placement& placement, const Ranks& ranks,
               Reporter& reporter) {
-  for (const std::string& note : plan.notes) reporter.note(note);
-  if (!placement.why_not_cuda.empty()) reporter.note("no usable GPU: " + placement.why_not_cuda);
+  for (const std::string& note : plan.remarks.notes) reporter.note(note);
+  if (!placement.why_not_cuda.empty()) reporter.note("no GPU is available, so the CPU runs this");
   reporter.note(fmt::format("{} on {} ({}){}: {}", plan.settings.scheme, placement.backend->name,
                             placement.description,
                             ranks.size() > 1 ? fmt::format(", {} ranks", ranks.size()) : "",
@@ -58,6 +59,21 @@ std::optional<Summary> finished_run(const std::filesystem::path& folder, const P
       plan.settings.where("time.end"), summary->time);
 }
 
+/// Until a run has `replaced` the earlier one with a checkpoint, its failure costs nothing.
+void settle_failure(OutputFolder& folder, Simulation& simulation, bool replaced,
+                    Reporter& reporter) {
+  const ExitCode code = current_error().code();
+  const auto earlier = folder.aside();
+  const bool nothing_to_show = code == ExitCode::no_resources && !simulation.has_later_snapshot();
+  if (!replaced && (code == ExitCode::bad_input || (earlier && nothing_to_show))) {
+    folder.restore();
+    return;
+  }
+  simulation.write_failure();
+  if (earlier)
+    reporter.warn("the results that this run was to replace are kept in " + earlier->string());
+}
+
 }  // namespace
 
 Summary run_case(const Settings& settings, const RunOptions& options, const Ranks& ranks) {
@@ -82,19 +98,29 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
     if (!before.empty()) begun = parse_case(before, (options.folder / case_name).string());
   });
   const Placement placement = place(options, ranks);
-  const Plan plan = plan_that_fits(settings, {ranks.size(), begun ? begun->scheme : ""}, placement,
-                                   options, ranks);
+  Plan plan = plan_that_fits(settings, {ranks.size(), begun ? begun->scheme : ""}, placement,
+                             options, ranks);
 
   std::optional<Summary> finished;
   std::optional<Progress> resumed;
+  std::optional<Warning> passed;
   ranks.together([&] {
     if (!begun) return;
     check_same_problem(*begun, plan.settings);
     finished = finished_run(options.folder, plan);
-    if (!finished && std::filesystem::exists(options.folder / checkpoint_name))
+    const bool has_checkpoint = std::filesystem::exists(options.folder / checkpoint_name);
+    if (finished || has_checkpoint) check_same_beam(options.folder, plan);
+    if (finished) {
+      check_classic_length(options.folder / history_name);
+      passed = passed_snapshots(options.folder, plan, finished->time, std::nullopt);
+    } else if (has_checkpoint) {
       resumed = read_progress(options.folder, plan);
+      passed = passed_snapshots(options.folder, plan, resumed->clock.time(), resumed->snapshots);
+    }
   });
+  if (passed) plan.remarks.warnings.push_back(*passed);
   if (finished) {
+    if (passed) reporter.warn(passed->text);
     reporter.note(fmt::format("{} is already complete", options.folder.string()));
     return *finished;
   }
@@ -105,9 +131,24 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
   ranks.together([&] {
     if (!folder) return;
     folder->claim(options.overwrite);
-    if (!resumed) folder->clear();
+    if (!resumed) folder->set_aside();
   });
-  Summary summary = simulation.run();
+  bool replaced = resumed.has_value();
+  const auto drop_earlier_run = [&] {
+    ranks.on_root([&] { folder->drop_aside(); });
+    replaced = true;
+  };
+  Summary summary;
+  try {
+    simulation.start();
+    const bool tight =
+        folder && !fits_beside_earlier_run(needs_of(plan, ranks.size()), options.folder);
+    if (ranks.maximum(tight ? 1 : 0) > 0) drop_earlier_run();
+    summary = simulation.run(drop_earlier_run);
+  } catch (const std::exception&) {
+    if (folder) settle_failure(*folder, simulation, replaced, reporter);
+    throw;
+  }
   if (summary.status == "stopped") {
     reporter.note(fmt::format("stopped at t = {:g} with a checkpoint; run again with --resume",
                               summary.time));
@@ -119,8 +160,8 @@ std::string dry_run(const Settings& settings, const RunOptions& options, const R
   Reporter reporter(ranks.is_root(), options.quiet);
   const Placement placement = place(options, ranks);
   const Plan plan = plan_that_fits(settings, {ranks.size()}, placement, options, ranks);
-  for (const std::string& note : plan.notes) reporter.note(note);
-  for (const Warning& warning : plan.warnings) reporter.warn(warning.text);
+  for (const std::string& note : plan.remarks.notes) reporter.note(note);
+  for (const Warning& warning : plan.remarks.warnings) reporter.warn(warning.text);
   const Needs needs = needs_of(plan, ranks.size());
   const Problem& problem = plan.problem;
   const char* about = plan.settings.cfl > 0 ? "about " : "";

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <bit>
 
+#include "driver/problem_setup.hpp"
 #include "driver/step_rule.hpp"
+#include "driver/tension_checks.hpp"
 #include "model/fail.hpp"
 
 namespace strobeam {
@@ -18,8 +20,9 @@ double turn_per_period(const Problem& problem) {
 constexpr double stroboscopic_limit = 0.37;
 
 Index automatic_n_tau(const Problem& problem) {
+  if (problem.tension.piecewise()) return planes_for_jumps(problem, 32, 512);
   // The field has two harmonics more than the tension, and the solution more as eps grows.
-  const int harmonics = std::max(highest_harmonic(problem.tension, 1e-3), 4) + 2;
+  const int harmonics = std::max(problem.tension.highest_harmonic(1e-3), 4) + 2;
   const double growth =
       std::max(1.0, std::sqrt(4 * problem.clock.epsilon * problem.survey.steepest_field));
   const double wanted = std::min(5 * harmonics * growth, 512.0);
@@ -50,6 +53,9 @@ void resolve_auto(Settings& settings, Problem& problem, int ranks, const std::st
   } else if (turn_per_period(problem) > stroboscopic_limit / 2) {
     settings.scheme = "spectral";
     why = "the scales are not well separated at this epsilon";
+  } else if (error_of_jumps(problem, n_tau) > noticeable_jump_error && saving < 100) {
+    settings.scheme = "spectral";
+    why = "it steps up to each jump of the tension";
   } else {
     settings.scheme = "high-order";
     why = "it is the cheaper at this epsilon";
@@ -123,6 +129,7 @@ Method choose_method(Settings& settings, Problem& problem, int ranks, const std:
   check_split(settings, problem, method, ranks);
   problem.tau_grid.planes =
       traits_of(method).two_scale ? settings.n_tau / problem.tau_grid.repeats : 1;
+  if (traits_of(method).two_scale) give_tension_to_planes(problem, settings.n_tau);
   if (method == Method::high_order && problem.prepared &&
       turn_per_period(problem) > stroboscopic_limit) {
     problem.prepared = false;

@@ -45,8 +45,10 @@ Simulation::Simulation(const Plan& plan, const Placement& placement, const RunOp
                traits_of(plan.method).history_nodes, progress_.history,
                [this](const HistoryRow& row) {
                  if (results_) results_->add(row);
+                 warn(emittance_warning(plan_, row));
                }),
       checkpoint_seconds_(needs_of(plan, 1).state / slow_disk_bytes_per_second) {
+  progress_.beam_checksum = plan.problem.beam_checksum;
   if (resumed_) {
     load_state(options.folder / checkpoint_name, plan, *scheme_, ranks);
   } else {
@@ -54,47 +56,47 @@ Simulation::Simulation(const Plan& plan, const Placement& placement, const RunOp
   }
 }
 
-Summary Simulation::run() {
-  try {
-    open_results();
-    const TimeKeeper& clock = progress_.clock;
-    bool stop = false;
-    reporter_.progress(clock.time(), plan_.problem.end, clock.steps);
-    for (const double target : plan_.snapshots) {
-      if (same_time(target, clock.time())) continue;
-      while (!stop && clock.time() < target) {
-        const Stopwatch round;
-        take_batch(target);
-        if (clock.time() == target) take_snapshot();
-        longest_round_ = std::max(longest_round_, round.seconds());
-        reporter_.progress(clock.time(), plan_.problem.end, clock.steps);
-        if (clock.time() == plan_.problem.end) break;
-        const Due now = due();
-        stop = now.stop;
-        if (now.checkpoint && !stop) {
-          checkpoint();
-          write_status("running");
-        }
+Summary Simulation::run(const std::function<void()>& after_checkpoint) {
+  const TimeKeeper& clock = progress_.clock;
+  bool stop = false;
+  reporter_.progress(clock.time(), plan_.problem.end, clock.steps);
+  for (const double target : plan_.snapshots) {
+    if (same_time(target, clock.time())) continue;
+    while (!stop && clock.time() < target) {
+      const Stopwatch round;
+      take_batch(target);
+      if (clock.time() == target) take_snapshot();
+      longest_round_ = std::max(longest_round_, round.seconds());
+      reporter_.progress(clock.time(), plan_.problem.end, clock.steps);
+      if (clock.time() == plan_.problem.end) break;
+      const Due now = due();
+      stop = now.stop;
+      if (now.checkpoint && !stop) {
+        checkpoint();
+        after_checkpoint();
+        write_status("running");
       }
     }
-    checkpoint();
-    return write_status(stop ? "stopped" : "complete");
-  } catch (const std::exception&) {
-    try {
-      if (ranks_.is_root())
-        write_summary(options_.folder / summary_name, summary("failed", current_error().what()));
-    } catch (const Error& error) {
-      reporter_.warn(error.what());  // The first failure is the one to end with.
-    }
-    throw;
+  }
+  checkpoint();
+  after_checkpoint();
+  return write_status(stop ? "stopped" : "complete");
+}
+
+void Simulation::write_failure() {
+  try {
+    if (ranks_.is_root())
+      write_summary(options_.folder / summary_name, summary("failed", current_error().what()));
+  } catch (const Error& error) {
+    reporter_.warn(error.what());  // The first failure is the one to end with.
   }
 }
 
-void Simulation::open_results() {
+void Simulation::start() {
   ranks_.on_root([&] {
     write_text_file(options_.folder / case_name, signature_line() + case_text(plan_.settings));
   });
-  for (const Warning& warning : plan_.warnings) warn(warning);
+  for (const Warning& warning : plan_.remarks.warnings) warn(warning);
   write_status("running");
   ranks_.on_root([&] { results_.emplace(options_.folder, plan_, progress_); });
   if (!resumed_ || !scheme_->largest_field()) follow_field();
@@ -108,12 +110,21 @@ void Simulation::open_results() {
   longest_round_ = round.seconds();
 }
 
+double Simulation::next_landing(double target) const {
+  if (!plan_.lands_on_rows) return target;
+  const double spacing = plan_.settings.history_dt;
+  const double time = progress_.clock.time();
+  double row = std::floor(time / spacing);
+  while (row * spacing <= time || same_time(row * spacing, time)) ++row;
+  return same_time(row * spacing, target) ? target : std::min(row * spacing, target);
+}
+
 void Simulation::take_batch(double target) {
   TimeKeeper& clock = progress_.clock;
   std::vector<double> times;
   do {
     const double from = clock.time();
-    const double dt = clock.advance(target);
+    const double dt = clock.advance(next_landing(target));
     if (dt != scheme_step_) scheme_->set_step(scheme_step_ = dt);
     scheme_->step(from);
     scheme_->measure(times.emplace_back(clock.time()));
@@ -125,34 +136,54 @@ void Simulation::take_batch(double target) {
 void Simulation::record(const std::vector<double>& times) {
   auto measured = scheme_->collect();
   if (times.front() == 0) progress_.initial_square = mean_over_tau(measured.front()).square;
+  std::optional<double> wall_time;
+  Moments mean;
   ranks_.together([&] {
     const auto write_rows = [&] {
       if (results_) results_->write_rows();
     };
     for (std::size_t k = 0; k < times.size(); ++k) {
-      const Moments mean = mean_over_tau(measured[k]);
+      mean = mean_over_tau(measured[k]);
       if (const auto error = blow_up(plan_, mean, progress_.initial_square, times[k])) {
         write_rows();
         throw Error(*error);
       }
-      warn(wall_warning(mean, times[k]));
+      if (!wall_time && touches_wall(mean, plan_.problem.grid)) wall_time = times[k];
       history_.add({times[k], std::move(measured[k])});
     }
     write_rows();
   });
+  if (wall_time) watch_wall(mean, *wall_time);
+}
+
+void Simulation::watch_wall(const Moments& mean, double first_time) {
+  // The beam itself may follow its ripples, so look again whenever the level there has tripled.
+  if (progress_.warnings.contains("wall") || mean.wall_square <= 9 * examined_wall_square_) return;
+  examined_wall_square_ = mean.wall_square;
+  const Grid& grid = plan_.problem.grid;
+  const Snapshot snapshot = scheme_->snapshot(progress_.clock.time());
+  const bool ripple = ranks_.is_root() && is_ripple_at_wall(snapshot, mean, grid);
+  warn(ranks_.maximum(ripple ? 1 : 0) > 0 ? ripple_warning(first_time)
+                                          : wall_warning(grid, first_time));
 }
 
 void Simulation::take_snapshot() {
   const double time = progress_.clock.time();
-  warn(tau_warning(scheme_->tau_tail(), time));
+  const double tau_tail = scheme_->tau_tail();
   const Snapshot snapshot = scheme_->snapshot(time);
   ranks_.together([&] {
     if (results_) results_->add(snapshot);
   });
+  has_later_snapshot_ = time > 0;
   if (!results_) return;
+  // A hard edge moves with tau, and no number of planes resolves that.
+  if (!plan_.problem.survey.hard_edge || tau_tail > snapshot.spectral_tail)
+    warn(tau_warning(tau_tail, time));
+  if (const auto row = scheme_->exact_row(time)) {
+    warn(frame_warning(snapshot, *row, plan_.problem.grid));
+    if (progress_.warnings.contains("wall")) return;
+  }
   warn(xi_warning(snapshot.spectral_tail, time));
-  if (traits_of(plan_.method).arrays == 0)
-    warn(wall_warning(moments_of(snapshot.f_filtered, plan_.problem.grid), time));
 }
 
 void Simulation::follow_field() {

@@ -20,11 +20,17 @@ class Simulation {
              const Ranks& ranks, Reporter& reporter, const Stopwatch& watch,
              const std::optional<Progress>& resumed);
 
-  /// Runs until the end or a stop, in a folder that has been claimed.
-  Summary run();
+  /// Opens the files, in a folder that has been claimed, and writes the results at time zero.
+  void start();
+  /// Runs until the end or a stop.
+  Summary run(const std::function<void()>& after_checkpoint);
+  /// Notes the exception that is being handled in the summary.
+  void write_failure();
+  [[nodiscard]] bool has_later_snapshot() const { return has_later_snapshot_; }
 
  private:
-  void open_results();
+  [[nodiscard]] double next_landing(double target) const;
+  void watch_wall(const Moments& mean, double first_time);
   void take_batch(double target);
   void record(const std::vector<double>& times);
   void take_snapshot();
@@ -53,6 +59,8 @@ class Simulation {
   HistorySampler history_;
   std::optional<Results> results_;
   double scheme_step_ = 0;
+  double examined_wall_square_ = 0;
+  bool has_later_snapshot_ = false;
   Stopwatch since_checkpoint_;
   double longest_round_ = 0;
   double checkpoint_seconds_;

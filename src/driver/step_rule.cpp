@@ -11,7 +11,9 @@ namespace {
 double spectral_steps_per_radian(const Problem& problem) {
   const double strength =
       problem.clock.epsilon * std::max(1.0, problem.survey.steepest_field / 5.3);
-  const int harmonic = std::min(highest_harmonic(problem.tension, 1e-3), 64);
+  // Steps end at the breaks of a piecewise tension, and those resolve it.
+  const int harmonic =
+      problem.tension.piecewise() ? 0 : std::min(problem.tension.highest_harmonic(1e-3), 64);
   return std::max({5.0, 80 * std::sqrt(strength), 8 * strength, 1.25 * harmonic});
 }
 
@@ -75,8 +77,12 @@ double cost_rate(Method method, const Problem& problem) {
       per_cell = 40;
   }
   const Index planes = traits_of(method).two_scale ? problem.tau_grid.planes : 1;
-  return per_cell * static_cast<double>(problem.stored_rows() * problem.grid.n * planes) /
-         (safe_cfl(method) * unit_step(method, problem, problem.survey.largest_field));
+  double steps = 1 / (safe_cfl(method) * unit_step(method, problem, problem.survey.largest_field));
+  if (!traits_of(method).two_scale && problem.tension.piecewise()) {
+    steps += static_cast<double>(problem.tension.pieces().breaks.size()) /
+             (2 * std::numbers::pi * problem.clock.radian());
+  }
+  return per_cell * static_cast<double>(problem.stored_rows() * problem.grid.n * planes) * steps;
 }
 
 }  // namespace strobeam

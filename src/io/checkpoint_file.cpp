@@ -37,6 +37,8 @@ template <class Read>
 auto intact(const std::filesystem::path& path, const Read& read) {
   try {
     return read();
+  } catch (const LaterFormatError&) {
+    throw;
   } catch (const std::exception& error) {
     damaged(path, error.what());
   }
@@ -74,9 +76,7 @@ void CheckpointWriter::commit() {
 CheckpointReader::CheckpointReader(const std::filesystem::path& path) {
   const NetcdfFile& file =
       *intact(path, [&] { return &file_.emplace(path, NetcdfFile::Mode::read); });
-  file.check_format();
   const bool whole = intact(path, [&] {
-    file.check_length();
     case_text_ = file.text_attribute("case").value_or("");
     progress_ = file.text_attribute("progress").value_or("");
     const auto dimensions = file.dimensions("state");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/cf_values.hpp"
 #include "io/run_folder.hpp"
 #include "model/fail.hpp"
 
@@ -43,34 +44,30 @@ void append_snapshot(RecordFile& fields, const Snapshot& snapshot) {
   });
 }
 
-FieldsReader::FieldsReader(const std::filesystem::path& path)
-    : file_(std::filesystem::is_directory(path) ? path / fields_name : path,
-            NetcdfFile::Mode::read) {
-  file_.check_format();
-  file_.check_length();
+FieldsReader::FieldsReader(const std::filesystem::path& path, std::optional<Index> records)
+    : file_(std::filesystem::is_directory(path) ? path / fields_name : path, NetcdfFile::Mode::read,
+            records) {
   const auto shape = file_.dimensions("f_filtered");
   if (shape.size() != 3 || shape[0].name != "time" || shape[1].name != "xi1" ||
       shape[2].name != "xi2") {
     refuse("{}: f_filtered must have the dimensions (time, xi1, xi2)", file_.path().string());
   }
-  times_ = file_.read("time");
-  const auto first = file_.read("xi1");
+  const auto coordinate = [&](const char* name) { return decoded(file_, name, file_.read(name)); };
+  times_ =
+      records ? file_.read("time", 0, std::min(*records, shape[0].length)) : coordinate("time");
+  const auto first = coordinate("xi1");
   grid_ = {std::ssize(first), first.empty() ? 0 : -first[0]};
   const auto close = [&](double a, double b) { return std::abs(a - b) <= 1e-6 * grid_.xi_max; };
   if (!(grid_.xi_max > 0) || grid_.n != shape[1].length || grid_.n != shape[2].length ||
       !std::ranges::equal(first, grid_.axis(), close) ||
-      !std::ranges::equal(file_.read("xi2"), first, close)) {
+      !std::ranges::equal(coordinate("xi2"), first, close)) {
     refuse("{}: xi1 and xi2 must both be -xi_max + i * 2 xi_max / n, with n even",
            file_.path().string());
   }
 }
 
 std::vector<double> FieldsReader::filtered(Index record) const {
-  auto values = file_.read("f_filtered", record, 1);
-  if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) {
-    refuse("{}: f_filtered is not finite in record {}", file_.path().string(), record);
-  }
-  return values;
+  return decoded(file_, "f_filtered", file_.read("f_filtered", record, 1));
 }
 
 Snapshot FieldsReader::snapshot(Index record) const {

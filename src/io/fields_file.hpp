@@ -15,8 +15,9 @@ void append_snapshot(RecordFile& fields, const Snapshot& snapshot);
 /// Reads a run's `fields.nc`, or any file with `f_filtered(time, xi1, xi2)` and its coordinates.
 class FieldsReader {
  public:
-  /// `path` is the file or the run's folder.
-  explicit FieldsReader(const std::filesystem::path& path);
+  /// `path` is the file or the run's folder. With `records`, any later ones are ignored.
+  explicit FieldsReader(const std::filesystem::path& path,
+                        std::optional<Index> records = std::nullopt);
 
   [[nodiscard]] const std::filesystem::path& path() const { return file_.path(); }
   [[nodiscard]] const std::vector<double>& times() const { return times_; }

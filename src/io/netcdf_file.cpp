@@ -66,13 +66,14 @@ auto NetcdfFile::checked(const Call& call) const {
   }
 }
 
-NetcdfFile::NetcdfFile(std::filesystem::path path, Mode mode)
+NetcdfFile::NetcdfFile(std::filesystem::path path, Mode mode, std::optional<Index> records)
     : path_(std::move(path)), mode_(mode) {
   // An absolute path without doubled slashes cannot be mistaken for a URL.
   std::error_code ignored;
   const auto folder =
       std::filesystem::weakly_canonical(std::filesystem::absolute(path_).parent_path(), ignored);
   const std::string name = (folder / path_.filename()).string();
+  if (mode == Mode::read) check_classic_length(path_, records);
   checked([&] {
     if (mode == Mode::create) {
       create(name, NC_CLOBBER | NC_64BIT_DATA);
@@ -81,6 +82,7 @@ NetcdfFile::NetcdfFile(std::filesystem::path path, Mode mode)
     }
     if (mode != Mode::read) set_Fill(NC_NOFILL, nullptr);
   });
+  if (mode == Mode::read) check_format();
 }
 
 // NcFile closes a second time after a failed close, and crashes. `sync` has reported any failure.
@@ -224,13 +226,12 @@ std::optional<std::string> NetcdfFile::text_attribute(const std::string& name) c
 void NetcdfFile::check_format() const {
   const auto version = attribute("", "format_version").numbers;
   if (!version.empty() && version[0] > format_version && text_attribute("strobeam_version")) {
-    refuse("{} has format version {}, and this Strobeam reads up to {}; use a later Strobeam",
-           path_.string(), version[0], format_version);
+    throw LaterFormatError(
+        ExitCode::bad_input,
+        fmt::format(
+            "{} has format version {}, and this Strobeam reads up to {}; use a later Strobeam",
+            path_.string(), version[0], format_version));
   }
-}
-
-void NetcdfFile::check_length() const {
-  check_classic_length(path_);
 }
 
 }  // namespace strobeam

@@ -17,6 +17,11 @@
 
 namespace strobeam {
 
+/// The refusal of a file that is whole, but from a later version.
+class LaterFormatError : public Error {
+  using Error::Error;
+};
+
 struct Dimension {
   std::string name;
   Index length;
@@ -31,7 +36,9 @@ class NetcdfFile : private netCDF::NcFile {
   static constexpr double gap = NC_FILL_DOUBLE;
 
   /// New files are CDF5, which alone keeps its synced records through a kill or a full disk.
-  NetcdfFile(std::filesystem::path path, Mode mode);
+  /// A file to read is refused if a later version wrote it, or if it is cut short: anywhere, or
+  /// within its first `records`.
+  NetcdfFile(std::filesystem::path path, Mode mode, std::optional<Index> records = std::nullopt);
   ~NetcdfFile() override;
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
@@ -70,14 +77,10 @@ class NetcdfFile : private netCDF::NcFile {
   [[nodiscard]] Attribute attribute(const std::string& variable, const std::string& name) const;
   [[nodiscard]] std::optional<std::string> text_attribute(const std::string& name) const;
 
-  /// Throws if a later version wrote the file.
-  void check_format() const;
-  /// Throws if the file is shorter than its header says; the library would read zeros instead.
-  void check_length() const;
-
  private:
   template <class Call>
   auto checked(const Call& call) const;
+  void check_format() const;
   [[nodiscard]] netCDF::NcVar variable(const std::string& name) const;
 
   std::filesystem::path path_;

@@ -46,9 +46,7 @@ RecordFile::RecordFile(const std::filesystem::path& path, Index records,
 }
 
 void RecordFile::check_holds(const std::filesystem::path& path, Index records) {
-  const NetcdfFile file(path, NetcdfFile::Mode::read);
-  file.check_format();
-  file.check_length();
+  const NetcdfFile file(path, NetcdfFile::Mode::read, records);
   // `time` is the last variable of a record, so it is zero in one that was cut short.
   const auto times = file.read("time");
   if (file_start(path, 4) != "CDF\x05" || std::ssize(times) < records ||

@@ -1,7 +1,6 @@
 #include "io/run_folder.hpp"
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -18,6 +17,22 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* lock_name = ".strobeam.lock";
+constexpr const char* aside_name = ".strobeam.earlier";
+
+/// Unlike `flock`, these locks hold across the nodes of GPFS and BeeGFS. Those of the open file
+/// also exclude another thread of this process. Without any, running unlocked beats not running.
+bool is_locked_by_another(int descriptor) {
+  struct flock whole{.l_type = F_WRLCK, .l_whence = SEEK_SET};
+  if (fcntl(descriptor, F_OFD_SETLK, &whole) == 0) return false;
+  if (errno == EINVAL && fcntl(descriptor, F_SETLK, &whole) == 0) return false;
+  return errno == EAGAIN || errno == EACCES;
+}
+
+void move_if_there(const fs::path& from, const fs::path& to) {
+  std::error_code error;
+  if (fs::exists(from, error)) fs::rename(from, to, error);
+  if (error) fail_to_write(to, error.message());
+}
 
 bool is_signed(const fs::path& path) {
   return file_start(path, 1024).find("strobeam_version") != std::string::npos;
@@ -44,6 +59,7 @@ OutputFolder::~OutputFolder() {
   if (lock_ < 0) return;
   unlink((path_ / lock_name).c_str());
   close(lock_);
+  if (created_ && abandoned_) rmdir(path_.c_str());
 }
 
 void OutputFolder::lock() {
@@ -51,8 +67,7 @@ void OutputFolder::lock() {
   while (lock_ < 0) {
     const int descriptor = open(name.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (descriptor < 0) fail_to_write(path_, std::strerror(errno));
-    // A file system that has no locks gives another error; running unlocked beats not running.
-    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    if (is_locked_by_another(descriptor)) {
       close(descriptor);
       refuse("another run is writing to {}; wait for it to end, or choose another folder with -o",
              path_.string());
@@ -99,20 +114,50 @@ void OutputFolder::check_writable(bool may_replace) const {
 void OutputFolder::claim(bool may_replace) {
   if (lock_ >= 0) return;
   std::error_code error;
-  fs::create_directories(path_, error);
+  created_ = fs::create_directories(path_, error);
   if (error) fail_to_write(path_, error.message());
   lock();
   check_writable(may_replace);
 }
 
-void OutputFolder::clear() const {
+void OutputFolder::clear(const fs::path& folder) const {
   for (const std::string& name : names_) {
-    for (const fs::path& file : {path_ / name, PendingFile::aside_of(path_ / name)}) {
+    for (const fs::path& file : {folder / name, PendingFile::aside_of(folder / name)}) {
       std::error_code error;
       fs::remove(file, error);
       if (error) fail_to_write(file, error.message());
     }
   }
+}
+
+std::optional<fs::path> OutputFolder::aside() const {
+  return has(aside_name) ? std::optional(path_ / aside_name) : std::nullopt;
+}
+
+void OutputFolder::set_aside() const {
+  // Files that are aside already are worth more than those of a run that never had a checkpoint.
+  if (has(checkpoint_name)) drop_aside();
+  if (!aside() && std::ranges::any_of(names_, [&](const std::string& name) { return has(name); })) {
+    std::error_code error;
+    fs::create_directory(path_ / aside_name, error);
+    if (error) fail_to_write(path_ / aside_name, error.message());
+    for (const std::string& name : names_) move_if_there(path_ / name, path_ / aside_name / name);
+  }
+  clear(path_);
+}
+
+void OutputFolder::drop_aside() const {
+  if (!aside()) return;
+  clear(path_ / aside_name);
+  rmdir((path_ / aside_name).c_str());
+}
+
+void OutputFolder::restore() {
+  clear(path_);
+  for (auto name = names_.rbegin(); name != names_.rend(); ++name)
+    move_if_there(path_ / aside_name / *name, path_ / *name);
+  drop_aside();
+  abandoned_ = true;
 }
 
 }  // namespace strobeam

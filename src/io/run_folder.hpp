@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,7 @@ inline constexpr const char* checkpoint_name = "checkpoint.nc";
 inline constexpr const char* fields_name = "fields.nc";
 inline constexpr const char* history_name = "history.nc";
 inline constexpr const char* summary_name = "summary.json";
+inline constexpr const char* scan_netcdf_name = "scan.nc";
 
 /// A folder that one process writes to. The lock is the kernel's, so it dies with the process.
 class OutputFolder {
@@ -30,15 +32,23 @@ class OutputFolder {
   void check_writable(bool may_replace) const;
   /// Creates and locks the folder, and checks it again, since another run may have come first.
   void claim(bool may_replace);
-  /// Removes the files, in the order of their names.
-  void clear() const;
+  /// Moves the files out of a new run's way, and keeps them until it has something to show.
+  void set_aside() const;
+  /// Where they are kept, if there are any.
+  [[nodiscard]] std::optional<std::filesystem::path> aside() const;
+  void drop_aside() const;
+  /// Removes the new run's files, and puts the folder back as it was.
+  void restore();
 
  private:
   void lock();
+  void clear(const std::filesystem::path& folder) const;
 
   std::filesystem::path path_;
   std::vector<std::string> names_;
   int lock_ = -1;
+  bool created_ = false;
+  bool abandoned_ = false;
 };
 
 /// A run's files. The checkpoint comes first, so that it never outlives the results it continues.

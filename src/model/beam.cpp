@@ -1,6 +1,7 @@
 #include "model/beam.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <exception>
 #include <numbers>
@@ -47,6 +48,35 @@ std::vector<double> rough_self_field(std::span<const double> field, const Grid& 
     }
   }
   return charge;
+}
+
+/// Follows the steepest change between two neighbours down to rounding; only a jump survives.
+std::optional<PhasePoint> find_hard_edge(const Beam& beam, std::span<const double> field,
+                                         const Grid& grid, double peak) {
+  const Index n = grid.n;
+  const auto point = [&](Index k) {
+    return PhasePoint{grid.coordinate(k / n), grid.coordinate(k % n)};
+  };
+  Index from = 0;
+  Index to = 0;
+  for (Index k = 0; k + n < n * n; ++k) {
+    for (const Index next : {k % n + 1 < n ? k + 1 : k, k + n}) {
+      if (std::abs(field[next] - field[k]) <= std::abs(field[to] - field[from])) continue;
+      from = k;
+      to = next;
+    }
+  }
+  std::array ends{point(from), point(to)};
+  std::array values{field[from], field[to]};
+  for (int halving = 0; halving < 24 && std::abs(values[1] - values[0]) > 1e-3 * peak; ++halving) {
+    const PhasePoint middle{(ends[0].r + ends[1].r) / 2, (ends[0].v + ends[1].v) / 2};
+    const double value = beam(middle.r, middle.v);
+    const int nearer = std::abs(value - values[0]) < std::abs(value - values[1]) ? 0 : 1;
+    ends.at(nearer) = middle;
+    values.at(nearer) = value;
+  }
+  if (std::abs(values[1] - values[0]) <= 1e-3 * peak) return std::nullopt;
+  return ends[0];
 }
 
 }  // namespace
@@ -104,12 +134,21 @@ Moments moments_of(std::span<const double> field, const Grid& grid) {
   return sum;
 }
 
-BeamSurvey survey(const Beam& beam, const Grid& grid, const Tension& tension, bool self_field) {
+BeamSurvey survey(const Beam& beam, const Grid& grid, const AngleFunction& tension, Index angles,
+                  bool self_field) {
   const auto field = sample(beam, grid);
   const Index n = grid.n;
   BeamSurvey found{.moments = moments_of(field, grid), .asymmetry = asymmetry_of(field, n)};
+  for (Index k = 0; k < n * n; ++k) {
+    found.peak = std::max(found.peak, std::abs(field[k]));
+    found.negative_mass -= std::min(field[k], 0.0) * grid.spacing() * grid.spacing();
+    if (field[k] >= found.lowest) continue;
+    found.lowest = field[k];
+    found.lowest_at = {grid.coordinate(k / n), grid.coordinate(k % n)};
+  }
+  found.hard_edge = find_hard_edge(beam, field, grid, found.peak);
   const Index skip = divide_up(n, 64);
-  const TauGrid directions{.planes = 64};
+  const TauGrid directions{.planes = angles};
   for (Index l = 0; l < directions.planes; ++l) {
     const double tau = directions.tau(l);
     const double a = tension(tau);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -24,14 +25,26 @@ std::vector<double> sample(const Beam& beam, const Grid& grid,
 
 Moments moments_of(std::span<const double> field, const Grid& grid);
 
-/// What planning needs to know of a beam before any state exists.
-struct BeamSurvey {
-  Moments moments;
-  double asymmetry = 0;       ///< The largest |f0(r, v) - f0(-r, -v)|, over the peak.
-  double largest_field = 0;   ///< An estimate of max |E| over the box and all tau.
-  double steepest_field = 0;  ///< An estimate of max |dE/dr|: the fastest slow frequency.
+struct PhasePoint {
+  double r = 0;
+  double v = 0;
 };
 
-BeamSurvey survey(const Beam& beam, const Grid& grid, const Tension& tension, bool self_field);
+/// What planning needs to know of a beam on its grid, before any state exists.
+struct BeamSurvey {
+  Moments moments;
+  double asymmetry = 0;      ///< The largest |f0(r, v) - f0(-r, -v)|, over the peak.
+  double peak = 0;           ///< The largest |f0|.
+  double negative_mass = 0;  ///< The integral of the negative part, as a positive number.
+  double lowest = 0;
+  PhasePoint lowest_at;
+  std::optional<PhasePoint> hard_edge;  ///< A place where f0 jumps.
+  double largest_field = 0;             ///< An estimate of max |E| over the box and all tau.
+  double steepest_field = 0;            ///< An estimate of max |dE/dr|: the fastest slow frequency.
+};
+
+/// The field is estimated at `angles` values of tau.
+BeamSurvey survey(const Beam& beam, const Grid& grid, const AngleFunction& tension, Index angles,
+                  bool self_field);
 
 }  // namespace strobeam

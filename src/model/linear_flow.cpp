@@ -19,10 +19,10 @@ Matrix narrow(const WideMatrix& m) {
 }
 
 /// B(tau) = a(tau) (-sin, cos)^T (cos, sin).
-WideMatrix field_matrix(const Tension& tension, Wide tau) {
+WideMatrix field_matrix(double tension, Wide tau) {
   const Wide c = std::cos(tau);
   const Wide s = std::sin(tau);
-  return tension(static_cast<double>(tau)) * WideMatrix{-s * c, -s * s, c * c, c * s};
+  return tension * WideMatrix{-s * c, -s * s, c * c, c * s};
 }
 
 /// A map held as its difference from the identity, which keeps its digits when eps is tiny.
@@ -50,7 +50,7 @@ class PeriodFlow {
   PeriodFlow(Tension tension, Wide epsilon)
       : tension_(std::move(tension)),
         epsilon_(epsilon),
-        tolerance_(1e-15L * epsilon * largest_magnitude(tension_)),
+        tolerance_(1e-15L * epsilon * tension_.largest_magnitude()),
         table_(1) {
     for (int k = 0; k < cells; ++k) {
       table_.push_back(table_.back().then(across(turn * k / cells, turn * (k + 1) / cells)));
@@ -64,22 +64,36 @@ class PeriodFlow {
   }
 
  private:
-  [[nodiscard]] NearIdentity runge_kutta(Wide from, Wide to) const {
+  [[nodiscard]] NearIdentity runge_kutta(const Stretch& stretch, Wide from, Wide to) const {
     const Wide h = epsilon_ * (to - from);
-    const WideMatrix middle = h * field_matrix(tension_, (from + to) / 2);
-    const WideMatrix k1 = h * field_matrix(tension_, from);
+    const auto field = [&](Wide tau) {
+      return h * field_matrix(tension_.within(stretch, static_cast<double>(tau)), tau);
+    };
+    const WideMatrix middle = field((from + to) / 2);
+    const WideMatrix k1 = field(from);
     const WideMatrix k2 = middle + 0.5L * middle * k1;
     const WideMatrix k3 = middle + 0.5L * middle * k2;
-    const WideMatrix k4 = h * field_matrix(tension_, to) * (WideMatrix::identity() + k3);
+    const WideMatrix k4 = field(to) * (WideMatrix::identity() + k3);
     return {(1.0L / 6) * (k1 + 2 * (k2 + k3) + k4)};
   }
 
-  /// Bisects where the tension has a jump or a kink.
-  [[nodiscard]] NearIdentity across(Wide from, Wide to, int depth = 0) const {
+  [[nodiscard]] NearIdentity bisected(const Stretch& stretch, Wide from, Wide to, int depth) const {
     const Wide middle = (from + to) / 2;
-    const NearIdentity fine = runge_kutta(from, middle).then(runge_kutta(middle, to));
-    if (depth == 40 || (fine.rest - runge_kutta(from, to).rest).norm() <= tolerance_) return fine;
-    return across(from, middle, depth + 1).then(across(middle, to, depth + 1));
+    const NearIdentity fine =
+        runge_kutta(stretch, from, middle).then(runge_kutta(stretch, middle, to));
+    if (depth == 40 || (fine.rest - runge_kutta(stretch, from, to).rest).norm() <= tolerance_)
+      return fine;
+    return bisected(stretch, from, middle, depth + 1)
+        .then(bisected(stretch, middle, to, depth + 1));
+  }
+
+  [[nodiscard]] NearIdentity across(Wide from, Wide to) const {
+    if (!tension_.piecewise()) return bisected({}, from, to, 0);
+    NearIdentity flow;
+    const auto start = static_cast<double>(from);
+    for (const Stretch& stretch : tension_.stretches(start, static_cast<double>(to) - start))
+      flow = flow.then(bisected(stretch, stretch.start, Wide{stretch.start} + stretch.length, 0));
+    return flow;
   }
 
   Tension tension_;
@@ -102,7 +116,7 @@ BackwardFlow exact_flow(const Tension& tension, const FastClock& clock) {
     const Phase phase = clock.phase(time);
     const NearIdentity flow = period.whole().power(phase.turns).then(period.up_to(phase.angle));
     const Matrix m = narrow(WideMatrix::identity() + flow.rest);
-    return Matrix{m.d, -m.b, -m.c, m.a};  // The inverse, since the flow preserves area.
+    return LinearMap{m}.inverse();  // The flow preserves area.
   };
 }
 
@@ -116,19 +130,26 @@ BackwardFlow averaged_flow(const Tension& tension, const FastClock& clock, bool 
   };
   WideMatrix d0;
   WideMatrix drift;
-  for (int k = 0; k < cells; ++k) {
-    const Wide tau = turn * (k + 0.5L) / cells;
-    const WideMatrix so_far = (1.0L / cells) * integral(tau);
+  const auto add_node = [&](Wide tau, Wide share) {
+    const WideMatrix so_far = share * integral(tau);
     d0 = d0 + so_far;
-    drift = drift + (field_matrix(tension, tau) - mean) * so_far;
+    drift = drift + (field_matrix(tension(static_cast<double>(tau)), tau) - mean) * so_far;
+  };
+  if (tension.piecewise()) {
+    for (const QuadratureNode& node : tension.pieces().nodes)
+      add_node(node.tau, node.weight / turn);
+  } else {
+    for (int k = 0; k < cells; ++k) add_node(turn * (k + 0.5L) / cells, 1.0L / cells);
   }
   const double epsilon = corrected ? clock.epsilon : 0;
   // In the diffusion scaling the mean vanishes, and the drift is the leading term.
   const Matrix rate = clock.diffusion ? narrow(drift) : narrow(mean) + epsilon * narrow(drift);
   return [=](double time) {
     const Matrix d1 = narrow(integral(clock.phase(time).angle) - d0);
-    return (Matrix::identity() - epsilon * narrow(d0)) * exponential(-time * rate) *
-           (Matrix::identity() - epsilon * d1);
+    const Matrix first = Matrix::identity() - epsilon * narrow(d0);
+    const Matrix last = Matrix::identity() - epsilon * d1;
+    return LinearMap{first * exponential(-time * rate) * last,
+                     first.determinant() * last.determinant()};
   };
 }
 

@@ -10,8 +10,17 @@
 
 namespace strobeam {
 
-/// For a time t, the matrix M with f_filtered(t, xi) = f0(M xi).
-using BackwardFlow = std::function<Matrix(double)>;
+struct LinearMap {
+  Matrix matrix;
+  double determinant = 1;  ///< Known apart, since a matrix that stretches far loses it to rounding.
+
+  [[nodiscard]] LinearMap inverse() const {
+    return {(1 / determinant) * Matrix{matrix.d, -matrix.b, -matrix.c, matrix.a}, 1 / determinant};
+  }
+};
+
+/// For a time t, the map M with f_filtered(t, xi) = f0(M xi).
+using BackwardFlow = std::function<LinearMap(double)>;
 
 /// Integrates one period and takes powers of it, so that the cost does not depend on eps.
 BackwardFlow exact_flow(const Tension& tension, const FastClock& clock);

@@ -30,9 +30,21 @@ struct Moments {
 
   /// The moments after every point has moved from x to `map` x.
   [[nodiscard]] Moments moved(const Matrix& map) const {
-    const double area = std::abs(map.determinant());
+    return moved(map, std::abs(map.determinant()));
+  }
+  /// For a map that stretches so much that its determinant, `area`, would be lost to rounding.
+  [[nodiscard]] Moments moved(const Matrix& map, double area) const {
     const Matrix m = area * (map * Matrix{xi1_xi1, xi1_xi2, xi1_xi2, xi2_xi2} * map.transposed());
     return {area * mass, m.a, m.b, m.d, area * square, wall_square};
+  }
+
+  /// Not a number if the second moments are those of no distribution.
+  [[nodiscard]] double emittance() const {
+    return std::sqrt(xi1_xi1 / mass * (xi2_xi2 / mass) - xi1_xi2 / mass * (xi1_xi2 / mass));
+  }
+  /// About the rms width of the beam in its thinnest direction.
+  [[nodiscard]] double thickness() const {
+    return emittance() / std::sqrt((xi1_xi1 + xi2_xi2) / mass);
   }
 };
 
@@ -56,15 +68,21 @@ inline constexpr std::array<HistoryColumn, 7> history_columns{{
     {"emittance", "rms emittance"},
 }};
 
+/// Where negative values of f take a second moment below zero, its root is not a number.
+inline HistoryRow history_row(double time, const Moments& filtered, const Moments& laboratory,
+                              double emittance) {
+  return {time,
+          filtered.mass,
+          std::sqrt(filtered.xi1_xi1),
+          std::sqrt(laboratory.xi1_xi1 / laboratory.mass),
+          std::sqrt(laboratory.xi2_xi2 / laboratory.mass),
+          laboratory.xi1_xi2 / laboratory.mass,
+          laboratory.xi1_xi1 > 0 ? emittance : NAN};
+}
+
 inline HistoryRow history_row(double time, double tau, const Moments& filtered) {
-  // Undershoots can take a vanishing second moment just below zero.
-  const auto root = [](double x) { return std::sqrt(std::fmax(x, 0.0)); };
-  const Moments lab = filtered.moved(Matrix::to_laboratory(tau));
-  const double rr = lab.xi1_xi1 / lab.mass;
-  const double rv = lab.xi1_xi2 / lab.mass;
-  const double vv = lab.xi2_xi2 / lab.mass;
-  return {time, filtered.mass,          root(filtered.xi1_xi1), root(rr), root(vv),
-          rv,   root(rr * vv - rv * rv)};
+  const Moments laboratory = filtered.moved(Matrix::to_laboratory(tau));
+  return history_row(time, filtered, laboratory, laboratory.emittance());
 }
 
 }  // namespace strobeam

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <string>
+
 #include "model/beam.hpp"
 #include "model/fast_clock.hpp"
 #include "model/grid.hpp"
 #include "model/tension.hpp"
+#include "model/whole_beam.hpp"
 
 namespace strobeam {
 
@@ -11,9 +14,12 @@ namespace strobeam {
 struct Problem {
   FastClock clock;
   Tension tension;
+  AngleFunction tension_on_planes;  ///< What the planes in tau are given.
   bool self_field = true;
   Beam beam;
+  std::string beam_checksum;  ///< Of the values in a beam file; empty for a formula.
   BeamSurvey survey;
+  WholeBeam whole_beam;
   Grid grid;
   TauGrid tau_grid;
   bool mirrored = false;  ///< F(-xi) = F(xi), so only the rows with xi1 >= 0 are stored.

@@ -12,13 +12,16 @@ struct SampledBeam {
   std::vector<double> v;
   std::vector<double> f;  ///< [r][v]
 
-  /// The largest |f| on the mesh's edge, over the peak.
+  /// Whether the mesh has one sign of r only, as a radius does.
+  [[nodiscard]] bool is_half_plane() const;
+  /// Whether a half plane starts within about a cell of r = 0.
+  [[nodiscard]] bool meets_axis() const;
+  /// The largest |f| on the mesh's edge, over the peak. The axis of a half plane is no edge.
   [[nodiscard]] double edge_share() const;
-  /// The largest |f| outside the box of that half-width, over the peak.
-  [[nodiscard]] double share_outside(double half_width) const;
 };
 
-/// Interpolates to high order, and is zero beyond the mesh.
+/// Interpolates to high order, and is zero beyond the mesh. A half plane is completed by
+/// f(-r, -v) = f(r, v).
 Beam interpolated(SampledBeam samples);
 
 }  // namespace strobeam

@@ -53,7 +53,7 @@ class Field {
     for (Index l = 0; l < slab.planes && rule_ != FieldRule::laboratory; ++l) {
       const double tau = first_tau + problem_.tau_grid.tau(l);
       Direction& along = directions[l];
-      along = {std::cos(tau), std::sin(tau), problem_.tension(tau)};
+      along = {std::cos(tau), std::sin(tau), problem_.tension_on_planes(tau)};
       if (rule_ == FieldRule::eighth_order) {
         along.node_spacing = along.along_rows() ? along.sine : along.cosine;
       }

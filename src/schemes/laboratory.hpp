@@ -68,10 +68,10 @@ class LaboratoryScheme : public GridScheme<Device, Real> {
     apply(device, Transpose<Real>{domain.slab, transposed_, f});
   }
 
-  /// Applies the tension and the self field at `tau` for `duration` radians, and a further shear.
-  void kick(double tau, double duration, double shear) {
+  /// Applies a tension and the self field for `duration` radians, and a further shear.
+  void kick(double tension, double duration, double shear) {
     const double impulse = duration * problem.clock.epsilon;
-    move_v(state, shear + impulse * problem.tension(tau), impulse);
+    move_v(state, shear + impulse * tension, impulse);
   }
 
   double radians = 0;  ///< Of the fast phase, in one step.

@@ -48,8 +48,8 @@ class Scheme {
   virtual void measure(double time) = 0;
   /// Waits for the device, and returns what was measured since the last call.
   virtual std::vector<PlaneMoments> collect() = 0;
-  /// The moments at any time, for a scheme that has them in closed form.
-  virtual std::optional<Moments> exact_moments(double /*time*/) { return std::nullopt; }
+  /// The history at any time, for a scheme that has it in closed form.
+  virtual std::optional<HistoryRow> exact_row(double /*time*/) { return std::nullopt; }
 
   /// Complete on the root rank only.
   virtual Snapshot snapshot(double time) = 0;

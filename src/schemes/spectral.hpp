@@ -26,19 +26,26 @@ class Spectral final : public LaboratoryScheme<Device, Real> {
  public:
   using Base::Base;
 
-  // A rotation is shears in v, r and v; those in v ride along with the kicks on either side.
   void step(double time) override {
-    double tau = problem.clock.phase(time).angle;
+    for (const Stretch& stretch :
+         problem.tension.stretches(problem.clock.phase(time).angle, radians))
+      cross(stretch);
+  }
+
+ private:
+  // A rotation is shears in v, r and v; those in v ride along with the kicks on either side.
+  void cross(const Stretch& stretch) {
+    double tau = stretch.start;
     double closing_shear = 0;
     for (std::size_t k = 0; k < turns.size(); ++k) {
-      const double angle = turns[k] * radians;
+      const double angle = turns[k] * stretch.length;
       const double shear = -std::tan(angle / 2);
-      kick(tau, kicks[k] * radians, closing_shear + shear);
+      kick(problem.tension.within(stretch, tau), kicks[k] * stretch.length, closing_shear + shear);
       move_r(state, std::sin(angle));
       closing_shear = shear;
       tau += angle;
     }
-    kick(tau, kicks.back() * radians, closing_shear);
+    kick(problem.tension.within(stretch, tau), kicks.back() * stretch.length, closing_shear);
   }
 };
 

@@ -14,9 +14,7 @@ namespace {
 
 using std::numbers::pi;
 
-double paper_tension(double tau) {
-  return std::pow(std::cos(2 * tau), 2);
-}
+const Tension paper_tension([](double tau) { return std::pow(std::cos(2 * tau), 2); });
 
 TEST(Quadrature, IntegratesPolynomialsBelowItsOrder) {
   for (const int points : {2, 8, 32}) {
@@ -57,11 +55,11 @@ TEST(FastClock, KeepsThePhaseAtTinyEpsilon) {
 }
 
 TEST(Tension, FindsPeriodsAndHarmonics) {
-  EXPECT_TRUE(has_period(paper_tension, pi));
+  EXPECT_TRUE(paper_tension.has_period(pi));
   EXPECT_FALSE(
-      has_period([](double tau) { return paper_tension(tau) + 1e-9 * std::cos(tau); }, pi));
-  EXPECT_EQ(highest_harmonic(paper_tension, 1e-3), 4);
-  EXPECT_NEAR(std::abs(fourier_coefficient(paper_tension, 4) - 0.25), 0, 1e-15);
+      Tension([](double tau) { return paper_tension(tau) + 1e-9 * std::cos(tau); }).has_period(pi));
+  EXPECT_EQ(paper_tension.highest_harmonic(1e-3), 4);
+  EXPECT_NEAR(std::abs(paper_tension.fourier_coefficients(4)[4] - 0.25), 0, 1e-15);
 }
 
 TEST(LinearFlow, MatchesTheHarmonicOscillatorForConstantTension) {
@@ -71,7 +69,7 @@ TEST(LinearFlow, MatchesTheHarmonicOscillatorForConstantTension) {
   const double angle = omega * time / epsilon;
   const Matrix forward{std::cos(angle), std::sin(angle) / omega, -omega * std::sin(angle),
                        std::cos(angle)};
-  const Matrix back = exact_flow([](double) { return 2; }, {epsilon})(time);
+  const Matrix back = exact_flow(Tension([](double) { return 2; }), {epsilon})(time).matrix;
   EXPECT_LT((back - forward.inverse() * Matrix::to_laboratory(time / epsilon)).norm(), 1e-12);
 }
 
@@ -79,7 +77,8 @@ TEST(LinearFlow, ResolvesAJumpInTheTension) {
   const double omega = std::sqrt(0.5);
   const Matrix first{std::cos(omega), std::sin(omega) / omega, -omega * std::sin(omega),
                      std::cos(omega)};
-  const Matrix back = exact_flow([](double tau) { return tau < 1 ? 0.5 : 0; }, {1})(3);
+  const Matrix back =
+      exact_flow(Tension([](double tau) { return tau < 1 ? 0.5 : 0; }), {1})(3).matrix;
   EXPECT_LT((back - first.inverse() * Matrix::to_laboratory(1)).norm(), 1e-12);
 }
 
@@ -95,14 +94,15 @@ TEST(LinearFlow, SecondOrderIsThePapersClosedForm) {
   const Matrix expected = (Matrix::identity() - epsilon * d0) *
                           Matrix::to_laboratory(time * (0.25 + 5 * epsilon / 192)) *
                           (Matrix::identity() - epsilon * d1);
-  EXPECT_LT((averaged_flow(paper_tension, {epsilon}, true)(time) - expected).norm(), 1e-12);
+  EXPECT_LT((averaged_flow(paper_tension, {epsilon}, true)(time).matrix - expected).norm(), 1e-12);
 }
 
 TEST(LinearFlow, ExactAndAveragedAgreeAtTinyEpsilon) {
   const FastClock clock{1e-10};
-  EXPECT_LT(
-      (exact_flow(paper_tension, clock)(20) - averaged_flow(paper_tension, clock, true)(20)).norm(),
-      1e-12);
+  EXPECT_LT((exact_flow(paper_tension, clock)(20).matrix -
+             averaged_flow(paper_tension, clock, true)(20).matrix)
+                .norm(),
+            1e-12);
 }
 
 TEST(Spectrum, TailIsTheShareOfHighModes) {

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import time
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ EMULATED = BUILD / "tests/strobeam_emulated"
 
 SECTIONS = {
     "model": "epsilon tension self_field scaling",
-    "beam": "f0 file",
+    "beam": "f0 file variable r_axis",
     "grid": "n n_tau xi_max",
     "time": "end cfl dt steps",
     "solver": "scheme prepared symmetry precision cuda_transform cuda_chunk_mib",
@@ -55,6 +56,17 @@ def wait_until(condition):
 def relative_error(field, reference, order=2):
     difference = np.ravel(np.asarray(field) - np.asarray(reference))
     return np.linalg.norm(difference, order) / np.linalg.norm(np.ravel(reference), order)
+
+
+def follow_advice(run, sign, cure=None, **case):
+    """Runs a case, and again with the settings that its warning names, or else with `cure`."""
+    before = run(**case)
+    (warning,) = (text for text in before.summary["warnings"] if sign in text)
+    if cure is None:
+        cure = dict(re.findall(r'(?:grid|solver|time)\.(\w+) = "?([\w.+-]*\w)', warning))
+    assert cure
+    assert all(KEYS[name] in warning for name in cure)
+    return before, run(**{**case, **cure})
 
 
 def contents(folder):

@@ -1,7 +1,10 @@
 """Solutions that share no code, and no method of evaluation, with the program."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.integrate import solve_ivp
+from scipy.linalg import expm
 from scipy.special import erf
 
 
@@ -42,6 +45,17 @@ def characteristics(n, epsilon, phase, tension=paper_tension, beam=paper_beam):
     ]
     r, v = mesh(n)
     return beam(back[0] * r + back[1] * v, back[2] * r + back[3] * v)
+
+
+def through_lenses(n, epsilon, phase, pieces):
+    """The same for a tension of constant pieces, each (start, value), by their transfer matrices."""
+    edges = [(start + 2 * np.pi * k, a) for k in range(int(phase / 6) + 1) for start, a in pieces]
+    forward = np.eye(2)
+    for (start, a), (stop, _) in pairwise(
+        [edge for edge in edges if edge[0] < phase] + [(phase, 0)]
+    ):
+        forward = expm((stop - start) * np.array([[0, 1], [epsilon * a - 1, 0]])) @ forward
+    return paper_beam(*np.tensordot(np.linalg.inv(forward), mesh(n), 1))
 
 
 def linear_lax_wendroff(n, n_tau, epsilon, end, steps, tension, beam, prepared):

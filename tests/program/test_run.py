@@ -137,7 +137,10 @@ def test_a_terminal_gets_a_progress_bar(run):
 def test_cuda_never_falls_back(run):
     hidden = {"env": {**os.environ, "CUDA_VISIBLE_DEVICES": ""}}
     assert not run(backend="cuda", code=4, popen=hidden).folder.exists()
-    assert run(backend="auto", popen=hidden).summary["backend"] == "cpu"
+    result = run(backend="auto", popen=hidden)
+    assert result.summary["backend"] == "cpu"
+    assert "no GPU is available, so the CPU runs this\n" in result.stderr
+    assert "CUDA" not in result.stderr
 
 
 def test_help_version_and_doctor():

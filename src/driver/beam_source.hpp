@@ -1,0 +1,12 @@
+#pragma once
+
+#include "case/settings.hpp"
+#include "model/problem.hpp"
+#include "model/warning.hpp"
+
+namespace strobeam {
+
+/// Gives the problem the case's beam, and says how a file was understood.
+void load_beam(const Settings& settings, Problem& problem, Remarks& remarks);
+
+}  // namespace strobeam
