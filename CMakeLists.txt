@@ -5,6 +5,7 @@ project(strobeam VERSION 0.1.0 LANGUAGES C CXX
 option(STROBEAM_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(STROBEAM_MPI "Build with MPI if it is found" ON)
 option(STROBEAM_TESTS "Build the tests and the benchmarks" OFF)
+option(STROBEAM_BATCH "Compile each folder as one file, which halves the time to build" ON)
 option(STROBEAM_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -22,9 +23,16 @@ include(cmake/Batches.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Cuda.cmake)
 
+# The registry sees every scheme's header, so that a new scheme is one file and one line.
+file(GLOB scheme_headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src src/schemes/*.hpp)
+list(REMOVE_ITEM scheme_headers schemes/registry.hpp)
+list(TRANSFORM scheme_headers REPLACE "(.+)" "#include \"\\1\"\n")
+list(JOIN scheme_headers "" scheme_headers)
+file(CONFIGURE OUTPUT generated/schemes/every_header.hpp CONTENT "#pragma once\n@scheme_headers@" @ONLY)
+
 # What every source file is compiled with.
 add_library(strobeam_options INTERFACE)
-target_include_directories(strobeam_options INTERFACE . src include)
+target_include_directories(strobeam_options INTERFACE . src include ${PROJECT_BINARY_DIR}/generated)
 target_compile_definitions(strobeam_options INTERFACE
   STROBEAM_VERSION="${PROJECT_VERSION}"
   # The kernels need the vector length at compile time; SSSE3 adds nothing over its neighbours.
@@ -40,18 +48,19 @@ target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
 
 # Highway includes a vector kernel's file once for each instruction set, so those stay apart.
 file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
-add_library(strobeam_core OBJECT ${cpu_sources} src/schemes/cpu_backend.cpp src/parallel/ranks.cpp)
-strobeam_add_folders(strobeam_core src/model src/case src/io src/driver src/analysis)
+add_library(strobeam_core OBJECT ${cpu_sources} src/backends/cpu_backend.cpp src/parallel/ranks.cpp)
+strobeam_add_folders(strobeam_core src/model src/case src/io src/schemes src/schemes/parts src/plan src/run
+                     src/analysis)
 target_link_libraries(strobeam_core PUBLIC strobeam_options)
 target_compile_options(strobeam_core PRIVATE -ffp-contract=fast)
 
 file(GLOB strobeam_cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
 if(STROBEAM_HAS_CUDA)
-  add_library(strobeam_cuda OBJECT src/schemes/cuda_backend.cpp)
+  add_library(strobeam_cuda OBJECT src/backends/cuda_backend.cpp)
   strobeam_add_batch(strobeam_cuda cuda.cu ${strobeam_cuda_sources})
   strobeam_configure_cuda(strobeam_cuda)
 else()
-  add_library(strobeam_cuda OBJECT src/schemes/without_cuda.cpp)
+  add_library(strobeam_cuda OBJECT src/backends/without_cuda.cpp)
 endif()
 target_link_libraries(strobeam_cuda PUBLIC strobeam_options)
 

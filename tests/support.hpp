@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
+#include <sstream>
 #include <string>
 #include <vector>
 
+#include "analysis/bare_run.hpp"
 #include "case/case_reader.hpp"
-#include "driver/plan.hpp"
-#include "schemes/backend.hpp"
+#include "schemes/catalogue.hpp"
 
 namespace strobeam::testing {
 
@@ -32,39 +32,50 @@ inline double largest_difference(const std::vector<double>& a, const std::vector
   return largest;
 }
 
+using Overrides = std::vector<std::string>;
+
 /// A small case, ready to step in memory.
-struct SmallRun {
-  Plan plan;
-  Ranks alone;
-  std::unique_ptr<Scheme> scheme;
-  double time = 0;
+class SmallRun : public BareRun {
+ public:
+  SmallRun(const Backend& backend, const Overrides& overrides)
+      : BareRun(plan_of(overrides), backend, {}) {}
 
-  SmallRun(const Backend& backend, const std::vector<std::string>& overrides) {
-    Settings settings{.epsilon = 0.05, .n = 24, .n_tau = 8, .end = 1};
-    apply_overrides(settings, overrides);
-    plan = make_plan(settings);
-    scheme = backend.make_scheme(plan.method, plan.single(), {plan.problem, alone, {}});
-    scheme->initialise();
-    scheme->set_step(plan.dt);
-  }
-
-  void step() {
-    scheme->step(time);
-    scheme->measure(time += plan.dt);
+  void step_and_measure() {
+    step();
+    state().measure(time());
   }
 
   /// Both frames and the moments after two steps.
   std::vector<double> outcome() {
-    step();
-    step();
-    const Moments moments = scheme->collect().back().back();
-    const Snapshot snapshot = scheme->snapshot(time);
+    step_and_measure();
+    step_and_measure();
+    const Moments moments = state().collect().back().back();
+    const Snapshot snapshot = state().snapshot(time());
     std::vector<double> all{moments.mass, moments.xi1_xi1, moments.xi1_xi2, moments.xi2_xi2,
                             moments.square};
     all.insert(all.end(), snapshot.f.begin(), snapshot.f.end());
     all.insert(all.end(), snapshot.f_filtered.begin(), snapshot.f_filtered.end());
     return all;
   }
+
+ private:
+  static Plan plan_of(const Overrides& overrides) {
+    Settings settings{.epsilon = 0.05, .n = 24, .n_tau = 8, .end = 1};
+    apply_overrides(settings, overrides);
+    return make_plan(settings);
+  }
 };
+
+/// The example of each scheme in the registry that has steps of its own.
+inline std::vector<Overrides> stepping_schemes() {
+  std::vector<Overrides> all;
+  for (const SchemeFacts& scheme : all_schemes()) {
+    if (scheme.fast_time == FastTime::closed_form) continue;
+    Overrides& one = all.emplace_back(Overrides{"solver.scheme=" + std::string(scheme.name)});
+    std::istringstream words{std::string(scheme.example)};
+    for (std::string word; words >> word;) one.push_back(word);
+  }
+  return all;
+}
 
 }  // namespace strobeam::testing

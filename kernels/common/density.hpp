@@ -1,4 +1,5 @@
 // The operators that sum a slab's share of rho(tau, r).
+// tests/kernels/plain.hpp says in a few lines what each operator here computes.
 #pragma once
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// tests/kernels/plain.hpp says in a few lines what each operator here computes.
 #pragma once
 
 #include "kernels/common/arrays.hpp"

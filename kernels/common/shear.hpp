@@ -1,5 +1,6 @@
 // The high-order operators. Along a row (or a column) r advances by exactly one table node a
 // cell, so a whole line meets the table through one eight-point stencil.
+// tests/kernels/plain.hpp says in a few lines what each operator here computes.
 #pragma once
 
 #include <cmath>

@@ -48,5 +48,7 @@ template <class V, class Constant, class Larger>
 STROBEAM_HD inline V wall_damping(V place, const Constant& constant, const Larger& larger) {
   const V depth =
       larger(constant(0), constant(2) * larger(place, constant(0) - place) - constant(1));
-  return constant(20) * depth * depth * depth;
+  // Enough to stop a ripple within the outer half, and still stable at the safe step.
+  constexpr double growth_at_wall = 20;
+  return constant(growth_at_wall) * depth * depth * depth;
 }

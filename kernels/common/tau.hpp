@@ -1,4 +1,5 @@
 // The operators that act along tau. Each multiplies Fourier modes by a symbol.
+// tests/kernels/plain.hpp says in a few lines what each operator here computes.
 #pragma once
 
 #include <array>
@@ -13,8 +14,10 @@ namespace strobeam {
 /// A multiplier for each mode, in the order of a complex FFT.
 using Symbol = std::vector<std::complex<double>>;
 
-/// A transform holds up to this many symbols, which operators name by their slot.
-inline constexpr int symbol_slots = 16;
+/// A symbol in the memory of a back end, in the form that its transform has loaded it in.
+struct LoadedSymbol {
+  const void* values = nullptr;
+};
 
 /// Tabulates a real operator from its value at the wave numbers 0, 1, ... The Nyquist mode has no
 /// sign, so it needs a real value of its own.
@@ -58,7 +61,7 @@ template <class Real>
 struct Stage {
   RowRange rows;
   View<Real> out;
-  int symbol;
+  LoadedSymbol symbol;
   View<const Real> base;
   bool averaged;  ///< Whether `base` enters as its four-point average; if not, it may be `out`.
   double weight;
@@ -71,7 +74,7 @@ struct Stage {
 
 template <class Real>
 struct FilterTerm {
-  int symbol = 0;
+  LoadedSymbol symbol;
   View<const Real> input;
 };
 

@@ -2,8 +2,9 @@
 #include <algorithm>
 #include <vector>
 
-#include "kernels/cpu/device.hpp"
+#include "kernels/common/density.hpp"
 #include "kernels/cpu/lattice_tile.hpp"
+#include "kernels/cpu/operator.hpp"
 
 #ifndef STROBEAM_DENSITY_TASKS
 #define STROBEAM_DENSITY_TASKS
@@ -90,7 +91,7 @@ namespace strobeam::cpu {
 STROBEAM_EXPORT_TASK(sum_band, DensityTasks)
 
 template <class Real>
-void apply(Device& device, const BilinearDensity<Real>& op) {
+void run(Device& device, const BilinearDensity<Real>& op) {
   device.section("density", [&] {
     const Index n = op.slab.n;
     const std::vector<Lattice> lattices = shared_lattices(op.directions, op.slab.planes);

@@ -3,6 +3,8 @@
 #include <hwy/highway.h>
 #include <hwy/targets.h>
 
+#include "model/stopwatch.hpp"
+
 namespace strobeam::cpu {
 namespace {
 
@@ -15,9 +17,9 @@ const std::vector<std::int64_t>& targets() {
 }  // namespace
 
 double Device::time(const std::function<void()>& body) {
-  const auto start = std::chrono::steady_clock::now();
+  const Stopwatch watch;
   body();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return watch.seconds();
 }
 
 Profile Device::profile(const std::function<void()>& body) {

@@ -1,15 +1,13 @@
-// The CPU back end. `cuda::Device` has the same members, so a scheme is written once for both.
+// The CPU back end: a `BackEnd` whose operators are done when they return.
 #pragma once
 
 #include <algorithm>
-#include <chrono>
 #include <cstring>
 #include <functional>
 #include <string>
 #include <vector>
 
-#include "kernels/common/device_options.hpp"
-#include "kernels/common/operators.hpp"
+#include "kernels/common/back_end.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/threads.hpp"
 
@@ -38,11 +36,10 @@ class Device {
   static void download(void* to, const void* from, std::size_t bytes) { upload(to, from, bytes); }
   static void synchronise() {}
   /// Gives up the memory of a range until it is next used; its values may turn to zero.
-  static void lend(void* first, Index bytes) { lend_pages(first, bytes); }
+  static void release_pages(void* first, Index bytes) { cpu::release_pages(first, bytes); }
 
-  /// Runs `body`, which must do the same thing each time until `forget_replay`.
-  static void replay(const std::function<void()>& body) { body(); }
-  static void forget_replay() {}
+  struct Graph {};
+  static void replay(Graph& /*graph*/, const std::function<void()>& body) { body(); }
 
   /// The seconds that `body` takes.
   static double time(const std::function<void()>& body);
@@ -71,20 +68,9 @@ std::vector<std::string> instruction_sets();
 /// Makes the kernels use one of them; an empty name restores the best.
 void use_instruction_set(const std::string& name);
 
-template <class Real>
-void apply(Device& device, const BilinearDensity<Real>& op);
-template <class Real>
-void apply(Device& device, const ShearDensity<Real>& op);
-template <class Real>
-void apply(Device& device, const LineDensity<Real>& op);
-template <class Real>
-void apply(Device& device, const Poisson<Real>& op);
-template <class Real>
-void apply(Device& device, const Transport<Real>& op);
-template <class Real>
-void apply(Device& device, const Measure<Real>& op);
-template <class Real>
-void apply(Device& device, const Transpose<Real>& op);
+/// Defined for each operator by its own file.
+template <class Op>
+void apply(Device& device, const Op& op);
 
 template <class Real>
 double maximum(Device& /*device*/, const FieldStrength<Real>& op) {

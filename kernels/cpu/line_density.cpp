@@ -1,9 +1,10 @@
-#include "kernels/cpu/device.hpp"
+#include "kernels/common/density.hpp"
+#include "kernels/cpu/operator.hpp"
 
 namespace strobeam::cpu {
 
 template <class Real>
-void apply(Device& device, const LineDensity<Real>& op) {
+void run(Device& device, const LineDensity<Real>& op) {
   const Slab& slab = op.slab;
   device.section("density", [&] {
     parallel_for(slab.rows, [&](Index row) {

@@ -1,6 +1,7 @@
 #include <algorithm>
 
-#include "kernels/cpu/device.hpp"
+#include "kernels/common/measure.hpp"
+#include "kernels/cpu/operator.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/measure.cpp"
@@ -61,7 +62,7 @@ namespace strobeam::cpu {
 STROBEAM_EXPORT_TASK(measure_group, Measure)
 
 template <class Real>
-void apply(Device& device, const Measure<Real>& op) {
+void run(Device& device, const Measure<Real>& op) {
   device.section("moments", [&] {
     parallel_for(op.groups(), [&](Index group) { measure_group(op, group); });
     for (Index plane = 0; plane < op.slab.planes; ++plane) op.add_groups(plane);

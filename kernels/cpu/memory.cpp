@@ -24,7 +24,7 @@ Memory::Memory(Index bytes) {
   }
 }
 
-void lend_pages(void* first, Index bytes) {
+void release_pages(void* first, Index bytes) {
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
   auto size = static_cast<std::size_t>(bytes);
   if (std::align(page, page, first, size) != nullptr)

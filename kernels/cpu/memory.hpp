@@ -24,7 +24,7 @@ class Memory {
 };
 
 /// Lets the system take back the whole pages of a range. They are zero when next used.
-void lend_pages(void* first, Index bytes);
+void release_pages(void* first, Index bytes);
 
 /// The calling thread's work area, of at least `bytes`. It is valid until the next call.
 void* thread_scratch(Index bytes);

@@ -1,4 +1,5 @@
-#include "kernels/cpu/device.hpp"
+#include "kernels/common/poisson.hpp"
+#include "kernels/cpu/operator.hpp"
 
 namespace strobeam::cpu {
 namespace {
@@ -28,7 +29,7 @@ void solve_side(const Poisson<Real>& op, Index plane, Index side) {
 }  // namespace
 
 template <class Real>
-void apply(Device& device, const Poisson<Real>& op) {
+void run(Device& device, const Poisson<Real>& op) {
   device.section("poisson", [&] {
     parallel_for(op.slab.planes, [&](Index plane) {
       solve_side(op, plane, 1);

@@ -2,7 +2,8 @@
 #include <algorithm>
 #include <array>
 
-#include "kernels/cpu/device.hpp"
+#include "kernels/common/shear.hpp"
+#include "kernels/cpu/operator.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/shear_density.cpp"
@@ -83,7 +84,7 @@ namespace strobeam::cpu {
 STROBEAM_EXPORT_TASK(sum_sheared, ShearDensity)
 
 template <class Real>
-void apply(Device& device, const ShearDensity<Real>& op) {
+void run(Device& device, const ShearDensity<Real>& op) {
   device.section("density", [&] {
     parallel_for(op.slab.planes, [&](Index plane) { sum_sheared(op, plane); });
   });

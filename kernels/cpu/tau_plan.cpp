@@ -53,12 +53,11 @@ TauPlan<Real>::TauPlan(const Slab& slab)
 }
 
 template <class Real>
-void TauPlan<Real>::set_symbol(int slot, const Symbol& symbol) {
-  auto& stored = symbols.at(slot);
+Memory TauPlan<Real>::load(const Symbol& symbol) const {
+  std::vector<std::complex<Real>> stored;
   const auto at = [&](Index position) {
     return symbol[mode_at[position]] / static_cast<double>(planes);
   };
-  stored.clear();
   for (Index k = 0; k < planes && !across_lanes; ++k) stored.emplace_back(at(k));
   for (Index k = 0; k < planes && across_lanes; k += 2) {
     const std::complex<double> t = std::polar(1.0, -TauGrid{planes}.tau(mode_at[k]));
@@ -66,6 +65,9 @@ void TauPlan<Real>::set_symbol(int slot, const Symbol& symbol) {
     stored.emplace_back((at(k) - at(k + 1)) / t);
     stored.emplace_back((at(k) - at(k + 1)) * t);
   }
+  Memory memory(std::ssize(stored) * sizeof(stored[0]));
+  std::ranges::copy(stored, static_cast<std::complex<Real>*>(memory.data()));
+  return memory;
 }
 
 template struct TauPlan<float>;

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <array>
 #include <complex>
 #include <vector>
 
 #include "kernels/common/tau.hpp"
 #include "kernels/cpu/fftw.hpp"
+#include "kernels/cpu/memory.hpp"
 
 namespace strobeam::cpu {
 
@@ -20,7 +20,8 @@ template <class Real>
 struct TauPlan {
   explicit TauPlan(const Slab& slab);
 
-  void set_symbol(int slot, const Symbol& symbol);
+  /// Normalised: c0, c1 and w c1 at each last node, or for FFTW the value at each mode.
+  [[nodiscard]] Memory load(const Symbol& symbol) const;
   /// The work area that one tile needs, in reals.
   [[nodiscard]] Index work_size() const { return 3 * planes * tile_columns; }
 
@@ -29,9 +30,6 @@ struct TauPlan {
   bool across_lanes;
   std::vector<std::complex<Real>> twiddles;  ///< t at each node.
   std::vector<Index> mode_at;                ///< The mode that each position holds.
-  std::array<std::vector<std::complex<Real>>, symbol_slots>
-      symbols;  ///< Normalised: c0, c1 and w c1 at each last node, or for FFTW the value at each
-                ///< mode.
   FftwBatch<Real> forward;
   FftwBatch<Real> backward;
 };

@@ -95,7 +95,7 @@ HWY_FLATTEN HWY_NOINLINE void filter_across_lanes(const TauTile<Real>& tile, Ind
   for (Index j = 0; j < tile.columns; j += width) {
     for (int t = 0; t < tile.count; ++t) {
       const FilterTerm<Real>& term = tile.terms[t];
-      const std::complex<Real>* symbol = tile.plan->symbols[term.symbol].data();
+      const auto* symbol = static_cast<const std::complex<Real>*>(term.symbol.values);
       const auto multiply = [&](Pair<Real>* x, Index pair) HWY_ATTR {
         const std::complex<Real>* c = symbol + 3 * pair;
         const Pair<Real> low = x[0].times(c[0]).plus(c[2], x[1]);
@@ -149,7 +149,7 @@ void filter_with_fftw(const TauTile<Real>& tile, Index row) {
     }
     plan.forward(values, modes);
     for (Index l = 0; l < plan.planes; ++l) {
-      const std::complex<Real> factor = plan.symbols[tile.terms[t].symbol][l];
+      const auto factor = static_cast<const std::complex<Real>*>(tile.terms[t].symbol.values)[l];
       for (Index j = l * width; j < (l + 1) * width; j += 2) {
         sum[j] += factor.real() * modes[j] - factor.imag() * modes[j + 1];
         sum[j + 1] += factor.real() * modes[j + 1] + factor.imag() * modes[j];

@@ -7,13 +7,13 @@
 
 namespace strobeam::cpu {
 
-/// Runs the operators that transform along tau, and holds their symbols.
+/// Runs the operators that transform along tau.
 template <class Real>
 class TauTransform {
  public:
   TauTransform(Device& device, const Slab& slab) : device_(device), slab_(slab), plan_(slab) {}
 
-  void set_symbol(int slot, const Symbol& symbol) { plan_.set_symbol(slot, symbol); }
+  [[nodiscard]] Memory load(const Symbol& symbol) const { return plan_.load(symbol); }
   void apply(const Stage<Real>& op);
   void apply(const Filter<Real>& op);
 

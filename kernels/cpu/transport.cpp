@@ -2,7 +2,8 @@
 #include <algorithm>
 #include <array>
 
-#include "kernels/cpu/device.hpp"
+#include "kernels/common/shear.hpp"
+#include "kernels/cpu/operator.hpp"
 
 #ifndef STROBEAM_TRANSPORT_BANDS
 #define STROBEAM_TRANSPORT_BANDS
@@ -142,7 +143,7 @@ namespace strobeam::cpu {
 STROBEAM_EXPORT_TASK(transport_band, Transport)
 
 template <class Real>
-void apply(Device& device, const Transport<Real>& op) {
+void run(Device& device, const Transport<Real>& op) {
   device.section("transport", [&] {
     parallel_for(op.slab.planes * transport_bands(op.rows),
                  [&](Index task) { transport_band(op, task); });

@@ -1,6 +1,7 @@
 #include <algorithm>
 
-#include "kernels/cpu/device.hpp"
+#include "kernels/common/line_shift.hpp"
+#include "kernels/cpu/operator.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/transpose.cpp"
@@ -38,7 +39,7 @@ namespace strobeam::cpu {
 STROBEAM_EXPORT_TASK(transpose_band, Transpose)
 
 template <class Real>
-void apply(Device& device, const Transpose<Real>& op) {
+void run(Device& device, const Transpose<Real>& op) {
   device.section("transpose", [&] {
     parallel_for(divide_up(op.slab.rows, Padding<Real>::margin),
                  [&](Index band) { transpose_band(op, band); });

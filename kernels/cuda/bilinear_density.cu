@@ -1,3 +1,4 @@
+#include "kernels/common/density.hpp"
 #include "kernels/cuda/tile_sum.cuh"
 
 namespace strobeam::cuda {
@@ -17,7 +18,7 @@ __global__ void bilinear_density_kernel(BilinearDensity<Real> op) {
 }
 
 template <class Real>
-void apply(Device& device, const BilinearDensity<Real>& op) {
+void run(Device& device, const BilinearDensity<Real>& op) {
   device.section("density", [&] {
     launch(device, over_sums("bilinear density", op.slab.n + 1, op.slab.planes),
            bilinear_density_kernel<Real>, op);

@@ -50,19 +50,19 @@ void Device::synchronise() {
   check(cudaStreamSynchronize(stream()), "a queued kernel");
 }
 
-void Device::replay(const std::function<void()>& body) {
+void Device::replay(Graph& graph, const std::function<void()>& body) {
   if (profile_ != nullptr) return body();
-  if (!graph_) {
+  if (!graph) {
     check(cudaStreamBeginCapture(stream(), cudaStreamCaptureModeThreadLocal), "starting a graph");
     body();
-    cudaGraph_t graph = nullptr;
-    check(cudaStreamEndCapture(stream(), &graph), "capturing a graph");
-    const std::shared_ptr<CUgraph_st> owner(graph, cudaGraphDestroy);
+    cudaGraph_t captured = nullptr;
+    check(cudaStreamEndCapture(stream(), &captured), "capturing a graph");
+    const std::shared_ptr<CUgraph_st> owner(captured, cudaGraphDestroy);
     cudaGraphExec_t executable = nullptr;
-    check(cudaGraphInstantiateWithFlags(&executable, graph, 0), "building a graph");
-    graph_.reset(executable, cudaGraphExecDestroy);
+    check(cudaGraphInstantiateWithFlags(&executable, captured, 0), "building a graph");
+    graph.reset(executable, cudaGraphExecDestroy);
   }
-  check(cudaGraphLaunch(graph_.get(), stream()), "launching a graph");
+  check(cudaGraphLaunch(graph.get(), stream()), "launching a graph");
 }
 
 double Device::time(const std::function<void()>& body) {

@@ -1,4 +1,4 @@
-// The CUDA back end, with the members of `cpu::Device`. It shows no CUDA header to its users.
+// The CUDA back end, a `BackEnd`. It shows no CUDA header to its users.
 #pragma once
 
 #include <cstddef>
@@ -7,8 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/common/device_options.hpp"
-#include "kernels/common/operators.hpp"
+#include "kernels/common/back_end.hpp"
 
 struct CUstream_st;
 struct CUgraphExec_st;
@@ -62,9 +61,9 @@ class Device {
   void download(void* to, const void* from, std::size_t bytes);
   void synchronise();
 
-  /// Captures `body` as a graph the first time, and launches that graph until `forget_replay`.
-  void replay(const std::function<void()>& body);
-  void forget_replay() { graph_.reset(); }
+  using Graph = std::shared_ptr<CUgraphExec_st>;
+  /// Captures `body` if `graph` is empty, and launches the graph.
+  void replay(Graph& graph, const std::function<void()>& body);
 
   /// The seconds that the device spends on `body`, between two events.
   double time(const std::function<void()>& body);
@@ -78,7 +77,6 @@ class Device {
  private:
   DeviceOptions options_;
   std::shared_ptr<CUstream_st> stream_;
-  std::shared_ptr<CUgraphExec_st> graph_;
   Profile* profile_ = nullptr;
 };
 
@@ -89,20 +87,9 @@ std::string device_name(int device);
 Index free_memory(int device);
 std::string toolkit_version();
 
-template <class Real>
-void apply(Device& device, const BilinearDensity<Real>& op);
-template <class Real>
-void apply(Device& device, const ShearDensity<Real>& op);
-template <class Real>
-void apply(Device& device, const LineDensity<Real>& op);
-template <class Real>
-void apply(Device& device, const Poisson<Real>& op);
-template <class Real>
-void apply(Device& device, const Transport<Real>& op);
-template <class Real>
-void apply(Device& device, const Measure<Real>& op);
-template <class Real>
-void apply(Device& device, const Transpose<Real>& op);
+/// Defined for each operator by its own file.
+template <class Op>
+void apply(Device& device, const Op& op);
 
 /// Waits for the device, so it belongs between steps.
 template <class Real>

@@ -1,3 +1,4 @@
+#include "kernels/common/density.hpp"
 #include "kernels/cuda/tile_sum.cuh"
 
 namespace strobeam::cuda {
@@ -17,7 +18,7 @@ __global__ void line_density_kernel(LineDensity<Real> op) {
 }
 
 template <class Real>
-void apply(Device& device, const LineDensity<Real>& op) {
+void run(Device& device, const LineDensity<Real>& op) {
   device.section("density", [&] {
     launch(device, over_sums("line density", op.slab.rows, 1), line_density_kernel<Real>, op);
   });

@@ -1,4 +1,5 @@
-#include "kernels/cuda/launch.cuh"
+#include "kernels/common/measure.hpp"
+#include "kernels/cuda/operator.cuh"
 
 namespace strobeam::cuda {
 
@@ -38,7 +39,7 @@ __global__ void add_groups_kernel(Measure<Real> op) {
 }
 
 template <class Real>
-void apply(Device& device, const Measure<Real>& op) {
+void run(Device& device, const Measure<Real>& op) {
   constexpr Index rows = Measure<Real>::group_rows;
   device.section("moments", [&] {
     launch(

@@ -1,3 +1,4 @@
+#include "kernels/common/shear.hpp"
 #include "kernels/cuda/launch.cuh"
 
 namespace strobeam::cuda {
@@ -18,5 +19,6 @@ template void for_each(Device&, const Extent&, const FillShears<double>&);
 template void for_each(Device&, const Extent&, const Slice<float>&);
 template void for_each(Device&, const Extent&, const Slice<double>&);
 template void for_each(Device&, const Extent&, const TurnToLaboratory&);
+template void for_each(Device&, const Extent&, const StoreShifts&);
 
 }  // namespace strobeam::cuda

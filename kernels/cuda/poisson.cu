@@ -1,6 +1,7 @@
 #include <cub/block/block_scan.cuh>
 
-#include "kernels/cuda/launch.cuh"
+#include "kernels/common/poisson.hpp"
+#include "kernels/cuda/operator.cuh"
 
 namespace strobeam::cuda {
 
@@ -27,7 +28,7 @@ __global__ void poisson_kernel(Poisson<Real> op) {
 }
 
 template <class Real>
-void apply(Device& device, const Poisson<Real>& op) {
+void run(Device& device, const Poisson<Real>& op) {
   device.section("poisson", [&] {
     launch(device, {"poisson", {2, 1, op.slab.planes}, {scan_threads}, sizeof(Scan::TempStorage)},
            poisson_kernel<Real>, op);

@@ -1,3 +1,4 @@
+#include "kernels/common/shear.hpp"
 #include "kernels/cuda/tile_sum.cuh"
 
 namespace strobeam::cuda {
@@ -30,7 +31,7 @@ __global__ void shear_density_kernel(ShearDensity<Real> op) {
 }
 
 template <class Real>
-void apply(Device& device, const ShearDensity<Real>& op) {
+void run(Device& device, const ShearDensity<Real>& op) {
   device.section("density", [&] {
     launch(device, over_sums("shear density", op.density.length(), op.slab.planes),
            shear_density_kernel<Real>, op);

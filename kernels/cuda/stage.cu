@@ -48,6 +48,7 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
   }
 }
 
-// tau_transform.cu, which follows in the same batch, instantiates the class.
+template void TauTransform<float>::apply(const Stage<float>&);
+template void TauTransform<double>::apply(const Stage<double>&);
 
 }  // namespace strobeam::cuda

@@ -20,8 +20,7 @@ TauTransform<Real>::TauTransform(Device& device, const Slab& slab)
     : device_(device),
       slab_(slab),
       packed_(device.options().packed_transforms),
-      modes_per_transform_(packed_ ? slab.planes : slab.planes / 2 + 1),
-      symbols_(symbol_slots * slab.planes * sizeof(Complex<Real>)) {
+      modes_per_transform_(packed_ ? slab.planes : slab.planes / 2 + 1) {
   const Index row_bytes = slab.n * slab.planes * sizeof(Real);
   const Index fitting = std::max<Index>(1, device.options().chunk_bytes / row_bytes);
   const Index rows = divide_up(slab.rows, divide_up(slab.rows, fitting));
@@ -51,15 +50,16 @@ View<Real> TauTransform<Real>::values(const Chunk& chunk) const {
 }
 
 template <class Real>
-void TauTransform<Real>::set_symbol(int slot, const Symbol& symbol) {
+Memory TauTransform<Real>::load(const Symbol& symbol) const {
   std::vector<std::complex<Real>> scaled;
   for (const auto value : symbol) scaled.emplace_back(value / static_cast<double>(slab_.planes));
-  device_.upload(static_cast<Complex<Real>*>(symbols_.data()) + slot * slab_.planes, scaled.data(),
-                 scaled.size() * sizeof(Complex<Real>));
+  Memory memory(slab_.planes * sizeof(Complex<Real>));
+  device_.upload(memory.data(), scaled.data(), scaled.size() * sizeof(Complex<Real>));
+  return memory;
 }
 
 template <class Real>
-void TauTransform<Real>::add_term(const Chunk& chunk, int symbol, bool first) {
+void TauTransform<Real>::add_term(const Chunk& chunk, LoadedSymbol symbol, bool first) {
   auto* modes = static_cast<Complex<Real>*>(modes_.data());
   auto* sum = static_cast<Complex<Real>*>(sum_.data());
   // The first term is multiplied in place, so that a stage keeps just two arrays in the cache.
@@ -68,9 +68,8 @@ void TauTransform<Real>::add_term(const Chunk& chunk, int symbol, bool first) {
   constexpr Index threads = 256;
   launch(device_,
          {"tau symbol", {divide_up(chunk.batch, threads), 1, modes_per_transform_}, {threads}},
-         multiply_modes_kernel<Real>,
-         static_cast<const Complex<Real>*>(symbols_.data()) + symbol * slab_.planes, spectrum, sum,
-         chunk.batch, first);
+         multiply_modes_kernel<Real>, static_cast<const Complex<Real>*>(symbol.values), spectrum,
+         sum, chunk.batch, first);
 }
 
 template <class Real>
@@ -98,7 +97,17 @@ void TauTransform<Real>::apply(const Filter<Real>& op) {
   });
 }
 
-template class TauTransform<float>;
-template class TauTransform<double>;
+// Member by member, since the stage is instantiated in a file of its own.
+#define STROBEAM_INSTANTIATE(Real)                                              \
+  template TauTransform<Real>::TauTransform(Device&, const Slab&);              \
+  template Memory TauTransform<Real>::load(const Symbol&) const;                \
+  template void TauTransform<Real>::apply(const Filter<Real>&);                 \
+  template auto TauTransform<Real>::chunk_for(Index) const->const Chunk&;       \
+  template View<Real> TauTransform<Real>::values(const Chunk&) const;           \
+  template void TauTransform<Real>::add_term(const Chunk&, LoadedSymbol, bool); \
+  template void TauTransform<Real>::finish(const Chunk&, RowRange, View<const Real>, View<Real>)
+STROBEAM_INSTANTIATE(float);
+STROBEAM_INSTANTIATE(double);
+#undef STROBEAM_INSTANTIATE
 
 }  // namespace strobeam::cuda

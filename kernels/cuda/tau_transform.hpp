@@ -14,7 +14,7 @@ class TauTransform {
  public:
   TauTransform(Device& device, const Slab& slab);
 
-  void set_symbol(int slot, const Symbol& symbol);
+  [[nodiscard]] Memory load(const Symbol& symbol) const;
   void apply(const Stage<Real>& op);
   void apply(const Filter<Real>& op);
 
@@ -30,7 +30,7 @@ class TauTransform {
   [[nodiscard]] const Chunk& chunk_for(Index rows) const;
   [[nodiscard]] View<Real> values(const Chunk& chunk) const;
   /// Transforms the chunk's values, and adds them times a symbol to the sum.
-  void add_term(const Chunk& chunk, int symbol, bool first);
+  void add_term(const Chunk& chunk, LoadedSymbol symbol, bool first);
   /// Transforms the sum back, and writes it less `minus`, if that is set.
   void finish(const Chunk& chunk, RowRange rows, View<const Real> minus, View<Real> out);
 
@@ -42,7 +42,6 @@ class TauTransform {
   Memory values_;
   Memory modes_;
   Memory sum_;
-  Memory symbols_;
 };
 
 }  // namespace strobeam::cuda

@@ -1,4 +1,5 @@
-#include "kernels/cuda/launch.cuh"
+#include "kernels/common/shear.hpp"
+#include "kernels/cuda/operator.cuh"
 
 namespace strobeam::cuda {
 
@@ -62,7 +63,7 @@ __global__ void transport_kernel(Transport<Real> op) {
 }
 
 template <class Real>
-void apply(Device& device, const Transport<Real>& op) {
+void run(Device& device, const Transport<Real>& op) {
   const Shape blocks{divide_up(op.slab.n, tile_columns), divide_up(op.rows.size(), tile_rows),
                      op.slab.planes};
   device.section("transport", [&] {

@@ -1,4 +1,5 @@
-#include "kernels/cuda/launch.cuh"
+#include "kernels/common/line_shift.hpp"
+#include "kernels/cuda/operator.cuh"
 
 namespace strobeam::cuda {
 
@@ -23,7 +24,7 @@ __global__ void transpose_kernel(Transpose<Real> op) {
 }
 
 template <class Real>
-void apply(Device& device, const Transpose<Real>& op) {
+void run(Device& device, const Transpose<Real>& op) {
   const Shape blocks{divide_up(op.slab.n, transpose_tile), divide_up(op.slab.rows, transpose_tile)};
   device.section("transpose", [&] {
     launch(device,

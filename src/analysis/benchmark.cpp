@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "driver/health.hpp"
-#include "driver/resources.hpp"
+#include "analysis/bare_run.hpp"
 #include "model/fail.hpp"
+#include "plan/resources.hpp"
+#include "run/health.hpp"
 
 namespace strobeam {
 
@@ -19,51 +20,43 @@ std::optional<Timing> time_step(const Settings& settings, const Placement& place
       0.9 * static_cast<double>(placement.backend->free_memory(placement.device))) {
     return std::nullopt;
   }
-  const Ranks alone;
-  const auto scheme = placement.backend->make_scheme(
-      plan.method, plan.single(), {plan.problem, alone, placement.device_options(settings)});
-  scheme->initialise();
-  scheme->set_step(plan.dt);
-  scheme->measure(0);
-  const double initial_square = mean_over_tau(scheme->collect().back()).square;
+  const Cost cost = plan.scheme->cost(plan.problem, 1);
+  BareRun run(plan, *placement.backend, placement.device_options(settings));
+  State& state = run.state();
+  state.measure(0);
+  const double initial_square = mean_over_tau(state.collect().back()).square;
 
-  double time = 0;
   const auto take = [&](Index steps) {
     for (Index done = 0; done < steps;) {
-      for (Index k = 0; k < plan.batch && done < steps; ++k, ++done) {
-        scheme->step(time);
-        scheme->measure(time += plan.dt);
+      for (Index k = 0; k < cost.steps_per_batch && done < steps; ++k, ++done) {
+        run.step();
+        state.measure(run.time());
       }
-      if (auto error = blow_up(plan, mean_over_tau(scheme->collect().back()), initial_square, time))
+      if (auto error =
+              blow_up(plan, mean_over_tau(state.collect().back()), initial_square, run.time()))
         throw Error(*error);
     }
   };
   take(1);  // Warms up, and on a GPU captures the graph.
   const auto steps = static_cast<Index>(
-      std::clamp(options.sample_seconds / scheme->time([&] { take(1); }), 1.0, 256.0));
+      std::clamp(options.sample_seconds / state.time([&] { take(1); }), 1.0, 256.0));
   std::vector<double> samples(options.repeats);
   for (double& sample : samples)
-    sample = scheme->time([&] { take(steps); }) / static_cast<double>(steps);
+    sample = state.time([&] { take(steps); }) / static_cast<double>(steps);
   std::ranges::sort(samples);
 
-  Profile shares = scheme->profile([&] { take(steps); });
+  Profile shares = state.profile([&] { take(steps); });
   double total = 0;
   for (const auto& share : shares) total += share.second;
   for (auto& share : shares) share.second /= total;
 
-  const Problem& problem = plan.problem;
-  const auto stored = static_cast<double>(problem.stored_cells());
   // Read F and write H; read F and H, and write F.
   constexpr int passes = 5;
-  return Timing{plan.settings,
-                (samples[samples.size() / 2] + samples[(samples.size() - 1) / 2]) / 2,
-                samples.front(),
-                samples.back(),
-                static_cast<double>(settings.n * settings.n *
-                                    (traits_of(plan.method).two_scale ? plan.settings.n_tau : 1)),
-                stored,
-                passes * needs.state,
-                shares};
+  return Timing{
+      plan.settings,        (samples[samples.size() / 2] + samples[(samples.size() - 1) / 2]) / 2,
+      samples.front(),      samples.back(),
+      cost.nominal_values,  cost.stored_values,
+      passes * needs.state, shares};
 }
 
 std::vector<Settings> sweep_cases(const Settings& base, const BenchmarkOptions& options) {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "driver/placement.hpp"
+#include "plan/placement.hpp"
 
 namespace strobeam {
 

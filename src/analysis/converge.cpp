@@ -4,14 +4,14 @@
 
 #include "analysis/study.hpp"
 #include "case/case_reader.hpp"
-#include "driver/plan.hpp"
-#include "driver/run_case.hpp"
-#include "driver/step_rule.hpp"
 #include "io/files.hpp"
 #include "io/format_version.hpp"
 #include "io/json.hpp"
 #include "io/run_folder.hpp"
 #include "model/fail.hpp"
+#include "plan/plan.hpp"
+#include "plan/scheme_choice.hpp"
+#include "run/run_case.hpp"
 
 namespace strobeam {
 namespace {
@@ -20,10 +20,6 @@ constexpr const char* table_name = "converge.json";
 
 Plan rough_plan(const Settings& settings) {
   return make_plan(settings, {.survey_points = 128});
-}
-
-bool is_fourier(Method method) {
-  return method == Method::splitting || method == Method::spectral;
 }
 
 /// The case of `first`, with `doublings` more levels of resolution.
@@ -36,7 +32,8 @@ Settings refined(const Plan& first, int doublings, bool in_space) {
     override_setting(settings, "time.steps", std::to_string(settings.steps * factor), "--levels");
   settings.dt /= static_cast<double>(factor);
   // The unit step of the other schemes already shrinks with the spacing.
-  if (!in_space || is_fourier(first.method)) settings.cfl /= static_cast<double>(factor);
+  if (!in_space || first.scheme->fast_time == FastTime::followed)
+    settings.cfl /= static_cast<double>(factor);
   return settings;
 }
 
@@ -52,32 +49,31 @@ Settings with_scheme(Settings settings, const std::string& scheme, double cfl) {
 
 double cost_of(const Settings& settings) {
   const Plan plan = rough_plan(settings);
-  const double safe_step = safe_cfl(plan.method) *
-                           unit_step(plan.method, plan.problem, plan.problem.survey.largest_field);
-  return cost_rate(plan.method, plan.problem) * safe_step / plan.dt;
+  return nanoseconds_per_time(*plan.scheme, plan.problem, plan.dt);
 }
 
 Settings reference_for(const Plan& first, int levels, bool in_space) {
+  using References = ReferenceSchemes;
+  const SchemeFacts& scheme = *first.scheme;
   const Settings finest = refined(first, levels - 1, in_space);
   // When only the step is refined, a finite-difference scheme tends to its own grid's solution.
-  const bool tends_to_truth = in_space || !traits_of(first.method).two_scale;
-  if (!finest.self_field && tends_to_truth) return with_scheme(finest, "exact", 0);
+  const bool tends_to_truth = in_space || scheme.fast_time != FastTime::on_planes;
+  if (!finest.self_field && tends_to_truth) return with_scheme(finest, References::linear, 0);
 
-  const bool fourth_order = first.method == Method::high_order || first.method == Method::spectral;
   Settings finer = refined(first, in_space ? levels : levels + 2, in_space);
-  if (!tends_to_truth || first.method == Method::limit || first.method == Method::second_order)
+  if (!tends_to_truth || scheme.accuracy.order_in_epsilon || scheme.name == References::following)
     return finer;
 
   // A second-order run one level finer would bias the last order; a high-order one does not.
-  if (in_space && !fourth_order) finer = with_scheme(finest, "high-order", 0);
-  if (first.method == Method::spectral) return finer;
-  Settings spectral =
-      with_scheme(in_space && fourth_order ? finer : finest, "spectral", fourth_order ? 0.5 : 1);
-  // Short splitting steps are so accurate that the reference needs short ones too.
-  if (first.method == Method::splitting)
-    spectral.cfl = std::min(1.0, 4 * rough_plan(finest).dt / rough_plan(spectral).dt);
+  const bool fourth_order = scheme.accuracy.order_in_time >= 4;
+  if (in_space && !fourth_order) finer = with_scheme(finest, References::on_planes, 0);
+  Settings following = with_scheme(in_space && fourth_order ? finer : finest, References::following,
+                                   fourth_order ? 0.5 : 1);
+  // Steps that follow the fast time may be so short that the reference needs short ones too.
+  if (scheme.fast_time == FastTime::followed)
+    following.cfl = std::min(1.0, 4 * rough_plan(finest).dt / rough_plan(following).dt);
   const bool feasible = finest.end / finest.epsilon < 1e6;
-  return feasible && cost_of(spectral) < cost_of(finer) ? spectral : finer;
+  return feasible && cost_of(following) < cost_of(finer) ? following : finer;
 }
 
 Summary run_to_end(const Settings& settings, const RunOptions& options, const Study& study) {
@@ -116,9 +112,10 @@ std::vector<ConvergenceSeries> run_convergence(const Settings& base,
     const RunOptions reference = study.options_for(prefix + "reference");
     reporter.note("running " + reference.folder.string());
     const Summary truth = run_to_end(references[k], reference, study);
-    series.reference = truth.scheme == "exact" ? "exact"
-                                               : fmt::format("{}, n = {}, {} steps", truth.scheme,
-                                                             references[k].n, truth.steps);
+    series.reference =
+        truth.scheme == ReferenceSchemes::linear
+            ? truth.scheme
+            : fmt::format("{}, n = {}, {} steps", truth.scheme, references[k].n, truth.steps);
     for (int level = 0; level < levels; ++level) {
       const Settings settings = refined(firsts[k], level, in_space);
       const RunOptions one = study.options_for(fmt::format("{}level{}", prefix, level));

@@ -1,17 +1,17 @@
 #include "analysis/scan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "analysis/scan_merge.hpp"
 #include "analysis/scan_table.hpp"
 #include "analysis/study.hpp"
-#include "driver/placement.hpp"
-#include "driver/run_case.hpp"
 #include "io/history_file.hpp"
 #include "io/json.hpp"
 #include "io/run_folder.hpp"
+#include "plan/placement.hpp"
+#include "run/run_case.hpp"
 
 namespace strobeam {
 namespace {
@@ -44,16 +44,20 @@ void run_row(ScanRow& row, const Study& study, const Ranks& ranks) {
 }
 
 void share(ScanRow& row, int owner, const Ranks& ranks) {
-  std::string text =
-      json_text({row.status, row.code, row.error, row.final ? Json(*row.final) : Json()});
+  Json final;
+  for (const HistoryColumn& column : history_columns) {
+    if (row.final) final[column.name] = (*row.final).*column.value;
+  }
+  std::string text = json_text({row.status, row.code, row.error, final});
   ranks.broadcast(text, owner);
   const Json shared = Json::parse(text);
   row = {row.variant, shared[0], shared[1], shared[2], {}};
   if (shared[3].is_null()) return;
-  // JSON writes a moment that does not exist as null.
-  std::ranges::transform(shared[3], row.final.emplace().begin(), [](const Json& moment) {
-    return moment.is_null() ? NAN : moment.get<double>();
-  });
+  HistoryRow& values = row.final.emplace();
+  for (const HistoryColumn& column : history_columns) {
+    const Json& value = shared[3][column.name];  // JSON writes NaN as null.
+    values.*column.value = value.is_null() ? NAN : value.get<double>();
+  }
 }
 
 }  // namespace
@@ -62,7 +66,7 @@ std::vector<ScanRow> run_scan(const Settings& base, const std::vector<std::strin
                               const RunOptions& options, const Ranks& ranks) {
   const Study study(options);
   std::vector<ScanRow> rows;
-  ranks.together([&] {
+  ranks.with_shared_errors([&] {
     for (Variant& variant : expand_variations(base, variations))
       rows.push_back({std::move(variant)});
   });

@@ -45,11 +45,10 @@ std::vector<Column> columns_of(const std::vector<ScanRow>& rows) {
   add("status", "how the case ended", [](const ScanRow& row) { return row.status; });
   add("exit_code", "exit code of the case",
       [](const ScanRow& row) { return std::optional<double>(static_cast<int>(row.code)); });
-  for (std::size_t k = 0; k < history_columns.size(); ++k) {
-    add(history_columns.at(k).name, std::string("final ") + history_columns.at(k).meaning,
-        [k](const ScanRow& row) {
-          return row.final ? std::optional(row.final->at(k)) : std::nullopt;
-        });
+  for (const HistoryColumn& column : history_columns) {
+    add(column.name, std::string("final ") + column.meaning, [&](const ScanRow& row) {
+      return row.final ? std::optional((*row.final).*column.value) : std::nullopt;
+    });
   }
   add("folder", "folder of the case", [](const ScanRow& row) { return row.variant.name; });
   add("error", "why the case failed", [](const ScanRow& row) { return row.error; });
@@ -148,10 +147,9 @@ std::vector<ScanRow> read_scan_table(const std::filesystem::path& folder) {
         override_setting(row.variant.settings, key, text, file.path().string());
     }
     if (row.status != "complete") continue;
-    std::ranges::transform(history_columns, row.final.emplace().begin(),
-                           [&](const HistoryColumn& column) {
-                             return file.has_variable(column.name) ? number(column.name) : NAN;
-                           });
+    HistoryRow& final = row.final.emplace();
+    for (const HistoryColumn& column : history_columns)
+      final.*column.value = file.has_variable(column.name) ? number(column.name) : NAN;
   }
   return rows;
 }

@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "driver/plan.hpp"
+#include "analysis/bare_run.hpp"
 
 namespace strobeam {
 
@@ -26,13 +26,9 @@ CheckResult check_known_result(const Placement& placement, const Settings& tunin
                                .steps = 6,
                                .precision = tuning.precision});
 
-  const Ranks alone;
-  const auto scheme = placement.backend->make_scheme(
-      plan.method, plan.single(), {plan.problem, alone, placement.device_options(tuning)});
-  scheme->initialise();
-  scheme->set_step(plan.dt);
-  for (Index k = 0; k < plan.steps; ++k) scheme->step(static_cast<double>(k) * plan.dt);
-  const Snapshot snapshot = scheme->snapshot(plan.problem.end);
+  BareRun run(plan, *placement.backend, placement.device_options(tuning));
+  for (Index k = 0; k < plan.steps; ++k) run.step();
+  const Snapshot snapshot = run.state().snapshot(plan.problem.end);
 
   double error = 0;
   for (const Point& point : known) {
@@ -40,7 +36,7 @@ CheckResult check_known_result(const Placement& placement, const Settings& tunin
         std::abs(snapshot.f_filtered[point.row * plan.settings.n + point.column] - point.value) /
         known[0].value;
   }
-  return {error, error < (plan.single() ? 2e-5 : 1e-9)};
+  return {error, error < (plan.problem.single ? 2e-5 : 1e-9)};
 }
 
 }  // namespace strobeam

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/placement.hpp"
+#include "plan/placement.hpp"
 
 namespace strobeam {
 
@@ -9,7 +9,7 @@ struct CheckResult {
   bool passed = false;
 };
 
-/// Runs a small case with the self field through every operator of `lax-wendroff`, and compares
+/// Runs a small case with the self field through every operator of the default scheme, and compares
 /// it with the values that an independent implementation of the scheme gives.
 CheckResult check_known_result(const Placement& placement, const Settings& tuning);
 

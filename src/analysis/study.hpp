@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string>
 
-#include "driver/reporter.hpp"
+#include "run/reporter.hpp"
 #include "strobeam/run.hpp"
 
 namespace strobeam {

@@ -1,12 +1,12 @@
 #include "strobeam/strobeam.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <omp.h>
 
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
-#include "driver/run_case.hpp"
 #include "io/fields_file.hpp"
+#include "run/run_case.hpp"
 
 namespace strobeam {
 

@@ -4,6 +4,7 @@
 
 #include "case/text.hpp"
 #include "model/fail.hpp"
+#include "schemes/catalogue.hpp"
 
 namespace strobeam {
 
@@ -43,11 +44,7 @@ std::span<const Setting> all_settings() {
       {"time.dt", Number{&S::dt, tiny, huge}, "the longest step, instead of cfl", false, "step"},
       {"time.steps", Count{&S::steps, 1, most_steps, false}, "steps to time.end, instead of cfl",
        false, "step"},
-      {"solver.scheme",
-       Choice{&S::scheme,
-              {"lax-wendroff", "splitting", "limit", "second-order", "exact", "high-order",
-               "spectral", "auto"}},
-       "the method", fixed},
+      {"solver.scheme", Choice{&S::scheme, scheme_names()}, "the method", fixed},
       {"solver.prepared", Flag{&S::prepared}, "start from data without fast oscillations", fixed},
       {"solver.symmetry", Flag{&S::symmetry}, "use the symmetries that the case has", fixed},
       {"solver.precision", Choice{&S::precision, {"double", "single"}}, "of the state", fixed},

@@ -24,7 +24,7 @@ RunOptions CaseArguments::run_options(const Ranks& ranks) const {
   RunOptions all = options;
   all.folder =
       folder.empty() ? fs::path("results") / fs::path(path).stem() : with_home_expanded(folder);
-  ranks.together([&] {
+  ranks.with_shared_errors([&] {
     if (!wall_time.empty()) all.wall_seconds = parse_duration(wall_time);
   });
   catch_stop_signals();
@@ -34,7 +34,7 @@ RunOptions CaseArguments::run_options(const Ranks& ranks) const {
 
 Settings CaseArguments::load(const Ranks& ranks) const {
   Settings settings;
-  ranks.together([&] { settings = load_case(with_home_expanded(path), overrides); });
+  ranks.with_shared_errors([&] { settings = load_case(with_home_expanded(path), overrides); });
   return settings;
 }
 

@@ -1,6 +1,6 @@
 #include "analysis/compare.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/home_path.hpp"
 #include "cli/commands.hpp"

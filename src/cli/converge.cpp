@@ -1,6 +1,6 @@
 #include "analysis/converge.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 

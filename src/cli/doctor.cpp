@@ -1,8 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "analysis/self_check.hpp"
 #include "cli/commands.hpp"
 #include "kernels/cpu/device.hpp"
+#include "schemes/catalogue.hpp"
 
 namespace strobeam::cli {
 namespace {
@@ -60,6 +62,7 @@ bool check_gpus() {
 ExitCode doctor() {
   fmt::print("strobeam {}\nmpi: {}\n", STROBEAM_VERSION,
              mpi_version().empty() ? "not in this build" : mpi_version());
+  fmt::print("schemes: {}\n", fmt::join(scheme_names(), ", "));
   const bool cpu_passed = check_cpu();
   return check_gpus() && cpu_passed ? ExitCode::done : ExitCode::no_resources;
 }

@@ -7,6 +7,7 @@
 #include "case/case_writer.hpp"
 #include "cli/commands.hpp"
 #include "model/fail.hpp"
+#include "schemes/catalogue.hpp"
 
 namespace strobeam::cli {
 namespace {
@@ -56,7 +57,8 @@ CLI::App& add_case_command(CLI::App& app, const char* name, const char* help,
   command.add_option("--wall-time", arguments.wall_time,
                      "Stop with a checkpoint within this time, such as 23h50m");
   command.add_flag("-q,--quiet", arguments.options.quiet, "Print only warnings and errors");
-  command.footer("Settings [defaults]:\n" + settings_help() + "\n" + examples);
+  command.footer("Settings [defaults]:\n" + settings_help() + "\nSchemes [as an example]:\n" +
+                 schemes_help() + "\n" + examples);
   return command;
 }
 
@@ -141,7 +143,7 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
 
   if (run_command) return run(with_case, dry, ranks);
   if (scan_command) return scan(with_case, ranks);
-  ranks.together([&] {
+  ranks.with_shared_errors([&] {
     if (ranks.size() > 1)
       refuse("only run and scan use several ranks; start this command without a launcher");
   });

@@ -1,8 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "driver/reporter.hpp"
-#include "driver/run_case.hpp"
+#include "run/reporter.hpp"
+#include "run/run_case.hpp"
 
 namespace strobeam::cli {
 

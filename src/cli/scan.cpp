@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/scan_table.hpp"
 #include "cli/commands.hpp"

@@ -47,18 +47,18 @@ auto intact(const std::filesystem::path& path, const Read& read) {
 }  // namespace
 
 CheckpointWriter::CheckpointWriter(const std::filesystem::path& path, const std::string& case_text,
-                                   const std::string& progress, const StateShape& shape,
-                                   bool single)
+                                   const std::string& progress,
+                                   const std::vector<Dimension>& dimensions, bool single)
     : pending_(path), file_(pending_.aside(), NetcdfFile::Mode::create) {
   file_.describe("Strobeam checkpoint", case_text);
   file_.set_attribute("", "progress", progress);
   file_.set_attribute("", "checksum", header_checksum(case_text, progress));
-  file_.add_dimension("row", shape.rows);
-  file_.add_dimension("tau", shape.planes);
-  file_.add_dimension("xi2", shape.n);
-  file_.add_variable("state", {"row", "tau", "xi2"}, "stored rows and planes of the solution",
+  std::vector<std::string> names;
+  for (const Dimension& dimension : dimensions)
+    file_.add_dimension(names.emplace_back(dimension.name), dimension.length);
+  file_.add_variable("state", names, "the solution as its scheme stores it",
                      single ? NC_FLOAT : NC_DOUBLE);
-  file_.add_variable("row_checksum", {"row"}, "CRC-32 of each row of the state", NC_UINT);
+  file_.add_variable("row_checksum", {names.at(0)}, "CRC-32 of each row of the state", NC_UINT);
   file_.end_definitions();
 }
 
@@ -79,8 +79,7 @@ CheckpointReader::CheckpointReader(const std::filesystem::path& path) {
   const bool whole = intact(path, [&] {
     case_text_ = file.text_attribute("case").value_or("");
     progress_ = file.text_attribute("progress").value_or("");
-    const auto dimensions = file.dimensions("state");
-    shape_ = {dimensions.at(0).length, dimensions.at(1).length, dimensions.at(2).length};
+    dimensions_ = file.dimensions("state");
     return file.text_attribute("checksum") == header_checksum(case_text_, progress_);
   });
   if (!whole) damaged(path, "its header fails the checksum");

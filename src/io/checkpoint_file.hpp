@@ -10,20 +10,13 @@
 
 namespace strobeam {
 
-/// The state is stored as `state(row, tau, xi2)`, whatever the back end or the number of ranks.
-struct StateShape {
-  Index rows = 0;
-  Index planes = 0;
-  Index n = 0;
-
-  bool operator==(const StateShape&) const = default;
-};
-
-/// Writes a checkpoint aside; the previous one stays until `commit`.
+/// A row is one entry of the first dimension. Writes a checkpoint aside; the previous one stays
+/// until `commit`.
 class CheckpointWriter {
  public:
   CheckpointWriter(const std::filesystem::path& path, const std::string& case_text,
-                   const std::string& progress, const StateShape& shape, bool single);
+                   const std::string& progress, const std::vector<Dimension>& dimensions,
+                   bool single);
 
   void add_row(std::span<const double> values);
   void commit();
@@ -41,14 +34,14 @@ class CheckpointReader {
 
   [[nodiscard]] const std::string& case_text() const { return case_text_; }
   [[nodiscard]] const std::string& progress() const { return progress_; }
-  [[nodiscard]] const StateShape& shape() const { return shape_; }
+  [[nodiscard]] const std::vector<Dimension>& dimensions() const { return dimensions_; }
   [[nodiscard]] std::vector<double> row(Index index) const;
 
  private:
   std::optional<NetcdfFile> file_;
   std::string case_text_;
   std::string progress_;
-  StateShape shape_;
+  std::vector<Dimension> dimensions_;
 };
 
 }  // namespace strobeam

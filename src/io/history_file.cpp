@@ -1,5 +1,7 @@
 #include "io/history_file.hpp"
 
+#include <algorithm>
+
 namespace strobeam {
 
 void define_history(NetcdfFile& file, const std::string& case_text) {
@@ -18,9 +20,9 @@ void append_history(RecordFile& history, const std::vector<HistoryRow>& rows) {
   const Index first = history.records();
   history.append(std::ssize(rows), [&](NetcdfFile& file) {
     std::vector<double> values(rows.size());
-    for (std::size_t k = 0; k < history_columns.size(); ++k) {
-      for (std::size_t row = 0; row < rows.size(); ++row) values[row] = rows[row].at(k);
-      file.write(history_columns.at(k).name, first, values);
+    for (const HistoryColumn& column : history_columns) {
+      std::ranges::transform(rows, values.begin(), column.value);
+      file.write(column.name, first, values);
     }
   });
 }
@@ -29,8 +31,8 @@ HistoryRow final_history_row(const std::filesystem::path& path) {
   const NetcdfFile file(path, NetcdfFile::Mode::read);
   const Index last = file.dimensions("time").at(0).length - 1;
   HistoryRow row{};
-  for (std::size_t k = 0; k < row.size(); ++k)
-    row.at(k) = file.read(history_columns.at(k).name, last, 1).at(0);
+  for (const HistoryColumn& column : history_columns)
+    row.*column.value = file.read(column.name, last, 1).at(0);
   return row;
 }
 

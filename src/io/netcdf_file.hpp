@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "io/format_version.hpp"
-#include "model/portable.hpp"
+#include "model/dimension.hpp"
 #include "strobeam/error.hpp"
 
 namespace strobeam {
@@ -20,11 +20,6 @@ namespace strobeam {
 /// The refusal of a file that is whole, but from a later version.
 class LaterFormatError : public Error {
   using Error::Error;
-};
-
-struct Dimension {
-  std::string name;
-  Index length;
 };
 
 /// A netCDF-C++ file that follows Strobeam's conventions, and fails with Strobeam's errors: bad

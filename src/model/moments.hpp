@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cmath>
 
 #include "model/matrix.hpp"
@@ -49,40 +48,5 @@ struct Moments {
 };
 
 static_assert(sizeof(Moments) == Moments::count * sizeof(double));
-
-/// One row of the history, in the order of `history_columns`.
-using HistoryRow = std::array<double, 7>;
-
-struct HistoryColumn {
-  const char* name;
-  const char* meaning;
-};
-
-inline constexpr std::array<HistoryColumn, 7> history_columns{{
-    {"time", "time"},
-    {"mass", "integral of f"},
-    {"rms", "square root of the integral of xi1^2 f_filtered"},
-    {"r_rms", "root mean square of r"},
-    {"v_rms", "root mean square of v"},
-    {"rv_mean", "mean of r v"},
-    {"emittance", "rms emittance"},
-}};
-
-/// Where negative values of f take a second moment below zero, its root is not a number.
-inline HistoryRow history_row(double time, const Moments& filtered, const Moments& laboratory,
-                              double emittance) {
-  return {time,
-          filtered.mass,
-          std::sqrt(filtered.xi1_xi1),
-          std::sqrt(laboratory.xi1_xi1 / laboratory.mass),
-          std::sqrt(laboratory.xi2_xi2 / laboratory.mass),
-          laboratory.xi1_xi2 / laboratory.mass,
-          laboratory.xi1_xi1 > 0 ? emittance : NAN};
-}
-
-inline HistoryRow history_row(double time, double tau, const Moments& filtered) {
-  const Moments laboratory = filtered.moved(Matrix::to_laboratory(tau));
-  return history_row(time, filtered, laboratory, laboratory.emittance());
-}
 
 }  // namespace strobeam

@@ -21,9 +21,11 @@ struct Problem {
   BeamSurvey survey;
   WholeBeam whole_beam;
   Grid grid;
+  Index n_tau = 0;  ///< Over 2 pi, for a scheme on planes.
   TauGrid tau_grid;
   bool mirrored = false;  ///< F(-xi) = F(xi), so only the rows with xi1 >= 0 are stored.
   bool prepared = true;
+  bool single = false;  ///< The precision of the state.
   double end = 0;
 
   [[nodiscard]] Index stored_rows() const { return mirrored ? grid.n / 2 : grid.n; }

@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 #include <new>
+#include <vector>
 
 namespace strobeam {
 
@@ -18,7 +19,7 @@ Error current_error() {
   }
 }
 
-void Ranks::together(const std::function<void()>& body) const {
+void Ranks::with_shared_errors(const std::function<void()>& body) const {
   std::string message;
   ExitCode code = ExitCode::done;
   try {
@@ -38,9 +39,25 @@ void Ranks::together(const std::function<void()>& body) const {
 }
 
 void Ranks::on_root(const std::function<void()>& body) const {
-  together([&] {
+  with_shared_errors([&] {
     if (is_root()) body();
   });
+}
+
+void Ranks::gather_in_order(Index count, Index record_size,
+                            const std::function<void(Index, std::span<double>)>& fill,
+                            const std::function<void(std::span<const double>)>& take) const {
+  std::vector<double> values(record_size);
+  for (int owner = 0; owner < size(); ++owner) {
+    const Index records =
+        first_of_share(count, owner + 1, size()) - first_of_share(count, owner, size());
+    for (Index record = 0; record < records; ++record) {
+      if (rank() == owner) fill(record, values);
+      if (owner != 0 && rank() == owner) send(std::as_bytes(std::span(values)), 0);
+      if (owner != 0 && is_root()) receive(std::as_writable_bytes(std::span(values)), owner);
+      if (is_root()) take(values);
+    }
+  }
 }
 
 int launched_processes() {

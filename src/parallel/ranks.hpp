@@ -52,8 +52,14 @@ class Ranks {
 
   /// Runs `body` on every rank. If it fails on any, all throw the same `SharedError`.
   /// `body` itself must not communicate.
-  void together(const std::function<void()>& body) const;
+  void with_shared_errors(const std::function<void()>& body) const;
   void on_root(const std::function<void()>& body) const;
+
+  /// Of `count` records that are dealt out by `first_of_share`, each rank fills its own, counted
+  /// from zero, and the root takes them all in order.
+  void gather_in_order(Index count, Index record_size,
+                       const std::function<void(Index, std::span<double>)>& fill,
+                       const std::function<void(std::span<const double>)>& take) const;
 };
 
 /// All processes of the job if a launcher started several, and otherwise this one.

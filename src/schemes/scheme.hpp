@@ -1,69 +1,112 @@
-// The one virtual boundary: all that the driver knows of a scheme, a back end or a precision.
+// The one virtual boundary: all that a run knows of a scheme, a back end or a precision.
+// With several ranks, all of them must make the same calls.
 #pragma once
 
 #include <functional>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
-#include "kernels/common/arrays.hpp"
 #include "kernels/common/device_options.hpp"
-#include "model/moments.hpp"
+#include "model/dimension.hpp"
+#include "model/history_row.hpp"
 #include "model/problem.hpp"
+#include "model/warning.hpp"
 #include "parallel/ranks.hpp"
 #include "strobeam/snapshot.hpp"
 
 namespace strobeam {
 
-/// The moments of each stored plane, at one time.
+/// The moments at each of `Problem::tau_grid`'s planes, at one time.
 using PlaneMoments = std::vector<Moments>;
 
 /// How many measurements may be queued between two calls of `collect`.
 inline constexpr int longest_batch = 16;
+
+/// Hears what a scheme has to tell the user.
+class Listener {
+ public:
+  virtual ~Listener() = default;
+
+  virtual void note(const std::string& /*text*/) {}
+  virtual void warn(const Warning& /*warning*/) {}
+  [[nodiscard]] virtual bool has_warned(const std::string& /*topic*/) const { return false; }
+};
 
 /// What it takes to build any scheme.
 struct SchemeContext {
   const Problem& problem;
   const Ranks& ranks;
   DeviceOptions options;
+  Listener& listener;
 };
 
-/// With several ranks, all of them must make the same calls, apart from the row access.
-class Scheme {
+/// A checkpoint holds a state as an array of a shape that the state chooses, and moves it a
+/// record at a time. The first dimension counts the records.
+struct StoredShape {
+  std::vector<Dimension> dimensions;
+  bool single = false;  ///< Whether floats hold the values exactly.
+
+  [[nodiscard]] Index records() const { return dimensions.at(0).length; }
+  [[nodiscard]] Index record_size() const {
+    Index size = 1;
+    for (std::size_t k = 1; k < dimensions.size(); ++k) size *= dimensions[k].length;
+    return size;
+  }
+};
+
+using RecordSink = std::function<void(std::span<const double>)>;
+
+struct StoredState {
+  StoredShape shape;
+  std::function<std::vector<double>(Index)> record;
+
+  /// Refuses a checkpoint that cannot be this state's.
+  void require(bool fits) const;
+};
+
+/// The solution as a scheme holds it, and every way to get it out.
+class State {
  public:
-  virtual ~Scheme() = default;
+  virtual ~State() = default;
 
-  /// Sets the state at time zero.
-  virtual void initialise() = 0;
-  /// Call this instead, after `write_row` has restored every row.
-  virtual void restored() {}
-  /// The largest |E| in the box when it was last worked out, if the step depends on it.
-  virtual std::optional<double> largest_field() { return std::nullopt; }
-
-  /// May copy to the device, so call it only when the step changes.
-  virtual void set_step(double dt) = 0;
-  /// Queues the step from `time`, without waiting for the device.
-  virtual void step(double time) = 0;
   /// Queues the moments of the state, which is at `time`.
   virtual void measure(double time) = 0;
   /// Waits for the device, and returns what was measured since the last call.
   virtual std::vector<PlaneMoments> collect() = 0;
-  /// The history at any time, for a scheme that has it in closed form.
+  /// The history at any time, for a state that has it in closed form.
   virtual std::optional<HistoryRow> exact_row(double /*time*/) { return std::nullopt; }
-
-  /// Complete on the root rank only.
+  /// The largest |E| when it was last worked out, if the step depends on it.
+  virtual std::optional<double> largest_field() { return std::nullopt; }
+  /// Complete on the root rank only. Warns if the snapshot shows that resolution is lost.
   virtual Snapshot snapshot(double time) = 0;
-  /// The share of the L2 norm in the highest quarter of the tau modes.
-  virtual double tau_tail() { return 0; }
 
-  /// This rank's part of the state. A row is `planes` lines of `n` values.
-  [[nodiscard]] virtual Slab slab() const = 0;
-  virtual void read_row(Index row, std::span<double> values) = 0;
-  virtual void write_row(Index row, std::span<const double> values) = 0;
+  /// May warn of what the means over tau show at these times, the last of which is now.
+  virtual void watch(std::span<const double> /*times*/, std::span<const Moments> /*means*/) {}
+  /// Likewise for a row of the history. It must not communicate.
+  virtual void watch(const HistoryRow& /*row*/) {}
+
+  [[nodiscard]] virtual StoredShape stored_shape() const = 0;
+  /// Hands each record in turn to `sink`, on the root rank.
+  virtual void save(const RecordSink& sink) = 0;
+  /// Takes the place of `Scheme::initialise`.
+  virtual void load(const StoredState& stored) = 0;
 
   /// The seconds that `body` takes by the back end's own clock, in all and by operator.
   virtual double time(const std::function<void()>& body) = 0;
   virtual Profile profile(const std::function<void()>& body) = 0;
+};
+
+class Scheme {
+ public:
+  virtual ~Scheme() = default;
+
+  virtual State& state() = 0;
+  /// Sets the state at time zero.
+  virtual void initialise() = 0;
+  /// Queues a step from `time`. It waits for the device only if `dt` is not that of the last one.
+  virtual void step(double time, double dt) = 0;
 };
 
 }  // namespace strobeam

@@ -3,15 +3,16 @@
 
 #include <random>
 
+#include "kernels/common/density.hpp"
 #include "kernels/cpu/tau_transform.hpp"
-#include "schemes/buffer.hpp"
+#include "schemes/parts/buffer.hpp"
 #include "support.hpp"
 
 namespace strobeam {
 namespace {
 
-using Overrides = std::vector<std::string>;
 using testing::largest_difference;
+using testing::Overrides;
 
 std::vector<double> outcome(const Overrides& overrides) {
   return testing::SmallRun(cpu_backend(), overrides).outcome();
@@ -51,6 +52,8 @@ INSTANTIATE_TEST_SUITE_P(
                                 "solver.symmetry=false"},
                       Overrides{"grid.n=50", "solver.scheme=spectral"}));
 
+INSTANTIATE_TEST_SUITE_P(Schemes, CpuKernels, ::testing::ValuesIn(testing::stepping_schemes()));
+
 TEST(TauTransform, DifferentiatesEveryModeAtEverySize) {
   for (const Index planes : {5, 12, 16, 32, 64, 128, 256, 512}) {
     cpu::Device device({});
@@ -64,9 +67,10 @@ TEST(TauTransform, DifferentiatesEveryModeAtEverySize) {
       for (Index j = 0; j < slab.n; ++j) f.line(0, l)[j] = std::sin(angle(l, j));
     }
     cpu::TauTransform<double> transform(device, slab);
-    transform.set_symbol(0, derivative_symbol(grid, [](auto d) { return d; }));
-    transform.set_symbol(1, projection_symbol(grid, 0, 3));
-    transform.apply(Filter<double>{f, {{{0, f}, {1, f}, {1, f}}}, 3});
+    const auto derivative = transform.load(derivative_symbol(grid, [](auto d) { return d; }));
+    const auto tripled = transform.load(projection_symbol(grid, 0, 3));
+    transform.apply(Filter<double>{
+        f, {{{{derivative.data()}, f}, {{tripled.data()}, f}, {{tripled.data()}, f}}}, 3});
     for (Index l = 0; l < planes; ++l) {
       for (Index j = 0; j < slab.n; ++j) {
         const double slope = 2 * mode(j) == planes ? 0 : mode(j) * std::cos(angle(l, j));

@@ -8,17 +8,18 @@
 namespace strobeam {
 namespace {
 
-using Overrides = std::vector<std::string>;
+using testing::Overrides;
 using testing::SmallRun;
 
 class CudaKernels : public ::testing::TestWithParam<Overrides> {};
 
 TEST_P(CudaKernels, AStepNeitherCopiesNorAllocatesNorWaits) {
   SmallRun run(cuda_backend(), GetParam());
+  run.step();
   emulator::counters = {};
-  run.step();
-  run.step();
-  EXPECT_GT(emulator::counters.launches, 0);
+  run.step_and_measure();
+  run.step_and_measure();
+  EXPECT_EQ(emulator::counters.graph_launches, 2);
   EXPECT_EQ(emulator::counters.copies, 0);
   EXPECT_EQ(emulator::counters.allocations, 0);
   EXPECT_EQ(emulator::counters.synchronisations, 0);
@@ -31,19 +32,13 @@ TEST_P(CudaKernels, TheOrderOfThreadsChangesNoBit) {
   emulator::reversed = false;
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Schemes, CudaKernels,
-    ::testing::Values(Overrides{"solver.scheme=lax-wendroff"},
-                      Overrides{"solver.scheme=high-order", "solver.prepared=false"},
-                      Overrides{"solver.scheme=second-order"}, Overrides{"solver.scheme=spectral"},
-                      Overrides{"model.scaling=diffusion", "model.self_field=false",
-                                "model.tension=cos(tau)", "model.epsilon=0.001"}));
+INSTANTIATE_TEST_SUITE_P(Schemes, CudaKernels, ::testing::ValuesIn(testing::stepping_schemes()));
 
 TEST(CudaGraph, ALaterStepIsOneLaunch) {
   SmallRun run(cuda_backend(), {});
   run.step();
   emulator::counters = {};
-  run.scheme->step(run.time);
+  run.step();
   EXPECT_EQ(emulator::counters.graph_launches, 1);
   EXPECT_EQ(emulator::counters.launches, 0);
 }

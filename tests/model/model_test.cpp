@@ -7,7 +7,7 @@
 #include "model/linear_flow.hpp"
 #include "model/quadrature.hpp"
 #include "model/spectrum.hpp"
-#include "schemes/faded_phi.hpp"
+#include "schemes/parts/faded_phi.hpp"
 
 namespace strobeam {
 namespace {

@@ -46,6 +46,23 @@ def call(*words, code=0, program=(STROBEAM,), **popen):
     return done
 
 
+def registered_schemes():
+    """The settings that choose each scheme of the registry, which the program's help lists."""
+    listed = call("run", "--help").stdout.split("Schemes [as an example]:\n")[1].split("\n\n")[0]
+    names = {key: name for name, key in KEYS.items()}
+    cases = []
+    for line in listed.splitlines():
+        example = re.search(r"\[(.*)\]$", line)
+        pairs = (word.split("=") for word in (example[1].split() if example else []))
+        cases.append({"scheme": line.split()[0], **{names[key]: value for key, value in pairs}})
+    assert len(cases) >= 10
+    return cases
+
+
+def scheme_id(case):
+    return "-".join(str(value) for value in case.values())
+
+
 def wait_until(condition):
     deadline = time.monotonic() + 120
     while not condition():

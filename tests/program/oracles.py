@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.integrate import solve_ivp
+from scipy.interpolate import CubicSpline
 from scipy.linalg import expm
 from scipy.special import erf
 
@@ -48,7 +49,7 @@ def characteristics(n, epsilon, phase, tension=paper_tension, beam=paper_beam):
 
 
 def through_lenses(n, epsilon, phase, pieces):
-    """The same for a tension of constant pieces, each (start, value), by their transfer matrices."""
+    """The same for constant pieces of tension, each (start, value), by their transfer matrices."""
     edges = [(start + 2 * np.pi * k, a) for k in range(int(phase / 6) + 1) for start, a in pieces]
     forward = np.eye(2)
     for (start, a), (stop, _) in pairwise(
@@ -58,33 +59,99 @@ def through_lenses(n, epsilon, phase, pieces):
     return paper_beam(*np.tensordot(np.linalg.inv(forward), mesh(n), 1))
 
 
-def linear_lax_wendroff(n, n_tau, epsilon, end, steps, tension, beam, prepared):
-    """The paper's two stages without the self field, with dense matrices in place of transforms."""
-    tau = 2 * np.pi * np.arange(n_tau) / n_tau
-    gap = np.subtract.outer(tau, tau)
-    waves = np.arange(1, n_tau // 2)
-    derivative = -2 / n_tau * sum(k * np.sin(k * gap) for k in waves)
-    primitive = 2 / n_tau * sum(np.sin(k * gap) / k for k in waves)
-    xi1, xi2 = (x[..., None] for x in mesh(n))
-    force = tension(tau) * (xi1 * np.cos(tau) + xi2 * np.sin(tau))
-    e1, e2 = -force * np.sin(tau), force * np.cos(tau)
+def full_model(n, epsilon, end, tension=paper_tension, beam=paper_beam):
+    """The filtered solution with the self field: Fourier derivatives in the rotating frame, the
+    field from the projection-slice theorem, and SciPy's integrator in time."""
+    xi1, xi2 = mesh(n)
+    axis, h = xi1[:, 0], 8 / n
+    wave = 2j * np.pi * np.fft.fftfreq(n, h)
+    k = np.pi / 8 * np.arange(1, n)  # The modes of rho over a period of 16.
+    r = np.linspace(-6, 6, 1200)
+    kr = np.outer(r, k)
+    shell = (np.exp(1j * kr) * (1 - 1j * kr) - 1) / k**2 / r[:, None]
 
-    moved = epsilon * prepared * (primitive - primitive[0]).T
-    f = beam(xi1 - e1 @ moved, xi2 - e2 @ moved)
+    def rates(time, values):
+        f, tau = values.reshape(n, n), time / epsilon
+        c, s = np.cos(tau), np.sin(tau)
+        first, second = (np.exp(-1j * np.outer(k * part, axis)) for part in (c, s))
+        rho = ((first @ f) * second).sum(1) * h * h / 16
+        field = f.sum() * h * h / 16 * r / 2 + 2 * (shell @ rho).real + tension(tau) * r
+        along = np.fft.ifft2(np.fft.fft2(f) * (c * wave - s * wave[:, None])).real
+        return -(CubicSpline(r, field)(xi1 * c + xi2 * s) * along).ravel()
 
-    dt, above = end / steps, np.eye(n, k=1)
-    difference, neighbours = (above - above.T) * n / 16, (above + above.T) / 4
+    solution = solve_ivp(
+        rates, (0, end), beam(xi1, xi2).ravel(), "DOP853", [end], rtol=1e-9, atol=1e-9
+    )
+    return solution.y.reshape(n, n)
 
+
+class DenseGrid:
+    """The paper's operators without the self field, with dense matrices in place of transforms."""
+
+    def __init__(self, n, n_tau, tension):
+        self.tau = tau = 2 * np.pi * np.arange(n_tau) / n_tau
+        gap = np.subtract.outer(tau, tau)
+        self.waves = np.arange(1, n_tau // 2)
+        self.derivative = -2 / n_tau * sum(k * np.sin(k * gap) for k in self.waves).T
+        self.primitive = 2 / n_tau * sum(np.sin(k * gap) / k for k in self.waves)
+        self.xi1, self.xi2 = (x[..., None] for x in mesh(n))
+        force = tension(tau) * (self.xi1 * np.cos(tau) + self.xi2 * np.sin(tau))
+        self.e1, self.e2 = -force * np.sin(tau), force * np.cos(tau)
+        above = np.eye(n, k=1)
+        self.difference, self.neighbours = (above - above.T) * n / 16, (above + above.T) / 4
+
+    def first(self, beam, epsilon):
+        moved = epsilon * (self.primitive - self.primitive[0]).T
+        return beam(self.xi1 - self.e1 @ moved, self.xi2 - self.e2 @ moved)
+
+    @staticmethod
     def apply(matrix, first, second):
         return np.einsum("ab,bjl->ajl", matrix, first) + np.einsum("ab,ibl->ial", matrix, second)
 
-    stiff = dt / (2 * epsilon) * derivative.T
+    def average(self, f):
+        return self.apply(self.neighbours, f, f)
+
+    def flux(self, f):
+        return self.apply(self.difference, self.e1 * f, self.e2 * f)
+
+    def at(self, f, phase):
+        angle, n_tau = phase - self.tau, self.tau.size
+        weights = 1 + 2 * sum(np.cos(k * angle) for k in self.waves) + np.cos(n_tau / 2 * angle)
+        return f @ weights / n_tau
+
+
+def linear_lax_wendroff(n, n_tau, epsilon, end, steps, tension, beam, prepared):
+    grid, dt = DenseGrid(n, n_tau, tension), end / steps
+    f = grid.first(beam, epsilon * prepared)
+    stiff = dt / (2 * epsilon) * grid.derivative
     solve = np.linalg.inv(np.eye(n_tau) + stiff)
     for _ in range(steps):
-        half = (apply(neighbours, f, f) - dt / 2 * apply(difference, e1 * f, e2 * f)) @ solve
-        f = (f - f @ stiff - dt * apply(difference, e1 * half, e2 * half)) @ solve
-    angle = end / epsilon - tau
-    return f @ (1 + 2 * sum(np.cos(k * angle) for k in waves) + np.cos(n_tau / 2 * angle)) / n_tau
+        half = (grid.average(f) - dt / 2 * grid.flux(f)) @ solve
+        f = (f - f @ stiff - dt * grid.flux(half)) @ solve
+    return grid.at(f, end / epsilon)
+
+
+def micro_macro(n, n_tau, epsilon, end, steps, tension, beam):
+    """The paper's scheme for the diffusion scaling, with the mean G and the rest h held apart."""
+    grid, dt = DenseGrid(n, n_tau, tension), end / steps
+
+    def mean(f):
+        return f.mean(axis=2, keepdims=True) + 0 * f
+
+    def rest(f):
+        return f - mean(f)
+
+    f = grid.first(beam, epsilon)
+    g, h, weight = mean(f), rest(f), dt / epsilon
+    stiff = dt / (2 * epsilon**2) * grid.derivative
+    solve = np.linalg.inv(np.eye(n_tau) + stiff)
+    for _ in range(steps):
+        g_half = grid.average(g) - weight / 2 * mean(grid.flux(h))
+        h_half = (grid.average(h) - weight / 2 * rest(grid.flux(g_half + h))) @ solve
+        g_next = g - weight * mean(grid.flux(h_half))
+        h = (h - h @ stiff - weight * rest(grid.flux((g_next + g) / 2 + h_half))) @ solve
+        g = g_next
+    return grid.at(g + h, end / epsilon**2)
 
 
 # The full model at t = pi/4, from an independent spectral solver: epsilon, then the rms and the

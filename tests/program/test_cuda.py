@@ -3,10 +3,18 @@
 import json
 
 import pytest
-from harness import DIFFUSION, EMULATED, ODD_TENSION, OFF_CENTRE, STROBEAM, call
+from harness import (
+    DIFFUSION,
+    EMULATED,
+    ODD_TENSION,
+    OFF_CENTRE,
+    STROBEAM,
+    call,
+    registered_schemes,
+    scheme_id,
+)
 
 CASES = [
-    {},
     {"n": 50, "n_tau": 24, "cuda_transform": "strided", "every": 0.04},
     {"n": 34, "n_tau": 10, "f0": OFF_CENTRE, "cuda_chunk_mib": 0.004},
     {"n_tau": 6, "tension": ODD_TENSION, "prepared": False, "cuda_transform": "strided"},
@@ -14,8 +22,6 @@ CASES = [
     {"self_field": False, "symmetry": False},
     {"scheme": "high-order", "n": 34, "n_tau": 8},
     {"scheme": "high-order", "n": 20, "n_tau": 16, "symmetry": False, "prepared": False},
-    {"scheme": "limit", "n_tau": 8},
-    {"scheme": "second-order", "n_tau": 8},
     {"scheme": "splitting", "n": 34, "end": 0.005},
     {"scheme": "spectral", "n": 34, "end": 0.01},
     {"scheme": "spectral", "f0": OFF_CENTRE, "end": 0.01},
@@ -40,7 +46,16 @@ def test_equals_the_cpu(run, program, case):
     result.assert_equals(run(**case), 1e-12)
 
 
-@pytest.mark.parametrize("case", [CASES[1], CASES[6], CASES[11]])
+@pytest.mark.parametrize("case", registered_schemes(), ids=scheme_id)
+def test_every_scheme_equals_the_cpu_and_says_where_it_ran(run, program, case):
+    case = {"n": 32, "n_tau": 8, "end": 0.03, **case}
+    result = run(program=program, backend="cuda", **case)
+    stateless = "state:      none" in call(*run.words("none", "--dry-run", **case)).stdout
+    assert result.summary["backend"] == ("cpu" if stateless else "cuda")
+    result.assert_equals(run(**case), 1e-12)
+
+
+@pytest.mark.parametrize("case", [CASES[0], CASES[5], CASES[8]])
 def test_single_precision(run, program, case):
     case = {"end": 0.1, **case}
     run(program=program, backend="cuda", precision="single", **case).assert_equals(

@@ -4,7 +4,16 @@ import time
 from pathlib import Path
 
 import pytest
-from harness import DIFFUSION, EMULATED, OFF_CENTRE, STROBEAM, Result, call, contents
+from harness import (
+    EMULATED,
+    OFF_CENTRE,
+    STROBEAM,
+    Result,
+    call,
+    contents,
+    registered_schemes,
+    scheme_id,
+)
 
 pytestmark = pytest.mark.skipif(
     "not in this build" in call("doctor", code=None).stdout, reason="no MPI"
@@ -45,17 +54,14 @@ def test_ranks_equal_one(run, count, scheme, symmetry, backend):
     assert result.stderr.count("warning:") == len(alone.summary["warnings"])
 
 
-@pytest.mark.parametrize(
-    "case",
-    [
-        {"f0": OFF_CENTRE},
-        {"scheme": "second-order"},
-        {"epsilon": 0.001, **DIFFUSION},
-        {"scheme": "exact", "self_field": False},
-    ],
-)
-def test_other_cases_on_three_ranks(run, case):
-    run(program=ranks(3), **case).assert_equals(run(**case), 1e-11)
+@pytest.mark.parametrize("case", [*registered_schemes(), {"f0": OFF_CENTRE}], ids=scheme_id)
+def test_every_scheme_is_split_or_says_that_it_cannot_be(run, case):
+    result = run(program=ranks(3), code=None, **case)
+    if result.code == 2:
+        assert f"{case['scheme']} cannot be split among ranks" in result.stderr
+    else:
+        assert result.code == 0
+        result.assert_equals(run(**case), 1e-11)
 
 
 def test_a_checkpoint_resumes_on_any_number_of_ranks(run):

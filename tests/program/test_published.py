@@ -32,6 +32,14 @@ def test_linear_model_equals_dense_implementation(run, tension, beam, n, n_tau, 
         np.testing.assert_allclose(result.final, expected, rtol=0, atol=1e-9)
 
 
+@pytest.mark.parametrize("beam", BEAMS)
+@pytest.mark.parametrize(("n", "n_tau", "epsilon"), [(50, 16, 0.01), (48, 12, 0.002)])
+def test_micro_macro_equals_dense_implementation(run, beam, n, n_tau, epsilon):
+    expected = oracles.micro_macro(n, n_tau, epsilon, 0.3, 12, np.cos, beam[1])
+    result = run(n=n, n_tau=n_tau, epsilon=epsilon, end=0.3, steps=12, **DIFFUSION, **beam[0])
+    np.testing.assert_allclose(result.final, expected, rtol=0, atol=1e-9)
+
+
 def test_self_field_equals_the_direct_implementation(run, tmp_path):
     call(64, 32, 0.05, 0.2, 12, 1, 1, tmp_path / "direct", program=[BUILD / "bench/baseline"])
     expected = np.fromfile(tmp_path / "direct").reshape(64, 64)
@@ -51,7 +59,8 @@ def test_full_model_table(run, row):
     result = run(steps=64, **case)
     assert relative_error(result.final, truth.final) == pytest.approx(error, rel=0.01)
     # At epsilon = 1 the planes reach the wall, where the point symmetry makes a difference.
-    assert result.history.rms[-1] == pytest.approx(rms, abs=2e-3 if epsilon == 1 else 2e-6)
+    whole = run(steps=64, symmetry=False, **case) if epsilon == 1 else result
+    assert whole.history.rms[-1] == pytest.approx(rms, abs=4e-5 if epsilon == 1 else 2e-6)
 
 
 @pytest.mark.parametrize("column", range(5))

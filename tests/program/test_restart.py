@@ -7,24 +7,17 @@ import time
 import netCDF4
 import numpy as np
 import pytest
-from harness import DIFFUSION, ROOT, Result, contents, wait_until
+from harness import ROOT, Result, contents, registered_schemes, scheme_id, wait_until
 
 LONG = {"n": 128, "end": 8, "every": 0.7, "history_dt": 0.0031}
 SCHEMES = [
-    {},
-    {"precision": "single", "history_dt": 0.007},
-    {"scheme": "high-order", "history_dt": 0.007},
+    *registered_schemes(),
+    *({**case, "precision": "single", "history_dt": 0.007} for case in registered_schemes()),
     {"scheme": "auto", "epsilon": 0.001},
-    {"scheme": "spectral", "history_dt": 0.007},
-    {"scheme": "splitting", "dt": 0.005},
-    {"scheme": "limit"},
-    {"scheme": "second-order"},
-    {"scheme": "exact", "self_field": False},
-    {"epsilon": 0.001, **DIFFUSION},
 ]
 
 
-@pytest.mark.parametrize("case", SCHEMES)
+@pytest.mark.parametrize("case", SCHEMES, ids=scheme_id)
 def test_stopping_after_every_batch_changes_no_bit(run, case):
     case = {"end": 1.2, "times": [0.3], **case}
     stops = 0
@@ -169,8 +162,7 @@ def test_a_full_disk_keeps_what_was_written(run, limit, case):
     "stored", sorted((ROOT / "tests/data").glob("format-*/*")), ids=lambda path: path.name
 )
 def test_every_format_version_resumes(run, tmp_path, stored):
-    shutil.copytree(stored, tmp_path / "old")
-    run.case = stored / "case.toml"
+    run.case = shutil.copytree(stored, tmp_path / "old") / "case.toml"
     kept = Result(stored).fields
     result = run("--resume", folder="old")
     assert "resuming at" in result.stderr

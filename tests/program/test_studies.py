@@ -3,9 +3,11 @@
 import csv
 import json
 import os
+import re
 import sys
 
 import numpy as np
+import oracles
 import pytest
 import xarray as xr
 from harness import ROOT, STROBEAM, Result, as_options, call, relative_error
@@ -140,5 +142,14 @@ def test_the_paper_in_quick_mode(tmp_path):
         f"--program={STROBEAM}",
         program=[sys.executable, "-B"],
     )
-    assert len(list((tmp_path / "figures").glob("*.png"))) == 11
-    assert "| limit | 5" in (tmp_path / "figures/linear-table.md").read_text()
+    shown = re.findall(r"figures/([\w-]+\.png)", (ROOT / "docs/validation.md").read_text())
+    assert {path.name for path in (tmp_path / "figures").glob("*.png")} == set(shown)
+    for name in shown:
+        colours = imread(tmp_path / "figures" / name)[..., :3]
+        # Empty axes are grey, and data are not.
+        assert (np.ptp(colours, axis=2) > 0.2).mean() > 0.003, name
+    table = (tmp_path / "figures/linear-table.md").read_text()
+    for scheme in ("second-order", "limit"):
+        ours = re.findall(r"(\S+) \(", re.search(rf"\| {scheme} .*", table)[0])
+        # The quick grid is coarse, so it misses the very place of the largest error.
+        assert list(map(float, ours)) == pytest.approx(oracles.LINEAR_ERRORS[scheme], rel=0.25)

@@ -1,0 +1,13 @@
+// For the file of an operator, which defines `run` for it and instantiates `apply`.
+#pragma once
+
+#include "kernels/cpu/device.hpp"
+
+namespace strobeam::cpu {
+
+template <class Op>
+void apply(Device& device, const Op& op) {
+  run(device, op);
+}
+
+}  // namespace strobeam::cpu

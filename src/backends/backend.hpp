@@ -1,0 +1,32 @@
+// Where a back end and a precision, chosen at run time, become template arguments.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "kernels/common/device_options.hpp"
+#include "model/problem.hpp"
+#include "parallel/ranks.hpp"
+#include "schemes/facts.hpp"
+#include "schemes/scheme.hpp"
+
+namespace strobeam {
+
+struct Backend {
+  std::string name;
+  /// How many devices there are. Throws, with the reason, if there is none.
+  int (*count_devices)();
+  /// Throws if the device is not usable.
+  std::string (*describe)(int device);
+  Index (*free_memory)(int device);
+  std::string (*version)();
+  /// `scheme` is an entry of `all_schemes()`.
+  std::unique_ptr<Scheme> (*make_scheme)(const SchemeFacts& scheme, const SchemeContext& context);
+  /// Bytes a second of a = b + s c on arrays far larger than any cache.
+  double (*triad_bandwidth)(const DeviceOptions& options);
+};
+
+const Backend& cpu_backend();
+const Backend& cuda_backend();
+
+}  // namespace strobeam

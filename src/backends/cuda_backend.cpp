@@ -1,0 +1,18 @@
+#include "backends/instantiate.hpp"
+#include "kernels/cuda/line_shifter.hpp"
+#include "kernels/cuda/tau_transform.hpp"
+
+namespace strobeam {
+
+const Backend& cuda_backend() {
+  static const Backend backend{"cuda",
+                               cuda::device_count,
+                               cuda::device_name,
+                               cuda::free_memory,
+                               [] { return "CUDA " + cuda::toolkit_version(); },
+                               make_scheme_on<cuda::Device>,
+                               triad_bandwidth_on<cuda::Device>};
+  return backend;
+}
+
+}  // namespace strobeam

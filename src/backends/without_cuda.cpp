@@ -1,0 +1,17 @@
+#include "backends/backend.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam {
+
+const Backend& cuda_backend() {
+  // With no device to count, nothing else is ever called.
+  const auto count = []() -> int {
+    fail(ExitCode::no_resources,
+         "this build has no CUDA back end, because nvcc was not found or was turned off");
+  };
+  static const Backend backend{
+      "cuda", count, nullptr, nullptr, [] { return std::string("no CUDA"); }, nullptr, nullptr};
+  return backend;
+}
+
+}  // namespace strobeam

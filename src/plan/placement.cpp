@@ -1,0 +1,69 @@
+#include "plan/placement.hpp"
+
+#include <omp.h>
+
+#include <algorithm>
+
+#include "model/fail.hpp"
+
+namespace strobeam {
+namespace {
+
+void set_threads(int asked, const Ranks& ranks) {
+  static const int by_default = omp_get_max_threads();  // This honours OMP_NUM_THREADS.
+  const int share = std::max(1, omp_get_num_procs() / ranks.sharing_cores());
+  const int wanted = asked > 0 ? asked : by_default;
+  omp_set_num_threads(ranks.size_on_node() > 1 ? std::min(wanted, share) : wanted);
+}
+
+Placement on_host(const Ranks& ranks) {
+  return {&cpu_backend(), 0, ranks.size_on_node(), cpu_backend().describe(0)};
+}
+
+Placement on_gpu(const RunOptions& options, const Ranks& ranks) {
+  const Backend& cuda = cuda_backend();
+  const int count = cuda.count_devices();
+  const int device = options.device.value_or(ranks.rank_on_node() % std::max(count, 1));
+  if (device < 0 || device >= count) {
+    fail(ExitCode::no_resources, "there is no GPU {}: this machine has {}, numbered from 0", device,
+         count);
+  }
+  // A launcher may show each rank only its own GPU, so sharing is certain only with --device.
+  return {&cuda, device, options.device ? ranks.size_on_node() : 1, cuda.describe(device)};
+}
+
+}  // namespace
+
+DeviceOptions Placement::device_options(const Settings& settings) const {
+  return {device, settings.cuda_transform == "packed",
+          static_cast<Index>(settings.cuda_chunk_mib * (1 << 20))};
+}
+
+Placement place(const RunOptions& options, const Ranks& ranks) {
+  if (options.backend != "auto" && options.backend != "cpu" && options.backend != "cuda") {
+    refuse("unknown back end \"{}\"; use auto, cuda or cpu", options.backend);
+  }
+  set_threads(options.threads, ranks);
+  Placement placement = on_host(ranks);
+  if (options.backend == "cpu") return placement;
+  try {
+    Placement gpu;
+    ranks.with_shared_errors([&] { gpu = on_gpu(options, ranks); });
+    return gpu;
+  } catch (const Error& error) {
+    if (options.backend == "cuda" || options.device) {
+      throw SharedError(
+          {error.code(),
+           fmt::format("no usable GPU ({}); see \"strobeam doctor\", or use --backend cpu",
+                       error.what())});
+    }
+    placement.why_not_cuda = error.what();
+    return placement;
+  }
+}
+
+Placement placement_for(const SchemeFacts& scheme, const Placement& asked, const Ranks& ranks) {
+  return scheme.fast_time == FastTime::closed_form ? on_host(ranks) : asked;
+}
+
+}  // namespace strobeam

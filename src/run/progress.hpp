@@ -1,0 +1,28 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "model/time_keeper.hpp"
+#include "run/history_sampler.hpp"
+
+namespace strobeam {
+
+/// Everything but the state itself that a run needs in order to continue with the same bits.
+struct Progress {
+  TimeKeeper clock;
+  double unit_step = 0;
+  double initial_square = 0;  ///< The integral of F^2 at time zero, as a mean over tau.
+  HistoryMemory history;
+  Index snapshots = 0;  ///< Records in `fields.nc`.
+  Index history_rows = 0;
+  double seconds = 0;
+  std::map<std::string, std::string> warnings;  ///< By topic.
+  std::string beam_checksum;  ///< Empty for a formula, and in checkpoints of version 0.1.
+};
+
+/// JSON in which every number reads back exactly.
+std::string progress_text(const Progress& progress);
+Progress parse_progress(const std::string& text);
+
+}  // namespace strobeam

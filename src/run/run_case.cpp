@@ -1,0 +1,178 @@
+#include "run/run_case.hpp"
+
+#include "case/case_reader.hpp"
+#include "io/classic_length.hpp"
+#include "io/summary_file.hpp"
+#include "model/fail.hpp"
+#include "plan/resources.hpp"
+#include "run/restart.hpp"
+#include "run/simulation.hpp"
+
+namespace strobeam {
+namespace {
+
+/// A rough plan comes first, so that a grid too large to hold is refused before it is sampled.
+Plan plan_that_fits(const Settings& settings, PlanOptions how, const Placement& placement,
+                    const RunOptions& options, const Ranks& ranks) {
+  constexpr Index quick_survey = 512;
+  Plan plan;
+  ranks.with_shared_errors([&] {
+    for (const Index points : {quick_survey, settings.n}) {
+      how.survey_points = points;
+      plan = make_plan(settings, how);
+      const Needs needs = needs_of(plan, ranks.size());
+      check_memory(plan, needs, placement_for(*plan.scheme, placement, ranks));
+      if (ranks.is_root()) check_disk(plan, needs, options.folder);
+      if (settings.n <= points) break;
+    }
+  });
+  return plan;
+}
+
+void announce(const Plan& plan, const Placement& placement, const Ranks& ranks,
+              Reporter& reporter) {
+  for (const std::string& note : plan.remarks.notes) reporter.note(note);
+  if (!placement.why_not_cuda.empty()) reporter.note("no GPU is available, so the CPU runs this");
+  reporter.note(fmt::format("{} on {} ({}){}: {}", plan.settings.scheme, placement.backend->name,
+                            placement.description,
+                            ranks.size() > 1 ? fmt::format(", {} ranks", ranks.size()) : "",
+                            needs_text(plan, needs_of(plan, ranks.size()))));
+}
+
+void check_beam_survives(const Settings& settings, const OutputFolder& folder) {
+  std::error_code ignored;
+  if (std::filesystem::equivalent(settings.beam_file, folder / fields_name, ignored)) {
+    refuse("{}: the run would replace the file that it reads; choose another folder with -o",
+           settings.where("beam.file"));
+  }
+}
+
+/// The summary of a run in `folder` that has reached the plan's end, if there is one.
+std::optional<Summary> finished_run(const std::filesystem::path& folder, const Plan& plan) {
+  auto summary = read_summary(folder / summary_name);
+  if (!summary || summary->status != "complete") return std::nullopt;
+  if (same_time(summary->time, plan.settings.end)) return summary;
+  if (std::filesystem::exists(folder / checkpoint_name)) return std::nullopt;
+  refuse(
+      "{}: the run ended at {:g}, and its checkpoint is gone; restore it, or start again with "
+      "--overwrite",
+      plan.settings.where("time.end"), summary->time);
+}
+
+/// Until a run has `replaced` the earlier one with a checkpoint, its failure costs nothing.
+void settle_failure(OutputFolder& folder, Simulation& simulation, bool replaced,
+                    Reporter& reporter) {
+  const ExitCode code = current_error().code();
+  const auto earlier = folder.aside();
+  const bool nothing_to_show = code == ExitCode::no_resources && !simulation.has_later_snapshot();
+  if (!replaced && (code == ExitCode::bad_input || (earlier && nothing_to_show))) {
+    folder.restore();
+    return;
+  }
+  simulation.write_failure();
+  if (earlier)
+    reporter.warn("the results that this run was to replace are kept in " + earlier->string());
+}
+
+}  // namespace
+
+Summary run_case(const Settings& settings, const RunOptions& options, const Ranks& ranks) {
+  const Stopwatch watch;
+  Reporter reporter(ranks.is_root(), options.quiet);
+  const bool may_replace = options.overwrite || options.resume;
+  std::optional<OutputFolder> folder;
+  std::string before;
+  ranks.on_root([&] {
+    check_complete(settings);
+    if (options.overwrite && options.resume)
+      refuse("--overwrite and --resume exclude each other; give one");
+    folder.emplace(options.folder, run_file_names());
+    folder->check_writable(may_replace);
+    check_beam_survives(settings, *folder);
+    if (options.resume) before = stored_case(*folder);
+  });
+  ranks.broadcast(before, 0);
+
+  std::optional<Settings> begun;
+  ranks.with_shared_errors([&] {
+    if (!before.empty()) begun = parse_case(before, (options.folder / case_name).string());
+  });
+  const Placement asked = place(options, ranks);
+  Plan plan =
+      plan_that_fits(settings, {ranks.size(), begun ? begun->scheme : ""}, asked, options, ranks);
+  const Placement placement = placement_for(*plan.scheme, asked, ranks);
+
+  std::optional<Summary> finished;
+  std::optional<Progress> resumed;
+  std::optional<Warning> passed;
+  ranks.with_shared_errors([&] {
+    if (!begun) return;
+    check_same_problem(*begun, plan.settings);
+    finished = finished_run(options.folder, plan);
+    const bool has_checkpoint = std::filesystem::exists(options.folder / checkpoint_name);
+    if (finished || has_checkpoint) check_same_beam(options.folder, plan);
+    if (finished) {
+      check_classic_length(options.folder / history_name);
+      passed = passed_snapshots(options.folder, plan, finished->time, std::nullopt);
+    } else if (has_checkpoint) {
+      resumed = read_progress(options.folder, plan);
+      passed = passed_snapshots(options.folder, plan, resumed->clock.time(), resumed->snapshots);
+    }
+  });
+  if (passed) plan.remarks.warnings.push_back(*passed);
+  if (finished) {
+    if (passed) reporter.warn(passed->text);
+    reporter.note(fmt::format("{} is already complete", options.folder.string()));
+    return *finished;
+  }
+
+  announce(plan, placement, ranks, reporter);
+  if (resumed) reporter.note(fmt::format("resuming at t = {:g}", resumed->clock.time()));
+  Simulation simulation(plan, placement, options, ranks, reporter, watch, resumed);
+  ranks.with_shared_errors([&] {
+    if (!folder) return;
+    folder->claim(options.overwrite);
+    if (!resumed) folder->set_aside();
+  });
+  bool replaced = resumed.has_value();
+  const auto drop_earlier_run = [&] {
+    ranks.on_root([&] { folder->drop_aside(); });
+    replaced = true;
+  };
+  Summary summary;
+  try {
+    simulation.start();
+    const bool tight =
+        folder && !fits_beside_earlier_run(needs_of(plan, ranks.size()), options.folder);
+    if (ranks.maximum(tight ? 1 : 0) > 0) drop_earlier_run();
+    summary = simulation.run(drop_earlier_run);
+  } catch (const std::exception&) {
+    if (folder) settle_failure(*folder, simulation, replaced, reporter);
+    throw;
+  }
+  if (summary.status == "stopped") {
+    reporter.note(fmt::format("stopped at t = {:g} with a checkpoint; run again with --resume",
+                              summary.time));
+  }
+  return summary;
+}
+
+std::string dry_run(const Settings& settings, const RunOptions& options, const Ranks& ranks) {
+  Reporter reporter(ranks.is_root(), options.quiet);
+  const Placement asked = place(options, ranks);
+  const Plan plan = plan_that_fits(settings, {ranks.size()}, asked, options, ranks);
+  const Placement placement = placement_for(*plan.scheme, asked, ranks);
+  for (const std::string& note : plan.remarks.notes) reporter.note(note);
+  for (const Warning& warning : plan.remarks.warnings) reporter.warn(warning.text);
+  const Needs needs = needs_of(plan, ranks.size());
+  const char* about = plan.settings.cfl > 0 ? "about " : "";
+  return fmt::format(
+      "scheme:     {}\nback end:   {} ({})\nstate:      {}, {}\n"
+      "steps:      {}{} of {:.4g}\nsnapshots:  {}\nmemory:     {}{}\ndisk:       {}\n",
+      plan.settings.scheme, placement.backend->name, placement.description,
+      plan.scheme->cost(plan.problem, 1).state, bytes_text(needs.state), about, plan.steps, plan.dt,
+      plan.snapshots.size(), bytes_text(needs.device_memory + needs.host_memory),
+      ranks.size() > 1 ? " a rank" : "", bytes_text(needs.disk));
+}
+
+}  // namespace strobeam

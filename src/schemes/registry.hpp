@@ -1,0 +1,25 @@
+// Every scheme. The build includes each header of this folder here, so a new one needs its line
+// in the list and nothing else.
+#pragma once
+
+#include "schemes/every_header.hpp"
+#include "schemes/facts.hpp"
+
+namespace strobeam {
+
+template <StatesItsFacts... All>
+struct Registry {};
+
+using Schemes = Registry<  //
+    MicroMacro,            //
+    LaxWendroff,           //
+    Splitting,             //
+    LinearAveraged<1>,     //
+    Averaged<1>,           //
+    LinearAveraged<2>,     //
+    Averaged<2>,           //
+    Exact,                 //
+    HighOrder,             //
+    Spectral>;
+
+}  // namespace strobeam
