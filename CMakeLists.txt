@@ -49,7 +49,7 @@ target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
 # Highway includes a vector kernel's file once for each instruction set, so those stay apart.
 file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
 add_library(strobeam_core OBJECT ${cpu_sources} src/backends/cpu_backend.cpp src/parallel/ranks.cpp)
-strobeam_add_folders(strobeam_core src/model src/case src/io src/schemes src/schemes/parts src/plan src/run
+strobeam_add_folders(strobeam_core src/model src/case src/io src/schemes src/schemes/parts src/schemes/flow src/plan src/run
                      src/analysis)
 target_link_libraries(strobeam_core PUBLIC strobeam_options)
 target_compile_options(strobeam_core PRIVATE -ffp-contract=fast)

@@ -33,7 +33,8 @@ struct Summary {
   double time = 0;
   double seconds = 0;  ///< Of wall time, over all resumptions.
   std::vector<std::string> warnings;
-  std::string error;  ///< Why the run failed.
+  std::string error;                     ///< Why the run failed.
+  std::optional<double> error_estimate;  ///< The largest of the snapshots'.
 };
 
 }  // namespace strobeam

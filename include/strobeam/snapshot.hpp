@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 namespace strobeam {
@@ -13,6 +14,8 @@ struct Snapshot {
   std::vector<double> rho;         ///< The charge density at each r.
   std::vector<double> e_self;      ///< The self field at each r.
   double spectral_tail = 0;        ///< The share of the L2 norm near the grid's limit.
+  /// A bound on the relative L2 error of `f_filtered`, from a scheme that has a tolerance.
+  std::optional<double> error_estimate;
 };
 
 }  // namespace strobeam

@@ -10,6 +10,7 @@
 
 #include "strobeam/error.hpp"
 #include "strobeam/run.hpp"
+#include "strobeam/sample.hpp"
 #include "strobeam/snapshot.hpp"
 
 namespace strobeam {
@@ -48,6 +49,9 @@ Summary run(const Case& description, const RunOptions& options);
 std::vector<double> snapshot_times(const std::filesystem::path& path);
 /// A negative index counts from the end.
 Snapshot read_snapshot(const std::filesystem::path& path, std::ptrdiff_t index = -1);
+
+/// Draws a snapshot of a finished or stopped run again, in any window and at any resolution.
+Sample sample(const std::filesystem::path& folder, const SampleOptions& options = {});
 
 std::string version();
 

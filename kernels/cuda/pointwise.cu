@@ -1,3 +1,4 @@
+#include "kernels/common/kicks.hpp"
 #include "kernels/common/shear.hpp"
 #include "kernels/cuda/launch.cuh"
 
@@ -20,5 +21,9 @@ template void for_each(Device&, const Extent&, const Slice<float>&);
 template void for_each(Device&, const Extent&, const Slice<double>&);
 template void for_each(Device&, const Extent&, const TurnToLaboratory&);
 template void for_each(Device&, const Extent&, const StoreShifts&);
+template void for_each(Device&, const Extent&, const ExpandSplines<float>&);
+template void for_each(Device&, const Extent&, const ExpandSplines<double>&);
+template void for_each(Device&, const Extent&, const FollowMap<float>&);
+template void for_each(Device&, const Extent&, const FollowMap<double>&);
 
 }  // namespace strobeam::cuda

@@ -8,7 +8,7 @@ import xarray as xr
 
 from .style import Array, plain
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class BadInputError(Exception):

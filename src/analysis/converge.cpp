@@ -1,6 +1,7 @@
 #include "analysis/converge.hpp"
 
 #include <cmath>
+#include <numbers>
 
 #include "analysis/study.hpp"
 #include "case/case_reader.hpp"
@@ -22,9 +23,24 @@ Plan rough_plan(const Settings& settings) {
   return make_plan(settings, {.survey_points = 128});
 }
 
+/// Four settings refined at once multiply the cost by 16 if each is halved, so they take half
+/// steps.
+double level_ratio(const Plan& first) {
+  return first.settings.tolerance > 0 ? std::numbers::sqrt2 : 2;
+}
+
 /// The case of `first`, with `doublings` more levels of resolution.
 Settings refined(const Plan& first, int doublings, bool in_space) {
   Settings settings = first.settings;
+  const auto knobs = first.scheme->cost(first.problem, 1).resolution;
+  for (const Knob& knob : knobs) {
+    const double ratio =
+        knob.kind == Knob::in_space && !in_space ? 1 : std::pow(level_ratio(first), doublings);
+    const double value =
+        knob.kind == Knob::count_in_time ? std::round(knob.value * ratio) : knob.value / ratio;
+    override_setting(settings, knob.key, fmt::format("{}", value), "--levels");
+  }
+  if (!knobs.empty()) return settings;
   const Index factor = Index{1} << doublings;
   if (in_space)
     override_setting(settings, "grid.n", std::to_string(settings.n * factor), "--levels");
@@ -39,6 +55,9 @@ Settings refined(const Plan& first, int doublings, bool in_space) {
 
 Settings with_scheme(Settings settings, const std::string& scheme, double cfl) {
   settings.scheme = scheme;
+  for (const Setting& setting : all_settings()) {
+    if (is_about_tolerance(setting)) unset(settings, setting);
+  }
   settings.prepared = true;
   settings.precision = "double";
   settings.cfl = cfl;
@@ -60,6 +79,7 @@ Settings reference_for(const Plan& first, int levels, bool in_space) {
   const bool tends_to_truth = in_space || scheme.fast_time != FastTime::on_planes;
   if (!finest.self_field && tends_to_truth) return with_scheme(finest, References::linear, 0);
 
+  if (finest.tolerance > 0) return refined(first, levels + 1, in_space);
   Settings finer = refined(first, in_space ? levels : levels + 2, in_space);
   if (!tends_to_truth || scheme.accuracy.order_in_epsilon || scheme.name == References::following)
     return finer;
@@ -132,7 +152,7 @@ std::vector<ConvergenceSeries> run_convergence(const Settings& base,
       if (level > 0) {
         const Level& before = series.levels.back();
         const double order = std::log(before.errors.l2 / now.errors.l2) /
-                             std::log(in_space ? 2 : before.dt / now.dt);
+                             std::log(in_space ? level_ratio(firsts[k]) : before.dt / now.dt);
         if (std::isfinite(order)) now.order = order;
       }
       series.levels.push_back(now);

@@ -13,7 +13,21 @@
 namespace strobeam {
 namespace {
 
-/// Splits at the commas that are outside brackets and quotes.
+std::string folder_name(const std::vector<VariedValue>& values) {
+  std::string whole;
+  for (const VariedValue& value : values)
+    whole += (whole.empty() ? "" : "_") + value.key + "=" + value.text;
+  std::string name = whole.substr(0, 120);
+  constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyz0123456789._+-=";
+  std::ranges::replace_if(
+      name, [&](char c) { return plain.find(c) == std::string_view::npos; }, '_');
+  if (name == whole) return name;
+  return fmt::format("{}_{:08x}", name,
+                     crc32_z(0, reinterpret_cast<const Bytef*>(whole.data()), whole.size()));
+}
+
+}  // namespace
+
 std::vector<std::string> split_values(const std::string& list) {
   std::vector<std::string> values(1);
   int depth = 0;
@@ -34,21 +48,6 @@ std::vector<std::string> split_values(const std::string& list) {
   for (std::string& value : values) value = trimmed(value);
   return values;
 }
-
-std::string folder_name(const std::vector<VariedValue>& values) {
-  std::string whole;
-  for (const VariedValue& value : values)
-    whole += (whole.empty() ? "" : "_") + value.key + "=" + value.text;
-  std::string name = whole.substr(0, 120);
-  constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyz0123456789._+-=";
-  std::ranges::replace_if(
-      name, [&](char c) { return plain.find(c) == std::string_view::npos; }, '_');
-  if (name == whole) return name;
-  return fmt::format("{}_{:08x}", name,
-                     crc32_z(0, reinterpret_cast<const Bytef*>(whole.data()), whole.size()));
-}
-
-}  // namespace
 
 VariedValue varied_value(const Settings& settings, const Setting& setting, std::string text) {
   if (text.size() >= 2 && (text[0] == '"' || text[0] == '\'') && text.back() == text[0]) {

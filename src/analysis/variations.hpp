@@ -23,6 +23,9 @@ struct Variant {
   std::string name;  ///< Safe as a folder's name, and the same whatever else is varied over.
 };
 
+/// Splits at the commas that are outside brackets and quotes.
+std::vector<std::string> split_values(const std::string& list);
+
 /// The value that `settings` has for a setting that was typed as `text`.
 VariedValue varied_value(const Settings& settings, const Setting& setting, std::string text);
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <omp.h>
 
+#include "analysis/sample.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
 #include "io/fields_file.hpp"
@@ -56,6 +57,10 @@ std::vector<double> snapshot_times(const std::filesystem::path& path) {
 Snapshot read_snapshot(const std::filesystem::path& path, std::ptrdiff_t index) {
   const FieldsReader reader(path);
   return reader.snapshot(index < 0 ? std::ssize(reader.times()) + index : index);
+}
+
+Sample sample(const std::filesystem::path& folder, const SampleOptions& options) {
+  return sample_run(folder, options);
 }
 
 std::string version() {

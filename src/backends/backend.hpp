@@ -8,6 +8,7 @@
 #include "model/problem.hpp"
 #include "parallel/ranks.hpp"
 #include "schemes/facts.hpp"
+#include "schemes/flow/engine.hpp"
 #include "schemes/scheme.hpp"
 
 namespace strobeam {
@@ -22,6 +23,9 @@ struct Backend {
   std::string (*version)();
   /// `scheme` is an entry of `all_schemes()`.
   std::unique_ptr<Scheme> (*make_scheme)(const SchemeFacts& scheme, const SchemeContext& context);
+  /// The marker operators on their own, to draw stored maps and to time them.
+  std::unique_ptr<flow::Engine> (*make_flow_engine)(bool single, const DeviceOptions& options,
+                                                    const Ranks& ranks);
   /// Bytes a second of a = b + s c on arrays far larger than any cache.
   double (*triad_bandwidth)(const DeviceOptions& options);
 };

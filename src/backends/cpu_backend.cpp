@@ -56,6 +56,7 @@ const Backend& cpu_backend() {
                                free_memory,
                                version,
                                make_scheme_on<cpu::Device>,
+                               make_flow_engine_on<cpu::Device>,
                                triad_bandwidth_on<cpu::Device>};
   return backend;
 }

@@ -11,6 +11,7 @@ const Backend& cuda_backend() {
                                cuda::free_memory,
                                [] { return "CUDA " + cuda::toolkit_version(); },
                                make_scheme_on<cuda::Device>,
+                               make_flow_engine_on<cuda::Device>,
                                triad_bandwidth_on<cuda::Device>};
   return backend;
 }

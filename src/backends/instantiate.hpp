@@ -30,6 +30,13 @@ std::unique_ptr<Scheme> make_scheme_on(const SchemeFacts& scheme, const SchemeCo
 }
 
 template <BackEnd Device>
+std::unique_ptr<flow::Engine> make_flow_engine_on(bool single, const DeviceOptions& options,
+                                                  const Ranks& ranks) {
+  if (single) return std::make_unique<flow::DeviceEngine<Device, float>>(options, ranks);
+  return std::make_unique<flow::DeviceEngine<Device, double>>(options, ranks);
+}
+
+template <BackEnd Device>
 double triad_bandwidth_on(const DeviceOptions& options) {
   Device device(options);
   const Slab slab{.n = 4096, .planes = 8, .rows = 1024};

@@ -10,7 +10,7 @@ const Backend& cuda_backend() {
          "this build has no CUDA back end, because nvcc was not found or was turned off");
   };
   static const Backend backend{
-      "cuda", count, nullptr, nullptr, [] { return std::string("no CUDA"); }, nullptr, nullptr};
+      .name = "cuda", .count_devices = count, .version = [] { return std::string("no CUDA"); }};
   return backend;
 }
 

@@ -118,15 +118,6 @@ struct Assign {
   }
 };
 
-struct Unset {
-  Settings& settings;
-
-  template <class Kind>
-  void operator()(const Kind& kind) const {
-    settings.*kind.member = {};
-  }
-};
-
 void assign(Settings& settings, const std::string& key, const toml::node& node,
             const std::string& origin, bool replace) {
   const Setting& setting = find_setting(key, origin);
@@ -139,8 +130,7 @@ void assign(Settings& settings, const std::string& key, const toml::node& node,
       refuse("{}: {} cannot be given with {} ({}); keep one", origin, key, other.key,
              settings.origins.find(other.key)->second);
     }
-    settings.origins.erase(std::string(other.key));
-    std::visit(Unset{settings}, other.kind);
+    unset(settings, other);
   }
   settings.origins[key] = origin;
   std::visit(Assign{settings, node, settings.where(key)}, setting.kind);
@@ -215,6 +205,11 @@ void override_setting(Settings& settings, const std::string& key, const std::str
   const bool bare = is_name && with_straight_quotes(trimmed(value)).find_first_of("\"'") != 0;
   if (parsed.size() != 1 || cut || bare) parsed = toml::table{{"value", value}};
   assign(settings, name, *parsed.get("value"), origin, true);
+}
+
+void unset(Settings& settings, const Setting& setting) {
+  settings.origins.erase(std::string(setting.key));
+  std::visit([&](const auto& kind) { settings.*kind.member = {}; }, setting.kind);
 }
 
 void apply_overrides(Settings& settings, const std::vector<std::string>& overrides) {

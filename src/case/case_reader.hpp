@@ -16,6 +16,8 @@ Settings parse_case(const std::string& bytes, const std::string& source,
 void override_setting(Settings& settings, const std::string& key, const std::string& value,
                       const std::string& origin);
 
+void unset(Settings& settings, const Setting& setting);
+
 /// Reads a case file, and applies each "KEY=VALUE" to it.
 Settings load_case(const std::filesystem::path& path,
                    const std::vector<std::string>& overrides = {});

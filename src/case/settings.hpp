@@ -38,11 +38,17 @@ struct Settings {
   Index steps = 0;
 
   std::string scheme = "lax-wendroff";
+  double tolerance = 0;
   bool prepared = true;
   bool symmetry = true;
   std::string precision = "double";
   std::string cuda_transform = "packed";
   double cuda_chunk_mib = 0;
+
+  double flow_spacing = 0;
+  double flow_mesh = 0;
+  double flow_step = 0;
+  Index flow_angles = 0;
 
   std::vector<double> times;
   double every = 0;
@@ -100,6 +106,10 @@ struct Setting {
 };
 
 std::span<const Setting> all_settings();
+
+inline bool is_about_tolerance(const Setting& setting) {
+  return setting.key == "solver.tolerance" || setting.key.starts_with("flow.");
+}
 
 /// Throws, with a suggestion, for an unknown key.
 const Setting& find_setting(std::string_view key, const std::string& origin);

@@ -7,6 +7,7 @@
 #include "analysis/benchmark.hpp"
 #include "parallel/ranks.hpp"
 #include "strobeam/run.hpp"
+#include "strobeam/sample.hpp"
 
 namespace strobeam::cli {
 
@@ -31,7 +32,21 @@ struct BenchArguments {
   bool json = false;
 };
 
+/// Which part of which snapshot to draw again.
+struct ViewArguments {
+  std::string time;
+  std::string window;
+  std::int64_t n = 0;
+  std::string frame = "rotating";
+
+  [[nodiscard]] SampleOptions options() const;
+};
+
+void write_view(const std::filesystem::path& folder, const ViewArguments& view,
+                const std::filesystem::path& output);
+
 struct PlotArguments {
+  ViewArguments view;
   std::vector<std::string> folders;
   std::string output;
   bool animate = false;
@@ -41,6 +56,7 @@ ExitCode run(const CaseArguments& arguments, bool dry, const Ranks& ranks);
 ExitCode scan(const CaseArguments& arguments, const Ranks& ranks);
 ExitCode converge(const CaseArguments& arguments, const std::string& refine, int levels, bool json);
 ExitCode compare(const std::string& first, const std::string& second, bool json);
+ExitCode sample(const std::string& folder, const ViewArguments& view, const std::string& output);
 ExitCode plot(const PlotArguments& arguments);
 ExitCode bench(const BenchArguments& arguments);
 ExitCode doctor();

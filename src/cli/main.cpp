@@ -20,6 +20,7 @@ constexpr const char* examples = R"(Examples:
   strobeam converge case.toml --refine grid --levels 3
   strobeam compare results/a results/b
   strobeam plot results/quickstart
+  strobeam sample results/case --window 0.5,1,0,0.5 --n 2000 -o zoom.nc
 
 Exit codes: 0 done, 2 bad input, 3 blow-up, 4 out of resources, 75 stopped with a checkpoint.)";
 
@@ -70,6 +71,17 @@ CLI::Option* add_variations(CLI::App& command, CaseArguments& arguments) {
       ->allow_extra_args(false);
 }
 
+/// Returns the option for the window.
+CLI::Option* add_view(CLI::App& command, ViewArguments& view) {
+  command.add_option("--time", view.time, "The snapshot's time; by default the last")
+      ->type_name("T");
+  command.add_option("--n", view.n, "Points each way")->check(CLI::Range(1, 32768));
+  command.add_option("--frame", view.frame, "rotating (the default) or laboratory")
+      ->transform(CLI::IsMember({"rotating", "laboratory"}, CLI::ignore_case));
+  return command.add_option("--window", view.window, "The part of phase space to draw")
+      ->type_name("X0,X1,Y0,Y1");
+}
+
 ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   CLI::App app(
       "Solves for a charged beam in a rapidly oscillating field (paraxial Vlasov-Poisson).",
@@ -79,6 +91,7 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   CaseArguments with_case;
   BenchArguments for_bench;
   PlotArguments for_plot;
+  ViewArguments view;
   bool dry = false;
   bool json = false;
   std::string refine;
@@ -118,6 +131,17 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
       ->required();
   plot_command.add_option("-o,--output", for_plot.output, "Write every picture here instead");
   plot_command.add_flag("--animate", for_plot.animate, "Make an animation even of a few snapshots");
+  CLI::Option* window = add_view(plot_command, for_plot.view);
+  for (const char* name : {"--time", "--n", "--frame"})
+    plot_command.get_option(name)->needs(window);
+
+  CLI::App& sample_command =
+      *app.add_subcommand("sample", "Draw a snapshot again, in any window and at any resolution");
+  sample_command.add_option("DIR", first, "A run's folder")->required();
+  sample_command.add_option("-o,--output", second, "The netCDF file to write")
+      ->required()
+      ->type_name("FILE");
+  add_view(sample_command, view);
 
   CLI::App& bench_command = *app.add_subcommand("bench", "Time a step over a range of grids");
   add_hardware(bench_command, for_bench.options);
@@ -149,6 +173,7 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   });
   if (converge_command) return converge(with_case, refine, levels, json);
   if (compare_command) return compare(first, second, json);
+  if (sample_command) return sample(first, view, second);
   if (plot_command) return plot(for_plot);
   return bench_command ? bench(for_bench) : doctor();
 }

@@ -1,28 +1,14 @@
 #include "io/checkpoint_file.hpp"
 
-#include <zlib.h>
-
-#include <bit>
-
+#include "io/checksum.hpp"
 #include "model/fail.hpp"
 
 namespace strobeam {
 namespace {
 
-static_assert(std::endian::native == std::endian::little, "checksums are of little-endian doubles");
-
-unsigned long checksum(unsigned long seed, std::span<const std::byte> bytes) {
-  return crc32_z(seed, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
-}
-
 std::string header_checksum(const std::string& case_text, const std::string& progress) {
   return fmt::format("{:08x}", checksum(checksum(0, std::as_bytes(std::span(case_text))),
                                         std::as_bytes(std::span(progress))));
-}
-
-/// Seeded by the index, so that a row in the wrong place shows.
-double row_checksum(Index index, std::span<const double> values) {
-  return static_cast<double>(checksum(index, std::as_bytes(values)));
 }
 
 [[noreturn]] void damaged(const std::filesystem::path& path, const std::string& sign) {
@@ -64,7 +50,7 @@ CheckpointWriter::CheckpointWriter(const std::filesystem::path& path, const std:
 
 void CheckpointWriter::add_row(std::span<const double> values) {
   file_.write("state", std::ssize(checksums_), values);
-  checksums_.push_back(row_checksum(std::ssize(checksums_), values));
+  checksums_.push_back(record_checksum(std::ssize(checksums_), values));
 }
 
 void CheckpointWriter::commit() {
@@ -90,7 +76,7 @@ std::vector<double> CheckpointReader::row(Index index) const {
   auto values = intact(file.path(), [&] { return file.read("state", index, 1); });
   const double expected =
       intact(file.path(), [&] { return file.read("row_checksum", index, 1).at(0); });
-  if (row_checksum(index, values) != expected)
+  if (record_checksum(index, values) != expected)
     damaged(file.path(), fmt::format("row {} fails the checksum", index));
   return values;
 }

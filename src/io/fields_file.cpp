@@ -1,7 +1,9 @@
 #include "io/fields_file.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <map>
 
 #include "io/cf_values.hpp"
 #include "io/run_folder.hpp"
@@ -9,27 +11,43 @@
 
 namespace strobeam {
 
-void define_fields(NetcdfFile& file, const Grid& grid, const std::string& case_text) {
-  using Axis = std::pair<const char*, const char*>;
-  const std::vector<Axis> axes{{"r", "radius"},
-                               {"v", "radial velocity"},
-                               {"xi1", "first coordinate of the rotating frame"},
-                               {"xi2", "second coordinate of the rotating frame"}};
+std::string meaning_of(const std::string& variable) {
+  static const std::map<std::string, std::string> meanings{
+      {"time", "time"},
+      {"r", "radius"},
+      {"v", "radial velocity"},
+      {"xi1", "first coordinate of the rotating frame"},
+      {"xi2", "second coordinate of the rotating frame"},
+      {"f", "distribution in the laboratory frame"},
+      {"f_filtered", "distribution in the rotating frame"},
+      {"rho", "charge density"},
+      {"e_self", "self field"},
+      {"spectral_tail", "share of the L2 norm beyond 3/4 of the grid's highest wave number"},
+      {"error_estimate", "estimated bound on the relative L2 error of f_filtered"}};
+  return meanings.at(variable);
+}
+
+void define_fields(NetcdfFile& file, const Grid& grid, bool with_error_estimate,
+                   const std::string& case_text) {
+  const auto add = [&](const std::string& name, const std::vector<std::string>& dimensions) {
+    file.add_variable(name, dimensions, meaning_of(name));
+  };
+  const std::array axes{"r", "v", "xi1", "xi2"};
   file.describe("Strobeam snapshots", case_text);
   file.add_dimension("time", NetcdfFile::unlimited);
-  for (const auto& [name, meaning] : axes) {
-    file.add_dimension(name, grid.n);
-    file.add_variable(name, {name}, meaning);
+  for (const char* axis : axes) {
+    file.add_dimension(axis, grid.n);
+    add(axis, {axis});
   }
-  file.add_variable("f", {"time", "r", "v"}, "distribution in the laboratory frame");
-  file.add_variable("f_filtered", {"time", "xi1", "xi2"}, "distribution in the rotating frame");
-  file.add_variable("rho", {"time", "r"}, "charge density");
-  file.add_variable("e_self", {"time", "r"}, "self field");
-  file.add_variable("spectral_tail", {"time"},
-                    "share of the L2 norm beyond 3/4 of the grid's highest wave number");
-  file.add_variable("time", {"time"}, "time");
+  add("f", {"time", "r", "v"});
+  add("f_filtered", {"time", "xi1", "xi2"});
+  add("rho", {"time", "r"});
+  add("e_self", {"time", "r"});
+  add("spectral_tail", {"time"});
+  if (with_error_estimate) add("error_estimate", {"time"});
+  add("time", {"time"});
   file.end_definitions();
-  for (const auto& axis : axes) file.write(axis.first, 0, grid.axis());
+  for (const char* axis : axes) file.write(axis, 0, grid.axis());
 }
 
 void append_snapshot(RecordFile& fields, const Snapshot& snapshot) {
@@ -40,6 +58,8 @@ void append_snapshot(RecordFile& fields, const Snapshot& snapshot) {
     file.write("rho", record, snapshot.rho);
     file.write("e_self", record, snapshot.e_self);
     file.write("spectral_tail", record, {&snapshot.spectral_tail, 1});
+    if (snapshot.error_estimate)
+      file.write("error_estimate", record, {&*snapshot.error_estimate, 1});
     file.write("time", record, {&snapshot.time, 1});
   });
 }
@@ -66,8 +86,13 @@ FieldsReader::FieldsReader(const std::filesystem::path& path, std::optional<Inde
   }
 }
 
-std::vector<double> FieldsReader::filtered(Index record) const {
-  return decoded(file_, "f_filtered", file_.read("f_filtered", record, 1));
+std::vector<double> FieldsReader::field(const std::string& name, Index record) const {
+  return decoded(file_, name, file_.read(name, record, 1));
+}
+
+std::optional<double> FieldsReader::error_estimate(Index record) const {
+  if (!file_.has_variable("error_estimate")) return std::nullopt;
+  return file_.read("error_estimate", record, 1).at(0);
 }
 
 Snapshot FieldsReader::snapshot(Index record) const {
@@ -81,7 +106,8 @@ Snapshot FieldsReader::snapshot(Index record) const {
           filtered(record),
           file_.read("rho", record, 1),
           file_.read("e_self", record, 1),
-          file_.read("spectral_tail", record, 1).at(0)};
+          file_.read("spectral_tail", record, 1).at(0),
+          error_estimate(record)};
 }
 
 }  // namespace strobeam

@@ -9,7 +9,11 @@
 
 namespace strobeam {
 
-void define_fields(NetcdfFile& file, const Grid& grid, const std::string& case_text);
+/// The `long_name` of a variable of `fields.nc`.
+std::string meaning_of(const std::string& variable);
+
+void define_fields(NetcdfFile& file, const Grid& grid, bool with_error_estimate,
+                   const std::string& case_text);
 void append_snapshot(RecordFile& fields, const Snapshot& snapshot);
 
 /// Reads a run's `fields.nc`, or any file with `f_filtered(time, xi1, xi2)` and its coordinates.
@@ -22,7 +26,12 @@ class FieldsReader {
   [[nodiscard]] const std::filesystem::path& path() const { return file_.path(); }
   [[nodiscard]] const std::vector<double>& times() const { return times_; }
   [[nodiscard]] const Grid& grid() const { return grid_; }
-  [[nodiscard]] std::vector<double> filtered(Index record) const;
+  [[nodiscard]] std::string case_text() const { return file_.text_attribute("case").value_or(""); }
+  [[nodiscard]] std::vector<double> field(const std::string& name, Index record) const;
+  [[nodiscard]] std::vector<double> filtered(Index record) const {
+    return field("f_filtered", record);
+  }
+  [[nodiscard]] std::optional<double> error_estimate(Index record) const;
   [[nodiscard]] Snapshot snapshot(Index record) const;
 
  private:

@@ -50,7 +50,7 @@ void RecordFile::check_holds(const std::filesystem::path& path, Index records) {
   // `time` is the last variable of a record, so it is zero in one that was cut short.
   const auto times = file.read("time");
   if (file_start(path, 4) != "CDF\x05" || std::ssize(times) < records ||
-      (records > 1 && times[records - 1] <= 0)) {
+      (records > 1 && times[records - 1] < times[records - 2])) {
     refuse(
         "{} was converted or lost records after the checkpoint was taken; restore it, or start "
         "again with --overwrite",

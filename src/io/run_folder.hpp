@@ -11,6 +11,7 @@ inline constexpr const char* case_name = "case.toml";
 inline constexpr const char* checkpoint_name = "checkpoint.nc";
 inline constexpr const char* fields_name = "fields.nc";
 inline constexpr const char* history_name = "history.nc";
+inline constexpr const char* maps_name = "maps.nc";
 inline constexpr const char* summary_name = "summary.json";
 inline constexpr const char* scan_netcdf_name = "scan.nc";
 
@@ -53,7 +54,7 @@ class OutputFolder {
 
 /// A run's files. The checkpoint comes first, so that it never outlives the results it continues.
 inline std::vector<std::string> run_file_names() {
-  return {checkpoint_name, summary_name, fields_name, history_name, case_name};
+  return {checkpoint_name, summary_name, fields_name, history_name, maps_name, case_name};
 }
 
 /// The first line of a text file, by which Strobeam knows its own.

@@ -18,6 +18,7 @@ void write_summary(const std::filesystem::path& path, const Summary& summary) {
             {"time", summary.time},
             {"seconds", summary.seconds},
             {"warnings", summary.warnings}};
+  if (summary.error_estimate) json["error_estimate"] = *summary.error_estimate;
   if (!summary.error.empty()) json["error"] = summary.error;
   write_text_file(path, json_text(json));
 }
@@ -25,10 +26,19 @@ void write_summary(const std::filesystem::path& path, const Summary& summary) {
 std::optional<Summary> read_summary(const std::filesystem::path& path) {
   try {
     const Json json = Json::parse(file_start(path, 1 << 20));
-    return Summary{json.at("status"),      json.at("scheme"),  json.at("backend"),
-                   json.at("device"),      json.at("ranks"),   json.at("steps"),
-                   json.at("time"),        json.at("seconds"), json.at("warnings"),
-                   json.value("error", "")};
+    return Summary{json.at("status"),
+                   json.at("scheme"),
+                   json.at("backend"),
+                   json.at("device"),
+                   json.at("ranks"),
+                   json.at("steps"),
+                   json.at("time"),
+                   json.at("seconds"),
+                   json.at("warnings"),
+                   json.value("error", ""),
+                   json.contains("error_estimate")
+                       ? std::optional(json["error_estimate"].get<double>())
+                       : std::nullopt};
   } catch (const Json::exception&) {
     return std::nullopt;
   }

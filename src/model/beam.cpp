@@ -50,7 +50,7 @@ std::vector<double> rough_self_field(std::span<const double> field, const Grid& 
   return charge;
 }
 
-/// Follows the steepest change between two neighbours down to rounding; only a jump survives.
+/// Follows the roughest change between two neighbours down to rounding; only a jump survives.
 std::optional<PhasePoint> find_hard_edge(const Beam& beam, std::span<const double> field,
                                          const Grid& grid, double peak) {
   const Index n = grid.n;
@@ -59,11 +59,16 @@ std::optional<PhasePoint> find_hard_edge(const Beam& beam, std::span<const doubl
   };
   Index from = 0;
   Index to = 0;
-  for (Index k = 0; k + n < n * n; ++k) {
-    for (const Index next : {k % n + 1 < n ? k + 1 : k, k + n}) {
-      if (std::abs(field[next] - field[k]) <= std::abs(field[to] - field[from])) continue;
+  double roughest = 0;
+  for (Index k = n; k < (n - 2) * n; ++k) {
+    for (const Index by : {Index{1}, n}) {
+      if (k % n == 0 || k % n >= n - 2) continue;
+      const double third_difference =
+          std::abs(field[k + 2 * by] - field[k - by] - 3 * (field[k + by] - field[k]));
+      if (third_difference <= roughest || field[k + by] == field[k]) continue;
+      roughest = third_difference;
       from = k;
-      to = next;
+      to = k + by;
     }
   }
   std::array ends{point(from), point(to)};
@@ -138,7 +143,8 @@ BeamSurvey survey(const Beam& beam, const Grid& grid, const AngleFunction& tensi
                   bool self_field) {
   const auto field = sample(beam, grid);
   const Index n = grid.n;
-  BeamSurvey found{.moments = moments_of(field, grid), .asymmetry = asymmetry_of(field, n)};
+  BeamSurvey found{
+      .grid = grid, .moments = moments_of(field, grid), .asymmetry = asymmetry_of(field, n)};
   for (Index k = 0; k < n * n; ++k) {
     found.peak = std::max(found.peak, std::abs(field[k]));
     found.negative_mass -= std::min(field[k], 0.0) * grid.spacing() * grid.spacing();
@@ -162,6 +168,7 @@ BeamSurvey survey(const Beam& beam, const Grid& grid, const AngleFunction& tensi
                            (2 * static_cast<double>(skip) * grid.spacing());
       found.largest_field = std::max(found.largest_field, std::abs(strength));
       found.steepest_field = std::max(found.steepest_field, std::abs(slope + a));
+      found.steepest_self_field = std::max(found.steepest_self_field, std::abs(slope));
     }
   }
   return found;

@@ -32,6 +32,7 @@ struct PhasePoint {
 
 /// What planning needs to know of a beam on its grid, before any state exists.
 struct BeamSurvey {
+  Grid grid;
   Moments moments;
   double asymmetry = 0;      ///< The largest |f0(r, v) - f0(-r, -v)|, over the peak.
   double peak = 0;           ///< The largest |f0|.
@@ -41,6 +42,7 @@ struct BeamSurvey {
   std::optional<PhasePoint> hard_edge;  ///< A place where f0 jumps.
   double largest_field = 0;             ///< An estimate of max |E| over the box and all tau.
   double steepest_field = 0;            ///< An estimate of max |dE/dr|: the fastest slow frequency.
+  double steepest_self_field = 0;
 };
 
 /// The field is estimated at `angles` values of tau.

@@ -8,19 +8,19 @@
 namespace strobeam {
 
 /// The weights that interpolate at `x` from the nodes 1 - Points/2, ..., Points/2.
-template <int Points>
-STROBEAM_HD std::array<double, Points> lagrange_weights(double x) {
+template <int Points, class Real>
+STROBEAM_HD std::array<Real, Points> lagrange_weights(Real x) {
   constexpr int first_node = 1 - Points / 2;
-  std::array<double, Points> weights{};
-  double below = 1;
+  std::array<Real, Points> weights{};
+  Real below = 1;
   for (int k = 0; k < Points; ++k) {
     weights[k] = below;
-    below *= (x - (first_node + k)) / (k + 1);
+    below *= (x - static_cast<Real>(first_node + k)) / static_cast<Real>(k + 1);
   }
-  double above = 1;
+  Real above = 1;
   for (int k = Points - 1; k >= 0; --k) {
     weights[k] *= above;
-    above *= (first_node + k - x) / (Points - k);
+    above *= (static_cast<Real>(first_node + k) - x) / static_cast<Real>(Points - k);
   }
   return weights;
 }

@@ -1,14 +1,25 @@
 #pragma once
 
+#include <memory>
 #include <string>
 
 #include "model/beam.hpp"
 #include "model/fast_clock.hpp"
 #include "model/grid.hpp"
+#include "model/sampled_beam.hpp"
 #include "model/tension.hpp"
 #include "model/whole_beam.hpp"
 
 namespace strobeam {
+
+/// What the user asks of a scheme that chooses its own resolution. Zero leaves the choice to it.
+struct FlowRequest {
+  double tolerance = 0;
+  double spacing = 0;
+  double mesh = 0;
+  double step = 0;
+  Index angles = 0;
+};
 
 /// The mathematical problem and its discretisation, as a scheme sees them.
 struct Problem {
@@ -18,6 +29,7 @@ struct Problem {
   bool self_field = true;
   Beam beam;
   std::string beam_checksum;  ///< Of the values in a beam file; empty for a formula.
+  std::shared_ptr<const SampledBeam> beam_samples;  ///< Likewise.
   BeamSurvey survey;
   WholeBeam whole_beam;
   Grid grid;
@@ -27,6 +39,11 @@ struct Problem {
   bool prepared = true;
   bool single = false;  ///< The precision of the state.
   double end = 0;
+  bool dense_history = false;  ///< Whether the history has rows between steps.
+  /// Whether a plane's moments are measured when the fast phase next passes it, rather than at
+  /// once.
+  bool planes_lag = false;
+  FlowRequest flow;
 
   [[nodiscard]] Index stored_rows() const { return mirrored ? grid.n / 2 : grid.n; }
   [[nodiscard]] Index stored_cells() const { return stored_rows() * grid.n * tau_grid.planes; }

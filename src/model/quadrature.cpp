@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 namespace strobeam {
 
@@ -29,6 +30,24 @@ std::vector<double> cell_quadrature(int points) {
     for (int k = 0; k < points; ++k) weights[k] += share / points * sample[k];
   }
   return weights;
+}
+
+std::vector<GaussPoint> gauss_rule(int points) {
+  std::vector<GaussPoint> rule;
+  for (int k = 0; k < points; ++k) {
+    double x = -std::cos(std::numbers::pi * (k + 0.75) / (points + 0.5));
+    double slope = 1;
+    for (int round = 0; round < 6; ++round) {  // Newton's method on Legendre's polynomial.
+      double value = x;
+      double before = 1;
+      for (int n = 2; n <= points; ++n)
+        before = std::exchange(value, ((2 * n - 1) * x * value - (n - 1) * before) / n);
+      slope = points * (before - x * value) / (1 - x * x);
+      x -= value / slope;
+    }
+    rule.push_back({(1 + x) / 2, 1 / ((1 - x * x) * slope * slope)});
+  }
+  return rule;
 }
 
 std::vector<double> fourier_weights(int count, double angle) {

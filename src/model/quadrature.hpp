@@ -12,6 +12,14 @@ std::vector<double> interpolation_weights(std::span<const double> nodes, double 
 /// Two points give the trapezoidal rule; the order equals `points`.
 std::vector<double> cell_quadrature(int points);
 
+struct GaussPoint {
+  double place;
+  double weight;
+};
+
+/// The Gauss-Legendre rule on [0, 1], ascending.
+std::vector<GaussPoint> gauss_rule(int points);
+
 /// The weights that evaluate, at `angle`, the trigonometric interpolant of `count` samples
 /// spaced evenly over 2 pi.
 std::vector<double> fourier_weights(int count, double angle);

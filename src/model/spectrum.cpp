@@ -19,18 +19,41 @@ std::vector<std::complex<double>> real_transform(std::span<const double> values,
   return modes;
 }
 
-double spectral_tail(std::span<const double> field, Index n) {
+namespace {
+
+/// Calls `add(waves down, waves across, power)` for each mode of an n by n field.
+template <class Add>
+void for_each_mode(std::span<const double> field, Index n, const Add& add) {
   const auto modes = real_transform(field, n, n);
+  for (Index p = 0; p < n; ++p) {
+    for (Index q = 0; q <= n / 2; ++q)
+      add(std::min(p, n - p), q,
+          (q == 0 || q == n / 2 ? 1 : 2) * std::norm(modes[p * (n / 2 + 1) + q]));
+  }
+}
+
+}  // namespace
+
+double spectral_tail(std::span<const double> field, Index n) {
   double total = 0;
   double tail = 0;
-  for (Index p = 0; p < n; ++p) {
-    for (Index q = 0; q <= n / 2; ++q) {
-      const double power = (q == 0 || q == n / 2 ? 1 : 2) * std::norm(modes[p * (n / 2 + 1) + q]);
-      total += power;
-      if (8 * std::max(std::min(p, n - p), q) > 3 * n) tail += power;
-    }
-  }
+  for_each_mode(field, n, [&](Index down, Index across, double power) {
+    total += power;
+    if (8 * std::max(down, across) > 3 * n) tail += power;
+  });
   return total > 0 ? std::sqrt(tail / total) : 0;
+}
+
+double wave_number_of_tail(std::span<const double> field, Index n, double share) {
+  std::vector<double> by_wave(n);
+  double total = 0;
+  for_each_mode(field, n, [&](Index down, Index across, double power) {
+    by_wave[std::lround(std::hypot(down, across))] += power;
+    total += power;
+  });
+  Index wave = n - 1;
+  for (double tail = 0; wave > 1 && (tail += by_wave[wave]) <= share * share * total;) --wave;
+  return static_cast<double>(wave);
 }
 
 }  // namespace strobeam

@@ -63,6 +63,8 @@ Tension::Tension(AngleFunction values, const std::vector<AngleFunction>& switche
   for (int k = 0; k < samples; ++k)
     largest_ = std::max(largest_, std::abs(values_(sample_point(k))));
   TensionPieces pieces = find_pieces(values_, switches);
+  for (const QuadratureNode& node : pieces.nodes)
+    mean_magnitude_ += node.weight * std::abs(node.value) / period_of_tension;
   if (is_smooth(values_, pieces)) return;
   for (const QuadratureNode& node : pieces.nodes)
     largest_ = std::max(largest_, std::abs(node.value));

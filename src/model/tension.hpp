@@ -39,6 +39,7 @@ class Tension {
   [[nodiscard]] std::vector<Stretch> stretches(double start, double length) const;
 
   [[nodiscard]] double largest_magnitude() const { return largest_; }
+  [[nodiscard]] double mean_magnitude() const { return mean_magnitude_; }
   [[nodiscard]] bool has_period(double period) const;
   /// The coefficients of exp(i k tau) in the Fourier series, for k from 0 to `highest`.
   [[nodiscard]] std::vector<std::complex<double>> fourier_coefficients(int highest) const;
@@ -55,6 +56,7 @@ class Tension {
   AngleFunction values_;
   std::shared_ptr<const TensionPieces> pieces_;
   double largest_ = 0;
+  double mean_magnitude_ = 0;
 };
 
 }  // namespace strobeam

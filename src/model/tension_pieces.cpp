@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "model/quadrature.hpp"
+
 namespace strobeam {
 namespace {
 
@@ -115,17 +117,13 @@ class PieceFinder {
   }
 
   void refine(double from, double to, std::vector<Panel>& panels) {
-    constexpr std::array places{-0.8611363115940526, -0.3399810435848563, 0.3399810435848563,
-                                0.8611363115940526};
-    constexpr std::array weights{0.3478548451374538, 0.6521451548625461, 0.6521451548625461,
-                                 0.3478548451374538};
     const double half = (to - from) / 2;
     std::array<QuadratureNode, 4> gauss{};
     double integral = 0;
     double size = 0;
     for (std::size_t q = 0; q < gauss.size(); ++q) {
-      const double tau = from + half * (1 + places[q]);
-      gauss[q] = {tau, half * weights[q], tension_(tau)};
+      const double tau = from + 2 * half * rule_[q].place;
+      gauss[q] = {tau, 2 * half * rule_[q].weight, tension_(tau)};
       integral += gauss[q].weight * gauss[q].value;
       size += gauss[q].weight * std::abs(gauss[q].value);
     }
@@ -154,6 +152,7 @@ class PieceFinder {
   }
 
   const AngleFunction& tension_;
+  std::vector<GaussPoint> rule_ = gauss_rule(4);
   TensionPieces pieces_;
 };
 

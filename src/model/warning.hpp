@@ -9,6 +9,7 @@ namespace strobeam {
 struct Warning {
   std::string topic;
   std::string text;
+  bool replaces = false;  ///< Whether it is news even if its topic has been warned of.
 };
 
 /// What planning has to tell the user.

@@ -100,7 +100,7 @@ class PlaneIntegral {
       whole.moments.add(1, cell.moments);
       if (cell.ring == 0) whole.in_box.add(1, cell.moments);
     }
-    whole.radius = radius(whole.has_second_moments);
+    whole.shells = shells(whole.has_second_moments);
     return whole;
   }
 
@@ -160,23 +160,20 @@ class PlaneIntegral {
     return true;
   }
 
-  [[nodiscard]] double radius(bool by_second_moments) const {
+  [[nodiscard]] std::vector<std::pair<double, double>> shells(bool by_second_moments) const {
     std::map<double, double, std::greater<>> by_bin;
     const double whole = by_second_moments ? total().second : total().mass;
     for (const SquareCell& cell : cells_) {
       for (Index k = 0; k < values_per_cell; ++k) {
         const auto [r, v] = cell.point(k);
         const double share = cell.charges[k] * (by_second_moments ? r * r + v * v : 1) / whole;
-        if (share > 1e-12 && r * r + v * v > 0)
+        if (share > 1e-18 && r * r + v * v > 0)
           by_bin[std::ceil(radius_bins_per_octave / 2 * std::log2(r * r + v * v))] += share;
       }
     }
-    double outside = 0;
-    for (const auto& [bin, share] : by_bin) {
-      outside += share;
-      if (outside > 1e-4) return std::exp2(bin / radius_bins_per_octave);
-    }
-    return 0;
+    std::vector<std::pair<double, double>> all(by_bin.begin(), by_bin.end());
+    for (auto& shell : all) shell.first = std::exp2(shell.first / radius_bins_per_octave);
+    return all;
   }
 
   const Beam& beam_;
@@ -186,6 +183,15 @@ class PlaneIntegral {
 };
 
 }  // namespace
+
+double WholeBeam::radius_leaving(double share) const {
+  double outside = 0;
+  for (const auto& [radius, within] : shells) {
+    outside += within;
+    if (outside > share) return radius;
+  }
+  return 0;
+}
 
 WholeBeam integrate_whole_beam(const Beam& beam, const Grid& grid, Index most_values) {
   PlaneIntegral integral(beam, grid);

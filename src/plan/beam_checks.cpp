@@ -10,7 +10,7 @@ namespace {
 
 std::string size_text(const WholeBeam& beam) {
   const Moments& moments = beam.moments;
-  const std::string reach = fmt::format("reaches a radius of {:.2g}", beam.radius);
+  const std::string reach = fmt::format("reaches a radius of {:.2g}", beam.radius());
   if (!beam.has_second_moments || !(moments.emittance() > 0)) return reach;
   return fmt::format("has r_rms = {:.2g} and v_rms = {:.2g}, and {}",
                      std::sqrt(moments.xi1_xi1 / moments.mass),
@@ -19,7 +19,7 @@ std::string size_text(const WholeBeam& beam) {
 
 /// Leaves room for the beam to breathe, and has two digits.
 double fitting_half_width(const WholeBeam& beam) {
-  const double wanted = 1.25 * beam.radius;
+  const double wanted = 1.25 * beam.radius();
   const double unit = std::pow(10, std::floor(std::log10(wanted)) - 1);
   return std::ceil(wanted / unit) * unit;
 }
@@ -41,10 +41,10 @@ std::string box_that_holds(const WholeBeam& beam, const Grid& grid) {
   // It may lie between the grid's points, or beyond them.
   for (double scale = problem.grid.xi_max; problem.survey.peak == 0 && scale > 1e-7; scale /= 32) {
     const WholeBeam beam = integrate_whole_beam(problem.beam, {128, scale}, 0);
-    if (!beam.has_mass || !(beam.moments.mass > 0) || beam.radius == 0) continue;
-    refuse(
-        "{}: the beam has no positive mass on the grid; {}", where,
-        beam.radius < problem.grid.xi_max ? smaller_box(beam) : box_that_holds(beam, problem.grid));
+    if (!beam.has_mass || !(beam.moments.mass > 0) || beam.radius() == 0) continue;
+    refuse("{}: the beam has no positive mass on the grid; {}", where,
+           beam.radius() < problem.grid.xi_max ? smaller_box(beam)
+                                               : box_that_holds(beam, problem.grid));
   }
   refuse("{}: the beam has no positive mass in the box; check its sign, and grid.xi_max", where);
 }
@@ -72,7 +72,7 @@ void check_beam(const Settings& settings, const Problem& problem, Remarks& remar
   // The mass of an odd function is rounding, of either sign.
   if (!(survey.moments.mass > 1e-9 * survey.negative_mass)) refuse_without_mass(where, problem);
   const WholeBeam& whole = problem.whole_beam;
-  const bool tiny = whole.radius > 0 && whole.radius < problem.grid.xi_max / 3 &&
+  const bool tiny = whole.radius() > 0 && whole.radius() < problem.grid.xi_max / 3 &&
                     whole.moments.thickness() < problem.grid.spacing();
   const double range = settings.precision == "single" ? 1e30 : 1e200;
   if (survey.moments.square > range || survey.moments.square < 1 / range) {

@@ -1,10 +1,9 @@
 #include "plan/beam_source.hpp"
 
-#include <zlib.h>
-
 #include "case/case_reader.hpp"
 #include "case/formula.hpp"
 #include "io/beam_file.hpp"
+#include "io/checksum.hpp"
 #include "model/fail.hpp"
 
 namespace strobeam {
@@ -13,8 +12,7 @@ namespace {
 std::string checksum_of(const SampledBeam& beam) {
   std::string text;
   for (const std::vector<double>* values : {&beam.r, &beam.v, &beam.f}) {
-    text += fmt::format("{:08x}", crc32_z(0, reinterpret_cast<const Bytef*>(values->data()),
-                                          values->size() * sizeof(double)));
+    text += fmt::format("{:08x}", checksum(0, std::as_bytes(std::span(*values))));
   }
   return text;
 }
@@ -56,9 +54,13 @@ void describe_mesh(const SampledBeam& beam, Remarks& remarks) {
 
 }  // namespace
 
+Beam beam_formula(const Settings& settings) {
+  return Formula(settings.f0, {"r", "v"}, settings.where("beam.f0"));
+}
+
 void load_beam(const Settings& settings, Problem& problem, Remarks& remarks) {
   if (settings.beam_file.empty()) {
-    problem.beam = Formula(settings.f0, {"r", "v"}, settings.where("beam.f0"));
+    problem.beam = beam_formula(settings);
     return;
   }
   try {
@@ -71,6 +73,8 @@ void load_beam(const Settings& settings, Problem& problem, Remarks& remarks) {
     describe_record(file, remarks);
     describe_mesh(file.samples, remarks);
     problem.beam_checksum = checksum_of(file.samples);
+    if (problem.flow.tolerance > 0)
+      problem.beam_samples = std::make_shared<const SampledBeam>(file.samples);
     problem.beam = interpolated(std::move(file.samples));
   } catch (const Error& error) {
     refuse("{}: {}", settings.where("beam.file"), error.what());

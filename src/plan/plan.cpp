@@ -43,6 +43,7 @@ void check_against_scheme(Plan& plan) {
       [[fallthrough]];
     case FastTime::followed:
       return check_beam_on_grid(plan.settings, plan.problem, plan.remarks);
+    case FastTime::leaped:
     case FastTime::closed_form:
       return check_whole_beam(plan.problem, plan.remarks);
   }
@@ -68,6 +69,7 @@ Index count_steps(const Plan& plan) {
 }  // namespace
 
 double Plan::step_for(double unit) const {
+  if (scheme->fast_time == FastTime::leaped) return unit;
   if (settings.dt > 0) return settings.dt;
   return settings.steps > 0 ? settings.end / static_cast<double>(settings.steps)
                             : settings.cfl * unit;
@@ -76,15 +78,19 @@ double Plan::step_for(double unit) const {
 Plan make_plan(const Settings& settings, const PlanOptions& options) {
   check_complete(settings);
   Plan plan{.settings = settings};
-  plan.problem = set_up_problem(settings, options.survey_points, plan.remarks);
+  settle_tolerance(plan.settings, plan.remarks);
+  plan.problem = set_up_problem(plan.settings, options.survey_points, plan.remarks);
   plan.scheme =
       &choose_scheme(plan.settings, plan.problem, options.ranks, options.begun_with, plan.remarks);
   const SchemeFacts& scheme = *plan.scheme;
-  if (settings.cfl == 0 && settings.dt == 0 && settings.steps == 0)
+  const bool own_step = scheme.fast_time == FastTime::leaped;
+  if (!own_step && settings.cfl == 0 && settings.dt == 0 && settings.steps == 0)
     plan.settings.cfl = scheme.safe_cfl;
   check_against_scheme(plan);
-  plan.lands_on_rows = scheme.fast_time == FastTime::followed && settings.history_dt > 0 &&
-                       plan.problem.tension.piecewise();
+  const bool follows_jumps =
+      scheme.fast_time == FastTime::followed && plan.problem.tension.piecewise();
+  plan.lands_on_rows =
+      settings.history_dt > 0 && (follows_jumps || (own_step && !plan.problem.planes_lag));
   plan.snapshots = snapshot_times(settings, plan.remarks.warnings);
   plan.dt = plan.step_for(scheme.unit_step(plan.problem, plan.problem.survey.largest_field));
   plan.steps = count_steps(plan);

@@ -17,7 +17,7 @@ struct Plan {
   std::vector<double> snapshots;  ///< Ascending, from 0 to the end.
   double dt = 0;                  ///< An estimate when the step follows the field.
   Index steps = 0;                ///< Likewise.
-  /// Whether steps end on the history's rows, since jumps of the tension spoil interpolation.
+  /// Whether steps end on the history's rows, since the moments cannot be interpolated.
   bool lands_on_rows = false;
   Remarks remarks;
 

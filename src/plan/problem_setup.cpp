@@ -14,6 +14,22 @@ namespace {
 /// The planes by which the field is first estimated, before a scheme has chosen its own.
 constexpr int survey_planes = 64;
 
+constexpr Index quick_integral = 50'000;
+
+/// A grid that holds and resolves the beam, found without the user's if that can be done.
+Grid grid_around(const Beam& beam, const Grid& users) {
+  for (const double scale : {4.0, users.xi_max, users.xi_max / 1024}) {
+    const WholeBeam whole = integrate_whole_beam(beam, {128, scale}, quick_integral);
+    if (!(whole.moments.mass > 0) || whole.radius() == 0) continue;
+    const double half_width = 1.25 * whole.radius();
+    constexpr double cells_across_thickness = 12;
+    const double n =
+        std::fmax(2 * half_width * cells_across_thickness / whole.moments.thickness(), 128);
+    return {round_up(static_cast<Index>(std::min(n, 512.0)), 64), half_width};
+  }
+  return users;
+}
+
 Tension load_tension(const Settings& settings) {
   const Formula formula(settings.tension, {"tau"}, settings.where("model.tension"));
   return Tension(formula, formula.switches());
@@ -44,7 +60,10 @@ Problem set_up_problem(const Settings& settings, Index survey_points, Remarks& r
                   .n_tau = settings.n_tau,
                   .prepared = settings.prepared,
                   .single = settings.precision == "single",
-                  .end = settings.end};
+                  .end = settings.end,
+                  .dense_history = settings.history_dt > 0,
+                  .flow = {settings.tolerance, settings.flow_spacing, settings.flow_mesh,
+                           settings.flow_step, settings.flow_angles}};
   load_beam(settings, problem, remarks);
   if (!problem.tension.has_period(2 * std::numbers::pi)) {
     refuse(
@@ -54,13 +73,16 @@ Problem set_up_problem(const Settings& settings, Index survey_points, Remarks& r
   }
   if (problem.clock.diffusion) check_diffusion(settings, problem.tension);
 
-  const Grid surveyed{std::min(settings.n, survey_points), settings.xi_max};
+  // With a tolerance the user's grid only frames the snapshots, and must change nothing else.
+  if (settings.tolerance > 0) problem.grid = grid_around(problem.beam, problem.grid);
+  const Grid surveyed{settings.tolerance > 0 ? problem.grid.n : std::min(settings.n, survey_points),
+                      problem.grid.xi_max};
   problem.tension_on_planes = problem.tension.for_planes(survey_planes);
   problem.survey =
       survey(problem.beam, surveyed, problem.tension_on_planes, survey_planes, settings.self_field);
-  constexpr Index quick_integral = 50'000;
   problem.whole_beam = integrate_whole_beam(problem.beam, surveyed, quick_integral);
   check_beam(settings, problem, remarks);
+  problem.grid = {settings.n, settings.xi_max};
 
   problem.mirrored = settings.symmetry && problem.survey.asymmetry < 1e-12;
   problem.tau_grid.repeats =

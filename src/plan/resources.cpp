@@ -8,11 +8,10 @@
 namespace strobeam {
 namespace {
 
-void check_room(const Plan& plan, const Needs& needs, const char* what, double needed, double free,
-                const char* cure) {
-  if (needed <= free) return;
-  fail(ExitCode::no_resources, "not enough {}: {} is free, and the run needs {}; {}", what,
-       bytes_text(free), needs_text(plan, needs), cure);
+[[noreturn]] void refuse_for_room(const Plan& plan, const Needs& needs, const Shortage& shortage,
+                                  const std::string& cure) {
+  fail(ExitCode::no_resources, "not enough {}: {} is free, and the run needs {}; {}", shortage.what,
+       bytes_text(shortage.free), needs_text(plan, needs), cure);
 }
 
 }  // namespace
@@ -31,27 +30,47 @@ Needs needs_of(const Plan& plan, int ranks) {
   needs.host_memory = 2 * field + program_and_libraries;
   constexpr double headers = 1 << 16;
   // The last checkpoint stays until the next is whole.
-  needs.disk = static_cast<double>(plan.snapshots.size()) * (2 * field + 2 * sizeof(double) * n) +
-               (history_rows + 2) * sizeof(HistoryRow) + 2 * needs.state + headers;
+  needs.disk = static_cast<double>(plan.snapshots.size()) *
+                   (2 * field + 2 * sizeof(double) * n + cost.snapshot_bytes) +
+               cost.other_bytes + (history_rows + 2) * sizeof(HistoryRow) + 2 * needs.state +
+               headers;
   return needs;
 }
 
 std::string needs_text(const Plan& plan, const Needs& needs) {
   return fmt::format("{}{} steps, {} of memory and {} of disk",
-                     plan.settings.cfl > 0 ? "about " : "", plan.steps,
+                     plan.settings.dt == 0 && plan.settings.steps == 0 ? "about " : "", plan.steps,
                      bytes_text(needs.device_memory + needs.host_memory), bytes_text(needs.disk));
 }
 
-void check_memory(const Plan& plan, const Needs& needs, const Placement& placement) {
-  const char* cure =
-      "lower grid.n or grid.n_tau, set solver.precision = \"single\", or use more nodes";
+std::optional<Shortage> memory_shortage(const Needs& needs, const Placement& placement) {
   const double on_device = placement.sharers * needs.device_memory;
   const bool on_host = placement.backend == &cpu_backend();
-  check_room(plan, needs, "memory", needs.host_memory + (on_host ? on_device : 0),
-             static_cast<double>(cpu_backend().free_memory(0)), cure);
-  if (on_host) return;
-  check_room(plan, needs, "GPU memory", on_device,
-             static_cast<double>(placement.backend->free_memory(placement.device)), cure);
+  const auto host_free = static_cast<double>(cpu_backend().free_memory(0));
+  if (needs.host_memory + (on_host ? on_device : 0) > host_free)
+    return Shortage{"memory", host_free};
+  const auto device_free = static_cast<double>(placement.backend->free_memory(placement.device));
+  if (!on_host && on_device > device_free) return Shortage{"GPU memory", device_free};
+  return std::nullopt;
+}
+
+void check_memory(const Plan& plan, int ranks, const Placement& placement) {
+  const Needs needs = needs_of(plan, ranks);
+  const auto shortage = memory_shortage(needs, placement);
+  if (!shortage) return;
+  std::string cure =
+      "lower grid.n or grid.n_tau, set solver.precision = \"single\", or use more nodes";
+  if (plan.problem.flow.tolerance > 0)
+    cure = "lower grid.n, shorten time.end, or make any [flow] settings coarser";
+  Plan looser = plan;
+  double& tolerance = looser.problem.flow.tolerance;
+  while (tolerance > 0 && tolerance < 0.1) {
+    tolerance = std::pow(10, std::floor(std::log10(tolerance) + 1.001));
+    if (memory_shortage(needs_of(looser, ranks), placement)) continue;
+    cure = fmt::format("set solver.tolerance = {:g}", tolerance);
+    break;
+  }
+  refuse_for_room(plan, needs, *shortage, cure);
 }
 
 void check_disk(const Plan& plan, const Needs& needs, const std::filesystem::path& folder) {
@@ -66,8 +85,9 @@ void check_disk(const Plan& plan, const Needs& needs, const std::filesystem::pat
     const auto size = fs::file_size(folder / name, error);
     if (!error) free += static_cast<double>(size);
   }
-  check_room(plan, needs, "disk space", needs.disk, free,
-             "make room, take fewer snapshots or choose another folder with -o");
+  if (needs.disk <= free) return;
+  refuse_for_room(plan, needs, {"disk space", free},
+                  "make room, take fewer snapshots or choose another folder with -o");
 }
 
 bool fits_beside_earlier_run(const Needs& needs, const std::filesystem::path& folder) {

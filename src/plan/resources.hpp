@@ -21,7 +21,13 @@ Needs needs_of(const Plan& plan, int ranks);
 /// The steps, memory and disk, as one line.
 std::string needs_text(const Plan& plan, const Needs& needs);
 
-void check_memory(const Plan& plan, const Needs& needs, const Placement& placement);
+struct Shortage {
+  const char* what;
+  double free;
+};
+
+std::optional<Shortage> memory_shortage(const Needs& needs, const Placement& placement);
+void check_memory(const Plan& plan, int ranks, const Placement& placement);
 /// Counts the files of an earlier run in `folder` as room, since they are reused or replaced.
 void check_disk(const Plan& plan, const Needs& needs, const std::filesystem::path& folder);
 /// Whether the run fits while those files are still there.

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "case/case_reader.hpp"
+#include "case/case_writer.hpp"
 #include "model/fail.hpp"
 #include "plan/problem_setup.hpp"
 #include "plan/tension_checks.hpp"
@@ -56,6 +58,7 @@ AutomaticChoice choose_automatically(const Settings& settings, Problem problem, 
                                      const std::string& begun_with) {
   using References = ReferenceSchemes;
   if (!problem.self_field) return {References::linear, "the model is linear"};
+  if (settings.tolerance > 0) return {References::to_tolerance, "solver.tolerance is given"};
   if (ranks > 1) return {References::on_planes, "it can be split among ranks"};
   if (begun_with == References::on_planes || begun_with == References::following)
     return {begun_with, "the run began with it"};
@@ -104,6 +107,32 @@ void check_split(const Settings& settings, const Problem& problem, const SchemeF
 }
 
 }  // namespace
+
+void settle_tolerance(Settings& settings, Remarks& remarks) {
+  const bool named = std::ranges::any_of(all_schemes(), [&](const SchemeFacts& scheme) {
+    return scheme.name == settings.scheme && scheme.fast_time == FastTime::leaped;
+  });
+  constexpr double default_tolerance = 1e-3;
+  if (named && settings.tolerance == 0) settings.tolerance = default_tolerance;
+  const bool automatic = settings.scheme == "auto" && settings.tolerance > 0;
+  for (const Setting& setting : all_settings()) {
+    if (!is_about_tolerance(setting)) continue;
+    if (named || (automatic && settings.self_field) || value_text(settings, setting).empty())
+      continue;
+    if (!automatic) {
+      refuse("{}: {} has no use for it; remove it, or set solver.scheme = \"{}\"",
+             settings.where(setting.key), settings.scheme, ReferenceSchemes::to_tolerance);
+    }
+    unset(settings, setting);  // The linear model has an exact solution, which meets any tolerance.
+  }
+  for (const char* key : {"time.cfl", "time.dt", "time.steps"}) {
+    const Setting& setting = find_setting(key, "");
+    if (settings.tolerance == 0 || value_text(settings, setting).empty()) continue;
+    remarks.notes.push_back(fmt::format(
+        "{} is not used, since the tolerance sets the step; flow.step overrules that", key));
+    unset(settings, setting);
+  }
+}
 
 double nanoseconds_per_time(const SchemeFacts& scheme, const Problem& problem, double dt) {
   double steps = 1 / dt;

@@ -8,6 +8,10 @@
 
 namespace strobeam {
 
+/// Gives a scheme that takes a tolerance its default, and refuses one for any other. Afterwards the
+/// settings have a tolerance exactly if the scheme will take it.
+void settle_tolerance(Settings& settings, Remarks& remarks);
+
 /// Finds the scheme that `solver.scheme` stands for in this case, or refuses and names one that
 /// works. Writes what `auto` chose into `settings`, and fits the problem to the scheme.
 /// `begun_with` is the scheme of the run being resumed, if any, which `auto` keeps.
@@ -22,6 +26,7 @@ struct ReferenceSchemes {
   static constexpr auto linear = "exact";
   static constexpr auto on_planes = "high-order";
   static constexpr auto following = "spectral";
+  static constexpr auto to_tolerance = "flow";
 };
 
 }  // namespace strobeam

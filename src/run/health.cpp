@@ -7,6 +7,12 @@
 namespace strobeam {
 namespace {
 
+/// Whether the user's step bears on the result.
+bool has_step_setting(const Plan& plan) {
+  return plan.scheme->fast_time == FastTime::on_planes ||
+         plan.scheme->fast_time == FastTime::followed;
+}
+
 const char* step_key(const Settings& settings) {
   if (settings.dt > 0) return "lower time.dt";
   return settings.steps > 0 ? "raise time.steps" : "lower time.cfl";
@@ -25,19 +31,19 @@ std::optional<Error> blow_up(const Plan& plan, const Moments& mean, double initi
   const bool finite =
       std::isfinite(mean.mass + mean.xi1_xi1 + mean.xi1_xi2 + mean.xi2_xi2 + mean.square);
   const SchemeFacts& scheme = *plan.scheme;
-  const bool closed_form = scheme.fast_time == FastTime::closed_form;
   if (finite && mean.mass > 0 && mean.square <= scheme.most_square_growth * initial_square)
     return std::nullopt;
   const std::string sign = !finite          ? "it is no longer finite"
                            : mean.mass <= 0 ? "its mass is no longer positive"
                                             : fmt::format("its L2 norm has grown {:.3g} times",
                                                           std::sqrt(mean.square / initial_square));
-  std::string advice = closed_form ? "the tension is in resonance, so shorten time.end"
-                                   : fmt::format(
-                                         "{} or leave the step to its default; if that fails "
-                                         "too, raise grid.n_tau, grid.n or grid.xi_max",
-                                         step_key(plan.settings));
-  if (!closed_form && scheme.accuracy.order_in_epsilon > 1)
+  std::string advice = !has_step_setting(plan)
+                           ? "the tension is in resonance, so shorten time.end"
+                           : fmt::format(
+                                 "{} or leave the step to its default; if that fails "
+                                 "too, raise grid.n_tau, grid.n or grid.xi_max",
+                                 step_key(plan.settings));
+  if (has_step_setting(plan) && scheme.accuracy.order_in_epsilon > 1)
     advice =
         "this model holds only at small epsilon, so use solver.scheme = \"auto\"; or " + advice;
   return Error(
@@ -49,7 +55,7 @@ std::optional<Error> blow_up(const Plan& plan, const Moments& mean, double initi
 std::optional<Warning> step_warning(const Plan& plan, double unit_step) {
   const double safe = plan.scheme->safe_cfl * unit_step;
   const double dt = std::fmin(plan.step_for(unit_step), plan.settings.end);
-  if (plan.scheme->fast_time == FastTime::closed_form || dt <= 1.001 * safe) return std::nullopt;
+  if (!has_step_setting(plan) || dt <= 1.001 * safe) return std::nullopt;
   const bool on_planes = plan.scheme->fast_time == FastTime::on_planes;
   return Warning{"step",
                  fmt::format("the step {:.3g} exceeds the safe step {:.3g}; {}, {}", dt, safe,

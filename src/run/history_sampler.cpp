@@ -65,17 +65,25 @@ void HistorySampler::emit_at(double time) {
 }
 
 HistoryRow HistorySampler::interpolated_row(double time) const {
-  const double tau = problem_.clock.phase(time).angle;
-  std::vector<double> times;
-  times.reserve(memory_.nodes.size());
-  for (const HistoryNode& node : memory_.nodes) times.push_back(node.time);
-  const auto in_time = stable_weights(times, time);
+  const FastClock& clock = problem_.clock;
   const TauGrid& grid = problem_.tau_grid;
+  const double tau = clock.phase(time).angle;
+  const auto& nodes = memory_.nodes;
+  std::vector<std::vector<double>> in_time(problem_.planes_lag ? grid.planes : 1);
+  for (Index l = 0; l < std::ssize(in_time); ++l) {
+    std::vector<double> times(nodes.size());
+    std::ranges::transform(nodes, times.begin(), [&](const HistoryNode& node) {
+      return node.time + (problem_.planes_lag
+                              ? clock.radian() * grid.radians_ahead(clock.phase(node.time).angle, l)
+                              : 0);
+    });
+    in_time[l] = stable_weights(times, time);
+  }
   const auto in_tau = fourier_weights(static_cast<int>(grid.planes), tau * grid.repeats);
   Moments moments;
-  for (std::size_t k = 0; k < times.size(); ++k) {
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
     for (Index l = 0; l < grid.planes; ++l)
-      moments.add(in_time[k] * in_tau[l], memory_.nodes[k].planes[l]);
+      moments.add(in_time[problem_.planes_lag ? l : 0][k] * in_tau[l], nodes[k].planes[l]);
   }
   return history_row(time, tau, moments);
 }

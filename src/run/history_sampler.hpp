@@ -34,7 +34,12 @@ class HistorySampler {
         spacing_(spacing),
         stencil_(stencil),
         memory_(memory),
-        emit_(std::move(emit)) {}
+        emit_(std::move(emit)) {
+    // A run may be resumed with settings that give its history other planes.
+    std::erase_if(memory.nodes, [&](const HistoryNode& node) {
+      return std::ssize(node.planes) != problem.tau_grid.planes;
+    });
+  }
 
   /// Emits the rows that are now known. The end of the run always has a row.
   void add(HistoryNode node);

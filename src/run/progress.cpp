@@ -15,6 +15,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Progress, clock, unit_step, initial_square, h
 std::string progress_text(const Progress& progress) {
   nlohmann::json json(progress);
   if (!progress.beam_checksum.empty()) json["beam_checksum"] = progress.beam_checksum;
+  if (progress.map_blocks > 0) json["map_blocks"] = progress.map_blocks;
+  if (progress.error_estimate) json["error_estimate"] = *progress.error_estimate;
   return json.dump();
 }
 
@@ -22,6 +24,9 @@ Progress parse_progress(const std::string& text) {
   const auto json = nlohmann::json::parse(text);
   auto progress = json.get<Progress>();
   progress.beam_checksum = json.value("beam_checksum", "");
+  progress.map_blocks = json.value("map_blocks", Index{0});
+  if (json.contains("error_estimate"))
+    progress.error_estimate = json["error_estimate"].get<double>();
   return progress;
 }
 

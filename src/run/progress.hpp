@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 
 #include "model/time_keeper.hpp"
@@ -16,9 +17,11 @@ struct Progress {
   HistoryMemory history;
   Index snapshots = 0;  ///< Records in `fields.nc`.
   Index history_rows = 0;
+  Index map_blocks = 0;
+  std::optional<double> error_estimate;  ///< The largest of the snapshots'.
   double seconds = 0;
   std::map<std::string, std::string> warnings;  ///< By topic.
-  std::string beam_checksum;  ///< Empty for a formula, and in checkpoints of version 0.1.
+  std::string beam_checksum;  ///< Empty for a formula, and in checkpoints of format 1.
 };
 
 /// JSON in which every number reads back exactly.

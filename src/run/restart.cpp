@@ -104,6 +104,7 @@ Progress read_progress(const std::filesystem::path& folder, const Plan& plan) {
   }
   RecordFile::check_holds(folder / fields_name, progress.snapshots);
   RecordFile::check_holds(folder / history_name, progress.history_rows);
+  if (progress.map_blocks > 0) RecordFile::check_holds(folder / maps_name, progress.map_blocks);
   return progress;
 }
 
@@ -115,15 +116,16 @@ void load_state(const std::filesystem::path& path, State& state, const Ranks& ra
 
 void save_checkpoint(const std::filesystem::path& path, const Plan& plan, const Progress& progress,
                      State& state, const Ranks& ranks) {
-  const StoredShape shape = state.stored_shape();
   std::optional<CheckpointWriter> writer;
-  ranks.on_root([&] {
-    writer.emplace(path, case_text(plan.settings), progress_text(progress), shape.dimensions,
-                   shape.single);
-  });
+  const auto begin = [&](const StoredShape& shape) {
+    ranks.on_root([&] {
+      writer.emplace(path, case_text(plan.settings), progress_text(progress), shape.dimensions,
+                     shape.single);
+    });
+  };
   // After a failed write the root still takes every record, so that no rank is left waiting.
   std::exception_ptr failure;
-  state.save([&](std::span<const double> values) {
+  state.save(begin, [&](std::span<const double> values) {
     try {
       if (writer && !failure) writer->add_row(values);
     } catch (const Error&) {

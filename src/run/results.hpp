@@ -15,7 +15,7 @@ class Results {
   /// Continues after the records that `progress` counts, or starts new files if there are none.
   Results(const std::filesystem::path& folder, const Plan& plan, const Progress& progress);
 
-  void add(const Snapshot& snapshot);
+  void add(const Snapshot& snapshot, const MapWords& maps);
   /// Rows are held until `write_rows`, unless there are very many.
   void add(const HistoryRow& row);
   void write_rows();
@@ -23,8 +23,11 @@ class Results {
   void flush(Progress& progress);
 
  private:
+  std::filesystem::path folder_;
+  std::string case_text_;
   RecordFile fields_;
   RecordFile history_;
+  std::optional<RecordFile> maps_;
   std::vector<HistoryRow> rows_;
 };
 

@@ -1,5 +1,7 @@
 #include "run/run_case.hpp"
 
+#include <omp.h>
+
 #include "case/case_reader.hpp"
 #include "io/classic_length.hpp"
 #include "io/summary_file.hpp"
@@ -21,9 +23,9 @@ Plan plan_that_fits(const Settings& settings, PlanOptions how, const Placement& 
       how.survey_points = points;
       plan = make_plan(settings, how);
       const Needs needs = needs_of(plan, ranks.size());
-      check_memory(plan, needs, placement_for(*plan.scheme, placement, ranks));
+      check_memory(plan, ranks.size(), placement_for(*plan.scheme, placement, ranks));
       if (ranks.is_root()) check_disk(plan, needs, options.folder);
-      if (settings.n <= points) break;
+      if (settings.n <= points || plan.settings.tolerance > 0) break;
     }
   });
   return plan;
@@ -112,7 +114,8 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
     const bool has_checkpoint = std::filesystem::exists(options.folder / checkpoint_name);
     if (finished || has_checkpoint) check_same_beam(options.folder, plan);
     if (finished) {
-      check_classic_length(options.folder / history_name);
+      for (const char* name : {history_name, maps_name})
+        check_classic_length(options.folder / name);
       passed = passed_snapshots(options.folder, plan, finished->time, std::nullopt);
     } else if (has_checkpoint) {
       resumed = read_progress(options.folder, plan);
@@ -165,14 +168,23 @@ std::string dry_run(const Settings& settings, const RunOptions& options, const R
   for (const std::string& note : plan.remarks.notes) reporter.note(note);
   for (const Warning& warning : plan.remarks.warnings) reporter.warn(warning.text);
   const Needs needs = needs_of(plan, ranks.size());
-  const char* about = plan.settings.cfl > 0 ? "about " : "";
-  return fmt::format(
+  const Cost cost = plan.scheme->cost(plan.problem, ranks.size());
+  const bool step_is_set = plan.settings.dt > 0 || plan.settings.steps > 0;
+  std::string report = fmt::format(
       "scheme:     {}\nback end:   {} ({})\nstate:      {}, {}\n"
       "steps:      {}{} of {:.4g}\nsnapshots:  {}\nmemory:     {}{}\ndisk:       {}\n",
-      plan.settings.scheme, placement.backend->name, placement.description,
-      plan.scheme->cost(plan.problem, 1).state, bytes_text(needs.state), about, plan.steps, plan.dt,
+      plan.settings.scheme, placement.backend->name, placement.description, cost.state,
+      bytes_text(needs.state), step_is_set ? "" : "about ", plan.steps, plan.dt,
       plan.snapshots.size(), bytes_text(needs.device_memory + needs.host_memory),
       ranks.size() > 1 ? " a rank" : "", bytes_text(needs.disk));
+  if (plan.settings.tolerance == 0) return report;
+  const int cores = omp_get_max_threads() * ranks.size();
+  const double nanoseconds =
+      static_cast<double>(plan.steps) * cost.nanoseconds +
+      static_cast<double>(plan.snapshots.size() - 1) * cost.snapshot_nanoseconds;
+  return report +
+         fmt::format("time:       about {} on {} CPU core{}, and more if it has to refine\n",
+                     duration_text(1e-9 * nanoseconds / cores), cores, cores == 1 ? "" : "s");
 }
 
 }  // namespace strobeam

@@ -17,7 +17,9 @@ std::unique_ptr<Scheme> build_scheme(const Plan& plan, const Placement& placemen
   std::unique_ptr<Scheme> scheme;
   ranks.with_shared_errors([&] {
     scheme = placement.backend->make_scheme(
-        *plan.scheme, {plan.problem, ranks, placement.device_options(plan.settings), listener});
+        *plan.scheme, {plan.problem, ranks, placement.device_options(plan.settings), listener,
+                       static_cast<double>(placement.backend->free_memory(placement.device)) /
+                           placement.sharers});
   });
   return scheme;
 }
@@ -101,34 +103,41 @@ void Simulation::start() {
   write_status("running");
   ranks_.on_root([&] { results_.emplace(options_.folder, plan_, progress_); });
   if (!resumed_ || !state_.largest_field()) follow_field();
-  progress_.clock.set_step(plan_.step_for(progress_.unit_step));
+  progress_.clock.set_step(scheme_->own_step().value_or(plan_.step_for(progress_.unit_step)));
   if (const auto warning = step_warning(plan_, progress_.unit_step)) warn(*warning);
-  if (resumed_) return;
   const Stopwatch round;
-  state_.measure(0);
-  record({0});
-  take_snapshot();
+  if (progress_.history.nodes.empty()) {
+    state_.measure(progress_.clock.time());
+    record({progress_.clock.time()});
+  }
+  if (!resumed_) take_snapshot();
   longest_round_ = round.seconds();
 }
 
 double Simulation::next_landing(double target) const {
-  if (!plan_.lands_on_rows) return target;
-  const double spacing = plan_.settings.history_dt;
   const double time = progress_.clock.time();
-  double row = std::floor(time / spacing);
-  while (row * spacing <= time || same_time(row * spacing, time)) ++row;
-  return same_time(row * spacing, target) ? target : std::min(row * spacing, target);
+  for (const double spacing :
+       {plan_.lands_on_rows ? plan_.settings.history_dt : 0, scheme_->own_step().value_or(0)}) {
+    if (spacing == 0) continue;
+    double count = std::floor(time / spacing);
+    while (count * spacing <= time || same_time(count * spacing, time)) ++count;
+    if (!same_time(count * spacing, target)) target = std::min(count * spacing, target);
+  }
+  return target;
 }
 
 void Simulation::take_batch(double target) {
   TimeKeeper& clock = progress_.clock;
   std::vector<double> times;
   do {
+    const double landing = next_landing(target);
+    if (!scheme_->approach(landing, landing == target)) break;
+    if (const auto own = scheme_->own_step()) clock.set_step(*own);
     const double from = clock.time();
-    const double dt = clock.advance(next_landing(target));
-    scheme_->step(from, dt);
+    scheme_->step(from, clock.advance(landing));
     state_.measure(times.emplace_back(clock.time()));
   } while (clock.time() < target && clock.steps % steps_per_batch_ != 0);
+  if (times.empty()) return;
   record(times);
   if (clock.steps % steps_per_batch_ == 0) follow_field();
 }
@@ -153,13 +162,16 @@ void Simulation::record(const std::vector<double>& times) {
 void Simulation::take_snapshot() {
   const double time = progress_.clock.time();
   const Snapshot snapshot = state_.snapshot(time);
+  const MapWords maps = state_.maps(time);
+  progress_.error_estimate = std::max(progress_.error_estimate, snapshot.error_estimate);
   ranks_.on_root([&] {
-    if (results_) results_->add(snapshot);
+    if (results_) results_->add(snapshot, maps);
   });
   has_later_snapshot_ = time > 0;
 }
 
 void Simulation::follow_field() {
+  if (scheme_->own_step()) return;
   const double field = state_.largest_field().value_or(plan_.problem.survey.largest_field);
   const double unit = ranks_.maximum(plan_.scheme->unit_step(plan_.problem, field));
   // A new step means new symbols and a new graph, so small changes are let pass.
@@ -191,6 +203,7 @@ auto Simulation::due() const -> Due {
 }
 
 void Simulation::warn(const Warning& warning) {
+  if (warning.replaces) progress_.warnings.erase(warning.topic);
   if (progress_.warnings.emplace(warning.topic, warning.text).second) reporter_.warn(warning.text);
 }
 
@@ -204,7 +217,8 @@ Summary Simulation::summary(const std::string& status, const std::string& error)
                   progress_.clock.time(),
                   earlier_seconds_ + watch_.seconds(),
                   {},
-                  error};
+                  error,
+                  progress_.error_estimate};
   for (const auto& warning : progress_.warnings) summary.warnings.push_back(warning.second);
   return summary;
 }

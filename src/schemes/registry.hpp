@@ -20,6 +20,7 @@ using Schemes = Registry<  //
     Averaged<2>,           //
     Exact,                 //
     HighOrder,             //
-    Spectral>;
+    Spectral,              //
+    Flow>;
 
 }  // namespace strobeam

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <optional>
 #include <span>
 #include <string>
@@ -11,6 +12,7 @@
 #include "kernels/common/device_options.hpp"
 #include "model/dimension.hpp"
 #include "model/history_row.hpp"
+#include "model/map_words.hpp"
 #include "model/problem.hpp"
 #include "model/warning.hpp"
 #include "parallel/ranks.hpp"
@@ -40,6 +42,8 @@ struct SchemeContext {
   const Ranks& ranks;
   DeviceOptions options;
   Listener& listener;
+  double free_memory =
+      std::numeric_limits<double>::infinity();  ///< In bytes, before the scheme took any.
 };
 
 /// A checkpoint holds a state as an array of a shape that the state chooses, and moves it a
@@ -56,6 +60,7 @@ struct StoredShape {
   }
 };
 
+using ShapeSink = std::function<void(const StoredShape&)>;
 using RecordSink = std::function<void(std::span<const double>)>;
 
 struct StoredState {
@@ -81,15 +86,16 @@ class State {
   virtual std::optional<double> largest_field() { return std::nullopt; }
   /// Complete on the root rank only. Warns if the snapshot shows that resolution is lost.
   virtual Snapshot snapshot(double time) = 0;
+  /// What it takes to draw the snapshot that was just taken again, if more than its values.
+  virtual MapWords maps(double /*time*/) { return {}; }
 
   /// May warn of what the means over tau show at these times, the last of which is now.
   virtual void watch(std::span<const double> /*times*/, std::span<const Moments> /*means*/) {}
   /// Likewise for a row of the history. It must not communicate.
   virtual void watch(const HistoryRow& /*row*/) {}
 
-  [[nodiscard]] virtual StoredShape stored_shape() const = 0;
-  /// Hands each record in turn to `sink`, on the root rank.
-  virtual void save(const RecordSink& sink) = 0;
+  /// Tells every rank's `begin` the shape, and then hands each record in turn to the root's `sink`.
+  virtual void save(const ShapeSink& begin, const RecordSink& sink) = 0;
   /// Takes the place of `Scheme::initialise`.
   virtual void load(const StoredState& stored) = 0;
 
@@ -107,6 +113,13 @@ class Scheme {
   virtual void initialise() = 0;
   /// Queues a step from `time`. It waits for the device only if `dt` is not that of the last one.
   virtual void step(double time, double dt) = 0;
+
+  /// For a scheme that chooses its own step. Steps then end on the multiples of it.
+  [[nodiscard]] virtual std::optional<double> own_step() const { return std::nullopt; }
+  /// Called before the step that ends at `time`, until it is true. A scheme with much to do first,
+  /// such as starting again more finely, does a little in each call, so that the run can be
+  /// stopped.
+  virtual bool approach(double /*time*/, bool /*for_snapshot*/) { return true; }
 };
 
 }  // namespace strobeam

@@ -21,11 +21,11 @@ class Buffer {
   [[nodiscard]] Index size() const { return size_; }
 
   void upload(Device& device, std::span<const T> values) {
-    device.upload(data(), values.data(), values.size_bytes());
+    if (!values.empty()) device.upload(data(), values.data(), values.size_bytes());
   }
   [[nodiscard]] std::vector<T> download(Device& device, Index count) const {
     std::vector<T> values(count);
-    device.download(values.data(), data(), count * sizeof(T));
+    if (count > 0) device.download(values.data(), data(), count * sizeof(T));
     return values;
   }
 

@@ -74,8 +74,8 @@ Snapshot ClosedForm::snapshot(double time) {
   return snapshot;
 }
 
-StoredShape ClosedForm::stored_shape() const {
-  return {{{"row", 0}, {"tau", 1}, {"xi2", problem_.grid.n}}, problem_.single};
+void ClosedForm::save(const ShapeSink& begin, const RecordSink& /*sink*/) {
+  begin({{{"row", 0}, {"tau", 1}, {"xi2", problem_.grid.n}}, problem_.single});
 }
 
 double ClosedForm::time(const std::function<void()>& body) {

@@ -20,8 +20,7 @@ class ClosedForm final : public State {
   std::optional<HistoryRow> exact_row(double time) override { return row_at(time); }
   Snapshot snapshot(double time) override;
 
-  [[nodiscard]] StoredShape stored_shape() const override;
-  void save(const RecordSink& /*sink*/) override {}
+  void save(const ShapeSink& begin, const RecordSink& sink) override;
   void load(const StoredState& stored) override { stored.require(stored.shape.records() == 0); }
 
   double time(const std::function<void()>& body) override;

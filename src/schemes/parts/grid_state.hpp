@@ -60,14 +60,9 @@ class GridState : public State, public Array<Device, Real> {
   }
   void watch(const HistoryRow& row) override { watch_.watch_emittance(row); }
 
-  [[nodiscard]] StoredShape stored_shape() const override {
-    return {
-        {{"row", problem_.stored_rows()}, {"tau", domain_.slab.planes}, {"xi2", domain_.slab.n}},
-        problem_.single};
-  }
-
-  void save(const RecordSink& sink) override {
+  void save(const ShapeSink& begin, const RecordSink& sink) override {
     const StoredShape shape = stored_shape();
+    begin(shape);
     domain_.ranks.gather_in_order(
         shape.records(), shape.record_size(),
         [&](Index row, std::span<double> values) { domain_.read_row(*this, row, values); }, sink);
@@ -123,6 +118,12 @@ class GridState : public State, public Array<Device, Real> {
   GridWatch watch_;
 
  private:
+  [[nodiscard]] StoredShape stored_shape() const {
+    return {
+        {{"row", problem_.stored_rows()}, {"tau", domain_.slab.planes}, {"xi2", domain_.slab.n}},
+        problem_.single};
+  }
+
   Buffer<Device, Moments> partials_;
   Buffer<Device, Moments> totals_;
   Index queued_ = 0;

@@ -18,6 +18,9 @@ struct dim3 {
 };
 extern dim3 threadIdx, blockIdx, blockDim;
 void __syncthreads();
+inline unsigned long long atomicAdd(unsigned long long* sum, unsigned long long term) {
+  return (*sum += term) - term;
+}
 
 enum cudaError_t { cudaSuccess, cudaErrorMemoryAllocation, cudaErrorInvalidDevice };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };

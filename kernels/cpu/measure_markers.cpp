@@ -1,0 +1,57 @@
+#include "kernels/common/kicks.hpp"
+#include "kernels/cpu/operator.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/cpu/measure_markers.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/cpu/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace strobeam::cpu::HWY_NAMESPACE {
+
+template <class Real>
+void measure_chunk(const MeasureMarkers<Real>& op, Index chunk) {
+  auto charge = splat<double>(0);
+  auto xx = charge;
+  auto xy = charge;
+  auto yy = charge;
+  auto reach = charge;
+  const Markers<Real>& markers = op.markers;
+  for (Index k = chunk * markers.chunk_size; k < (chunk + 1) * markers.chunk_size;
+       k += lanes<double>) {
+    const auto x = load_widened(markers.x + k);
+    const auto y = load_widened(markers.y + k);
+    const auto q = load_widened(markers.charge + k);
+    charge = charge + q;
+    xx = hn::MulAdd(q * x, x, xx);
+    xy = hn::MulAdd(q * x, y, xy);
+    yy = hn::MulAdd(q * y, y, yy);
+    reach = hn::Max(reach, hn::MulAdd(x, x, y * y));
+  }
+  op.by_chunk[chunk] = {sum_of_lanes(charge), sum_of_lanes(xx), sum_of_lanes(xy), sum_of_lanes(yy),
+                        hn::GetLane(hn::MaxOfLanes(Tag<double>(), reach))};
+}
+
+STROBEAM_DEFINE_TASK(measure_chunk, MeasureMarkers)
+
+}  // namespace strobeam::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace strobeam::cpu {
+
+STROBEAM_EXPORT_TASK(measure_chunk, MeasureMarkers)
+
+template <class Real>
+void run(Device& device, const MeasureMarkers<Real>& op) {
+  device.section("moments", [&] {
+    parallel_for(op.markers.chunks, [&](Index chunk) { measure_chunk(op, chunk); });
+  });
+}
+
+template void apply(Device&, const MeasureMarkers<float>&);
+template void apply(Device&, const MeasureMarkers<double>&);
+
+}  // namespace strobeam::cpu
+#endif

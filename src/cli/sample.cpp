@@ -1,0 +1,47 @@
+#include "analysis/sample.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "analysis/variations.hpp"
+#include "case/formula.hpp"
+#include "case/home_path.hpp"
+#include "cli/commands.hpp"
+#include "model/fail.hpp"
+#include "run/reporter.hpp"
+
+namespace strobeam::cli {
+
+SampleOptions ViewArguments::options() const {
+  SampleOptions all{.n = n, .frame = frame};
+  if (!time.empty()) all.time = Formula(time, {}, "--time")();
+  if (window.empty()) return all;
+  const auto limits = split_values(window);
+  if (limits.size() != 4) refuse("--window {}: give four numbers, X0,X1,Y0,Y1", window);
+  std::ranges::transform(limits, all.window.emplace().begin(),
+                         [](const std::string& text) { return Formula(text, {}, "--window")(); });
+  return all;
+}
+
+void write_view(const std::filesystem::path& folder, const ViewArguments& view,
+                const std::filesystem::path& output) {
+  check_sample_path(output);
+  const Sample drawn = sample_run(folder, view.options());
+  if (drawn.interpolated) {
+    Reporter(true, false)
+        .note(
+            "this run keeps no maps, so the sample is interpolated from its grid and adds no "
+            "detail; "
+            "solver.scheme = \"auto\" with solver.tolerance gives a run that can be magnified");
+  }
+  write_sample(output, folder, drawn);
+}
+
+ExitCode sample(const std::string& folder, const ViewArguments& view, const std::string& output) {
+  write_view(with_home_expanded(folder), view, with_home_expanded(output));
+  fmt::print("{}\n", with_home_expanded(output).string());
+  return ExitCode::done;
+}
+
+}  // namespace strobeam::cli
