@@ -12,7 +12,7 @@
 namespace strobeam {
 
 /// Counts of markers and points are multiples of this, so that loops have no remainder.
-inline constexpr Index point_group = 64;
+inline constexpr Index point_group = 128;
 
 /// Charges are in units that keep their sum below 2^53, so that deposits can be added as integers,
 /// in any order. A chunk is summed on its own, the same way on any number of threads or ranks.

@@ -27,27 +27,55 @@ struct MarkerChunks {
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
-/// Neighbours that share a cell would wait for each other's sums, so they take turns among copies.
-constexpr Index deposit_copies = 2;
+/// Adds lane k of the four vectors, as four neighbouring values, at `sums + at[k]`.
+template <class D, class V, class Real>
+HWY_INLINE void add_transposed(D d, V a, V b, V c, V e, Real* sums, const Offset<Real>* at) {
+  constexpr Index count = hn::MaxLanes(D());
+  const auto add = [&](auto tag, auto value, Real* to)
+                       HWY_ATTR { hn::Store(hn::Load(tag, to) + value, tag, to); };
+  if constexpr (count == 1) {
+    for (int k = 0; k < 4; ++k) add(d, std::array{a, b, c, e}[k], sums + at->cell + k);
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    if constexpr (count > 4) {
+      const hn::Half<D> h;
+      add_transposed(h, hn::LowerHalf(h, a), hn::LowerHalf(h, b), hn::LowerHalf(h, c),
+                     hn::LowerHalf(h, e), sums, at);
+      add_transposed(h, hn::UpperHalf(h, a), hn::UpperHalf(h, b), hn::UpperHalf(h, c),
+                     hn::UpperHalf(h, e), sums, at + count / 2);
+    } else if constexpr (sizeof(Real) == sizeof(float)) {
+      const std::array first{hn::InterleaveLower(d, a, c), hn::InterleaveUpper(d, a, c)};
+      const std::array second{hn::InterleaveLower(d, b, e), hn::InterleaveUpper(d, b, e)};
+      for (Index k = 0; k < 2; ++k) {
+        add(d, hn::InterleaveLower(d, first[k], second[k]), sums + at[2 * k].cell);
+        add(d, hn::InterleaveUpper(d, first[k], second[k]), sums + at[2 * k + 1].cell);
+      }
+    } else {
+      const std::array low{hn::InterleaveLower(d, a, b), hn::InterleaveUpper(d, a, b)};
+      const std::array high{hn::InterleaveLower(d, c, e), hn::InterleaveUpper(d, c, e)};
+      for (Index k = 0; k < 2; ++k) {
+        if constexpr (count == 4) {
+          add(d, hn::ConcatLowerLower(d, high[k], low[k]), sums + at[k].cell);
+          add(d, hn::ConcatUpperUpper(d, high[k], low[k]), sums + at[k + 2].cell);
+        } else {
+          add(d, low[k], sums + at[k].cell);
+          add(d, high[k], sums + at[k].cell + 2);
+        }
+      }
+    }
+#endif
+  }
+}
 
 template <class Real>
-HWY_INLINE void deposit_group(const Places<Real>& places, const Real* charge, Real* sums,
-                              Index copy_size) {
-  HWY_ALIGN std::array<Real, 4 * point_group> powers;
+HWY_INLINE void deposit_group(const Places<Real>& places, const Real* charge, Real* sums) {
 #pragma GCC unroll 2
   for (Index k = 0; k < point_group; k += lanes<Real>) {
     const auto u = load(&places.fractions[k]);
     const auto q = load(charge + k);
     const auto qu = q * u;
     const auto quu = qu * u;
-    hn::StoreInterleaved4(q, qu, quu, quu * u, Tag<Real>(), &powers[4 * k]);
-  }
-  const hn::CappedTag<Real, 4> d;
-#pragma GCC unroll 16
-  for (Index k = 0; k < point_group; ++k) {
-    Real* const cell = sums + k % deposit_copies * copy_size + places.offsets[k];
-    for (Index part = 0; part < 4; part += hn::MaxLanes(d))
-      hn::Store(hn::Load(d, cell + part) + hn::Load(d, &powers[4 * k + part]), d, cell + part);
+    add_transposed(Tag<Real>(), q, qu, quu, quu * u, sums, &places.offsets[k]);
   }
 }
 
@@ -55,9 +83,8 @@ template <class Real>
 HWY_FLATTEN void kick_chunk(const MarkerChunks<Real>& chunks, Index chunk) {
   const KickMarkers<Real> op = chunks.op;
   const MeshScale<Real> mesh(op.mesh);
-  const Index copy_size = 4 * op.mesh.cells();
-  Real* const sums = scratch<Real>(deposit_copies * copy_size);
-  std::fill_n(sums, deposit_copies * copy_size, Real{0});
+  Real* const sums = scratch<Real>(4 * op.mesh.cells());
+  std::fill_n(sums, 4 * op.mesh.cells(), Real{0});
   const KickIn<Real> kick = op.kick != nullptr ? *op.kick : KickIn<Real>{};
   const KickIn<Real> next = op.next != nullptr ? *op.next : KickIn<Real>{};
   const Index end = (chunk + 1) * op.markers.chunk_size;
@@ -67,13 +94,10 @@ HWY_FLATTEN void kick_chunk(const MarkerChunks<Real>& chunks, Index chunk) {
     if (op.next == nullptr) continue;
     Places<Real> places;
     places.locate(mesh, next, op.markers.x + k, op.markers.y + k);
-    deposit_group(places, op.markers.charge + k, sums, copy_size);
+    deposit_group(places, op.markers.charge + k, sums);
   }
   if (op.next == nullptr) return;
 
-  for (Index copy = 1; copy < deposit_copies; ++copy) {
-    for (Index k = 0; k < copy_size; ++k) sums[k] += sums[copy * copy_size + k];
-  }
   double* const nodes = chunks.deposits + chunk * op.mesh.nodes();
   std::array<double, 3> carried{};
   for (Index cell = 0; cell < op.mesh.cells(); ++cell) {

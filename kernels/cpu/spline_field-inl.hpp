@@ -8,7 +8,10 @@
 #endif
 
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <cstring>
+#include <limits>
 
 #include "kernels/common/kicks.hpp"
 #include "kernels/cpu/vectors-inl.hpp"
@@ -16,12 +19,22 @@
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
+/// A lane whose lowest bits are four times a cell's number: where its four values start.
+template <class Real>
+struct Offset {
+  std::uint16_t cell;
+  std::array<std::uint16_t, sizeof(Real) / 2 - 1> rest;
+};
+
+static_assert(4 * (2 * RadialMesh::largest_half + 1) <= 0xFFFF &&
+              std::endian::native == std::endian::little);
+
 /// Sixteen bytes from each of `from + at[0]`, `from + at[step]`, ..., side by side.
 template <class D, class Real>
-HWY_INLINE hn::Vec<D> gather_blocks(D d, const Real* from, const std::uint32_t* at, Index step) {
+HWY_INLINE hn::Vec<D> gather_blocks(D d, const Real* from, const Offset<Real>* at, Index step) {
   constexpr Index blocks = hn::MaxLanes(D()) * sizeof(Real) / 16;
   if constexpr (blocks <= 1) {
-    return hn::Load(d, from + *at);
+    return hn::Load(d, from + at->cell);
   } else {
 #if HWY_TARGET != HWY_SCALAR
     const hn::Half<D> half;
@@ -33,11 +46,11 @@ HWY_INLINE hn::Vec<D> gather_blocks(D d, const Real* from, const std::uint32_t* 
 
 /// The cubics that start at `from + at[lane]`, at u. Whole loads and a transpose beat four gathers.
 template <class Real>
-HWY_INLINE Vector<Real> cubic_at(const Real* from, const std::uint32_t* at, Vector<Real> u) {
+HWY_INLINE Vector<Real> cubic_at(const Real* from, const Offset<Real>* at, Vector<Real> u) {
   const Tag<Real> d;
   std::array<Vector<Real>, 4> c;
 #if HWY_TARGET == HWY_SCALAR
-  for (int k = 0; k < 4; ++k) c[k] = hn::Set(d, from[*at + k]);
+  for (int k = 0; k < 4; ++k) c[k] = hn::Set(d, from[at->cell + k]);
 #else
   const auto unzip = [&](auto a, auto b, int k) HWY_ATTR {
     c[k] = hn::InterleaveLower(d, a, b);
@@ -58,43 +71,39 @@ HWY_INLINE Vector<Real> cubic_at(const Real* from, const std::uint32_t* at, Vect
 
 /// Where a group of points lies on the mesh, along one direction.
 template <class Real>
-class Places {
- public:
-  HWY_INLINE void locate(const MeshScale<Real>& mesh, const KickIn<Real>& along,
-                         const Real* HWY_RESTRICT x, const Real* HWY_RESTRICT y) {
+struct Places {
+  HWY_ALIGN std::array<Real, point_group> fractions;
+  HWY_ALIGN std::array<Offset<Real>, point_group> offsets;
+  bool all_inside;
+
+  /// Few groups have a point beyond the mesh, so only those are done again with a clamp.
+  HWY_INLINE void locate(const MeshScale<Real>& mesh, const KickIn<Real>& along, const Real* x,
+                         const Real* y) {
+    all_inside = find<false>(mesh, along, x, y);
+    if (HWY_UNLIKELY(!all_inside)) find<true>(mesh, along, x, y);
+  }
+
+ private:
+  template <bool Clamped>
+  HWY_INLINE bool find(const MeshScale<Real>& mesh, const KickIn<Real>& along,
+                       const Real* HWY_RESTRICT x, const Real* HWY_RESTRICT y) {
     const auto cosine = splat<Real>(along.cosine * mesh.inverse_spacing);
     const auto sine = splat<Real>(along.sine * mesh.inverse_spacing);
     const auto half = splat<Real>(mesh.half);
-    const auto last = half + half;
-    const auto zero = splat<Real>(0);
-    auto outside = zero;
+    // Adding this leaves four times the cell in the lowest bits. Those of NaN are zero.
+    const auto to_bits = splat<Real>(0.25 / std::numeric_limits<Real>::epsilon() + mesh.half);
+    auto furthest = splat<Real>(0);
 #pragma GCC unroll 4
     for (Index k = 0; k < point_group; k += lanes<Real>) {
-      const auto free = hn::MulAdd(load(x + k), cosine, hn::MulAdd(load(y + k), sine, half));
-      // The comparison takes NaN to the first cell.
-      const auto position = hn::Min(hn::IfThenElseZero(free > zero, free), last);
+      auto position = hn::MulAdd(load(x + k), cosine, load(y + k) * sine);
+      if constexpr (Clamped) position = hn::Min(hn::Max(position, hn::Neg(half)), half);
       const auto cell = hn::Floor(position);
-      outside = hn::Or(outside, hn::Xor(free, position));
+      furthest = hn::Max(hn::Abs(position), furthest);
       store(position - cell, &fractions[k]);
-      store_offsets(cell, k);
+      const auto offset = cell + to_bits;
+      std::memcpy(&offsets[k], &offset, sizeof offset);
     }
-    const Tag<hwy::MakeUnsigned<Real>> bits;
-    all_inside = hn::AllTrue(bits, hn::BitCast(bits, outside) == hn::Zero(bits));
-  }
-
-  HWY_ALIGN std::array<Real, point_group> fractions;
-  HWY_ALIGN std::array<std::uint32_t, point_group> offsets;  ///< Four times the cell.
-  bool all_inside;
-
- private:
-  HWY_INLINE void store_offsets(Vector<Real> cell, Index k) {
-    const hn::Rebind<std::int32_t, Tag<Real>> index;
-    auto* const to = reinterpret_cast<std::int32_t*>(&offsets[k]);
-    if constexpr (sizeof(Real) == sizeof(double)) {
-      hn::StoreU(hn::ShiftLeft<2>(hn::DemoteTo(index, cell)), index, to);
-    } else {
-      hn::StoreU(hn::ShiftLeft<2>(hn::ConvertTo(index, cell)), index, to);
-    }
+    return hn::AllFalse(Tag<Real>(), furthest > half);
   }
 };
 

@@ -20,7 +20,7 @@ def remove_stale(folder: Path, target: Path) -> None:
     if not (target / "f_filtered.png").exists():
         return  # Any file there is the user's own.
     (target / "animation.gif").unlink(missing_ok=True)
-    for path in (target / "histories.png", target / "difference.png"):
+    for path in (target / name for name in ("histories.png", "difference.png", "window.png", "window.nc")):
         if path.exists() and path.stat().st_mtime < (folder / "fields.nc").stat().st_mtime:
             path.unlink()
 
@@ -72,14 +72,24 @@ def draw_all(folders: Sequence[Path], output: Path | None, animate: bool) -> Ite
             yield save(figure, together / "difference.png")
 
 
+def draw_samples(paths: Sequence[Path]) -> Iterator[Path]:
+    for path in paths:
+        yield save(phase_space.window(open_results(path)), path.with_suffix(".png"), dpi=160)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="strobeam plot")
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--output", type=Path)
     parser.add_argument("--animate", action="store_true")
+    parser.add_argument("--samples", action="store_true", help="the paths are sample files")
     arguments = parser.parse_args()
     try:
-        for path in draw_all(arguments.folders, arguments.output, arguments.animate):
+        for path in (
+            draw_samples(arguments.folders)
+            if arguments.samples
+            else draw_all(arguments.folders, arguments.output, arguments.animate)
+        ):
             sys.stdout.buffer.write(os.fsencode(path) + b"\n")
     except BadInputError as error:
         print(f"error: {error}", file=sys.stderr)

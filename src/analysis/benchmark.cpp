@@ -10,6 +10,11 @@
 
 namespace strobeam {
 
+double median(std::vector<double>& samples) {
+  std::ranges::sort(samples);
+  return (samples[samples.size() / 2] + samples[(samples.size() - 1) / 2]) / 2;
+}
+
 std::optional<Timing> time_step(const Settings& settings, const Placement& placement,
                                 const BenchmarkOptions& options) {
   const Plan plan = make_plan(settings, {.survey_points = 256});
@@ -43,7 +48,7 @@ std::optional<Timing> time_step(const Settings& settings, const Placement& place
   std::vector<double> samples(options.repeats);
   for (double& sample : samples)
     sample = state.time([&] { take(steps); }) / static_cast<double>(steps);
-  std::ranges::sort(samples);
+  const double seconds = median(samples);
 
   Profile shares = state.profile([&] { take(steps); });
   double total = 0;
@@ -52,11 +57,10 @@ std::optional<Timing> time_step(const Settings& settings, const Placement& place
 
   // Read F and write H; read F and H, and write F.
   constexpr int passes = 5;
-  return Timing{
-      plan.settings,        (samples[samples.size() / 2] + samples[(samples.size() - 1) / 2]) / 2,
-      samples.front(),      samples.back(),
-      cost.nominal_values,  cost.stored_values,
-      passes * needs.state, shares};
+  return Timing{plan.settings,        seconds,
+                samples.front(),      samples.back(),
+                cost.nominal_values,  cost.stored_values,
+                passes * needs.state, shares};
 }
 
 std::vector<Settings> sweep_cases(const Settings& base, const BenchmarkOptions& options) {

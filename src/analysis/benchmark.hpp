@@ -28,6 +28,9 @@ struct Timing {
   Profile shares;    ///< Of the time, by operator.
 };
 
+/// Sorts the samples.
+double median(std::vector<double>& samples);
+
 /// Nothing if the case does not fit in memory.
 std::optional<Timing> time_step(const Settings& settings, const Placement& placement,
                                 const BenchmarkOptions& options);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "analysis/kick_benchmark.hpp"
 #include "analysis/self_check.hpp"
 #include "case/case_reader.hpp"
 #include "cli/commands.hpp"
@@ -46,6 +47,27 @@ void print_row(const Timing& timing, double triad, const std::string& label) {
       1e-6 * timing.nominal_cells / timing.seconds, 1e-6 * timing.stored_cells / timing.seconds,
       100 * timing.bytes / timing.seconds / triad, shares);
   std::fflush(stdout);
+}
+
+/// The flow scheme's cost, which goes by markers and kicks and not by cells and steps.
+Json time_flow(const Settings& base, const Placement& placement, const BenchmarkOptions& sweep,
+               bool print) {
+  if (print) fmt::print("flow, in ns for each marker and kick:\n");
+  Json rows = Json::array();
+  for (const std::string& precision : sweep.precisions) {
+    Settings settings = base;
+    settings.n = sweep.sizes[sweep.sizes.size() / 2];
+    settings.precision = precision;
+    const KickTiming timing = time_kicks(settings, placement, sweep);
+    rows.push_back({{"precision", precision},
+                    {"markers", timing.markers},
+                    {"forward_ns", timing.forward},
+                    {"backward_ns", timing.backward}});
+    if (print)
+      fmt::print("{:>9} markers, {}: {:.2f} forwards, {:.2f} backwards\n", timing.markers,
+                 precision, timing.forward, timing.backward);
+  }
+  return rows;
 }
 
 /// The sweep, narrowed to whatever --set has fixed.
@@ -123,6 +145,7 @@ ExitCode bench(const BenchArguments& arguments) {
       return fmt::format("{}, {:g} MiB", one.cuda_transform, one.cuda_chunk_mib);
     });
   }
+  report["flow"] = time_flow(base, placement, sweep, !arguments.json);
   if (arguments.json) fmt::print("{}", json_text(report));
   return ExitCode::done;
 }

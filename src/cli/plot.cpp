@@ -87,6 +87,20 @@ ExitCode plot(const PlotArguments& arguments) {
                                      "sys.path.insert(0, sys.argv.pop(1)); from "
                                      "strobeam_plots.command import main; sys.exit(main())",
                                  find_package().string()};
+  if (!arguments.view.window.empty()) {
+    ViewArguments view = arguments.view;
+    constexpr Index enough_for_a_picture = 1000;
+    if (view.n == 0) view.n = enough_for_a_picture;
+    const fs::path output = with_home_expanded(arguments.output);
+    for (std::string& folder : folders) {
+      const fs::path target = output.empty()        ? fs::path(folder) / "plots"
+                              : folders.size() == 1 ? output
+                                                    : output / fs::canonical(folder).filename();
+      write_view(folder, view, target / "window.nc");
+      folder = target / "window.nc";
+    }
+    words.emplace_back("--samples");
+  }
   if (arguments.animate) words.emplace_back("--animate");
   if (!arguments.output.empty())
     words.push_back("--output=" + with_home_expanded(arguments.output).string());

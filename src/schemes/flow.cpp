@@ -33,8 +33,7 @@ void Flow::adapt(Problem& problem, Remarks& remarks) {
   remarks.notes.push_back(
       fmt::format("flow: spacing {:.3g}, mesh {:.3g}, step {:.3g} and {} angles", first.spacing,
                   first.mesh, first.step, first.angles));
-  if (!problem.dense_history || flow::Schedule::of(problem, first.step, first.angles).periods == 0)
-    return;
+  if (!problem.dense_history || flow::schedule_of(problem, first).periods == 0) return;
   // Between leaps the history comes from planes in tau, which kinks take many more of.
   problem.planes_lag = true;
   constexpr Index planes_for_kinks = 256;
@@ -45,7 +44,7 @@ void Flow::adapt(Problem& problem, Remarks& remarks) {
 
 double Flow::unit_step(const Problem& problem, double /*largest_field*/) {
   const flow::Resolution first = flow::first_resolution(problem);
-  return flow::Schedule::of(problem, first.step, first.angles).dt;
+  return flow::schedule_of(problem, first).dt;
 }
 
 Cost Flow::cost(const Problem& problem, int ranks) {

@@ -51,5 +51,14 @@ TEST_F(Api, ARunIsReadBack) {
   EXPECT_EQ(read_snapshot(folder_).time, 0.1);
 }
 
+TEST_F(Api, ASampleOfTheWholeBoxIsTheSnapshot) {
+  const Summary summary = run(Case::from_text(small_case).set("solver.scheme", "flow"),
+                              {.folder = folder_, .backend = "cpu", .quiet = true});
+  const Sample drawn = sample(folder_, {.frame = "laboratory"});
+  EXPECT_FALSE(drawn.interpolated);
+  EXPECT_EQ(drawn.error_estimate, summary.error_estimate);
+  EXPECT_LT(testing::largest_difference(drawn.f, read_snapshot(folder_).f), 1e-13);
+}
+
 }  // namespace
 }  // namespace strobeam

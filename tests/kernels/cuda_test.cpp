@@ -15,6 +15,8 @@ class CudaKernels : public ::testing::TestWithParam<Overrides> {};
 
 TEST_P(CudaKernels, AStepNeitherCopiesNorAllocatesNorWaits) {
   SmallRun run(cuda_backend(), GetParam());
+  if (run.plan().scheme->fast_time == FastTime::leaped)
+    GTEST_SKIP() << "it fetches each leap's fields";
   run.step();
   emulator::counters = {};
   run.step_and_measure();
@@ -41,6 +43,22 @@ TEST(CudaGraph, ALaterStepIsOneLaunch) {
   run.step();
   EXPECT_EQ(emulator::counters.graph_launches, 1);
   EXPECT_EQ(emulator::counters.launches, 0);
+}
+
+TEST(CudaGraph, ALeapIsOneLaunchWithNoRoundTripInside) {
+  const Ranks alone;
+  const auto engine = cuda_backend().make_flow_engine(false, {}, alone);
+  const std::vector<double> ones(point_group, 1);
+  const auto cloud = engine->make_cloud({{ones, ones}, ones, 1, point_group}, false, true);
+  const std::vector<Kick> kicks(20, {1, 0, 0.01, 1});
+  const auto leap = [&] { cloud->kick(kicks, std::array<Index, 1>{20}, {0.5, 8}); };
+  leap();
+  emulator::counters = {};
+  leap();
+  EXPECT_EQ(emulator::counters.graph_launches, 1);
+  EXPECT_EQ(emulator::counters.launches + emulator::counters.allocations, 0);
+  EXPECT_EQ(emulator::counters.copies,
+            3);  // The kicks before it, and the fields and moments after.
 }
 
 __global__ void racing_kernel(double* out) {

@@ -2,11 +2,14 @@
 // Rows i and columns j count cells from the origin, so that xi = h (i, j); l counts planes in tau.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <complex>
 #include <functional>
+#include <map>
 #include <numbers>
+#include <span>
 #include <vector>
 
 namespace plain {
@@ -165,6 +168,58 @@ inline std::array<double, 6> moments(const Box& box, const Cells& f, int l) {
     }
   }
   return sums;
+}
+
+inline double b_spline(double x) {
+  return (std::pow(std::fmax(2 - std::abs(x), 0), 3) -
+          4 * std::pow(std::fmax(1 - std::abs(x), 0), 3)) /
+         6;
+}
+
+/// E_f at `place` cells from the axis: a spline on the nodes from -half - 1, and 1/r beyond `half`.
+inline double spline_field(const double* spline, int half, double place) {
+  const double inside = std::clamp<double>(place, -half, half);
+  double sum = 0;
+  for (int node = -half - 1; node <= half + 2; ++node)
+    sum += spline[node + half + 1] * b_spline(inside - node);
+  return inside == place ? sum : sum * inside / place;
+}
+
+/// That spline, for markers at `places`: deposit, sharpen, integrate r rho outward, divide by r.
+inline std::vector<double> field_of_markers(const std::vector<double>& places,
+                                            const std::vector<double>& charges, int half,
+                                            bool mirrored, std::span<const double> sharpen,
+                                            std::span<const double> rule,
+                                            std::span<const double> to_spline) {
+  using Nodes = std::map<int, double>;
+  const auto convolved = [&](Nodes in, std::span<const double> stencil) {
+    Nodes out;
+    for (int node = -half - 30; node <= half + 30; ++node) {
+      for (int k = 0; k < std::ssize(stencil); ++k)
+        out[node] += stencil[k] * in[node + k - std::ssize(stencil) / 2];
+    }
+    return out;
+  };
+  Nodes deposit;
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    const double place = std::clamp<double>(places[k], -half, half);
+    for (int node = static_cast<int>(place) - 2; node <= place + 2; ++node) {
+      deposit[node] += charges[k] * b_spline(place - node);
+      deposit[-node] += mirrored ? charges[k] * b_spline(place - node) : 0;
+    }
+  }
+  Nodes load = convolved(deposit, sharpen);
+  for (auto& [node, value] : load) value *= node;
+  Nodes below = convolved(load, rule);  // The integral over the cell that ends at each node.
+  Nodes field;
+  for (int node = 1; node <= half + 12; ++node) {
+    field[node] = (field[node - 1] * (node - 1) + below[node]) / node;
+    field[-node] = (field[1 - node] * (node - 1) + below[1 - node]) / node;
+  }
+  Nodes spline = convolved(field, to_spline);
+  std::vector<double> values;
+  for (int node = -half - 1; node <= half + 2; ++node) values.push_back(spline[node]);
+  return values;
 }
 
 }  // namespace plain

@@ -22,7 +22,8 @@ SECTIONS = {
     "beam": "f0 file variable r_axis",
     "grid": "n n_tau xi_max",
     "time": "end cfl dt steps",
-    "solver": "scheme prepared symmetry precision cuda_transform cuda_chunk_mib",
+    "solver": "scheme tolerance prepared symmetry precision cuda_transform cuda_chunk_mib",
+    "flow": "spacing mesh step angles",
     "output": "times every history_dt checkpoint_minutes",
 }
 KEYS = {name: f"{section}.{name}" for section, names in SECTIONS.items() for name in names.split()}

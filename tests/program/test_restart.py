@@ -37,14 +37,17 @@ def test_stopping_after_every_batch_changes_no_bit(run, case):
     result.assert_equals(run(**case))
 
 
-def test_thirty_kills_change_no_bit(run, tmp_path):
-    case = {**LONG, "end": 120, "every": 1.3, "n": 96, "checkpoint_minutes": 4e-4}
+@pytest.mark.parametrize(
+    ("kills", "scheme"), [(30, {"end": 120}), (10, {"end": 12, "scheme": "flow", "tolerance": 0.003})]
+)
+def test_kills_change_no_bit(run, tmp_path, kills, scheme):
+    case = {**LONG, "every": 1.3, "n": 96, "checkpoint_minutes": 4e-4, **scheme}
     chance, checkpoint = random.Random(5), tmp_path / "broken/checkpoint.nc"
 
     def stamp():
         return checkpoint.stat().st_mtime_ns if checkpoint.exists() else 0
 
-    for kill in range(30):
+    for kill in range(kills):
         before = stamp()
         process = run.start("broken", "--resume", **case)
         if kill % 5:  # The others fall during start-up.
@@ -56,7 +59,7 @@ def test_thirty_kills_change_no_bit(run, tmp_path):
     result = run("--resume", folder="broken", **case)
     assert "resuming at" in result.stderr
     whole = run(**case)
-    for name in ("fields.nc", "history.nc"):
+    for name in {"fields.nc", "history.nc", "maps.nc"} & contents(whole.folder).keys():
         assert contents(result.folder)[name] == contents(whole.folder)[name]
 
 
@@ -118,7 +121,7 @@ def test_a_damaged_checkpoint_is_reported_and_kept(run, damage):
 def test_a_later_format_is_refused(run):
     checkpoint = run(folder="out").folder / "checkpoint.nc"
     with netCDF4.Dataset(checkpoint, "a") as file:
-        file.format_version = np.int32(2)
+        file.format_version = np.int32(99)
     assert "later Strobeam" in run("--resume", folder="out", end=1, code=2).stderr
 
 

@@ -24,7 +24,7 @@ def test_files_have_the_promised_form(run):
             {"long_name", "units"} <= set(variable.attrs) for variable in dataset.variables.values()
         )
     for name in ("fields.nc", "history.nc", "checkpoint.nc"):
-        assert ":format_version = 1" in call("-h", result.folder / name, program=["ncdump"]).stdout
+        assert ":format_version = 2" in call("-h", result.folder / name, program=["ncdump"]).stdout
 
 
 @pytest.mark.parametrize("case", [{"steps": 9}, {"scheme": "auto", "epsilon": 1e-4}])
@@ -167,6 +167,8 @@ def test_bench_reports_rates_and_shares():
         )
         assert row["fastest"] <= row["seconds_per_step"] <= row["slowest"]
         assert sum(row["operator_shares"].values()) == pytest.approx(1)
+    assert [row["precision"] for row in report["flow"]] == ["double", "single"]
+    assert all(row["forward_ns"] > 0 and row["backward_ns"] > 0 for row in report["flow"])
 
 
 def test_every_shipped_case_is_valid_and_quickstart_is_sound(tmp_path):

@@ -17,8 +17,13 @@ void FlowState::start(const Resolution& resolution) {
   companion_.reset();
   memory_ = {};
   estimate_time_ = -1;
-  main_ = std::make_unique<Track>(context_, *engine_, resolution);
-  companion_ = std::make_unique<Track>(context_, *engine_, coarser(resolution));
+  const Problem& problem = context_.problem;
+  const Schedule schedule = schedule_of(problem, resolution);
+  const Resolution coarse = coarser(problem, resolution);
+  main_ = std::make_unique<Track>(context_, *engine_, resolution, schedule);
+  companion_ = std::make_unique<Track>(
+      context_, *engine_, coarse,
+      schedule.coarsened(problem, coarse.step / resolution.step, coarse.angles));
 }
 
 bool FlowState::step_towards(double time) {
@@ -60,13 +65,12 @@ double FlowState::estimate_error(double time) {
         [&] { found = mismatch(*engine_, context_.problem, chain, track.markers(), probes); });
     return found;
   };
-  // The companion is at least 2.4 times as wrong, so the two differ by 1.4 times the error or more.
+  // The companion is at least 2.8 times as wrong, so the two differ by 1.8 times the error or more.
+  // On a hard edge the error is the root of the displacement, and the margin less.
   // The main markers' own way back shows what folding and rounding add.
-  constexpr double share_of_difference = 0.7;
-  const MarkerSet& markers = main_->markers();
-  const double difference = against(*companion_);
-  estimate_ = share_of_difference * difference + against(*main_) +
-              std::sqrt(markers.square_left_out / markers.square);
+  const double share_of_difference = context_.problem.survey.hard_edge ? 1 : 0.55;
+  estimate_ = share_of_difference * against(*companion_) + against(*main_) +
+              share_beyond_lattice * main_->resolution().tail_share;
   estimate_time_ = time;
   return estimate_;
 }

@@ -19,6 +19,19 @@ struct LatticePoint {
   double f;  ///< Its mean over the cell, if an edge crosses that.
 };
 
+/// Gathers charge at its centroid.
+struct Lump {
+  LatticePoint sum{0, 0, 0};
+  double size = 0;
+
+  void add(const LatticePoint& point) {
+    sum = {sum.x + std::abs(point.f) * point.x, sum.y + std::abs(point.f) * point.y,
+           sum.f + point.f};
+    size += std::abs(point.f);
+  }
+  [[nodiscard]] LatticePoint point() const { return {sum.x / size, sum.y / size, sum.f}; }
+};
+
 /// The lattice would count a cell that an edge crosses wholly or not at all. This gives it its
 /// true charge and centroid.
 LatticePoint across_edge(const Beam& f0, const LatticePoint& centre, double spacing, double peak) {
@@ -32,28 +45,31 @@ LatticePoint across_edge(const Beam& f0, const LatticePoint& centre, double spac
   // A Fibonacci lattice, which no straight edge lines up with.
   constexpr int samples = 610;
   constexpr int stride = 377;
-  LatticePoint sum{0, 0, 0};
-  double size = 0;
+  Lump lump;
   for (int k = 0; k < samples; ++k) {
-    const double dx = ((k + 0.5) / samples - 0.5) * spacing;
-    const double dy = ((k * stride % samples + 0.5) / samples - 0.5) * spacing;
-    const double f = f0(centre.x + dx, centre.y + dy);
-    sum = {sum.x + std::abs(f) * dx, sum.y + std::abs(f) * dy, sum.f + f};
-    size += std::abs(f);
+    const double x = centre.x + ((k + 0.5) / samples - 0.5) * spacing;
+    const double y = centre.y + ((k * stride % samples + 0.5) / samples - 0.5) * spacing;
+    lump.add({x, y, f0(x, y) / samples});
   }
-  return size > 0 ? LatticePoint{centre.x + sum.x / size, centre.y + sum.y / size, sum.f / samples}
-                  : centre;
+  return lump.size > 0 ? lump.point() : centre;
+}
+
+double lattice_reach(const Problem& problem, double tail_share) {
+  // A tail that falls off only as a power would take it too far.
+  const WholeBeam& beam = problem.whole_beam;
+  return std::min(beam.radius_leaving(share_beyond_lattice * tail_share),
+                  2 * beam.radius_leaving(tail_share / 20));
 }
 
 struct Support {
   std::vector<LatticePoint> points;
-  double square_left_out = 0;  ///< The sum of f^2 over the other points.
+  Index unlumped = 0;  ///< These come first.
   double reach = 0;
 };
 
-/// The cells' centres, less the faintest.
+/// The cells' centres, with the faintest lumped in blocks.
 Support support(const Problem& problem, double spacing, double tail_share, bool with_edges) {
-  Support found{.reach = problem.whole_beam.radius_leaving(tail_share / 4) + 2 * spacing};
+  Support found{.reach = lattice_reach(problem, tail_share) + 2 * spacing};
   const auto half = static_cast<Index>(std::ceil(found.reach / spacing));
   const auto coordinate = [&](Index k) { return (static_cast<double>(k) + 0.5) * spacing; };
   std::vector<std::vector<LatticePoint>> rows(problem.mirrored ? half : 2 * half);
@@ -85,15 +101,19 @@ Support support(const Problem& problem, double spacing, double tail_share, bool 
   for (double dropped = 0;
        first_kept != by_octave.end() && (dropped += first_kept->second) <= tail_share * total / 2;)
     ++first_kept;
+  std::map<std::pair<double, double>, Lump> lumps;
+  const double block = 6 * spacing;
   for (auto& row : rows) {
     for (const LatticePoint& point : std::exchange(row, {})) {
       if (std::ilogb(weight(point)) >= first_kept->first) {
         found.points.push_back(point);
       } else {
-        found.square_left_out += point.f * point.f;
+        lumps[{std::floor(point.x / block), std::floor(point.y / block)}].add(point);
       }
     }
   }
+  found.unlumped = std::ssize(found.points);
+  for (const auto& [place, lump] : lumps) found.points.push_back(lump.point());
   return found;
 }
 
@@ -122,12 +142,11 @@ MarkerSet make_markers(const Problem& problem, double spacing, double tail_share
   const Index count = std::ssize(found.points);
   if (count == 0) refuse("no marker of flow.spacing = {:g} falls on the beam; lower it", spacing);
   const double area = spacing * spacing * (problem.mirrored ? 2 : 1);
-  MarkerSet set{.square_left_out = area * found.square_left_out, .first_reach = found.reach};
+  MarkerSet set{.first_reach = found.reach};
   double size = 0;
-  for (const LatticePoint& point : found.points) {
-    size += std::abs(point.f) * area;
-    set.square += point.f * point.f * area;
-  }
+  for (const LatticePoint& point : found.points) size += std::abs(point.f) * area;
+  for (Index k = 0; k < found.unlumped; ++k)
+    set.square += found.points[k].f * found.points[k].f * area;
   constexpr int bits_of_total_charge = 51;
   set.unit = std::ldexp(1.0, std::ilogb(size) + 1 - bits_of_total_charge);
 
@@ -143,7 +162,7 @@ MarkerSet make_markers(const Problem& problem, double spacing, double tail_share
   // Equal chunks, in a number that two or four threads share evenly; markers without charge fill
   // up.
   constexpr Index largest_chunk = 8192;
-  const Index chunks = round_up(divide_up(count, largest_chunk), count > largest_chunk ? 4 : 2);
+  const Index chunks = round_up(divide_up(count, largest_chunk), count > 2 * largest_chunk ? 4 : 2);
   set.chunk_size = round_up(divide_up(count, chunks), point_group);
   for (auto* values : {&set.points.x, &set.points.y, &set.charge})
     values->resize(chunks * set.chunk_size);
@@ -152,7 +171,7 @@ MarkerSet make_markers(const Problem& problem, double spacing, double tail_share
 
 Footprint footprint(const Problem& problem, double tail_share) {
   constexpr double points_across = 200;
-  const double spacing = 2 * problem.whole_beam.radius_leaving(tail_share / 4) / points_across;
+  const double spacing = 2 * lattice_reach(problem, tail_share) / points_across;
   const Support found = support(problem, spacing, tail_share, false);
   return {static_cast<double>(found.points.size() + 1) * spacing * spacing, found.reach};
 }

@@ -20,9 +20,8 @@ struct MarkerSet {
   std::vector<double> charge;  ///< In `unit`s.
   double unit = 0;
   Index chunk_size = 0;
-  double square = 0;           ///< The integral of f^2.
-  double square_left_out = 0;  ///< The same over the tail that has no markers.
-  double first_reach = 0;      ///< The radius of the lattice.
+  double square = 0;       ///< The integral of f^2.
+  double first_reach = 0;  ///< The radius of the lattice.
   std::vector<Probe> probes;
 };
 
@@ -34,10 +33,13 @@ void fields(Archive& archive, Probe& probe) {
 template <class Archive>
 void fields(Archive& archive, MarkerSet& set) {
   archive(set.points.x, set.points.y, set.charge, set.unit, set.chunk_size, set.square,
-          set.square_left_out, set.first_reach, set.probes);
+          set.first_reach, set.probes);
 }
 
-/// Leaves out a tail with that share of the mass and of the second moments.
+/// Of the tail's own share, what lies beyond the lattice and is left out.
+inline constexpr double share_beyond_lattice = 1e-4;
+
+/// The faintest part, with that share of the mass and of the second moments, is lumped into fewer.
 MarkerSet make_markers(const Problem& problem, double spacing, double tail_share);
 
 /// The area that `make_markers` would cover, and its radius.

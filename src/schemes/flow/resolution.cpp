@@ -25,9 +25,13 @@ double winding(const Problem& problem) {
   return problem.survey.steepest_self_field / 2 * problem.end;
 }
 
+bool is_wound(const Problem& problem) {
+  return winding(problem) > 10;
+}
+
 /// The markers must stay denser than the mesh while the winding stretches their lattice.
 double markers_per_cell(const Problem& problem) {
-  return 2 + 0.11 * winding(problem);
+  return 2 + 0.062 * winding(problem) + 0.0018 * std::pow(std::min(winding(problem), 100.0), 2);
 }
 
 Index even_above(double count) {
@@ -57,12 +61,14 @@ Resolution first_resolution(const Problem& problem) {
                                ? std::clamp(10 * std::pow(problem.flow.tolerance, 2), 1e-5, 1e-2)
                                : std::min(problem.flow.tolerance, 0.03);
   // A beam that winds up amplifies what went wrong earlier.
-  const double amplification = 1 + 0.12 * winding(problem);
-  const double field_error = tolerance / (amplification * (0.1 + winding(problem)));
+  const double amplification = 1 + 0.04 * winding(problem);
+  const double field_error = tolerance / (0.3 + winding(problem));
 
   Resolution chosen;
-  chosen.tail_share = 0.02 * tolerance / std::sqrt(amplification);
-  const double cells = std::min(1.5, 7.0 * std::pow(field_error, 0.2));
+  chosen.tail_share = std::min(tolerance, 1e-3) / amplification;
+  const double cells =
+      std::min(1.5, 0.93 * std::pow(tolerance / 1e-3, is_wound(problem) ? 0.24 : 0.2) *
+                        std::pow(0.3 + winding(problem), -0.085));
   chosen.mesh = (problem.self_field ? cells : 1) / beam_wave_number(problem);
   if (problem.flow.mesh > 0) chosen.mesh = problem.flow.mesh;
   chosen.spacing = chosen.mesh / markers_per_cell(problem);
@@ -70,30 +76,43 @@ Resolution first_resolution(const Problem& problem) {
   constexpr double fewest_steps = 5;  // That the history needs, to interpolate.
   const double step_error = tolerance / (amplification * (1 + frequency * problem.end));
   chosen.step = std::min(
-      {7.0 * std::pow(step_error, 0.25) / frequency, 1.5 / frequency, problem.end / fewest_steps});
+      {8.6 * std::pow(step_error, 0.25) / frequency, 1.5 / frequency, problem.end / fewest_steps});
 
   // The self field has harmonics without end, which fall off more slowly the flatter the beam is.
   const double period = problem.tau_grid.period() / std::numbers::pi;
   const double digits = -std::log10(field_error);
-  const double of_self_field = problem.self_field ? 6 + 4 * digits : 8;
+  const double of_self_field = problem.self_field ? std::max(10.0, 4.5 * digits) : 8;
   const double of_tension = problem.tension.piecewise()
                                 ? 0
                                 : 1.6 * (problem.tension.highest_harmonic(tolerance) / 2.0 + 2);
-  // The order of the kicks within a sweep shows at order eps, and falls as 1/angles^2.
-  const double epsilon_of_leaps = std::min(problem.clock.epsilon, chosen.step / 15);
-  const double of_order = 0.3 * std::sqrt(epsilon_of_leaps * frequency / step_error);
-  chosen.angles = even_above(period * std::max({of_self_field, of_tension, of_order}));
+  chosen.angles = even_above(period * std::max(of_self_field, of_tension));
   return overruled(problem, chosen);
 }
 
-Resolution coarser(const Resolution& resolution) {
-  return {1.7 * resolution.spacing, 1.4 * resolution.mesh, 1.5 * resolution.step,
-          std::max<Index>(1, resolution.angles * 5 / 8), 4 * resolution.tail_share};
+Resolution coarser(const Problem& problem, const Resolution& resolution) {
+  // Each ratio follows from the lowest order at which that error is seen to fall. In the angles
+  // that is two, but in a beam that has wound up their aliasing, which falls faster, is the larger.
+  // In a short run the last, shorter step makes the two runs more alike.
+  const bool wound = is_wound(problem);
+  const double angles = (wound ? 0.72 : 0.55) * static_cast<double>(resolution.angles);
+  return {1.8 * resolution.spacing, 1.5 * resolution.mesh, (wound ? 1.38 : 1.6) * resolution.step,
+          std::max<Index>(1, static_cast<Index>(angles + 0.3)), 6 * resolution.tail_share};
+}
+
+Schedule schedule_of(const Problem& problem, const Resolution& resolution) {
+  // The order of the kicks within a sweep shows at order eps, and falls only as 1/angles^2.
+  const double angles_in_pi =
+      static_cast<double>(resolution.angles) * std::numbers::pi / problem.tau_grid.period();
+  const double error_of_order = 0.6 * problem.clock.epsilon *
+                                std::pow(slow_frequency(problem) / angles_in_pi, 2) *
+                                (1 + 0.1 * winding(problem));
+  return Schedule::of(problem, resolution.step, resolution.angles,
+                      error_of_order > 0.15 * problem.flow.tolerance);
 }
 
 Resolution finer(const Problem& problem, const Resolution& resolution, double gain) {
   // In a beam that has wound up the lattice is the usual culprit, and a finer mesh makes it worse.
-  const bool wound = winding(problem) > 10;
+  const bool wound = is_wound(problem);
   const auto by_order = [&](double order) { return std::pow(gain, 1 / order); };
   return overruled(problem,
                    {resolution.spacing / by_order(wound ? 2.2 : 3),
@@ -103,7 +122,7 @@ Resolution finer(const Problem& problem, const Resolution& resolution, double ga
 }
 
 double rounding_floor(const Problem& problem, const Resolution& resolution) {
-  const Schedule schedule = Schedule::of(problem, resolution.step, resolution.angles);
+  const Schedule schedule = schedule_of(problem, resolution);
   const double kicks =
       static_cast<double>(schedule.step(problem, 0).size()) * problem.end / schedule.dt;
   // Each kick rounds the positions, as in a random walk, which the winding then amplifies.
@@ -114,7 +133,7 @@ double rounding_floor(const Problem& problem, const Resolution& resolution) {
 }
 
 Workload workload(const Problem& problem, const Resolution& resolution) {
-  const Schedule schedule = Schedule::of(problem, resolution.step, resolution.angles);
+  const Schedule schedule = schedule_of(problem, resolution);
   const Footprint beam = footprint(problem, resolution.tail_share);
   return {beam.area / (resolution.spacing * resolution.spacing),
           static_cast<double>(schedule.step(problem, 0).size()),

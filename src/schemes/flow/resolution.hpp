@@ -12,7 +12,7 @@ struct Resolution {
   double mesh = 0;
   double step = 0;
   Index angles = 0;
-  double tail_share = 0;  ///< Of the beam, that gets no markers.
+  double tail_share = 0;  ///< Of the beam, that gets only a few markers.
 };
 
 template <class Archive>
@@ -25,8 +25,10 @@ void fields(Archive& archive, Resolution& resolution) {
 /// it.
 Resolution first_resolution(const Problem& problem);
 
-/// Coarser in every respect, so that a run with it is at least 2.4 times as wrong.
-Resolution coarser(const Resolution& resolution);
+/// Coarser in every respect, so that a run with it is at least 2.8 times as wrong.
+Resolution coarser(const Problem& problem, const Resolution& resolution);
+
+Schedule schedule_of(const Problem& problem, const Resolution& resolution);
 
 /// One that should make the error `gain` times less, as far as the user's settings allow.
 Resolution finer(const Problem& problem, const Resolution& resolution, double gain);

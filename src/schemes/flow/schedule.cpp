@@ -13,6 +13,7 @@ namespace {
 
 /// Below this, following the periods one by one takes fewer kicks than a leap.
 constexpr double fewest_periods_to_leap = 5;
+constexpr double sweeps_per_leap = 10;
 
 /// Two kicks at one angle are one.
 void append(std::vector<Kick>& kicks, const Kick& kick) {
@@ -74,7 +75,7 @@ double outer_share(double periods) {
 
 }  // namespace
 
-Schedule Schedule::of(const Problem& problem, double longest, Index angles) {
+Schedule Schedule::of(const Problem& problem, double longest, Index angles, bool composed) {
   const double epsilon = problem.clock.epsilon;
   const double period = problem.tau_grid.period();
   // The composition has six kicks a step, and its error goes as (eps gradient)^2 step^4.
@@ -83,14 +84,28 @@ Schedule Schedule::of(const Problem& problem, double longest, Index angles) {
   const double strength = epsilon * problem.survey.steepest_field;
   const double per_radian = steps_per_angle * static_cast<double>(angles) / period *
                             std::max(1.0, std::sqrt(strength / strength_that_shows));
+  // A leap repeats one period's error of aliasing, so a composed period needs more steps.
+  const double denser = composed ? 1.5 : 1;
+  const double fewest = composed ? sweeps_per_leap * denser : fewest_periods_to_leap;
   double periods = std::floor(longest / (epsilon * period));
   if (problem.tau_grid.planes > 1) {
     periods = std::max(periods, 2.0);
-  } else if (periods < fewest_periods_to_leap) {
+  } else if (periods < fewest) {
     constexpr double direct_steps = 8;  // Few, since each row of a dense history branches off.
     return {std::min(longest, direct_steps * epsilon / per_radian), 0, angles, per_radian};
   }
-  return {periods * epsilon * period, periods, angles, per_radian};
+  return {periods * epsilon * period, periods, angles, denser * per_radian, composed};
+}
+
+Schedule Schedule::coarsened(const Problem& problem, double ratio, Index fewer_angles) const {
+  Schedule coarse = *this;
+  coarse.angles = fewer_angles;
+  coarse.direct_steps_per_radian *= static_cast<double>(fewer_angles) / static_cast<double>(angles);
+  // Periods that are followed one by one must not turn into a leap, whose error is of another kind.
+  if (periods >= fewest_periods_to_leap) coarse.periods = std::ceil(ratio * periods);
+  coarse.dt =
+      periods > 0 ? coarse.periods * problem.clock.epsilon * problem.tau_grid.period() : ratio * dt;
+  return coarse;
 }
 
 Index Schedule::steps_until(double time) const {
@@ -119,7 +134,8 @@ std::vector<Kick> Schedule::over_periods(const Problem& problem, double count) c
     for (double k = 0; k < count; ++k) add_direct(kicks, problem, 0, problem.tau_grid.period());
     return kicks;
   }
-  const std::vector<Kick> one = sweep(problem, angles);
+  std::vector<Kick> one = composed ? std::vector<Kick>() : sweep(problem, angles);
+  if (composed) add_direct(one, problem, 0, problem.tau_grid.period());
   const auto add_scaled = [&](Kick kick, double scale) {
     kick.weight *= scale;
     append(kicks, kick);

@@ -15,9 +15,12 @@ struct Schedule {
   double periods = 0;  ///< In a step, if that is a whole number of them.
   Index angles = 0;    ///< Kicks in a sweep over one period.
   double direct_steps_per_radian = 0;
+  bool composed = false;  ///< Whether a sweep is of fourth order in the angles, at twice the cost.
 
   /// The step is at most `longest`, unless the history needs whole periods and two are longer.
-  static Schedule of(const Problem& problem, double longest, Index angles);
+  static Schedule of(const Problem& problem, double longest, Index angles, bool composed);
+  /// One of the same kind, with a step at least `ratio` times as long, and fewer angles.
+  [[nodiscard]] Schedule coarsened(const Problem& problem, double ratio, Index fewer_angles) const;
 
   /// The steps of the trunk that are over by `time`.
   [[nodiscard]] Index steps_until(double time) const;
@@ -35,7 +38,8 @@ struct Schedule {
 
 template <class Archive>
 void fields(Archive& archive, Schedule& schedule) {
-  archive(schedule.dt, schedule.periods, schedule.angles, schedule.direct_steps_per_radian);
+  archive(schedule.dt, schedule.periods, schedule.angles, schedule.direct_steps_per_radian,
+          schedule.composed);
 }
 
 /// Kicks through the period after `time`, and how many of them come before each plane in tau.

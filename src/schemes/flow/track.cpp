@@ -22,10 +22,9 @@ constexpr Index spare_nodes = 16;
 
 }  // namespace
 
-Track::Track(const SchemeContext& context, Engine& engine, const Resolution& resolution)
-    : problem_(context.problem),
-      resolution_(resolution),
-      schedule_(Schedule::of(problem_, resolution.step, resolution.angles)) {
+Track::Track(const SchemeContext& context, Engine& engine, const Resolution& resolution,
+             const Schedule& schedule)
+    : problem_(context.problem), resolution_(resolution), schedule_(schedule) {
   context.ranks.with_shared_errors(
       [&] { markers_ = make_markers(problem_, resolution.spacing, resolution.tail_share); });
   load(engine);

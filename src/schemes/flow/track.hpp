@@ -14,7 +14,8 @@ namespace strobeam::flow {
 /// times at which a run is looked at change nothing later.
 class Track {
  public:
-  Track(const SchemeContext& context, Engine& engine, const Resolution& resolution);
+  Track(const SchemeContext& context, Engine& engine, const Resolution& resolution,
+        const Schedule& schedule);
   Track(const SchemeContext& context, Engine& engine, WordReader& stored);
   void save(WordWriter& writer);
 

@@ -1,0 +1,142 @@
+// The marker operators of each back end against their plain versions.
+#include "kernels/rig.hpp"
+#include "schemes/flow/device_engine.hpp"
+
+namespace strobeam {
+namespace {
+
+template <class T>
+class MarkerOperators : public ::testing::Test {
+ protected:
+  /// Some markers lie beyond the mesh, and some charges are negative.
+  MarkerOperators() {
+    set_.unit = 1e-14;
+    set_.chunk_size = 3 * point_group;
+    for (Index k = 0; k < 3 * set_.chunk_size; ++k) {
+      const double size = k > 1000 ? 2.5 : 0.8;
+      set_.points.add(size * noise(), size * noise());
+      set_.charge.push_back(static_cast<float>(1e11 * (noise() + 0.8)));
+    }
+    for (const double tau : {0.3, 2.0, 4.0})
+      kicks_.push_back({std::cos(tau), std::sin(tau), 0.1 * noise(), noise()});
+  }
+
+  double noise() { return static_cast<float>(std::uniform_real_distribution<>(-1, 1)(random_)); }
+
+  void kick_plainly(const Kick& kick, double sign, const double* spline,
+                    flow::Points& points) const {
+    for (Index k = 0; k < points.size(); ++k) {
+      const double r = points.x[k] * kick.cosine + points.y[k] * kick.sine;
+      const double push =
+          sign * kick.weight *
+          (plain::spline_field(spline, mesh_.half, r / mesh_.spacing) + kick.tension * r);
+      points.x[k] -= push * kick.sine;
+      points.y[k] += push * kick.cosine;
+    }
+  }
+
+  static void expect_points(const flow::Points& found, const flow::Points& expected) {
+    for (Index k = 0; k < expected.size(); ++k) {
+      ASSERT_NEAR(found.x[k], expected.x[k], T::tolerance) << k;
+      ASSERT_NEAR(found.y[k], expected.y[k], T::tolerance) << k;
+    }
+  }
+
+  std::mt19937 random_{2};
+  flow::MarkerSet set_;
+  std::vector<Kick> kicks_;
+  RadialMesh mesh_{1.0 / 64, 135};
+  Ranks alone_;
+  flow::DeviceEngine<typename T::Device, typename T::Real> engine_{{}, alone_};
+};
+
+TYPED_TEST_SUITE(MarkerOperators, testing::EveryBackEnd);
+
+TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
+  const RadialMesh& mesh = this->mesh_;
+  const FieldStencils stencils = flow::field_stencils();
+  testing::in_every_way<typename TypeParam::Device>([&] {
+    for (const bool mirrored : {false, true}) {
+      flow::MarkerSet set = this->set_;
+      const auto cloud = this->engine_.make_cloud(set, mirrored, true);
+      const auto passage = cloud->kick(this->kicks_, std::array<Index, 1>{3}, mesh);
+      flow::Points points = set.points;
+      for (Index number = 0; number < 3; ++number) {
+        const Kick& kick = this->kicks_[number];
+        std::vector<double> places;
+        for (Index k = 0; k < points.size(); ++k)
+          places.push_back((points.x[k] * kick.cosine + points.y[k] * kick.sine) / mesh.spacing);
+        const auto spline =
+            plain::field_of_markers(places, set.charge, mesh.half, mirrored, stencils.sharpen,
+                                    stencils.integrate, stencils.to_spline);
+        const double* found = &passage.tables[number * mesh.nodes()];
+        for (Index k = 0; k < mesh.nodes(); ++k)
+          ASSERT_NEAR(found[k], set.unit * spline[k], TypeParam::tolerance) << k;
+        this->kick_plainly(kick, 1, found, points);
+      }
+      cloud->gather(set);
+      this->expect_points(set.points, points);
+      MarkerSums sums;
+      for (Index k = 0; k < points.size(); ++k) {
+        const auto [x, y, q] = std::array{points.x[k], points.y[k], set.charge[k]};
+        sums.add({q, q * x * x, q * x * y, q * y * y, x * x + y * y});
+      }
+      for (const auto member : {&MarkerSums::charge, &MarkerSums::xx, &MarkerSums::xy,
+                                &MarkerSums::yy, &MarkerSums::reach_squared})
+        EXPECT_NEAR(passage.sums[0].*member / (sums.*member), 1, 10 * TypeParam::tolerance);
+    }
+  });
+}
+
+TYPED_TEST(MarkerOperators, UndoKicks) {
+  flow::Link link{this->mesh_, this->kicks_};
+  for (Index k = 0; k < 3 * link.mesh.nodes(); ++k)
+    link.values.push_back(0.3 + 0.02 * this->noise());
+  flow::Points expected = this->set_.points;
+  for (Index k = 2; k >= 0; --k)
+    this->kick_plainly(link.kicks[k], -1, &link.values[k * link.mesh.nodes()], expected);
+  testing::in_every_way<typename TypeParam::Device>([&] {
+    flow::Points points = this->set_.points;
+    points.add(NAN, NAN);
+    this->engine_.trace_back({&link}, points);
+    this->expect_points(points, expected);
+    EXPECT_TRUE(std::isnan(points.x.back()));
+  });
+}
+
+TYPED_TEST(MarkerOperators, FollowMapIsExactForPolynomials) {
+  const auto image = [](double x, double y) {
+    return std::array{x * y * y * y + 0.5, std::pow(x, 7) / 8 - y};
+  };
+  flow::Link map{{0.125, 18}, {}, {}, 1.2};
+  for (int i = -18; i <= 18; ++i) {
+    for (int j = -18; j <= 18; ++j) {
+      for (const double value : image(i / 8.0, j / 8.0)) map.values.push_back(value);
+    }
+  }
+  flow::Points points = this->set_.points;
+  this->engine_.trace_back({&map}, points);
+  for (Index k = 0; k < points.size(); ++k) {
+    const auto [x, y] = std::array{this->set_.points.x[k], this->set_.points.y[k]};
+    ASSERT_EQ(std::isnan(points.x[k]), std::hypot(x, y) > 1.2);
+    if (std::isnan(points.x[k])) continue;
+    ASSERT_NEAR(points.x[k], image(x, y)[0], TypeParam::tolerance);
+    ASSERT_NEAR(points.y[k], image(x, y)[1], TypeParam::tolerance);
+  }
+}
+
+TEST(FieldStencils, UndoTheSplineAtLongWaves) {
+  const FieldStencils stencils = flow::field_stencils();
+  const auto gain = [](const FieldStencils::Stencil& stencil, double wave) {
+    double sum = 0;
+    for (int k = 0; k < std::ssize(stencil); ++k)
+      sum += stencil[k] * std::cos(wave * (k - FieldStencils::reach));
+    return sum * std::pow(std::sin(wave / 2) / (wave / 2), 4);
+  };
+  EXPECT_NEAR(gain(stencils.sharpen, 0.3), 1, 1e-8);
+  EXPECT_NEAR(gain(stencils.to_spline, 0.3), 1, 1e-10);
+  EXPECT_NEAR(gain(stencils.sharpen, std::numbers::pi), 0, 1e-12);
+}
+
+}  // namespace
+}  // namespace strobeam
