@@ -3,9 +3,11 @@
 _strobeam() {
   local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} words=
   if ((COMP_CWORD == 1)); then
-    words="run scan converge compare plot bench doctor --help --version"
+    words="run scan converge compare sample plot bench doctor --help --version"
   elif [[ $previous == --backend ]]; then
     words="auto cuda cpu"
+  elif [[ $previous == --frame ]]; then
+    words="rotating laboratory"
   elif [[ $previous == --refine ]]; then
     words="grid time"
   elif [[ $previous == --set || $previous == --vary ]]; then

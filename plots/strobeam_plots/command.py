@@ -20,7 +20,9 @@ def remove_stale(folder: Path, target: Path) -> None:
     if not (target / "f_filtered.png").exists():
         return  # Any file there is the user's own.
     (target / "animation.gif").unlink(missing_ok=True)
-    for path in (target / name for name in ("histories.png", "difference.png", "window.png", "window.nc")):
+    for path in (
+        target / name for name in ("histories.png", "difference.png", "window.png", "window.nc")
+    ):
         if path.exists() and path.stat().st_mtime < (folder / "fields.nc").stat().st_mtime:
             path.unlink()
 

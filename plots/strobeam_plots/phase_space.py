@@ -27,14 +27,22 @@ def reach_of(fields: Sequence[xr.DataArray]) -> float:
     return reach
 
 
-def draw_field(axes: Any, field: xr.DataArray, title: str, reach: float | None, **colours: Any) -> Any:
+def draw_field(
+    axes: Any, field: xr.DataArray, title: str, reach: float | None, **colours: Any
+) -> Any:
     """Shows the square within `reach` of the origin, or else the whole field."""
     first, second = (str(name) for name in field.dims)
     edges: list[float] = []
     for axis in (field[first].values, field[second].values):
         half_cell = (axis[1] - axis[0]) / 2 if axis.size > 1 else 0.5
         edges += [axis[0] - half_cell, axis[-1] + half_cell]
-    image = axes.imshow(field.values.T, origin="lower", extent=edges, interpolation="antialiased" if reach is None else "bilinear", **colours)
+    image = axes.imshow(
+        field.values.T,
+        origin="lower",
+        extent=edges,
+        interpolation="antialiased" if reach is None else "bilinear",
+        **colours,
+    )
     if reach is not None:
         axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
     axes.set(xlabel=AXIS_NAMES[first], ylabel=AXIS_NAMES[second], title=title)

@@ -19,7 +19,9 @@ LENS = "abs(mod(tau, 2*pi) - 1.03) < 0.02 ? 40 : 0"
 
 
 def assert_promise(result, truth, tolerance, reference_error=0.0):
-    errors = [relative_error(*pair) for pair in zip(result.fields.f_filtered[1:], truth[1:], strict=True)]
+    errors = [
+        relative_error(*pair) for pair in zip(result.fields.f_filtered[1:], truth[1:], strict=True)
+    ]
     estimates = result.fields.error_estimate.values[1:]
     assert (np.array(errors) <= estimates + reference_error).all()
     assert result.summary["error_estimate"] == estimates.max()
@@ -49,9 +51,13 @@ def test_tolerances_are_met_in_every_output(run, epsilon, change):
         assert max(error, estimate) <= tolerance
         assert estimate < 30 * error
         for name in ("f", "rho", "e_self"):
-            assert relative_error(result.fields[name][-1], truth.fields[name][-1]) < 3 * tolerance, name
+            assert (
+                relative_error(result.fields[name][-1], truth.fields[name][-1]) < 3 * tolerance
+            ), name
         for name in truth.history:
-            np.testing.assert_allclose(result.history[name], truth.history[name], rtol=0, atol=5 * tolerance)
+            np.testing.assert_allclose(
+                result.history[name], truth.history[name], rtol=0, atol=5 * tolerance
+            )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -80,7 +86,14 @@ def test_no_random_case_breaks_the_promise(run, seed):
 @pytest.mark.parametrize("tension", ["sign(cos(2*tau))", LENS])
 @pytest.mark.parametrize(("epsilon", "self_field"), [(0.01, True), (1e-3, True), (1e-5, False)])
 def test_piecewise_tensions_meet_the_tolerance(run, tension, epsilon, self_field):
-    case = {"tension": tension, "epsilon": epsilon, "self_field": self_field, "n": 96, "end": 0.4, "history_dt": 0.021}
+    case = {
+        "tension": tension,
+        "epsilon": epsilon,
+        "self_field": self_field,
+        "n": 96,
+        "end": 0.4,
+        "history_dt": 0.021,
+    }
     truth = run(scheme="spectral" if self_field else "exact", **case)
     result = run(tolerance=1e-4, **FLOW, **case)
     assert assert_promise(result, truth.fields.f_filtered, 1e-4, 2e-6)[1] <= 1e-4
@@ -106,18 +119,31 @@ def test_f_keeps_its_bounds_and_the_mass_its_digits_through_folds(run):
     assert result.history.mass[0] == pytest.approx(9.6, rel=1e-6)
     truth = run(scheme="high-order", epsilon=1e-3, end=9, every=1.5, n=192, xi_max=3, n_tau=24)
     assert relative_error(result.final[16:112, 16:112], truth.final[::2, ::2]) < 0.012
-    np.testing.assert_allclose(sample(run, result.folder, "--time=7.5")[0].f_filtered, result.fields.f_filtered[5], atol=1e-12)
+    np.testing.assert_allclose(
+        sample(run, result.folder, "--time=7.5")[0].f_filtered,
+        result.fields.f_filtered[5],
+        atol=1e-12,
+    )
 
 
 def test_a_coarse_first_choice_is_refined_and_says_so(run):
     # The beam is squeezed to a sliver, which its first shape does not show.
-    case = {"epsilon": 0.01, "end": 2, "tension": "2*cos(2*tau)", "f0": "3*exp(-3*r^2-3*v^2)", "n": 256, "xi_max": 6}
+    case = {
+        "epsilon": 0.01,
+        "end": 2,
+        "tension": "2*cos(2*tau)",
+        "f0": "3*exp(-3*r^2-3*v^2)",
+        "n": 256,
+        "xi_max": 6,
+    }
     result = run(tolerance=1e-3, **FLOW, **case)
     assert "refining" in result.stderr
     assert assert_promise(result, reference(run, **case).fields.f_filtered, 1e-3, 1e-5)[1] <= 1e-3
 
     stops = 0
-    while run("--resume", "--wall-time=0.08s", folder="broken", code=None, tolerance=1e-3, **FLOW, **case).code:
+    while run(
+        "--resume", "--wall-time=0.08s", folder="broken", code=None, tolerance=1e-3, **FLOW, **case
+    ).code:
         stops += 1
     assert stops > 1
     for name in ("fields.nc", "history.nc", "maps.nc"):
@@ -125,7 +151,15 @@ def test_a_coarse_first_choice_is_refined_and_says_so(run):
 
 
 def test_overrides_are_kept_and_their_error_is_told(run):
-    case = {"epsilon": 1e-3, "end": 1, "n": 96, "spacing": 0.1, "mesh": 0.3, "step": 0.5, "angles": 6}
+    case = {
+        "epsilon": 1e-3,
+        "end": 1,
+        "n": 96,
+        "spacing": 0.1,
+        "mesh": 0.3,
+        "step": 0.5,
+        "angles": 6,
+    }
     result = run(tolerance=1e-5, **FLOW, **case)
     assert result.summary["steps"] == 3
     assert re.search(r"not met.*reached 0\.0\d+; make the \[flow\] settings finer", result.stderr)
@@ -141,7 +175,9 @@ def test_snapshots_and_the_grid_change_nothing_else(run, epsilon):
 
 
 def test_the_work_does_not_grow_as_epsilon_shrinks(run):
-    steps = [run(epsilon=epsilon, end=1, **FLOW).summary["steps"] for epsilon in (1e-3, 1e-6, 1e-12)]
+    steps = [
+        run(epsilon=epsilon, end=1, **FLOW).summary["steps"] for epsilon in (1e-3, 1e-6, 1e-12)
+    ]
     assert max(steps) <= 6
 
 
@@ -184,7 +220,16 @@ def test_auto_takes_flow_for_a_tolerance(run, tmp_path):
 @pytest.mark.parametrize(("refine", "order"), [("time", 3.3), ("grid", 3)])
 def test_converge_refines_the_schemes_own_settings(run, tmp_path, refine, order):
     options = as_options(epsilon=1e-5, end=2, tolerance=0.03, **FLOW)
-    done = call("converge", run.case, "-o", tmp_path / "study", f"--refine={refine}", "--levels=2", "--json", *options)
+    done = call(
+        "converge",
+        run.case,
+        "-o",
+        tmp_path / "study",
+        f"--refine={refine}",
+        "--levels=2",
+        "--json",
+        *options,
+    )
     assert json.loads(done.stdout)["series"][0]["levels"][1]["order"] > order
 
 
@@ -193,7 +238,9 @@ def test_sample_draws_any_window_of_any_snapshot(run, tmp_path, frame, name):
     case = {"epsilon": 0.003, "end": 1, "times": '["pi/8"]', "f0": OFF_CENTRE}
     result = run(n=16, tolerance=1e-5, **FLOW, **case)
     moved = result.folder.rename(tmp_path / "moved")
-    zoom, message = sample(run, moved, "--time=pi/8", "--window", "-1,0.5,-0.25,1.25", "--n=24", f"--frame={frame}")
+    zoom, message = sample(
+        run, moved, "--time=pi/8", "--window", "-1,0.5,-0.25,1.25", "--n=24", f"--frame={frame}"
+    )
     truth = run(scheme="spectral", n=128, **case).fields[name][1, 48:72, 60:84]
     assert zoom[name].dims == truth.dims
     assert all(np.array_equal(zoom[axis], truth[axis]) for axis in truth.dims)

@@ -38,7 +38,8 @@ def test_stopping_after_every_batch_changes_no_bit(run, case):
 
 
 @pytest.mark.parametrize(
-    ("kills", "scheme"), [(30, {"end": 120}), (10, {"end": 12, "scheme": "flow", "tolerance": 0.003})]
+    ("kills", "scheme"),
+    [(30, {"end": 120}), (10, {"end": 12, "scheme": "flow", "tolerance": 0.003})],
 )
 def test_kills_change_no_bit(run, tmp_path, kills, scheme):
     case = {**LONG, "every": 1.3, "n": 96, "checkpoint_minutes": 4e-4, **scheme}
