@@ -3,6 +3,7 @@ project(strobeam VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Two-scale solver for a charged beam in a rapidly oscillating field")
 
 option(STROBEAM_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(STROBEAM_EVERY_GPU "With no GPU present, build for all the usual ones and not just one" ON)
 option(STROBEAM_MPI "Build with MPI if it is found" ON)
 option(STROBEAM_TESTS "Build the tests and the benchmarks" OFF)
 option(STROBEAM_BATCH "Compile each folder as one file, which halves the time to build" ON)
@@ -48,7 +49,8 @@ target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
 
 # Highway includes a vector kernel's file once for each instruction set, so those stay apart.
 file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
-add_library(strobeam_core OBJECT ${cpu_sources} src/backends/cpu_backend.cpp src/parallel/ranks.cpp)
+add_library(strobeam_core OBJECT ${cpu_sources} src/backends/cpu_backend.cpp src/parallel/launch.cpp
+            src/parallel/ranks.cpp)
 strobeam_add_folders(strobeam_core src/model src/case src/io src/schemes src/schemes/parts src/schemes/flow src/plan src/run
                      src/analysis)
 target_link_libraries(strobeam_core PUBLIC strobeam_options)

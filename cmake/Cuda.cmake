@@ -5,9 +5,10 @@ if(STROBEAM_CUDA)
 endif()
 
 if(STROBEAM_CUDA AND CMAKE_CUDA_COMPILER)
-  # Machine code and PTX for the oldest architecture; the driver compiles the PTX for newer cards.
   if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-    set(CMAKE_CUDA_ARCHITECTURES 75 CACHE STRING "CUDA architectures")
+    include(${CMAKE_CURRENT_LIST_DIR}/Architectures.cmake)
+    strobeam_choose_architectures(CMAKE_CUDA_ARCHITECTURES)
+    message(STATUS "Strobeam: CUDA architectures ${CMAKE_CUDA_ARCHITECTURES}")
   endif()
   enable_language(CUDA)
   if(CMAKE_CUDA_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
@@ -25,7 +26,7 @@ endif()
 
 function(strobeam_configure_cuda target)
   target_compile_options(${target} PRIVATE
-    $<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr -Xptxas=--warn-on-spills
+    $<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr --threads=0 -Xptxas=--warn-on-spills
                                -Xcompiler=-Wall,-Wextra,-Wno-missing-field-initializers
                                $<$<BOOL:${STROBEAM_WERROR}>:--Werror=all-warnings>>)
   target_link_libraries(${target} PUBLIC CUDA::cufft CUDA::cudart_static ${CMAKE_DL_LIBS})

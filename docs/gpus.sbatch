@@ -7,4 +7,5 @@
 #SBATCH --cpus-per-task=4
 #SBATCH --signal=USR1@300
 
-srun --cpus-per-task="$SLURM_CPUS_PER_TASK" strobeam run case.toml --backend cuda --resume --wall-time 23h50m
+# "srun --mpi=list" shows what this cluster offers. Without one, the tasks would not join.
+srun --mpi=pmix --cpus-per-task="$SLURM_CPUS_PER_TASK" strobeam run case.toml --backend cuda --resume --wall-time 23h50m

@@ -54,8 +54,15 @@ void Device::replay(Graph& graph, const std::function<void()>& body) {
   if (profile_ != nullptr) return body();
   if (!graph) {
     check(cudaStreamBeginCapture(stream(), cudaStreamCaptureModeThreadLocal), "starting a graph");
-    body();
     cudaGraph_t captured = nullptr;
+    try {
+      body();
+    } catch (...) {
+      // An open capture would make the calls that tidy up fail too.
+      if (cudaStreamEndCapture(stream(), &captured) == cudaSuccess) cudaGraphDestroy(captured);
+      cudaGetLastError();
+      throw;
+    }
     check(cudaStreamEndCapture(stream(), &captured), "capturing a graph");
     const std::shared_ptr<CUgraph_st> owner(captured, cudaGraphDestroy);
     cudaGraphExec_t executable = nullptr;
@@ -93,9 +100,21 @@ void Device::section(const char* name, const std::function<void()>& body) {
   nvtxRangePop();
 }
 
+bool is_present() {
+  int driver = 0;
+  int count = 0;
+  cudaDriverGetVersion(&driver);  // Zero if there is none.
+  const bool present = driver > 0 && cudaGetDeviceCount(&count) != cudaErrorNoDevice;
+  cudaGetLastError();
+  return present;
+}
+
 int device_count() {
   int count = 0;
-  check(cudaGetDeviceCount(&count), "looking for a GPU");
+  const cudaError_t status = cudaGetDeviceCount(&count);
+  check(status, status == cudaErrorInsufficientDriver && is_present()
+                    ? "starting (update the driver, or rebuild with an older CUDA toolkit)"
+                    : "looking for a GPU");
   return count;
 }
 
@@ -103,7 +122,8 @@ std::string device_name(int device) {
   check(cudaSetDevice(device), "selecting the device");
   cudaFuncAttributes attributes{};
   check(cudaFuncGetAttributes(&attributes, probe_kernel),
-        "loading the kernels (rebuild with CMAKE_CUDA_ARCHITECTURES set for this GPU)");
+        "loading the kernels (rebuild with CMAKE_CUDA_ARCHITECTURES set for this GPU, by a toolkit "
+        "that knows it)");
   cudaDeviceProp properties{};
   check(cudaGetDeviceProperties(&properties, device), "a query");
   return properties.name;

@@ -80,6 +80,8 @@ class Device {
   Profile* profile_ = nullptr;
 };
 
+/// Whether there is a driver with a GPU to show, even if this build cannot use it.
+bool is_present();
 /// The number of GPUs. Throws, with the driver's reason, if there is none.
 int device_count();
 /// Throws if the GPU cannot run this build's kernels.

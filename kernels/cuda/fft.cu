@@ -6,7 +6,7 @@
 namespace strobeam::cuda {
 namespace {
 
-void check(cufftResult status, const char* doing) {
+void check_cufft(cufftResult status, const char* doing) {
   if (status == CUFFT_SUCCESS) return;
   throw Error(ExitCode::no_resources,
               std::string("cuFFT failed in ") + doing +
@@ -18,7 +18,7 @@ void check(cufftResult status, const char* doing) {
 std::shared_ptr<cufftHandle> make_plan(Device& device, cufftType type, long long length,
                                        Index count, FftLayout in, FftLayout out) {
   auto handle = std::make_unique<cufftHandle>();
-  check(cufftCreate(handle.get()), "creating a plan");
+  check_cufft(cufftCreate(handle.get()), "creating a plan");
   std::shared_ptr<cufftHandle> plan(handle.release(), [](const cufftHandle* owned) {
     cufftDestroy(*owned);
     delete owned;
@@ -26,10 +26,10 @@ std::shared_ptr<cufftHandle> make_plan(Device& device, cufftType type, long long
   // Without an embedding cuFFT ignores the strides; in one dimension it only has to be long enough.
   long long embedding = length;
   std::size_t work_bytes = 0;
-  check(cufftMakePlanMany64(*plan, 1, &length, &embedding, in.stride, in.distance, &embedding,
-                            out.stride, out.distance, type, count, &work_bytes),
-        "planning");
-  check(cufftSetStream(*plan, device.stream()), "choosing a stream");
+  check_cufft(cufftMakePlanMany64(*plan, 1, &length, &embedding, in.stride, in.distance, &embedding,
+                                  out.stride, out.distance, type, count, &work_bytes),
+              "planning");
+  check_cufft(cufftSetStream(*plan, device.stream()), "choosing a stream");
   return plan;
 }
 
@@ -69,12 +69,12 @@ FftBatch<Real>::FftBatch(Device& device, bool real, Index length, Index count, F
 
 template <class Real>
 void FftBatch<Real>::forward(Real* values, Complex<Real>* modes) const {
-  check(execute(*forward_, real_, CUFFT_FORWARD, values, modes), "a transform");
+  check_cufft(execute(*forward_, real_, CUFFT_FORWARD, values, modes), "a transform");
 }
 
 template <class Real>
 void FftBatch<Real>::backward(Complex<Real>* modes, Real* values) const {
-  check(execute(*backward_, real_, CUFFT_INVERSE, values, modes), "an inverse transform");
+  check_cufft(execute(*backward_, real_, CUFFT_INVERSE, values, modes), "an inverse transform");
 }
 
 template class FftBatch<float>;

@@ -1,4 +1,5 @@
 // All use of Thrust, in one file because it is slow to compile.
+#include <thrust/device_malloc_allocator.h>
 #include <thrust/device_vector.h>
 #include <thrust/execution_policy.h>
 #include <thrust/iterator/counting_iterator.h>
@@ -9,6 +10,25 @@
 namespace strobeam::cuda {
 namespace {
 
+// After a sticky error every call fails, cudaFree too. Thrust's own allocators then throw from a
+// destructor, which would abort the program; these two stay silent.
+struct WordAllocator : thrust::device_malloc_allocator<double> {
+  static void deallocate(pointer words, std::size_t /*count*/) noexcept {
+    cudaFree(thrust::raw_pointer_cast(words));
+  }
+};
+
+struct ScratchAllocator {
+  using value_type = char;
+
+  static char* allocate(std::ptrdiff_t count) {
+    void* bytes = nullptr;
+    check(cudaMalloc(&bytes, count), "allocating scratch memory");
+    return static_cast<char*>(bytes);
+  }
+  static void deallocate(char* bytes, std::size_t /*count*/) noexcept { cudaFree(bytes); }
+};
+
 struct Larger {
   STROBEAM_HD double operator()(double a, double b) const { return a < b ? b : a; }
 };
@@ -16,15 +36,16 @@ struct Larger {
 }  // namespace
 
 Memory::Memory(Index bytes) {
-  const auto words =
-      std::make_shared<thrust::device_vector<double>>(divide_up(bytes, sizeof(double)));
+  const auto words = std::make_shared<thrust::device_vector<double, WordAllocator>>(
+      divide_up(bytes, sizeof(double)));
   bytes_ = std::shared_ptr<void>(words, thrust::raw_pointer_cast(words->data()));
 }
 
 template <class Real>
 double maximum(Device& device, const FieldStrength<Real>& op) {
   const thrust::counting_iterator<Index> first(0);
-  return thrust::transform_reduce(thrust::cuda::par.on(device.stream()), first,
+  ScratchAllocator scratch;
+  return thrust::transform_reduce(thrust::cuda::par(scratch).on(device.stream()), first,
                                   first + op.entries(), op, 0.0, Larger{});
 }
 

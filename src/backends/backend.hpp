@@ -15,6 +15,8 @@ namespace strobeam {
 
 struct Backend {
   std::string name;
+  /// Whether the machine has such a device, usable or not.
+  bool (*is_present)();
   /// How many devices there are. Throws, with the reason, if there is none.
   int (*count_devices)();
   /// Throws if the device is not usable.

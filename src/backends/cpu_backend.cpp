@@ -51,6 +51,7 @@ std::string version() {
 
 const Backend& cpu_backend() {
   static const Backend backend{"cpu",
+                               [] { return true; },
                                [] { return 1; },
                                describe,
                                free_memory,

@@ -6,6 +6,7 @@ namespace strobeam {
 
 const Backend& cuda_backend() {
   static const Backend backend{"cuda",
+                               cuda::is_present,
                                cuda::device_count,
                                cuda::device_name,
                                cuda::free_memory,

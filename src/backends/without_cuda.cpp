@@ -9,8 +9,10 @@ const Backend& cuda_backend() {
     fail(ExitCode::no_resources,
          "this build has no CUDA back end, because nvcc was not found or was turned off");
   };
-  static const Backend backend{
-      .name = "cuda", .count_devices = count, .version = [] { return std::string("no CUDA"); }};
+  static const Backend backend{.name = "cuda",
+                               .is_present = [] { return false; },
+                               .count_devices = count,
+                               .version = [] { return std::string("no CUDA"); }};
   return backend;
 }
 

@@ -1,12 +1,15 @@
 #include <malloc.h>
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <csignal>
 #include <cstdio>
+#include <string_view>
 
 #include "case/case_writer.hpp"
 #include "cli/commands.hpp"
 #include "model/fail.hpp"
+#include "parallel/launch.hpp"
 #include "schemes/catalogue.hpp"
 
 namespace strobeam::cli {
@@ -167,15 +170,22 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
 
   if (run_command) return run(with_case, dry, ranks);
   if (scan_command) return scan(with_case, ranks);
-  ranks.with_shared_errors([&] {
-    if (ranks.size() > 1)
-      refuse("only run and scan use several ranks; start this command without a launcher");
-  });
+  if ((converge_command || bench_command) && find_launcher().may_have_peers())
+    refuse(
+        "only run and scan use several ranks; start this command without a launcher, or set "
+        "STROBEAM_MPI=0");
   if (converge_command) return converge(with_case, refine, levels, json);
   if (compare_command) return compare(first, second, json);
   if (sample_command) return sample(first, view, second);
   if (plot_command) return plot(for_plot);
   return bench_command ? bench(for_bench) : doctor();
+}
+
+/// MPI is joined before the options are read, so that a mistake in them is reported once.
+bool uses_ranks(const std::vector<std::string_view>& words) {
+  const auto asks_for_help = [](std::string_view word) { return word == "-h" || word == "--help"; };
+  return words.size() > 1 && (words[1] == "run" || words[1] == "scan") &&
+         std::ranges::none_of(words, asks_for_help);
 }
 
 ExitCode report(const Error& error) {
@@ -186,7 +196,7 @@ ExitCode report(const Error& error) {
 ExitCode execute(int argc, char** argv) {
   std::unique_ptr<Ranks> ranks;
   try {
-    ranks = join_ranks();
+    ranks = uses_ranks({argv, argv + argc}) ? join_ranks() : std::make_unique<Ranks>();
     const ExitCode code = dispatch(argc, argv, *ranks);
     if (std::fflush(stdout) != 0)
       return report({ExitCode::no_resources, "cannot write to standard output"});

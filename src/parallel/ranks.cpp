@@ -1,6 +1,5 @@
 #include "parallel/ranks.hpp"
 
-#include <cstdlib>
 #include <new>
 #include <vector>
 
@@ -58,14 +57,6 @@ void Ranks::gather_in_order(Index count, Index record_size,
       if (is_root()) take(values);
     }
   }
-}
-
-int launched_processes() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* value = std::getenv(name))
-      return static_cast<int>(std::strtol(value, nullptr, 10));
-  }
-  return 1;
 }
 
 }  // namespace strobeam

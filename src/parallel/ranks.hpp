@@ -68,9 +68,6 @@ std::unique_ptr<Ranks> join_ranks();
 /// The MPI library's name and version, or nothing in a build without it.
 std::string mpi_version();
 
-/// How many processes the launcher says that it started.
-int launched_processes();
-
 /// Where rank `rank` starts when `count` rows are dealt out in runs that differ by one at most.
 inline Index first_of_share(Index count, int rank, int ranks) {
   return count * rank / ranks;

@@ -1,16 +1,13 @@
 #include <mpi.h>
 #include <sched.h>
 
-#if __has_include(<mpi-ext.h>)
-#include <mpi-ext.h>
-#endif
-
 #include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <vector>
 
 #include "model/fail.hpp"
+#include "parallel/launch.hpp"
 #include "parallel/ranks.hpp"
 
 namespace strobeam {
@@ -57,13 +54,8 @@ class MpiRanks final : public Ranks {
   [[nodiscard]] int size_on_node() const override { return size_on_node_; }
   [[nodiscard]] int sharing_cores() const override { return sharing_cores_; }
 
-  [[nodiscard]] bool reads_device_memory() const override {
-#if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
-    return MPIX_Query_cuda_support() == 1;
-#else
-    return false;
-#endif
-  }
+  // A library's own query tells how it was compiled, not what the transport in use accepts.
+  [[nodiscard]] bool reads_device_memory() const override { return direct_; }
 
   void sum(std::span<double> values) const override {
     MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
@@ -104,6 +96,7 @@ class MpiRanks final : public Ranks {
   void abort(ExitCode code) const override { MPI_Abort(MPI_COMM_WORLD, static_cast<int>(code)); }
 
  private:
+  bool direct_ = wants_direct_mpi();
   int rank_ = 0;
   int size_ = 1;
   int rank_on_node_ = 0;
@@ -115,13 +108,14 @@ class MpiRanks final : public Ranks {
 }  // namespace
 
 std::unique_ptr<Ranks> join_ranks() {
-  if (launched_processes() <= 1) return std::make_unique<Ranks>();
+  const Launcher launcher = find_launcher();
+  if (!launcher.may_have_peers()) return std::make_unique<Ranks>();
   auto ranks = std::make_unique<MpiRanks>();
-  if (ranks->size() != launched_processes()) {
+  if (launcher.processes > 0 && ranks->size() != launcher.processes) {
     refuse(
         "{} processes were launched, but MPI sees {}; use the launcher of {} (with Slurm, try srun "
-        "--mpi=pmix)",
-        launched_processes(), ranks->size(), mpi_version());
+        "--mpi=pmix), or set STROBEAM_MPI=0 for independent runs",
+        launcher.processes, ranks->size(), mpi_version());
   }
   return ranks;
 }

@@ -3,17 +3,37 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "model/fail.hpp"
+#include "parallel/launch.hpp"
 
 namespace strobeam {
 namespace {
+
+bool is_launched(const Ranks& ranks) {
+  return ranks.size() > 1 || find_launcher().set_up_mpi;
+}
 
 void set_threads(int asked, const Ranks& ranks) {
   static const int by_default = omp_get_max_threads();  // This honours OMP_NUM_THREADS.
   const int share = std::max(1, omp_get_num_procs() / ranks.sharing_cores());
   const int wanted = asked > 0 ? asked : by_default;
-  omp_set_num_threads(ranks.size_on_node() > 1 ? std::min(wanted, share) : wanted);
+  omp_set_num_threads(is_launched(ranks) ? std::min(wanted, share) : wanted);
+}
+
+std::vector<Warning> idle_cores(int asked, const Ranks& ranks) {
+  const char* from_environment = std::getenv("OMP_NUM_THREADS");
+  const long wanted =
+      asked > 0 || from_environment == nullptr ? asked : std::strtol(from_environment, nullptr, 10);
+  const int threads = omp_get_max_threads();
+  if (!is_launched(ranks) || (wanted > 0 && wanted <= threads)) return {};
+  const int cores = cores_before_binding();
+  if (2 * threads * ranks.size_on_node() > cores) return {};
+  return {{"binding",
+           fmt::format("the launcher has bound this job to {} of the node's {} cores; if the rest "
+                       "are yours, use mpirun --bind-to none, or srun --cpus-per-task",
+                       threads * ranks.size_on_node(), cores)}};
 }
 
 Placement on_host(const Ranks& ranks) {
@@ -45,6 +65,7 @@ Placement place(const RunOptions& options, const Ranks& ranks) {
   }
   set_threads(options.threads, ranks);
   Placement placement = on_host(ranks);
+  placement.warnings = idle_cores(options.threads, ranks);
   if (options.backend == "cpu") return placement;
   try {
     Placement gpu;
@@ -58,6 +79,11 @@ Placement place(const RunOptions& options, const Ranks& ranks) {
                        error.what())});
     }
     placement.why_not_cuda = error.what();
+    if (ranks.maximum(cuda_backend().is_present() ? 1 : 0) > 0) {
+      placement.warnings.push_back(
+          {"gpu", fmt::format("a GPU is present but cannot be used, so the CPU runs this: {}",
+                              error.what())});
+    }
     return placement;
   }
 }

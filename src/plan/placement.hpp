@@ -1,9 +1,11 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "backends/backend.hpp"
 #include "case/settings.hpp"
+#include "model/warning.hpp"
 #include "strobeam/run.hpp"
 
 namespace strobeam {
@@ -14,7 +16,8 @@ struct Placement {
   int device = 0;
   int sharers = 1;  ///< Ranks that draw on the same memory.
   std::string description;
-  std::string why_not_cuda;  ///< Set when `auto` fell back to the CPU.
+  std::string why_not_cuda;       ///< Set when `auto` fell back to the CPU.
+  std::vector<Warning> warnings;  ///< Of hardware that the run leaves idle.
 
   [[nodiscard]] DeviceOptions device_options(const Settings& settings) const;
 };

@@ -123,6 +123,7 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
     }
   });
   if (passed) plan.remarks.warnings.push_back(*passed);
+  for (const Warning& warning : placement.warnings) plan.remarks.warnings.push_back(warning);
   if (finished) {
     if (passed) reporter.warn(passed->text);
     reporter.note(fmt::format("{} is already complete", options.folder.string()));
@@ -167,6 +168,7 @@ std::string dry_run(const Settings& settings, const RunOptions& options, const R
   const Placement placement = placement_for(*plan.scheme, asked, ranks);
   for (const std::string& note : plan.remarks.notes) reporter.note(note);
   for (const Warning& warning : plan.remarks.warnings) reporter.warn(warning.text);
+  for (const Warning& warning : placement.warnings) reporter.warn(warning.text);
   const Needs needs = needs_of(plan, ranks.size());
   const Cost cost = plan.scheme->cost(plan.problem, ranks.size());
   const bool step_is_set = plan.settings.dt > 0 || plan.settings.steps > 0;

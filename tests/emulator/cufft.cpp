@@ -65,6 +65,7 @@ void transform(const Plan& plan, In* in, Out* out, int sign) {
 
 template <class In, class Out>
 cufftResult execute(cufftHandle handle, cufftType type, In* in, Out* out, int sign) {
+  if (emulator::has_failed()) return CUFFT_EXEC_FAILED;
   const Plan plan = plans.at(handle);
   const std::size_t in_bytes = (plan.in.at(plan.batch - 1, plan.in.length - 1) + 1) * sizeof(In);
   const std::size_t out_bytes =
@@ -89,6 +90,7 @@ cufftResult execute(cufftHandle handle, cufftType type, In* in, Out* out, int si
 }  // namespace
 
 cufftResult cufftCreate(cufftHandle* plan) {
+  if (emulator::has_failed()) return CUFFT_EXEC_FAILED;
   static cufftHandle next = 0;
   plans[*plan = ++next] = {};
   return CUFFT_SUCCESS;
@@ -109,6 +111,7 @@ cufftResult cufftMakePlanMany64(cufftHandle plan, int rank, long long* n, long l
                                 long long istride, long long idist, long long* onembed,
                                 long long ostride, long long odist, cufftType type, long long batch,
                                 std::size_t* work_bytes) {
+  if (emulator::has_failed()) return CUFFT_EXEC_FAILED;
   require(rank == 1 && *n > 0 && batch > 0, "a plan without work");
   const long long in_length = type == CUFFT_C2R || type == CUFFT_Z2D ? *n / 2 + 1 : *n;
   const long long out_length = type == CUFFT_R2C || type == CUFFT_D2Z ? *n / 2 + 1 : *n;

@@ -21,6 +21,11 @@ extern Counters counters;
 /// changed result. The environment variable STROBEAM_EMULATE_REVERSED sets it at the start.
 extern bool reversed;
 
+/// Makes the `call`th call from now fail, and as after an illegal address, every later one. Zero
+/// mends the device.
+void fail_from_call(long call);
+[[nodiscard]] bool is_capturing();
+
 /// Ends the program where a real device would fail or be undefined.
 void require(bool condition, const char* mistake);
 

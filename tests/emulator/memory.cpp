@@ -35,12 +35,14 @@ using emulator::allocations, emulator::capacity, emulator::counters, emulator::r
     emulator::used;
 
 cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
+  if (emulator::has_failed()) return cudaErrorIllegalAddress;
   *total = capacity;
   *free = capacity - used;
   return cudaSuccess;
 }
 
 cudaError_t cudaMalloc(void** pointer, std::size_t bytes) {
+  if (emulator::has_failed()) return cudaErrorIllegalAddress;
   if (bytes > capacity - used || posix_memalign(pointer, 256, bytes) != 0)
     return cudaErrorMemoryAllocation;
   emulator::synchronise();
@@ -60,10 +62,11 @@ cudaError_t cudaFree(void* pointer) {
   used -= found->second;
   allocations.erase(found);
   std::free(pointer);
-  return cudaSuccess;
+  return emulator::has_failed() ? cudaErrorIllegalAddress : cudaSuccess;
 }
 
 cudaError_t cudaMallocHost(void** pointer, std::size_t bytes) {
+  if (emulator::has_failed()) return cudaErrorIllegalAddress;
   ++counters.allocations;
   *pointer = std::malloc(bytes);
   return *pointer != nullptr ? cudaSuccess : cudaErrorMemoryAllocation;
@@ -72,10 +75,11 @@ cudaError_t cudaMallocHost(void** pointer, std::size_t bytes) {
 cudaError_t cudaFreeHost(void* pointer) {
   emulator::synchronise();
   std::free(pointer);
-  return cudaSuccess;
+  return emulator::has_failed() ? cudaErrorIllegalAddress : cudaSuccess;
 }
 
 cudaError_t cudaMemset(void* pointer, int value, std::size_t bytes) {
+  if (emulator::has_failed()) return cudaErrorIllegalAddress;
   require(emulator::on_device(pointer, bytes), "setting memory that is not the device's");
   emulator::enqueue(nullptr, [=] { std::memset(pointer, value, bytes); });
   return cudaSuccess;
@@ -83,6 +87,7 @@ cudaError_t cudaMemset(void* pointer, int value, std::size_t bytes) {
 
 cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind,
                             cudaStream_t stream) {
+  if (emulator::has_failed()) return cudaErrorIllegalAddress;
   const bool up = kind == cudaMemcpyHostToDevice;
   require(emulator::on_device(up ? to : from, bytes),
           "a copy whose device side is not device memory");

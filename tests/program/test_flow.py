@@ -50,10 +50,10 @@ def test_tolerances_are_met_in_every_output(run, epsilon, change):
         error, estimate = assert_promise(result, truth.fields.f_filtered, tolerance, 5e-7)
         assert max(error, estimate) <= tolerance
         assert estimate < 30 * error
-        for name in ("f", "rho", "e_self"):
-            assert (
-                relative_error(result.fields[name][-1], truth.fields[name][-1]) < 3 * tolerance
-            ), name
+        # The tolerance is on f; the density is the field's derivative, and loses an order.
+        for name, bound in (("f", 3), ("e_self", 3), ("rho", 10)):
+            error = relative_error(result.fields[name][-1], truth.fields[name][-1])
+            assert error < bound * tolerance, name
         for name in truth.history:
             np.testing.assert_allclose(
                 result.history[name], truth.history[name], rtol=0, atol=5 * tolerance

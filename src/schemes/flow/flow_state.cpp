@@ -1,5 +1,7 @@
 #include "schemes/flow/flow_state.hpp"
 
+#include <fmt/format.h>
+
 #include <utility>
 
 #include "model/spectrum.hpp"

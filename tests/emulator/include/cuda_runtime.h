@@ -22,7 +22,15 @@ inline unsigned long long atomicAdd(unsigned long long* sum, unsigned long long 
   return (*sum += term) - term;
 }
 
-enum cudaError_t { cudaSuccess, cudaErrorMemoryAllocation, cudaErrorInvalidDevice };
+enum cudaError_t {
+  cudaSuccess,
+  cudaErrorMemoryAllocation,
+  cudaErrorInvalidDevice,
+  cudaErrorIllegalAddress,
+  cudaErrorInsufficientDriver,
+  cudaErrorNoDevice,
+  cudaErrorNoKernelImageForDevice
+};
 enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };
 enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal };
 enum cudaDeviceAttr { cudaDevAttrL2CacheSize };
@@ -50,9 +58,8 @@ cudaError_t cudaGetDeviceCount(int* count);
 cudaError_t cudaSetDevice(int device);
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device);
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device);
-inline cudaError_t cudaFuncGetAttributes(cudaFuncAttributes*, void (*)()) {
-  return cudaSuccess;
-}
+cudaError_t cudaDriverGetVersion(int* version);
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, void (*kernel)());
 
 cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total);
 cudaError_t cudaMalloc(void** pointer, std::size_t bytes);
@@ -83,11 +90,14 @@ cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEve
 namespace emulator {
 void launch(const cudaLaunchConfig_t& config, std::size_t parameter_bytes,
             std::function<void()> thread);
-}
+/// Counts a call, and says whether the device has failed.
+bool has_failed();
+}  // namespace emulator
 
 template <class... Parameters, class... Arguments>
 cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(Parameters...),
                                Arguments&&... arguments) {
+  if (emulator::has_failed()) return cudaErrorIllegalAddress;
   const std::tuple<Parameters...> copies(arguments...);
   emulator::launch(*config, sizeof copies, [=] { std::apply(kernel, copies); });
   return cudaSuccess;

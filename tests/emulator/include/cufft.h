@@ -6,7 +6,7 @@
 #include <complex>
 
 // NOLINTBEGIN: the names and types below are cuFFT's.
-enum cufftResult { CUFFT_SUCCESS, CUFFT_ALLOC_FAILED };
+enum cufftResult { CUFFT_SUCCESS, CUFFT_ALLOC_FAILED, CUFFT_EXEC_FAILED };
 enum cufftType { CUFFT_R2C, CUFFT_C2R, CUFFT_C2C, CUFFT_D2Z, CUFFT_Z2D, CUFFT_Z2Z };
 constexpr int CUFFT_FORWARD = -1;
 constexpr int CUFFT_INVERSE = 1;

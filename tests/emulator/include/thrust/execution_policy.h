@@ -4,9 +4,17 @@
 
 namespace thrust::cuda {
 
+template <class Allocator>
 struct Policy {
-  static cudaStream_t on(cudaStream_t stream) { return stream; }
+  Allocator allocator;
+  cudaStream_t stream = nullptr;
+
+  [[nodiscard]] Policy on(cudaStream_t chosen) const { return {allocator, chosen}; }
 };
-inline constexpr Policy par;
+
+template <class Allocator>
+Policy<Allocator> par(Allocator allocator) {
+  return {allocator};
+}
 
 }  // namespace thrust::cuda

@@ -2,19 +2,23 @@
 
 #include <cuda_runtime.h>
 
+#include <stdexcept>
+
 #include "emulator.hpp"
 
 namespace thrust {
 
-/// Allocates and waits, as the real one does.
-template <class Counter, class Transform, class T, class Reduce>
-T transform_reduce(cudaStream_t stream, Counter first, Counter last, Transform transform, T result,
+/// Allocates, waits and throws, as the real one does.
+template <class Policy, class Counter, class Transform, class T, class Reduce>
+T transform_reduce(Policy policy, Counter first, Counter last, Transform transform, T result,
                    Reduce reduce) {
-  ++emulator::counters.allocations;
-  emulator::enqueue(stream, [&] {
+  char* scratch = policy.allocator.allocate(sizeof(T));
+  emulator::enqueue(policy.stream, [&] {
     for (Counter k = first; k < last; ++k) result = reduce(result, transform(k));
   });
-  cudaStreamSynchronize(stream);
+  const cudaError_t status = cudaStreamSynchronize(policy.stream);
+  policy.allocator.deallocate(scratch, sizeof(T));
+  if (status != cudaSuccess) throw std::runtime_error("reduce failed to synchronize");
   return result;
 }
 
