@@ -62,25 +62,25 @@ def draw_errors(results: dict[str, Measured]) -> Figure:
         cost.loglog(result.seconds, errors[-1], "o")
     growth.set(xlabel="t / π", ylabel="relative L2 error", title="ε = 0.001")
     cost.set(xlabel="wall time (s)", title="at t = 10π")
-    figure.legend(loc="outside right center", fontsize="small")
+    cost.legend(*growth.get_legend_handles_labels(), loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
 
 def draw_beam(folder: Path) -> Figure:
-    figure = Figure(figsize=(9.6, 4.8), layout="constrained")
-    whole = figure.add_axes((0.06, 0.1, 0.425, 0.85))
-    inset = whole.inset_axes((1.16, 0, 1, 1))
+    figure = Figure(figsize=(9.6, 4.4))
+    whole = figure.add_axes((0.075, 0.11, 0.376, 0.82))
+    inset = whole.inset_axes((1.17, 0, 1, 1))
     for axes, window in ((whole, (-2, 2, -2, 2)), (inset, WINDOW)):
         file = folder.with_name(f"window{window[0]}.nc")
         edges = ",".join(map(str, window))
         output_of([STROBEAM, "sample", folder, f"--window={edges}", "--n=900", "-o", file])
         values = xr.load_dataset(file).f_filtered.values
-        axes.imshow(values.T, origin="lower", extent=window, cmap="magma", vmin=0, vmax=3.6)
+        image = axes.imshow(values.T, origin="lower", extent=window, cmap="magma", vmin=0, vmax=3.6)
         axes.set_xlabel("ξ1")
     whole.set(ylabel="ξ2", title="t = 10π")
     inset.set_title("magnified ten times")
     whole.indicate_inset_zoom(inset, edgecolor="cyan", alpha=0.8)
-    figure.set_layout_engine("none")
+    figure.colorbar(image, cax=figure.add_axes((0.915, 0.11, 0.015, 0.82)), label="f_filtered")
     return figure
 
 

@@ -7,7 +7,7 @@ import time
 import netCDF4
 import numpy as np
 import pytest
-from harness import ROOT, Result, contents, registered_schemes, scheme_id, wait_until
+from harness import ROOT, Result, call, contents, registered_schemes, scheme_id, wait_until
 
 LONG = {"n": 128, "end": 8, "every": 0.7, "history_dt": 0.0031}
 SCHEMES = [
@@ -172,3 +172,12 @@ def test_every_format_version_resumes(run, tmp_path, stored):
     assert "resuming at" in result.stderr
     assert result.fields.isel(time=slice(kept.sizes["time"])).equals(kept)
     result.assert_equals(run(), 1e-11)
+
+
+@pytest.mark.parametrize("maps", sorted((ROOT / "tests/data").glob("format-*/*/maps.nc")))
+def test_stored_maps_draw_their_snapshot_again(tmp_path, maps):
+    call("sample", maps.parent, "--window=-4,4,-4,4", "--n=16", "-o", tmp_path / "again.nc")
+    stored = Result(maps.parent)
+    assert stored.fields.time[-1] > 0
+    with netCDF4.Dataset(tmp_path / "again.nc") as again:
+        np.testing.assert_allclose(again["f_filtered"][:], stored.final, rtol=0, atol=1e-11)
