@@ -24,11 +24,18 @@ struct Slab {
   [[nodiscard]] STROBEAM_HD Index column_offset(Index column) const { return column - n / 2; }
 
   /// A row's weight in a sum over this slab. The axis is shared with the mirror image.
-  [[nodiscard]] STROBEAM_HD double share(Index row) const {
+  template <class Real = double>
+  [[nodiscard]] STROBEAM_HD Real share(Index row) const {
     if (row < 0 || row >= rows) return 0;
-    return mirrored && row_offset(row) == 0 ? 0.5 : 1;
+    return mirrored && row_offset(row) == 0 ? Real{0.5} : Real{1};
   }
 };
+
+/// By way of 32 bits, which a GPU converts far faster than 64.
+template <class Real>
+STROBEAM_HD Real as_real(Index offset) {
+  return static_cast<Real>(static_cast<int>(offset));
+}
 
 struct RowRange {
   Index begin = 0;

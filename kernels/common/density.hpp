@@ -37,12 +37,19 @@ struct BilinearDensity {
     }
     const Index i = static_cast<Index>(row + 1) - 1;
     const Index j = static_cast<Index>(column + 1) - 1;
+    return between(plane, i, j, row - static_cast<double>(i), column - static_cast<double>(j));
+  }
+
+  /// The same, for a point that lies those fractions of a cell beyond row `i` and column `j`.
+  template <class Number>
+  [[nodiscard]] STROBEAM_HD Number between(Index plane, Index i, Index j, Number down,
+                                           Number across) const {
+    if (j < -1 || j >= slab.n) return 0;
     const auto at = [&](Index a, Index b) {
-      const double share = slab.share(a);
+      const auto share = slab.share<Number>(a);
       return share == 0 ? 0 : share * f.line(a, plane)[b];
     };
-    return bilinear(at(i, j), at(i, j + 1), at(i + 1, j), at(i + 1, j + 1),
-                    row - static_cast<double>(i), column - static_cast<double>(j));
+    return bilinear(at(i, j), at(i, j + 1), at(i + 1, j), at(i + 1, j + 1), down, across);
   }
 };
 

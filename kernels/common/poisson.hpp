@@ -66,10 +66,10 @@ struct FieldStrength {
 template <class Real>
 STROBEAM_HD Real linear_field(const Real* centre, const Direction& along, Index row_offset,
                               Index column_offset) {
-  const Real r = static_cast<Real>(row_offset) * static_cast<Real>(along.cosine) +
-                 static_cast<Real>(column_offset) * static_cast<Real>(along.sine);
+  const Real r = as_real<Real>(row_offset) * static_cast<Real>(along.cosine) +
+                 as_real<Real>(column_offset) * static_cast<Real>(along.sine);
   const Real below = std::floor(r);
-  const Real* node = centre + static_cast<Index>(below);
+  const Real* node = centre + static_cast<int>(below);
   return blend(node[0], node[1], r - below);
 }
 

@@ -16,13 +16,19 @@ inline constexpr Index high_order_ghosts = 4;
 /// For each plane and line, where the line's stencil starts in the table and its weights.
 template <class Real>
 struct Shears {
-  Real* weights = nullptr;  ///< [plane][point][line], with ghost lines.
+  Real* weights =
+      nullptr;  ///< [plane][point][line], with ghost lines; after the points, the start.
   Index n = 0;
 
   [[nodiscard]] STROBEAM_HD Index lines() const { return n + 2 * high_order_ghosts; }
   /// `line` is the offset of the row or column from the origin.
   [[nodiscard]] STROBEAM_HD Real& weight(Index plane, Index line, int point) const {
-    return weights[(plane * shear_points + point) * lines() + line + lines() / 2];
+    return weights[(plane * (shear_points + 1) + point) * lines() + line + lines() / 2];
+  }
+  [[nodiscard]] Index size(Index planes) const { return planes * (shear_points + 1) * lines(); }
+  /// `first_node`, for kernels that avoid double precision.
+  [[nodiscard]] STROBEAM_HD Index stored_first_node(Index plane, Index line) const {
+    return static_cast<int>(weight(plane, line, shear_points));
   }
   [[nodiscard]] STROBEAM_HD static Index first_node(double shear, Index line) {
     return static_cast<Index>(std::floor(shear * static_cast<double>(line))) + 1 - shear_points / 2;
@@ -41,6 +47,8 @@ struct FillShears {
     for (int a = 0; a < shear_points; ++a) {
       shears.weight(plane, line, a) = static_cast<Real>(weights[a]);
     }
+    shears.weight(plane, line, shear_points) =
+        as_real<Real>(shears.first_node(directions[plane].shear(), line));
   }
 };
 

@@ -9,11 +9,19 @@ __global__ void bilinear_density_kernel(BilinearDensity<Real> op) {
   const TileRole role(op.directions[plane].along_rows());
   const Index half = op.slab.n / 2;
   const Index k = role.sum_index() - half;
-  double sum = 0;
+  RunningSum<Real> own;
+  const Direction along = op.directions[plane];
+  const Places rows(op.row_of(along, k, 0), -along.sine);
+  const Places columns(op.column_of(along, k, 0), along.cosine);
   for (Index m = role.part - half; m <= half && k <= half; m += sum_tile) {
-    sum += op.sample(plane, k, m);
+    if constexpr (sizeof(Real) == sizeof(double)) {
+      own.add(op.sample(plane, k, m));
+    } else {
+      own.add(
+          op.between(plane, rows.cell(m), columns.cell(m), rows.fraction(m), columns.fraction(m)));
+    }
   }
-  sum = role.total(sum);
+  const Real sum = role.total(own);
   if (role.part == 0 && k <= half) op.density.centre(plane)[k] = sum * op.slab.spacing;
 }
 

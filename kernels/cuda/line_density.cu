@@ -8,10 +8,10 @@ __global__ void line_density_kernel(LineDensity<Real> op) {
   const Slab& slab = op.slab;
   const TileRole role(false);
   const Index row = role.sum_index();
-  double sum = 0;
+  RunningSum<Real> own;
   for (Index j = role.part; j < slab.n && row < slab.rows; j += sum_tile)
-    sum += op.f.line(row, 0)[j];
-  sum = role.total(sum);
+    own.add(op.f.line(row, 0)[j]);
+  const Real sum = role.total(own);
   if (role.part == 0 && row < slab.rows) {
     op.density.centre(0)[slab.row_offset(row)] = slab.share(row) * slab.spacing * sum;
   }

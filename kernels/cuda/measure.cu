@@ -1,36 +1,60 @@
+#include <array>
+
 #include "kernels/common/measure.hpp"
+#include "kernels/cuda/narrow.cuh"
 #include "kernels/cuda/operator.cuh"
 
 namespace strobeam::cuda {
 
 constexpr Index warp = 32;
 
-/// One block sums one group of rows in one plane, a warp to a row.
+/// The members of `LineSums`.
 template <class Real>
-__global__ void measure_kernel(Measure<Real> op) {
+using LineTerms = std::array<Real, 5>;
+
+/// A warp sums each row, into the entry of `terms` of its first thread.
+template <class Real>
+__device__ void sum_rows(const Measure<Real>& op, LineTerms<Real>* terms) {
   const Slab& slab = op.slab;
   const Index row = thread_row();
-  LineSums line;
+  std::array<RunningSum<Real>, 5> sums;
   for (Index j = threadIdx.x; j < slab.n && row < slab.rows; j += warp) {
-    const double f = op.f.line(row, thread_plane())[j];
-    const auto xi2 = static_cast<double>(slab.column_offset(j));
-    line.f += f;
-    line.xi2_f += xi2 * f;
-    line.xi2_xi2_f += xi2 * xi2 * f;
-    line.square += f * f;
-    if (j == 0 || j == slab.n - 1) line.ends_square += f * f;
+    const Real f = op.f.line(row, thread_plane())[j];
+    const Real xi2 = as_real<Real>(slab.column_offset(j));
+    sums[0].add(f);
+    sums[1].add(xi2 * f);
+    sums[2].add(xi2 * xi2 * f);
+    sums[3].add(f * f);
+    if (j == 0 || j == slab.n - 1) sums[4].add(f * f);
   }
-  Moments own;
-  op.add_line(own, row, line);
-
-  auto* sums = shared<Moments>();
-  const Index thread = threadIdx.y * warp + threadIdx.x;
-  sums[thread] = own;
-  for (Index half = warp * Measure<Real>::group_rows / 2; half > 0; half /= 2) {
+  LineTerms<Real>* own = terms + threadIdx.y * warp + threadIdx.x;
+  for (int k = 0; k < 5; ++k) own[0][k] = sums[k].value();
+  for (Index half = warp / 2; half > 0; half /= 2) {
     __syncthreads();
-    if (thread < half) sums[thread].add(1, sums[thread + half]);
+    for (int k = 0; k < 5 && threadIdx.x < half; ++k) own[0][k] += own[half][k];
   }
-  if (thread == 0) op.partial(blockIdx.y, thread_plane()) = sums[0];
+  __syncthreads();
+}
+
+/// One block sums one group of rows in one plane. Only its first warp works in double precision.
+template <class Real>
+__global__ void measure_kernel(Measure<Real> op) {
+  constexpr Index rows = Measure<Real>::group_rows;
+  auto* by_row = shared<Moments>();
+  auto* terms = reinterpret_cast<LineTerms<Real>*>(by_row + rows);
+  sum_rows(op, terms);
+  if (threadIdx.y == 0 && threadIdx.x < rows) {
+    const LineTerms<Real>& line = terms[threadIdx.x * warp];
+    Moments own;
+    op.add_line(own, blockIdx.y * rows + threadIdx.x,
+                {line[0], line[1], line[2], line[3], line[4]});
+    by_row[threadIdx.x] = own;
+  }
+  __syncthreads();
+  if (threadIdx.y > 0 || threadIdx.x > 0) return;
+  Moments group;
+  for (Index row = 0; row < rows; ++row) group.add(1, by_row[row]);
+  op.partial(blockIdx.y, thread_plane()) = group;
 }
 
 template <class Real>
@@ -42,10 +66,12 @@ template <class Real>
 void run(Device& device, const Measure<Real>& op) {
   constexpr Index rows = Measure<Real>::group_rows;
   device.section("moments", [&] {
-    launch(
-        device,
-        {"moments", {1, op.groups(), op.slab.planes}, {warp, rows}, warp * rows * sizeof(Moments)},
-        measure_kernel<Real>, op);
+    launch(device,
+           {"moments",
+            {1, op.groups(), op.slab.planes},
+            {warp, rows},
+            rows * (sizeof(Moments) + warp * sizeof(LineTerms<Real>))},
+           measure_kernel<Real>, op);
     launch(device, {"moment totals", {divide_up(op.slab.planes, warp)}, {warp}},
            add_groups_kernel<Real>, op);
   });

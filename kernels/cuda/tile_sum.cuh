@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/cuda/narrow.cuh"
 #include "kernels/cuda/operator.cuh"
 
 namespace strobeam::cuda {
@@ -28,13 +29,14 @@ struct TileRole {
   [[nodiscard]] __device__ Index sum_index() const { return blockIdx.x * sum_tile + sum; }
 
   /// Adds the parts in a fixed order. Every thread calls it; those with `part` 0 get the total.
-  [[nodiscard]] __device__ double total(double own) const {
-    double* parts = shared<double>() + sum * (sum_tile + 1);
-    parts[part] = own;
+  template <class Real>
+  [[nodiscard]] __device__ Real total(const RunningSum<Real>& own) const {
+    Real* parts = shared<Real>() + sum * (sum_tile + 1);
+    parts[part] = own.value();
     __syncthreads();
-    double all = 0;
-    for (Index k = 0; part == 0 && k < sum_tile; ++k) all += parts[k];
-    return all;
+    RunningSum<Real> all;
+    for (Index k = 0; part == 0 && k < sum_tile; ++k) all.add(parts[k]);
+    return all.value();
   }
 };
 

@@ -55,7 +55,7 @@ std::string take_curly_string(std::string_view& text) {
 
 /// A key, a number or a word, with the space around it.
 std::string respelled(std::string_view bare, bool is_value) {
-  const std::string plain = with_plain_signs(std::string(bare));
+  std::string plain = with_plain_signs(std::string(bare));
   const std::string word = trimmed(plain);
   if (!is_value || word.empty()) return plain;
   const std::size_t sign = word[0] == '-' || word[0] == '+' ? 1 : 0;

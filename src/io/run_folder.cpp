@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <ranges>
 
 #include "io/files.hpp"
 #include "model/fail.hpp"
@@ -154,8 +155,8 @@ void OutputFolder::drop_aside() const {
 
 void OutputFolder::restore() {
   clear(path_);
-  for (auto name = names_.rbegin(); name != names_.rend(); ++name)
-    move_if_there(path_ / aside_name / *name, path_ / *name);
+  for (const auto& name : std::views::reverse(names_))
+    move_if_there(path_ / aside_name / name, path_ / name);
   drop_aside();
   abandoned_ = true;
 }

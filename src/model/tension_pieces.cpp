@@ -58,7 +58,8 @@ void add_zeros(const AngleFunction& g, std::vector<double>& found) {
     const double sign = values[k] > 0 ? 1 : -1;
     const double before = sign * (values[k - 1] - values[k]);
     const double after = sign * (values[k + 1] - values[k]);
-    if (!(before > 0 && after >= 0 && std::abs(values[k]) <= 2 * (before + after))) continue;
+    const bool may_dip = before > 0 && after >= 0 && std::abs(values[k]) <= 2 * (before + after);
+    if (!may_dip) continue;
     const double dip = dip_between(g, sign, points[k - 1], points[k + 1]);
     found.push_back(dip);
     if ((g(dip) > 0) == (values[k] > 0)) continue;

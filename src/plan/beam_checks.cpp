@@ -10,7 +10,7 @@ namespace {
 
 std::string size_text(const WholeBeam& beam) {
   const Moments& moments = beam.moments;
-  const std::string reach = fmt::format("reaches a radius of {:.2g}", beam.radius());
+  std::string reach = fmt::format("reaches a radius of {:.2g}", beam.radius());
   if (!beam.has_second_moments || !(moments.emittance() > 0)) return reach;
   return fmt::format("has r_rms = {:.2g} and v_rms = {:.2g}, and {}",
                      std::sqrt(moments.xi1_xi1 / moments.mass),

@@ -28,6 +28,8 @@ Plan plan_that_fits(const Settings& settings, PlanOptions how, const Placement& 
       if (settings.n <= points || plan.settings.tolerance > 0) break;
     }
   });
+  const Placement used = placement_for(*plan.scheme, placement, ranks);
+  for (const Warning& warning : used.warnings) plan.remarks.warnings.push_back(warning);
   return plan;
 }
 
@@ -123,7 +125,6 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
     }
   });
   if (passed) plan.remarks.warnings.push_back(*passed);
-  for (const Warning& warning : placement.warnings) plan.remarks.warnings.push_back(warning);
   if (finished) {
     if (passed) reporter.warn(passed->text);
     reporter.note(fmt::format("{} is already complete", options.folder.string()));
@@ -148,7 +149,7 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
     simulation.start();
     const bool tight =
         folder && !fits_beside_earlier_run(needs_of(plan, ranks.size()), options.folder);
-    if (ranks.maximum(tight ? 1 : 0) > 0) drop_earlier_run();
+    if (ranks.maximum(static_cast<double>(tight)) > 0) drop_earlier_run();
     summary = simulation.run(drop_earlier_run);
   } catch (const std::exception&) {
     if (folder) settle_failure(*folder, simulation, replaced, reporter);
@@ -168,7 +169,6 @@ std::string dry_run(const Settings& settings, const RunOptions& options, const R
   const Placement placement = placement_for(*plan.scheme, asked, ranks);
   for (const std::string& note : plan.remarks.notes) reporter.note(note);
   for (const Warning& warning : plan.remarks.warnings) reporter.warn(warning.text);
-  for (const Warning& warning : placement.warnings) reporter.warn(warning.text);
   const Needs needs = needs_of(plan, ranks.size());
   const Cost cost = plan.scheme->cost(plan.problem, ranks.size());
   const bool step_is_set = plan.settings.dt > 0 || plan.settings.steps > 0;

@@ -64,6 +64,7 @@ TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
       for (Index number = 0; number < 3; ++number) {
         const Kick& kick = this->kicks_[number];
         std::vector<double> places;
+        places.reserve(points.size());
         for (Index k = 0; k < points.size(); ++k)
           places.push_back((points.x[k] * kick.cosine + points.y[k] * kick.sine) / mesh.spacing);
         const auto spline =

@@ -40,8 +40,8 @@ class Operator : public ::testing::Test {
 
   static auto shears_of(Rig& rig) {
     using Real = typename T::Real;
-    Buffer<typename T::Device, Real> weights(rig.slab.planes * shear_points *
-                                             Shears<Real>{nullptr, rig.slab.n}.lines());
+    Buffer<typename T::Device, Real> weights(
+        Shears<Real>{nullptr, rig.slab.n}.size(rig.slab.planes));
     const Shears<Real> shears{weights.data(), rig.slab.n};
     for_each(rig.device, {1, rig.slab.planes, shears.lines()},
              FillShears<Real>{shears, rig.directions.data()});

@@ -71,7 +71,8 @@ def test_no_random_case_breaks_the_promise(run, seed):
     case = {
         "f0": f"{number(0.5, 4)} * (1 + {number(0, 3)}*r^2) * exp(-{number(2, 5)}*(r - {shift})^2"
         f" - {number(2, 5)}*(v - {number(-0.4, 0.4)}*r)^2)",
-        "tension": f"{number(-1, 1)} + {number(-1, 1)}*cos({chance.randint(1, 4)}*tau + {number(0, 6)})",
+        "tension": f"{number(-1, 1)} + {number(-1, 1)}"
+        f"*cos({chance.randint(1, 4)}*tau + {number(0, 6)})",
         "epsilon": 10 ** chance.uniform(-2.7, -0.3) if seed % 3 else 1e-6,
         "end": chance.uniform(0.2, 1.2),
         "n": 128,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <ranges>
+
 #include "schemes/flow/device_cloud.hpp"
 
 namespace strobeam::flow {
@@ -21,8 +23,8 @@ class DeviceEngine final : public Engine {
     std::ranges::copy(points.x, values.begin());
     std::ranges::copy(points.y, values.begin() + count);
     const Buffer<Device, Real> places(device_, values);
-    for (auto link = chain.rbegin(); link != chain.rend(); ++link)
-      follow(**link, places.data(), places.data() + count, count);
+    for (const Link* link : std::views::reverse(chain))
+      follow(*link, places.data(), places.data() + count, count);
     values = places.download(device_, places.size());
     std::copy_n(values.begin(), points.size(), points.x.begin());
     std::copy_n(values.begin() + count, points.size(), points.y.begin());

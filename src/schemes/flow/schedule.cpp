@@ -178,6 +178,7 @@ PlaneSweep sweep_planes(const Problem& problem, double time) {
   const TauGrid& grid = problem.tau_grid;
   const double start = problem.clock.phase(time).angle;
   std::vector<std::pair<double, Index>> ahead;
+  ahead.reserve(grid.planes);
   for (Index plane = 0; plane < grid.planes; ++plane)
     ahead.emplace_back(grid.radians_ahead(start, plane), plane);
   std::ranges::sort(ahead);

@@ -45,7 +45,7 @@ class Field {
         table_(density_.size()) {
     const Slab& slab = domain.slab;
     if (rule == FieldRule::eighth_order) {
-      shears_ = Buffer<Device, Real>(slab.planes * shear_points * shears().lines());
+      shears_ = Buffer<Device, Real>(shears().size(slab.planes));
     }
     set_first_angle(0);
   }
