@@ -13,13 +13,14 @@ class Operator : public ::testing::Test {
  protected:
   using Rig = testing::Rig<typename T::Device, typename T::Real>;
 
-  /// Whole grids, mirrored halves, and a rank's few rows at the wall and inside.
+  /// Whole grids, mirrored halves, and a rank's few rows at the wall and inside. The last is wider
+  /// than any tile, and than two rounds of a scan.
   template <class Body>
   void on_slabs(Index ghosts, bool sheared, const Body& body) {
     for (const Slab& slab :
          {Slab{18, 5, 0, 18, ghosts, false, 0.4}, Slab{34, 16, 17, 17, ghosts, true, 0.2},
           Slab{70, 12, 65, 5, ghosts, true, 0.1}, Slab{22, 32, 3, 7, ghosts, false, 0.3},
-          Slab{138, 2, 69, 69, ghosts, true, 0.05}}) {
+          Slab{138, 2, 69, 69, ghosts, true, 0.05}, Slab{530, 18, 265, 5, ghosts, true, 0.01}}) {
       testing::in_every_way<typename T::Device>([&] {
         Rig rig(slab, sheared, {.packed_transforms = slab.n != 34, .chunk_bytes = 8000});
         body(rig);
@@ -97,10 +98,10 @@ TYPED_TEST(Operator, ShearDensity) {
 TYPED_TEST(Operator, LineDensity) {
   this->on_planes([&](auto& rig) {
     const auto f = rig.field(NAN);
-    const auto rho = rig.template table<double>(rig.zeros());
+    const auto rho = rig.template table<double>(rig.noises());
     apply(rig.device, LineDensity<typename TypeParam::Real>{rig.slab, f.view, rho.view});
     this->expect_nodes(rig, rig.read(rho), rig.box.n / 2, 1, [&](int /*l*/, int i) {
-      return rig.box.share(i) == 0 ? 0 : plain::line_density(rig.box, f.cells, i);
+      return rig.box.share(i) == 0 ? rho.values(0, i) : plain::line_density(rig.box, f.cells, i);
     });
   });
 }
@@ -127,7 +128,7 @@ TYPED_TEST(Operator, Transport) {
     const auto out = rig.field();
     const auto g = rig.template table<Real>(rig.noises());
     const auto [weights, shears] = this->shears_of(rig);
-    for (const RowRange rows : {RowRange{0, 4}, RowRange{4, rig.slab.rows}})
+    for (const RowRange rows : {RowRange{4, rig.slab.rows}, RowRange{0, 4}})
       apply(rig.device, Transport<Real>{rig.slab, rows, f.view, out.view, rig.directions.data(),
                                         shears, g.view, 0.1});
     rig.expect_cells(

@@ -112,6 +112,13 @@ def test_a_hard_edge_keeps_its_mass_and_meets_the_tolerance_or_warns(run, tolera
     assert set(np.unique(result.final)) == {0, 2}
 
 
+def test_a_hard_edge_in_the_linear_model_refines_its_step_alone(run):
+    case = {"f0": WATERBAG, "epsilon": 0.01, "end": "pi", "n": 512, "self_field": False}
+    result = run(**FLOW, **case)
+    assert result.summary["error_estimate"] <= 1e-3
+    assert relative_error(result.final, run(scheme="exact", **case).final) <= 1e-3
+
+
 def test_f_keeps_its_bounds_and_the_mass_its_digits_through_folds(run):
     result = run(epsilon=1e-3, end=9, every=1.5, tolerance=0.01, n=128, **FLOW)
     assert result.fields.f_filtered.min() >= 0

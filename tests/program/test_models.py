@@ -122,3 +122,9 @@ def test_dense_history_stays_accurate_through_a_run_of_short_steps(run):
     case = {"scheme": "high-order", "n": 96, "end": 1, "history_dt": 0.0013}
     crowded = run(times=[0.1 + 0.002 * k for k in range(400)], **case).history
     np.testing.assert_allclose(crowded.rms, run(**case).history.rms, rtol=0, atol=2e-5)
+
+
+def test_the_step_follows_the_field_as_a_flat_beam_rounds_up(run):
+    result = run(f0="30*exp(-r^2 - 12*v^2)", tension=0, epsilon=1e-3, end=4)
+    steps = np.diff(result.history.time)[:-1]
+    assert steps.max() > 1.05 * steps.min()

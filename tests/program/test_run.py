@@ -92,6 +92,7 @@ def test_dry_run_and_refusal_give_the_needs(run, tmp_path):
 
 def test_blow_up_stops_with_advice_and_no_nan(run):
     result = run(epsilon=1, n=128, n_tau=64, end="pi/4", dt=0.02, every=0.1, code=3)
+    assert "L2 norm has grown" in result.stderr
     assert "lower time.dt" in result.stderr
     assert result.summary["status"] == "failed"
     assert not (result.folder / "checkpoint.nc").exists()

@@ -114,6 +114,12 @@ Resolution finer(const Problem& problem, const Resolution& resolution, double ga
   // In a beam that has wound up the lattice is the usual culprit, and a finer mesh makes it worse.
   const bool wound = is_wound(problem);
   const auto by_order = [&](double order) { return std::pow(gain, 1 / order); };
+  if (!problem.self_field) {
+    // The markers then take no part in the flow, and a few angles integrate the tension.
+    const double angles = static_cast<double>(resolution.angles) * std::min(3.0, by_order(3));
+    return overruled(problem, {resolution.spacing, resolution.mesh, resolution.step / by_order(4),
+                               even_above(angles), resolution.tail_share / gain});
+  }
   return overruled(problem,
                    {resolution.spacing / by_order(wound ? 2.2 : 3),
                     resolution.mesh / by_order(wound ? 8 : 4), resolution.step / by_order(4),
