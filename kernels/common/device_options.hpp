@@ -12,6 +12,7 @@ struct DeviceOptions {
   int device = 0;
   bool packed_transforms = true;  ///< Two real columns as one complex one, or real transforms.
   Index chunk_bytes = 0;          ///< Transformed at a time; zero fits them to the L2 cache.
+  bool fused_stage = false;       ///< Whether a stage solves along tau within its own kernel.
 };
 
 /// Seconds spent in each operator.

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numbers>
 
 #include "kernels/cuda/copy_rows.cuh"
 #include "kernels/cuda/tau_transform.hpp"
@@ -15,11 +16,23 @@ __global__ void multiply_modes_kernel(const Complex<Real>* symbol, const Complex
   sum[at] = first ? term : Complex<Real>{sum[at].re + term.re, sum[at].im + term.im};
 }
 
+/// What a plane takes from the one `distance` before it; at distance zero, the sum of all weights.
+inline double circulant_weight(const Symbol& symbol, Index distance) {
+  if (distance == 0) return symbol[0].real();
+  const Index planes = std::ssize(symbol);
+  const double angle = 2 * std::numbers::pi / static_cast<double>(planes);
+  std::complex<double> sum;
+  for (Index k = 0; k < planes; ++k)
+    sum += symbol[k] * std::polar(1.0, angle * static_cast<double>(k * distance % planes));
+  return sum.real() / static_cast<double>(planes);
+}
+
 template <class Real>
 TauTransform<Real>::TauTransform(Device& device, const Slab& slab)
     : device_(device),
       slab_(slab),
       packed_(device.options().packed_transforms),
+      fused_(device.options().fused_stage && slab.planes <= most_fused_planes),
       modes_per_transform_(packed_ ? slab.planes : slab.planes / 2 + 1) {
   const Index row_bytes = slab.n * slab.planes * sizeof(Real);
   const Index fitting = std::max<Index>(1, device.options().chunk_bytes / row_bytes);
@@ -53,7 +66,9 @@ template <class Real>
 Memory TauTransform<Real>::load(const Symbol& symbol) const {
   std::vector<std::complex<Real>> scaled;
   for (const auto value : symbol) scaled.emplace_back(value / static_cast<double>(slab_.planes));
-  Memory memory(slab_.planes * sizeof(Complex<Real>));
+  for (Index distance = 0; fused_ && distance < slab_.planes; ++distance)
+    scaled.emplace_back(static_cast<Real>(circulant_weight(symbol, distance)));
+  Memory memory(scaled.size() * sizeof(Complex<Real>));
   device_.upload(memory.data(), scaled.data(), scaled.size() * sizeof(Complex<Real>));
   return memory;
 }

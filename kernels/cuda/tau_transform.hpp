@@ -7,6 +7,9 @@
 
 namespace strobeam::cuda {
 
+/// Beyond this a fused stage would not fit in shared memory, and cuFFT takes over.
+inline constexpr Index most_fused_planes = 128;
+
 /// Runs the operators that transform along tau, a chunk of rows at a time so that the passes of
 /// one chunk meet in the L2 cache. A chunk is laid out [plane][row][column], without padding.
 template <class Real>
@@ -14,6 +17,7 @@ class TauTransform {
  public:
   TauTransform(Device& device, const Slab& slab);
 
+  /// The symbol over the number of planes, and then, for the fused stage, its circulant weights.
   [[nodiscard]] Memory load(const Symbol& symbol) const;
   void apply(const Stage<Real>& op);
   void apply(const Filter<Real>& op);
@@ -37,6 +41,7 @@ class TauTransform {
   Device& device_;
   Slab slab_;
   bool packed_;
+  bool fused_;
   Index modes_per_transform_;
   std::vector<Chunk> chunks_;  ///< By size.
   Memory values_;

@@ -87,6 +87,7 @@ std::vector<Settings> tuning_cases(const Settings& base) {
       one.cuda_chunk_mib = mib;
     }
   }
+  cases.emplace_back(base).cuda_transform = "fused";  // Its stage has no chunks.
   return cases;
 }
 

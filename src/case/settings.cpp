@@ -50,7 +50,7 @@ std::span<const Setting> all_settings() {
       {"solver.prepared", Flag{&S::prepared}, "start from data without fast oscillations", fixed},
       {"solver.symmetry", Flag{&S::symmetry}, "use the symmetries that the case has", fixed},
       {"solver.precision", Choice{&S::precision, {"double", "single"}}, "of the state", fixed},
-      {"solver.cuda_transform", Choice{&S::cuda_transform, {"packed", "strided"}},
+      {"solver.cuda_transform", Choice{&S::cuda_transform, {"packed", "strided", "fused"}},
        "how a GPU transforms in tau"},
       {"solver.cuda_chunk_mib", Number{&S::cuda_chunk_mib, 1e-3, 4096},
        "MiB that a GPU transforms at a time; by default a quarter of its L2 cache"},

@@ -4,9 +4,10 @@
 #include <cstdio>
 
 #include "analysis/kick_benchmark.hpp"
-#include "analysis/self_check.hpp"
+#include "analysis/scheme_survey.hpp"
 #include "case/case_reader.hpp"
 #include "cli/commands.hpp"
+#include "io/files.hpp"
 #include "io/json.hpp"
 #include "model/fail.hpp"
 
@@ -70,6 +71,65 @@ Json time_flow(const Settings& base, const Placement& placement, const Benchmark
   return rows;
 }
 
+/// Checks every scheme against the CPU, and times those on grids.
+Json survey_schemes(Settings tuning, const Placement& placement, const BenchmarkOptions& sweep,
+                    double triad, bool print) {
+  if (print) fmt::print("every scheme, checked against the CPU:\n");
+  Json rows = Json::array();
+  for (const std::string& precision : sweep.precisions) {
+    tuning.precision = precision;
+    for (Settings settings : scheme_cases(tuning)) {
+      Json row{{"scheme", settings.scheme},
+               {"scaling", settings.scaling},
+               {"precision", precision},
+               {"passed", false}};
+      try {
+        const CheckResult check = check_against_cpu(settings, placement);
+        row.update({{"passed", check.passed}, {"error", check.error}});
+        settings.n = sweep.sizes[sweep.sizes.size() / 2];
+        const bool timed = check.passed && settings.tolerance == 0;
+        if (const auto timing = timed ? time_step(settings, placement, sweep) : std::nullopt) {
+          row["timing"] = as_json(*timing, triad);
+          if (print) print_row(*timing, triad, settings.scheme);
+        }
+      } catch (const Error& error) {
+        row["failure"] = error.what();  // The report is most useful when something has failed.
+      }
+      rows.push_back(row);
+    }
+  }
+  return rows;
+}
+
+Json fastest_of(const Json& tuning, bool print) {
+  const Json& best =
+      *std::min_element(tuning.begin(), tuning.end(), [](const Json& a, const Json& b) {
+        return a.at("seconds_per_step") < b.at("seconds_per_step");
+      });
+  Json settings{{"solver.cuda_transform", best.at("cuda_transform")}};
+  if (best.at("cuda_chunk_mib") > 0) settings["solver.cuda_chunk_mib"] = best.at("cuda_chunk_mib");
+  if (print) fmt::print("fastest: {}\n", settings.dump());
+  return settings;
+}
+
+void check_report_path(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (std::filesystem::exists(path, ignored))
+    refuse("--report: {} is there already; name a new file", path.string());
+  if (!std::filesystem::is_directory(std::filesystem::absolute(path).parent_path(), ignored))
+    refuse("--report: the folder of {} does not exist; make it first", path.string());
+}
+
+void write_report(const std::string& path, const Json& report) {
+  write_text_file(path, json_text(report));
+  for (const Json& row : report.at("schemes")) {
+    if (row.at("passed").get<bool>()) continue;
+    fail(ExitCode::no_resources,
+         "{} differs from the CPU in {} precision; do not use this device, and send us {}",
+         row.at("scheme").get<std::string>(), row.at("precision").get<std::string>(), path);
+  }
+}
+
 /// The sweep, narrowed to whatever --set has fixed.
 BenchmarkOptions narrowed(BenchmarkOptions sweep, const Settings& base) {
   for (const Index n : sweep.sizes) {
@@ -85,6 +145,7 @@ BenchmarkOptions narrowed(BenchmarkOptions sweep, const Settings& base) {
 }  // namespace
 
 ExitCode bench(const BenchArguments& arguments) {
+  if (!arguments.report.empty()) check_report_path(arguments.report);
   // Preparing the data changes the start-up, not the cost of a step.
   Settings base{.epsilon = 0.001, .end = 1, .prepared = false, .source = "bench"};
   apply_overrides(base, arguments.overrides);
@@ -144,8 +205,14 @@ ExitCode bench(const BenchArguments& arguments) {
     time_all("tuning", tuning_cases(base), [](const Settings& one) {
       return fmt::format("{}, {:g} MiB", one.cuda_transform, one.cuda_chunk_mib);
     });
+    if (!report["tuning"].empty())
+      report["fastest"] = fastest_of(report["tuning"], !arguments.json);
   }
   report["flow"] = time_flow(base, placement, sweep, !arguments.json);
+  if (!arguments.report.empty()) {
+    report["schemes"] = survey_schemes(base, placement, sweep, triad, !arguments.json);
+    write_report(arguments.report, report);
+  }
   if (arguments.json) fmt::print("{}", json_text(report));
   return ExitCode::done;
 }

@@ -29,6 +29,7 @@ struct BenchArguments {
   RunOptions options;
   std::vector<std::string> overrides;
   BenchmarkOptions sweep;
+  std::string report;  ///< The file for a full report, if one is wanted.
   bool json = false;
 };
 

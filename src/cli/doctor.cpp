@@ -46,7 +46,7 @@ bool check_gpus() {
     try {
       const Placement placement = place({.backend = "cuda", .device = device}, Ranks());
       fmt::print("cuda {}: {} ({})\n", device, placement.description, cuda.version());
-      for (const char* transform : {"packed", "strided"}) {
+      for (const char* transform : {"packed", "strided", "fused"}) {
         passed = check(transform, placement, {.cuda_transform = transform}) && passed;
       }
     } catch (const Error& error) {

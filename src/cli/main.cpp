@@ -153,6 +153,10 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
       ->delimiter(',');
   bench_command.add_option("--repeats", for_bench.sweep.repeats, "Timings of each case [7]")
       ->check(CLI::Range(1, 1000));
+  bench_command
+      .add_option("--report", for_bench.report,
+                  "Also check and time every scheme, and write it all to this file")
+      ->type_name("FILE");
   bench_command.add_flag("--json", for_bench.json, "Print JSON instead of a table");
 
   app.add_subcommand("doctor", "List back ends and devices, and check each against a known result");

@@ -55,8 +55,9 @@ Placement on_gpu(const RunOptions& options, const Ranks& ranks) {
 }  // namespace
 
 DeviceOptions Placement::device_options(const Settings& settings) const {
-  return {device, settings.cuda_transform == "packed",
-          static_cast<Index>(settings.cuda_chunk_mib * (1 << 20))};
+  return {device, settings.cuda_transform != "strided",
+          static_cast<Index>(settings.cuda_chunk_mib * (1 << 20)),
+          settings.cuda_transform == "fused"};
 }
 
 Placement place(const RunOptions& options, const Ranks& ranks) {

@@ -22,7 +22,10 @@ class Operator : public ::testing::Test {
           Slab{70, 12, 65, 5, ghosts, true, 0.1}, Slab{22, 32, 3, 7, ghosts, false, 0.3},
           Slab{138, 2, 69, 69, ghosts, true, 0.05}, Slab{530, 18, 265, 5, ghosts, true, 0.01}}) {
       testing::in_every_way<typename T::Device>([&] {
-        Rig rig(slab, sheared, {.packed_transforms = slab.n != 34, .chunk_bytes = 8000});
+        Rig rig(slab, sheared,
+                {.packed_transforms = slab.n != 34,
+                 .chunk_bytes = 8000,
+                 .fused_stage = slab.n == 70 || slab.n == 18});
         body(rig);
       });
     }

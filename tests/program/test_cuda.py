@@ -26,6 +26,9 @@ CASES = [
     {"scheme": "spectral", "n": 34, "end": 0.01},
     {"scheme": "spectral", "f0": OFF_CENTRE, "end": 0.01},
     {"epsilon": 0.002, "n_tau": 12, **DIFFUSION},
+    {"n": 50, "n_tau": 24, "cuda_transform": "fused"},
+    {"n": 16, "n_tau": 260, "cuda_transform": "fused", "end": 0.02},
+    {"epsilon": 0.002, "n_tau": 12, "cuda_transform": "fused", **DIFFUSION},
 ]
 
 
@@ -55,7 +58,7 @@ def test_every_scheme_equals_the_cpu_and_says_where_it_ran(run, program, case):
     result.assert_equals(run(**case), 1e-12)
 
 
-@pytest.mark.parametrize("case", [CASES[0], CASES[5], CASES[8]])
+@pytest.mark.parametrize("case", [CASES[0], CASES[5], CASES[8], CASES[11]])
 def test_single_precision(run, program, case):
     case = {"end": 0.1, **case}
     run(program=program, backend="cuda", precision="single", **case).assert_equals(
@@ -81,8 +84,17 @@ def test_auto_takes_the_gpu_and_bench_times_each_choice(run, program):
         "--set=model.self_field=true",
         "--repeats=1",
     ]
-    report = json.loads(call("bench", "--json", *options, program=program).stdout)
-    assert {row["cuda_transform"] for row in report["tuning"]} == {"packed", "strided"}
+    file = run.directory / "report.json"
+    report = json.loads(call("bench", "--json", "--report", file, *options, program=program).stdout)
+    assert json.loads(file.read_text()) == report
+    assert "there already" in call("bench", "--report", file, program=program, code=2).stderr
+    assert {"lax-wendroff", "spectral", "flow"} < {row["scheme"] for row in report["schemes"]}
+    for row in report["schemes"]:
+        assert row["error"] < 1e-12
+        assert ("timing" in row) == (row["scheme"] != "flow"), row
+    best = min(report["tuning"], key=lambda row: row["seconds_per_step"])
+    assert report["fastest"]["solver.cuda_transform"] == best["cuda_transform"]
+    assert {row["cuda_transform"] for row in report["tuning"]} == {"packed", "strided", "fused"}
     assert {"stencil", "tau solve", "density", "poisson"} < set(
         report["results"][0]["operator_shares"]
     )
