@@ -1,6 +1,7 @@
 // Views of the arrays that operators work on. They own nothing and are valid on host and device.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <type_traits>
 
@@ -44,13 +45,42 @@ struct RowRange {
   [[nodiscard]] STROBEAM_HD Index size() const { return end - begin; }
 };
 
+/// The columns from `begin` up to `end`.
+struct Span {
+  Index begin = 0;
+  Index end = 0;
+
+  [[nodiscard]] Index size() const { return end - begin; }
+  [[nodiscard]] bool empty() const { return end <= begin; }
+  [[nodiscard]] Span joined(Span other) const {
+    if (empty() || other.empty()) return empty() ? other : *this;
+    return {std::min(begin, other.begin), std::max(end, other.end)};
+  }
+  [[nodiscard]] Span within(Span bounds) const {
+    const Index first = std::clamp(begin, bounds.begin, bounds.end);
+    return {first, std::clamp(end, first, bounds.end)};
+  }
+  [[nodiscard]] Span widened(Index by) const {
+    return empty() ? *this : Span{begin - by, end + by};
+  }
+  /// Out to multiples of a power of two.
+  [[nodiscard]] Span aligned(Index to) const {
+    return empty() ? Span{} : Span{begin & -to, (end + to - 1) & -to};
+  }
+};
+
 /// An array indexed [row][plane][column], with zeros on both sides of each line.
 template <class T>
 struct View {
   T* origin = nullptr;
   Index row_stride = 0;
   Index plane_stride = 0;
+  /// If set, each row is zero outside its span. Skipping those zeros changes no result.
+  Span* spans = nullptr;
 
+  [[nodiscard]] Span occupied(Index row, Index n) const {
+    return spans == nullptr ? Span{0, n} : spans[row];
+  }
   [[nodiscard]] STROBEAM_HD T* line(Index row, Index plane) const {
     return origin + row * row_stride + plane * plane_stride;
   }
@@ -60,7 +90,7 @@ struct View {
   template <class Const>
     requires(std::is_same_v<Const, const T> && !std::is_const_v<T>)
   STROBEAM_HD operator View<Const>() const {
-    return {origin, row_stride, plane_stride};
+    return {origin, row_stride, plane_stride, spans};
   }
 };
 

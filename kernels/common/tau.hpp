@@ -70,6 +70,8 @@ struct Stage {
   const Direction* directions;
   RadialTable<Real> field;
   bool self_field;  ///< If not, the table is a straight line.
+  /// If `out` has spans, the columns at a row's ends that stay below this are set to zero.
+  double negligible = 0;
 };
 
 template <class Real>

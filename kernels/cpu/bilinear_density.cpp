@@ -37,10 +37,42 @@ struct DensityTasks {
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
+/// At multiples of a quarter turn nothing is interpolated: the density sums rows or columns.
+template <class Real>
+void sum_cells(const DensityTasks<Real>& tasks, const Lattice& lattice, Index task) {
+  const Slab& slab = tasks.op.slab;
+  const Index top = task % tasks.per_lattice() * tasks.band_rows;
+  auto* const by_column = scratch<double>(Padding<Real>(slab).plane_stride);
+  for (Index a = 0; a < lattice.count; ++a) {
+    const Lattice::Member& member = lattice.members[a];
+    double* const to = tasks.share(task, a) + slab.n / 2;
+    std::fill_n(tasks.share(task, a), slab.n + 1, 0.0);
+    std::fill_n(by_column, round_up(slab.n, lanes<double>), 0.0);
+    for (Index row = top; row < std::min(top + tasks.band_rows, slab.rows); ++row) {
+      const Span columns = tasks.op.f.occupied(row, slab.n).aligned(lanes<double>);
+      const Real* line = tasks.op.f.line(row, member.plane);
+      const Real* next = tasks.op.f.line(std::min(row + 2, slab.rows - 1), member.plane);
+      const auto share = splat<double>(slab.share(row));
+      auto sum = splat<double>(0);
+      for (Index j = columns.begin; j < columns.end; j += lanes<double>) {
+        prefetch(next + j);
+        const auto value = share * load_widened(line + j);
+        sum = sum + value;
+        store(load(by_column + j) + value, by_column + j);
+      }
+      if (!member.turned) to[member.sign * slab.row_offset(row)] = sum_of_lanes(sum);
+    }
+    const Index sign = member.reflected ? -member.sign : member.sign;
+    for (Index j = 0; j < slab.n && member.turned; ++j)
+      to[sign * slab.column_offset(j)] = by_column[j];
+  }
+}
+
 template <class Real>
 void sum_band(const DensityTasks<Real>& tasks, Index task) {
   const Slab& slab = tasks.op.slab;
   const Lattice& lattice = tasks.lattices[task / tasks.per_lattice()];
+  if (lattice.on_cells()) return sum_cells(tasks, lattice, task);
   const Index half = slab.n / 2;
   const Index size = (slab.n + 1) * Lattice::width;
   auto* const cells = scratch<double>(LatticeTile::size + 2 * size);
@@ -65,12 +97,19 @@ void sum_band(const DensityTasks<Real>& tasks, Index task) {
   const Index end_m = std::min(half, m_at(half + 1, first_t)) + 1;
   const Index count = std::max<Index>(1, end_m - first_m);
   const Index length = divide_up(count, divide_up(count, LatticeTile::longest));
-  for (Index m = first_m; m < end_m; m += length) {
-    for (Index t = first_t; t < end_t; t += LatticeTile::height) {
-      const LatticeTile tile(slab, lattice, t, m, std::min(m + length, end_m));
-      sum_tile(tasks.op, lattice, tile, cells, by_k, by_m);
+  std::vector<LatticeTile> kept;
+  for (Index t = first_t; t < end_t; t += LatticeTile::height) {
+    for (Index m = first_m; m < end_m; m += length) {
+      LatticeTile tile(slab, lattice, t, m, std::min(m + length, end_m));
+      Span occupied;
+      for (Index row = tile.top; row < tile.top + tile.rows; ++row)
+        occupied = occupied.joined(occupied_x(tasks.op, lattice, tile, row));
+      tile.keep_near(lattice, occupied);
+      if (!tile.ms.empty()) kept.push_back(tile);
     }
   }
+  for (std::size_t k = 0; k < kept.size(); ++k)
+    sum_tile(tasks.op, lattice, kept[k], kept[std::min(k + 1, kept.size() - 1)], cells, by_k, by_m);
 
   for (Index a = 0; a < lattice.count; ++a) {
     const Lattice::Member& member = lattice.members[a];
@@ -98,7 +137,8 @@ void run(Device& device, const BilinearDensity<Real>& op) {
     DensityTasks<Real> tasks{op, lattices.data()};
     const Index count = std::ssize(lattices) * tasks.per_lattice();
     tasks.partial_sums = device.partial_sums(count * Lattice::width * (n + 1));
-    parallel_for(count, [&](Index task) { sum_band(tasks, task); }, Deal::on_demand);
+    // The quickest lattice is the first, and is best left to the end.
+    parallel_for(count, [&](Index task) { sum_band(tasks, count - 1 - task); }, Deal::on_demand);
 
     parallel_for(std::ssize(lattices), [&](Index lattice) {
       for (Index a = 0; a < lattices[lattice].count; ++a) {

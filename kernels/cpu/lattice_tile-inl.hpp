@@ -19,7 +19,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
-/// Copies the slab's share of a tile's cells. Ghost rows are not read: they may be in transit.
+/// The x, from a tile's left edge, at which a row may be other than zero in any member.
+template <class Real>
+Span occupied_x(const BilinearDensity<Real>& op, const Lattice& lattice, const LatticeTile& tile,
+                Index row) {
+  if (op.slab.share(row) == 0) return {};
+  const Index n = op.slab.n;
+  const Span own = op.f.occupied(row, n);
+  const auto seen_by = [&](const Lattice::Member& member) {
+    return member.reflected ? Span{n + 1 - own.end, n + 1 - own.begin} : own;
+  };
+  // The reflected members come first.
+  const Span either =
+      seen_by(lattice.members[0]).joined(seen_by(lattice.members[lattice.count - 1]));
+  return {either.begin - tile.left, either.end - tile.left};
+}
+
+/// Copies the slab's share of a tile's cells. Ghost rows are not read: they may be
+/// in transit.
 template <class Real>
 HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lattice,
                              const LatticeTile tile, double* HWY_RESTRICT cells) {
@@ -27,9 +44,6 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
   constexpr Index step = lanes<double>;
   const Tag<double> d;
   const Index n = op.slab.n;
-  const Index begin = std::clamp<Index>(-tile.left, 0, tile.columns);
-  const Index end_of_box =
-      std::clamp(round_up(n + 1, LatticeTile::batch) - tile.left, begin, tile.columns);
   const auto order = [&](int a) HWY_ATTR {
     const auto forward = hn::Iota(Tag<std::int64_t>(), 0);
     const auto backward = splat<std::int64_t>(step - 1) - forward;
@@ -39,9 +53,9 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
 
   for (Index row = tile.top; row < tile.top + tile.rows; ++row, cells += LatticeTile::row_stride) {
     const double share = op.slab.share(row);
-    const Index end = share == 0 ? begin : end_of_box;
-    std::fill(cells, cells + begin * width, 0.0);
-    std::fill(cells + end * width, cells + tile.columns * width, 0.0);
+    const auto [begin, end] = occupied_x(op, lattice, tile, row).aligned(step).within(tile.columns);
+    std::fill(cells + tile.columns.begin * width, cells + begin * width, 0.0);
+    std::fill(cells + end * width, cells + tile.columns.end * width, 0.0);
     if (end == begin) continue;
 
     std::array<const Real*, width> next;
@@ -64,17 +78,17 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
   }
 }
 
-/// Asks for the cells below a tile a few at a time; all at once would stall the processor.
+/// Asks for the next tile's cells a few at a time; all at once would stall the processor.
 template <class Real>
 class Lookahead {
  public:
   HWY_INLINE Lookahead(const BilinearDensity<Real>& op, const Lattice& lattice,
                        const LatticeTile& tile)
       : row_stride_(op.f.row_stride),
-        columns_(std::min(tile.columns, op.slab.n)),
-        last_(row_stride_ * (op.slab.rows - 1)),
-        row_(std::min(last_, row_stride_ * (tile.top + tile.rows))) {
-    const Index left = std::clamp<Index>(tile.left, 0, op.slab.n - columns_);
+        columns_(std::min(tile.columns.size(), op.slab.n)),
+        end_(row_stride_ * std::min(tile.top + tile.rows, op.slab.rows)),
+        row_(row_stride_ * std::max<Index>(0, tile.top)) {
+    const Index left = std::clamp<Index>(tile.left + tile.columns.begin, 0, op.slab.n - columns_);
     for (int a = 0; a < Lattice::width; ++a) {
       const Lattice::Member& member = lattice.members[a];
       lines_[a] =
@@ -82,15 +96,15 @@ class Lookahead {
     }
   }
 
-  /// Asks for as many cells as the points of one m cover.
+  /// Asks for half as many cells again as the points of one m cover: the next tile may be larger.
   HWY_INLINE void advance() {
-#pragma GCC unroll 2
-    for (Index asked = 0; asked < LatticeTile::height; asked += Padding<Real>::margin) {
+    for (Index asked = 0; asked < 3 * LatticeTile::height / 2 && row_ < end_;
+         asked += Padding<Real>::margin) {
       for (const Real* line : lines_) prefetch(line + row_ + column_);
       column_ += Padding<Real>::margin;
       if (column_ < columns_) continue;
       column_ = 0;
-      row_ = std::min(last_, row_ + row_stride_);
+      row_ += row_stride_;
     }
   }
 
@@ -98,7 +112,7 @@ class Lookahead {
   std::array<const Real*, Lattice::width> lines_;
   Index row_stride_;
   Index columns_;
-  Index last_;
+  Index end_;
   Index row_;
   Index column_ = 0;
 };
@@ -172,14 +186,16 @@ class Points {
 /// Adds a tile to the sums, which are indexed [k or m][member] about zero. `cells` is a work area.
 template <class Real>
 HWY_NOINLINE void sum_tile(const BilinearDensity<Real>& op, const Lattice& lattice,
-                           const LatticeTile tile, double* cells, double* by_k, double* by_m) {
+                           const LatticeTile tile, const LatticeTile& next, double* cells,
+                           double* by_k, double* by_m) {
   const Index half = op.slab.n / 2;
+  const Span ms = tile.ms;
   interleave(op, lattice, tile, cells);
-  Lookahead<Real> lookahead(op, lattice, tile);
+  Lookahead<Real> lookahead(op, lattice, next);
   Points points;
-  for (Index first_m = tile.first_m; first_m < tile.end_m; first_m += LatticeTile::batch) {
+  for (Index first_m = ms.begin; first_m < ms.end; first_m += LatticeTile::batch) {
     points.locate(lattice, tile, first_m);
-    for (Index b = 0; b < std::min(LatticeTile::batch, tile.end_m - first_m); ++b) {
+    for (Index b = 0; b < std::min(LatticeTile::batch, ms.end - first_m); ++b) {
       lookahead.advance();
       const Index k = tile.first_t + points.k_less_t(b);
       const Index begin = std::max<Index>(0, -half - k);

@@ -5,6 +5,16 @@
 #include <utility>
 
 namespace strobeam::cpu {
+namespace {
+
+Lattice::Member member_of(const Direction& along, Index plane) {
+  const bool turned = along.along_rows();
+  const bool backward = std::signbit(along.cosine);
+  return {plane, (backward != std::signbit(along.sine)) != turned, turned,
+          backward != turned ? -1 : 1};
+}
+
+}  // namespace
 
 std::vector<Lattice> shared_lattices(const Direction* directions, Index planes) {
   std::vector<std::pair<double, Index>> by_sine;
@@ -14,20 +24,22 @@ std::vector<Lattice> shared_lattices(const Direction* directions, Index planes) 
   }
   std::ranges::sort(by_sine);
 
-  constexpr double rounding = 1e-14;
   std::vector<Lattice> lattices;
-  for (const auto& [sine, plane] : by_sine) {
-    const Direction& along = directions[plane];
-    const bool turned = along.along_rows();
-    const bool backward = std::signbit(along.cosine);
-    const Lattice::Member member{plane, (backward != std::signbit(along.sine)) != turned, turned,
-                                 backward != turned ? -1 : 1};
-    if (lattices.empty() || lattices.back().count == Lattice::width ||
-        sine - lattices.back().sine > rounding) {
-      lattices.push_back({std::max(std::abs(along.cosine), std::abs(along.sine)), sine, 0});
-      lattices.back().members.fill(member);
+  for (auto first = by_sine.begin(); first != by_sine.end();) {
+    const double sine = first->first;
+    const Direction& along = directions[first->second];
+    std::vector<Lattice::Member> members;
+    for (; first != by_sine.end() && first->first - sine <= Lattice::rounding; ++first)
+      members.push_back(member_of(directions[first->second], first->second));
+    // Members that are read the same way round have their empty cells in the same places.
+    std::ranges::stable_partition(members, &Lattice::Member::reflected);
+    for (const Lattice::Member& member : members) {
+      if (&member == members.data() || lattices.back().count == Lattice::width) {
+        lattices.push_back({std::max(std::abs(along.cosine), std::abs(along.sine)), sine, 0});
+        lattices.back().members.fill(member);
+      }
+      lattices.back().members.at(lattices.back().count++) = member;
     }
-    lattices.back().members.at(lattices.back().count++) = member;
   }
   return lattices;
 }

@@ -20,11 +20,15 @@ struct Lattice {
   };
 
   static constexpr int width = 4;
+  static constexpr double rounding = 1e-14;  ///< Sines this close are the same.
 
   double cosine;
   double sine;
   int count;
   std::array<Member, width> members;  ///< Beyond `count` they repeat the first.
+
+  /// Whether its points are the cells themselves.
+  [[nodiscard]] bool on_cells() const { return sine <= rounding; }
 };
 
 /// Each plane is a member of one of the lattices.

@@ -13,15 +13,15 @@ HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
 template <class Real>
-LineSums sum_line(const Real* line, const Real* next, Index n) {
+LineSums sum_line(const Real* line, const Real* next, Index n, Span columns) {
   const Tag<double> d;
   auto f = hn::Zero(d);
   auto xi2_f = f;
   auto xi2_xi2_f = f;
   auto square = f;
-  auto xi2 = hn::Iota(d, -static_cast<double>(n) / 2);
+  auto xi2 = hn::Iota(d, static_cast<double>(columns.begin) - static_cast<double>(n) / 2);
 #pragma GCC unroll 4
-  for (Index j = 0; j < n; j += lanes<double>) {
+  for (Index j = columns.begin; j < columns.end; j += lanes<double>) {
     prefetch(next + j);
     const auto value = load_widened(line + j);
     const auto weighted = xi2 * value;
@@ -31,8 +31,8 @@ LineSums sum_line(const Real* line, const Real* next, Index n) {
     square = hn::MulAdd(value, value, square);
     xi2 = xi2 + splat<double>(lanes<double>);
   }
-  const double first = line[0];
-  const double last = line[n - 1];
+  const double first = columns.begin == 0 ? line[0] : 0;
+  const double last = columns.end >= n ? line[n - 1] : 0;
   return {sum_of_lanes(f), sum_of_lanes(xi2_f), sum_of_lanes(xi2_xi2_f), sum_of_lanes(square),
           first * first + last * last};
 }
@@ -44,9 +44,13 @@ void measure_group(const Measure<Real>& op, Index group) {
   }
   const Index end = std::min(op.slab.rows, (group + 1) * op.group_rows);
   for (Index row = group * op.group_rows; row < end; ++row) {
-    for (Index plane = 0; plane < op.slab.planes; ++plane) {
-      const Real* next = op.f.line(row, std::min(plane + 1, op.slab.planes - 1));
-      op.add_line(op.partial(group, plane), row, sum_line(op.f.line(row, plane), next, op.slab.n));
+    const Span columns = op.f.occupied(row, op.slab.n).aligned(lanes<double>);
+    for (Index plane = 0; plane < op.slab.planes && !columns.empty(); ++plane) {
+      const Real* next = plane + 2 < op.slab.planes
+                             ? op.f.line(row, plane + 2)
+                             : op.f.line(std::min(row + 1, end - 1), (plane + 2) % op.slab.planes);
+      op.add_line(op.partial(group, plane), row,
+                  sum_line(op.f.line(row, plane), next, op.slab.n, columns));
     }
   }
 }
@@ -64,7 +68,7 @@ STROBEAM_EXPORT_TASK(measure_group, Measure)
 template <class Real>
 void run(Device& device, const Measure<Real>& op) {
   device.section("moments", [&] {
-    parallel_for(op.groups(), [&](Index group) { measure_group(op, group); });
+    parallel_for(op.groups(), [&](Index group) { measure_group(op, group); }, Deal::on_demand);
     for (Index plane = 0; plane < op.slab.planes; ++plane) op.add_groups(plane);
   });
 }

@@ -36,18 +36,19 @@ class RowField {
       const auto has_bit = hn::TestBit(hn::Iota(Tag<Bits>(), 0), splat<Bits>(bit));
       lane_offsets_ = lane_offsets_ + hn::IfThenElseZero(has_bit, splat<Bits>(bit * step_));
     }
-    const double r =
-        static_cast<double>(row) * along_.cosine + static_cast<double>(column) * along_.sine;
-    position_ = static_cast<Index>(r * one) + lowest;
+    // Nothing is rounded along the row, so a cell's g does not depend on where the sweep starts.
+    const double r_on_axis = static_cast<double>(row) * along_.cosine;
+    position_ = static_cast<Index>(r_on_axis * one) + column * step_ + lowest;
     positions_ = splat<Bits>(position_);
-    r_ = hn::MulAdd(hn::Iota(Tag<Real>(), 0), splat<Real>(along_.sine), splat<Real>(r));
+    r_on_axis_ = splat<Real>(r_on_axis);
+    columns_ = hn::Iota(Tag<Real>(), 0) + splat<Real>(column);
   }
 
   /// g at the next vector of cells. Without the self field it is one straight line.
   template <bool Straight>
   HWY_INLINE Vector<Real> next() {
-    const auto r = r_;
-    r_ = r_ + splat<Real>(lanes<Real> * along_.sine);
+    const auto r = hn::MulAdd(columns_, splat<Real>(along_.sine), r_on_axis_);
+    columns_ = columns_ + splat<Real>(lanes<Real>);
     if constexpr (Straight) return splat<Real>(slopes_[0]) * r;
     const Index window = position_ >> fraction_bits;
     const auto within = hn::And(positions_, splat<Bits>(one - 1)) + lane_offsets_;
@@ -66,7 +67,8 @@ class RowField {
   Index position_ = 0;
   Vector<Bits> lane_offsets_;
   Vector<Bits> positions_;
-  Vector<Real> r_;
+  Vector<Real> r_on_axis_;
+  Vector<Real> columns_;
 };
 
 }  // namespace strobeam::cpu::HWY_NAMESPACE

@@ -1,7 +1,11 @@
 // A whole stage in one pass over memory. A task goes down a block of rows and columns. It builds
-// each row's right-hand side in the L2 cache, and then solves it along tau.
+// each row's right-hand side in the L2 cache, and then solves it along tau. Columns that the beam
+// cannot have reached are skipped.
 #include <algorithm>
+#include <array>
+#include <utility>
 
+#include "kernels/cpu/spans.hpp"
 #include "kernels/cpu/tau_transform.hpp"
 
 #ifndef STROBEAM_STAGE_BLOCKS
@@ -15,10 +19,10 @@ struct StageBlocks {
   const TauPlan<Real>* plan;
   RadialTable<Real> intercepts;  ///< g = intercept + slope r between a node and the next.
   RadialTable<Real> slopes;
-  Index rows;
+  std::vector<RowRange> rows;
 
   [[nodiscard]] Index across() const { return divide_up(slab.n, plan->tile_columns); }
-  [[nodiscard]] Index count() const { return across() * divide_up(op.rows.size(), rows); }
+  [[nodiscard]] Index count() const { return across() * std::ssize(rows); }
 };
 
 }  // namespace strobeam::cpu
@@ -42,34 +46,43 @@ class BlockSweep {
   BlockSweep(const StageBlocks<Real>& blocks, Index first_column)
       : blocks_(blocks),
         op_(blocks.op),
+        weight_(op_.weight / (2 * blocks.slab.spacing)),
         planes_(blocks.slab.planes),
         first_(first_column),
-        columns_(std::min(blocks.plan->tile_columns, blocks.slab.n - first_)),
+        width_(std::min(blocks.plan->tile_columns, blocks.slab.n - first_)),
         line_(blocks.plan->tile_columns + 3 * margin),
         memory_(scratch<Real>(margin + 3 * size() + blocks.plan->work_size()) + margin) {}
 
   template <bool Averaged, bool Straight>
-  HWY_NOINLINE void run(RowRange rows) const {
+  HWY_NOINLINE void run(RowRange rows) {
+    Span any;
+    for (Index row = rows.begin; row < rows.end; ++row) any = any.joined(columns_of(row));
+    if (any.empty()) return;
+    const Span first = columns_of(rows.begin);
     for (Index row = rows.begin - 1; row <= rows.begin; ++row) {
-      for (Index plane = 0; plane < planes_; ++plane) {
-        multiply<Straight>(row, plane, nullptr, [](Index, Vector<Real>) HWY_ATTR {});
+      for (Index plane = 0; plane < planes_ && !first.empty(); ++plane) {
+        multiply<Straight>(row, plane, first, nullptr, [](Index, Vector<Real>) HWY_ATTR {});
       }
+      held_[row & 1] = any.widened(step);
+      clear_products(row, first.widened(step));
     }
     // An averaged base is not the output, so that can be solved in place.
     const View<Real> rhs = Averaged ? own(op_.out) : View<Real>{memory_ + 2 * size(), 0, line_};
-    const FilterTerm<Real> term{op_.symbol, rhs};
-    const TauTile<Real> tile{blocks_.plan,
-                             &term,
-                             1,
-                             op_.reflected ? own(op_.base) : View<const Real>{},
-                             own(op_.out),
-                             columns_,
-                             memory_ + 3 * size()};
     for (Index row = rows.begin; row < rows.end; ++row) {
-      for (Index plane = 0; plane < planes_; ++plane) {
-        build_line<Averaged, Straight>(row, plane, rhs.line(row, plane));
+      const Span columns = columns_of(row);
+      for (Index plane = 0; plane < planes_ && !columns.empty(); ++plane) {
+        build_line<Averaged, Straight>(row, plane, columns, rhs.line(row, plane));
       }
-      filter_tile(tile, row);
+      clear_products(row + 1, columns.widened(step));
+      if (columns.empty()) continue;
+      const FilterTerm<Real> term{op_.symbol, from_column(rhs, columns.begin)};
+      filter_tile(
+          TauTile<Real>{
+              blocks_.plan, &term, 1,
+              op_.reflected ? from_column(own(op_.base), columns.begin) : View<const Real>{},
+              from_column(own(op_.out), columns.begin),
+              std::min(columns.end, width_) - columns.begin, memory_ + 3 * size()},
+          row);
     }
   }
 
@@ -77,9 +90,31 @@ class BlockSweep {
   [[nodiscard]] Index size() const { return planes_ * line_; }
 
   template <class T>
+  [[nodiscard]] static View<T> from_column(View<T> view, Index column) {
+    return {view.origin + column, view.row_stride, view.plane_stride};
+  }
+  template <class T>
   [[nodiscard]] View<T> own(View<T> view) const {
-    view.origin += first_;
-    return view;
+    return from_column(view, first_);
+  }
+
+  /// Those to work on, from the block's first. The transform pairs columns, and keeps its pairs.
+  [[nodiscard]] Span columns_of(Index row) const {
+    const Span reached = op_.out.occupied(row, blocks_.slab.n);
+    const Span columns = Span{reached.begin - first_, reached.end - first_}.within({0, width_});
+    const bool whole = !columns.empty() && !blocks_.plan->across_lanes;
+    return (whole ? Span{0, width_} : columns).aligned(2 * step);
+  }
+
+  /// Erases what an earlier row has left outside the products that were just formed.
+  void clear_products(Index row, Span formed) {
+    const Span old = std::exchange(held_[row & 1], formed);
+    const Span kept = formed.within(old);
+    for (Index plane = 0; plane < planes_ && kept.size() < old.size(); ++plane) {
+      Real* const line = products(row, plane);
+      std::fill(line + old.begin, line + kept.begin, Real{0});
+      std::fill(line + kept.end, line + old.end, Real{0});
+    }
   }
 
   /// The line of `view` that is handled after this one.
@@ -96,20 +131,22 @@ class BlockSweep {
   /// Forms a line of products, and shows each vector to `use` before it replaces the old one. It
   /// also asks for the source's next line and for `wanted`, which hides the time of the memory.
   template <bool Straight, class Use>
-  HWY_INLINE void multiply(Index row, Index plane, const Real* wanted, const Use& use) const {
+  HWY_INLINE void multiply(Index row, Index plane, Span columns, const Real* wanted,
+                           const Use& use) const {
     const Real* source = own(op_.source).line(row, plane);
     const Real* next_source = line_after(op_.source, row, plane);
     if (wanted == nullptr) wanted = next_source;
     Real* const to = products(row, plane);
     RowField<Real> field(op_.directions[plane], blocks_.intercepts.centre(plane),
                          blocks_.slopes.centre(plane), blocks_.slab.row_offset(row),
-                         blocks_.slab.column_offset(first_ - step));
+                         blocks_.slab.column_offset(first_ + columns.begin - step));
     const auto product = [&](Index j) HWY_ATTR {
       return field.template next<Straight>() * load(source + j);
     };
-    const Index count = round_up(columns_, 2 * step);
-    store(product(-step), to - step);
-    for (Index pair = 0; pair < count; pair += 2 * step) {
+    prefetch(next_source + columns.begin - step);
+    prefetch(next_source + columns.end);
+    store(product(columns.begin - step), to + columns.begin - step);
+    for (Index pair = columns.begin; pair < columns.end; pair += 2 * step) {
 #pragma GCC unroll 2
       for (Index lane = 0; lane < 2 * step; lane += step) {
         const Index j = pair + lane;
@@ -122,20 +159,19 @@ class BlockSweep {
         store(value, to + j);
       }
     }
-    store(product(count), to + count);
+    store(product(columns.end), to + columns.end);
   }
 
   template <bool Averaged, bool Straight>
-  HWY_INLINE void build_line(Index row, Index plane, Real* rhs) const {
-    const double weight = op_.weight / (2 * blocks_.slab.spacing);
-    const auto row_weight = splat<Real>(-weight * op_.directions[plane].sine);
-    const auto column_weight = splat<Real>(weight * op_.directions[plane].cosine);
+  HWY_INLINE void build_line(Index row, Index plane, Span columns, Real* rhs) const {
+    const auto row_weight = splat<Real>(-weight_ * op_.directions[plane].sine);
+    const auto column_weight = splat<Real>(weight_ * op_.directions[plane].cosine);
     const Real* base = own(op_.base).line(row, plane);
     const Index down = op_.base.row_stride;
     const Real* before = products(row - 1, plane);
     const Real* here = products(row, plane);
     const Real* wanted = line_after(Averaged ? View<const Real>(op_.out) : op_.base, row, plane);
-    multiply<Straight>(row + 1, plane, wanted, [&](Index j, Vector<Real> after) HWY_ATTR {
+    multiply<Straight>(row + 1, plane, columns, wanted, [&](Index j, Vector<Real> after) HWY_ATTR {
       const auto start =
           Averaged ? four_point_average(load(base + j + down), load(base + j - down),
                                         load(base + j + 1), load(base + j - 1), splat<Real>(0.25))
@@ -148,19 +184,20 @@ class BlockSweep {
 
   const StageBlocks<Real>& blocks_;
   const Stage<Real>& op_;
+  double weight_;
   Index planes_;
   Index first_;
-  Index columns_;
+  Index width_;
   Index line_;
   Real* memory_;
+  std::array<Span, 2> held_;  ///< Outside these, the two rows of products are zero or never read.
 };
 
 template <class Real>
 void run_block(const StageBlocks<Real>& blocks, Index block) {
   const Stage<Real>& op = blocks.op;
-  const Index top = op.rows.begin + block / blocks.across() * blocks.rows;
-  const RowRange rows{top, std::min(top + blocks.rows, op.rows.end)};
-  const BlockSweep<Real> sweep(blocks, block % blocks.across() * blocks.plan->tile_columns);
+  const RowRange rows = blocks.rows[block / blocks.across()];
+  BlockSweep<Real> sweep(blocks, block % blocks.across() * blocks.plan->tile_columns);
   if (op.self_field) {
     op.averaged ? sweep.template run<true, false>(rows) : sweep.template run<false, false>(rows);
   } else {
@@ -183,15 +220,13 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
   const Index entries = slab_.planes * op.field.length();
   segments_.resize(2 * entries);
 
-  // A block starts with two extra rows of products, so it is as tall as the threads allow. The
-  // result does not depend on the cut.
-  const Index lines = op.rows.size() * divide_up(slab_.n, plan_.tile_columns);
+  widen_spans(op, slab_);
   const StageBlocks<Real> blocks{op,
                                  slab_,
                                  &plan_,
                                  {segments_.data(), op.field.reach},
                                  {segments_.data() + entries, op.field.reach},
-                                 std::clamp<Index>(lines / 4 / omp_get_max_threads(), 4, 32)};
+                                 blocks_of_rows(op, slab_, divide_up(slab_.n, plan_.tile_columns))};
   device_.section("stage", [&] {
     parallel_for(slab_.planes, [&](Index plane) {
       const Real* g = op.field.centre(plane);
@@ -204,6 +239,7 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
       }
     });
     parallel_for(blocks.count(), [&](Index block) { run_block(blocks, block); }, Deal::on_demand);
+    trim_spans(op, slab_);
   });
 }
 

@@ -175,6 +175,8 @@ void filter_row(const TauTile<Real>& tile, Index row) {
     filter_across_lanes<4, 16>(tile, row);
   } else if (planes == 32) {
     filter_across_lanes<8, 32>(tile, row);
+  } else if (planes == 64) {
+    filter_across_lanes<4, 64>(tile, row);
   } else if (std::countr_zero(static_cast<std::size_t>(planes)) % 2 == 0) {
     filter_across_lanes<4, 0>(tile, row);
   } else {

@@ -1,9 +1,12 @@
 #include "analysis/benchmark.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "analysis/bare_run.hpp"
+#include "case/case_reader.hpp"
 #include "model/fail.hpp"
 #include "plan/resources.hpp"
 #include "run/health.hpp"
@@ -57,10 +60,16 @@ std::optional<Timing> time_step(const Settings& settings, const Placement& place
 
   // Read F and write H; read F and H, and write F.
   constexpr int passes = 5;
-  return Timing{plan.settings,        seconds,
-                samples.front(),      samples.back(),
-                cost.nominal_values,  cost.stored_values,
-                passes * needs.state, shares};
+  const double occupied = state.occupied_share();
+  return Timing{plan.settings,
+                seconds,
+                samples.front(),
+                samples.back(),
+                cost.nominal_values,
+                cost.stored_values,
+                occupied * cost.stored_values,
+                occupied * passes * needs.state,
+                shares};
 }
 
 std::vector<Settings> sweep_cases(const Settings& base, const BenchmarkOptions& options) {
@@ -76,6 +85,16 @@ std::vector<Settings> sweep_cases(const Settings& base, const BenchmarkOptions& 
     }
   }
   return cases;
+}
+
+std::vector<Settings> full_box_cases(const Settings& base, const BenchmarkOptions& options) {
+  BenchmarkOptions middle = options;
+  middle.sizes = {options.sizes[options.sizes.size() / 2]};
+  middle.self_fields.resize(1);
+  Settings wide = base;
+  // It falls to 1e-7 of its peak in the corners.
+  override_setting(wide, "beam.f0", fmt::format("exp(-8*(r^2 + v^2)/{}^2)", base.xi_max), "bench");
+  return sweep_cases(wide, middle);
 }
 
 std::vector<Settings> tuning_cases(const Settings& base) {

@@ -24,8 +24,9 @@ struct Timing {
   double slowest = 0;
   double nominal_cells = 0;  ///< n^2 n_tau
   double stored_cells = 0;
-  double bytes = 0;  ///< That a step must move at the least.
-  Profile shares;    ///< Of the time, by operator.
+  double occupied_cells = 0;  ///< Those of the stored ones that a step works on.
+  double bytes = 0;           ///< That a step must move at the least.
+  Profile shares;             ///< Of the time, by operator.
 };
 
 /// Sorts the samples.
@@ -37,6 +38,9 @@ std::optional<Timing> time_step(const Settings& settings, const Placement& place
 
 /// `base` at each size, precision and model.
 std::vector<Settings> sweep_cases(const Settings& base, const BenchmarkOptions& options);
+
+/// `base` at the middle size, with a beam that leaves no cell to skip.
+std::vector<Settings> full_box_cases(const Settings& base, const BenchmarkOptions& options);
 
 /// `base` with each way that a GPU can do the transforms in tau.
 std::vector<Settings> tuning_cases(const Settings& base);

@@ -31,6 +31,7 @@ Json as_json(const Timing& timing, double triad) {
           {"spread", (timing.slowest - timing.fastest) / timing.seconds},
           {"cell_steps_per_second", timing.nominal_cells / timing.seconds},
           {"stored_cell_steps_per_second", timing.stored_cells / timing.seconds},
+          {"occupied_cell_steps_per_second", timing.occupied_cells / timing.seconds},
           {"bytes_per_second", timing.bytes / timing.seconds},
           {"share_of_triad", timing.bytes / timing.seconds / triad},
           {"operator_shares", timing.shares}};
@@ -42,11 +43,13 @@ void print_row(const Timing& timing, double triad, const std::string& label) {
     if (share >= 0.005)
       shares += fmt::format("{}{} {:.0f}%", shares.empty() ? "" : ", ", name, 100 * share);
   }
-  fmt::print(
-      "{:>5} {:<17} {:>9.3f} {:>6.0f}% {:>10.0f} {:>9.0f} {:>5.0f}%  {}\n", timing.settings.n,
-      label, 1e3 * timing.seconds, 100 * (timing.slowest - timing.fastest) / timing.seconds,
-      1e-6 * timing.nominal_cells / timing.seconds, 1e-6 * timing.stored_cells / timing.seconds,
-      100 * timing.bytes / timing.seconds / triad, shares);
+  fmt::print("{:>5} {:<17} {:>9.3f} {:>6.0f}% {:>10.0f} {:>9.0f} {:>9.0f} {:>5.0f}%  {}\n",
+             timing.settings.n, label, 1e3 * timing.seconds,
+             100 * (timing.slowest - timing.fastest) / timing.seconds,
+             1e-6 * timing.nominal_cells / timing.seconds,
+             1e-6 * timing.stored_cells / timing.seconds,
+             1e-6 * timing.occupied_cells / timing.seconds,
+             100 * timing.bytes / timing.seconds / triad, shares);
   std::fflush(stdout);
 }
 
@@ -175,8 +178,8 @@ ExitCode bench(const BenchArguments& arguments) {
   if (!arguments.json) {
     fmt::print("{} ({}): known result checked, triad {:.1f} GB/s\n", placement.backend->name,
                placement.description, 1e-9 * triad);
-    fmt::print("{:>5} {:<17} {:>9} {:>7} {:>10} {:>9} {:>6}  {}\n", "n", "case", "ms/step",
-               "spread", "Mcell/s", "stored", "triad", "operators");
+    fmt::print("{:>5} {:<17} {:>9} {:>7} {:>10} {:>9} {:>9} {:>6}  {}\n", "n", "case", "ms/step",
+               "spread", "Mcell/s", "stored", "occupied", "triad", "operators");
   }
 
   const auto time_all = [&](const char* group, const std::vector<Settings>& cases,
@@ -196,6 +199,10 @@ ExitCode bench(const BenchArguments& arguments) {
   time_all("results", sweep_cases(base, sweep), [](const Settings& one) {
     return one.precision + (one.self_field ? ", self" : ", linear");
   });
+  if (!base.given("beam.f0") && !base.given("beam.file")) {
+    time_all("full_box", full_box_cases(base, sweep),
+             [](const Settings& one) { return one.precision + ", full box"; });
+  }
   if (placement.backend->name == "cuda" && !base.given("solver.cuda_transform") &&
       !base.given("solver.cuda_chunk_mib")) {
     base.n = sweep.sizes[sweep.sizes.size() / 2];

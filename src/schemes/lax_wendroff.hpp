@@ -53,12 +53,14 @@ struct LaxWendroff {
 
     void step(double /*time*/, double dt) override {
       const double half_step = dt / 2 * problem_.clock.speed();
-      const View<Real> h = f_.work();
+      const double negligible = negligible_value(problem_, dt * problem_.clock.speed());
+      const auto arrays = f_.tracked();
       step_.run(
           domain_, dt, [&](double length) { return solves_for(length); },
           [&](const Solves& s) {
-            stage_(h, s.once, Base::averaged, f_, half_step, f_);
-            stage_(f_, s.twice, Base::centred_and_subtracted, f_, half_step, h);
+            stage_(arrays.work, s.once, Base::averaged, arrays.f, half_step, arrays.f, negligible);
+            stage_(arrays.f, s.twice, Base::centred_and_subtracted, arrays.f, half_step,
+                   arrays.work, negligible);
           });
     }
 

@@ -99,6 +99,8 @@ class State {
   /// Takes the place of `Scheme::initialise`.
   virtual void load(const StoredState& stored) = 0;
 
+  /// The share of its cells that a step works on.
+  [[nodiscard]] virtual double occupied_share() const { return 1; }
   /// The seconds that `body` takes by the back end's own clock, in all and by operator.
   virtual double time(const std::function<void()>& body) = 0;
   virtual Profile profile(const std::function<void()>& body) = 0;

@@ -22,6 +22,13 @@ double damped_crossing_time(const Problem& problem, double largest_field) {
                   problem.grid.spacing() / (damping_as_field * problem.survey.largest_field));
 }
 
+double negligible_value(const Problem& problem, double dt) {
+  const double share_of_peak = problem.single ? 1e-9 : 1e-13;
+  // A shorter step carries less into an empty cell, and the beam's edge must still move.
+  const double crossings = dt / cell_crossing_time(problem, problem.survey.largest_field);
+  return share_of_peak * problem.survey.peak * std::min(1.0, crossings / diagonal_cfl);
+}
+
 double fourth_order_steps_per_radian(const Problem& problem) {
   // The error goes as eps^2 step^4, with this constant measured in the paper's case.
   constexpr double steps_at_unit_strength = 80;

@@ -20,6 +20,9 @@ double cell_crossing_time(const Problem& problem, double largest_field);
 /// the step if the field then falls.
 double damped_crossing_time(const Problem& problem, double largest_field);
 
+/// Below this, the tails of F are taken as zero in a step that long.
+double negligible_value(const Problem& problem, double dt);
+
 /// The steps that a fourth-order composition needs in a radian, for an error of about 1e-6.
 double fourth_order_steps_per_radian(const Problem& problem);
 

@@ -5,6 +5,7 @@
 #include "model/snapshot.hpp"
 #include "schemes/parts/field.hpp"
 #include "schemes/parts/grid_state.hpp"
+#include "schemes/parts/occupancy.hpp"
 #include "schemes/parts/tau_solver.hpp"
 
 namespace strobeam {
@@ -20,10 +21,21 @@ class TwoScaleState final : public GridState<Device, Real> {
   /// A second array, which a step may use and a snapshot overwrites.
   [[nodiscard]] View<Real> work() const { return work_; }
 
+  /// The state and the second array with their spans, for a step that writes them by stages alone.
+  struct Tracked {
+    View<Real> f;
+    View<Real> work;
+  };
+  [[nodiscard]] Tracked tracked() { return {spans_.of(*this), work_spans_.of(work_)}; }
+
+  void measure(double /*time*/) override { this->queue_moments(spans_.of(*this)); }
+  [[nodiscard]] double occupied_share() const override { return spans_.share(); }
+
   std::optional<double> largest_field() override { return field_.largest(); }
 
   void load(const StoredState& stored) override {
     GridState<Device, Real>::load(stored);
+    spans_.forget();
     field_.update(*this);
   }
 
@@ -62,6 +74,7 @@ class TwoScaleState final : public GridState<Device, Real> {
     const double limit = static_cast<double>(planes.planes * planes.repeats) / 2;
     const auto highest = tau_.load(
         make_symbol(planes, [&](double wave) { return wave >= 0.75 * limit ? 1 : 0; }, 1));
+    work_spans_.forget();
     tau_.filter(work_, {{highest, *this}});
     this->queue_moments(work_);
     this->queue_moments(*this);
@@ -95,6 +108,8 @@ class TwoScaleState final : public GridState<Device, Real> {
   Field<Device, Real>& field_;
   TauSolver<Device, Real>& tau_;
   Array<Device, Real> work_;
+  Occupancy<Device> spans_{this->domain_.slab};
+  Occupancy<Device> work_spans_{this->domain_.slab};
 };
 
 }  // namespace strobeam
