@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(strobeam VERSION 0.1.0 LANGUAGES C CXX
+project(strobeam VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Two-scale solver for a charged beam in a rapidly oscillating field")
 
 option(STROBEAM_CUDA "Build the CUDA back end if nvcc is found" ON)
@@ -95,9 +95,11 @@ set_target_properties(strobeam_library PROPERTIES OUTPUT_NAME strobeam EXPORT_NA
 
 # `strobeam plot` looks for its package beside the program, in a build as in an installation.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/strobeam)
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/plots ${PROJECT_BINARY_DIR}/share/strobeam/python SYMBOLIC)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/share/strobeam/python SYMBOLIC)
 
-if(PROJECT_IS_TOP_LEVEL)
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
+  include(cmake/Python.cmake)
+elseif(PROJECT_IS_TOP_LEVEL)
   include(cmake/Install.cmake)
 else()
   set_target_properties(strobeam_program strobeam_cli PROPERTIES EXCLUDE_FROM_ALL ON)

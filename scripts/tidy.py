@@ -6,6 +6,7 @@ import platform
 import re
 import subprocess
 import sys
+import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -36,6 +37,9 @@ def is_clean(path: Path) -> bool:
     if platform.machine() == "x86_64":
         # One instruction set shows all of a vector kernel's source.
         flags += ["-march=haswell", "-maes", "-DHWY_COMPILE_ONLY_STATIC"]
+    if path.parent.name == "python":
+        nanobind = Path(sysconfig.get_path("purelib")) / "nanobind/include"
+        flags += [f"-isystem{folder}" for folder in (nanobind, sysconfig.get_path("include"))]
     command = ["clang-tidy-19", "-p", str(DATABASE), "--quiet", str(path)]
     command += [f"--extra-arg={flag}" for flag in flags]
     done = subprocess.run(command, capture_output=True, text=True, check=False)

@@ -6,9 +6,9 @@ import numpy as np
 from lab import Lab
 from matplotlib.figure import Figure
 
-from strobeam_plots import phase_space, studies
-from strobeam_plots.runs import Run
-from strobeam_plots.style import DENSITY_MAP, panels, time_text
+from strobeam.plots import phase_space, studies
+from strobeam.plots.runs import Run
+from strobeam.plots.style import DENSITY_MAP, panels, time_text
 
 ORDER_EPSILONS = [1, 0.5, 0.1, 0.025, 0.01, 0.001, 0.0001]
 

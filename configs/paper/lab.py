@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from strobeam_plots.runs import Run
+from strobeam.plots.runs import Run
 
 HERE = Path(__file__).resolve().parent
 

@@ -10,13 +10,12 @@ import sys
 from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[2]
-# The plotting package is in plots/ in a checkout, and in python/ in an installation.
-sys.path[1:1] = [str(TOP / "plots"), str(TOP / "python")]
+sys.path.insert(1, str(TOP / "python"))
 
 import figures  # noqa: E402
 from lab import Lab  # noqa: E402
 
-from strobeam_plots.style import save  # noqa: E402
+from strobeam.plots.style import save  # noqa: E402
 
 TABLE_EPSILONS = [1, 0.5, 0.25, 0.1, 0.01]
 # The largest error in per cent, as the paper prints it.

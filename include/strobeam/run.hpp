@@ -20,6 +20,11 @@ struct RunOptions {
   double wall_seconds = 0;  ///< Stop with a checkpoint before this has passed; zero for no limit.
   bool quiet = false;       ///< Print warnings only.
   std::function<bool()> should_stop;  ///< Asked between steps; true stops with a checkpoint.
+  // Each of these, if set, takes the place of standard error. They are called on the caller's
+  // thread, and must not throw.
+  std::function<void(const std::string&)> on_note;
+  std::function<void(const std::string&)> on_warning;
+  std::function<void(double time, double end)> on_progress;
 };
 
 /// What `summary.json` holds.

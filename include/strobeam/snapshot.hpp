@@ -6,6 +6,7 @@
 namespace strobeam {
 
 /// The solution at one time. With n = `axis.size()`, a field holds point (i, j) at i * n + j.
+/// One that `output.fields` left out is empty.
 struct Snapshot {
   double time = 0;
   std::vector<double> axis;        ///< The coordinates of r, v, xi1 and xi2 alike.

@@ -45,6 +45,12 @@ class Case {
 /// Runs a case in this process, and returns when it is complete or has stopped with a checkpoint.
 Summary run(const Case& description, const RunOptions& options);
 
+/// Seconds from a time as `--wall-time` takes it, such as "23h50m".
+double seconds_in(const std::string& duration);
+
+/// Throws if a run's files were cut short, which other netCDF readers would take for zeros.
+void check_results(const std::filesystem::path& folder);
+
 /// `path` is a run's folder or its `fields.nc`.
 std::vector<double> snapshot_times(const std::filesystem::path& path);
 /// A negative index counts from the end.

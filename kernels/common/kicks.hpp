@@ -145,21 +145,17 @@ struct MarkerField {
   }
 };
 
-/// The sums over one chunk of q, q x^2, q x y and q y^2, and the largest x^2 + y^2.
+/// The sums over one chunk of q x^a y^b, and the largest x^2 + y^2.
 struct MarkerSums {
-  double charge = 0;
-  double xx = 0;
-  double xy = 0;
-  double yy = 0;
+  static constexpr int highest_degree = 4;
+  static constexpr int terms = (highest_degree + 1) * (highest_degree + 2) / 2;
+  static constexpr Index count = terms + 1;
+
+  std::array<double, terms> powers{};  ///< By a + b, and then by b.
   double reach_squared = 0;
 
-  static constexpr Index count = 5;
-
   STROBEAM_HD void add(const MarkerSums& other) {
-    charge += other.charge;
-    xx += other.xx;
-    xy += other.xy;
-    yy += other.yy;
+    for (int k = 0; k < terms; ++k) powers[k] += other.powers[k];
     reach_squared = std::fmax(reach_squared, other.reach_squared);
   }
 };

@@ -13,6 +13,8 @@ struct LineSums {
   double xi2_xi2_f = 0;
   double square = 0;
   double ends_square = 0;
+  double cube_f = 0;    ///< Of xi2^3 f.
+  double fourth_f = 0;  ///< Of xi2^4 f.
 };
 
 /// A slab's share of each plane's moments, summed by groups of rows and then over the groups.
@@ -35,9 +37,22 @@ struct Measure {
     const double h = slab.spacing;
     const double xi1 = h * static_cast<double>(slab.row_offset(row));
     const bool on_wall = slab.first_row + row == 0 || slab.first_row + row == slab.n - 1;
-    sum.add((slab.mirrored ? 2 : 1) * slab.share(row) * h * h,
-            {line.f, xi1 * xi1 * line.f, xi1 * h * line.xi2_f, h * h * line.xi2_xi2_f, line.square,
-             on_wall ? line.square : line.ends_square});
+    const double xx = xi1 * xi1;
+    const double y1 = h * line.xi2_f;
+    const double y2 = h * h * line.xi2_xi2_f;
+    const double y3 = h * h * h * line.cube_f;
+    const double y4 = h * h * h * h * line.fourth_f;
+    Moments own{line.f,
+                xx * line.f,
+                xi1 * h * line.xi2_f,
+                y2,
+                line.square,
+                on_wall ? line.square : line.ends_square,
+                {xi1 * line.f, y1},
+                {xx * xi1 * line.f, xx * y1, xi1 * y2, y3},
+                {xx * xx * line.f, xx * xi1 * y1, xx * y2, xi1 * y3, y4}};
+    if (slab.mirrored) own.drop_odd();
+    sum.add((slab.mirrored ? 2 : 1) * slab.share(row) * h * h, own);
   }
 
   STROBEAM_HD void add_groups(Index plane) const {

@@ -52,3 +52,13 @@ STROBEAM_HD inline V wall_damping(V place, const Constant& constant, const Large
   constexpr double growth_at_wall = 20;
   return constant(growth_at_wall) * depth * depth * depth;
 }
+
+/// q x^a y^b for a + b up to four, in the order of `MarkerSums`.
+template <class V>
+STROBEAM_HD inline void monomials(V q, V x, V y, V* terms) {
+  terms[0] = q;
+  for (int degree = 1, first = 1; degree <= 4; first += ++degree) {
+    for (int b = 0; b < degree; ++b) terms[first + b] = terms[first - degree + b] * x;
+    terms[first + degree] = terms[first - 1] * y;
+  }
+}

@@ -19,6 +19,8 @@ LineSums sum_line(const Real* line, const Real* next, Index n, Span columns) {
   auto xi2_f = f;
   auto xi2_xi2_f = f;
   auto square = f;
+  auto cube_f = f;
+  auto fourth_f = f;
   auto xi2 = hn::Iota(d, static_cast<double>(columns.begin) - static_cast<double>(n) / 2);
 #pragma GCC unroll 4
   for (Index j = columns.begin; j < columns.end; j += lanes<double>) {
@@ -28,13 +30,17 @@ LineSums sum_line(const Real* line, const Real* next, Index n, Span columns) {
     f = f + value;
     xi2_f = xi2_f + weighted;
     xi2_xi2_f = hn::MulAdd(xi2, weighted, xi2_xi2_f);
+    const auto xi2_xi2 = xi2 * xi2;
+    cube_f = hn::MulAdd(xi2_xi2, weighted, cube_f);
+    fourth_f = hn::MulAdd(xi2_xi2, xi2 * weighted, fourth_f);
     square = hn::MulAdd(value, value, square);
     xi2 = xi2 + splat<double>(lanes<double>);
   }
   const double first = columns.begin == 0 ? line[0] : 0;
   const double last = columns.end >= n ? line[n - 1] : 0;
-  return {sum_of_lanes(f), sum_of_lanes(xi2_f), sum_of_lanes(xi2_xi2_f), sum_of_lanes(square),
-          first * first + last * last};
+  return {sum_of_lanes(f),       sum_of_lanes(xi2_f),         sum_of_lanes(xi2_xi2_f),
+          sum_of_lanes(square),  first * first + last * last, sum_of_lanes(cube_f),
+          sum_of_lanes(fourth_f)};
 }
 
 template <class Real>

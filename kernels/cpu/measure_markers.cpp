@@ -12,25 +12,22 @@ namespace strobeam::cpu::HWY_NAMESPACE {
 
 template <class Real>
 void measure_chunk(const MeasureMarkers<Real>& op, Index chunk) {
-  auto charge = splat<double>(0);
-  auto xx = charge;
-  auto xy = charge;
-  auto yy = charge;
-  auto reach = charge;
+  std::array<Vector<double>, MarkerSums::terms> sums;
+  sums.fill(splat<double>(0));
+  auto reach = splat<double>(0);
   const Markers<Real>& markers = op.markers;
   for (Index k = chunk * markers.chunk_size; k < (chunk + 1) * markers.chunk_size;
        k += lanes<double>) {
     const auto x = load_widened(markers.x + k);
     const auto y = load_widened(markers.y + k);
-    const auto q = load_widened(markers.charge + k);
-    charge = charge + q;
-    xx = hn::MulAdd(q * x, x, xx);
-    xy = hn::MulAdd(q * x, y, xy);
-    yy = hn::MulAdd(q * y, y, yy);
+    std::array<Vector<double>, MarkerSums::terms> terms;
+    monomials(load_widened(markers.charge + k), x, y, terms.data());
+#pragma GCC unroll 15
+    for (int t = 0; t < MarkerSums::terms; ++t) sums[t] = sums[t] + terms[t];
     reach = hn::Max(reach, hn::MulAdd(x, x, y * y));
   }
-  op.by_chunk[chunk] = {sum_of_lanes(charge), sum_of_lanes(xx), sum_of_lanes(xy), sum_of_lanes(yy),
-                        hn::GetLane(hn::MaxOfLanes(Tag<double>(), reach))};
+  for (int t = 0; t < MarkerSums::terms; ++t) op.by_chunk[chunk].powers[t] = sum_of_lanes(sums[t]);
+  op.by_chunk[chunk].reach_squared = hn::GetLane(hn::MaxOfLanes(Tag<double>(), reach));
 }
 
 STROBEAM_DEFINE_TASK(measure_chunk, MeasureMarkers)

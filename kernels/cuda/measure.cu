@@ -9,15 +9,16 @@ namespace strobeam::cuda {
 constexpr Index warp = 32;
 
 /// The members of `LineSums`.
+constexpr int line_terms = 7;
 template <class Real>
-using LineTerms = std::array<Real, 5>;
+using LineTerms = std::array<Real, line_terms>;
 
 /// A warp sums each row, into the entry of `terms` of its first thread.
 template <class Real>
 __device__ void sum_rows(const Measure<Real>& op, LineTerms<Real>* terms) {
   const Slab& slab = op.slab;
   const Index row = thread_row();
-  std::array<RunningSum<Real>, 5> sums;
+  std::array<RunningSum<Real>, line_terms> sums;
   for (Index j = threadIdx.x; j < slab.n && row < slab.rows; j += warp) {
     const Real f = op.f.line(row, thread_plane())[j];
     const Real xi2 = as_real<Real>(slab.column_offset(j));
@@ -26,12 +27,14 @@ __device__ void sum_rows(const Measure<Real>& op, LineTerms<Real>* terms) {
     sums[2].add(xi2 * xi2 * f);
     sums[3].add(f * f);
     if (j == 0 || j == slab.n - 1) sums[4].add(f * f);
+    sums[5].add(xi2 * xi2 * xi2 * f);
+    sums[6].add(xi2 * xi2 * xi2 * xi2 * f);
   }
   LineTerms<Real>* own = terms + threadIdx.y * warp + threadIdx.x;
-  for (int k = 0; k < 5; ++k) own[0][k] = sums[k].value();
+  for (int k = 0; k < line_terms; ++k) own[0][k] = sums[k].value();
   for (Index half = warp / 2; half > 0; half /= 2) {
     __syncthreads();
-    for (int k = 0; k < 5 && threadIdx.x < half; ++k) own[0][k] += own[half][k];
+    for (int k = 0; k < line_terms && threadIdx.x < half; ++k) own[0][k] += own[half][k];
   }
   __syncthreads();
 }
@@ -47,7 +50,7 @@ __global__ void measure_kernel(Measure<Real> op) {
     const LineTerms<Real>& line = terms[threadIdx.x * warp];
     Moments own;
     op.add_line(own, blockIdx.y * rows + threadIdx.x,
-                {line[0], line[1], line[2], line[3], line[4]});
+                {line[0], line[1], line[2], line[3], line[4], line[5], line[6]});
     by_row[threadIdx.x] = own;
   }
   __syncthreads();

@@ -1,4 +1,5 @@
 #include "kernels/common/kicks.hpp"
+#include "kernels/common/stencils.hpp"
 #include "kernels/cuda/block_sum.cuh"
 
 namespace strobeam::cuda {
@@ -9,9 +10,10 @@ constexpr int measure_threads = 256;
 template <class Real>
 __global__ void measure_markers_kernel(MeasureMarkers<Real> op) {
   using Sums = std::array<Real, MarkerSums::count>;
+  constexpr int terms = MarkerSums::terms;
   const auto add = [](Sums& to, const Sums& more) {
-    for (int k = 0; k < 4; ++k) to[k] += more[k];
-    to[4] = std::fmax(to[4], more[4]);
+    for (int k = 0; k < terms; ++k) to[k] += more[k];
+    to[terms] = std::fmax(to[terms], more[terms]);
   };
   const Markers<Real>& markers = op.markers;
   Sums own{};
@@ -19,11 +21,15 @@ __global__ void measure_markers_kernel(MeasureMarkers<Real> op) {
        k < (blockIdx.x + 1) * markers.chunk_size; k += measure_threads) {
     const Real x = markers.x[k];
     const Real y = markers.y[k];
-    const Real q = markers.charge[k];
-    add(own, {q, q * x * x, q * x * y, q * y * y, x * x + y * y});
+    Sums one;
+    monomials(markers.charge[k], x, y, one.data());
+    one[terms] = x * x + y * y;
+    add(own, one);
   }
   own = block_total(own, static_cast<int>(threadIdx.x), measure_threads, add);
-  if (threadIdx.x == 0) op.by_chunk[blockIdx.x] = {own[0], own[1], own[2], own[3], own[4]};
+  if (threadIdx.x > 0) return;
+  for (int k = 0; k < terms; ++k) op.by_chunk[blockIdx.x].powers[k] = own[k];
+  op.by_chunk[blockIdx.x].reach_squared = own[terms];
 }
 
 template <class Real>

@@ -5,6 +5,7 @@
 
 #include "analysis/study.hpp"
 #include "case/case_reader.hpp"
+#include "case/constants.hpp"
 #include "io/files.hpp"
 #include "io/format_version.hpp"
 #include "io/json.hpp"
@@ -115,6 +116,11 @@ std::vector<ConvergenceSeries> run_convergence(const Settings& base,
   std::vector<Plan> firsts;
   std::vector<Settings> references;
   for (Variant& variant : expand_variations(base, variations)) {
+    // The levels change numbers, which their formulas must not change back.
+    std::erase_if(variant.settings.formulas,
+                  [](const auto& entry) { return !constant_name(entry.first); });
+    variant.settings.changed_constants.clear();
+    variant.settings.fields.clear();
     variant.settings.times.clear();
     variant.settings.every = 0;
     const Plan& first = firsts.emplace_back(rough_plan(variant.settings));

@@ -28,14 +28,13 @@ std::vector<ScanRow> merged_rows(const Settings& base, std::vector<ScanRow> earl
   for (const ScanRow& row : rows) {
     for (const VariedValue& value : row.variant.values) add_key(value.key);
   }
-  for (const Setting& setting : all_settings()) {
+  for (const std::string& key : keys_of(base)) {
     // A varied setting unsets its alternatives, and needs no second column for that.
     const auto differs = [&](const ScanRow& row) {
-      const std::string value = value_text(row.variant.settings, setting);
-      return !value.empty() && value != value_text(base, setting);
+      const std::string value = written_text(row.variant.settings, key);
+      return !value.empty() && value != written_text(base, key);
     };
-    if (!setting.key.starts_with("output.") && std::ranges::any_of(rows, differs))
-      add_key(setting.key);
+    if (!key.starts_with("output.") && std::ranges::any_of(rows, differs)) add_key(key);
   }
 
   for (ScanRow& row : rows) {
@@ -43,11 +42,10 @@ std::vector<ScanRow> merged_rows(const Settings& base, std::vector<ScanRow> earl
     std::vector<VariedValue> values;
     for (const std::string& key : keys) {
       const auto typed = std::ranges::find(variant.values, key, &VariedValue::key);
-      const Setting& setting = find_setting(key, "");
       values.push_back(
           typed != variant.values.end()
               ? *typed
-              : varied_value(variant.settings, setting, value_text(variant.settings, setting)));
+              : varied_value(variant.settings, key, written_text(variant.settings, key)));
     }
     variant.values = std::move(values);
   }

@@ -4,10 +4,13 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
+#include <span>
 #include <variant>
 
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
+#include "case/constants.hpp"
 #include "case/text.hpp"
 #include "io/files.hpp"
 #include "io/netcdf_file.hpp"
@@ -37,21 +40,27 @@ std::vector<Column> columns_of(const std::vector<ScanRow>& rows) {
   };
   for (std::size_t k = 0; k < rows[0].variant.values.size(); ++k) {
     const std::string& key = rows[0].variant.values[k].key;
-    add(key, find_setting(key, "").help, [k](const ScanRow& row) {
-      const VariedValue& value = row.variant.values[k];
-      return value.number ? Cell(value.number) : Cell(value.text);
-    });
+    add(key, constant_name(key) ? "a constant of the case" : find_setting(key, "").help,
+        [k](const ScanRow& row) {
+          const VariedValue& value = row.variant.values[k];
+          return value.number ? Cell(value.number) : Cell(value.text);
+        });
   }
   add("status", "how the case ended", [](const ScanRow& row) { return row.status; });
   add("exit_code", "exit code of the case",
       [](const ScanRow& row) { return std::optional<double>(static_cast<int>(row.code)); });
-  for (const HistoryColumn& column : history_columns) {
-    add(column.name, std::string("final ") + column.meaning, [&](const ScanRow& row) {
-      return row.final ? std::optional((*row.final).*column.value) : std::nullopt;
-    });
-  }
+  const auto add_finals = [&](std::span<const HistoryColumn> some) {
+    for (const HistoryColumn& column : some) {
+      add(column.name, std::string("final ") + column.meaning, [&](const ScanRow& row) {
+        return row.final ? std::optional((*row.final).*column.value) : std::nullopt;
+      });
+    }
+  };
+  add_finals(std::span(history_columns).first(first_format_columns));
   add("folder", "folder of the case", [](const ScanRow& row) { return row.variant.name; });
   add("error", "why the case failed", [](const ScanRow& row) { return row.error; });
+  // Scripts may count columns, so later ones go at the end.
+  add_finals(std::span(history_columns).subspan(first_format_columns));
   return columns;
 }
 
@@ -143,7 +152,9 @@ std::vector<ScanRow> read_scan_table(const std::filesystem::path& folder) {
       row.variant.values.push_back(
           {key, text, is_text ? std::nullopt : std::optional(number(key))});
       // As in a case, an empty text or a zero is not set.
-      if (is_text ? !text.empty() : number(key) != 0)
+      const bool may_be_zero =
+          constant_name(key) || (key == "beam.alpha" && row.variant.settings.beam_beta > 0);
+      if (is_text ? !text.empty() : std::isfinite(number(key)) && (number(key) != 0 || may_be_zero))
         override_setting(row.variant.settings, key, text, file.path().string());
     }
     if (row.status != "complete") continue;

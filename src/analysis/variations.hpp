@@ -27,7 +27,7 @@ struct Variant {
 std::vector<std::string> split_values(const std::string& list);
 
 /// The value that `settings` has for a setting that was typed as `text`.
-VariedValue varied_value(const Settings& settings, const Setting& setting, std::string text);
+VariedValue varied_value(const Settings& settings, const std::string& key, std::string text);
 
 /// Every combination of each "KEY=V1,V2,...", the last changing fastest. With none, `base` alone.
 std::vector<Variant> expand_variations(const Settings& base,

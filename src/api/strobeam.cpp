@@ -6,7 +6,10 @@
 #include "analysis/sample.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
+#include "case/duration.hpp"
+#include "io/classic_length.hpp"
 #include "io/fields_file.hpp"
+#include "io/run_folder.hpp"
 #include "run/run_case.hpp"
 
 namespace strobeam {
@@ -48,6 +51,15 @@ Summary run(const Case& description, const RunOptions& options) {
     omp_set_num_threads(threads);
     throw current_error();
   }
+}
+
+double seconds_in(const std::string& duration) {
+  return parse_duration(duration);
+}
+
+void check_results(const std::filesystem::path& folder) {
+  const FieldsReader fields(folder);
+  check_classic_length(folder / history_name);
 }
 
 std::vector<double> snapshot_times(const std::filesystem::path& path) {

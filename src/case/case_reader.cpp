@@ -1,15 +1,13 @@
 #include "case/case_reader.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
-#include <toml++/toml.h>
 
 #include <algorithm>
-#include <cmath>
 #include <sstream>
 
+#include "case/assignment.hpp"
+#include "case/constants.hpp"
 #include "case/formula.hpp"
-#include "case/home_path.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
 #include "model/fail.hpp"
@@ -17,136 +15,34 @@
 namespace strobeam {
 namespace {
 
-/// Checks a TOML value against a setting's kind, and stores it.
-struct Assign {
-  Settings& settings;
-  const toml::node& node;
-  std::string where;
+std::string line_of(const Settings& settings, const toml::node& node) {
+  return fmt::format("{}:{}", settings.source, node.source().begin.line);
+}
 
-  [[noreturn]] void wrong_type(const toml::node& value, const std::string& wanted) const {
-    std::ostringstream found;
-    found << value.type();
-    refuse("{}: expected {}, but found a value of type {}", where, wanted, found.str());
-  }
-
-  [[nodiscard]] double number(const toml::node& value) const {
-    if (const auto* text = value.as_string()) return Formula(text->get(), {}, where)();
-    if (const auto* whole = value.as_integer()) return static_cast<double>(whole->get());
-    if (!value.is_floating_point()) wrong_type(value, "a number, or a formula in quotes");
-    const double real = value.as_floating_point()->get();
-    if (!std::isfinite(real)) refuse("{}: {} is not finite; give an ordinary number", where, real);
-    return real;
-  }
-
-  [[nodiscard]] std::string text(const std::string& wanted) const {
-    if (!node.is_string()) wrong_type(node, wanted);
-    return trimmed(node.as_string()->get());
-  }
-
-  void operator()(const Setting::Number& kind) const {
-    const double value = number(node);
-    if (value < kind.least || value > kind.most) {
-      refuse("{}: {} is out of range; it must be positive, from {:g} to {:g}", where, value,
-             kind.least, kind.most);
+/// Comes first, so that a formula may use a constant from further down.
+void declare_constants(Settings& settings, const toml::table& table, const std::string& prefix) {
+  for (const auto& [part, node] : table) {
+    const std::string key = prefix + std::string(part.str());
+    if (const auto name = constant_name(key)) {
+      declare_constant(settings, *name, line_of(settings, node));
+    } else if (node.is_table() && prefix.empty()) {
+      declare_constants(settings, *node.as_table(), key + ".");
     }
-    settings.*kind.member = value;
   }
-
-  void operator()(const Setting::Count& kind) const {
-    const double value = number(node);
-    if (value < static_cast<double>(kind.least) || value > static_cast<double>(kind.most) ||
-        std::fmod(value, kind.even ? 2 : 1) != 0) {
-      refuse("{}: {} is out of range; it must be {} number from {} to {}", where, value,
-             kind.even ? "an even" : "a whole", kind.least, kind.most);
-    }
-    settings.*kind.member = static_cast<Index>(value);
-  }
-
-  void operator()(const Setting::Flag& kind) const {
-    if (const auto* flag = node.as_boolean()) {
-      settings.*kind.member = flag->get();
-      return;
-    }
-    const std::string word = lower_case(trimmed(with_plain_signs(text("true or false"))));
-    if (word != "true" && word != "false")
-      refuse("{}: expected true or false, but found \"{}\"", where, word);
-    settings.*kind.member = word == "true";
-  }
-
-  void operator()(const Setting::Choice& kind) const {
-    const std::string wanted = fmt::format("one of \"{}\"", fmt::join(kind.choices, "\", \""));
-    std::string word = lower_case(trimmed(with_plain_signs(text(wanted))));
-    std::ranges::replace(word, '_', '-');
-    if (std::ranges::count(kind.choices, word) == 0) {
-      refuse("{}: expected {}, but found \"{}\"", where, wanted, text(wanted));
-    }
-    settings.*kind.member = word;
-  }
-
-  void operator()(const Setting::Expression& kind) const {
-    const std::string formula =
-        node.is_number() ? fmt::format("{}", number(node)) : text("a formula in quotes");
-    const Formula parsed(formula, kind.variables, where);
-    settings.*kind.member = formula;
-  }
-
-  void operator()(const Setting::Path& kind) const {
-    const std::string name = text("a path in quotes");
-    if (name.empty() || name.find('\0') != std::string::npos)
-      refuse("{}: give the path of a file", where);
-    settings.*kind.member =
-        std::filesystem::absolute(settings.directory / with_home_expanded(name)).string();
-  }
-
-  void operator()(const Setting::Name& kind) const {
-    settings.*kind.member = text("a name in quotes");
-  }
-
-  void operator()(const Setting::Times& kind) const {
-    std::vector<double> times;
-    if (const auto* list = node.as_array()) {
-      if (std::ssize(*list) > most_snapshots)
-        refuse("{}: the limit is {} snapshots; list fewer", where, most_snapshots);
-      for (const toml::node& item : *list) times.push_back(number(item));
-    } else {
-      times.push_back(number(node));
-    }
-    std::ranges::sort(times);
-    if (!times.empty() && times.front() < 0)
-      refuse("{}: {} is negative; runs start at 0", where, times.front());
-    settings.*kind.member = times;
-  }
-};
-
-void assign(Settings& settings, const std::string& key, const toml::node& node,
-            const std::string& origin, bool replace) {
-  const Setting& setting = find_setting(key, origin);
-  if (!replace && settings.given(key)) refuse("{}: {} is given twice; keep one", origin, key);
-  for (const Setting& other : all_settings()) {
-    if (&other == &setting || other.alternatives.empty() ||
-        other.alternatives != setting.alternatives)
-      continue;
-    if (!replace && settings.given(other.key)) {
-      refuse("{}: {} cannot be given with {} ({}); keep one", origin, key, other.key,
-             settings.origins.find(other.key)->second);
-    }
-    unset(settings, other);
-  }
-  settings.origins[key] = origin;
-  std::visit(Assign{settings, node, settings.where(key)}, setting.kind);
 }
 
 void read_table(Settings& settings, const toml::table& table, const std::string& prefix) {
   for (const auto& [name, node] : table) {
     const std::string key = prefix + std::string(name.str());
-    const bool section = std::ranges::any_of(
-        all_settings(), [&](const Setting& setting) { return setting.key.starts_with(key + "."); });
+    const bool section = key + "." == constants_prefix ||
+                         std::ranges::any_of(all_settings(), [&](const Setting& setting) {
+                           return setting.key.starts_with(key + ".");
+                         });
     // Looking inside a mistyped section gives a whole key to correct.
     if (node.is_table() && prefix.empty() && (section || !node.as_table()->empty())) {
       read_table(settings, *node.as_table(), key + ".");
     } else {
-      assign(settings, key, node, fmt::format("{}:{}", settings.source, node.source().begin.line),
-             false);
+      assign(settings, key, node, line_of(settings, node), false);
     }
   }
 }
@@ -168,6 +64,26 @@ void check_nesting(const std::string& text, const std::string& source) {
   }
 }
 
+void check_beam_sizes(const Settings& settings) {
+  for (const char* key :
+       {"beam.mass", "beam.r_rms", "beam.v_rms", "beam.emittance", "beam.beta", "beam.alpha"}) {
+    if (settings.given(key) && settings.beam_kind.empty())
+      refuse("{} describes a beam by name; give beam.kind, such as \"gaussian\", or remove it",
+             settings.where(key));
+  }
+  using Pair = std::pair<const char*, const char*>;
+  for (const auto& [key, partner] : {Pair{"beam.r_rms", "beam.v_rms"},
+                                     {"beam.v_rms", "beam.r_rms"},
+                                     {"beam.emittance", "beam.beta"},
+                                     {"beam.beta", "beam.emittance"},
+                                     {"beam.alpha", "beam.emittance"}}) {
+    if (settings.given(key) && !settings.given(partner)) {
+      refuse("{} needs {}; give r_rms and v_rms, or else emittance, beta and alpha",
+             settings.where(key), partner);
+    }
+  }
+}
+
 }  // namespace
 
 Settings parse_case(const std::string& bytes, const std::string& source,
@@ -176,7 +92,9 @@ Settings parse_case(const std::string& bytes, const std::string& source,
   check_nesting(text, source);
   Settings settings{.source = source, .directory = directory};
   try {
-    read_table(settings, toml::parse(as_strict_toml(text)), "");
+    const toml::table table = toml::parse(as_strict_toml(text));
+    declare_constants(settings, table, "");
+    read_table(settings, table, "");
   } catch (const toml::parse_error& error) {
     std::istringstream lines(text);
     std::string line;
@@ -184,6 +102,7 @@ Settings parse_case(const std::string& bytes, const std::string& source,
     refuse("{}:{}: cannot read \"{}\": {}{}", source, error.source().begin.line,
            trimmed(line.substr(0, 200)), error.description(), syntax_hint(line));
   }
+  work_out_formulas(settings, false);
   return settings;
 }
 
@@ -199,20 +118,26 @@ void override_setting(Settings& settings, const std::string& key, const std::str
   const bool cut = value.find('#') != std::string::npos && !parsed["value"].is_string();
   // Bare text stays as typed where it is a name, even if it looks like a number.
   const std::string name = trimmed(with_plain_signs(key));
-  const auto& kind = find_setting(name, origin).kind;
+  const auto* kind = constant_name(name) ? nullptr : &find_setting(name, origin).kind;
   const bool is_name =
-      std::holds_alternative<Setting::Path>(kind) || std::holds_alternative<Setting::Name>(kind);
+      std::get_if<Setting::Path>(kind) != nullptr || std::get_if<Setting::Name>(kind) != nullptr;
   const bool bare = is_name && with_straight_quotes(trimmed(value)).find_first_of("\"'") != 0;
   if (parsed.size() != 1 || cut || bare) parsed = toml::table{{"value", value}};
   assign(settings, name, *parsed.get("value"), origin, true);
+  work_out_formulas(settings, false);
 }
 
 void unset(Settings& settings, const Setting& setting) {
   settings.origins.erase(std::string(setting.key));
+  settings.formulas.erase(std::string(setting.key));
   std::visit([&](const auto& kind) { settings.*kind.member = {}; }, setting.kind);
 }
 
 void apply_overrides(Settings& settings, const std::vector<std::string>& overrides) {
+  for (const std::string& assignment : overrides) {
+    if (const auto name = constant_name(trimmed(assignment.substr(0, assignment.find('=')))))
+      declare_constant(settings, *name, "--set");
+  }
   for (const std::string& assignment : overrides) {
     const auto equals = assignment.find('=');
     if (equals == std::string::npos)
@@ -229,6 +154,10 @@ Settings load_case(const std::filesystem::path& path, const std::vector<std::str
 }
 
 void check_complete(const Settings& settings) {
+  Settings copy = settings;
+  work_out_formulas(copy, true);
+  check_constants_used(settings);
+  check_beam_sizes(settings);
   if (settings.epsilon == 0)
     refuse("{} is missing; add epsilon = ... under [model]", settings.where("model.epsilon"));
   if (settings.end == 0)

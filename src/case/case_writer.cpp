@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "case/constants.hpp"
+
 namespace strobeam {
 namespace {
 
@@ -33,24 +35,48 @@ std::string as_toml(const std::string& text) {
   return quoted + '"';
 }
 
+std::string as_toml(std::vector<std::string> texts) {
+  for (std::string& text : texts) text = as_toml(text);
+  return texts.empty() ? "" : fmt::format("[{}]", fmt::join(texts, ", "));
+}
+
 }  // namespace
 
 std::string value_text(const Settings& settings, const Setting& setting) {
   return std::visit([&](const auto& kind) { return as_toml(settings.*kind.member); }, setting.kind);
 }
 
+std::string written_text(const Settings& settings, std::string_view key) {
+  const auto found = settings.formulas.find(key);
+  if (found == settings.formulas.end())
+    return constant_name(key) ? "" : value_text(settings, find_setting(key, ""));
+  if (found->second.size() > 1) return as_toml(found->second);
+  const std::string& formula = found->second[0];
+  const auto name = constant_name(key);
+  const bool plain = name && formula == fmt::format("{}", settings.constants.at(*name));
+  return plain ? formula : as_toml(formula);
+}
+
+std::vector<std::string> keys_of(const Settings& settings) {
+  std::vector<std::string> keys;
+  for (const auto& constant : settings.constants)
+    keys.push_back(std::string(constants_prefix) + constant.first);
+  for (const Setting& setting : all_settings()) keys.emplace_back(setting.key);
+  return keys;
+}
+
 std::string case_text(const Settings& settings) {
   std::string text;
-  std::string_view section;
-  for (const Setting& setting : all_settings()) {
-    const std::string value = value_text(settings, setting);
+  std::string section;
+  for (const std::string& key : keys_of(settings)) {
+    const std::string value = written_text(settings, key);
     if (value.empty()) continue;
-    const auto dot = setting.key.find('.');
-    if (setting.key.substr(0, dot) != section) {
-      section = setting.key.substr(0, dot);
+    const auto dot = key.find('.');
+    if (key.substr(0, dot) != section) {
+      section = key.substr(0, dot);
       text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);
     }
-    text += fmt::format("{} = {}\n", setting.key.substr(dot + 1), value);
+    text += fmt::format("{} = {}\n", key.substr(dot + 1), value);
   }
   return text;
 }
@@ -62,10 +88,12 @@ std::string settings_help() {
     if (const auto* choice = std::get_if<Setting::Choice>(&setting.kind)) {
       text += fmt::format(": {}", fmt::join(choice->choices, ", "));
     }
+    if (const auto* some = std::get_if<Setting::Choices>(&setting.kind))
+      text += fmt::format(": {}", fmt::join(some->choices, ", "));
     const std::string value = value_text({}, setting);
     text += value.empty() ? "\n" : fmt::format(" [{}]\n", value);
   }
-  return text;
+  return text + fmt::format("  {:<27}{}\n", "constants.NAME", "a number that formulas may use");
 }
 
 }  // namespace strobeam

@@ -8,7 +8,6 @@
 #include <numbers>
 #include <set>
 
-#include "case/formula_syntax.hpp"
 #include "case/numeral.hpp"
 #include "model/fail.hpp"
 
@@ -62,14 +61,15 @@ struct Formula::Source {
   [[noreturn]] void reject(const std::string& why) const {
     const std::string hint = decimal_comma_hint(text);
     refuse("{}: cannot read the formula \"{}\": {}{}", origin, text, why,
-           !hint.empty()
-               ? hint
-               : fmt::format("; it may use numbers, functions, pi{}{}, with * in every product",
-                             variables.empty() ? "" : ", ", fmt::join(variables, ", ")));
+           !hint.empty() ? hint
+                         : fmt::format("; it may use numbers, functions, pi{}{}, epsilon and the "
+                                       "names under [constants], with * in every product",
+                                       variables.empty() ? "" : ", ", fmt::join(variables, ", ")));
   }
 };
 
-Formula::Formula(std::string text, std::vector<std::string> variables, std::string origin)
+Formula::Formula(std::string text, std::vector<std::string> variables, std::string origin,
+                 const Constants& constants)
     : parser_(make_parser(variables, arguments_)) {
   Source source{std::move(text), std::move(variables), std::move(origin)};
   if (source.text.size() > longest_formula) {
@@ -78,7 +78,7 @@ Formula::Formula(std::string text, std::vector<std::string> variables, std::stri
   }
   if (source.text.find('\0') != std::string::npos) source.reject("it holds a NUL");
   try {
-    source.translation = translate_formula(source.text, [&](const std::string& name) {
+    source.translation = translate_formula(source.text, constants, [&](const std::string& name) {
       return parser_->GetVar().contains(name) || parser_->GetConst().contains(name) ||
              parser_->GetFunDef().contains(name);
     });

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "case/formula_syntax.hpp"
+
 namespace mu {
 class Parser;
 }
@@ -18,7 +20,8 @@ inline constexpr std::size_t longest_formula = 10000;
 class Formula {
  public:
   /// `origin` starts every error message, such as "case.toml:3: model.tension".
-  Formula(std::string text, std::vector<std::string> variables, std::string origin);
+  Formula(std::string text, std::vector<std::string> variables, std::string origin,
+          const Constants& constants = {});
   Formula(const Formula& other);
   Formula& operator=(const Formula&) = delete;
   ~Formula();

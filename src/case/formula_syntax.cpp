@@ -7,6 +7,7 @@
 #include <map>
 
 #include "case/formula_tokens.hpp"
+#include "case/numeral.hpp"
 #include "case/text.hpp"
 
 namespace strobeam {
@@ -51,9 +52,12 @@ std::string usual_name(const std::string& name) {
 /// A recursive descent, from the loosest binding to the tightest.
 class Translator {
  public:
-  Translator(const std::string& formula, const std::function<bool(const std::string&)>& is_known,
-             bool guard_products)
-      : tokens_(formula_tokens(formula)), is_known_(is_known), guard_products_(guard_products) {}
+  Translator(const std::string& formula, const Constants& constants,
+             const std::function<bool(const std::string&)>& is_known, bool guard_products)
+      : tokens_(formula_tokens(formula)),
+        constants_(constants),
+        is_known_(is_known),
+        guard_products_(guard_products) {}
 
   Translation translate() {
     Term whole = choice();
@@ -194,8 +198,8 @@ class Translator {
     }
     Term base = atom();
     if (!take({"^"})) return base;
-    const bool positive = next().kind == Token::Kind::number && next().text != "0";
     const Term exponent = operand();
+    const bool positive = is_digit(exponent.text[0]) && exponent.text != "0";
     Term term = made_of(base.text + "^" + exponent.text, {base, exponent});
     if (positive) term.masks = base.masks;
     return term;
@@ -212,6 +216,10 @@ class Translator {
     if (next().kind != Token::Kind::name) unexpected();
     const std::string typed = tokens_[at_++].text;
     if (take({"("})) return call(typed);
+    if (const auto found = constants_.find(typed); found != constants_.end())
+      return {found->second > 0    ? fmt::format("{}", found->second)
+              : found->second == 0 ? "0"
+                                   : fmt::format("({})", found->second)};
     const std::string name = lower_case(typed) == "pi" ? "pi" : typed;
     if (!is_known_(name)) throw FormulaSyntaxError(fmt::format("\"{}\" is unknown", typed));
     return {name, name != "pi"};
@@ -258,6 +266,7 @@ class Translator {
   }
 
   std::vector<Token> tokens_;
+  const Constants& constants_;
   const std::function<bool(const std::string&)>& is_known_;
   bool guard_products_;
   std::size_t at_ = 0;
@@ -267,12 +276,12 @@ class Translator {
 
 }  // namespace
 
-Translation translate_formula(const std::string& formula,
+Translation translate_formula(const std::string& formula, const Constants& constants,
                               const std::function<bool(const std::string&)>& is_known) {
   // Without its guards a formula is right wherever it is finite, and refused elsewhere.
   for (const bool guard_products : {true, false}) {
     try {
-      return Translator(formula, is_known, guard_products).translate();
+      return Translator(formula, constants, is_known, guard_products).translate();
     } catch (const std::length_error&) {
       continue;
     }

@@ -3,11 +3,15 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
 namespace strobeam {
+
+/// Values that a formula may call by name.
+using Constants = std::map<std::string, double, std::less<>>;
 
 struct Translation {
   std::string text;
@@ -20,8 +24,8 @@ struct FormulaSyntaxError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// `is_known` tells the names of the variables, constants and functions.
-Translation translate_formula(const std::string& formula,
+/// `is_known` tells the names that muparser has. `constants` are written out as numbers.
+Translation translate_formula(const std::string& formula, const Constants& constants,
                               const std::function<bool(const std::string&)>& is_known);
 
 }  // namespace strobeam

@@ -63,6 +63,7 @@ std::string in_ascii(const std::string& formula) {
   }
   spell_letter(text, "π", "pi");
   spell_letter(text, "τ", "tau");
+  spell_letter(text, "ε", "epsilon");
   return without_superscripts(text);
 }
 
@@ -104,6 +105,16 @@ std::vector<Token> formula_tokens(const std::string& formula) {
   }
   tokens.emplace_back();
   return tokens;
+}
+
+std::set<std::string> names_in(const std::string& formula) {
+  const std::vector<Token> tokens = formula_tokens(formula);
+  std::set<std::string> names;
+  for (std::size_t k = 0; k + 1 < tokens.size(); ++k) {
+    if (tokens[k].kind == Token::Kind::name && tokens[k + 1].text != "(")
+      names.insert(tokens[k].text);
+  }
+  return names;
 }
 
 }  // namespace strobeam

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "case/text.hpp"
+#include "model/beam_kinds.hpp"
 #include "model/fail.hpp"
 #include "schemes/catalogue.hpp"
 
@@ -11,6 +12,16 @@ namespace strobeam {
 std::string Settings::where(std::string_view key) const {
   const auto found = origins.find(key);
   return fmt::format("{}: {}", found != origins.end() ? found->second : source, key);
+}
+
+Constants Settings::names() const {
+  Constants all = constants;
+  all["epsilon"] = epsilon;
+  return all;
+}
+
+bool Settings::stores(std::string_view field) const {
+  return fields.empty() || std::ranges::count(fields, field) > 0;
 }
 
 std::span<const Setting> all_settings() {
@@ -35,6 +46,17 @@ std::span<const Setting> all_settings() {
       {"beam.variable", Setting::Name{&S::beam_variable}, "the file's variable, if it has several"},
       {"beam.r_axis", Setting::Name{&S::beam_r_axis},
        "the file's dimension for r, if its name does not tell"},
+      {"beam.kind", Choice{&S::beam_kind, beam_kind_names()}, "a beam by name, instead of f0",
+       fixed, "beam"},
+      {"beam.mass", Number{&S::beam_mass, tiny, huge}, "of that beam; by default the paper's",
+       fixed},
+      {"beam.r_rms", Number{&S::beam_r_rms, tiny, huge},
+       "its size, with v_rms; by default the paper's", fixed},
+      {"beam.v_rms", Number{&S::beam_v_rms, tiny, huge}, "its spread in v", fixed},
+      {"beam.emittance", Number{&S::beam_emittance, tiny, huge},
+       "its rms emittance, with beta, instead of r_rms and v_rms", fixed},
+      {"beam.beta", Number{&S::beam_beta, tiny, huge}, "its Twiss beta", fixed},
+      {"beam.alpha", Number{&S::beam_alpha, -1e6, 1e6}, "its Twiss alpha; by default 0", fixed},
       {"grid.n", Count{&S::n, 16, 32768, true}, "points in each direction", fixed},
       {"grid.n_tau", Count{&S::n_tau, 4, 4096, true}, "points in tau over 2 pi", fixed},
       {"grid.xi_max", Number{&S::xi_max, 1e-6, 1e6}, "half-width of the box", fixed},
@@ -63,12 +85,25 @@ std::span<const Setting> all_settings() {
        fixed},
       {"output.times", Setting::Times{&S::times}, "times of snapshots, besides 0 and time.end"},
       {"output.every", Number{&S::every, tiny, huge}, "time between snapshots"},
+      {"output.fields", Setting::Choices{&S::fields, {"f", "f_filtered", "rho", "e_self"}},
+       "what a snapshot stores; by default all", fixed},
       {"output.history_dt", Number{&S::history_dt, tiny, huge},
        "time between rows of the history; by default every step"},
       {"output.checkpoint_minutes", Number{&S::checkpoint_minutes, 1e-9, 1e9},
        "wall time between checkpoints"},
   };
   return settings;
+}
+
+bool excludes(const Setting& one, const Setting& other) {
+  const auto rules_out = [](std::string_view a, std::string_view b) {
+    const auto is_rms = [](std::string_view key) { return key.ends_with("_rms"); };
+    const bool twiss = b == "beam.emittance" || b == "beam.beta" || b == "beam.alpha";
+    if (a == "beam.f0" || a == "beam.file") return twiss || is_rms(b) || b == "beam.mass";
+    return is_rms(a) && twiss;
+  };
+  return (&one != &other && !one.alternatives.empty() && one.alternatives == other.alternatives) ||
+         rules_out(one.key, other.key) || rules_out(other.key, one.key);
 }
 
 const Setting& find_setting(std::string_view key, const std::string& origin) {

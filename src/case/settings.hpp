@@ -2,12 +2,14 @@
 
 #include <filesystem>
 #include <map>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
 #include <variant>
 #include <vector>
 
+#include "case/formula_syntax.hpp"
 #include "model/portable.hpp"
 
 namespace strobeam {
@@ -27,6 +29,13 @@ struct Settings {
   std::string beam_file;
   std::string beam_variable;
   std::string beam_r_axis;
+  std::string beam_kind;
+  double beam_mass = 0;
+  double beam_r_rms = 0;
+  double beam_v_rms = 0;
+  double beam_emittance = 0;
+  double beam_beta = 0;
+  double beam_alpha = 0;
 
   Index n = 128;
   Index n_tau = 64;
@@ -51,15 +60,25 @@ struct Settings {
   Index flow_angles = 0;
 
   std::vector<double> times;
+  std::vector<std::string> fields;
   double every = 0;
   double history_dt = 0;
   double checkpoint_minutes = 15;
+
+  /// By key, the formulas of each constant and of each number that uses one or epsilon.
+  std::map<std::string, std::vector<std::string>, std::less<>> formulas;
+  Constants constants;                      ///< Their values by name.
+  std::set<std::string> changed_constants;  ///< Names that were set after the case was read.
 
   std::string source = "the case";                          ///< The file's name, for messages.
   std::filesystem::path directory;                          ///< That `beam.file` is relative to.
   std::map<std::string, std::string, std::less<>> origins;  ///< Where each given key was given.
 
   [[nodiscard]] bool given(std::string_view key) const { return origins.contains(key); }
+  /// The constants, and epsilon.
+  [[nodiscard]] Constants names() const;
+  /// Whether snapshots hold that field.
+  [[nodiscard]] bool stores(std::string_view field) const;
   /// The start of a message about a key, such as "case.toml:3: grid.n".
   [[nodiscard]] std::string where(std::string_view key) const;
 };
@@ -97,15 +116,22 @@ struct Setting {
   struct Times {
     std::vector<double> Settings::* member;
   };
+  struct Choices {
+    std::vector<std::string> Settings::* member;
+    std::vector<std::string> choices;
+  };
 
   std::string_view key;
-  std::variant<Number, Count, Flag, Choice, Expression, Path, Name, Times> kind;
+  std::variant<Number, Count, Flag, Choice, Expression, Path, Name, Times, Choices> kind;
   std::string_view help;
   bool fixed_on_resume = false;
   std::string_view alternatives = {};  ///< Settings that share this name exclude one another.
 };
 
 std::span<const Setting> all_settings();
+
+/// Whether the two are rival ways to say one thing.
+bool excludes(const Setting& one, const Setting& other);
 
 inline bool is_about_tolerance(const Setting& setting) {
   return setting.key == "solver.tolerance" || setting.key.starts_with("flow.");

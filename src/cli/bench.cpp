@@ -199,7 +199,7 @@ ExitCode bench(const BenchArguments& arguments) {
   time_all("results", sweep_cases(base, sweep), [](const Settings& one) {
     return one.precision + (one.self_field ? ", self" : ", linear");
   });
-  if (!base.given("beam.f0") && !base.given("beam.file")) {
+  if (!base.given("beam.f0") && !base.given("beam.file") && !base.given("beam.kind")) {
     time_all("full_box", full_box_cases(base, sweep),
              [](const Settings& one) { return one.precision + ", full box"; });
   }

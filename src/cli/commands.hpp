@@ -40,7 +40,8 @@ struct ViewArguments {
   std::int64_t n = 0;
   std::string frame = "rotating";
 
-  [[nodiscard]] SampleOptions options() const;
+  /// Its numbers may use the constants of the run in `folder`.
+  [[nodiscard]] SampleOptions options(const std::filesystem::path& folder) const;
 };
 
 void write_view(const std::filesystem::path& folder, const ViewArguments& view,

@@ -69,7 +69,8 @@ CLI::App& add_case_command(CLI::App& app, const char* name, const char* help,
 CLI::Option* add_variations(CLI::App& command, CaseArguments& arguments) {
   return command
       .add_option("--vary", arguments.variations,
-                  "Run each of these values; repeat for every combination")
+                  "Run each of these values, or lin(a,b,count) or log(a,b,count); repeat for every "
+                  "combination")
       ->type_name("KEY=V1,V2,...")
       ->allow_extra_args(false);
 }

@@ -22,9 +22,11 @@ namespace fs = std::filesystem;
 
 fs::path find_package() {
   const fs::path beside = fs::read_symlink("/proc/self/exe").parent_path();
-  for (const fs::path& data : {beside / "share", beside / STROBEAM_BIN_TO_DATA}) {
-    if (fs::exists(data / "strobeam/python/strobeam_plots"))
-      return (data / "strobeam/python").lexically_normal();
+  // In a build, in an installation, and in the Python package's own folder.
+  for (const fs::path& folder :
+       {beside / "share/strobeam/python", beside / STROBEAM_BIN_TO_DATA / "strobeam/python",
+        beside / "../.."}) {
+    if (fs::exists(folder / "strobeam/plots/command.py")) return folder.lexically_normal();
   }
   fail(ExitCode::no_resources,
        "the plotting package is not installed beside {}; install Strobeam with cmake --install",
@@ -85,7 +87,7 @@ ExitCode plot(const PlotArguments& arguments) {
   std::vector<std::string> words{find_python(), "-B", "-c",
                                  std::string(preamble) +
                                      "sys.path.insert(0, sys.argv.pop(1)); from "
-                                     "strobeam_plots.command import main; sys.exit(main())",
+                                     "strobeam.plots.command import main; sys.exit(main())",
                                  find_package().string()};
   if (!arguments.view.window.empty()) {
     ViewArguments view = arguments.view;

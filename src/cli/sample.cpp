@@ -5,29 +5,33 @@
 #include <algorithm>
 
 #include "analysis/variations.hpp"
+#include "case/case_reader.hpp"
 #include "case/formula.hpp"
 #include "case/home_path.hpp"
 #include "cli/commands.hpp"
+#include "io/fields_file.hpp"
 #include "model/fail.hpp"
 #include "run/reporter.hpp"
 
 namespace strobeam::cli {
 
-SampleOptions ViewArguments::options() const {
+SampleOptions ViewArguments::options(const std::filesystem::path& folder) const {
+  const Constants names = parse_case(FieldsReader(folder).case_text(), "its case").names();
   SampleOptions all{.n = n, .frame = frame};
-  if (!time.empty()) all.time = Formula(time, {}, "--time")();
+  if (!time.empty()) all.time = Formula(time, {}, "--time", names)();
   if (window.empty()) return all;
   const auto limits = split_values(window);
   if (limits.size() != 4) refuse("--window {}: give four numbers, X0,X1,Y0,Y1", window);
-  std::ranges::transform(limits, all.window.emplace().begin(),
-                         [](const std::string& text) { return Formula(text, {}, "--window")(); });
+  std::ranges::transform(limits, all.window.emplace().begin(), [&](const std::string& text) {
+    return Formula(text, {}, "--window", names)();
+  });
   return all;
 }
 
 void write_view(const std::filesystem::path& folder, const ViewArguments& view,
                 const std::filesystem::path& output) {
   check_sample_path(output);
-  const Sample drawn = sample_run(folder, view.options());
+  const Sample drawn = sample_run(folder, view.options(folder));
   if (drawn.interpolated) {
     Reporter(true, false)
         .note(

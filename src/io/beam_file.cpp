@@ -29,6 +29,10 @@ std::string beam_variable(const NetcdfFile& file, const std::string& wanted) {
       fields.push_back(name);
   }
   if (file.has_variable(wanted.empty() ? "f" : wanted)) return wanted.empty() ? "f" : wanted;
+  if (wanted.empty() && file.has_variable("spectral_tail")) {
+    refuse("{} is from a run that did not store f; run that again with \"f\" in output.fields",
+           file.path().string());
+  }
   if (wanted.empty() && fields.size() == 1) return fields[0];
   if (fields.empty()) {
     refuse("{} has no variable with two dimensions; save the beam as f(r, v)",

@@ -27,7 +27,8 @@ std::string meaning_of(const std::string& variable) {
   return meanings.at(variable);
 }
 
-void define_fields(NetcdfFile& file, const Grid& grid, bool with_error_estimate,
+void define_fields(NetcdfFile& file, const Grid& grid,
+                   const std::function<bool(const char*)>& stores, bool with_error_estimate,
                    const std::string& case_text) {
   const auto add = [&](const std::string& name, const std::vector<std::string>& dimensions) {
     file.add_variable(name, dimensions, meaning_of(name));
@@ -39,10 +40,10 @@ void define_fields(NetcdfFile& file, const Grid& grid, bool with_error_estimate,
     file.add_dimension(axis, grid.n);
     add(axis, {axis});
   }
-  add("f", {"time", "r", "v"});
-  add("f_filtered", {"time", "xi1", "xi2"});
-  add("rho", {"time", "r"});
-  add("e_self", {"time", "r"});
+  if (stores("f")) add("f", {"time", "r", "v"});
+  if (stores("f_filtered")) add("f_filtered", {"time", "xi1", "xi2"});
+  if (stores("rho")) add("rho", {"time", "r"});
+  if (stores("e_self")) add("e_self", {"time", "r"});
   add("spectral_tail", {"time"});
   if (with_error_estimate) add("error_estimate", {"time"});
   add("time", {"time"});
@@ -53,10 +54,13 @@ void define_fields(NetcdfFile& file, const Grid& grid, bool with_error_estimate,
 void append_snapshot(RecordFile& fields, const Snapshot& snapshot) {
   const Index record = fields.records();
   fields.append(1, [&](NetcdfFile& file) {
-    file.write("f", record, snapshot.f);
-    file.write("f_filtered", record, snapshot.f_filtered);
-    file.write("rho", record, snapshot.rho);
-    file.write("e_self", record, snapshot.e_self);
+    const auto write = [&](const char* name, const std::vector<double>& values) {
+      if (file.has_variable(name)) file.write(name, record, values);
+    };
+    write("f", snapshot.f);
+    write("f_filtered", snapshot.f_filtered);
+    write("rho", snapshot.rho);
+    write("e_self", snapshot.e_self);
     file.write("spectral_tail", record, {&snapshot.spectral_tail, 1});
     if (snapshot.error_estimate)
       file.write("error_estimate", record, {&*snapshot.error_estimate, 1});
@@ -67,7 +71,11 @@ void append_snapshot(RecordFile& fields, const Snapshot& snapshot) {
 FieldsReader::FieldsReader(const std::filesystem::path& path, std::optional<Index> records)
     : file_(std::filesystem::is_directory(path) ? path / fields_name : path, NetcdfFile::Mode::read,
             records) {
-  const auto shape = file_.dimensions("f_filtered");
+  // A run of our own may have been told not to store it.
+  const bool left_out = !has("f_filtered") && has("spectral_tail");
+  const auto axis = [&](const char* name) { return file_.dimensions(name).at(0); };
+  const auto shape = left_out ? std::vector{axis("time"), axis("xi1"), axis("xi2")}
+                              : file_.dimensions("f_filtered");
   if (shape.size() != 3 || shape[0].name != "time" || shape[1].name != "xi1" ||
       shape[2].name != "xi2") {
     refuse("{}: f_filtered must have the dimensions (time, xi1, xi2)", file_.path().string());
@@ -87,6 +95,10 @@ FieldsReader::FieldsReader(const std::filesystem::path& path, std::optional<Inde
 }
 
 std::vector<double> FieldsReader::field(const std::string& name, Index record) const {
+  if (!has(name) && has("spectral_tail")) {
+    refuse("{} does not hold {}; run its case again with \"{}\" in output.fields", path().string(),
+           name, name);
+  }
   return decoded(file_, name, file_.read(name, record, 1));
 }
 
@@ -100,12 +112,15 @@ Snapshot FieldsReader::snapshot(Index record) const {
     refuse("{} has {} snapshots, so none with index {}", file_.path().string(), times_.size(),
            record);
   }
+  const auto stored = [&](const char* name) {
+    return has(name) ? field(name, record) : std::vector<double>{};
+  };
   return {times_[record],
           grid_.axis(),
-          file_.read("f", record, 1),
-          filtered(record),
-          file_.read("rho", record, 1),
-          file_.read("e_self", record, 1),
+          stored("f"),
+          stored("f_filtered"),
+          stored("rho"),
+          stored("e_self"),
           file_.read("spectral_tail", record, 1).at(0),
           error_estimate(record)};
 }

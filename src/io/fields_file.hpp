@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -12,7 +13,8 @@ namespace strobeam {
 /// The `long_name` of a variable of `fields.nc`.
 std::string meaning_of(const std::string& variable);
 
-void define_fields(NetcdfFile& file, const Grid& grid, bool with_error_estimate,
+void define_fields(NetcdfFile& file, const Grid& grid,
+                   const std::function<bool(const char*)>& stores, bool with_error_estimate,
                    const std::string& case_text);
 void append_snapshot(RecordFile& fields, const Snapshot& snapshot);
 
@@ -27,6 +29,7 @@ class FieldsReader {
   [[nodiscard]] const std::vector<double>& times() const { return times_; }
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] std::string case_text() const { return file_.text_attribute("case").value_or(""); }
+  [[nodiscard]] bool has(const std::string& name) const { return file_.has_variable(name); }
   [[nodiscard]] std::vector<double> field(const std::string& name, Index record) const;
   [[nodiscard]] std::vector<double> filtered(Index record) const {
     return field("f_filtered", record);

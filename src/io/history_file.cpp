@@ -21,6 +21,7 @@ void append_history(RecordFile& history, const std::vector<HistoryRow>& rows) {
   history.append(std::ssize(rows), [&](NetcdfFile& file) {
     std::vector<double> values(rows.size());
     for (const HistoryColumn& column : history_columns) {
+      if (!file.has_variable(column.name)) continue;  // A resumed run keeps its format.
       std::ranges::transform(rows, values.begin(), column.value);
       file.write(column.name, first, values);
     }
@@ -32,7 +33,8 @@ HistoryRow final_history_row(const std::filesystem::path& path) {
   const Index last = file.dimensions("time").at(0).length - 1;
   HistoryRow row{};
   for (const HistoryColumn& column : history_columns)
-    row.*column.value = file.read(column.name, last, 1).at(0);
+    row.*column.value =
+        file.has_variable(column.name) ? file.read(column.name, last, 1).at(0) : NAN;
   return row;
 }
 

@@ -133,7 +133,7 @@ Moments moments_of(std::span<const double> field, const Grid& grid) {
       const double y = grid.coordinate(j);
       const double f = field[i * n + j];
       const bool on_wall = i == 0 || j == 0 || i == n - 1 || j == n - 1;
-      sum.add(f * grid.spacing() * grid.spacing(), {1, x * x, x * y, y * y, f, on_wall ? f : 0});
+      sum.add(f * grid.spacing() * grid.spacing(), Moments::of_point(x, y, f, on_wall));
     }
   }
   return sum;

@@ -15,6 +15,13 @@ struct HistoryRow {
   double v_rms = 0;
   double rv_mean = 0;
   double emittance = 0;
+  double r_mean = 0;
+  double v_mean = 0;
+  double alpha = 0;
+  double beta = 0;
+  double gamma = 0;
+  double kurtosis = 0;
+  double l2_norm = 0;
 };
 
 struct HistoryColumn {
@@ -31,23 +38,43 @@ inline constexpr std::array history_columns{
     HistoryColumn{"v_rms", "root mean square of v", &HistoryRow::v_rms},
     HistoryColumn{"rv_mean", "mean of r v", &HistoryRow::rv_mean},
     HistoryColumn{"emittance", "rms emittance", &HistoryRow::emittance},
+    HistoryColumn{"r_mean", "mean of r", &HistoryRow::r_mean},
+    HistoryColumn{"v_mean", "mean of v", &HistoryRow::v_mean},
+    HistoryColumn{"alpha", "Twiss alpha, about the centroid", &HistoryRow::alpha},
+    HistoryColumn{"beta", "Twiss beta, about the centroid", &HistoryRow::beta},
+    HistoryColumn{"gamma", "Twiss gamma, about the centroid", &HistoryRow::gamma},
+    HistoryColumn{"kurtosis", "kurtosis of r, a measure of halo", &HistoryRow::kurtosis},
+    HistoryColumn{"l2_norm", "square root of the integral of f^2", &HistoryRow::l2_norm},
 };
+
+/// Files of format 1 have only so many.
+inline constexpr std::size_t first_format_columns = 7;
 
 /// Where negative values of f take a second moment below zero, its root is not a number.
 inline HistoryRow history_row(double time, const Moments& filtered, const Moments& laboratory,
-                              double emittance) {
+                              double emittance, double central_emittance) {
+  const Moments central = laboratory.centred();
+  const double twiss_unit = central.xi1_xi1 > 0 ? central.mass * central_emittance : NAN;
   return {time,
           filtered.mass,
           std::sqrt(filtered.xi1_xi1),
           std::sqrt(laboratory.xi1_xi1 / laboratory.mass),
           std::sqrt(laboratory.xi2_xi2 / laboratory.mass),
           laboratory.xi1_xi2 / laboratory.mass,
-          laboratory.xi1_xi1 > 0 ? emittance : NAN};
+          laboratory.xi1_xi1 > 0 ? emittance : NAN,
+          laboratory.first[0] / laboratory.mass,
+          laboratory.first[1] / laboratory.mass,
+          0 - central.xi1_xi2 / twiss_unit,
+          central.xi1_xi1 / twiss_unit,
+          central.xi2_xi2 / twiss_unit,
+          laboratory.kurtosis(),
+          std::sqrt(filtered.square)};
 }
 
 inline HistoryRow history_row(double time, double tau, const Moments& filtered) {
   const Moments laboratory = filtered.moved(Matrix::to_laboratory(tau));
-  return history_row(time, filtered, laboratory, laboratory.emittance());
+  return history_row(time, filtered, laboratory, laboratory.emittance(),
+                     laboratory.centred().emittance());
 }
 
 }  // namespace strobeam

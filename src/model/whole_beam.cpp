@@ -32,10 +32,12 @@ constexpr double radius_bins_per_octave = 32;
 struct Sizes {
   double mass = 0;
   double second = 0;
+  double fourth = 0;
 
   void add(const Sizes& other) {
     mass += other.mass;
     second += other.second;
+    fourth += other.fourth;
   }
 };
 
@@ -66,9 +68,10 @@ struct SquareCell {
           half * half * fine_weights[k / rule_points] * fine_weights[k % rule_points];
       const double coarse =
           half * half * coarse_weights[k / rule_points] * coarse_weights[k % rule_points];
-      moments.add(fine * f, {1, r * r, r * v, v * v, f, 0});
+      moments.add(fine * f, Moments::of_point(r, v, f));
       charges[k] = std::abs(fine * f);
-      size.add({charges[k], charges[k] * (r * r + v * v)});
+      const double s = r * r + v * v;
+      size.add({charges[k], charges[k] * s, charges[k] * s * s});
       error.add({(fine - coarse) * f, (fine - coarse) * f * (r * r + v * v)});
     }
   }
@@ -94,6 +97,8 @@ class PlaneIntegral {
       std::erase_if(cells_, [](const SquareCell& cell) { return cell.ring > 0; });
     whole.has_second_moments = whole.has_mass && std::isfinite(first.second) &&
                                last_ring_.second <= negligible * first.second;
+    whole.has_fourth_moments = whole.has_second_moments && std::isfinite(first.fourth) &&
+                               last_ring_.fourth <= negligible * first.fourth;
     while (values_ < most_values && !whole.converged)
       whole.converged = !split_worst(whole.has_second_moments);
     for (const SquareCell& cell : cells_) {

@@ -13,6 +13,7 @@ struct WholeBeam {
   Moments in_box;
   bool has_mass = false;            ///< If not, the beam does not fall off, and has no moments.
   bool has_second_moments = false;  ///< If not, its tail is too heavy for them.
+  bool has_fourth_moments = false;
   /// Radii, falling, each with the share of the second moments (or else of the mass) just within
   /// it.
   std::vector<std::pair<double, double>> shells;

@@ -8,6 +8,11 @@
 namespace strobeam {
 namespace {
 
+const char* beam_key(const Settings& settings) {
+  if (!settings.beam_kind.empty()) return "beam.kind";
+  return settings.beam_file.empty() ? "beam.f0" : "beam.file";
+}
+
 std::string size_text(const WholeBeam& beam) {
   const Moments& moments = beam.moments;
   std::string reach = fmt::format("reaches a radius of {:.2g}", beam.radius());
@@ -61,13 +66,13 @@ void check_sign(const Settings& settings, const BeamSurvey& survey, Remarks& rem
                    "({:.2g}) at r = {:.3g}, v = {:.3g}{}; check {}",
                    100 * share, survey.lowest, survey.lowest_at.r, survey.lowest_at.v,
                    has_moments ? "" : ", so moments that do not exist are written as NaN",
-                   settings.beam_file.empty() ? "beam.f0" : "beam.file")});
+                   beam_key(settings))});
 }
 
 }  // namespace
 
 void check_beam(const Settings& settings, const Problem& problem, Remarks& remarks) {
-  const std::string where = settings.where(settings.beam_file.empty() ? "beam.f0" : "beam.file");
+  const std::string where = settings.where(beam_key(settings));
   const BeamSurvey& survey = problem.survey;
   // The mass of an odd function is rounding, of either sign.
   if (!(survey.moments.mass > 1e-9 * survey.negative_mass)) refuse_without_mass(where, problem);
@@ -110,13 +115,16 @@ void check_beam_on_grid(const Settings& settings, const Problem& problem, Remark
   } else if (const auto edge = problem.survey.hard_edge) {
     const double fine = problem.grid.spacing() / 1024;
     const auto rounded = [&](double x) { return fine * std::round(x / fine) + 0.0; };
+    const std::string cure =
+        settings.beam_kind.empty()
+            ? fmt::format("soften it in {} over a width of {:.2g}, say with erfc",
+                          beam_key(settings), 3 * problem.grid.spacing())
+            : "take a smooth beam.kind, such as \"paper\"";
     remarks.warnings.push_back(
         {"xi",
-         fmt::format(
-             "the beam has a hard edge, as at r = {:.3g}, v = {:.3g}, which a grid turns "
-             "into ripples; soften it in {} over a width of {:.2g}, say with erfc, or raise grid.n",
-             rounded(edge->r), rounded(edge->v),
-             settings.beam_file.empty() ? "beam.f0" : "beam.file", 3 * problem.grid.spacing())});
+         fmt::format("the beam has a hard edge, as at r = {:.3g}, v = {:.3g}, which a grid turns "
+                     "into ripples; {}, or raise grid.n",
+                     rounded(edge->r), rounded(edge->v), cure)});
   }
 }
 

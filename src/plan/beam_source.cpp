@@ -4,6 +4,7 @@
 #include "case/formula.hpp"
 #include "io/beam_file.hpp"
 #include "io/checksum.hpp"
+#include "model/beam_kinds.hpp"
 #include "model/fail.hpp"
 
 namespace strobeam {
@@ -55,7 +56,16 @@ void describe_mesh(const SampledBeam& beam, Remarks& remarks) {
 }  // namespace
 
 Beam beam_formula(const Settings& settings) {
-  return Formula(settings.f0, {"r", "v"}, settings.where("beam.f0"));
+  if (settings.beam_kind.empty())
+    return Formula(settings.f0, {"r", "v"}, settings.where("beam.f0"), settings.names());
+  BeamSize size;
+  if (settings.beam_mass > 0) size.mass = settings.beam_mass;
+  if (settings.beam_emittance > 0) {
+    size.set_twiss(settings.beam_emittance, settings.beam_beta, settings.beam_alpha);
+  } else if (settings.beam_r_rms > 0) {
+    size = {size.mass, settings.beam_r_rms, settings.beam_v_rms, 0};
+  }
+  return beam_of_kind(settings.beam_kind, size);
 }
 
 void load_beam(const Settings& settings, Problem& problem, Remarks& remarks) {

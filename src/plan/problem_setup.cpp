@@ -31,7 +31,8 @@ Grid grid_around(const Beam& beam, const Grid& users) {
 }
 
 Tension load_tension(const Settings& settings) {
-  const Formula formula(settings.tension, {"tau"}, settings.where("model.tension"));
+  const Formula formula(settings.tension, {"tau"}, settings.where("model.tension"),
+                        settings.names());
   return Tension(formula, formula.switches());
 }
 

@@ -28,10 +28,12 @@ Needs needs_of(const Plan& plan, int ranks) {
   needs.device_memory = cost.memory_bytes;
   constexpr double program_and_libraries = 1 << 25;
   needs.host_memory = 2 * field + program_and_libraries;
+  const int stored_planes = static_cast<int>(plan.settings.stores("f")) +
+                            static_cast<int>(plan.settings.stores("f_filtered"));
   constexpr double headers = 1 << 16;
   // The last checkpoint stays until the next is whole.
   needs.disk = static_cast<double>(plan.snapshots.size()) *
-                   (2 * field + 2 * sizeof(double) * n + cost.snapshot_bytes) +
+                   (stored_planes * field + 2 * sizeof(double) * n + cost.snapshot_bytes) +
                cost.other_bytes + (history_rows + 2) * sizeof(HistoryRow) + 2 * needs.state +
                headers;
   return needs;

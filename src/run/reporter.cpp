@@ -26,15 +26,16 @@ void Reporter::clear_bar() {
 
 void Reporter::note(const std::string& text) {
   clear_bar();
-  if (chatty_) say(text + "\n");
+  if (chatty_) callbacks_.on_note ? callbacks_.on_note(text) : say(text + "\n");
 }
 
 void Reporter::warn(const std::string& text) {
   clear_bar();
-  if (speaks_) say("warning: " + text + "\n");
+  if (speaks_) callbacks_.on_warning ? callbacks_.on_warning(text) : say("warning: " + text + "\n");
 }
 
 void Reporter::progress(double time, double end, Index steps) {
+  if (chatty_ && callbacks_.on_progress) return callbacks_.on_progress(time, end);
   if (first_step_ < 0) {
     first_step_ = steps;
     first_time_ = time;

@@ -6,6 +6,7 @@
 #include "model/portable.hpp"
 #include "model/stopwatch.hpp"
 #include "model/units_text.hpp"
+#include "strobeam/run.hpp"
 
 namespace strobeam {
 
@@ -19,6 +20,10 @@ class Reporter {
  public:
   /// Only one rank `speaks`; if `quiet`, only to warn.
   Reporter(bool speaks, bool quiet);
+  /// Hands over to the callbacks in `options`, where it has any.
+  Reporter(bool speaks, const RunOptions& options) : Reporter(speaks, options.quiet) {
+    callbacks_ = options;
+  }
   ~Reporter() { clear_bar(); }
   Reporter(const Reporter&) = delete;
   Reporter& operator=(const Reporter&) = delete;
@@ -31,6 +36,7 @@ class Reporter {
  private:
   void clear_bar();
 
+  RunOptions callbacks_;
   bool speaks_;
   bool chatty_;
   bool terminal_;

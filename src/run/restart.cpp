@@ -4,6 +4,7 @@
 #include <exception>
 
 #include "case/case_writer.hpp"
+#include "case/constants.hpp"
 #include "case/text.hpp"
 #include "io/checkpoint_file.hpp"
 #include "io/fields_file.hpp"
@@ -16,7 +17,7 @@ namespace {
 /// For a run without a checksum of its beam. Its first snapshot is the beam, to single precision.
 bool starts_with_beam(const std::filesystem::path& folder, const Plan& plan) {
   const FieldsReader fields(folder, 1);
-  if (fields.times().empty()) return true;
+  if (fields.times().empty() || !fields.has("f_filtered")) return true;
   const Problem& problem = plan.problem;
   const Index n = problem.grid.n;
   const auto stored = fields.filtered(0);
@@ -46,14 +47,22 @@ std::string stored_case(const OutputFolder& folder) {
 }
 
 void check_same_problem(const Settings& before, const Settings& now) {
-  for (const Setting& setting : all_settings()) {
-    const std::string was = value_text(before, setting);
-    const std::string is = value_text(now, setting);
-    if (!setting.fixed_on_resume || was == is) continue;
+  const auto check = [&](std::string_view key, const std::string& was, const std::string& is) {
+    if (was == is) return;
     refuse(
         "{} is {}, but the run began with {}; restore it to resume, or start again with "
         "--overwrite or another -o",
-        now.where(setting.key), is.empty() ? "unset" : is, was.empty() ? "it unset" : was);
+        now.where(key), is.empty() ? "unset" : is, was.empty() ? "it unset" : was);
+  };
+  // A beam's kind explains more than the formula that it has replaced.
+  check("beam.kind", written_text(before, "beam.kind"), written_text(now, "beam.kind"));
+  for (const Setting& setting : all_settings()) {
+    if (setting.fixed_on_resume)
+      check(setting.key, value_text(before, setting), value_text(now, setting));
+  }
+  for (const std::string& name : constants_in(now, now.f0 + " + " + now.tension)) {
+    check(std::string(constants_prefix) + name, fmt::format("{}", before.names()[name]),
+          fmt::format("{}", now.names()[name]));
   }
 }
 

@@ -17,8 +17,10 @@ Results::Results(const std::filesystem::path& folder, const Plan& plan, const Pr
                   ? RecordFile(folder / fields_name, progress.snapshots, case_text_)
                   : RecordFile(folder / fields_name,
                                [&](NetcdfFile& file) {
-                                 define_fields(file, plan.problem.grid, plan.settings.tolerance > 0,
-                                               case_text_);
+                                 define_fields(
+                                     file, plan.problem.grid,
+                                     [&](const char* name) { return plan.settings.stores(name); },
+                                     plan.settings.tolerance > 0, case_text_);
                                })),
       history_(progress.snapshots > 0
                    ? RecordFile(folder / history_name, progress.history_rows, case_text_)

@@ -82,7 +82,7 @@ void settle_failure(OutputFolder& folder, Simulation& simulation, bool replaced,
 
 Summary run_case(const Settings& settings, const RunOptions& options, const Ranks& ranks) {
   const Stopwatch watch;
-  Reporter reporter(ranks.is_root(), options.quiet);
+  Reporter reporter(ranks.is_root(), options);
   const bool may_replace = options.overwrite || options.resume;
   std::optional<OutputFolder> folder;
   std::string before;
@@ -163,7 +163,7 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
 }
 
 std::string dry_run(const Settings& settings, const RunOptions& options, const Ranks& ranks) {
-  Reporter reporter(ranks.is_root(), options.quiet);
+  Reporter reporter(ranks.is_root(), options);
   const Placement asked = place(options, ranks);
   const Plan plan = plan_that_fits(settings, {ranks.size()}, asked, options, ranks);
   const Placement placement = placement_for(*plan.scheme, asked, ranks);

@@ -33,7 +33,11 @@ RC_GTEST_PROP(CaseProperties, AnyValueGivesACaseOrAnError, ()) {
   const auto value = *rc::gen::element<std::string>(
       "0", "-1", "16", "1e400", "9223372036854775807", "inf", "true", "''", "'AUTO'", "'2*pi'",
       "'r/0'", "[]", "[1, 'pi']", "[[1]]", "{a = 1}", "1979-05-27", "'a\\b\"c'");
-  check_read(std::string(all_settings()[index].key) + " = " + value);
+  const Setting& setting = all_settings()[index];
+  const bool needs_kind =
+      setting.alternatives.empty() && excludes(setting, find_setting("beam.f0", ""));
+  check_read(std::string(setting.key) + " = " + value +
+             (needs_kind ? "\nbeam.kind = 'hollow'" : ""));
 }
 
 RC_GTEST_PROP(CaseProperties, AnyWordsGiveAFormulaOrAnError, ()) {

@@ -77,14 +77,23 @@ TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
       }
       cloud->gather(set);
       this->expect_points(set.points, points);
-      MarkerSums sums;
-      for (Index k = 0; k < points.size(); ++k) {
-        const auto [x, y, q] = std::array{points.x[k], points.y[k], set.charge[k]};
-        sums.add({q, q * x * x, q * x * y, q * y * y, x * x + y * y});
+      double reach = 0;
+      for (Index k = 0; k < points.size(); ++k)
+        reach = std::max(reach, std::hypot(points.x[k], points.y[k]));
+      EXPECT_NEAR(std::sqrt(passage.sums[0].reach_squared) / reach, 1, 10 * TypeParam::tolerance);
+      const auto expect_sum = [&](int term, int a, int b) {
+        double sum = 0;
+        double size = 0;
+        for (Index k = 0; k < points.size(); ++k) {
+          const double value = set.charge[k] * std::pow(points.x[k], a) * std::pow(points.y[k], b);
+          sum += value;
+          size += std::abs(value);
+        }
+        EXPECT_NEAR(passage.sums[0].powers.at(term), sum, TypeParam::tolerance * size) << term;
+      };
+      for (int degree = 0, term = 0; degree <= MarkerSums::highest_degree; ++degree) {
+        for (int b = 0; b <= degree; ++b) expect_sum(term++, degree - b, b);
       }
-      for (const auto member : {&MarkerSums::charge, &MarkerSums::xx, &MarkerSums::xy,
-                                &MarkerSums::yy, &MarkerSums::reach_squared})
-        EXPECT_NEAR(passage.sums[0].*member / (sums.*member), 1, 10 * TypeParam::tolerance);
     }
   });
 }

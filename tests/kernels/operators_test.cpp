@@ -252,6 +252,17 @@ TYPED_TEST(Operator, Moments) {
       const auto expected = plain::moments(rig.box, f.cells, l++);
       const std::array found{m.mass, m.xi1_xi1, m.xi1_xi2, m.xi2_xi2, m.square, m.wall_square};
       for (int k = 0; k < 6; ++k) ASSERT_NEAR(found[k], expected[k], TypeParam::tolerance) << k;
+      const auto expect_degree = [&](const auto& values) {
+        const int degree = static_cast<int>(values.size()) - 1;
+        for (int b = 0; b <= degree && l <= 2; ++b) {
+          ASSERT_NEAR(values[b], plain::moment(rig.box, f.cells, l - 1, degree - b, b),
+                      10 * TypeParam::tolerance)
+              << degree << " " << b;
+        }
+      };
+      expect_degree(m.first);
+      expect_degree(m.third);
+      expect_degree(m.fourth);
     }
   });
 }

@@ -170,6 +170,17 @@ inline std::array<double, 6> moments(const Box& box, const Cells& f, int l) {
   return sums;
 }
 
+/// The integral of xi1^a xi2^b f.
+inline double moment(const Box& box, const Cells& f, int l, int a, int b) {
+  const double mirror_image = !box.mirrored ? 0 : (a + b) % 2 == 0 ? 1 : -1;
+  double sum = 0;
+  for (int i = box.top; i < box.bottom; ++i) {
+    for (int j = -box.n / 2; j < box.n / 2; ++j)
+      sum += box.share(i) * std::pow(box.h * i, a) * std::pow(box.h * j, b) * f(i, l, j);
+  }
+  return (1 + mirror_image) * box.h * box.h * sum;
+}
+
 inline double b_spline(double x) {
   return (std::pow(std::fmax(2 - std::abs(x), 0), 3) -
           4 * std::pow(std::fmax(1 - std::abs(x), 0), 3)) /

@@ -19,12 +19,12 @@ EMULATED = BUILD / "tests/strobeam_emulated"
 
 SECTIONS = {
     "model": "epsilon tension self_field scaling",
-    "beam": "f0 file variable r_axis",
+    "beam": "f0 file variable r_axis kind mass r_rms v_rms emittance beta alpha",
     "grid": "n n_tau xi_max",
     "time": "end cfl dt steps",
     "solver": "scheme tolerance prepared symmetry precision cuda_transform cuda_chunk_mib",
     "flow": "spacing mesh step angles",
-    "output": "times every history_dt checkpoint_minutes",
+    "output": "times every fields history_dt checkpoint_minutes",
 }
 KEYS = {name: f"{section}.{name}" for section, names in SECTIONS.items() for name in names.split()}
 

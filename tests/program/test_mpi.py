@@ -1,6 +1,7 @@
 import os
 import signal
 import time
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -19,21 +20,36 @@ pytestmark = pytest.mark.skipif(
     "not in this build" in call("doctor", code=None).stdout, reason="no MPI"
 )
 
-MPIRUN = (
-    "mpirun --allow-run-as-root --oversubscribe --bind-to none --mca oob_tcp_if_include lo "
-    "--mca pml ob1 --mca btl self,vader --mca mpi_yield_when_idle 1 "
-    "-x ASAN_OPTIONS=detect_leaks=0"  # The MPI library never frees some of its own memory.
-).split()
+OPEN_MPI = (
+    "--allow-run-as-root --oversubscribe --bind-to none --mca oob_tcp_if_include lo "
+    "--mca pml ob1 --mca btl self,vader --mca mpi_yield_when_idle 1"
+)
+
+
+@cache
+def launcher():
+    is_mpich = "HYDRA" in call("--version", program=["mpirun"]).stdout
+    # The MPI library never frees some of its own memory.
+    return ("env", "ASAN_OPTIONS=detect_leaks=0", "mpirun", *([] if is_mpich else OPEN_MPI.split()))
 
 
 def ranks(count, program=STROBEAM):
-    return (*MPIRUN, "-n", count, program)
+    return (*launcher(), "-n", count, program)
 
 
-def process_of(launcher, rank):
-    children = Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children").read_text().split()
-    mark = f"OMPI_COMM_WORLD_RANK={rank}\0".encode()
-    return next(int(pid) for pid in children if mark in Path(f"/proc/{pid}/environ").read_bytes())
+def descendants(pid):
+    for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
+        yield int(child)
+        yield from descendants(child)
+
+
+def process_of(job, rank):
+    marks = {f"{name}={rank}".encode() for name in ("OMPI_COMM_WORLD_RANK", "PMI_RANK")}
+    return next(
+        pid
+        for pid in descendants(job.pid)
+        if marks & set(Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"))
+    )
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])
@@ -100,13 +116,14 @@ def test_a_failed_checkpoint_ends_all_ranks(run):
     assert "cannot write" in run("--resume", folder="out", end=0.3, program=ranks(3), code=4).stderr
 
 
-@pytest.mark.parametrize(("number", "code"), [(signal.SIGTERM, 75), (signal.SIGKILL, 137)])
-def test_a_signal_to_one_rank_ends_the_job(run, number, code):
+# Open MPI reports a kill as a shell does, and MPICH by the signal's number.
+@pytest.mark.parametrize(("number", "codes"), [(signal.SIGTERM, {75}), (signal.SIGKILL, {137, 9})])
+def test_a_signal_to_one_rank_ends_the_job(run, number, codes):
     job = run.start_and_wait("out", program=ranks(3), end=1e5)
     time.sleep(0.1)
     os.kill(process_of(job, 1), number)
     job.communicate(timeout=60)
-    assert job.returncode == code
+    assert job.returncode in codes
 
 
 def test_scan_deals_out_its_cases(run, tmp_path):

@@ -66,7 +66,19 @@ RadialMesh Track::mesh() const {
 
 Moments Track::moments_of(const MarkerSums& sums) const {
   const double unit = markers_.unit * (problem_.mirrored ? 2 : 1);
-  return {unit * sums.charge, unit * sums.xx, unit * sums.xy, unit * sums.yy, markers_.square, 0};
+  const auto& p = sums.powers;
+  Moments moments{.square = markers_.square};
+  moments.add(unit, {p[0],
+                     p[3],
+                     p[4],
+                     p[5],
+                     0,
+                     0,
+                     {p[1], p[2]},
+                     {p[6], p[7], p[8], p[9]},
+                     {p[10], p[11], p[12], p[13], p[14]}});
+  if (problem_.mirrored) moments.drop_odd();
+  return moments;
 }
 
 Link Track::pass(std::vector<Kick> kicks) {

@@ -25,6 +25,7 @@ ClosedForm::ClosedForm(const SchemeContext& context, BackwardFlow flow)
     return std::abs(m.mass) + std::abs(m.xi1_xi1) + std::abs(m.xi2_xi2);
   };
   if (size(gap) < 1e-11 * size(beam_.moments)) beam_.moments = problem_.survey.moments;
+  if (problem_.mirrored) beam_.moments.drop_odd();
 }
 
 Cost ClosedForm::cost(const Problem& problem, int ranks) {
@@ -46,7 +47,9 @@ std::vector<PlaneMoments> ClosedForm::collect() {
 
 HistoryRow ClosedForm::row_at(double time) const {
   Moments first = beam_.moments;
-  if (beam_.has_mass && !beam_.has_second_moments) first = {first.mass, NAN, NAN, NAN};
+  if (beam_.has_mass && !beam_.has_second_moments)
+    first = {first.mass, NAN, NAN, NAN, first.square, 0, {NAN, NAN}};
+  if (beam_.has_mass && !beam_.has_fourth_moments) first.fourth.fill(NAN);
   const double tau = problem_.clock.phase(time).angle;
   const LinearMap back = flow_(time);
   constexpr double harmless_stretch = 8;
@@ -57,7 +60,7 @@ HistoryRow ClosedForm::row_at(double time) const {
   const double area = std::abs(map.determinant);
   return history_row(time, first.moved(map.matrix, area),
                      first.moved(Matrix::to_laboratory(tau) * map.matrix, area),
-                     area * first.emittance());
+                     area * first.emittance(), area * first.centred().emittance());
 }
 
 Snapshot ClosedForm::snapshot(double time) {

@@ -6,13 +6,10 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from ..errors import BadInputError
 from .style import Array, plain
 
 FORMAT_VERSION = 2
-
-
-class BadInputError(Exception):
-    """Something that the user can put right."""
 
 
 def check_format(version: int, path: Path) -> None:
@@ -38,7 +35,10 @@ class Run:
     @classmethod
     def open(cls, folder: Path, label: str | None = None) -> "Run":
         fields = open_results(folder / "fields.nc")
-        if "f" not in fields or fields.sizes["time"] == 0:
+        if (
+            not any(name in fields for name in ("f", "f_filtered", "rho", "e_self"))
+            or fields.sizes["time"] == 0
+        ):
             raise BadInputError(f"{folder} holds no snapshot of a Strobeam run yet")
         name = plain(folder.resolve().name if label is None else label)
         return cls(name, fields, open_results(folder / "history.nc"))

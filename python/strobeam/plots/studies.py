@@ -10,8 +10,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from ..errors import BadInputError
 from .histories import MOMENTS
-from .runs import BadInputError, check_format
+from .runs import check_format
 from .style import name_of, panels, plain, setting_text
 
 Study = dict[str, Any]

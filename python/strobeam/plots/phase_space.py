@@ -108,6 +108,8 @@ def differences(runs: Sequence[Run], reference: Run) -> Figure | None:
     """Each run less the reference, at their last common time; nothing if they have none."""
     pairs = []
     for run in runs:
+        if "f_filtered" not in run.fields or "f_filtered" not in reference.fields:
+            continue
         common = [(k, reference.record_at(time)) for k, time in enumerate(run.times) if time > 0]
         pairs += [(run, own, other) for own, other in common if other is not None][-1:]
     if not pairs:

@@ -6,23 +6,34 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import xarray as xr
+
+from ..errors import BadInputError
 from . import phase_space, studies
 from .histories import histories
-from .runs import BadInputError, Run, open_results
+from .profiles import profiles
+from .runs import Run, open_results
 from .style import save
 
 FRAMES_WORTH_ANIMATING = 8
 CONTENTS = ("fields.nc", "scan.nc", "converge.json")
+NOT_ALWAYS_DRAWN = (
+    "f.png",
+    "f_filtered.png",
+    "profiles.png",
+    "histories.png",
+    "difference.png",
+    "window.png",
+    "window.nc",
+)
 
 
 def remove_stale(folder: Path, target: Path) -> None:
     """Removes what was drawn of an earlier run, and might not be drawn again."""
-    if not (target / "f_filtered.png").exists():
+    if not (target / "history.png").exists():
         return  # Any file there is the user's own.
     (target / "animation.gif").unlink(missing_ok=True)
-    for path in (
-        target / name for name in ("histories.png", "difference.png", "window.png", "window.nc")
-    ):
+    for path in (target / name for name in NOT_ALWAYS_DRAWN):
         if path.exists() and path.stat().st_mtime < (folder / "fields.nc").stat().st_mtime:
             path.unlink()
 
@@ -30,10 +41,13 @@ def remove_stale(folder: Path, target: Path) -> None:
 def draw_folder(folder: Path, run: Run | None, target: Path, animate: bool) -> Iterator[Path]:
     if run is not None:
         remove_stale(folder, target)
-        yield save(phase_space.snapshots(run, "f"), target / "f.png")
-        yield save(phase_space.snapshots(run, "f_filtered"), target / "f_filtered.png")
+        stored = [name for name in ("f", "f_filtered") if name in run.fields]
+        for name in stored:
+            yield save(phase_space.snapshots(run, name), target / f"{name}.png")
+        if len(stored) < 2 and (figure := profiles(run)):
+            yield save(figure, target / "profiles.png")
         yield save(histories([run]), target / "history.png")
-        if animate or run.times.size >= FRAMES_WORTH_ANIMATING:
+        if "f_filtered" in stored and (animate or run.times.size >= FRAMES_WORTH_ANIMATING):
             yield phase_space.animate(run, target / "animation.gif")
     if (folder / "scan.nc").exists():
         yield save(studies.scan(open_results(folder / "scan.nc")), target / "scan.png")
@@ -74,9 +88,13 @@ def draw_all(folders: Sequence[Path], output: Path | None, animate: bool) -> Ite
             yield save(figure, together / "difference.png")
 
 
+def draw_sample(sample: xr.Dataset, path: Path) -> Path:
+    return save(phase_space.window(sample), path, dpi=160)
+
+
 def draw_samples(paths: Sequence[Path]) -> Iterator[Path]:
     for path in paths:
-        yield save(phase_space.window(open_results(path)), path.with_suffix(".png"), dpi=160)
+        yield draw_sample(open_results(path), path.with_suffix(".png"))
 
 
 def main() -> int:

@@ -1,0 +1,39 @@
+# Everything that Strobeam builds and tests with, without root. scripts/conda uses it.
+name: strobeam
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - gxx_linux-64=14 # The newest that CUDA 12.9 takes.
+  - cmake
+  - make
+  - pkg-config
+  - cuda-version=12.9
+  - cuda-nvcc
+  - cuda-cudart-dev
+  - cuda-nvtx-dev
+  - libcufft-dev
+  - mpich
+  - cli11
+  - fftw
+  - fmt
+  - libhwy
+  - libnetcdf # scripts/conda adds its C++ interface.
+  - muparser
+  - nlohmann_json
+  - tomlplusplus
+  - zlib
+  # Pictures
+  - python
+  - matplotlib-base
+  - netcdf4
+  - xarray
+  # Tests
+  - benchmark
+  - cuda-cuobjdump
+  - cuda-nvdisasm
+  - gtest
+  - libboost-devel
+  - pytest
+  - rapidcheck
+  - scipy

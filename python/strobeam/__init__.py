@@ -1,0 +1,39 @@
+"""Strobeam: a charged particle beam in a rapidly oscillating field.
+
+>>> result = strobeam.run({"model.epsilon": 0.01, "time.end": "pi/4"})
+>>> result.history.r_rms.plot()
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import BadInputError, BlowUpError, Error, ResourceError, StrobeamWarning
+
+__all__ = [
+    "BadInputError",
+    "BlowUpError",
+    "Error",
+    "ResourceError",
+    "Result",
+    "StrobeamWarning",
+    "open",
+    "run",
+]
+
+if TYPE_CHECKING:
+    from .result import Result, open
+    from .running import run
+
+    __version__: str
+else:
+    # The command starts without xarray, and a plain CMake build plots without the compiled module.
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("strobeam")
+        module = {"run": ".running", "open": ".result", "Result": ".result"}.get(name)
+        if module is None:
+            raise AttributeError(f"module 'strobeam' has no attribute {name!r}")
+        return getattr(import_module(module, __name__), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,227 @@
+#include "case/assignment.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <sstream>
+
+#include "case/case_reader.hpp"
+#include "case/constants.hpp"
+#include "case/formula.hpp"
+#include "case/home_path.hpp"
+#include "case/text.hpp"
+#include "case/typography.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam {
+namespace {
+
+/// Checks a TOML value against a setting's kind, and stores it.
+struct Assign {
+  Settings& settings;
+  const toml::node& node;
+  std::string where;
+
+  [[noreturn]] void wrong_type(const toml::node& value, const std::string& wanted) const {
+    std::ostringstream found;
+    found << value.type();
+    refuse("{}: expected {}, but found a value of type {}", where, wanted, found.str());
+  }
+
+  [[nodiscard]] double number(const toml::node& value) const {
+    if (const auto* text = value.as_string()) return evaluate(settings, text->get(), where);
+    if (const auto* whole = value.as_integer()) return static_cast<double>(whole->get());
+    if (!value.is_floating_point()) wrong_type(value, "a number, or a formula in quotes");
+    const double real = value.as_floating_point()->get();
+    if (!std::isfinite(real)) refuse("{}: {} is not finite; give an ordinary number", where, real);
+    return real;
+  }
+
+  [[nodiscard]] std::string text(const std::string& wanted) const {
+    if (!node.is_string()) wrong_type(node, wanted);
+    return trimmed(node.as_string()->get());
+  }
+
+  void operator()(const Setting::Number& kind) const {
+    const double value = number(node);
+    if (value < kind.least || value > kind.most) {
+      refuse("{}: {} is out of range; it must be {}from {:g} to {:g}", where, value,
+             kind.least > 0 ? "positive, " : "", kind.least, kind.most);
+    }
+    settings.*kind.member = value;
+  }
+
+  void operator()(const Setting::Count& kind) const {
+    const double value = number(node);
+    if (value < static_cast<double>(kind.least) || value > static_cast<double>(kind.most) ||
+        std::fmod(value, kind.even ? 2 : 1) != 0) {
+      refuse("{}: {} is out of range; it must be {} number from {} to {}", where, value,
+             kind.even ? "an even" : "a whole", kind.least, kind.most);
+    }
+    settings.*kind.member = static_cast<Index>(value);
+  }
+
+  void operator()(const Setting::Flag& kind) const {
+    if (const auto* flag = node.as_boolean()) {
+      settings.*kind.member = flag->get();
+      return;
+    }
+    const std::string word = lower_case(trimmed(with_plain_signs(text("true or false"))));
+    if (word != "true" && word != "false")
+      refuse("{}: expected true or false, but found \"{}\"", where, word);
+    settings.*kind.member = word == "true";
+  }
+
+  void operator()(const Setting::Choice& kind) const {
+    const std::string wanted = fmt::format("one of \"{}\"", fmt::join(kind.choices, "\", \""));
+    std::string word = lower_case(trimmed(with_plain_signs(text(wanted))));
+    std::ranges::replace(word, '_', '-');
+    if (std::ranges::count(kind.choices, word) == 0) {
+      refuse("{}: expected {}, but found \"{}\"", where, wanted, text(wanted));
+    }
+    settings.*kind.member = word;
+  }
+
+  void operator()(const Setting::Expression& kind) const {
+    const std::string formula =
+        node.is_number() ? fmt::format("{}", number(node)) : text("a formula in quotes");
+    const Formula parsed(formula, kind.variables, where, placeholders(settings));
+    settings.*kind.member = formula;
+  }
+
+  void operator()(const Setting::Path& kind) const {
+    const std::string name = text("a path in quotes");
+    if (name.empty() || name.find('\0') != std::string::npos)
+      refuse("{}: give the path of a file", where);
+    settings.*kind.member =
+        std::filesystem::absolute(settings.directory / with_home_expanded(name)).string();
+  }
+
+  void operator()(const Setting::Name& kind) const {
+    settings.*kind.member = text("a name in quotes");
+  }
+
+  void operator()(const Setting::Times& kind) const {
+    std::vector<double> times;
+    if (const auto* list = node.as_array()) {
+      if (std::ssize(*list) > most_snapshots)
+        refuse("{}: the limit is {} snapshots; list fewer", where, most_snapshots);
+      for (const toml::node& item : *list) times.push_back(number(item));
+    } else {
+      times.push_back(number(node));
+    }
+    std::ranges::sort(times);
+    if (!times.empty() && times.front() < 0)
+      refuse("{}: {} is negative; runs start at 0", where, times.front());
+    settings.*kind.member = times;
+  }
+
+  void operator()(const Setting::Choices& kind) const {
+    const std::string wanted =
+        fmt::format("a list of some of \"{}\"", fmt::join(kind.choices, "\", \""));
+    std::string words;
+    if (const auto* list = node.as_array()) {
+      for (const toml::node& item : *list)
+        words += Assign{settings, item, where}.text(wanted) + " ";
+    } else {
+      words = text(wanted);
+    }
+    words = lower_case(with_plain_signs(words));
+    for (const char* mark : {",", "[", "]"}) replace_all(words, mark, " ");
+    std::istringstream stream(words);
+    const std::set<std::string> found{std::istream_iterator<std::string>(stream), {}};
+    std::vector<std::string> chosen = kind.choices;
+    std::erase_if(chosen, [&](const std::string& choice) { return !found.contains(choice); });
+    if (chosen.empty() || chosen.size() < found.size())
+      refuse("{}: expected {}, but found \"{}\"", where, wanted, fmt::join(found, "\", \""));
+    // All of them is the default, and a resumed run may say it either way.
+    settings.*kind.member = chosen == kind.choices ? std::vector<std::string>{} : chosen;
+  }
+};
+
+/// A number as a formula, of which only the syntax is checked.
+std::string formula_of(const Assign& assign, const toml::node& value) {
+  const auto* text = value.as_string();
+  if (text == nullptr) return fmt::format("{}", assign.number(value));
+  const Formula parsed(text->get(), {}, assign.where, placeholders(assign.settings));
+  return text->get();
+}
+
+/// The formulas of a number or a list of times, if any of them uses a constant.
+std::vector<std::string> formulas_with_constants(const Assign& assign, const Setting& setting) {
+  const bool is_list = std::holds_alternative<Setting::Times>(setting.kind);
+  if (!is_list && !std::holds_alternative<Setting::Number>(setting.kind) &&
+      !std::holds_alternative<Setting::Count>(setting.kind))
+    return {};
+  const auto* list = is_list ? assign.node.as_array() : nullptr;
+  const toml::array items = list != nullptr ? *list : toml::array{assign.node};
+  const auto uses_constants = [&](const toml::node& item) {
+    return item.is_string() && !constants_in(assign.settings, item.as_string()->get()).empty();
+  };
+  if (std::none_of(items.begin(), items.end(), uses_constants)) return {};
+  std::vector<std::string> formulas;
+  for (const toml::node& item : items) formulas.push_back(formula_of(assign, item));
+  return formulas;
+}
+
+void work_out(Settings& settings, const std::string& key, const std::vector<std::string>& texts) {
+  if (const auto name = constant_name(key)) {
+    settings.constants[*name] = evaluate(settings, *name, settings.where(key));
+    return;
+  }
+  const Setting& setting = find_setting(key, "");
+  toml::array list;
+  for (const std::string& text : texts) list.push_back(text);
+  const toml::node& node = std::holds_alternative<Setting::Times>(setting.kind) ? list : list[0];
+  const std::string where = texts.size() > 1
+                                ? settings.where(key)
+                                : fmt::format("{} = \"{}\"", settings.where(key), texts[0]);
+  std::visit(Assign{settings, node, where}, setting.kind);
+}
+
+}  // namespace
+
+void assign(Settings& settings, const std::string& key, const toml::node& node,
+            const std::string& origin, bool replace) {
+  if (!replace && settings.given(key)) refuse("{}: {} is given twice; keep one", origin, key);
+  const Assign store{settings, node, origin + ": " + key};
+  if (const auto name = constant_name(key)) {
+    declare_constant(settings, *name, origin);
+    settings.origins[key] = origin;
+    settings.formulas[key] = {formula_of(store, node)};
+    if (replace) settings.changed_constants.insert(*name);
+    return;
+  }
+  const Setting& setting = find_setting(key, origin);
+  for (const Setting& other : all_settings()) {
+    if (!excludes(setting, other)) continue;
+    if (!replace && settings.given(other.key)) {
+      refuse("{}: {} cannot be given with {} ({}); keep one", origin, key, other.key,
+             settings.origins.find(other.key)->second);
+    }
+    // A size alone is no beam, so it leaves the beam that there is, to be refused later.
+    if (other.alternatives.empty() || !setting.alternatives.empty()) unset(settings, other);
+  }
+  settings.origins[key] = origin;
+  settings.formulas.erase(key);
+  if (auto formulas = formulas_with_constants(store, setting); !formulas.empty()) {
+    settings.formulas[key] = std::move(formulas);
+  } else {
+    std::visit(store, setting.kind);
+  }
+}
+
+void work_out_formulas(Settings& settings, bool strict) {
+  for (const auto& [key, texts] : settings.formulas) {
+    try {
+      work_out(settings, key, texts);
+    } catch (const Error&) {
+      if (strict) throw;
+    }
+  }
+}
+
+}  // namespace strobeam

@@ -1,0 +1,123 @@
+#include "case/constants.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "case/formula.hpp"
+#include "case/formula_tokens.hpp"
+#include "case/text.hpp"
+#include "model/fail.hpp"
+
+namespace strobeam {
+namespace {
+
+constexpr std::size_t most_constants = 200;
+
+std::string key_of_name(const std::string& name) {
+  return name == "epsilon" ? "model.epsilon" : std::string(constants_prefix) + name;
+}
+
+/// Works each constant out once, when it is first needed.
+class Evaluation {
+ public:
+  explicit Evaluation(const Settings& settings) : settings_(settings) {}
+
+  double of(const std::string& formula, const std::string& where) {
+    for (const std::string& name : constants_in(settings_, formula)) {
+      if (!known_.contains(name)) known_.emplace(name, of_name(name));
+    }
+    return Formula(formula, {}, where, known_)();
+  }
+
+ private:
+  double of_name(const std::string& name) {
+    const std::string key = key_of_name(name);
+    const auto found = settings_.formulas.find(key);
+    if (found == settings_.formulas.end()) {
+      if (settings_.epsilon > 0) return settings_.epsilon;
+      refuse("{} is missing; add epsilon = ... under [model]", settings_.where(key));
+    }
+    if (const auto again = std::ranges::find(chain_, name); again != chain_.end()) {
+      refuse("{} depends on itself ({} -> {}); give one of these a number", settings_.where(key),
+             fmt::join(again, chain_.end(), " -> "), name);
+    }
+    chain_.push_back(name);
+    const double value = of(found->second.at(0), settings_.where(key));
+    chain_.pop_back();
+    return value;
+  }
+
+  const Settings& settings_;
+  Constants known_;
+  std::vector<std::string> chain_;
+};
+
+}  // namespace
+
+std::optional<std::string> constant_name(std::string_view key) {
+  if (!key.starts_with(constants_prefix)) return std::nullopt;
+  return std::string(key.substr(constants_prefix.size()));
+}
+
+void declare_constant(Settings& settings, const std::string& name, const std::string& origin) {
+  if (!names_in(name).contains(name)) {
+    refuse(
+        "{}: \"{}\" cannot name a constant; use the letters a to z, digits and _, with no digit "
+        "first",
+        origin, name);
+  }
+  const std::set<std::string> any_case{"pi", "and", "or", "not", "if", "else"};
+  const std::set<std::string> as_typed{"r", "v", "tau", "e", "epsilon"};
+  if (any_case.contains(lower_case(name)) || as_typed.contains(name))
+    refuse("{}: \"{}\" has a meaning in formulas already; give the constant another name", origin,
+           name);
+  if (settings.constants.size() >= most_constants && !settings.constants.contains(name))
+    refuse("{}: the limit is {} constants; give fewer", origin, most_constants);
+  settings.formulas.try_emplace(key_of_name(name), std::vector<std::string>{"0"});
+  settings.constants.try_emplace(name, 0);
+}
+
+Constants placeholders(const Settings& settings) {
+  Constants names = settings.names();
+  for (auto& entry : names) entry.second = 1;
+  return names;
+}
+
+std::set<std::string> constants_in(const Settings& settings, const std::string& formula) {
+  std::set<std::string> names = names_in(formula);
+  std::erase_if(names, [&](const std::string& name) {
+    return name != "epsilon" && !settings.constants.contains(name);
+  });
+  return names;
+}
+
+double evaluate(const Settings& settings, const std::string& formula, const std::string& where) {
+  return Evaluation(settings).of(formula, where);
+}
+
+void check_constants_used(const Settings& settings) {
+  std::vector<std::string> texts{settings.f0, settings.tension};
+  for (const auto& [key, formulas] : settings.formulas) {
+    if (!constant_name(key)) texts.insert(texts.end(), formulas.begin(), formulas.end());
+  }
+  std::set<std::string> used;
+  while (!texts.empty()) {
+    const std::set<std::string> names = constants_in(settings, texts.back());
+    texts.pop_back();
+    for (const std::string& name : names) {
+      if (name != "epsilon" && used.insert(name).second)
+        texts.push_back(settings.formulas.at(key_of_name(name)).at(0));
+    }
+  }
+  for (const std::string& name : settings.changed_constants) {
+    if (used.contains(name)) continue;
+    refuse("{} would change nothing, since no setting uses it; {}",
+           settings.where(key_of_name(name)),
+           used.empty() ? "write its name in a formula"
+                        : fmt::format("the constants in use are {}", fmt::join(used, ", ")));
+  }
+}
+
+}  // namespace strobeam

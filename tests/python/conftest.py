@@ -1,0 +1,8 @@
+"""These tests use the installed package, and its command from the path."""
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
