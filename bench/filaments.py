@@ -21,7 +21,7 @@ RUNS: dict[str, tuple[Path, dict[str, object]]] = {
     "flow, 1e-3": (FLOW, {}),
     "flow, 1e-2": (FLOW, {"solver.tolerance": 1e-2}),
     "lax-wendroff, n = 512": (PAPER, {}),
-    "high-order, n = 192": (GRID, {"solver.scheme": "high-order", "grid.n": 192, "grid.n_tau": 32}),
+    "high-order, n = 288": (GRID, {}),
     "spectral, n = 64": (GRID, {"solver.scheme": "spectral", "grid.n": 64}),
     "splitting, n = 64": (GRID, {"solver.scheme": "splitting", "grid.n": 64, "time.steps": 10**6}),
     "limit, n = 96": (GRID, {"solver.scheme": "limit", "grid.n": 96, "grid.n_tau": 32}),

@@ -17,6 +17,7 @@ VARIANTS: dict[str, dict[str, object]] = {
     "double, no symmetry": {"solver.symmetry": "false"},
     "double, epsilon = 1": {"model.epsilon": 1},
     "double, n = 1600": {"grid.n": 1600},
+    "double, a full box": {"beam.f0": "exp(-(r^2 + v^2)/2)"},
 }
 
 

@@ -106,7 +106,7 @@ bool excludes(const Setting& one, const Setting& other) {
          rules_out(one.key, other.key) || rules_out(other.key, one.key);
 }
 
-const Setting& find_setting(std::string_view key, const std::string& origin) {
+const Setting& find_setting(std::string_view key, std::string_view origin) {
   const auto settings = all_settings();
   const auto found = std::ranges::find(settings, key, &Setting::key);
   if (found != settings.end()) return *found;

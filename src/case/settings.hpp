@@ -138,6 +138,6 @@ inline bool is_about_tolerance(const Setting& setting) {
 }
 
 /// Throws, with a suggestion, for an unknown key.
-const Setting& find_setting(std::string_view key, const std::string& origin);
+const Setting& find_setting(std::string_view key, std::string_view origin);
 
 }  // namespace strobeam

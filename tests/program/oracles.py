@@ -22,6 +22,10 @@ def off_centre_beam(r, v):
     return 3 * np.exp(-3 * (r - 0.3) ** 2 - 4 * (v + 0.2) ** 2)
 
 
+def hollow_beam(r, v):
+    return 6 * r**2 * np.exp(-2 * r**2 - 2.5 * v**2)
+
+
 def paper_tension(tau):
     return np.cos(2 * tau) ** 2
 

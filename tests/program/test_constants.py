@@ -107,12 +107,12 @@ def test_a_scan_reaches_a_constant(run):
         ("model.epsilon", "log(1e-3, 1, 4)", ["0.001", "0.01", "0.1", "1"]),
         ("time.end", "lin(0.1,0.4,4)", ["0.1", "0.2", "0.3", "0.4"]),
         ("grid.n", "48,log(64, 16, 3)", ["48", "64", "32", "16"]),
-        ("model.tension", "lin(-0.1, 0.2, 4)", ["-0.1", "0", "0.1", "0.2"]),
-        ("time.end", "log(1.2)", ["log(1.2)"]),
+        ("constants.lens", "lin(-0.1, 0.2, 4)", ["-0.1", "0", "0.1", "0.2"]),
+        ("time.end", "log(e)", ["1"]),
     ],
 )
 def test_ranges_give_round_values(run, key, values, wanted):
-    rows = scan(run, f"--vary={key}={values}", "--set=solver.scheme=limit")
+    rows = scan(run, f"--vary={key}={values}", "--set=model.tension=lens", "--set=constants.lens=1")
     assert [row[key] for row in rows] == wanted
 
 

@@ -80,6 +80,13 @@ def test_every_scheme_is_split_or_says_that_it_cannot_be(run, case):
         result.assert_equals(run(**case), 1e-11)
 
 
+def test_ranks_skip_the_same_empty_cells(run):
+    case = {"n": 192, "xi_max": 6}
+    split, alone = run(program=ranks(3), **case), run(**case)
+    split.assert_equals(alone, 1e-11)
+    assert ((split.final == 0) == (alone.final == 0)).all()
+
+
 def test_a_checkpoint_resumes_on_any_number_of_ranks(run):
     case = {"scheme": "auto", "end": 2, "history_dt": 0.01}
     for count in (3, 2):

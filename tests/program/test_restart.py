@@ -181,3 +181,12 @@ def test_stored_maps_draw_their_snapshot_again(tmp_path, maps):
     assert stored.fields.time[-1] > 0
     with netCDF4.Dataset(tmp_path / "again.nc") as again:
         np.testing.assert_allclose(again["f_filtered"][:], stored.final, rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize("case", [{}, {"symmetry": False}, {"precision": "single"}], ids=str)
+def test_skipping_the_empty_box_does_not_depend_on_threads_or_stops(run, case):
+    case = {"n": 192, "xi_max": 6, "end": 0.3, **case}
+    whole = run("--threads=1", **case)
+    assert (whole.final[2:-2, 2:-2] == 0).mean() > 0.3
+    run("--threads=3", "--wall-time=0.001s", folder="out", code=75, **case)
+    run("--threads=5", "--resume", folder="out", **case).assert_equals(whole)

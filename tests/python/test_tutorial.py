@@ -19,17 +19,13 @@ def test_the_tutorial_runs_to_its_last_picture_without_a_warning():
         else:
             done = subprocess.run(["sh", "-e", "-c", code], capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
-            assert "warning" not in done.stderr or "converge" in code
+            assert "warning" not in done.stderr
 
     pictures = re.findall(r"`(results/\S+\.png)`", TUTORIAL)
     assert len(pictures) == TUTORIAL.count("![")
     for picture in pictures:
         assert imread(picture)[..., :3].std() > 0.05
-    growth = {
-        name: float(names[name].history.emittance[-1] / names[name].history.emittance[0])
-        for name in ("first", "matched")
-    }
-    assert growth["first"] > 1.05
-    assert growth["matched"] == pytest.approx(1, abs=0.01)
+    for name, extremes in (("first", [0.45, 0.72]), ("matched", [0.39, 0.39])):
+        assert names[name].history.r_rms.quantile([0, 1]).values == pytest.approx(extremes, abs=0.01)
     assert float(names["halved"].history.mass[0]) == pytest.approx(4.8)
     assert names["fine"].summary["error_estimate"] <= 1e-3
