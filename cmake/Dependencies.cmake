@@ -24,6 +24,7 @@ strobeam_find(CLI11 libcli11-dev)
 strobeam_find(fmt libfmt-dev)
 strobeam_find(nlohmann_json nlohmann-json3-dev)
 strobeam_find(tomlplusplus libtomlplusplus-dev)
+strobeam_find(Iconv libc6-dev)
 strobeam_find(ZLIB zlib1g-dev)
 strobeam_find_module(fftw3 libfftw3-dev)
 strobeam_find_module(fftw3f libfftw3-dev)
@@ -48,4 +49,4 @@ endif()
 add_library(strobeam_dependencies INTERFACE)
 target_link_libraries(strobeam_dependencies INTERFACE
   OpenMP::OpenMP_CXX PkgConfig::STROBEAM_LIBRARIES fmt::fmt nlohmann_json::nlohmann_json
-  tomlplusplus::tomlplusplus ZLIB::ZLIB)
+  tomlplusplus::tomlplusplus ZLIB::ZLIB Iconv::Iconv)

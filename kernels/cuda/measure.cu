@@ -53,11 +53,12 @@ __global__ void measure_kernel(Measure<Real> op) {
                 {line[0], line[1], line[2], line[3], line[4], line[5], line[6]});
     by_row[threadIdx.x] = own;
   }
-  __syncthreads();
-  if (threadIdx.y > 0 || threadIdx.x > 0) return;
-  Moments group;
-  for (Index row = 0; row < rows; ++row) group.add(1, by_row[row]);
-  op.partial(blockIdx.y, thread_plane()) = group;
+  for (Index half = rows / 2; half > 0; half /= 2) {
+    __syncthreads();
+    if (threadIdx.y == 0 && threadIdx.x < half)
+      by_row[threadIdx.x].add(1, by_row[threadIdx.x + half]);
+  }
+  if (threadIdx.y == 0 && threadIdx.x == 0) op.partial(blockIdx.y, thread_plane()) = by_row[0];
 }
 
 template <class Real>

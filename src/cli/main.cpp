@@ -27,6 +27,16 @@ constexpr const char* examples = R"(Examples:
 
 Exit codes: 0 done, 2 bad input, 3 blow-up, 4 out of resources, 75 stopped with a checkpoint.)";
 
+/// CLI11 2.5 and later reflow a footer, which would ruin the tables in ours.
+class VerbatimFooter : public CLI::Formatter {
+ public:
+  std::string make_help(const CLI::App* app, std::string name,
+                        CLI::AppFormatMode mode) const override {
+    return Formatter::make_help(app, std::move(name), mode) + Formatter::make_footer(app);
+  }
+  std::string make_footer(const CLI::App* /*app*/) const override { return {}; }
+};
+
 void add_overrides(CLI::App& command, std::vector<std::string>& overrides) {
   command.add_option("--set", overrides, "Change a setting; repeat for more")
       ->type_name("KEY=VALUE")
@@ -91,6 +101,7 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
       "Solves for a charged beam in a rapidly oscillating field (paraxial Vlasov-Poisson).",
       "strobeam");
   app.set_version_flag("--version", "strobeam " STROBEAM_VERSION);
+  app.formatter(std::make_shared<VerbatimFooter>());
   app.footer(examples);
   CaseArguments with_case;
   BenchArguments for_bench;

@@ -16,7 +16,7 @@
 namespace strobeam {
 namespace {
 
-const SchemeFacts& first_that_solves(const std::string& name, const Settings& settings,
+const SchemeFacts& first_that_solves(std::string_view name, const Settings& settings,
                                      const Problem& problem) {
   Refusal last{"solver.scheme", "there is no such scheme"};
   for (const SchemeFacts& scheme : all_schemes()) {

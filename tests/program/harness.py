@@ -117,8 +117,10 @@ class Result:
         for own, theirs in ((self.fields, other.fields), (self.history, other.history)):
             assert own.sizes == theirs.sizes
             for name in own.variables:
+                # The kurtosis weighs the box's edge thousands of times more than the core.
+                bound = 100 * tolerance if name == "kurtosis" else tolerance
                 np.testing.assert_allclose(
-                    own[name], theirs[name], rtol=0, atol=tolerance, equal_nan=False, err_msg=name
+                    own[name], theirs[name], rtol=0, atol=bound, equal_nan=False, err_msg=name
                 )
 
 

@@ -33,8 +33,8 @@ CASES = [
 
 
 def tolerance_of(case):
-    """The CPU's lax-wendroff drops what is under 1e-13 of the peak, and the kurtosis magnifies it."""
-    return 1e-10 if case.get("scheme", "lax-wendroff") == "lax-wendroff" else 1e-12
+    """The CPU's lax-wendroff drops what is under 1e-13 of the peak, and flow sharpens its rho."""
+    return {"lax-wendroff": 3e-11, "flow": 1e-11}.get(case.get("scheme", "lax-wendroff"), 1e-12)
 
 
 @pytest.fixture(params=["emulator", "device"], scope="module")

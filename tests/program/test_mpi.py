@@ -28,9 +28,10 @@ OPEN_MPI = (
 
 @cache
 def launcher():
-    is_mpich = "HYDRA" in call("--version", program=["mpirun"]).stdout
-    # The MPI library never frees some of its own memory.
-    return ("env", "ASAN_OPTIONS=detect_leaks=0", "mpirun", *([] if is_mpich else OPEN_MPI.split()))
+    # Either library never frees some of its own memory, and MPICH copies beyond a block of its own.
+    if "HYDRA" in call("--version", program=["mpirun"]).stdout:
+        return ("env", "ASAN_OPTIONS=detect_leaks=0:replace_intrin=0", "mpirun")
+    return ("env", "ASAN_OPTIONS=detect_leaks=0", "mpirun", *OPEN_MPI.split())
 
 
 def ranks(count, program=STROBEAM):

@@ -142,7 +142,8 @@ def test_the_paper_in_quick_mode(tmp_path):
         f"--program={STROBEAM}",
         program=[sys.executable, "-B"],
     )
-    shown = re.findall(r"figures/([\w-]+\.png)", (ROOT / "docs/validation.md").read_text())
+    pages = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("physics", "validation"))
+    shown = re.findall(r"figures/([\w-]+\.png)", pages)
     assert {path.name for path in (tmp_path / "figures").glob("*.png")} == set(shown)
     for name in shown:
         colours = imread(tmp_path / "figures" / name)[..., :3]
