@@ -12,7 +12,7 @@ namespace strobeam::cpu {
 
 template <class Real>
 struct DensityTasks {
-  static constexpr Index band_rows = 48;
+  static constexpr Index band_rows = 64;
 
   BilinearDensity<Real> op;
   const Lattice* lattices;

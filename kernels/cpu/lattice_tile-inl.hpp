@@ -11,6 +11,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "kernels/common/density.hpp"
 #include "kernels/cpu/lattice_tile.hpp"
@@ -35,6 +36,21 @@ Span occupied_x(const BilinearDensity<Real>& op, const Lattice& lattice, const L
   return {either.begin - tile.left, either.end - tile.left};
 }
 
+/// Interleaves four vectors of four, the first two of them backward. That is the usual lattice, and
+/// needs no reversal of its own.
+template <class V>
+HWY_INLINE void store_two_reflected(V a, V b, V c, V e, double* to) {
+  const hn::DFromV<V> d;
+  const auto ab_even = InterleaveLower(d, a, b);
+  const auto ab_odd = InterleaveUpper(d, a, b);
+  const auto ce_even = InterleaveLower(d, c, e);
+  const auto ce_odd = InterleaveUpper(d, c, e);
+  store(ConcatLowerUpper(d, ce_even, ab_odd), to);
+  store(ConcatLowerUpper(d, ce_odd, ab_even), to + 4);
+  store(ConcatUpperLower(d, ce_even, ab_odd), to + 8);
+  store(ConcatUpperLower(d, ce_odd, ab_even), to + 12);
+}
+
 /// Copies the slab's share of a tile's cells. Ghost rows are not read: they may be
 /// in transit.
 template <class Real>
@@ -50,6 +66,8 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
     return hn::IndicesFromVec(d, lattice.members[a].reflected ? backward : forward);
   };
   const std::array orders{order(0), order(1), order(2), order(3)};
+  const bool two_reflected = step == width && lattice.count == width &&
+                             lattice.members[1].reflected && !lattice.members[2].reflected;
 
   for (Index row = tile.top; row < tile.top + tile.rows; ++row, cells += LatticeTile::row_stride) {
     const double share = op.slab.share(row);
@@ -67,13 +85,15 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
       steps[a] = member.reflected ? -step : step;
     }
     const auto read = [&](int a) HWY_ATTR {
-      const auto values = hn::TableLookupLanes(load_widened(next[a]), orders[a]);
-      next[a] += steps[a];
-      return values;
+      return load_widened(std::exchange(next[a], next[a] + steps[a]));
     };
-    for (Index j = begin; j < end; j += step) {
-      hn::StoreInterleaved4(read(0), read(1), read(2), read(3), d, cells + j * width);
+    const auto forward = [&](int a) HWY_ATTR { return hn::TableLookupLanes(read(a), orders[a]); };
+    if constexpr (step == width) {
+      for (Index j = begin; j < end && two_reflected; j += step)
+        store_two_reflected(read(0), read(1), read(2), read(3), cells + j * width);
     }
+    for (Index j = begin; j < end && !two_reflected; j += step)
+      hn::StoreInterleaved4(forward(0), forward(1), forward(2), forward(3), d, cells + j * width);
     for (Index j = begin * width; j < end * width && share != 1; ++j) cells[j] *= share;
   }
 }

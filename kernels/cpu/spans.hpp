@@ -57,28 +57,18 @@ Index trim_columns(const Stage<Real>& op, Index planes, Index row, Index first) 
   return cut;
 }
 
-/// After the stage: cuts the negligible columns off both ends of each row.
+/// Once a row is whole: cuts the negligible columns off both its ends.
 template <class Real>
-void trim_spans(const Stage<Real>& op, const Slab& slab) {
+void trim_span(const Stage<Real>& op, Index planes, Index row) {
   if (op.out.spans == nullptr) return;
   constexpr Index count = Padding<Real>::margin;
-  constexpr Index rows_of_task = 8;
-  const auto trim = [&](Index row) {
-    // The transform pairs columns, and rounding errors pass from one to the other.
-    Span span = op.out.spans[row].aligned(Padding<Real>::column_group);
-    for (Index cut = count; cut == count && !span.empty(); span.begin += cut)
-      cut = trim_columns<true>(op, slab.planes, row, span.begin);
-    for (Index cut = count; cut == count && !span.empty(); span.end -= cut)
-      cut = trim_columns<false>(op, slab.planes, row, span.end - count);
-    op.out.spans[row] = span;
-  };
-  parallel_for(
-      divide_up(op.rows.size(), rows_of_task),
-      [&](Index task) {
-        const Index top = op.rows.begin + task * rows_of_task;
-        for (Index row = top; row < std::min(top + rows_of_task, op.rows.end); ++row) trim(row);
-      },
-      Deal::on_demand);
+  // The transform pairs columns, and rounding errors pass from one to the other.
+  Span span = op.out.spans[row].aligned(Padding<Real>::column_group);
+  for (Index cut = count; cut == count && !span.empty(); span.begin += cut)
+    cut = trim_columns<true>(op, planes, row, span.begin);
+  for (Index cut = count; cut == count && !span.empty(); span.end -= cut)
+    cut = trim_columns<false>(op, planes, row, span.end - count);
+  op.out.spans[row] = span;
 }
 
 /// Cuts the rows into blocks, each with a share of the work that is left. The first are tall, which

@@ -61,7 +61,8 @@ class BlockSweep {
     const Span first = columns_of(rows.begin);
     for (Index row = rows.begin - 1; row <= rows.begin; ++row) {
       for (Index plane = 0; plane < planes_ && !first.empty(); ++plane) {
-        multiply<Straight>(row, plane, first, nullptr, [](Index, Vector<Real>) HWY_ATTR {});
+        multiply<Straight>(row, plane, first, products(row, plane),
+                           [](Index, Vector<Real>) HWY_ATTR {});
       }
       held_[row & 1] = any.widened(step);
       clear_products(row, first.widened(step));
@@ -83,6 +84,7 @@ class BlockSweep {
               from_column(own(op_.out), columns.begin),
               std::min(columns.end, width_) - columns.begin, memory_ + 3 * size()},
           row);
+      if (blocks_.across() == 1) trim_span(op_, planes_, row);  // It is still in the cache.
     }
   }
 
@@ -129,13 +131,13 @@ class BlockSweep {
   }
 
   /// Forms a line of products, and shows each vector to `use` before it replaces the old one. It
-  /// also asks for the source's next line and for `wanted`, which hides the time of the memory.
+  /// also asks for the source's next line, and for `wanted` to write, which hides the time of the
+  /// memory.
   template <bool Straight, class Use>
   HWY_INLINE void multiply(Index row, Index plane, Span columns, const Real* wanted,
                            const Use& use) const {
     const Real* source = own(op_.source).line(row, plane);
     const Real* next_source = line_after(op_.source, row, plane);
-    if (wanted == nullptr) wanted = next_source;
     Real* const to = products(row, plane);
     RowField<Real> field(op_.directions[plane], blocks_.intercepts.centre(plane),
                          blocks_.slopes.centre(plane), blocks_.slab.row_offset(row),
@@ -151,7 +153,7 @@ class BlockSweep {
       for (Index lane = 0; lane < 2 * step; lane += step) {
         const Index j = pair + lane;
         if (lane % margin == 0) {
-          prefetch(wanted + j);
+          prefetch_to_write(wanted + j);
           prefetch(next_source + j);
         }
         const auto value = product(j);
@@ -239,7 +241,10 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
       }
     });
     parallel_for(blocks.count(), [&](Index block) { run_block(blocks, block); }, Deal::on_demand);
-    trim_spans(op, slab_);
+    if (blocks.across() == 1) return;
+    parallel_for(
+        op.rows.size(), [&](Index row) { trim_span(op, slab_.planes, op.rows.begin + row); },
+        Deal::on_demand);
   });
 }
 

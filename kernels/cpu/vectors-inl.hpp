@@ -42,6 +42,16 @@ HWY_INLINE void prefetch(const void* at) {
   __builtin_prefetch(at, 0, 2);
 }
 
+/// Also takes the line from any other core that holds it, which a store would have to wait for.
+HWY_INLINE void prefetch_to_write(const void* at) {
+#if HWY_ARCH_X86_64
+  // Every x86-64 accepts it, but the builtin gives it only for targets that name it.
+  asm volatile("prefetchw %a0" : : "p"(at));
+#else
+  __builtin_prefetch(at, 1, 2);
+#endif
+}
+
 /// A vector of doubles from either precision.
 template <class T>
 HWY_INLINE Vector<double> load_widened(const T* from) {

@@ -106,7 +106,7 @@ TYPED_TEST(Spans, OnlyNegligibleEndsAreCutAndNeverANaN) {
   f.line(1, 3)[9] = std::numeric_limits<TypeParam>::quiet_NaN();
   Occupancy<cpu::Device> occupancy(rig.slab);
   const Stage<TypeParam> op{.rows = {0, 2}, .out = occupancy.of(f), .negligible = 1e-9};
-  cpu::trim_spans(op, rig.slab);
+  for (const Index row : {0, 1}) cpu::trim_span(op, rig.slab.planes, row);
   EXPECT_EQ(op.out.spans[0].begin, 21);
   EXPECT_EQ(op.out.spans[0].end, 41);
   EXPECT_EQ(f.line(0, 5)[20], 0);

@@ -26,6 +26,8 @@ def test_the_tutorial_runs_to_its_last_picture_without_a_warning():
     for picture in pictures:
         assert imread(picture)[..., :3].std() > 0.05
     for name, extremes in (("first", [0.45, 0.72]), ("matched", [0.39, 0.39])):
-        assert names[name].history.r_rms.quantile([0, 1]).values == pytest.approx(extremes, abs=0.01)
+        assert names[name].history.r_rms.quantile([0, 1]).values == pytest.approx(
+            extremes, abs=0.01
+        )
     assert float(names["halved"].history.mass[0]) == pytest.approx(4.8)
     assert names["fine"].summary["error_estimate"] <= 1e-3
