@@ -85,6 +85,7 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
       steps[a] = member.reflected ? -step : step;
     }
     const auto read = [&](int a) HWY_ATTR {
+      prefetch(next[a] + 2 * op.f.row_stride);  // The lookahead misses some, in a growing tile.
       return load_widened(std::exchange(next[a], next[a] + steps[a]));
     };
     const auto forward = [&](int a) HWY_ATTR { return hn::TableLookupLanes(read(a), orders[a]); };
