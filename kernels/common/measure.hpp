@@ -26,6 +26,8 @@ struct Measure {
   View<const Real> f;
   Moments* partials;  ///< [group][plane]
   Moments* totals;    ///< [plane]
+  /// [row][plane], if a stage has taken them already. Those of empty rows are not read.
+  const LineSums* lines = nullptr;
 
   [[nodiscard]] STROBEAM_HD Index groups() const { return divide_up(slab.rows, group_rows); }
 

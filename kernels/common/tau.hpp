@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernels/common/arrays.hpp"
+#include "kernels/common/measure.hpp"
 #include "model/grid.hpp"
 
 namespace strobeam {
@@ -72,6 +73,8 @@ struct Stage {
   bool self_field;  ///< If not, the table is a straight line.
   /// If `out` has spans, the columns at a row's ends that stay below this are set to zero.
   double negligible = 0;
+  /// [row][plane]. If given, the CPU sums the lines of `out` for `Measure` while they are in cache.
+  LineSums* line_sums = nullptr;
 };
 
 template <class Real>

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "kernels/common/measure.hpp"
+#include "kernels/cpu/line_sums.hpp"
 #include "kernels/cpu/operator.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -44,23 +44,37 @@ LineSums sum_line(const Real* line, const Real* next, Index n, Span columns) {
 }
 
 template <class Real>
-void measure_group(const Measure<Real>& op, Index group) {
-  for (Index plane = 0; plane < op.slab.planes; ++plane) {
-    op.partial(group, plane) = {};
-  }
-  const Index end = std::min(op.slab.rows, (group + 1) * op.group_rows);
-  for (Index row = group * op.group_rows; row < end; ++row) {
-    const Span columns = op.f.occupied(row, op.slab.n).aligned(lanes<double>);
-    for (Index plane = 0; plane < op.slab.planes && !columns.empty(); ++plane) {
-      const Real* next = plane + 2 < op.slab.planes
-                             ? op.f.line(row, plane + 2)
-                             : op.f.line(std::min(row + 1, end - 1), (plane + 2) % op.slab.planes);
-      op.add_line(op.partial(group, plane), row,
-                  sum_line(op.f.line(row, plane), next, op.slab.n, columns));
-    }
+HWY_NOINLINE void sum_lines(const Slab& slab, View<const Real> f, Index row, LineSums* by_plane) {
+  const Span columns = f.occupied(row, slab.n).aligned(lanes<double>);
+  for (Index plane = 0; plane < slab.planes && !columns.empty(); ++plane) {
+    const Real* next = plane + 2 < slab.planes
+                           ? f.line(row, plane + 2)
+                           : f.line(std::min(row + 1, slab.rows - 1), (plane + 2) % slab.planes);
+    by_plane[plane] = sum_line(f.line(row, plane), next, slab.n, columns);
   }
 }
 
+template <class Real>
+void sum_row(const RowSums<Real>& op, Index row) {
+  sum_lines(op.slab, op.f, row, op.lines + row * op.slab.planes);
+}
+
+template <class Real>
+void measure_group(const Measure<Real>& op, Index group) {
+  const Index planes = op.slab.planes;
+  for (Index plane = 0; plane < planes; ++plane) op.partial(group, plane) = {};
+  auto* const fresh = scratch<LineSums>(planes);
+  const Index end = std::min(op.slab.rows, (group + 1) * op.group_rows);
+  for (Index row = group * op.group_rows; row < end; ++row) {
+    if (op.f.occupied(row, op.slab.n).empty()) continue;
+    if (op.lines == nullptr) sum_lines(op.slab, op.f, row, fresh);
+    const LineSums* lines = op.lines == nullptr ? fresh : op.lines + row * planes;
+    for (Index plane = 0; plane < planes; ++plane)
+      op.add_line(op.partial(group, plane), row, lines[plane]);
+  }
+}
+
+STROBEAM_DEFINE_TASK(sum_row, RowSums)
 STROBEAM_DEFINE_TASK(measure_group, Measure)
 
 }  // namespace strobeam::cpu::HWY_NAMESPACE
@@ -69,7 +83,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace strobeam::cpu {
 
+STROBEAM_EXPORT_TASK(sum_row, RowSums)
 STROBEAM_EXPORT_TASK(measure_group, Measure)
+
+template <class Real>
+void RowSums<Real>::take(Index row) const {
+  sum_row(*this, row);
+}
 
 template <class Real>
 void run(Device& device, const Measure<Real>& op) {
@@ -79,6 +99,8 @@ void run(Device& device, const Measure<Real>& op) {
   });
 }
 
+template struct RowSums<float>;
+template struct RowSums<double>;
 template void apply(Device&, const Measure<float>&);
 template void apply(Device&, const Measure<double>&);
 

@@ -5,6 +5,7 @@
 #include <array>
 #include <utility>
 
+#include "kernels/cpu/line_sums.hpp"
 #include "kernels/cpu/spans.hpp"
 #include "kernels/cpu/tau_transform.hpp"
 
@@ -23,6 +24,11 @@ struct StageBlocks {
 
   [[nodiscard]] Index across() const { return divide_up(slab.n, plan->tile_columns); }
   [[nodiscard]] Index count() const { return across() * std::ssize(rows); }
+
+  void finish(Index row) const {
+    trim_span(op, slab.planes, row);
+    if (op.line_sums != nullptr) RowSums<Real>{slab, op.out, op.line_sums}.take(row);
+  }
 };
 
 }  // namespace strobeam::cpu
@@ -84,7 +90,7 @@ class BlockSweep {
               from_column(own(op_.out), columns.begin),
               std::min(columns.end, width_) - columns.begin, memory_ + 3 * size()},
           row);
-      if (blocks_.across() == 1) trim_span(op_, planes_, row);  // It is still in the cache.
+      if (blocks_.across() == 1) blocks_.finish(row);  // It is still in the cache.
     }
   }
 
@@ -243,8 +249,7 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
     parallel_for(blocks.count(), [&](Index block) { run_block(blocks, block); }, Deal::on_demand);
     if (blocks.across() == 1) return;
     parallel_for(
-        op.rows.size(), [&](Index row) { trim_span(op, slab_.planes, op.rows.begin + row); },
-        Deal::on_demand);
+        op.rows.size(), [&](Index row) { blocks.finish(op.rows.begin + row); }, Deal::on_demand);
   });
 }
 

@@ -60,7 +60,7 @@ struct LaxWendroff {
           [&](const Solves& s) {
             stage_(arrays.work, s.once, Base::averaged, arrays.f, half_step, arrays.f, negligible);
             stage_(arrays.f, s.twice, Base::centred_and_subtracted, arrays.f, half_step,
-                   arrays.work, negligible);
+                   arrays.work, negligible, arrays.line_sums);
           });
     }
 

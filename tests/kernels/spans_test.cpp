@@ -50,7 +50,7 @@ class Spans : public ::testing::Test {
   }
 
   static void run_stage(Rig& rig, const Symbol& symbol, View<Real> out, View<Real> source,
-                        bool first_stage, double negligible) {
+                        bool first_stage, double negligible, LineSums* line_sums = nullptr) {
     cpu::TauTransform<Real> transform(rig.device, rig.slab);
     const auto loaded = transform.load(symbol);
     const auto g = rig.template table<Real>([](int l, int node) { return std::sin(node + l); });
@@ -65,7 +65,8 @@ class Spans : public ::testing::Test {
                                 rig.directions.data(),
                                 g.view,
                                 true,
-                                negligible});
+                                negligible,
+                                line_sums});
   }
 };
 
@@ -132,6 +133,25 @@ TYPED_TEST(Spans, TheDensityAndTheMomentsAreTheSame) {
     };
     typename TestFixture::Ragged f(rig, 3);
     EXPECT_TRUE(sums_of(f.tracked()) == sums_of(f.whole)) << slab.n;
+  });
+}
+
+TYPED_TEST(Spans, AStageLeavesTheSumsThatTheMomentsWouldTake) {
+  this->on_slabs([&](auto& rig) {
+    const Slab& slab = rig.slab;
+    typename TestFixture::Ragged source(rig, 1);
+    typename TestFixture::Ragged f(rig, 2);
+    std::vector<LineSums> lines(slab.rows * slab.planes, {.f = 1});
+    this->run_stage(rig, rig.symbol(), f.tracked(), source.tracked(), false, 0.1, lines.data());
+    const auto moments_from = [&](const LineSums* taken) {
+      std::vector<Moments> partials(slab.rows * slab.planes);
+      std::vector<Moments> totals(slab.planes);
+      apply(rig.device,
+            Measure<TypeParam>{slab, f.tracked(), partials.data(), totals.data(), taken});
+      const auto* first = reinterpret_cast<const double*>(totals.data());
+      return std::vector<double>(first, first + slab.planes * Moments::count);
+    };
+    EXPECT_TRUE(moments_from(lines.data()) == moments_from(nullptr)) << slab.n;
   });
 }
 

@@ -87,9 +87,9 @@ class GridState : public State, public Array<Device, Real> {
   /// The solution in the rotating frame, on the root rank.
   virtual std::vector<double> filtered(double time) = 0;
 
-  void queue_moments(View<const Real> f) {
+  void queue_moments(View<const Real> f, const LineSums* lines = nullptr) {
     apply(domain_.device, Measure<Real>{domain_.slab, f, partials_.data(),
-                                        totals_.data() + queued_++ * domain_.slab.planes});
+                                        totals_.data() + queued_++ * domain_.slab.planes, lines});
   }
 
   /// The weighted sum of the planes of `f` over the whole grid, on the root rank.

@@ -22,13 +22,14 @@ class PublishedStage {
 
   /// out = S[base - weight * flux(source)], with the field of `source`.
   void operator()(View<Real> out, LoadedSymbol symbol, Base how, View<const Real> base,
-                  double weight, View<Real> source, double negligible = 0) {
+                  double weight, View<Real> source, double negligible = 0,
+                  LineSums* line_sums = nullptr) {
     domain_.with_ghosts(
         source, [&] { field_.update(source); },
         [&](RowRange rows) {
           tau_.stage({rows, out, symbol, base, how == Base::averaged, weight, source,
                       how == Base::centred_and_subtracted, field_.directions(), field_.table(),
-                      problem_.self_field, negligible});
+                      problem_.self_field, negligible, line_sums});
         });
   }
 

@@ -25,10 +25,15 @@ class TwoScaleState final : public GridState<Device, Real> {
   struct Tracked {
     View<Real> f;
     View<Real> work;
+    LineSums* line_sums;  ///< For the stage that writes `f` to fill; null on a device.
   };
-  [[nodiscard]] Tracked tracked() { return {spans_.of(*this), work_spans_.of(work_)}; }
+  [[nodiscard]] Tracked tracked() {
+    const Slab& slab = this->domain_.slab;
+    if constexpr (Device::is_host) line_sums_.resize(slab.rows * slab.planes);
+    return {spans_.of(*this), work_spans_.of(work_), line_sums()};
+  }
 
-  void measure(double /*time*/) override { this->queue_moments(spans_.of(*this)); }
+  void measure(double /*time*/) override { this->queue_moments(spans_.of(*this), line_sums()); }
   [[nodiscard]] double occupied_share() const override { return spans_.share(); }
 
   std::optional<double> largest_field() override { return field_.largest(); }
@@ -36,6 +41,7 @@ class TwoScaleState final : public GridState<Device, Real> {
   void load(const StoredState& stored) override {
     GridState<Device, Real>::load(stored);
     spans_.forget();
+    line_sums_.clear();
     field_.update(*this);
   }
 
@@ -52,6 +58,8 @@ class TwoScaleState final : public GridState<Device, Real> {
   }
 
  private:
+  LineSums* line_sums() { return line_sums_.empty() ? nullptr : line_sums_.data(); }
+
   std::vector<double> filtered(double time) override {
     const Problem& problem = this->problem_;
     if constexpr (Device::is_host) {
@@ -110,6 +118,7 @@ class TwoScaleState final : public GridState<Device, Real> {
   Array<Device, Real> work_;
   Occupancy<Device> spans_{this->domain_.slab};
   Occupancy<Device> work_spans_{this->domain_.slab};
+  std::vector<LineSums> line_sums_;  ///< Of the state, or empty if no stage wrote it.
 };
 
 }  // namespace strobeam
