@@ -97,7 +97,6 @@ void sum_band(const DensityTasks<Real>& tasks, Index task) {
   const Index end_m = std::min(half, m_at(half + 1, first_t)) + 1;
   const Index count = std::max<Index>(1, end_m - first_m);
   const Index length = divide_up(count, divide_up(count, LatticeTile::longest));
-  std::vector<LatticeTile> kept;
   for (Index t = first_t; t < end_t; t += LatticeTile::height) {
     for (Index m = first_m; m < end_m; m += length) {
       LatticeTile tile(slab, lattice, t, m, std::min(m + length, end_m));
@@ -105,11 +104,9 @@ void sum_band(const DensityTasks<Real>& tasks, Index task) {
       for (Index row = tile.top; row < tile.top + tile.rows; ++row)
         occupied = occupied.joined(occupied_x(tasks.op, lattice, tile, row));
       tile.keep_near(lattice, occupied);
-      if (!tile.ms.empty()) kept.push_back(tile);
+      if (!tile.ms.empty()) sum_tile(tasks.op, lattice, tile, cells, by_k, by_m);
     }
   }
-  for (std::size_t k = 0; k < kept.size(); ++k)
-    sum_tile(tasks.op, lattice, kept[k], kept[std::min(k + 1, kept.size() - 1)], cells, by_k, by_m);
 
   for (Index a = 0; a < lattice.count; ++a) {
     const Lattice::Member& member = lattice.members[a];

@@ -85,7 +85,7 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
       steps[a] = member.reflected ? -step : step;
     }
     const auto read = [&](int a) HWY_ATTR {
-      prefetch(next[a] + 2 * op.f.row_stride);  // The lookahead misses some, in a growing tile.
+      prefetch(next[a] + 2 * op.f.row_stride);
       return load_widened(std::exchange(next[a], next[a] + steps[a]));
     };
     const auto forward = [&](int a) HWY_ATTR { return hn::TableLookupLanes(read(a), orders[a]); };
@@ -98,45 +98,6 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
     for (Index j = begin * width; j < end * width && share != 1; ++j) cells[j] *= share;
   }
 }
-
-/// Asks for the next tile's cells a few at a time; all at once would stall the processor.
-template <class Real>
-class Lookahead {
- public:
-  HWY_INLINE Lookahead(const BilinearDensity<Real>& op, const Lattice& lattice,
-                       const LatticeTile& tile)
-      : row_stride_(op.f.row_stride),
-        columns_(std::min(tile.columns.size(), op.slab.n)),
-        end_(row_stride_ * std::min(tile.top + tile.rows, op.slab.rows)),
-        row_(row_stride_ * std::max<Index>(0, tile.top)) {
-    const Index left = std::clamp<Index>(tile.left + tile.columns.begin, 0, op.slab.n - columns_);
-    for (int a = 0; a < Lattice::width; ++a) {
-      const Lattice::Member& member = lattice.members[a];
-      lines_[a] =
-          op.f.line(0, member.plane) + (member.reflected ? op.slab.n - columns_ - left : left);
-    }
-  }
-
-  /// Asks for half as many cells again as the points of one m cover: the next tile may be larger.
-  HWY_INLINE void advance() {
-    for (Index asked = 0; asked < 3 * LatticeTile::height / 2 && row_ < end_;
-         asked += Padding<Real>::margin) {
-      for (const Real* line : lines_) prefetch(line + row_ + column_);
-      column_ += Padding<Real>::margin;
-      if (column_ < columns_) continue;
-      column_ = 0;
-      row_ += row_stride_;
-    }
-  }
-
- private:
-  std::array<const Real*, Lattice::width> lines_;
-  Index row_stride_;
-  Index columns_;
-  Index end_;
-  Index row_;
-  Index column_ = 0;
-};
 
 /// Where the points at a batch of m lie among a tile's cells.
 class Points {
@@ -207,17 +168,14 @@ class Points {
 /// Adds a tile to the sums, which are indexed [k or m][member] about zero. `cells` is a work area.
 template <class Real>
 HWY_NOINLINE void sum_tile(const BilinearDensity<Real>& op, const Lattice& lattice,
-                           const LatticeTile tile, const LatticeTile& next, double* cells,
-                           double* by_k, double* by_m) {
+                           const LatticeTile tile, double* cells, double* by_k, double* by_m) {
   const Index half = op.slab.n / 2;
   const Span ms = tile.ms;
   interleave(op, lattice, tile, cells);
-  Lookahead<Real> lookahead(op, lattice, next);
   Points points;
   for (Index first_m = ms.begin; first_m < ms.end; first_m += LatticeTile::batch) {
     points.locate(lattice, tile, first_m);
     for (Index b = 0; b < std::min(LatticeTile::batch, ms.end - first_m); ++b) {
-      lookahead.advance();
       const Index k = tile.first_t + points.k_less_t(b);
       const Index begin = std::max<Index>(0, -half - k);
       const Index end = std::min(LatticeTile::height, half + 1 - k);
