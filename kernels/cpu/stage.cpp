@@ -82,14 +82,7 @@ class BlockSweep {
       }
       clear_products(row + 1, columns.widened(step));
       if (columns.empty()) continue;
-      const FilterTerm<Real> term{op_.symbol, from_column(rhs, columns.begin)};
-      filter_tile(
-          TauTile<Real>{
-              blocks_.plan, &term, 1,
-              op_.reflected ? from_column(own(op_.base), columns.begin) : View<const Real>{},
-              from_column(own(op_.out), columns.begin),
-              std::min(columns.end, width_) - columns.begin, memory_ + 3 * size()},
-          row);
+      solve(row, columns, rhs);
       if (blocks_.across() == 1) blocks_.finish(row);  // It is still in the cache.
     }
   }
@@ -188,6 +181,21 @@ class BlockSweep {
                                load(here + j - 1), row_weight, column_weight),
             rhs + j);
     });
+  }
+
+  HWY_INLINE void solve(Index row, Span columns, View<Real> rhs) const {
+    const FilterTerm<Real> term{op_.symbol, from_column(rhs, columns.begin)};
+    const Real* next_source = own(op_.source).line(std::min(row + 2, blocks_.slab.rows), 0);
+    filter_tile(TauTile<Real>{.plan = blocks_.plan,
+                              .terms = &term,
+                              .count = 1,
+                              .minus = op_.reflected ? from_column(own(op_.base), columns.begin)
+                                                     : View<const Real>{},
+                              .out = from_column(own(op_.out), columns.begin),
+                              .columns = std::min(columns.end, width_) - columns.begin,
+                              .work = memory_ + 3 * size(),
+                              .ahead = {next_source + columns.begin, 0, op_.source.plane_stride}},
+                row);
   }
 
   const StageBlocks<Real>& blocks_;

@@ -44,6 +44,7 @@ struct TauTile {
   View<Real> out;
   Index columns;  ///< That hold data; the padding beyond them is left zero.
   Real* work;
+  View<const Real> ahead = {};  ///< If set, its row 0 is brought into the cache meanwhile.
 };
 
 template <class Real>

@@ -84,6 +84,30 @@ struct LaneTransform {
   }
 };
 
+/// Asks for a tile's lines in order, a little at a time. The transform itself leaves the memory
+/// idle.
+template <class Real>
+class ReadAhead {
+ public:
+  HWY_INLINE explicit ReadAhead(const TauTile<Real>& tile)
+      : line_(tile.ahead.origin), stride_(tile.ahead.plane_stride), columns_(tile.columns) {}
+
+  HWY_INLINE void advance(Index values) {
+    if (line_ == nullptr) return;
+    for (Index j = 0; j < values; j += Padding<Real>::margin) prefetch(line_ + column_ + j);
+    column_ += values;
+    if (column_ < columns_) return;
+    column_ = 0;
+    line_ += stride_;
+  }
+
+ private:
+  const Real* line_;
+  Index stride_;
+  Index columns_;
+  Index column_ = 0;
+};
+
 /// `Planes` is the number of planes if it is known at compile time, and otherwise zero.
 template <int Leaf, Index Planes, class Real>
 HWY_FLATTEN HWY_NOINLINE void filter_across_lanes(const TauTile<Real>& tile, Index row) {
@@ -92,12 +116,14 @@ HWY_FLATTEN HWY_NOINLINE void filter_across_lanes(const TauTile<Real>& tile, Ind
   constexpr Index width = Pair<Real>::size;
   Real* const work = tile.work;
   Real* const sum = work + planes * width;
+  ReadAhead<Real> ahead(tile);
   for (Index j = 0; j < tile.columns; j += width) {
     for (int t = 0; t < tile.count; ++t) {
       const FilterTerm<Real>& term = tile.terms[t];
       const auto* symbol = static_cast<const std::complex<Real>*>(term.symbol.values);
       const auto multiply = [&](Pair<Real>* x, Index pair) HWY_ATTR {
         const std::complex<Real>* c = symbol + 3 * pair;
+        ahead.advance(2 * width);
         const Pair<Real> low = x[0].times(c[0]).plus(c[2], x[1]);
         x[1] = x[1].times(c[0]).plus(c[1], x[0]);
         x[0] = low;
