@@ -29,10 +29,12 @@ std::vector<Lattice> shared_lattices(const Direction* directions, Index planes) 
     const double sine = first->first;
     const Direction& along = directions[first->second];
     std::vector<Lattice::Member> members;
-    for (; first != by_sine.end() && first->first - sine <= Lattice::rounding; ++first)
-      members.push_back(member_of(directions[first->second], first->second));
-    // Members that are read the same way round have their empty cells in the same places.
-    std::ranges::stable_partition(members, &Lattice::Member::reflected);
+    for (; first != by_sine.end() && first->first - sine <= Lattice::rounding; ++first) {
+      const Lattice::Member member = member_of(directions[first->second], first->second);
+      // Members that are read the same way round have their empty cells in the same places.
+      const auto forward = std::ranges::partition_point(members, &Lattice::Member::reflected);
+      members.insert(member.reflected ? forward : members.end(), member);
+    }
     for (const Lattice::Member& member : members) {
       if (&member == members.data() || lattices.back().count == Lattice::width) {
         lattices.push_back({std::max(std::abs(along.cosine), std::abs(along.sine)), sine, 0});
