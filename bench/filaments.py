@@ -15,6 +15,13 @@ from program import ROOT, STROBEAM, as_options, output_of
 FLOW = ROOT / "configs/filamentation-flow.toml"
 PAPER = ROOT / "configs/filamentation.toml"
 GRID = ROOT / "configs/filamentation-auto.toml"
+# The reference: finer in every way than the choice that the case makes for itself.
+FINER: dict[str, object] = {
+    "flow.spacing": 0.0022,
+    "flow.mesh": 0.036,
+    "flow.step": 0.1,
+    "flow.angles": 26,
+}
 WINDOW = (0.55, 0.95, 0.35, 0.75)
 # The schemes whose cost grows as 1/epsilon get the grids that they can finish in about a minute.
 RUNS: dict[str, tuple[Path, dict[str, object]]] = {
@@ -91,7 +98,7 @@ def main() -> None:
         "--reference",
         type=Path,
         nargs="+",
-        help="files with the true f_filtered; by default flow at a tolerance of 3e-4",
+        help="files with the true f_filtered; by default a finer run of flow",
     )
     arguments = parser.parse_args()
     arguments.output.mkdir(parents=True, exist_ok=True)
@@ -99,7 +106,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         references = arguments.reference or [Path(name) / "reference"]
         if not arguments.reference:
-            run_case(references[0], FLOW, {"solver.tolerance": 3e-4})
+            run_case(references[0], FLOW, FINER)
         for number, (label, (case, settings)) in enumerate(RUNS.items()):
             folder = Path(name) / str(number)
             seconds = run_case(folder, case, settings)
