@@ -74,11 +74,11 @@ void sum_band(const DensityTasks<Real>& tasks, Index task) {
   const Lattice& lattice = tasks.lattices[task / tasks.per_lattice()];
   if (lattice.on_cells()) return sum_cells(tasks, lattice, task);
   const Index half = slab.n / 2;
-  const Index size = (slab.n + 1) * Lattice::width;
-  auto* const cells = scratch<double>(LatticeTile::size + 2 * size);
-  std::fill_n(cells + LatticeTile::size, 2 * size, 0.0);
-  double* const by_k = cells + LatticeTile::size + half * Lattice::width;
-  double* const by_m = by_k + size;
+  const Index size = (slab.n + 1) * sum_width<Real>;
+  auto* const cells = scratch<Real>(LatticeTile::size + 2 * size);
+  std::fill_n(cells + LatticeTile::size, 2 * size, Real{0});
+  Real* const by_k = cells + LatticeTile::size + half * sum_width<Real>;
+  Real* const by_m = by_k + size;
 
   const auto t_at = [&](Index row) {
     return floor_of(static_cast<double>(slab.row_offset(row)) / lattice.cosine);
@@ -110,9 +110,13 @@ void sum_band(const DensityTasks<Real>& tasks, Index task) {
 
   for (Index a = 0; a < lattice.count; ++a) {
     const Lattice::Member& member = lattice.members[a];
-    const double* from = (member.turned ? by_m : by_k) + a;
+    const Real* from = (member.turned ? by_m : by_k) + a;
     double* const to = tasks.share(task, a) + half;
-    for (Index r = -half; r <= half; ++r) to[r] = from[member.sign * r * Lattice::width];
+    for (Index r = -half; r <= half; ++r) {
+      const Real* sum = from + member.sign * r * sum_width<Real>;
+      to[r] = sum[0];
+      if constexpr (sum_width<Real> > Lattice::width) to[r] += sum[Lattice::width];
+    }
   }
 }
 

@@ -1,5 +1,5 @@
 // Sums the bilinear samples of one tile. The members of its lattice are the lanes of a vector, so
-// a sample needs no gather.
+// a sample needs no gather. All is done in the precision of the cells.
 #if defined(STROBEAM_LATTICE_TILE_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef STROBEAM_LATTICE_TILE_INL
 #undef STROBEAM_LATTICE_TILE_INL
@@ -19,6 +19,15 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
+
+/// The values in one sum. In single precision a vector has room for both columns of a sample, whose
+/// shares are then summed apart.
+template <class Real>
+inline constexpr Index sum_width =
+    sizeof(Real) < sizeof(double) ? 2 * Lattice::width : Lattice::width;
+
+template <class Real>
+using BatchTag = hn::CappedTag<Real, LatticeTile::batch>;
 
 /// The x, from a tile's left edge, at which a row may be other than zero in any member.
 template <class Real>
@@ -55,25 +64,27 @@ HWY_INLINE void store_two_reflected(V a, V b, V c, V e, double* to) {
 /// in transit.
 template <class Real>
 HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lattice,
-                             const LatticeTile tile, double* HWY_RESTRICT cells) {
+                             const LatticeTile tile, Real* HWY_RESTRICT cells) {
   constexpr Index width = Lattice::width;
-  constexpr Index step = lanes<double>;
-  const Tag<double> d;
+  constexpr BatchTag<Real> d;
+  constexpr Index step = hn::MaxLanes(d);
   const Index n = op.slab.n;
   const auto order = [&](int a) HWY_ATTR {
-    const auto forward = hn::Iota(Tag<std::int64_t>(), 0);
-    const auto backward = splat<std::int64_t>(step - 1) - forward;
+    const hn::RebindToSigned<BatchTag<Real>> d_lane;
+    const auto forward = hn::Iota(d_lane, 0);
+    const auto backward = hn::Set(d_lane, step - 1) - forward;
     return hn::IndicesFromVec(d, lattice.members[a].reflected ? backward : forward);
   };
   const std::array orders{order(0), order(1), order(2), order(3)};
-  const bool two_reflected = step == width && lattice.count == width &&
-                             lattice.members[1].reflected && !lattice.members[2].reflected;
+  constexpr bool square = step == width && sizeof(Real) == sizeof(double);
+  const bool two_reflected = square && lattice.count == width && lattice.members[1].reflected &&
+                             !lattice.members[2].reflected;
 
   for (Index row = tile.top; row < tile.top + tile.rows; ++row, cells += LatticeTile::row_stride) {
-    const double share = op.slab.share(row);
+    const auto share = static_cast<Real>(op.slab.share(row));
     const auto [begin, end] = occupied_x(op, lattice, tile, row).aligned(step).within(tile.columns);
-    std::fill(cells + tile.columns.begin * width, cells + begin * width, 0.0);
-    std::fill(cells + end * width, cells + tile.columns.end * width, 0.0);
+    std::fill(cells + tile.columns.begin * width, cells + begin * width, Real{0});
+    std::fill(cells + end * width, cells + tile.columns.end * width, Real{0});
     if (end == begin) continue;
 
     std::array<const Real*, width> next;
@@ -86,10 +97,10 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
     }
     const auto read = [&](int a) HWY_ATTR {
       prefetch(next[a] + 2 * op.f.row_stride);
-      return load_widened(std::exchange(next[a], next[a] + steps[a]));
+      return hn::LoadU(d, std::exchange(next[a], next[a] + steps[a]));
     };
     const auto forward = [&](int a) HWY_ATTR { return hn::TableLookupLanes(read(a), orders[a]); };
-    if constexpr (step == width) {
+    if constexpr (square) {
       for (Index j = begin; j < end && two_reflected; j += step)
         store_two_reflected(read(0), read(1), read(2), read(3), cells + j * width);
     }
@@ -100,32 +111,28 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
 }
 
 /// Where the points at a batch of m lie among a tile's cells.
+template <class Real>
 class Points {
  public:
   HWY_NOINLINE void locate(const Lattice& lattice, const LatticeTile& tile, Index first_m) {
-    const Tag<double> d;
-    const hn::Rebind<std::int32_t, Tag<double>> d_index;
-    const auto c = splat<double>(lattice.cosine);
-    const auto s = splat<double>(lattice.sine);
-    const auto row_bytes = splat<double>(LatticeTile::row_stride * sizeof(double));
-    const auto column_bytes = splat<double>(Lattice::width * sizeof(double));
-    for (Index b = 0; b < LatticeTile::batch; b += lanes<double>) {
-      const auto m = hn::Iota(d, 0) + splat<double>(first_m + b);
-      const auto sheared = m * splat<double>(lattice.sine / lattice.cosine);
-      // A fused multiply and subtract could take it below zero.
-      const auto excess = hn::Max(hn::Ceil(sheared) - sheared, hn::Zero(d));
-      hn::StoreU(hn::DemoteTo(d_index, hn::Ceil(sheared)), d_index, &k_less_t_[b]);
-      auto row = hn::MulAdd(excess, c, splat<double>(tile.row));
-      auto column = hn::MulAdd(
-          excess, s, hn::MulAdd(m, splat<double>(1 / lattice.cosine), splat<double>(tile.column)));
+    locate_first(lattice, tile, first_m);
+    const BatchTag<Real> d;
+    const auto c = hn::Set(d, static_cast<Real>(lattice.cosine));
+    const auto s = hn::Set(d, static_cast<Real>(lattice.sine));
+    const auto row_bytes = hn::Set(d, LatticeTile::row_stride * sizeof(Real));
+    const auto column_bytes = hn::Set(d, Lattice::width * sizeof(Real));
+    for (Index b = 0; b < LatticeTile::batch; b += hn::MaxLanes(d)) {
+      auto row = hn::Load(d, &row_fractions_[0][b]);
+      auto column = hn::Load(d, &column_fractions_[0][b]);
+      const auto first_bytes = hn::Load(d, &first_columns_[b]) * column_bytes;
 #pragma GCC unroll 4
       for (Index t = 0; t < LatticeTile::height; ++t, row = row + c, column = column + s) {
         const auto i = hn::Floor(row);
         const auto j = hn::Floor(column);
-        store(row - i, &row_fractions_[t][b]);
-        store(column - j, &column_fractions_[t][b]);
-        const auto bytes = hn::MulAdd(i, row_bytes, j * column_bytes);
-        hn::StoreU(hn::DemoteTo(d_index, bytes), d_index, &bytes_[t][b]);
+        hn::Store(row - i, d, &row_fractions_[t][b]);
+        hn::Store(column - j, d, &column_fractions_[t][b]);
+        store_whole(hn::MulAdd(i, row_bytes, hn::MulAdd(j, column_bytes, first_bytes)),
+                    &bytes_[t][b]);
       }
     }
   }
@@ -134,20 +141,18 @@ class Points {
 
   /// Samples the points of one m, all of them or t in [begin, end), and adds each to both sums.
   template <bool All>
-  HWY_NOINLINE void add(const double* cells, Index b, Index begin, Index end,
-                        double* HWY_RESTRICT by_t, double* HWY_RESTRICT at_m) const {
-    constexpr Index width = Lattice::width;
-    const hn::CappedTag<double, width> d;
+  HWY_NOINLINE void add(const Real* cells, Index b, Index begin, Index end, Real* HWY_RESTRICT by_t,
+                        Real* HWY_RESTRICT at_m) const {
+    constexpr Index width = sum_width<Real>;
+    const hn::CappedTag<Real, width> d;
     for (Index a = 0; a < width; a += hn::MaxLanes(d)) {
       const auto* corner = reinterpret_cast<const std::byte*>(cells + a);
       auto sum = hn::Load(d, at_m + a);
 #pragma GCC unroll 16
       for (Index t = All ? 0 : begin; t < (All ? LatticeTile::height : end); ++t) {
-        const auto* low = reinterpret_cast<const double*>(corner + bytes_[t][b]);
-        const double* high = low + LatticeTile::row_stride;
-        const auto value = bilinear(hn::Load(d, low), hn::Load(d, low + width), hn::Load(d, high),
-                                    hn::Load(d, high + width), hn::Set(d, row_fractions_[t][b]),
-                                    hn::Set(d, column_fractions_[t][b]));
+        const auto value =
+            sample(reinterpret_cast<const Real*>(corner + bytes_[t][b]), a,
+                   hn::Set(d, row_fractions_[t][b]), hn::Set(d, column_fractions_[t][b]));
         sum = sum + value;
         hn::Store(hn::Load(d, by_t + t * width + a) + value, d, by_t + t * width + a);
       }
@@ -156,35 +161,75 @@ class Points {
   }
 
  private:
-  template <class T>
-  using Table = std::array<std::array<T, LatticeTile::batch>, LatticeTile::height>;
+  /// The points of t = 0. Their whole columns are set aside, so that a float can hold the rest.
+  void locate_first(const Lattice& lattice, const LatticeTile& tile, Index first_m) {
+    for (Index b = 0; b < LatticeTile::batch; b += lanes<double>) {
+      const auto m = hn::Iota(Tag<double>(), 0) + splat<double>(first_m + b);
+      const auto sheared = m * splat<double>(lattice.sine / lattice.cosine);
+      // A fused multiply and subtract could take it below zero.
+      const auto excess = hn::Max(hn::Ceil(sheared) - sheared, splat<double>(0));
+      const auto column =
+          hn::MulAdd(excess, splat<double>(lattice.sine),
+                     hn::MulAdd(m, splat<double>(1 / lattice.cosine), splat<double>(tile.column)));
+      store_whole(hn::Ceil(sheared), &k_less_t_[b]);
+      store_narrowed(hn::MulAdd(excess, splat<double>(lattice.cosine), splat<double>(tile.row)),
+                     &row_fractions_[0][b]);
+      store_narrowed(hn::Floor(column), &first_columns_[b]);
+      store_narrowed(column - hn::Floor(column), &column_fractions_[0][b]);
+    }
+  }
 
-  HWY_ALIGN Table<double> row_fractions_;
-  HWY_ALIGN Table<double> column_fractions_;
+  /// The lanes from `first` of one sample.
+  template <class V>
+  static HWY_INLINE V sample(const Real* low, Index first, V row_fraction, V column_fraction) {
+    constexpr Index width = Lattice::width;
+    const hn::DFromV<V> d;
+    const Real* high = low + LatticeTile::row_stride;
+    if constexpr (sum_width<Real> == width) {
+      return bilinear(hn::Load(d, low), hn::Load(d, low + width), hn::Load(d, high),
+                      hn::Load(d, high + width), row_fraction, column_fraction);
+    } else {
+      const auto left = hn::Iota(d, first) < hn::Set(d, width);
+      const auto weight =
+          hn::MulAdd(column_fraction, hn::IfThenElse(left, hn::Set(d, -1), hn::Set(d, 1)),
+                     hn::IfThenElseZero(left, hn::Set(d, 1)));
+      return weight * blend(hn::LoadU(d, low), hn::LoadU(d, high), row_fraction);
+    }
+  }
+
+  template <class T>
+  using Batch = std::array<T, LatticeTile::batch>;
+  template <class T>
+  using Table = std::array<Batch<T>, LatticeTile::height>;
+
+  HWY_ALIGN Table<Real> row_fractions_;
+  HWY_ALIGN Table<Real> column_fractions_;
   HWY_ALIGN Table<std::int32_t> bytes_;
-  HWY_ALIGN std::array<std::int32_t, LatticeTile::batch> k_less_t_;
+  HWY_ALIGN Batch<Real> first_columns_;
+  HWY_ALIGN Batch<std::int32_t> k_less_t_;
 };
 
-/// Adds a tile to the sums, which are indexed [k or m][member] about zero. `cells` is a work area.
+/// Adds a tile to the sums, which are indexed [k or m][`sum_width`] about zero. `cells` is a work
+/// area.
 template <class Real>
 HWY_NOINLINE void sum_tile(const BilinearDensity<Real>& op, const Lattice& lattice,
-                           const LatticeTile tile, double* cells, double* by_k, double* by_m) {
+                           const LatticeTile tile, Real* cells, Real* by_k, Real* by_m) {
   const Index half = op.slab.n / 2;
   const Span ms = tile.ms;
   interleave(op, lattice, tile, cells);
-  Points points;
+  Points<Real> points;
   for (Index first_m = ms.begin; first_m < ms.end; first_m += LatticeTile::batch) {
     points.locate(lattice, tile, first_m);
     for (Index b = 0; b < std::min(LatticeTile::batch, ms.end - first_m); ++b) {
       const Index k = tile.first_t + points.k_less_t(b);
       const Index begin = std::max<Index>(0, -half - k);
       const Index end = std::min(LatticeTile::height, half + 1 - k);
-      double* const by_t = by_k + k * Lattice::width;
-      double* const at_m = by_m + (first_m + b) * Lattice::width;
+      Real* const by_t = by_k + k * sum_width<Real>;
+      Real* const at_m = by_m + (first_m + b) * sum_width<Real>;
       if (end - begin == LatticeTile::height) {
-        points.add<true>(cells, b, begin, end, by_t, at_m);
+        points.template add<true>(cells, b, begin, end, by_t, at_m);
       } else if (begin < end) {
-        points.add<false>(cells, b, begin, end, by_t, at_m);
+        points.template add<false>(cells, b, begin, end, by_t, at_m);
       }
     }
   }

@@ -23,7 +23,7 @@ struct LatticeTile {
 
   LatticeTile(const Slab& slab, const Lattice& lattice, Index first_t, Index first_m, Index end_m)
       : first_t(first_t), ms{first_m, end_m} {
-    constexpr double rounding = 1e-6;
+    constexpr double rounding = 1e-4;  // Of a cell; more than a point is off in single precision.
     const double c = lattice.cosine;
     const double s = lattice.sine;
     const double row_offset = c * static_cast<double>(first_t);

@@ -8,6 +8,8 @@
 
 #include <hwy/highway.h>
 
+#include <cstdint>
+
 #include "model/portable.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -59,6 +61,28 @@ HWY_INLINE Vector<double> load_widened(const T* from) {
     return load(from);
   } else {
     return hn::PromoteTo(Tag<double>(), hn::LoadU(hn::Rebind<T, Tag<double>>(), from));
+  }
+}
+
+/// Stores a vector of doubles in either precision.
+template <class T>
+HWY_INLINE void store_narrowed(Vector<double> value, T* to) {
+  if constexpr (sizeof(T) == sizeof(double)) {
+    store(value, to);
+  } else {
+    const hn::Rebind<T, Tag<double>> d;
+    hn::StoreU(hn::DemoteTo(d, value), d, to);
+  }
+}
+
+/// Stores whole numbers, of either precision, as integers.
+template <class V>
+HWY_INLINE void store_whole(V value, std::int32_t* to) {
+  const hn::Rebind<std::int32_t, hn::DFromV<V>> d;
+  if constexpr (sizeof(hn::TFromV<V>) == sizeof(double)) {
+    hn::StoreU(hn::DemoteTo(d, value), d, to);
+  } else {
+    hn::StoreU(hn::ConvertTo(d, value), d, to);
   }
 }
 
