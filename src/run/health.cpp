@@ -18,6 +18,25 @@ const char* step_key(const Settings& settings) {
   return settings.steps > 0 ? "raise time.steps" : "lower time.cfl";
 }
 
+std::string blow_up_cure(const Plan& plan) {
+  if (!has_step_setting(plan)) return "the tension is in resonance, so shorten time.end";
+  const Settings& settings = plan.settings;
+  const SchemeFacts& scheme = *plan.scheme;
+  const bool safe_step = settings.dt == 0 && settings.steps == 0 && settings.cfl <= scheme.safe_cfl;
+  const std::string cure =
+      safe_step ? "raise grid.xi_max and grid.n in the same ratio; if that fails too, raise "
+                  "grid.n_tau or lower time.cfl"
+                : fmt::format(
+                      "{} or leave the step to its default; if that fails too, raise grid.n_tau, "
+                      "grid.n or grid.xi_max",
+                      step_key(settings));
+  if (scheme.accuracy.order_in_epsilon > 1)
+    return "this model holds only at small epsilon, so use solver.scheme = \"auto\"; or " + cure;
+  if (safe_step && scheme.fast_time == FastTime::on_planes)
+    return "at large epsilon use solver.scheme = \"auto\"; or " + cure;
+  return cure;
+}
+
 }  // namespace
 
 Moments mean_over_tau(const PlaneMoments& planes) {
@@ -30,26 +49,16 @@ std::optional<Error> blow_up(const Plan& plan, const Moments& mean, double initi
                              double time) {
   const bool finite =
       std::isfinite(mean.mass + mean.xi1_xi1 + mean.xi1_xi2 + mean.xi2_xi2 + mean.square);
-  const SchemeFacts& scheme = *plan.scheme;
-  if (finite && mean.mass > 0 && mean.square <= scheme.most_square_growth * initial_square)
+  if (finite && mean.mass > 0 && mean.square <= plan.scheme->most_square_growth * initial_square)
     return std::nullopt;
   const std::string sign = !finite          ? "it is no longer finite"
                            : mean.mass <= 0 ? "its mass is no longer positive"
                                             : fmt::format("its L2 norm has grown {:.3g} times",
                                                           std::sqrt(mean.square / initial_square));
-  std::string advice = !has_step_setting(plan)
-                           ? "the tension is in resonance, so shorten time.end"
-                           : fmt::format(
-                                 "{} or leave the step to its default; if that fails "
-                                 "too, raise grid.n_tau, grid.n or grid.xi_max",
-                                 step_key(plan.settings));
-  if (has_step_setting(plan) && scheme.accuracy.order_in_epsilon > 1)
-    advice =
-        "this model holds only at small epsilon, so use solver.scheme = \"auto\"; or " + advice;
   return Error(
       ExitCode::blow_up,
       fmt::format("the solution blew up at t = {:g}: {}; {}. What was written before is intact",
-                  time, sign, advice));
+                  time, sign, blow_up_cure(plan)));
 }
 
 std::optional<Warning> step_warning(const Plan& plan, double unit_step) {

@@ -104,6 +104,16 @@ def test_blow_up_stops_with_advice_and_no_nan(run):
     )
 
 
+def test_a_blow_up_at_the_default_step_names_cures_that_work(run):
+    case = {"epsilon": 1, "n": 128, "n_tau": 64, "end": "pi/4"}
+    case["tension"] = "0.5 + 0.4*cos(tau) + 0.3*sin(3*tau)"
+    advice = run(**case, code=3).stderr
+    assert "leave the step" not in advice
+    assert 'use solver.scheme = "auto"; or raise grid.xi_max and grid.n' in advice
+    for folder, cure in {"auto": {"scheme": "auto"}, "wide": {"xi_max": 6, "n": 192}}.items():
+        assert run(**{**case, **cure}, folder=folder).summary["status"] == "complete"
+
+
 @pytest.mark.parametrize(
     ("case", "setting"),
     [
