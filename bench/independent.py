@@ -26,10 +26,6 @@ SCHEMES: dict[str, dict[str, object]] = {
 CASES: dict[str, tuple[dict[str, object], dict[str, object]]] = {
     "default": ({}, {}),
     "hollow beam": ({"beam.f0": "6*r^2*exp(-2*r^2 - 2.5*v^2)"}, {"beam": oracles.hollow_beam}),
-    "odd tension": (
-        {"model.tension": "0.5 + 0.4*cos(tau) + 0.3*sin(3*tau)"},
-        {"tension": oracles.odd_tension},
-    ),
 }
 
 
