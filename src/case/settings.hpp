@@ -75,6 +75,8 @@ struct Settings {
   std::map<std::string, std::string, std::less<>> origins;  ///< Where each given key was given.
 
   [[nodiscard]] bool given(std::string_view key) const { return origins.contains(key); }
+  /// Whether the case fixes the step itself, rather than as a share of the stable one.
+  [[nodiscard]] bool fixes_step() const { return dt > 0 || steps > 0; }
   /// The constants, and epsilon.
   [[nodiscard]] Constants names() const;
   /// Whether snapshots hold that field.

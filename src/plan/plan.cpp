@@ -84,8 +84,7 @@ Plan make_plan(const Settings& settings, const PlanOptions& options) {
       &choose_scheme(plan.settings, plan.problem, options.ranks, options.begun_with, plan.remarks);
   const SchemeFacts& scheme = *plan.scheme;
   const bool own_step = scheme.fast_time == FastTime::leaped;
-  if (!own_step && settings.cfl == 0 && settings.dt == 0 && settings.steps == 0)
-    plan.settings.cfl = scheme.safe_cfl;
+  if (!own_step && settings.cfl == 0 && !settings.fixes_step()) plan.settings.cfl = scheme.safe_cfl;
   check_against_scheme(plan);
   const bool follows_jumps =
       scheme.fast_time == FastTime::followed && plan.problem.tension.piecewise();

@@ -41,7 +41,7 @@ Needs needs_of(const Plan& plan, int ranks) {
 
 std::string needs_text(const Plan& plan, const Needs& needs) {
   return fmt::format("{}{} steps, {} of memory and {} of disk",
-                     plan.settings.dt == 0 && plan.settings.steps == 0 ? "about " : "", plan.steps,
+                     plan.settings.fixes_step() ? "" : "about ", plan.steps,
                      bytes_text(needs.device_memory + needs.host_memory), bytes_text(needs.disk));
 }
 

@@ -22,7 +22,7 @@ std::string blow_up_cure(const Plan& plan) {
   if (!has_step_setting(plan)) return "the tension is in resonance, so shorten time.end";
   const Settings& settings = plan.settings;
   const SchemeFacts& scheme = *plan.scheme;
-  const bool safe_step = settings.dt == 0 && settings.steps == 0 && settings.cfl <= scheme.safe_cfl;
+  const bool safe_step = !settings.fixes_step() && settings.cfl <= scheme.safe_cfl;
   std::string cure =
       safe_step ? "raise grid.xi_max and grid.n in the same ratio; if that fails too, raise "
                   "grid.n_tau or lower time.cfl"

@@ -171,12 +171,11 @@ std::string dry_run(const Settings& settings, const RunOptions& options, const R
   for (const Warning& warning : plan.remarks.warnings) reporter.warn(warning.text);
   const Needs needs = needs_of(plan, ranks.size());
   const Cost cost = plan.scheme->cost(plan.problem, ranks.size());
-  const bool step_is_set = plan.settings.dt > 0 || plan.settings.steps > 0;
   std::string report = fmt::format(
       "scheme:     {}\nback end:   {} ({})\nstate:      {}, {}\n"
       "steps:      {}{} of {:.4g}\nsnapshots:  {}\nmemory:     {}{}\ndisk:       {}\n",
       plan.settings.scheme, placement.backend->name, placement.description, cost.state,
-      bytes_text(needs.state), step_is_set ? "" : "about ", plan.steps, plan.dt,
+      bytes_text(needs.state), plan.settings.fixes_step() ? "" : "about ", plan.steps, plan.dt,
       plan.snapshots.size(), bytes_text(needs.device_memory + needs.host_memory),
       ranks.size() > 1 ? " a rank" : "", bytes_text(needs.disk));
   if (plan.settings.tolerance == 0) return report;
