@@ -48,7 +48,7 @@ target_compile_options(strobeam_options INTERFACE
 target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
 
 # Highway includes a vector kernel's file once for each instruction set, so those stay apart.
-file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
+file(GLOB_RECURSE cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
 add_library(strobeam_core OBJECT ${cpu_sources} src/backends/cpu_backend.cpp src/parallel/launch.cpp
             src/parallel/ranks.cpp)
 strobeam_add_folders(strobeam_core src/model src/case src/io src/schemes src/schemes/parts src/schemes/flow src/plan src/run
@@ -56,7 +56,7 @@ strobeam_add_folders(strobeam_core src/model src/case src/io src/schemes src/sch
 target_link_libraries(strobeam_core PUBLIC strobeam_options)
 target_compile_options(strobeam_core PRIVATE -ffp-contract=fast)
 
-file(GLOB strobeam_cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
+file(GLOB_RECURSE strobeam_cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
 if(STROBEAM_HAS_CUDA)
   add_library(strobeam_cuda OBJECT src/backends/cuda_backend.cpp)
   strobeam_add_batch(strobeam_cuda cuda.cu ${strobeam_cuda_sources})

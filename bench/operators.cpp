@@ -1,8 +1,8 @@
 // Each CPU operator on its own. Items are stored cells.
 #include <benchmark/benchmark.h>
 
-#include "kernels/cpu/line_shifter.hpp"
-#include "kernels/cpu/tau_transform.hpp"
+#include "kernels/cpu/grid/line_shifter.hpp"
+#include "kernels/cpu/grid/tau_transform.hpp"
 #include "plan/plan.hpp"
 #include "schemes/parts/eighth_order.hpp"
 #include "schemes/parts/published_stage.hpp"

@@ -4,9 +4,9 @@
 #include <functional>
 
 #include "kernels/common/device_options.hpp"
-#include "kernels/common/line_shift.hpp"
+#include "kernels/common/grid/line_shift.hpp"
 #include "kernels/common/pointwise.hpp"
-#include "kernels/common/tau.hpp"
+#include "kernels/common/grid/tau.hpp"
 
 namespace strobeam {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/common/arrays.hpp"
-#include "kernels/common/poisson.hpp"
+#include "kernels/common/grid/poisson.hpp"
 #include "model/lagrange.hpp"
 
 namespace strobeam {

@@ -91,7 +91,7 @@ HWY_INLINE double sum_of_lanes(V value) {
   return hn::GetLane(hn::SumOfLanes(hn::DFromV<V>(), value));
 }
 
-#include "kernels/common/stencils.inl"
+#include "kernels/common/grid/stencils.inl"
 
 }  // namespace strobeam::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

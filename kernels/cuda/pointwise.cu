@@ -1,5 +1,5 @@
-#include "kernels/common/kicks.hpp"
-#include "kernels/common/shear.hpp"
+#include "kernels/common/markers/kicks.hpp"
+#include "kernels/common/grid/shear.hpp"
 #include "kernels/cuda/launch.cuh"
 
 namespace strobeam::cuda {

@@ -5,8 +5,8 @@
 #include <fstream>
 
 #include "backends/instantiate.hpp"
-#include "kernels/cpu/line_shifter.hpp"
-#include "kernels/cpu/tau_transform.hpp"
+#include "kernels/cpu/grid/line_shifter.hpp"
+#include "kernels/cpu/grid/tau_transform.hpp"
 
 namespace strobeam {
 namespace {

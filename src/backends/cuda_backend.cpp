@@ -1,6 +1,6 @@
 #include "backends/instantiate.hpp"
-#include "kernels/cuda/line_shifter.hpp"
-#include "kernels/cuda/tau_transform.hpp"
+#include "kernels/cuda/grid/line_shifter.hpp"
+#include "kernels/cuda/grid/tau_transform.hpp"
 
 namespace strobeam {
 

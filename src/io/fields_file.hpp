@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "io/record_file.hpp"
-#include "model/grid.hpp"
+#include "kernels/common/grid/grid.hpp"
 #include "strobeam/snapshot.hpp"
 
 namespace strobeam {

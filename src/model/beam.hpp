@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "model/grid.hpp"
+#include "kernels/common/grid/grid.hpp"
 #include "model/matrix.hpp"
-#include "model/moments.hpp"
+#include "kernels/common/moments.hpp"
 #include "model/tension.hpp"
 
 namespace strobeam {

@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "model/moments.hpp"
+#include "kernels/common/moments.hpp"
 
 namespace strobeam {
 

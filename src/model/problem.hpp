@@ -5,7 +5,7 @@
 
 #include "model/beam.hpp"
 #include "model/fast_clock.hpp"
-#include "model/grid.hpp"
+#include "kernels/common/grid/grid.hpp"
 #include "model/sampled_beam.hpp"
 #include "model/tension.hpp"
 #include "model/whole_beam.hpp"

@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "model/grid.hpp"
+#include "kernels/common/grid/grid.hpp"
 #include "strobeam/snapshot.hpp"
 
 namespace strobeam {

@@ -3,8 +3,8 @@
 
 #include <random>
 
-#include "kernels/common/density.hpp"
-#include "kernels/cpu/tau_transform.hpp"
+#include "kernels/common/grid/density.hpp"
+#include "kernels/cpu/grid/tau_transform.hpp"
 #include "schemes/parts/buffer.hpp"
 #include "support.hpp"
 

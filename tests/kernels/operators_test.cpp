@@ -1,7 +1,7 @@
 // Each tuned operator of each back end against its plain version, on noise and awkward sizes.
-#include "kernels/common/density.hpp"
-#include "kernels/common/measure.hpp"
-#include "kernels/common/shear.hpp"
+#include "kernels/common/grid/density.hpp"
+#include "kernels/common/grid/measure.hpp"
+#include "kernels/common/grid/shear.hpp"
 #include "kernels/rig.hpp"
 #include "model/quadrature.hpp"
 

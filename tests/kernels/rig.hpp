@@ -7,10 +7,10 @@
 #include <random>
 
 #include "emulator.hpp"
-#include "kernels/cpu/line_shifter.hpp"
-#include "kernels/cpu/tau_transform.hpp"
-#include "kernels/cuda/line_shifter.hpp"
-#include "kernels/cuda/tau_transform.hpp"
+#include "kernels/cpu/grid/line_shifter.hpp"
+#include "kernels/cpu/grid/tau_transform.hpp"
+#include "kernels/cuda/grid/line_shifter.hpp"
+#include "kernels/cuda/grid/tau_transform.hpp"
 #include "kernels/plain.hpp"
 #include "schemes/parts/buffer.hpp"
 

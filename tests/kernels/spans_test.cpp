@@ -1,7 +1,7 @@
 // Skipping the empty ends of rows must change no bit of what the CPU's operators give.
-#include "kernels/cpu/spans.hpp"
-#include "kernels/common/density.hpp"
-#include "kernels/common/measure.hpp"
+#include "kernels/cpu/grid/spans.hpp"
+#include "kernels/common/grid/density.hpp"
+#include "kernels/common/grid/measure.hpp"
 #include "kernels/rig.hpp"
 #include "schemes/parts/occupancy.hpp"
 

@@ -7,7 +7,7 @@
 #include <span>
 
 #include "kernels/common/device_options.hpp"
-#include "kernels/common/kicks.hpp"
+#include "kernels/common/markers/kicks.hpp"
 #include "schemes/flow/lattice.hpp"
 
 namespace strobeam::flow {

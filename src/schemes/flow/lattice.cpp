@@ -7,7 +7,7 @@
 #include <numeric>
 #include <utility>
 
-#include "kernels/common/kicks.hpp"
+#include "kernels/common/markers/kicks.hpp"
 #include "model/fail.hpp"
 
 namespace strobeam::flow {

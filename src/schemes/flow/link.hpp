@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "model/kick.hpp"
+#include "kernels/common/markers/kick.hpp"
 
 namespace strobeam {
 

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "model/kick.hpp"
+#include "kernels/common/markers/kick.hpp"
 #include "model/problem.hpp"
 
 namespace strobeam::flow {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/common/kicks.hpp"
+#include "kernels/common/markers/kicks.hpp"
 
 namespace strobeam::flow {
 

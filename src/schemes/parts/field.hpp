@@ -4,9 +4,9 @@
 #include <numbers>
 #include <vector>
 
-#include "kernels/common/density.hpp"
-#include "kernels/common/poisson.hpp"
-#include "kernels/common/shear.hpp"
+#include "kernels/common/grid/density.hpp"
+#include "kernels/common/grid/poisson.hpp"
+#include "kernels/common/grid/shear.hpp"
 #include "model/quadrature.hpp"
 #include "schemes/parts/domain.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "kernels/common/line_shift.hpp"
+#include "kernels/common/grid/line_shift.hpp"
 #include "schemes/parts/field.hpp"
 
 namespace strobeam {

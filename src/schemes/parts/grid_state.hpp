@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "kernels/common/measure.hpp"
+#include "kernels/common/grid/measure.hpp"
 #include "schemes/parts/domain.hpp"
 #include "schemes/parts/grid_watch.hpp"
 #include "schemes/scheme.hpp"

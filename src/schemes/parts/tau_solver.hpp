@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <initializer_list>
 
-#include "kernels/common/tau.hpp"
+#include "kernels/common/grid/tau.hpp"
 #include "schemes/parts/domain.hpp"
 
 namespace strobeam {

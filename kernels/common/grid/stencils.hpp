@@ -1,0 +1,7 @@
+#pragma once
+
+#include "model/portable.hpp"
+
+namespace strobeam {
+#include "kernels/common/grid/stencils.inl"
+}  // namespace strobeam

@@ -1,0 +1,268 @@
+// A whole stage in one pass over memory. A task goes down a block of rows and columns. It builds
+// each row's right-hand side in the L2 cache, and then solves it along tau. Columns that the beam
+// cannot have reached are skipped.
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "kernels/cpu/grid/line_sums.hpp"
+#include "kernels/cpu/grid/spans.hpp"
+#include "kernels/cpu/grid/tau_transform.hpp"
+
+#ifndef STROBEAM_STAGE_BLOCKS
+#define STROBEAM_STAGE_BLOCKS
+namespace strobeam::cpu {
+
+template <class Real>
+struct StageBlocks {
+  Stage<Real> op;
+  Slab slab;
+  const TauPlan<Real>* plan;
+  RadialTable<Real> intercepts;  ///< g = intercept + slope r between a node and the next.
+  RadialTable<Real> slopes;
+  std::vector<RowRange> rows;
+
+  [[nodiscard]] Index across() const { return divide_up(slab.n, plan->tile_columns); }
+  [[nodiscard]] Index count() const { return across() * std::ssize(rows); }
+
+  void finish(Index row) const {
+    trim_span(op, slab.planes, row);
+    if (op.line_sums != nullptr) RowSums<Real>{slab, op.out, op.line_sums}.take(row);
+  }
+};
+
+}  // namespace strobeam::cpu
+#endif
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/cpu/grid/stage.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/cpu/grid/row_field-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace strobeam::cpu::HWY_NAMESPACE {
+
+template <class Real>
+class BlockSweep {
+  static constexpr Index step = lanes<Real>;
+  static constexpr Index margin = Padding<Real>::margin;
+
+ public:
+  BlockSweep(const StageBlocks<Real>& blocks, Index first_column)
+      : blocks_(blocks),
+        op_(blocks.op),
+        weight_(op_.weight / (2 * blocks.slab.spacing)),
+        planes_(blocks.slab.planes),
+        first_(first_column),
+        width_(std::min(blocks.plan->tile_columns, blocks.slab.n - first_)),
+        line_(blocks.plan->tile_columns + 3 * margin),
+        memory_(scratch<Real>(margin + 3 * size() + blocks.plan->work_size()) + margin) {}
+
+  template <bool Averaged, bool Straight>
+  HWY_NOINLINE void run(RowRange rows) {
+    Span any;
+    for (Index row = rows.begin; row < rows.end; ++row) any = any.joined(columns_of(row));
+    if (any.empty()) return;
+    const Span first = columns_of(rows.begin);
+    for (Index row = rows.begin - 1; row <= rows.begin; ++row) {
+      for (Index plane = 0; plane < planes_ && !first.empty(); ++plane) {
+        multiply<Straight>(row, plane, first, products(row, plane),
+                           [](Index, Vector<Real>) HWY_ATTR {});
+      }
+      held_[row & 1] = any.widened(step);
+      clear_products(row, first.widened(step));
+    }
+    // An averaged base is not the output, so that can be solved in place.
+    const View<Real> rhs = Averaged ? own(op_.out) : View<Real>{memory_ + 2 * size(), 0, line_};
+    for (Index row = rows.begin; row < rows.end; ++row) {
+      const Span columns = columns_of(row);
+      for (Index plane = 0; plane < planes_ && !columns.empty(); ++plane) {
+        build_line<Averaged, Straight>(row, plane, columns, rhs.line(row, plane));
+      }
+      clear_products(row + 1, columns.widened(step));
+      if (columns.empty()) continue;
+      solve(row, columns, rhs);
+      if (blocks_.across() == 1) blocks_.finish(row);  // It is still in the cache.
+    }
+  }
+
+ private:
+  [[nodiscard]] Index size() const { return planes_ * line_; }
+
+  template <class T>
+  [[nodiscard]] static View<T> from_column(View<T> view, Index column) {
+    return {view.origin + column, view.row_stride, view.plane_stride};
+  }
+  template <class T>
+  [[nodiscard]] View<T> own(View<T> view) const {
+    return from_column(view, first_);
+  }
+
+  /// Those to work on, from the block's first. The transform pairs columns, and keeps its pairs.
+  [[nodiscard]] Span columns_of(Index row) const {
+    const Span reached = op_.out.occupied(row, blocks_.slab.n);
+    const Span columns = Span{reached.begin - first_, reached.end - first_}.within({0, width_});
+    const bool whole = !columns.empty() && !blocks_.plan->across_lanes;
+    return (whole ? Span{0, width_} : columns).aligned(2 * step);
+  }
+
+  /// Erases what an earlier row has left outside the products that were just formed.
+  void clear_products(Index row, Span formed) {
+    const Span old = std::exchange(held_[row & 1], formed);
+    const Span kept = formed.within(old);
+    for (Index plane = 0; plane < planes_ && kept.size() < old.size(); ++plane) {
+      Real* const line = products(row, plane);
+      std::fill(line + old.begin, line + kept.begin, Real{0});
+      std::fill(line + kept.end, line + old.end, Real{0});
+    }
+  }
+
+  /// The line of `view` that is handled after this one.
+  [[nodiscard]] const Real* line_after(View<const Real> view, Index row, Index plane) const {
+    if (plane + 1 < planes_) return own(view).line(row, plane + 1);
+    return own(view).line(std::min(row + 1, blocks_.slab.rows), 0);
+  }
+
+  /// g times the source. Two rows are kept, so each takes the place of the last but one.
+  [[nodiscard]] Real* products(Index row, Index plane) const {
+    return memory_ + (row & 1) * size() + plane * line_;
+  }
+
+  /// Forms a line of products, and shows each vector to `use` before it replaces the old one. It
+  /// also asks for the source's next line, and for `wanted` to write, which hides the time of the
+  /// memory.
+  template <bool Straight, class Use>
+  HWY_INLINE void multiply(Index row, Index plane, Span columns, const Real* wanted,
+                           const Use& use) const {
+    const Real* source = own(op_.source).line(row, plane);
+    const Real* next_source = line_after(op_.source, row, plane);
+    Real* const to = products(row, plane);
+    RowField<Real> field(op_.directions[plane], blocks_.intercepts.centre(plane),
+                         blocks_.slopes.centre(plane), blocks_.slab.row_offset(row),
+                         blocks_.slab.column_offset(first_ + columns.begin - step));
+    const auto product = [&](Index j) HWY_ATTR {
+      return field.template next<Straight>() * load(source + j);
+    };
+    prefetch(next_source + columns.begin - step);
+    prefetch(next_source + columns.end);
+    store(product(columns.begin - step), to + columns.begin - step);
+    for (Index pair = columns.begin; pair < columns.end; pair += 2 * step) {
+#pragma GCC unroll 2
+      for (Index lane = 0; lane < 2 * step; lane += step) {
+        const Index j = pair + lane;
+        if (lane % margin == 0) {
+          prefetch_to_write(wanted + j);
+          prefetch(next_source + j);
+        }
+        const auto value = product(j);
+        use(j, value);
+        store(value, to + j);
+      }
+    }
+    store(product(columns.end), to + columns.end);
+  }
+
+  template <bool Averaged, bool Straight>
+  HWY_INLINE void build_line(Index row, Index plane, Span columns, Real* rhs) const {
+    const auto row_weight = splat<Real>(-weight_ * op_.directions[plane].sine);
+    const auto column_weight = splat<Real>(weight_ * op_.directions[plane].cosine);
+    const Real* base = own(op_.base).line(row, plane);
+    const Index down = op_.base.row_stride;
+    const Real* before = products(row - 1, plane);
+    const Real* here = products(row, plane);
+    const Real* wanted = line_after(Averaged ? View<const Real>(op_.out) : op_.base, row, plane);
+    multiply<Straight>(row + 1, plane, columns, wanted, [&](Index j, Vector<Real> after) HWY_ATTR {
+      const auto start =
+          Averaged ? four_point_average(load(base + j + down), load(base + j - down),
+                                        load(base + j + 1), load(base + j - 1), splat<Real>(0.25))
+                   : load(base + j);
+      store(minus_centred_flux(start, after, load(before + j), load(here + j + 1),
+                               load(here + j - 1), row_weight, column_weight),
+            rhs + j);
+    });
+  }
+
+  HWY_INLINE void solve(Index row, Span columns, View<Real> rhs) const {
+    const FilterTerm<Real> term{op_.symbol, from_column(rhs, columns.begin)};
+    const Real* next_source = own(op_.source).line(std::min(row + 2, blocks_.slab.rows), 0);
+    filter_tile(TauTile<Real>{.plan = blocks_.plan,
+                              .terms = &term,
+                              .count = 1,
+                              .minus = op_.reflected ? from_column(own(op_.base), columns.begin)
+                                                     : View<const Real>{},
+                              .out = from_column(own(op_.out), columns.begin),
+                              .columns = std::min(columns.end, width_) - columns.begin,
+                              .work = memory_ + 3 * size(),
+                              .ahead = {next_source + columns.begin, 0, op_.source.plane_stride}},
+                row);
+  }
+
+  const StageBlocks<Real>& blocks_;
+  const Stage<Real>& op_;
+  double weight_;
+  Index planes_;
+  Index first_;
+  Index width_;
+  Index line_;
+  Real* memory_;
+  std::array<Span, 2> held_;  ///< Outside these, the two rows of products are zero or never read.
+};
+
+template <class Real>
+void run_block(const StageBlocks<Real>& blocks, Index block) {
+  const Stage<Real>& op = blocks.op;
+  const RowRange rows = blocks.rows[block / blocks.across()];
+  BlockSweep<Real> sweep(blocks, block % blocks.across() * blocks.plan->tile_columns);
+  if (op.self_field) {
+    op.averaged ? sweep.template run<true, false>(rows) : sweep.template run<false, false>(rows);
+  } else {
+    op.averaged ? sweep.template run<true, true>(rows) : sweep.template run<false, true>(rows);
+  }
+}
+
+STROBEAM_DEFINE_TASK(run_block, StageBlocks)
+
+}  // namespace strobeam::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace strobeam::cpu {
+
+STROBEAM_EXPORT_TASK(run_block, StageBlocks)
+
+template <class Real>
+void TauTransform<Real>::apply(const Stage<Real>& op) {
+  const Index entries = slab_.planes * op.field.length();
+  segments_.resize(2 * entries);
+
+  widen_spans(op, slab_);
+  const StageBlocks<Real> blocks{op,
+                                 slab_,
+                                 &plan_,
+                                 {segments_.data(), op.field.reach},
+                                 {segments_.data() + entries, op.field.reach},
+                                 blocks_of_rows(op, slab_, divide_up(slab_.n, plan_.tile_columns))};
+  device_.section("stage", [&] {
+    parallel_for(slab_.planes, [&](Index plane) {
+      const Real* g = op.field.centre(plane);
+      Real* const slopes = blocks.slopes.centre(plane);
+      Real* const intercepts = blocks.intercepts.centre(plane);
+      const int reach = static_cast<int>(op.field.reach);
+      for (int k = -reach; k < reach; ++k) {
+        slopes[k] = g[k + 1] - g[k];
+        intercepts[k] = g[k] - static_cast<Real>(k) * slopes[k];
+      }
+    });
+    parallel_for(blocks.count(), [&](Index block) { run_block(blocks, block); }, Deal::on_demand);
+    if (blocks.across() == 1) return;
+    parallel_for(
+        op.rows.size(), [&](Index row) { blocks.finish(op.rows.begin + row); }, Deal::on_demand);
+  });
+}
+
+template void TauTransform<float>::apply(const Stage<float>&);
+template void TauTransform<double>::apply(const Stage<double>&);
+
+}  // namespace strobeam::cpu
+#endif
