@@ -24,12 +24,9 @@ include(cmake/Batches.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Cuda.cmake)
 
-# The registry sees every scheme's header, so that a new scheme is one file and one line.
-file(GLOB scheme_headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src src/schemes/*.hpp)
-list(REMOVE_ITEM scheme_headers schemes/registry.hpp)
-list(TRANSFORM scheme_headers REPLACE "(.+)" "#include \"\\1\"\n")
-list(JOIN scheme_headers "" scheme_headers)
-file(CONFIGURE OUTPUT generated/schemes/every_header.hpp CONTENT "#pragma once\n@scheme_headers@" @ONLY)
+# A registry sees the header of each of its members, so that a new one needs only its line there.
+strobeam_gather_headers(every_scheme.hpp src/models/planar/grid/schemes/*.hpp
+                        src/models/planar/flow/flow.hpp)
 
 # What every source file is compiled with.
 add_library(strobeam_options INTERFACE)
@@ -51,8 +48,7 @@ target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
 file(GLOB_RECURSE cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
 add_library(strobeam_core OBJECT ${cpu_sources} src/backends/cpu_backend.cpp src/parallel/launch.cpp
             src/parallel/ranks.cpp)
-strobeam_add_folders(strobeam_core src/model src/case src/io src/schemes src/schemes/parts src/schemes/flow src/plan src/run
-                     src/analysis)
+strobeam_add_folders(strobeam_core src/core src/case src/io src/leaps src/models src/run src/analysis)
 target_link_libraries(strobeam_core PUBLIC strobeam_options)
 target_compile_options(strobeam_core PRIVATE -ffp-contract=fast)
 

@@ -3,9 +3,9 @@
 
 #include "kernels/cpu/grid/line_shifter.hpp"
 #include "kernels/cpu/grid/tau_transform.hpp"
-#include "plan/plan.hpp"
-#include "schemes/parts/eighth_order.hpp"
-#include "schemes/parts/published_stage.hpp"
+#include "models/planar/grid/plan.hpp"
+#include "models/planar/grid/parts/eighth_order.hpp"
+#include "models/planar/grid/parts/published_stage.hpp"
 
 namespace strobeam {
 namespace {

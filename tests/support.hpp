@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "analysis/bare_run.hpp"
+#include "models/planar/benchmarks/bare_run.hpp"
 #include "case/case_reader.hpp"
-#include "schemes/catalogue.hpp"
+#include "models/planar/grid/catalogue.hpp"
 
 namespace strobeam::testing {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <type_traits>
 
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 
 namespace strobeam {
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 
 namespace strobeam {
 

@@ -3,8 +3,8 @@
 #include <array>
 #include <cmath>
 
-#include "model/matrix.hpp"
-#include "model/portable.hpp"
+#include "core/matrix.hpp"
+#include "core/portable.hpp"
 
 namespace strobeam {
 

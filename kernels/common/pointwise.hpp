@@ -3,7 +3,7 @@
 
 #include "kernels/common/arrays.hpp"
 #include "kernels/common/grid/poisson.hpp"
-#include "model/lagrange.hpp"
+#include "core/lagrange.hpp"
 
 namespace strobeam {
 

@@ -3,7 +3,7 @@
 #include <hwy/highway.h>
 #include <hwy/targets.h>
 
-#include "model/stopwatch.hpp"
+#include "core/stopwatch.hpp"
 
 namespace strobeam::cpu {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <memory>
 
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 
 namespace strobeam::cpu {
 

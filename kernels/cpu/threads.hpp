@@ -6,7 +6,7 @@
 #include <xmmintrin.h>
 #endif
 
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 
 namespace strobeam::cpu {
 

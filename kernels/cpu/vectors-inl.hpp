@@ -10,7 +10,7 @@
 
 #include <cstdint>
 
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/fields_file.hpp"
+#include "models/planar/output/fields_file.hpp"
 #include "io/run_folder.hpp"
-#include "model/fail.hpp"
-#include "model/lagrange.hpp"
+#include "core/fail.hpp"
+#include "core/lagrange.hpp"
 
 namespace strobeam {
 namespace {

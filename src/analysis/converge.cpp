@@ -10,9 +10,9 @@
 #include "io/format_version.hpp"
 #include "io/json.hpp"
 #include "io/run_folder.hpp"
-#include "model/fail.hpp"
-#include "plan/plan.hpp"
-#include "plan/scheme_choice.hpp"
+#include "core/fail.hpp"
+#include "models/planar/grid/plan.hpp"
+#include "models/planar/grid/scheme_choice.hpp"
 #include "run/run_case.hpp"
 
 namespace strobeam {

@@ -5,7 +5,7 @@
 #include "analysis/variations.hpp"
 #include "case/constants.hpp"
 #include "case/text.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 

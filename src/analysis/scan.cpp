@@ -10,7 +10,7 @@
 #include "io/history_file.hpp"
 #include "io/json.hpp"
 #include "io/run_folder.hpp"
-#include "plan/placement.hpp"
+#include "run/placement.hpp"
 #include "run/run_case.hpp"
 
 namespace strobeam {

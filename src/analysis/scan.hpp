@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "analysis/variations.hpp"
-#include "model/history_row.hpp"
+#include "models/planar/output/history_row.hpp"
 #include "parallel/ranks.hpp"
 #include "strobeam/run.hpp"
 

@@ -11,7 +11,7 @@
 #include "case/constants.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -3,12 +3,12 @@
 #include <fmt/format.h>
 #include <omp.h>
 
-#include "analysis/sample.hpp"
+#include "models/planar/output/sample.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
 #include "case/duration.hpp"
 #include "io/classic_length.hpp"
-#include "io/fields_file.hpp"
+#include "models/planar/output/fields_file.hpp"
 #include "io/run_folder.hpp"
 #include "run/run_case.hpp"
 

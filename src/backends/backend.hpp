@@ -5,11 +5,11 @@
 #include <string>
 
 #include "kernels/common/device_options.hpp"
-#include "model/problem.hpp"
+#include "models/planar/grid/problem.hpp"
 #include "parallel/ranks.hpp"
-#include "schemes/facts.hpp"
-#include "schemes/flow/engine.hpp"
-#include "schemes/scheme.hpp"
+#include "models/planar/grid/facts.hpp"
+#include "models/planar/flow/engine.hpp"
+#include "models/planar/grid/scheme.hpp"
 
 namespace strobeam {
 

@@ -7,8 +7,8 @@
 
 #include "backends/backend.hpp"
 #include "kernels/common/back_end.hpp"
-#include "schemes/catalogue.hpp"
-#include "schemes/registry.hpp"
+#include "models/planar/grid/catalogue.hpp"
+#include "models/planar/grid/registry.hpp"
 
 namespace strobeam {
 

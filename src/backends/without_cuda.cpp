@@ -1,5 +1,5 @@
 #include "backends/backend.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 

@@ -14,7 +14,7 @@
 #include "case/home_path.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -10,7 +10,7 @@
 #include "case/formula.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -8,7 +8,7 @@
 #include "case/formula.hpp"
 #include "case/formula_tokens.hpp"
 #include "case/text.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

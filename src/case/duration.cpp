@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "case/text.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 

@@ -9,7 +9,7 @@
 #include <set>
 
 #include "case/numeral.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "case/text.hpp"
-#include "model/beam_kinds.hpp"
-#include "model/fail.hpp"
-#include "schemes/catalogue.hpp"
+#include "models/planar/beam/beam_kinds.hpp"
+#include "core/fail.hpp"
+#include "models/planar/grid/catalogue.hpp"
 
 namespace strobeam {
 

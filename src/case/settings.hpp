@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "case/formula_syntax.hpp"
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 
 namespace strobeam {
 

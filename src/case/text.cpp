@@ -10,7 +10,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

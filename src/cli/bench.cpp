@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "analysis/kick_benchmark.hpp"
-#include "analysis/scheme_survey.hpp"
+#include "models/planar/benchmarks/kick_benchmark.hpp"
+#include "models/planar/benchmarks/scheme_survey.hpp"
 #include "case/case_reader.hpp"
 #include "cli/commands.hpp"
 #include "io/files.hpp"
 #include "io/json.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam::cli {
 namespace {

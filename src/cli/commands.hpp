@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/benchmark.hpp"
+#include "models/planar/benchmarks/benchmark.hpp"
 #include "parallel/ranks.hpp"
 #include "strobeam/run.hpp"
 #include "strobeam/sample.hpp"

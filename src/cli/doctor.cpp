@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "analysis/self_check.hpp"
+#include "models/planar/benchmarks/self_check.hpp"
 #include "cli/commands.hpp"
 #include "kernels/cpu/device.hpp"
-#include "schemes/catalogue.hpp"
+#include "models/planar/grid/catalogue.hpp"
 
 namespace strobeam::cli {
 namespace {

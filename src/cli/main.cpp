@@ -8,9 +8,9 @@
 
 #include "case/case_writer.hpp"
 #include "cli/commands.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 #include "parallel/launch.hpp"
-#include "schemes/catalogue.hpp"
+#include "models/planar/grid/catalogue.hpp"
 
 namespace strobeam::cli {
 namespace {

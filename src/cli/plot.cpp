@@ -13,7 +13,7 @@
 #include "cli/commands.hpp"
 #include "io/classic_length.hpp"
 #include "io/run_folder.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "analysis/sample.hpp"
+#include "models/planar/output/sample.hpp"
 
 #include <fmt/format.h>
 
@@ -9,8 +9,8 @@
 #include "case/formula.hpp"
 #include "case/home_path.hpp"
 #include "cli/commands.hpp"
-#include "io/fields_file.hpp"
-#include "model/fail.hpp"
+#include "models/planar/output/fields_file.hpp"
+#include "core/fail.hpp"
 #include "run/reporter.hpp"
 
 namespace strobeam::cli {

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "case/text.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

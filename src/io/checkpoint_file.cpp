@@ -1,7 +1,7 @@
 #include "io/checkpoint_file.hpp"
 
 #include "io/checksum.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -5,7 +5,7 @@
 #include <bit>
 #include <span>
 
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 
 namespace strobeam {
 

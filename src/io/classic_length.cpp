@@ -7,7 +7,7 @@
 #include <fstream>
 #include <vector>
 
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

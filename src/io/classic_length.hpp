@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 
 namespace strobeam {
 

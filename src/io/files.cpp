@@ -7,7 +7,7 @@
 #include <cstring>
 #include <fstream>
 
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "io/record_file.hpp"
-#include "model/history_row.hpp"
+#include "models/planar/output/history_row.hpp"
 
 namespace strobeam {
 

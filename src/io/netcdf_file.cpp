@@ -8,7 +8,7 @@
 
 #include "io/classic_length.hpp"
 #include "io/files.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "io/format_version.hpp"
-#include "model/dimension.hpp"
+#include "core/dimension.hpp"
 #include "strobeam/error.hpp"
 
 namespace strobeam {

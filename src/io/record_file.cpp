@@ -6,7 +6,7 @@
 #include <fstream>
 
 #include "io/files.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -10,7 +10,7 @@
 #include <ranges>
 
 #include "io/files.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <thread>
 
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -7,7 +7,7 @@
 #include <span>
 #include <string>
 
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 #include "strobeam/error.hpp"
 
 namespace strobeam {

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <vector>
 
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 #include "parallel/launch.hpp"
 #include "parallel/ranks.hpp"
 

@@ -1,4 +1,4 @@
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 #include "parallel/launch.hpp"
 #include "parallel/ranks.hpp"
 

@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "model/time_keeper.hpp"
-#include "run/history_sampler.hpp"
+#include "core/time_keeper.hpp"
+#include "models/planar/grid/history_sampler.hpp"
 
 namespace strobeam {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <string>
 
-#include "model/portable.hpp"
-#include "model/stopwatch.hpp"
-#include "model/units_text.hpp"
+#include "core/portable.hpp"
+#include "core/stopwatch.hpp"
+#include "core/units_text.hpp"
 #include "strobeam/run.hpp"
 
 namespace strobeam {

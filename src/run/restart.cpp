@@ -7,9 +7,9 @@
 #include "case/constants.hpp"
 #include "case/text.hpp"
 #include "io/checkpoint_file.hpp"
-#include "io/fields_file.hpp"
+#include "models/planar/output/fields_file.hpp"
 #include "io/record_file.hpp"
-#include "model/fail.hpp"
+#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

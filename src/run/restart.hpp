@@ -6,7 +6,7 @@
 #include <string>
 
 #include "io/run_folder.hpp"
-#include "plan/plan.hpp"
+#include "models/planar/grid/plan.hpp"
 #include "run/progress.hpp"
 
 namespace strobeam {

@@ -3,9 +3,9 @@
 #include <utility>
 
 #include "case/case_writer.hpp"
-#include "io/fields_file.hpp"
+#include "models/planar/output/fields_file.hpp"
 #include "io/history_file.hpp"
-#include "io/maps_file.hpp"
+#include "models/planar/output/maps_file.hpp"
 #include "io/run_folder.hpp"
 
 namespace strobeam {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "io/record_file.hpp"
-#include "plan/plan.hpp"
+#include "models/planar/grid/plan.hpp"
 #include "run/progress.hpp"
 
 namespace strobeam {

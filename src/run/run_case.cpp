@@ -5,8 +5,8 @@
 #include "case/case_reader.hpp"
 #include "io/classic_length.hpp"
 #include "io/summary_file.hpp"
-#include "model/fail.hpp"
-#include "plan/resources.hpp"
+#include "core/fail.hpp"
+#include "run/resources.hpp"
 #include "run/restart.hpp"
 #include "run/simulation.hpp"
 

@@ -5,8 +5,8 @@
 #include "case/case_writer.hpp"
 #include "io/files.hpp"
 #include "io/summary_file.hpp"
-#include "plan/resources.hpp"
-#include "run/health.hpp"
+#include "run/resources.hpp"
+#include "models/planar/grid/health.hpp"
 #include "run/restart.hpp"
 
 namespace strobeam {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "plan/placement.hpp"
-#include "plan/plan.hpp"
+#include "run/placement.hpp"
+#include "models/planar/grid/plan.hpp"
 #include "run/progress.hpp"
 #include "run/reporter.hpp"
 #include "run/results.hpp"

@@ -5,7 +5,7 @@
 
 #include "kernels/common/grid/density.hpp"
 #include "kernels/cpu/grid/tau_transform.hpp"
-#include "schemes/parts/buffer.hpp"
+#include "backends/buffer.hpp"
 #include "support.hpp"
 
 namespace strobeam {

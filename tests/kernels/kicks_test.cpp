@@ -1,6 +1,6 @@
 // The marker operators of each back end against their plain versions.
 #include "kernels/rig.hpp"
-#include "schemes/flow/device_engine.hpp"
+#include "models/planar/flow/device_engine.hpp"
 
 namespace strobeam {
 namespace {

@@ -3,7 +3,7 @@
 #include "kernels/common/grid/measure.hpp"
 #include "kernels/common/grid/shear.hpp"
 #include "kernels/rig.hpp"
-#include "model/quadrature.hpp"
+#include "core/quadrature.hpp"
 
 namespace strobeam {
 namespace {

@@ -12,7 +12,7 @@
 #include "kernels/cuda/grid/line_shifter.hpp"
 #include "kernels/cuda/grid/tau_transform.hpp"
 #include "kernels/plain.hpp"
-#include "schemes/parts/buffer.hpp"
+#include "backends/buffer.hpp"
 
 namespace strobeam::testing {
 

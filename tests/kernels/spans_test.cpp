@@ -3,7 +3,7 @@
 #include "kernels/common/grid/density.hpp"
 #include "kernels/common/grid/measure.hpp"
 #include "kernels/rig.hpp"
-#include "schemes/parts/occupancy.hpp"
+#include "models/planar/grid/parts/occupancy.hpp"
 
 namespace strobeam {
 namespace {

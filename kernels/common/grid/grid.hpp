@@ -4,7 +4,7 @@
 #include <numbers>
 #include <vector>
 
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 
 namespace strobeam {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "kernels/common/arrays.hpp"
-#include "model/lagrange.hpp"
+#include "core/lagrange.hpp"
 
 namespace strobeam {
 

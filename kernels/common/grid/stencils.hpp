@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/portable.hpp"
+#include "core/portable.hpp"
 
 namespace strobeam {
 #include "kernels/common/grid/stencils.inl"

@@ -7,7 +7,7 @@
 #include <cstdint>
 
 #include "kernels/common/markers/kick.hpp"
-#include "model/lagrange.hpp"
+#include "core/lagrange.hpp"
 
 namespace strobeam {
 

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+
+#include "core/portable.hpp"
+
+namespace strobeam {
+
+/// The weights that interpolate at `x` from the nodes 1 - Points/2, ..., Points/2.
+template <int Points, class Real>
+STROBEAM_HD std::array<Real, Points> lagrange_weights(Real x) {
+  constexpr int first_node = 1 - Points / 2;
+  std::array<Real, Points> weights{};
+  Real below = 1;
+  for (int k = 0; k < Points; ++k) {
+    weights[k] = below;
+    below *= (x - static_cast<Real>(first_node + k)) / static_cast<Real>(k + 1);
+  }
+  Real above = 1;
+  for (int k = Points - 1; k >= 0; --k) {
+    weights[k] *= above;
+    above *= (static_cast<Real>(first_node + k) - x) / static_cast<Real>(Points - k);
+  }
+  return weights;
+}
+
+/// Twelve-point interpolation of a row-major array at a fractional index; zero beyond the array.
+STROBEAM_HD inline double interpolate(const double* values, Index rows, Index columns, double row,
+                                      double column) {
+  constexpr int points = 12;
+  if (row <= -1 || column <= -1 || row >= static_cast<double>(rows) ||
+      column >= static_cast<double>(columns)) {
+    return 0;
+  }
+  const auto down = lagrange_weights<points>(row - std::floor(row));
+  const auto across = lagrange_weights<points>(column - std::floor(column));
+  const Index top = static_cast<Index>(std::floor(row)) + 1 - points / 2;
+  const Index left = static_cast<Index>(std::floor(column)) + 1 - points / 2;
+  double sum = 0;
+  for (Index a = top < 0 ? -top : 0; a < points && top + a < rows; ++a) {
+    double line = 0;
+    for (Index b = left < 0 ? -left : 0; b < points && left + b < columns; ++b) {
+      line += across[b] * values[(top + a) * columns + left + b];
+    }
+    sum += down[a] * line;
+  }
+  return sum;
+}
+
+}  // namespace strobeam

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <complex>
+#include <span>
+#include <vector>
+
+#include "core/portable.hpp"
+
+namespace strobeam {
+
+/// The unnormalised Fourier transform of a real row-major array: `columns / 2 + 1` modes a row.
+std::vector<std::complex<double>> real_transform(std::span<const double> values, Index rows,
+                                                 Index columns);
+
+/// The share of the L2 norm of an n by n field in modes beyond 3/4 of the grid's limit.
+double spectral_tail(std::span<const double> field, Index n);
+
+/// The wave number, in waves across the field, beyond which lies that share of its L2 norm.
+double wave_number_of_tail(std::span<const double> field, Index n, double share);
+
+}  // namespace strobeam

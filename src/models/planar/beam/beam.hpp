@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "kernels/common/grid/grid.hpp"
+#include "core/matrix.hpp"
+#include "kernels/common/moments.hpp"
+#include "leaps/tension.hpp"
+
+namespace strobeam {
+
+/// The initial distribution f0(r, v). One copy serves one thread.
+using Beam = std::function<double(double, double)>;
+
+/// Calls `body(own copy of the beam, line)` for each line, on all threads.
+void for_each_line(const Beam& beam, Index lines,
+                   const std::function<void(const Beam&, Index)>& body);
+
+/// f0(`map` x) at the points x of the grid, row by row.
+std::vector<double> sample(const Beam& beam, const Grid& grid,
+                           const Matrix& map = Matrix::identity());
+
+Moments moments_of(std::span<const double> field, const Grid& grid);
+
+struct PhasePoint {
+  double r = 0;
+  double v = 0;
+};
+
+/// What planning needs to know of a beam on its grid, before any state exists.
+struct BeamSurvey {
+  Grid grid;
+  Moments moments;
+  double asymmetry = 0;      ///< The largest |f0(r, v) - f0(-r, -v)|, over the peak.
+  double peak = 0;           ///< The largest |f0|.
+  double negative_mass = 0;  ///< The integral of the negative part, as a positive number.
+  double lowest = 0;
+  PhasePoint lowest_at;
+  std::optional<PhasePoint> hard_edge;  ///< A place where f0 jumps.
+  double largest_field = 0;             ///< An estimate of max |E| over the box and all tau.
+  double steepest_field = 0;            ///< An estimate of max |dE/dr|: the fastest slow frequency.
+  double steepest_self_field = 0;
+};
+
+/// The field is estimated at `angles` values of tau.
+BeamSurvey survey(const Beam& beam, const Grid& grid, const AngleFunction& tension, Index angles,
+                  bool self_field);
+
+}  // namespace strobeam

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+
+#include "run/placement.hpp"
+#include "models/planar/grid/plan.hpp"
+
+namespace strobeam {
+
+/// A scheme at time zero on one rank, without files or warnings.
+class BareRun {
+ public:
+  BareRun(Plan plan, const Backend& backend, const DeviceOptions& options)
+      : plan_(std::move(plan)),
+        scheme_(backend.make_scheme(*plan_.scheme, {plan_.problem, alone_, options, deaf_})) {
+    scheme_->initialise();
+  }
+  BareRun(const BareRun&) = delete;
+  BareRun& operator=(const BareRun&) = delete;
+  ~BareRun() = default;
+
+  [[nodiscard]] const Plan& plan() const { return plan_; }
+  [[nodiscard]] State& state() const { return scheme_->state(); }
+  [[nodiscard]] double time() const { return static_cast<double>(steps_) * plan_.dt; }
+
+  void step() {
+    scheme_->step(time(), plan_.dt);
+    ++steps_;
+  }
+
+ private:
+  Plan plan_;
+  Ranks alone_;
+  Listener deaf_;
+  std::unique_ptr<Scheme> scheme_;
+  Index steps_ = 0;
+};
+
+}  // namespace strobeam

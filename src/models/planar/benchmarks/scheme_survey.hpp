@@ -1,0 +1,15 @@
+// Every scheme of the registry on one device, checked against the CPU.
+#pragma once
+
+#include "models/planar/benchmarks/benchmark.hpp"
+#include "models/planar/benchmarks/self_check.hpp"
+
+namespace strobeam {
+
+/// A small case for each scheme that has kernels, in the precision and tuning of `tuning`.
+std::vector<Settings> scheme_cases(const Settings& tuning);
+
+/// Compares the picture and the field after two steps with the CPU's in double precision.
+CheckResult check_against_cpu(const Settings& settings, const Placement& placement);
+
+}  // namespace strobeam

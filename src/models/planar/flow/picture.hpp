@@ -1,0 +1,41 @@
+// f at any point is f0 where the chain takes that point back to: the numerical flow iteration of
+// Kirchhart and Wilhelm.
+#pragma once
+
+#include <functional>
+
+#include "parallel/ranks.hpp"
+#include "models/planar/flow/engine.hpp"
+
+namespace strobeam::flow {
+
+/// The radii within which the beam lies, now and at first. Beyond them f is taken as zero.
+struct Outline {
+  double reach = 0;
+  double first_reach = 0;
+};
+
+/// Room around the furthest marker, for the part of the beam that lies between markers.
+inline constexpr double outline_margin = 1.1;
+
+struct Picture {
+  Chain chain;
+  Outline outline;
+};
+
+/// f_filtered at `point(k)` for k below `count`. The ranks share the points, and all get the
+/// values.
+std::vector<double> draw(Engine& engine, const Ranks& ranks, const Beam& beam,
+                         const Picture& picture, Index count,
+                         const std::function<PhasePoint(Index)>& point);
+
+/// f(`to_rotating` x) at the points x of the problem's grid.
+std::vector<double> draw_on_grid(Engine& engine, const Ranks& ranks, const Problem& problem,
+                                 const Picture& picture, const Matrix& to_rotating);
+
+/// The relative L2 error in f that shows when markers which one flow has carried to `now` are taken
+/// back by the chain of another. The flows keep areas, so it can be summed over the first beam.
+double mismatch(Engine& engine, const Problem& problem, const Chain& chain,
+                const MarkerSet& markers, Points now);
+
+}  // namespace strobeam::flow

@@ -1,0 +1,90 @@
+#include "models/planar/grid/parts/closed_form.hpp"
+
+#include <utility>
+
+#include "models/planar/output/snapshot.hpp"
+#include "core/stopwatch.hpp"
+#include "models/planar/grid/parts/grid_rules.hpp"
+
+namespace strobeam {
+
+ClosedForm::ClosedForm(const SchemeContext& context, BackwardFlow flow)
+    : problem_(context.problem),
+      ranks_(context.ranks),
+      watch_(context),
+      flow_(std::move(flow)),
+      beam_(problem_.whole_beam) {
+  constexpr Index enough_for_hard_edges = 2'000'000;
+  if (!beam_.converged)
+    beam_ = integrate_whole_beam(problem_.beam, problem_.grid, enough_for_hard_edges);
+  if (!(beam_.moments.mass > 0)) beam_.moments = beam_.in_box;
+  // Where the grid holds and resolves the beam, its plain sum is the more exact of the two.
+  Moments gap = problem_.survey.moments;
+  gap.add(-1, beam_.moments);
+  const auto size = [](const Moments& m) {
+    return std::abs(m.mass) + std::abs(m.xi1_xi1) + std::abs(m.xi2_xi2);
+  };
+  if (size(gap) < 1e-11 * size(beam_.moments)) beam_.moments = problem_.survey.moments;
+  if (problem_.mirrored) beam_.moments.drop_odd();
+}
+
+Cost ClosedForm::cost(const Problem& problem, int ranks) {
+  Cost cost = grid_cost(problem, ranks,
+                        {.arrays = 0, .ghosts = 0, .cell_nanoseconds = 0, .batch_divisor = 1});
+  cost.state = "none";
+  cost.state_bytes = 0;
+  return cost;
+}
+
+void ClosedForm::measure(double time) {
+  const LinearMap map = flow_(time).inverse();
+  measured_.push_back({beam_.moments.moved(map.matrix, std::abs(map.determinant))});
+}
+
+std::vector<PlaneMoments> ClosedForm::collect() {
+  return std::exchange(measured_, {});
+}
+
+HistoryRow ClosedForm::row_at(double time) const {
+  Moments first = beam_.moments;
+  if (beam_.has_mass && !beam_.has_second_moments)
+    first = {first.mass, NAN, NAN, NAN, first.square, 0, {NAN, NAN}};
+  if (beam_.has_mass && !beam_.has_fourth_moments) first.fourth.fill(NAN);
+  const double tau = problem_.clock.phase(time).angle;
+  const LinearMap back = flow_(time);
+  constexpr double harmless_stretch = 8;
+  if (back.matrix.norm() < harmless_stretch)
+    return history_row(time, tau, first.moved(back.matrix.inverse()));
+  // The moments of a stretched beam cancel, so each figure comes straight from the first ones.
+  const LinearMap map = back.inverse();
+  const double area = std::abs(map.determinant);
+  return history_row(time, first.moved(map.matrix, area),
+                     first.moved(Matrix::to_laboratory(tau) * map.matrix, area),
+                     area * first.emittance(), area * first.centred().emittance());
+}
+
+Snapshot ClosedForm::snapshot(double time) {
+  Snapshot snapshot;
+  ranks_.on_root([&] {
+    const Matrix back = flow_(time).matrix;
+    const Matrix from_laboratory = Matrix::to_laboratory(-problem_.clock.phase(time).angle);
+    snapshot = make_snapshot(time, problem_.grid, false, sample(problem_.beam, problem_.grid, back),
+                             [&](const auto& /*filtered*/) {
+                               return sample(problem_.beam, problem_.grid, back * from_laboratory);
+                             });
+    watch_.watch_frame(snapshot, row_at(time));
+  });
+  return snapshot;
+}
+
+void ClosedForm::save(const ShapeSink& begin, const RecordSink& /*sink*/) {
+  begin({{{"row", 0}, {"tau", 1}, {"xi2", problem_.grid.n}}, problem_.single});
+}
+
+double ClosedForm::time(const std::function<void()>& body) {
+  const Stopwatch watch;
+  body();
+  return watch.seconds();
+}
+
+}  // namespace strobeam

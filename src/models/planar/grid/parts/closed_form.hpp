@@ -1,0 +1,42 @@
+#pragma once
+
+#include "models/planar/grid/linear_flow.hpp"
+#include "models/planar/grid/facts.hpp"
+#include "models/planar/grid/parts/grid_watch.hpp"
+#include "models/planar/grid/scheme.hpp"
+
+namespace strobeam {
+
+/// A solution of the linear model that is f0 of a known linear map. Nothing is stored, and the
+/// steps of its scheme only set the times of the history.
+class ClosedForm final : public State {
+ public:
+  ClosedForm(const SchemeContext& context, BackwardFlow flow);
+
+  static Cost cost(const Problem& problem, int ranks);
+
+  void measure(double time) override;
+  std::vector<PlaneMoments> collect() override;
+  std::optional<HistoryRow> exact_row(double time) override { return row_at(time); }
+  Snapshot snapshot(double time) override;
+
+  void save(const ShapeSink& begin, const RecordSink& sink) override;
+  void load(const StoredState& stored) override { stored.require(stored.shape.records() == 0); }
+
+  double time(const std::function<void()>& body) override;
+  Profile profile(const std::function<void()>& body) override {
+    return {{"closed form", time(body)}};
+  }
+
+ private:
+  [[nodiscard]] HistoryRow row_at(double time) const;
+
+  const Problem& problem_;
+  const Ranks& ranks_;
+  GridWatch watch_;
+  BackwardFlow flow_;
+  WholeBeam beam_;
+  std::vector<PlaneMoments> measured_;
+};
+
+}  // namespace strobeam

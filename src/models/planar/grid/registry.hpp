@@ -1,0 +1,26 @@
+// Every scheme. The build includes each header of this folder here, so a new one needs its line
+// in the list and nothing else.
+#pragma once
+
+#include "every_scheme.hpp"
+#include "models/planar/grid/facts.hpp"
+
+namespace strobeam {
+
+template <StatesItsFacts... All>
+struct Registry {};
+
+using Schemes = Registry<  //
+    MicroMacro,            //
+    LaxWendroff,           //
+    Splitting,             //
+    LinearAveraged<1>,     //
+    Averaged<1>,           //
+    LinearAveraged<2>,     //
+    Averaged<2>,           //
+    Exact,                 //
+    HighOrder,             //
+    Spectral,              //
+    Flow>;
+
+}  // namespace strobeam

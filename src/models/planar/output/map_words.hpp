@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "core/portable.hpp"
+
+namespace strobeam {
+
+/// What a snapshot adds to a run's maps, from which it can be drawn again.
+struct MapWords {
+  static constexpr Index block = 1024;
+
+  std::vector<double> words;  ///< Whole blocks; none for a scheme that keeps no maps.
+  Index entry = 0;            ///< The address at which to start reading.
+};
+
+}  // namespace strobeam

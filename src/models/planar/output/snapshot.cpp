@@ -1,0 +1,48 @@
+#include "models/planar/output/snapshot.hpp"
+
+#include <numeric>
+
+#include "core/quadrature.hpp"
+#include "core/spectrum.hpp"
+
+namespace strobeam {
+namespace {
+
+std::vector<double> radial_field(const std::vector<double>& rho, const Grid& grid) {
+  constexpr int points = 32;
+  const auto weights = cell_quadrature(points);
+  const Index middle = grid.n / 2;
+  std::vector<double> field(grid.n);
+  for (const Index side : {-1, 1}) {
+    double enclosed = 0;
+    for (Index i = middle + side; i >= 0 && i < grid.n; i += side) {
+      for (Index a = 0; a < points; ++a) {
+        const Index node = i + side * (a - points / 2);
+        if (node < 0 || node >= grid.n) continue;
+        enclosed += static_cast<double>(side) * grid.spacing() * weights[a] *
+                    grid.coordinate(node) * rho[node];
+      }
+      field[i] = enclosed / grid.coordinate(i);
+    }
+  }
+  return field;
+}
+
+}  // namespace
+
+Snapshot make_snapshot(double time, const Grid& grid, bool self_field,
+                       std::vector<double> f_filtered, const ToLaboratory& to_laboratory) {
+  const double tail = spectral_tail(f_filtered, grid.n);
+  std::vector<double> f = to_laboratory(f_filtered);
+  std::vector<double> rho(grid.n);
+  for (Index i = 0; i < grid.n; ++i) {
+    const auto row = f.begin() + i * grid.n;
+    rho[i] = grid.spacing() * std::accumulate(row, row + grid.n, 0.0);
+  }
+  auto e_self = self_field ? radial_field(rho, grid) : std::vector<double>(grid.n);
+
+  return {time,           grid.axis(),       std::move(f), std::move(f_filtered),
+          std::move(rho), std::move(e_self), tail};
+}
+
+}  // namespace strobeam
