@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 
 #include "core/portable.hpp"
@@ -13,5 +14,11 @@ struct Dimension {
 
   bool operator==(const Dimension&) const = default;
 };
+
+inline Index size_of(std::span<const Dimension> shape) {
+  Index size = 1;
+  for (const Dimension& dimension : shape) size *= dimension.length;
+  return size;
+}
 
 }  // namespace strobeam

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <complex>
 
 namespace strobeam {
 
@@ -20,6 +21,7 @@ struct Matrix2 {
   [[nodiscard]] Matrix2 transposed() const { return {a, c, b, d}; }
   [[nodiscard]] Matrix2 inverse() const { return (1 / determinant()) * Matrix2{d, -b, -c, a}; }
 
+  bool operator==(const Matrix2&) const = default;
   friend Matrix2 operator+(const Matrix2& x, const Matrix2& y) {
     return {x.a + y.a, x.b + y.b, x.c + y.c, x.d + y.d};
   }
@@ -32,5 +34,12 @@ struct Matrix2 {
 };
 
 using Matrix = Matrix2<double>;
+
+/// exp(m) for a matrix without trace.
+inline Matrix exponential(const Matrix& m) {
+  const std::complex<double> rate = std::sqrt(std::complex<double>(-m.determinant()));
+  const double odd = std::abs(rate) == 0 ? 1 : (std::sinh(rate) / rate).real();
+  return std::cosh(rate).real() * Matrix::identity() + odd * m;
+}
 
 }  // namespace strobeam

@@ -5,12 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/library_lock.hpp"
+
 namespace strobeam {
 
 std::vector<std::complex<double>> real_transform(std::span<const double> values, Index rows,
                                                  Index columns) {
   std::vector<std::complex<double>> modes(rows * (columns / 2 + 1));
   // A plan that relied on alignment could differ, in the last bits, between two runs.
+  const std::scoped_lock lock(LibraryLock::get());
   fftw_plan plan = fftw_plan_dft_r2c_2d(
       static_cast<int>(rows), static_cast<int>(columns), const_cast<double*>(values.data()),
       reinterpret_cast<fftw_complex*>(modes.data()), FFTW_ESTIMATE | FFTW_UNALIGNED);
@@ -42,18 +45,6 @@ double spectral_tail(std::span<const double> field, Index n) {
     if (8 * std::max(down, across) > 3 * n) tail += power;
   });
   return total > 0 ? std::sqrt(tail / total) : 0;
-}
-
-double wave_number_of_tail(std::span<const double> field, Index n, double share) {
-  std::vector<double> by_wave(n);
-  double total = 0;
-  for_each_mode(field, n, [&](Index down, Index across, double power) {
-    by_wave[std::lround(std::hypot(down, across))] += power;
-    total += power;
-  });
-  Index wave = n - 1;
-  for (double tail = 0; wave > 1 && (tail += by_wave[wave]) <= share * share * total;) --wave;
-  return static_cast<double>(wave);
 }
 
 }  // namespace strobeam

@@ -15,7 +15,4 @@ std::vector<std::complex<double>> real_transform(std::span<const double> values,
 /// The share of the L2 norm of an n by n field in modes beyond 3/4 of the grid's limit.
 double spectral_tail(std::span<const double> field, Index n);
 
-/// The wave number, in waves across the field, beyond which lies that share of its L2 norm.
-double wave_number_of_tail(std::span<const double> field, Index n, double share);
-
 }  // namespace strobeam

@@ -15,6 +15,13 @@ inline bool same_time(double a, double b) {
   return std::abs(a - b) <= 1e-13 * std::max(a, b);
 }
 
+/// The first multiple of `spacing` that is later than `time`, by more than rounding.
+inline double next_multiple(double spacing, double time) {
+  double count = std::floor(time / spacing);
+  while (count * spacing <= time || same_time(count * spacing, time)) ++count;
+  return count * spacing;
+}
+
 inline double steps_to_cover(double span, double dt) {
   return std::max(1.0, std::ceil(span / dt - step_slack));
 }

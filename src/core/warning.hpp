@@ -18,4 +18,14 @@ struct Remarks {
   std::vector<Warning> warnings;
 };
 
+/// Hears what a solver has to tell the user.
+class Listener {
+ public:
+  virtual ~Listener() = default;
+
+  virtual void note(const std::string& /*text*/) {}
+  virtual void warn(const Warning& /*warning*/) {}
+  [[nodiscard]] virtual bool has_warned(const std::string& /*topic*/) const { return false; }
+};
+
 }  // namespace strobeam
