@@ -8,7 +8,6 @@
 #include <iterator>
 #include <sstream>
 
-#include "case/case_reader.hpp"
 #include "case/constants.hpp"
 #include "case/formula.hpp"
 #include "case/home_path.hpp"
@@ -24,6 +23,15 @@ struct Assign {
   Settings& settings;
   const toml::node& node;
   std::string where;
+  std::string key;
+
+  void keep(Value value) const { settings.values.insert_or_assign(key, std::move(value)); }
+  /// An empty text or list is the same as none.
+  template <class List>
+  void keep_unless_empty(List list) const {
+    settings.values.erase(key);
+    if (!list.empty()) keep(std::move(list));
+  }
 
   [[noreturn]] void wrong_type(const toml::node& value, const std::string& wanted) const {
     std::ostringstream found;
@@ -51,7 +59,7 @@ struct Assign {
       refuse("{}: {} is out of range; it must be {}from {:g} to {:g}", where, value,
              kind.least > 0 ? "positive, " : "", kind.least, kind.most);
     }
-    settings.*kind.member = value;
+    keep(value);
   }
 
   void operator()(const Setting::Count& kind) const {
@@ -61,18 +69,18 @@ struct Assign {
       refuse("{}: {} is out of range; it must be {} number from {} to {}", where, value,
              kind.even ? "an even" : "a whole", kind.least, kind.most);
     }
-    settings.*kind.member = static_cast<Index>(value);
+    keep(value);
   }
 
-  void operator()(const Setting::Flag& kind) const {
+  void operator()(const Setting::Flag& /*kind*/) const {
     if (const auto* flag = node.as_boolean()) {
-      settings.*kind.member = flag->get();
+      keep(flag->get());
       return;
     }
     const std::string word = lower_case(trimmed(with_plain_signs(text("true or false"))));
     if (word != "true" && word != "false")
       refuse("{}: expected true or false, but found \"{}\"", where, word);
-    settings.*kind.member = word == "true";
+    keep(word == "true");
   }
 
   void operator()(const Setting::Choice& kind) const {
@@ -82,29 +90,28 @@ struct Assign {
     if (std::ranges::count(kind.choices, word) == 0) {
       refuse("{}: expected {}, but found \"{}\"", where, wanted, text(wanted));
     }
-    settings.*kind.member = word;
+    keep(word);
   }
 
   void operator()(const Setting::Expression& kind) const {
     const std::string formula =
         node.is_number() ? fmt::format("{}", number(node)) : text("a formula in quotes");
     const Formula parsed(formula, kind.variables, where, placeholders(settings));
-    settings.*kind.member = formula;
+    keep(formula);
   }
 
-  void operator()(const Setting::Path& kind) const {
+  void operator()(const Setting::Path& /*kind*/) const {
     const std::string name = text("a path in quotes");
     if (name.empty() || name.find('\0') != std::string::npos)
       refuse("{}: give the path of a file", where);
-    settings.*kind.member =
-        std::filesystem::absolute(settings.directory / with_home_expanded(name)).string();
+    keep(std::filesystem::absolute(settings.directory / with_home_expanded(name)).string());
   }
 
-  void operator()(const Setting::Name& kind) const {
-    settings.*kind.member = text("a name in quotes");
+  void operator()(const Setting::Name& /*kind*/) const {
+    keep_unless_empty(text("a name in quotes"));
   }
 
-  void operator()(const Setting::Times& kind) const {
+  void operator()(const Setting::Times& /*kind*/) const {
     std::vector<double> times;
     if (const auto* list = node.as_array()) {
       if (std::ssize(*list) > most_snapshots)
@@ -116,7 +123,7 @@ struct Assign {
     std::ranges::sort(times);
     if (!times.empty() && times.front() < 0)
       refuse("{}: {} is negative; runs start at 0", where, times.front());
-    settings.*kind.member = times;
+    keep_unless_empty(times);
   }
 
   void operator()(const Setting::Choices& kind) const {
@@ -138,7 +145,7 @@ struct Assign {
     if (chosen.empty() || chosen.size() < found.size())
       refuse("{}: expected {}, but found \"{}\"", where, wanted, fmt::join(found, "\", \""));
     // All of them is the default, and a resumed run may say it either way.
-    settings.*kind.member = chosen == kind.choices ? std::vector<std::string>{} : chosen;
+    keep_unless_empty(chosen == kind.choices ? std::vector<std::string>{} : chosen);
   }
 };
 
@@ -172,14 +179,14 @@ void work_out(Settings& settings, const std::string& key, const std::vector<std:
     settings.constants[*name] = evaluate(settings, *name, settings.where(key));
     return;
   }
-  const Setting& setting = find_setting(key, "");
+  const Setting& setting = settings.declaration(key);
   toml::array list;
   for (const std::string& text : texts) list.push_back(text);
   const toml::node& node = std::holds_alternative<Setting::Times>(setting.kind) ? list : list[0];
   const std::string where = texts.size() > 1
                                 ? settings.where(key)
                                 : fmt::format("{} = \"{}\"", settings.where(key), texts[0]);
-  std::visit(Assign{settings, node, where}, setting.kind);
+  std::visit(Assign{settings, node, where, key}, setting.kind);
 }
 
 }  // namespace
@@ -187,7 +194,7 @@ void work_out(Settings& settings, const std::string& key, const std::vector<std:
 void assign(Settings& settings, const std::string& key, const toml::node& node,
             const std::string& origin, bool replace) {
   if (!replace && settings.given(key)) refuse("{}: {} is given twice; keep one", origin, key);
-  const Assign store{settings, node, origin + ": " + key};
+  const Assign store{settings, node, origin + ": " + key, key};
   if (const auto name = constant_name(key)) {
     declare_constant(settings, *name, origin);
     settings.origins[key] = origin;
@@ -195,15 +202,15 @@ void assign(Settings& settings, const std::string& key, const toml::node& node,
     if (replace) settings.changed_constants.insert(*name);
     return;
   }
-  const Setting& setting = find_setting(key, origin);
-  for (const Setting& other : all_settings()) {
+  const Setting& setting = settings.declaration(key, origin);
+  for (const Setting& other : settings.declared()) {
     if (!excludes(setting, other)) continue;
     if (!replace && settings.given(other.key)) {
       refuse("{}: {} cannot be given with {} ({}); keep one", origin, key, other.key,
              settings.origins.find(other.key)->second);
     }
-    // A size alone is no beam, so it leaves the beam that there is, to be refused later.
-    if (other.alternatives.empty() || !setting.alternatives.empty()) unset(settings, other);
+    // A detail of an alternative does not replace another, and is refused later.
+    if (other.alternatives.empty() || !setting.alternatives.empty()) settings.unset(other.key);
   }
   settings.origins[key] = origin;
   settings.formulas.erase(key);

@@ -6,11 +6,13 @@
 #include <sstream>
 
 #include "case/assignment.hpp"
+#include "case/case_writer.hpp"
 #include "case/constants.hpp"
 #include "case/formula.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
 #include "core/fail.hpp"
+#include "core/model.hpp"
 
 namespace strobeam {
 namespace {
@@ -35,7 +37,7 @@ void read_table(Settings& settings, const toml::table& table, const std::string&
   for (const auto& [name, node] : table) {
     const std::string key = prefix + std::string(name.str());
     const bool section = key + "." == constants_prefix ||
-                         std::ranges::any_of(all_settings(), [&](const Setting& setting) {
+                         std::ranges::any_of(settings.declared(), [&](const Setting& setting) {
                            return setting.key.starts_with(key + ".");
                          });
     // Looking inside a mistyped section gives a whole key to correct.
@@ -64,37 +66,58 @@ void check_nesting(const std::string& text, const std::string& source) {
   }
 }
 
-void check_beam_sizes(const Settings& settings) {
-  for (const char* key :
-       {"beam.mass", "beam.r_rms", "beam.v_rms", "beam.emittance", "beam.beta", "beam.alpha"}) {
-    if (settings.given(key) && settings.beam_kind.empty())
-      refuse("{} describes a beam by name; give beam.kind, such as \"gaussian\", or remove it",
-             settings.where(key));
+/// The model that `node` names.
+const Model& model_named(const toml::node& node, const std::string& origin) {
+  Settings trial;
+  assign(trial, std::string(model_key), node, origin, true);
+  return *std::ranges::find(all_models(), trial.text(model_key), &Model::name);
+}
+
+/// The values that the user gave, read again as settings of another model.
+void change_model(Settings& settings, const Model& model) {
+  if (&model == settings.model) return;
+  const Settings before = settings;
+  settings.model = &model;
+  settings.values.clear();
+  for (const auto& [key, origin] : before.origins) {
+    const std::string text = written_text(before, key);
+    if (!constant_name(key) && key != model_key && !text.empty())
+      assign(settings, key, *toml::parse("value = " + text).get("value"), origin, true);
   }
-  using Pair = std::pair<const char*, const char*>;
-  for (const auto& [key, partner] : {Pair{"beam.r_rms", "beam.v_rms"},
-                                     {"beam.v_rms", "beam.r_rms"},
-                                     {"beam.emittance", "beam.beta"},
-                                     {"beam.beta", "beam.emittance"},
-                                     {"beam.alpha", "beam.emittance"}}) {
-    if (settings.given(key) && !settings.given(partner)) {
-      refuse("{} needs {}; give r_rms and v_rms, or else emittance, beta and alpha",
-             settings.where(key), partner);
-    }
-  }
+}
+
+/// Whether `--set` asks for the setting to be removed. An empty value is more often a mistake, so
+/// it does not bring back a default.
+bool means_removal(const Setting& setting, const std::string& value) {
+  const std::string word = lower_case(trimmed(value));
+  return word == "none" || (word.empty() && !setting.by_default);
+}
+
+std::pair<std::string, std::string> key_and_value(const std::string& assignment) {
+  const auto equals = assignment.find('=');
+  if (equals == std::string::npos)
+    refuse("--set {}: write KEY=VALUE, such as time.end=10", assignment);
+  return {trimmed(with_plain_signs(assignment.substr(0, equals))), assignment.substr(equals + 1)};
 }
 
 }  // namespace
 
 Settings parse_case(const std::string& bytes, const std::string& source,
-                    const std::filesystem::path& directory) {
+                    const std::filesystem::path& directory, const Model* model) {
   const std::string text = decode_text(bytes, source);
   check_nesting(text, source);
-  Settings settings{.source = source, .directory = directory};
+  Settings settings;
+  settings.source = source;
+  settings.directory = directory;
   try {
     const toml::table table = toml::parse(as_strict_toml(text));
+    const toml::node* kind =
+        table.contains(model_key) ? table.get(model_key) : table.at_path(model_key).node();
+    if (kind != nullptr) settings.model = &model_named(*kind, line_of(settings, *kind));
+    if (model != nullptr) settings.model = model;
     declare_constants(settings, table, "");
     read_table(settings, table, "");
+    settings.unset(model_key);  // The model itself says it.
   } catch (const toml::parse_error& error) {
     std::istringstream lines(text);
     std::string line;
@@ -118,37 +141,53 @@ void override_setting(Settings& settings, const std::string& key, const std::str
   const bool cut = value.find('#') != std::string::npos && !parsed["value"].is_string();
   // Bare text stays as typed where it is a name, even if it looks like a number.
   const std::string name = trimmed(with_plain_signs(key));
-  const auto* kind = constant_name(name) ? nullptr : &find_setting(name, origin).kind;
+  const Setting* setting = constant_name(name) ? nullptr : &settings.declaration(name, origin);
+  if (setting != nullptr && means_removal(*setting, value)) {
+    settings.unset(name);
+    return;
+  }
+  const auto* kind = setting != nullptr ? &setting->kind : nullptr;
   const bool is_name =
       std::get_if<Setting::Path>(kind) != nullptr || std::get_if<Setting::Name>(kind) != nullptr;
   const bool bare = is_name && with_straight_quotes(trimmed(value)).find_first_of("\"'") != 0;
   if (parsed.size() != 1 || cut || bare) parsed = toml::table{{"value", value}};
-  assign(settings, name, *parsed.get("value"), origin, true);
+  if (name == model_key) {
+    change_model(settings, model_named(*parsed.get("value"), origin));
+  } else {
+    assign(settings, name, *parsed.get("value"), origin, true);
+  }
   work_out_formulas(settings, false);
-}
-
-void unset(Settings& settings, const Setting& setting) {
-  settings.origins.erase(std::string(setting.key));
-  settings.formulas.erase(std::string(setting.key));
-  std::visit([&](const auto& kind) { settings.*kind.member = {}; }, setting.kind);
 }
 
 void apply_overrides(Settings& settings, const std::vector<std::string>& overrides) {
   for (const std::string& assignment : overrides) {
-    if (const auto name = constant_name(trimmed(assignment.substr(0, assignment.find('=')))))
-      declare_constant(settings, *name, "--set");
+    const auto [key, value] = key_and_value(assignment);
+    if (const auto name = constant_name(key)) declare_constant(settings, *name, "--set");
+    if (key == model_key) override_setting(settings, key, value, "--set");
   }
   for (const std::string& assignment : overrides) {
-    const auto equals = assignment.find('=');
-    if (equals == std::string::npos)
-      refuse("--set {}: write KEY=VALUE, such as grid.n=256", assignment);
-    override_setting(settings, assignment.substr(0, equals), assignment.substr(equals + 1),
-                     "--set");
+    const auto [key, value] = key_and_value(assignment);
+    override_setting(settings, key, value, "--set");
   }
 }
 
+Settings case_of(const std::vector<std::string>& overrides) {
+  Settings settings;
+  apply_overrides(settings, overrides);
+  return settings;
+}
+
 Settings load_case(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
-  Settings settings = parse_case(read_case_file(path), path.string(), path.parent_path());
+  // The file's keys are those of the model that it ends up with.
+  const Model* model = nullptr;
+  for (const std::string& assignment : overrides) {
+    const auto [key, value] = key_and_value(assignment);
+    if (key != model_key) continue;
+    Settings trial;
+    override_setting(trial, key, value, "--set");
+    model = trial.model;
+  }
+  Settings settings = parse_case(read_case_file(path), path.string(), path.parent_path(), model);
   apply_overrides(settings, overrides);
   return settings;
 }
@@ -157,22 +196,9 @@ void check_complete(const Settings& settings) {
   Settings copy = settings;
   work_out_formulas(copy, true);
   check_constants_used(settings);
-  check_beam_sizes(settings);
-  if (settings.epsilon == 0)
-    refuse("{} is missing; add epsilon = ... under [model]", settings.where("model.epsilon"));
-  if (settings.end == 0)
-    refuse("{} is missing; add end = ... under [time]", settings.where("time.end"));
-  if (settings.beam_file.empty() && !(settings.beam_variable + settings.beam_r_axis).empty()) {
-    refuse("{} describes a beam file, and there is none; remove it, or give beam.file",
-           settings.where(settings.beam_variable.empty() ? "beam.r_axis" : "beam.variable"));
-  }
-  if (settings.every > 0 && settings.end / settings.every > most_snapshots) {
-    refuse("{}: that makes more than {} snapshots, the limit; raise it",
-           settings.where("output.every"), most_snapshots);
-  }
-  if (settings.history_dt > 0 && settings.end / settings.history_dt > most_history_rows) {
-    refuse("{}: that makes more than {} rows, the limit; raise it",
-           settings.where("output.history_dt"), most_history_rows);
+  if (settings.model->check != nullptr) settings.model->check(settings);
+  for (const Setting& setting : settings.declared()) {
+    if (setting.required && !settings.has(setting.key)) refuse_missing(settings, setting.key);
   }
 }
 

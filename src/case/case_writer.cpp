@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "case/constants.hpp"
+#include "core/model.hpp"
 
 namespace strobeam {
 namespace {
@@ -12,12 +13,8 @@ std::string as_toml(bool flag) {
   return flag ? "true" : "false";
 }
 
-std::string as_toml(Index count) {
-  return count == 0 ? "" : fmt::format("{}", count);
-}
-
 std::string as_toml(double number) {
-  return number == 0 ? "" : fmt::format("{}", number);
+  return fmt::format("{}", number);
 }
 
 std::string as_toml(const std::vector<double>& numbers) {
@@ -43,13 +40,15 @@ std::string as_toml(std::vector<std::string> texts) {
 }  // namespace
 
 std::string value_text(const Settings& settings, const Setting& setting) {
-  return std::visit([&](const auto& kind) { return as_toml(settings.*kind.member); }, setting.kind);
+  const Value* value = settings.find(setting.key);
+  if (value == nullptr) return {};
+  return std::visit([](const auto& held) { return as_toml(held); }, *value);
 }
 
 std::string written_text(const Settings& settings, std::string_view key) {
   const auto found = settings.formulas.find(key);
   if (found == settings.formulas.end())
-    return constant_name(key) ? "" : value_text(settings, find_setting(key, ""));
+    return constant_name(key) ? "" : value_text(settings, settings.declaration(key));
   if (found->second.size() > 1) return as_toml(found->second);
   const std::string& formula = found->second[0];
   const auto name = constant_name(key);
@@ -61,11 +60,18 @@ std::vector<std::string> keys_of(const Settings& settings) {
   std::vector<std::string> keys;
   for (const auto& constant : settings.constants)
     keys.push_back(std::string(constants_prefix) + constant.first);
-  for (const Setting& setting : all_settings()) keys.emplace_back(setting.key);
+  for (const Setting& setting : settings.declared()) keys.emplace_back(setting.key);
   return keys;
 }
 
-std::string case_text(const Settings& settings) {
+std::string case_text(Settings settings, const std::filesystem::path& folder) {
+  for (const Setting& setting : settings.declared()) {
+    if (folder.empty() || !std::holds_alternative<Setting::Path>(setting.kind)) continue;
+    const std::filesystem::path path = settings.text(setting.key);
+    std::error_code ignored;
+    if (std::filesystem::equivalent(path.parent_path(), folder, ignored))
+      settings.set(setting.key, "./" + path.filename().string());
+  }
   std::string text;
   std::string section;
   for (const std::string& key : keys_of(settings)) {
@@ -81,16 +87,17 @@ std::string case_text(const Settings& settings) {
   return text;
 }
 
-std::string settings_help() {
+std::string settings_help(const Model& model) {
   std::string text;
-  for (const Setting& setting : all_settings()) {
+  for (const Setting& setting : model.settings) {
     text += fmt::format("  {:<27}{}", setting.key, setting.help);
+    if (setting.required) text += "; required";
     if (const auto* choice = std::get_if<Setting::Choice>(&setting.kind)) {
       text += fmt::format(": {}", fmt::join(choice->choices, ", "));
     }
     if (const auto* some = std::get_if<Setting::Choices>(&setting.kind))
       text += fmt::format(": {}", fmt::join(some->choices, ", "));
-    const std::string value = value_text({}, setting);
+    const std::string value = value_text(Settings(model), setting);
     text += value.empty() ? "\n" : fmt::format(" [{}]\n", value);
   }
   return text + fmt::format("  {:<27}{}\n", "constants.NAME", "a number that formulas may use");

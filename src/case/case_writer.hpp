@@ -15,10 +15,11 @@ std::string written_text(const Settings& settings, std::string_view key);
 /// Those of the case's constants, and of every setting.
 std::vector<std::string> keys_of(const Settings& settings);
 
-/// Every setting in force, as a case file that reads back the same.
-std::string case_text(const Settings& settings);
+/// Every setting in force, as a case file that reads back the same. If it is to be kept in
+/// `folder`, files that lie there are named from there, so that the folder can be moved.
+std::string case_text(Settings settings, const std::filesystem::path& folder = {});
 
 /// Each setting with its meaning, choices and default.
-std::string settings_help();
+std::string settings_help(const Model& model);
 
 }  // namespace strobeam

@@ -15,8 +15,21 @@ namespace {
 
 constexpr std::size_t most_constants = 200;
 
-std::string key_of_name(const std::string& name) {
-  return name == "epsilon" ? "model.epsilon" : std::string(constants_prefix) + name;
+const Setting* with_symbol(const Settings& settings, const std::string& name) {
+  const auto found = std::ranges::find(settings.declared(), name, &Setting::symbol);
+  return found != settings.declared().end() ? &*found : nullptr;
+}
+
+std::string key_of_name(const Settings& settings, const std::string& name) {
+  const Setting* setting = with_symbol(settings, name);
+  return setting != nullptr ? std::string(setting->key) : std::string(constants_prefix) + name;
+}
+
+bool is_variable(const Settings& settings, const std::string& name) {
+  return std::ranges::any_of(settings.declared(), [&](const Setting& setting) {
+    const auto* formula = std::get_if<Setting::Expression>(&setting.kind);
+    return formula != nullptr && std::ranges::count(formula->variables, name) > 0;
+  });
 }
 
 /// Works each constant out once, when it is first needed.
@@ -33,11 +46,11 @@ class Evaluation {
 
  private:
   double of_name(const std::string& name) {
-    const std::string key = key_of_name(name);
+    const std::string key = key_of_name(settings_, name);
     const auto found = settings_.formulas.find(key);
     if (found == settings_.formulas.end()) {
-      if (settings_.epsilon > 0) return settings_.epsilon;
-      refuse("{} is missing; add epsilon = ... under [model]", settings_.where(key));
+      if (!settings_.has(key)) refuse_missing(settings_, key);
+      return settings_.number(key);
     }
     if (const auto again = std::ranges::find(chain_, name); again != chain_.end()) {
       refuse("{} depends on itself ({} -> {}); give one of these a number", settings_.where(key),
@@ -69,13 +82,13 @@ void declare_constant(Settings& settings, const std::string& name, const std::st
         origin, name);
   }
   const std::set<std::string> any_case{"pi", "and", "or", "not", "if", "else"};
-  const std::set<std::string> as_typed{"r", "v", "tau", "e", "epsilon"};
-  if (any_case.contains(lower_case(name)) || as_typed.contains(name))
+  if (any_case.contains(lower_case(name)) || name == "e" || is_variable(settings, name) ||
+      with_symbol(settings, name) != nullptr)
     refuse("{}: \"{}\" has a meaning in formulas already; give the constant another name", origin,
            name);
   if (settings.constants.size() >= most_constants && !settings.constants.contains(name))
     refuse("{}: the limit is {} constants; give fewer", origin, most_constants);
-  settings.formulas.try_emplace(key_of_name(name), std::vector<std::string>{"0"});
+  settings.formulas.try_emplace(key_of_name(settings, name), std::vector<std::string>{"0"});
   settings.constants.try_emplace(name, 0);
 }
 
@@ -88,7 +101,7 @@ Constants placeholders(const Settings& settings) {
 std::set<std::string> constants_in(const Settings& settings, const std::string& formula) {
   std::set<std::string> names = names_in(formula);
   std::erase_if(names, [&](const std::string& name) {
-    return name != "epsilon" && !settings.constants.contains(name);
+    return with_symbol(settings, name) == nullptr && !settings.constants.contains(name);
   });
   return names;
 }
@@ -97,8 +110,17 @@ double evaluate(const Settings& settings, const std::string& formula, const std:
   return Evaluation(settings).of(formula, where);
 }
 
+std::vector<std::string> expressions_of(const Settings& settings) {
+  std::vector<std::string> texts;
+  for (const Setting& setting : settings.declared()) {
+    if (std::holds_alternative<Setting::Expression>(setting.kind))
+      texts.push_back(settings.text(setting.key));
+  }
+  return texts;
+}
+
 void check_constants_used(const Settings& settings) {
-  std::vector<std::string> texts{settings.f0, settings.tension};
+  std::vector<std::string> texts = expressions_of(settings);
   for (const auto& [key, formulas] : settings.formulas) {
     if (!constant_name(key)) texts.insert(texts.end(), formulas.begin(), formulas.end());
   }
@@ -107,14 +129,14 @@ void check_constants_used(const Settings& settings) {
     const std::set<std::string> names = constants_in(settings, texts.back());
     texts.pop_back();
     for (const std::string& name : names) {
-      if (name != "epsilon" && used.insert(name).second)
-        texts.push_back(settings.formulas.at(key_of_name(name)).at(0));
+      if (settings.constants.contains(name) && used.insert(name).second)
+        texts.push_back(settings.formulas.at(key_of_name(settings, name)).at(0));
     }
   }
   for (const std::string& name : settings.changed_constants) {
     if (used.contains(name)) continue;
     refuse("{} would change nothing, since no setting uses it; {}",
-           settings.where(key_of_name(name)),
+           settings.where(key_of_name(settings, name)),
            used.empty() ? "write its name in a formula"
                         : fmt::format("the constants in use are {}", fmt::join(used, ", ")));
   }

@@ -1,4 +1,4 @@
-// The names under [constants], and epsilon, which any formula or number may use.
+// The names under [constants], and the symbols of settings, which any formula or number may use.
 #pragma once
 
 #include <optional>
@@ -25,6 +25,9 @@ std::set<std::string> constants_in(const Settings& settings, const std::string& 
 
 /// The value of a formula, whatever order its constants were given in.
 double evaluate(const Settings& settings, const std::string& formula, const std::string& where);
+
+/// The formulas that have variables.
+std::vector<std::string> expressions_of(const Settings& settings);
 
 /// Refuses a constant that was changed to no effect, as a mistyped one is.
 void check_constants_used(const Settings& settings);

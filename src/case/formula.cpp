@@ -15,7 +15,7 @@ namespace strobeam {
 namespace {
 
 std::unique_ptr<mu::Parser> make_parser(const std::vector<std::string>& variables,
-                                        std::array<double, 2>& arguments) {
+                                        std::array<double, 4>& arguments) {
   auto parser = std::make_unique<mu::Parser>();
   parser->ClearConst();
   parser->DefineConst("pi", std::numbers::pi);
@@ -101,8 +101,8 @@ Formula::Formula(const Formula& other)
 
 Formula::~Formula() = default;
 
-double Formula::operator()(double first, double second) const {
-  arguments_ = {first, second};
+double Formula::operator()(double first, double second, double third, double fourth) const {
+  arguments_ = {first, second, third, fourth};
   const double value = parser_->Eval();
   if (std::isfinite(value)) return value;
   std::string place;

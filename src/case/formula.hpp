@@ -16,7 +16,7 @@ namespace strobeam {
 
 inline constexpr std::size_t longest_formula = 10000;
 
-/// A user's formula in up to two variables. One copy serves one thread.
+/// A user's formula in up to four variables. One copy serves one thread.
 class Formula {
  public:
   /// `origin` starts every error message, such as "case.toml:3: model.tension".
@@ -27,7 +27,7 @@ class Formula {
   ~Formula();
 
   /// Throws unless the value is finite.
-  double operator()(double first = 0, double second = 0) const;
+  double operator()(double first = 0, double second = 0, double third = 0, double fourth = 0) const;
 
   /// Functions of the first variable that vanish where the formula jumps, bends or peaks sharply.
   [[nodiscard]] std::vector<std::function<double(double)>> switches() const;
@@ -36,7 +36,7 @@ class Formula {
   struct Source;
 
   std::shared_ptr<const Source> source_;
-  mutable std::array<double, 2> arguments_{};
+  mutable std::array<double, 4> arguments_{};
   std::unique_ptr<mu::Parser> parser_;
 };
 

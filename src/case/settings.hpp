@@ -1,7 +1,9 @@
+// A case is a model, and values for the settings that the model declares.
 #pragma once
 
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <set>
 #include <span>
 #include <string>
@@ -18,128 +20,101 @@ inline constexpr Index most_steps = 1'000'000'000;
 inline constexpr Index most_snapshots = 100'000;
 inline constexpr Index most_history_rows = 1'000'000'000;
 
-/// A case, with its defaults. A number that is zero, or an empty text, is not set.
-struct Settings {
-  double epsilon = 0;
-  std::string tension = "cos(2*tau)^2";
-  bool self_field = true;
-  std::string scaling = "standard";
+inline constexpr std::string_view model_key = "model.kind";
 
-  std::string f0 = "4/sqrt(0.4*pi) * (erf((r+1.2)/0.3) - erf((r-1.2)/0.3))/2 * exp(-v^2/0.4)";
-  std::string beam_file;
-  std::string beam_variable;
-  std::string beam_r_axis;
-  std::string beam_kind;
-  double beam_mass = 0;
-  double beam_r_rms = 0;
-  double beam_v_rms = 0;
-  double beam_emittance = 0;
-  double beam_beta = 0;
-  double beam_alpha = 0;
-
-  Index n = 128;
-  Index n_tau = 64;
-  double xi_max = 4;
-
-  double end = 0;
-  double cfl = 0;
-  double dt = 0;
-  Index steps = 0;
-
-  std::string scheme = "lax-wendroff";
-  double tolerance = 0;
-  bool prepared = true;
-  bool symmetry = true;
-  std::string precision = "double";
-  std::string cuda_transform = "packed";
-  double cuda_chunk_mib = 0;
-
-  double flow_spacing = 0;
-  double flow_mesh = 0;
-  double flow_step = 0;
-  Index flow_angles = 0;
-
-  std::vector<double> times;
-  std::vector<std::string> fields;
-  double every = 0;
-  double history_dt = 0;
-  double checkpoint_minutes = 15;
-
-  /// By key, the formulas of each constant and of each number that uses one or epsilon.
-  std::map<std::string, std::vector<std::string>, std::less<>> formulas;
-  Constants constants;                      ///< Their values by name.
-  std::set<std::string> changed_constants;  ///< Names that were set after the case was read.
-
-  std::string source = "the case";                          ///< The file's name, for messages.
-  std::filesystem::path directory;                          ///< That `beam.file` is relative to.
-  std::map<std::string, std::string, std::less<>> origins;  ///< Where each given key was given.
-
-  [[nodiscard]] bool given(std::string_view key) const { return origins.contains(key); }
-  /// Whether the case fixes the step itself, rather than as a share of the stable one.
-  [[nodiscard]] bool fixes_step() const { return dt > 0 || steps > 0; }
-  /// The constants, and epsilon.
-  [[nodiscard]] Constants names() const;
-  /// Whether snapshots hold that field.
-  [[nodiscard]] bool stores(std::string_view field) const;
-  /// The start of a message about a key, such as "case.toml:3: grid.n".
-  [[nodiscard]] std::string where(std::string_view key) const;
-};
+using Value =
+    std::variant<double, bool, std::string, std::vector<double>, std::vector<std::string>>;
 
 /// One setting's declaration.
 struct Setting {
   struct Number {
-    double Settings::* member;
     double least;
     double most;
   };
   struct Count {
-    Index Settings::* member;
     Index least;
     Index most;
-    bool even;
+    bool even = false;
   };
-  struct Flag {
-    bool Settings::* member;
-  };
+  struct Flag {};
   struct Choice {
-    std::string Settings::* member;
     std::vector<std::string> choices;
   };
   struct Expression {
-    std::string Settings::* member;
     std::vector<std::string> variables;
   };
-  struct Path {
-    std::string Settings::* member;
-  };
-  struct Name {
-    std::string Settings::* member;
-  };
-  struct Times {
-    std::vector<double> Settings::* member;
-  };
+  struct Path {};
+  struct Name {};
+  struct Times {};
   struct Choices {
-    std::vector<std::string> Settings::* member;
     std::vector<std::string> choices;
   };
 
   std::string_view key;
   std::variant<Number, Count, Flag, Choice, Expression, Path, Name, Times, Choices> kind;
   std::string_view help;
-  bool fixed_on_resume = false;
-  std::string_view alternatives = {};  ///< Settings that share this name exclude one another.
+  std::optional<Value> by_default;
+  bool required = false;
+  bool free_on_resume = false;              ///< Whether a run may go on with another value.
+  std::string_view alternatives;            ///< Settings that share this name replace one another.
+  std::vector<std::string_view> rules_out;  ///< Keys that mean nothing beside this one.
+  std::string_view symbol;                  ///< The name by which formulas may use its value.
 };
-
-std::span<const Setting> all_settings();
 
 /// Whether the two are rival ways to say one thing.
 bool excludes(const Setting& one, const Setting& other);
 
-inline bool is_about_tolerance(const Setting& setting) {
-  return setting.key == "solver.tolerance" || setting.key.starts_with("flow.");
-}
+struct Model;
 
-/// Throws, with a suggestion, for an unknown key.
-const Setting& find_setting(std::string_view key, std::string_view origin);
+struct Settings {
+  /// The defaults of the default model.
+  Settings();
+  explicit Settings(const Model& of) : model(&of) {}
+
+  const Model* model;
+  std::map<std::string, Value, std::less<>> values;  ///< Without the defaults.
+  /// By key, the formulas of each constant and of each number that uses a constant or a symbol.
+  std::map<std::string, std::vector<std::string>, std::less<>> formulas;
+  Constants constants;                      ///< Their values by name.
+  std::set<std::string> changed_constants;  ///< Names that were set after the case was read.
+
+  std::string source = "the case";                          ///< The file's name, for messages.
+  std::filesystem::path directory;                          ///< That paths are relative to.
+  std::map<std::string, std::string, std::less<>> origins;  ///< Where each given key was given.
+
+  [[nodiscard]] std::span<const Setting> declared() const;
+  /// Throws, with a suggestion, for a key that the model does not have.
+  [[nodiscard]] const Setting& declaration(std::string_view key,
+                                           std::string_view origin = "") const;
+
+  /// The value in force, or null.
+  [[nodiscard]] const Value* find(std::string_view key) const;
+  [[nodiscard]] bool has(std::string_view key) const { return find(key) != nullptr; }
+  /// Whether the user gave it, rather than a default or the plan.
+  [[nodiscard]] bool given(std::string_view key) const { return origins.contains(key); }
+
+  // A setting without a value reads as zero, false or empty.
+  [[nodiscard]] double number(std::string_view key) const { return get<double>(key); }
+  [[nodiscard]] Index count(std::string_view key) const { return static_cast<Index>(number(key)); }
+  [[nodiscard]] bool flag(std::string_view key) const { return get<bool>(key); }
+  [[nodiscard]] std::string text(std::string_view key) const { return get<std::string>(key); }
+  template <class T>
+  [[nodiscard]] T get(std::string_view key) const {
+    const Value* value = find(key);
+    return value != nullptr ? std::get<T>(*value) : T{};
+  }
+
+  /// For a value that the program has chosen: it is not checked, and replaces any formula.
+  Settings& set(std::string_view key, Value value);
+  /// Goes back to the default, if there is one.
+  Settings& unset(std::string_view key);
+
+  /// The constants, and the settings that have a symbol.
+  [[nodiscard]] Constants names() const;
+  /// The start of a message about a key, such as "case.toml:3: time.end".
+  [[nodiscard]] std::string where(std::string_view key) const;
+};
+
+[[noreturn]] void refuse_missing(const Settings& settings, std::string_view key);
 
 }  // namespace strobeam
