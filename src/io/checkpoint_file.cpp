@@ -1,7 +1,7 @@
 #include "io/checkpoint_file.hpp"
 
-#include "io/checksum.hpp"
 #include "core/fail.hpp"
+#include "io/checksum.hpp"
 
 namespace strobeam {
 namespace {
@@ -30,54 +30,66 @@ auto intact(const std::filesystem::path& path, const Read& read) {
   }
 }
 
+/// The variable that holds the checksums of an array's records.
+std::string checksums_of(const std::string& name) {
+  return name == "state" ? "row_checksum" : name + "_checksum";
+}
+
 }  // namespace
 
 CheckpointWriter::CheckpointWriter(const std::filesystem::path& path, const std::string& case_text,
                                    const std::string& progress,
-                                   const std::vector<Dimension>& dimensions, bool single)
+                                   const std::vector<SavedArray>& arrays)
     : pending_(path), file_(pending_.aside(), NetcdfFile::Mode::create) {
   file_.describe("Strobeam checkpoint", case_text);
   file_.set_attribute("", "progress", progress);
   file_.set_attribute("", "checksum", header_checksum(case_text, progress));
-  std::vector<std::string> names;
-  for (const Dimension& dimension : dimensions)
-    file_.add_dimension(names.emplace_back(dimension.name), dimension.length);
-  file_.add_variable("state", names, "the solution as its scheme stores it",
-                     single ? NC_FLOAT : NC_DOUBLE);
-  file_.add_variable("row_checksum", {names.at(0)}, "CRC-32 of each row of the state", NC_UINT);
+  for (const SavedArray& array : arrays) {
+    std::vector<std::string> names;
+    for (const Dimension& dimension : array.shape) {
+      file_.ensure_dimension(dimension);
+      names.push_back(dimension.name);
+    }
+    file_.add_variable(array.name, names, array.meaning, array.single ? NC_FLOAT : NC_DOUBLE);
+    file_.add_variable(checksums_of(array.name), {names.at(0)},
+                       "CRC-32 of each record of " + array.name, NC_UINT);
+  }
   file_.end_definitions();
 }
 
-void CheckpointWriter::add_row(std::span<const double> values) {
-  file_.write("state", std::ssize(checksums_), values);
-  checksums_.push_back(record_checksum(std::ssize(checksums_), values));
+void CheckpointWriter::add_record(const std::string& name, std::span<const double> values) {
+  std::vector<double>& checksums = checksums_[name];
+  file_.write(name, std::ssize(checksums), values);
+  checksums.push_back(record_checksum(std::ssize(checksums), values));
 }
 
 void CheckpointWriter::commit() {
-  if (!checksums_.empty()) file_.write("row_checksum", 0, checksums_);
+  for (const auto& [name, checksums] : checksums_) file_.write(checksums_of(name), 0, checksums);
   file_.sync();
   pending_.commit();
 }
 
 CheckpointReader::CheckpointReader(const std::filesystem::path& path) {
-  const NetcdfFile& file =
-      *intact(path, [&] { return &file_.emplace(path, NetcdfFile::Mode::read); });
   const bool whole = intact(path, [&] {
-    case_text_ = file.text_attribute("case").value_or("");
-    progress_ = file.text_attribute("progress").value_or("");
-    dimensions_ = file.dimensions("state");
-    return file.text_attribute("checksum") == header_checksum(case_text_, progress_);
+    file_ = std::make_unique<NetcdfFile>(path, NetcdfFile::Mode::read);
+    format_ = file_->format();
+    case_text_ = file_->text_attribute("case").value_or("");
+    progress_ = file_->text_attribute("progress").value_or("");
+    return file_->text_attribute("checksum") == header_checksum(case_text_, progress_);
   });
   if (!whole) damaged(path, "its header fails the checksum");
 }
 
-std::vector<double> CheckpointReader::row(Index index) const {
-  const NetcdfFile& file = file_.value();  // NOLINT(bugprone-unchecked-optional-access)
-  auto values = intact(file.path(), [&] { return file.read("state", index, 1); });
+std::vector<Dimension> CheckpointReader::shape(const std::string& name) const {
+  return intact(file_->path(), [&] { return file_->dimensions(name); });
+}
+
+std::vector<double> CheckpointReader::record(const std::string& name, Index index) const {
+  auto values = intact(file_->path(), [&] { return file_->read(name, index, 1); });
   const double expected =
-      intact(file.path(), [&] { return file.read("row_checksum", index, 1).at(0); });
+      intact(file_->path(), [&] { return file_->read(checksums_of(name), index, 1).at(0); });
   if (record_checksum(index, values) != expected)
-    damaged(file.path(), fmt::format("row {} fails the checksum", index));
+    damaged(file_->path(), fmt::format("record {} of {} fails the checksum", index, name));
   return values;
 }
 

@@ -1,47 +1,48 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "core/stored_state.hpp"
 #include "io/files.hpp"
 #include "io/netcdf_file.hpp"
 
 namespace strobeam {
 
-/// A row is one entry of the first dimension. Writes a checkpoint aside; the previous one stays
-/// until `commit`.
+/// Writes a checkpoint aside; the previous one stays until `commit`.
 class CheckpointWriter {
  public:
   CheckpointWriter(const std::filesystem::path& path, const std::string& case_text,
-                   const std::string& progress, const std::vector<Dimension>& dimensions,
-                   bool single);
+                   const std::string& progress, const std::vector<SavedArray>& arrays);
 
-  void add_row(std::span<const double> values);
+  void add_record(const std::string& name, std::span<const double> values);
   void commit();
 
  private:
   PendingFile pending_;
   NetcdfFile file_;
-  std::vector<double> checksums_;
+  std::map<std::string, std::vector<double>> checksums_;
 };
 
 /// Checks everything that it reads against a checksum.
-class CheckpointReader {
+class CheckpointReader final : public StoredState {
  public:
   explicit CheckpointReader(const std::filesystem::path& path);
 
   [[nodiscard]] const std::string& case_text() const { return case_text_; }
-  [[nodiscard]] const std::string& progress() const { return progress_; }
-  [[nodiscard]] const std::vector<Dimension>& dimensions() const { return dimensions_; }
-  [[nodiscard]] std::vector<double> row(Index index) const;
+  [[nodiscard]] int format() const override { return format_; }
+  [[nodiscard]] const std::string& notes() const override { return progress_; }
+  [[nodiscard]] std::vector<Dimension> shape(const std::string& name) const override;
+  [[nodiscard]] std::vector<double> record(const std::string& name, Index index) const override;
 
  private:
-  std::optional<NetcdfFile> file_;
+  std::unique_ptr<NetcdfFile> file_;
+  int format_ = 0;
   std::string case_text_;
   std::string progress_;
-  std::vector<Dimension> dimensions_;
 };
 
 }  // namespace strobeam

@@ -6,9 +6,12 @@
 #include <ncInt.h>
 #include <ncVarAtt.h>
 
+#include <cmath>
+
+#include "core/fail.hpp"
+#include "core/library_lock.hpp"
 #include "io/classic_length.hpp"
 #include "io/files.hpp"
-#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {
@@ -57,7 +60,7 @@ NetcdfFile::Attribute value_in(const Attributes& attributes, const std::string& 
 template <class Call>
 auto NetcdfFile::checked(const Call& call) const {
   try {
-    return call();
+    return with_library_lock(call);
   } catch (const netCDF::exceptions::NcException& error) {
     const std::string_view message = error.what();  // Its second line is a place in the library.
     const std::string reason(message.substr(0, message.find('\n')));
@@ -87,7 +90,7 @@ NetcdfFile::NetcdfFile(std::filesystem::path path, Mode mode, std::optional<Inde
 
 // NcFile closes a second time after a failed close, and crashes. `sync` has reported any failure.
 NetcdfFile::~NetcdfFile() {
-  nc_close(myId);
+  with_library_lock([&] { return nc_close(myId); });
   nullObject = true;
 }
 
@@ -97,9 +100,18 @@ netCDF::NcVar NetcdfFile::variable(const std::string& name) const {
   return found;
 }
 
-void NetcdfFile::describe(const std::string& title, const std::string& case_text) {
+void NetcdfFile::set_format() {
   set_attribute("", "strobeam_version", STROBEAM_VERSION);
   checked([&] { putAtt("format_version", netCDF::ncInt, format_version); });
+}
+
+int NetcdfFile::format() const {
+  const auto version = attribute("", "format_version").numbers;
+  return version.empty() ? 0 : static_cast<int>(std::fmin(version[0], 1e9));
+}
+
+void NetcdfFile::describe(const std::string& title, const std::string& case_text) {
+  set_format();
   set_attribute("", "title", title);
   set_attribute("", "case", case_text);
 }
@@ -119,11 +131,17 @@ void NetcdfFile::add_dimension(const std::string& name, Index length) {
   checked([&] { addDim(name, length); });
 }
 
+void NetcdfFile::ensure_dimension(const Dimension& dimension) {
+  if (checked([&] { return getDim(dimension.name).isNull(); }))
+    add_dimension(dimension.name, dimension.length);
+}
+
 void NetcdfFile::add_variable(const std::string& name, const std::vector<std::string>& dimensions,
-                              const std::string& long_name, nc_type type) {
+                              const std::string& long_name, nc_type type,
+                              const std::string& units) {
   checked([&] { addVar(name, netCDF::NcType(*this, type).getName(), dimensions); });
   set_attribute(name, "long_name", long_name);
-  set_attribute(name, "units", "1");
+  set_attribute(name, "units", units);
 }
 
 void NetcdfFile::allow_gaps(const std::string& variable) {
@@ -224,13 +242,12 @@ std::optional<std::string> NetcdfFile::text_attribute(const std::string& name) c
 }
 
 void NetcdfFile::check_format() const {
-  const auto version = attribute("", "format_version").numbers;
-  if (!version.empty() && version[0] > format_version && text_attribute("strobeam_version")) {
+  if (format() > format_version && text_attribute("strobeam_version")) {
     throw LaterFormatError(
         ExitCode::bad_input,
         fmt::format(
             "{} has format version {}, and this Strobeam reads up to {}; use a later Strobeam",
-            path_.string(), version[0], format_version));
+            path_.string(), format(), format_version));
   }
 }
 

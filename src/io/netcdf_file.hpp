@@ -11,8 +11,8 @@
 #include <string>
 #include <vector>
 
-#include "io/format_version.hpp"
 #include "core/dimension.hpp"
+#include "io/format_version.hpp"
 #include "strobeam/error.hpp"
 
 namespace strobeam {
@@ -40,10 +40,17 @@ class NetcdfFile : private netCDF::NcFile {
 
   /// The attributes that every Strobeam file has. An empty `variable` means the file itself.
   void describe(const std::string& title, const std::string& case_text);
+  /// Marks the file as one of this version's format.
+  void set_format();
+  /// Zero for a file that does not say.
+  [[nodiscard]] int format() const;
   void set_attribute(const std::string& variable, const std::string& name, const std::string& text);
   void add_dimension(const std::string& name, Index length);
+  /// Adds it, unless the file has one of its name.
+  void ensure_dimension(const Dimension& dimension);
   void add_variable(const std::string& name, const std::vector<std::string>& dimensions,
-                    const std::string& long_name, nc_type type = NC_DOUBLE);
+                    const std::string& long_name, nc_type type = NC_DOUBLE,
+                    const std::string& units = "1");
   /// Declares `gap` as the value of missing entries.
   void allow_gaps(const std::string& variable);
   void end_definitions();

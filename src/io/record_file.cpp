@@ -5,8 +5,8 @@
 #include <cstring>
 #include <fstream>
 
-#include "io/files.hpp"
 #include "core/fail.hpp"
+#include "io/files.hpp"
 
 namespace strobeam {
 namespace {
@@ -39,16 +39,19 @@ RecordFile::RecordFile(const std::filesystem::path& path, Index records,
     : path_(path), records_(records) {
   if (!set_record_count(path, records)) fail_to_write(path, std::strerror(errno));
   NetcdfFile& file = file_.emplace(path, NetcdfFile::Mode::append);
-  if (file.text_attribute("case") == case_text) return;
+  if (file.text_attribute("case") == case_text && file.format() == format_version) return;
+  // What is added may be beyond an earlier version, which must then refuse the file.
+  file.set_format();
   file.set_attribute("", "case", case_text);
   file.end_definitions();
   file.sync();
 }
 
-void RecordFile::check_holds(const std::filesystem::path& path, Index records) {
+void RecordFile::check_holds(const std::filesystem::path& path, const std::string& clock,
+                             Index records) {
   const NetcdfFile file(path, NetcdfFile::Mode::read, records);
-  // `time` is the last variable of a record, so it is zero in one that was cut short.
-  const auto times = file.read("time");
+  // The clock is the last variable of a record, so it is zero in one that was cut short.
+  const auto times = file.read(clock);
   if (file_start(path, 4) != "CDF\x05" || std::ssize(times) < records ||
       (records > 1 && times[records - 1] < times[records - 2])) {
     refuse(

@@ -7,7 +7,7 @@
 
 namespace strobeam {
 
-/// A netCDF file that grows along `time`, and only ever shows whole records.
+/// A netCDF file that grows record by record, and only ever shows whole records.
 class RecordFile {
  public:
   using Action = std::function<void(NetcdfFile&)>;
@@ -18,7 +18,8 @@ class RecordFile {
   RecordFile(const std::filesystem::path& path, Index records, const std::string& case_text);
 
   /// Throws unless the file can be continued after `records`.
-  static void check_holds(const std::filesystem::path& path, Index records);
+  static void check_holds(const std::filesystem::path& path, const std::string& clock,
+                          Index records);
 
   [[nodiscard]] Index records() const { return records_; }
   /// `write` adds `count` records from index `records()`; they are then synced.

@@ -9,8 +9,8 @@
 #include <cstring>
 #include <ranges>
 
-#include "io/files.hpp"
 #include "core/fail.hpp"
+#include "io/files.hpp"
 
 namespace strobeam {
 namespace {
@@ -20,7 +20,7 @@ namespace fs = std::filesystem;
 constexpr const char* lock_name = ".strobeam.lock";
 constexpr const char* aside_name = ".strobeam.earlier";
 
-/// Unlike `flock`, these locks hold across the nodes of GPFS and BeeGFS. Those of the open file
+/// Unlike `flock`, these locks hold across the nodes of GPFS. Those of the open file
 /// also exclude another thread of this process. Without any, running unlocked beats not running.
 bool is_locked_by_another(int descriptor) {
   struct flock whole{.l_type = F_WRLCK, .l_whence = SEEK_SET};

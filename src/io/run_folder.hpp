@@ -5,13 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "core/output.hpp"
+
 namespace strobeam {
 
 inline constexpr const char* case_name = "case.toml";
 inline constexpr const char* checkpoint_name = "checkpoint.nc";
-inline constexpr const char* fields_name = "fields.nc";
-inline constexpr const char* history_name = "history.nc";
-inline constexpr const char* maps_name = "maps.nc";
 inline constexpr const char* summary_name = "summary.json";
 inline constexpr const char* scan_netcdf_name = "scan.nc";
 
