@@ -6,7 +6,14 @@
 namespace strobeam {
 
 /// How a command ended. The values are the program's exit codes.
-enum class ExitCode { done = 0, bad_input = 2, blow_up = 3, no_resources = 4, stopped = 75 };
+enum class ExitCode {
+  done = 0,
+  bad_input = 2,
+  blow_up = 3,
+  no_resources = 4,
+  partly_refused = 5,
+  stopped = 75,
+};
 
 /// Every failure that a user can act on. The message names the cause and the cure.
 class [[gnu::visibility("default")]] Error : public std::runtime_error {

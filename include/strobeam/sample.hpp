@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,6 +14,8 @@ struct SampleOptions {
   std::optional<std::array<double, 4>> window;  ///< X0, X1, Y0, Y1; by default the run's box.
   std::int64_t n = 0;                           ///< Points each way; by default the run's `grid.n`.
   std::string frame = "rotating";               ///< Or "laboratory".
+  /// Asked now and then. If it is true, the drawing ends with an error of the code `stopped`.
+  std::function<bool()> should_stop;
 };
 
 /// A snapshot drawn again. Point (i, j) lies at `x[i]`, `y[j]`, and its value is `f[i * n + j]`.

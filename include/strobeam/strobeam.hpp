@@ -1,5 +1,5 @@
 // Describe a case, run it, and read a snapshot. Failures throw `strobeam::Error`.
-// The libraries underneath are not thread-safe, so call these from one thread at a time.
+// Call `run` from one thread at a time. The readers and `sample` may be called beside it.
 #pragma once
 
 #include <cstddef>

@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 #include <omp.h>
 
-#include "models/planar/output/sample.hpp"
+#include "analysis/sample.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
 #include "case/duration.hpp"
 #include "io/classic_length.hpp"
-#include "models/planar/output/fields_file.hpp"
 #include "io/run_folder.hpp"
+#include "models/planar/output/fields_file.hpp"
 #include "run/run_case.hpp"
 
 namespace strobeam {
@@ -58,7 +58,7 @@ double seconds_in(const std::string& duration) {
 }
 
 void check_results(const std::filesystem::path& folder) {
-  const FieldsReader fields(folder);
+  const NetcdfFile fields(folder / fields_name, NetcdfFile::Mode::read);
   check_classic_length(folder / history_name);
 }
 
@@ -72,7 +72,7 @@ Snapshot read_snapshot(const std::filesystem::path& path, std::ptrdiff_t index) 
 }
 
 Sample sample(const std::filesystem::path& folder, const SampleOptions& options) {
-  return sample_run(folder, options);
+  return draw_sample(folder, options).sample;
 }
 
 std::string version() {

@@ -1,15 +1,10 @@
-// Where a back end and a precision, chosen at run time, become template arguments.
+// A kind of processor, chosen at run time.
 #pragma once
 
-#include <memory>
+#include <map>
 #include <string>
 
 #include "kernels/common/device_options.hpp"
-#include "models/planar/grid/problem.hpp"
-#include "parallel/ranks.hpp"
-#include "models/planar/grid/facts.hpp"
-#include "models/planar/flow/engine.hpp"
-#include "models/planar/grid/scheme.hpp"
 
 namespace strobeam {
 
@@ -23,13 +18,15 @@ struct Backend {
   std::string (*describe)(int device);
   Index (*free_memory)(int device);
   std::string (*version)();
-  /// `scheme` is an entry of `all_schemes()`.
-  std::unique_ptr<Scheme> (*make_scheme)(const SchemeFacts& scheme, const SchemeContext& context);
-  /// The marker operators on their own, to draw stored maps and to time them.
-  std::unique_ptr<flow::Engine> (*make_flow_engine)(bool single, const DeviceOptions& options,
-                                                    const Ranks& ranks);
   /// Bytes a second of a = b + s c on arrays far larger than any cache.
   double (*triad_bandwidth)(const DeviceOptions& options);
+
+  /// What a model's `on_device.cpp` has provided for this back end: see `this_device.hpp`.
+  template <class Factory>
+  [[nodiscard]] Factory& factory() const {
+    static std::map<std::string, Factory> by_name;
+    return by_name[name];
+  }
 };
 
 const Backend& cpu_backend();

@@ -1,6 +1,6 @@
-#include "backends/instantiate.hpp"
-#include "kernels/cuda/grid/line_shifter.hpp"
-#include "kernels/cuda/grid/tau_transform.hpp"
+#include "backends/backend.hpp"
+#include "backends/triad.hpp"
+#include "kernels/cuda/device.hpp"
 
 namespace strobeam {
 
@@ -11,8 +11,6 @@ const Backend& cuda_backend() {
                                cuda::device_name,
                                cuda::free_memory,
                                [] { return "CUDA " + cuda::toolkit_version(); },
-                               make_scheme_on<cuda::Device>,
-                               make_flow_engine_on<cuda::Device>,
                                triad_bandwidth_on<cuda::Device>};
   return backend;
 }

@@ -54,12 +54,6 @@ Placement on_gpu(const RunOptions& options, const Ranks& ranks) {
 
 }  // namespace
 
-DeviceOptions Placement::device_options(const Settings& settings) const {
-  return {device, settings.cuda_transform != "strided",
-          static_cast<Index>(settings.cuda_chunk_mib * (1 << 20)),
-          settings.cuda_transform == "fused"};
-}
-
 Placement place(const RunOptions& options, const Ranks& ranks) {
   if (options.backend != "auto" && options.backend != "cpu" && options.backend != "cuda") {
     refuse("unknown back end \"{}\"; use auto, cuda or cpu", options.backend);
@@ -89,8 +83,8 @@ Placement place(const RunOptions& options, const Ranks& ranks) {
   }
 }
 
-Placement placement_for(const SchemeFacts& scheme, const Placement& asked, const Ranks& ranks) {
-  return scheme.fast_time == FastTime::closed_form ? on_host(ranks) : asked;
+Placement placement_for(const Plan& plan, const Placement& asked, const Ranks& ranks) {
+  return plan.host_only ? on_host(ranks) : asked;
 }
 
 }  // namespace strobeam

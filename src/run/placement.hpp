@@ -4,8 +4,9 @@
 #include <vector>
 
 #include "backends/backend.hpp"
-#include "case/settings.hpp"
+#include "core/plan.hpp"
 #include "core/warning.hpp"
+#include "parallel/ranks.hpp"
 #include "strobeam/run.hpp"
 
 namespace strobeam {
@@ -18,15 +19,13 @@ struct Placement {
   std::string description;
   std::string why_not_cuda;       ///< Set when `auto` fell back to the CPU.
   std::vector<Warning> warnings;  ///< Of hardware that the run leaves idle.
-
-  [[nodiscard]] DeviceOptions device_options(const Settings& settings) const;
 };
 
 /// Sets the number of threads, and finds the back end and device that the options ask for.
 /// Every rank gets the same back end.
 Placement place(const RunOptions& options, const Ranks& ranks);
 
-/// Where the work of that scheme runs: a closed form stays on the host, whatever was asked for.
-Placement placement_for(const SchemeFacts& scheme, const Placement& asked, const Ranks& ranks);
+/// Where the work of that plan runs.
+Placement placement_for(const Plan& plan, const Placement& asked, const Ranks& ranks);
 
 }  // namespace strobeam

@@ -34,18 +34,19 @@ void Reporter::warn(const std::string& text) {
   if (speaks_) callbacks_.on_warning ? callbacks_.on_warning(text) : say("warning: " + text + "\n");
 }
 
-void Reporter::progress(double time, double end, Index steps) {
+void Reporter::progress(const std::string& clock, double time, double end, Index steps) {
   if (chatty_ && callbacks_.on_progress) return callbacks_.on_progress(time, end);
-  if (first_step_ < 0) {
+  if (first_step_ < 0 || time < last_time_) {
     first_step_ = steps;
     first_time_ = time;
     watch_ = {};
     next_report_ = terminal_ ? 0.1 : 5;
   }
+  last_time_ = time;
   const double seconds = watch_.seconds();
   if (!chatty_ || seconds < next_report_ || time <= first_time_) return;
   const std::string line =
-      fmt::format("{:3.0f}%  t = {:.4g}  {:.4g} steps/s  {} left", 100 * time / end, time,
+      fmt::format("{:3.0f}%  {} = {:.4g}  {:.4g} steps/s  {} left", 100 * time / end, clock, time,
                   static_cast<double>(steps - first_step_) / seconds,
                   duration_text(seconds * (end - time) / (time - first_time_)));
   if (terminal_) {

@@ -30,8 +30,8 @@ class Reporter {
 
   void note(const std::string& text);
   void warn(const std::string& text);
-  /// Rates are counted from the first call.
-  void progress(double time, double end, Index steps);
+  /// Rates are counted from the first call, and anew when the time falls back.
+  void progress(const std::string& clock, double time, double end, Index steps);
 
  private:
   void clear_bar();
@@ -43,6 +43,7 @@ class Reporter {
   bool bar_shown_ = false;
   Stopwatch watch_;
   double first_time_ = 0;
+  double last_time_ = 0;
   Index first_step_ = -1;
   double next_report_ = 0;
 };

@@ -1,48 +1,31 @@
 #include "run/resources.hpp"
 
-#include "io/run_folder.hpp"
 #include "core/fail.hpp"
-#include "models/planar/output/history_row.hpp"
 #include "core/units_text.hpp"
+#include "io/run_folder.hpp"
 
 namespace strobeam {
 namespace {
 
-[[noreturn]] void refuse_for_room(const Plan& plan, const Needs& needs, const Shortage& shortage,
-                                  const std::string& cure) {
-  fail(ExitCode::no_resources, "not enough {}: {} is free, and the run needs {}; {}", shortage.what,
-       bytes_text(shortage.free), needs_text(plan, needs), cure);
+struct Shortage {
+  const char* what;
+  double free;
+};
+
+double record_bytes(const Table& table) {
+  double values = 0;
+  for (const Variable& variable : table.variables) values += static_cast<double>(variable.size());
+  return sizeof(double) * values;
 }
 
-}  // namespace
-
-Needs needs_of(const Plan& plan, int ranks) {
-  const Problem& problem = plan.problem;
-  const Cost cost = plan.scheme->cost(problem, ranks);
-  const auto n = static_cast<double>(problem.grid.n);
-  const double field = sizeof(double) * n * n;
-  const double history_rows = plan.settings.history_dt > 0 ? problem.end / plan.settings.history_dt
-                                                           : static_cast<double>(plan.steps);
-  Needs needs;
-  needs.state = cost.state_bytes;
-  needs.device_memory = cost.memory_bytes;
+Needs with_files(const Plan& plan, Needs needs) {
   constexpr double program_and_libraries = 1 << 25;
-  needs.host_memory = 2 * field + program_and_libraries;
-  const int stored_planes = static_cast<int>(plan.settings.stores("f")) +
-                            static_cast<int>(plan.settings.stores("f_filtered"));
   constexpr double headers = 1 << 16;
+  needs.host_memory += program_and_libraries;
   // The last checkpoint stays until the next is whole.
-  needs.disk = static_cast<double>(plan.snapshots.size()) *
-                   (stored_planes * field + 2 * sizeof(double) * n + cost.snapshot_bytes) +
-               cost.other_bytes + (history_rows + 2) * sizeof(HistoryRow) + 2 * needs.state +
-               headers;
+  needs.disk += static_cast<double>(plan.snapshots.size()) * record_bytes(plan.tables.at(0)) +
+                (plan.history_rows + 2) * record_bytes(plan.history) + 2 * needs.state + headers;
   return needs;
-}
-
-std::string needs_text(const Plan& plan, const Needs& needs) {
-  return fmt::format("{}{} steps, {} of memory and {} of disk",
-                     plan.settings.fixes_step() ? "" : "about ", plan.steps,
-                     bytes_text(needs.device_memory + needs.host_memory), bytes_text(needs.disk));
 }
 
 std::optional<Shortage> memory_shortage(const Needs& needs, const Placement& placement) {
@@ -56,23 +39,31 @@ std::optional<Shortage> memory_shortage(const Needs& needs, const Placement& pla
   return std::nullopt;
 }
 
+[[noreturn]] void refuse_for_room(const Plan& plan, const Needs& needs, const Shortage& shortage,
+                                  const std::string& cure) {
+  fail(ExitCode::no_resources, "not enough {}: {} is free, and the run needs {}; {}", shortage.what,
+       bytes_text(shortage.free), needs_text(plan, needs), cure);
+}
+
+}  // namespace
+
+Needs needs_of(const Plan& plan, int ranks) {
+  return with_files(plan, plan.needs(ranks));
+}
+
+std::string needs_text(const Plan& plan, const Needs& needs) {
+  return fmt::format("{}{} steps, {} of memory and {} of disk",
+                     plan.steps_are_exact ? "" : "about ", plan.steps,
+                     bytes_text(needs.device_memory + needs.host_memory), bytes_text(needs.disk));
+}
+
 void check_memory(const Plan& plan, int ranks, const Placement& placement) {
   const Needs needs = needs_of(plan, ranks);
   const auto shortage = memory_shortage(needs, placement);
   if (!shortage) return;
-  std::string cure =
-      "lower grid.n or grid.n_tau, set solver.precision = \"single\", or use more nodes";
-  if (plan.problem.flow.tolerance > 0)
-    cure = "lower grid.n, shorten time.end, or make any [flow] settings coarser";
-  Plan looser = plan;
-  double& tolerance = looser.problem.flow.tolerance;
-  while (tolerance > 0 && tolerance < 0.1) {
-    tolerance = std::pow(10, std::floor(std::log10(tolerance) + 1.001));
-    if (memory_shortage(needs_of(looser, ranks), placement)) continue;
-    cure = fmt::format("set solver.tolerance = {:g}", tolerance);
-    break;
-  }
-  refuse_for_room(plan, needs, *shortage, cure);
+  refuse_for_room(plan, needs, *shortage, plan.memory_cure(ranks, [&](const Needs& other) {
+    return !memory_shortage(with_files(plan, other), placement);
+  }));
 }
 
 void check_disk(const Plan& plan, const Needs& needs, const std::filesystem::path& folder) {

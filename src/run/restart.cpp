@@ -3,36 +3,31 @@
 #include <algorithm>
 #include <exception>
 
+#include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
 #include "case/constants.hpp"
 #include "case/text.hpp"
-#include "io/checkpoint_file.hpp"
-#include "models/planar/output/fields_file.hpp"
-#include "io/record_file.hpp"
 #include "core/fail.hpp"
+#include "core/time_keeper.hpp"
+#include "io/checkpoint_file.hpp"
+#include "io/classic_length.hpp"
+#include "io/record_file.hpp"
 
 namespace strobeam {
 namespace {
 
-/// For a run without a checksum of its beam. Its first snapshot is the beam, to single precision.
-bool starts_with_beam(const std::filesystem::path& folder, const Plan& plan) {
-  const FieldsReader fields(folder, 1);
-  if (fields.times().empty() || !fields.has("f_filtered")) return true;
-  const Problem& problem = plan.problem;
-  const Index n = problem.grid.n;
-  const auto stored = fields.filtered(0);
-  const auto beam = sample(problem.beam, problem.grid);
-  // An averaged model need not give back its first beam, but for terms of its own order.
-  const int order = plan.scheme->accuracy.order_in_epsilon.value_or(0);
-  const double tolerance =
-      1e-5 +
-      (order > 1 ? std::pow(problem.clock.epsilon * problem.survey.largest_field, order) : 0);
-  // The first row and column have no mirror image.
-  for (Index k = n; k < n * n; ++k) {
-    if (k % n > 0 && std::abs(stored.at(k) - beam[k]) > tolerance * problem.survey.peak)
-      return false;
+/// Throws unless each of these files is from a run of the plan's problem.
+void check_own_files(const std::filesystem::path& folder, const Plan& plan,
+                     const std::map<std::string, Index>& records) {
+  for (const auto& [name, count] : records) {
+    const NetcdfFile file(folder / name, NetcdfFile::Mode::read, count);
+    try {
+      check_same_problem(parse_case(file.text_attribute("case").value_or(""), name), plan.settings);
+    } catch (const Error&) {
+      refuse("{} is from another run; restore this run's own, or start again with --overwrite",
+             file.path().string());
+    }
   }
-  return true;
 }
 
 }  // namespace
@@ -48,41 +43,38 @@ std::string stored_case(const OutputFolder& folder) {
 
 void check_same_problem(const Settings& before, const Settings& now) {
   const auto check = [&](std::string_view key, const std::string& was, const std::string& is) {
-    if (was == is) return;
+    // Earlier formats wrote no zeros.
+    if (was == is || (was.empty() && is == "0") || (was == "0" && is.empty())) return;
     refuse(
         "{} is {}, but the run began with {}; restore it to resume, or start again with "
         "--overwrite or another -o",
         now.where(key), is.empty() ? "unset" : is, was.empty() ? "it unset" : was);
   };
-  // A beam's kind explains more than the formula that it has replaced.
-  check("beam.kind", written_text(before, "beam.kind"), written_text(now, "beam.kind"));
-  for (const Setting& setting : all_settings()) {
-    if (setting.fixed_on_resume)
+  const auto check_setting = [&](const Setting& setting) {
+    if (!setting.free_on_resume)
       check(setting.key, value_text(before, setting), value_text(now, setting));
+  };
+  check_setting(now.declaration(model_key));
+  // A choice explains more than the formula that it has replaced.
+  for (const Setting& setting : now.declared()) {
+    if (!setting.alternatives.empty() && std::holds_alternative<Setting::Choice>(setting.kind))
+      check_setting(setting);
   }
-  for (const std::string& name : constants_in(now, now.f0 + " + " + now.tension)) {
-    check(std::string(constants_prefix) + name, fmt::format("{}", before.names()[name]),
-          fmt::format("{}", now.names()[name]));
+  std::ranges::for_each(now.declared(), check_setting);
+  for (const std::string& formula : expressions_of(now)) {
+    for (const std::string& name : constants_in(now, formula)) {
+      check(std::string(constants_prefix) + name, fmt::format("{}", before.names()[name]),
+            fmt::format("{}", now.names()[name]));
+    }
   }
-}
-
-void check_same_beam(const std::filesystem::path& folder, const Plan& plan) {
-  if (plan.settings.beam_file.empty()) return;
-  std::string checksum;
-  if (std::filesystem::exists(folder / checkpoint_name))
-    checksum = parse_progress(CheckpointReader(folder / checkpoint_name).progress()).beam_checksum;
-  if (checksum.empty() ? starts_with_beam(folder, plan) : checksum == plan.problem.beam_checksum)
-    return;
-  refuse(
-      "{}: {} does not hold the beam that the run began with; give that file to resume, or start "
-      "again with --overwrite or another -o",
-      plan.settings.where("beam.file"), plan.settings.beam_file);
 }
 
 std::optional<Warning> passed_snapshots(const std::filesystem::path& folder, const Plan& plan,
                                         double time, std::optional<Index> records) {
   if (!std::filesystem::exists(folder / fields_name)) return std::nullopt;
-  const std::vector<double> taken = FieldsReader(folder, records).times();
+  const NetcdfFile fields(folder / fields_name, NetcdfFile::Mode::read, records);
+  const Variable& clock = plan.history.clock();
+  const auto taken = records ? fields.read(clock.name, 0, *records) : fields.read(clock.name);
   std::vector<double> passed;
   for (const double wanted : plan.snapshots) {
     const auto next = std::ranges::lower_bound(taken, wanted * (1 - 1e-12));
@@ -94,53 +86,66 @@ std::optional<Warning> passed_snapshots(const std::filesystem::path& folder, con
   return Warning{
       fmt::format("passed {} {}", passed[0], passed.size()),
       fmt::format(
-          "the run has reached t = {:g}, so it has no snapshot at t = {:g}{}, which "
+          "the run has reached {} = {:g}, so it has no snapshot at {} = {:g}{}, which "
           "output.times or output.every now asks for; run it again, with another -o, to take {}",
-          time, passed[0],
+          clock.symbol(), time, clock.symbol(), passed[0],
           passed.size() > 1 ? fmt::format(" and {} later times", passed.size() - 1) : "",
           passed.size() > 1 ? "them" : "it")};
 }
 
+void check_finished(const std::filesystem::path& folder, const Plan& plan) {
+  Progress progress;
+  if (std::filesystem::exists(folder / checkpoint_name))
+    progress = parse_progress(CheckpointReader(folder / checkpoint_name).notes());
+  // Users may remove what they do not need of a finished run.
+  std::erase_if(progress.records,
+                [&](const auto& file) { return !std::filesystem::exists(folder / file.first); });
+  check_classic_length(folder / plan.history.file);
+  for (const Table& table : plan.tables) check_classic_length(folder / table.file);
+  plan.check_stored(folder, progress.input_checksum, progress.records);
+}
+
 Progress read_progress(const std::filesystem::path& folder, const Plan& plan) {
-  const CheckpointReader reader(folder / checkpoint_name);
-  Progress progress = parse_progress(reader.progress());
-  const double time = progress.clock.time();
-  if (time > plan.settings.end && !same_time(time, plan.settings.end)) {
+  Progress progress = parse_progress(CheckpointReader(folder / checkpoint_name).notes());
+  if (progress.time > plan.end() && !same_time(progress.time, plan.end())) {
     refuse(
-        "{} is {:g}, but the run has reached {:g}; give a later time, or start again with "
+        "{} makes the end {:g}, but the run has reached {:g}; give a later one, or start again "
+        "with "
         "--overwrite",
-        plan.settings.where("time.end"), plan.settings.end, time);
+        plan.settings.where(plan.end_key), plan.end(), progress.time);
   }
-  RecordFile::check_holds(folder / fields_name, progress.snapshots);
-  RecordFile::check_holds(folder / history_name, progress.history_rows);
-  if (progress.map_blocks > 0) RecordFile::check_holds(folder / maps_name, progress.map_blocks);
+  for (const auto& [name, count] : progress.records)
+    RecordFile::check_holds(folder / name, plan.history.clock().name, count);
+  check_own_files(folder, plan, progress.records);
+  plan.check_stored(folder, progress.input_checksum, progress.records);
   return progress;
 }
 
-void load_state(const std::filesystem::path& path, State& state, const Ranks& ranks) {
+void load_checkpoint(const std::filesystem::path& path, Solver& solver, const Ranks& ranks) {
   std::unique_ptr<CheckpointReader> reader;
   ranks.with_shared_errors([&] { reader = std::make_unique<CheckpointReader>(path); });
-  state.load({{reader->dimensions()}, [&](Index index) { return reader->row(index); }});
+  solver.load(*reader);
 }
 
 void save_checkpoint(const std::filesystem::path& path, const Plan& plan, const Progress& progress,
-                     State& state, const Ranks& ranks) {
+                     Solver& solver, const Ranks& ranks) {
+  const SavedState state = solver.save();
   std::optional<CheckpointWriter> writer;
-  const auto begin = [&](const StoredShape& shape) {
-    ranks.on_root([&] {
-      writer.emplace(path, case_text(plan.settings), progress_text(progress), shape.dimensions,
-                     shape.single);
-    });
-  };
+  ranks.on_root([&] {
+    writer.emplace(path, case_text(plan.settings), progress_text(progress, state.notes),
+                   state.arrays);
+  });
   // After a failed write the root still takes every record, so that no rank is left waiting.
   std::exception_ptr failure;
-  state.save(begin, [&](std::span<const double> values) {
-    try {
-      if (writer && !failure) writer->add_row(values);
-    } catch (const Error&) {
-      failure = std::current_exception();
-    }
-  });
+  for (const SavedArray& array : state.arrays) {
+    array.write([&](std::span<const double> values) {
+      try {
+        if (writer && !failure) writer->add_record(array.name, values);
+      } catch (const Error&) {
+        failure = std::current_exception();
+      }
+    });
+  }
   ranks.with_shared_errors([&] {
     if (failure) std::rethrow_exception(failure);
     if (writer) writer->commit();

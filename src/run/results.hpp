@@ -1,10 +1,10 @@
 #pragma once
 
 #include <filesystem>
-#include <vector>
+#include <map>
 
+#include "core/plan.hpp"
 #include "io/record_file.hpp"
-#include "models/planar/grid/plan.hpp"
 #include "run/progress.hpp"
 
 namespace strobeam {
@@ -15,20 +15,18 @@ class Results {
   /// Continues after the records that `progress` counts, or starts new files if there are none.
   Results(const std::filesystem::path& folder, const Plan& plan, const Progress& progress);
 
-  void add(const Snapshot& snapshot, const MapWords& maps);
+  void add(const std::vector<Records>& snapshot);
   /// Rows are held until `write_rows`, unless there are very many.
-  void add(const HistoryRow& row);
+  void add(std::span<const double> row);
   void write_rows();
   /// Puts everything on the disk, and notes in `progress` how much there is.
   void flush(Progress& progress);
 
  private:
-  std::filesystem::path folder_;
-  std::string case_text_;
-  RecordFile fields_;
-  RecordFile history_;
-  std::optional<RecordFile> maps_;
-  std::vector<HistoryRow> rows_;
+  const Plan& plan_;
+  std::map<std::string, RecordFile> files_;
+  NamedArrays rows_;
+  Index held_rows_ = 0;
 };
 
 }  // namespace strobeam

@@ -3,9 +3,10 @@
 #include <omp.h>
 
 #include "case/case_reader.hpp"
-#include "io/classic_length.hpp"
-#include "io/summary_file.hpp"
 #include "core/fail.hpp"
+#include "core/model.hpp"
+#include "core/time_keeper.hpp"
+#include "io/summary_file.hpp"
 #include "run/resources.hpp"
 #include "run/restart.hpp"
 #include "run/simulation.hpp"
@@ -13,23 +14,20 @@
 namespace strobeam {
 namespace {
 
-/// A rough plan comes first, so that a grid too large to hold is refused before it is sampled.
-Plan plan_that_fits(const Settings& settings, PlanOptions how, const Placement& placement,
-                    const RunOptions& options, const Ranks& ranks) {
-  constexpr Index quick_survey = 512;
-  Plan plan;
+std::unique_ptr<Plan> plan_that_fits(const Settings& settings, const std::string& begun_with,
+                                     const Placement& placement, const RunOptions& options,
+                                     const Ranks& ranks) {
+  const auto check_fits = [&](const Plan& plan) {
+    check_memory(plan, ranks.size(), placement_for(plan, placement, ranks));
+    if (ranks.is_root()) check_disk(plan, needs_of(plan, ranks.size()), options.folder);
+  };
+  std::unique_ptr<Plan> plan;
   ranks.with_shared_errors([&] {
-    for (const Index points : {quick_survey, settings.n}) {
-      how.survey_points = points;
-      plan = make_plan(settings, how);
-      const Needs needs = needs_of(plan, ranks.size());
-      check_memory(plan, ranks.size(), placement_for(*plan.scheme, placement, ranks));
-      if (ranks.is_root()) check_disk(plan, needs, options.folder);
-      if (settings.n <= points || plan.settings.tolerance > 0) break;
-    }
+    plan = make_plan(settings, {ranks.size(), begun_with, check_fits});
+    check_fits(*plan);
   });
-  const Placement used = placement_for(*plan.scheme, placement, ranks);
-  for (const Warning& warning : used.warnings) plan.remarks.warnings.push_back(warning);
+  const Placement used = placement_for(*plan, placement, ranks);
+  for (const Warning& warning : used.warnings) plan->remarks.warnings.push_back(warning);
   return plan;
 }
 
@@ -37,30 +35,38 @@ void announce(const Plan& plan, const Placement& placement, const Ranks& ranks,
               Reporter& reporter) {
   for (const std::string& note : plan.remarks.notes) reporter.note(note);
   if (!placement.why_not_cuda.empty()) reporter.note("no GPU is available, so the CPU runs this");
-  reporter.note(fmt::format("{} on {} ({}){}: {}", plan.settings.scheme, placement.backend->name,
+  reporter.note(fmt::format("{} on {} ({}){}: {}", plan.scheme, placement.backend->name,
                             placement.description,
                             ranks.size() > 1 ? fmt::format(", {} ranks", ranks.size()) : "",
                             needs_text(plan, needs_of(plan, ranks.size()))));
 }
 
-void check_beam_survives(const Settings& settings, const OutputFolder& folder) {
-  std::error_code ignored;
-  if (std::filesystem::equivalent(settings.beam_file, folder / fields_name, ignored)) {
-    refuse("{}: the run would replace the file that it reads; choose another folder with -o",
-           settings.where("beam.file"));
+void check_inputs_survive(const Settings& settings, const OutputFolder& folder) {
+  for (const Setting& setting : settings.declared()) {
+    std::error_code ignored;
+    if (std::holds_alternative<Setting::Path>(setting.kind) &&
+        std::filesystem::equivalent(settings.text(setting.key), folder / fields_name, ignored)) {
+      refuse("{}: the run would replace the file that it reads; choose another folder with -o",
+             settings.where(setting.key));
+    }
   }
+}
+
+/// The scheme that a stored case was run with, if its model has a choice of them.
+std::string scheme_of(const Settings& settings) {
+  return settings.values.contains("solver.scheme") ? settings.text("solver.scheme") : "";
 }
 
 /// The summary of a run in `folder` that has reached the plan's end, if there is one.
 std::optional<Summary> finished_run(const std::filesystem::path& folder, const Plan& plan) {
   auto summary = read_summary(folder / summary_name);
   if (!summary || summary->status != "complete") return std::nullopt;
-  if (same_time(summary->time, plan.settings.end)) return summary;
+  if (same_time(summary->time, plan.end())) return summary;
   if (std::filesystem::exists(folder / checkpoint_name)) return std::nullopt;
   refuse(
       "{}: the run ended at {:g}, and its checkpoint is gone; restore it, or start again with "
       "--overwrite",
-      plan.settings.where("time.end"), summary->time);
+      plan.settings.where(plan.end_key), summary->time);
 }
 
 /// Until a run has `replaced` the earlier one with a checkpoint, its failure costs nothing.
@@ -92,7 +98,7 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
       refuse("--overwrite and --resume exclude each other; give one");
     folder.emplace(options.folder, run_file_names());
     folder->check_writable(may_replace);
-    check_beam_survives(settings, *folder);
+    check_inputs_survive(settings, *folder);
     if (options.resume) before = stored_case(*folder);
   });
   ranks.broadcast(before, 0);
@@ -102,9 +108,10 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
     if (!before.empty()) begun = parse_case(before, (options.folder / case_name).string());
   });
   const Placement asked = place(options, ranks);
-  Plan plan =
-      plan_that_fits(settings, {ranks.size(), begun ? begun->scheme : ""}, asked, options, ranks);
-  const Placement placement = placement_for(*plan.scheme, asked, ranks);
+  const auto planned =
+      plan_that_fits(settings, begun ? scheme_of(*begun) : "", asked, options, ranks);
+  Plan& plan = *planned;
+  const Placement placement = placement_for(plan, asked, ranks);
 
   std::optional<Summary> finished;
   std::optional<Progress> resumed;
@@ -114,14 +121,13 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
     check_same_problem(*begun, plan.settings);
     finished = finished_run(options.folder, plan);
     const bool has_checkpoint = std::filesystem::exists(options.folder / checkpoint_name);
-    if (finished || has_checkpoint) check_same_beam(options.folder, plan);
     if (finished) {
-      for (const char* name : {history_name, maps_name})
-        check_classic_length(options.folder / name);
+      check_finished(options.folder, plan);
       passed = passed_snapshots(options.folder, plan, finished->time, std::nullopt);
     } else if (has_checkpoint) {
       resumed = read_progress(options.folder, plan);
-      passed = passed_snapshots(options.folder, plan, resumed->clock.time(), resumed->snapshots);
+      passed =
+          passed_snapshots(options.folder, plan, resumed->time, resumed->records.at(fields_name));
     }
   });
   if (passed) plan.remarks.warnings.push_back(*passed);
@@ -132,7 +138,8 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
   }
 
   announce(plan, placement, ranks, reporter);
-  if (resumed) reporter.note(fmt::format("resuming at t = {:g}", resumed->clock.time()));
+  const std::string clock = plan.history.clock().symbol();
+  if (resumed) reporter.note(fmt::format("resuming at {} = {:g}", clock, resumed->time));
   Simulation simulation(plan, placement, options, ranks, reporter, watch, resumed);
   ranks.with_shared_errors([&] {
     if (!folder) return;
@@ -156,8 +163,8 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
     throw;
   }
   if (summary.status == "stopped") {
-    reporter.note(fmt::format("stopped at t = {:g} with a checkpoint; run again with --resume",
-                              summary.time));
+    reporter.note(fmt::format("stopped at {} = {:g} with a checkpoint; run again with --resume",
+                              clock, summary.time));
   }
   return summary;
 }
@@ -165,27 +172,25 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
 std::string dry_run(const Settings& settings, const RunOptions& options, const Ranks& ranks) {
   Reporter reporter(ranks.is_root(), options);
   const Placement asked = place(options, ranks);
-  const Plan plan = plan_that_fits(settings, {ranks.size()}, asked, options, ranks);
-  const Placement placement = placement_for(*plan.scheme, asked, ranks);
+  const auto planned = plan_that_fits(settings, "", asked, options, ranks);
+  const Plan& plan = *planned;
+  const Placement placement = placement_for(plan, asked, ranks);
   for (const std::string& note : plan.remarks.notes) reporter.note(note);
   for (const Warning& warning : plan.remarks.warnings) reporter.warn(warning.text);
   const Needs needs = needs_of(plan, ranks.size());
-  const Cost cost = plan.scheme->cost(plan.problem, ranks.size());
   std::string report = fmt::format(
       "scheme:     {}\nback end:   {} ({})\nstate:      {}, {}\n"
       "steps:      {}{} of {:.4g}\nsnapshots:  {}\nmemory:     {}{}\ndisk:       {}\n",
-      plan.settings.scheme, placement.backend->name, placement.description, cost.state,
-      bytes_text(needs.state), plan.settings.fixes_step() ? "" : "about ", plan.steps, plan.dt,
+      plan.scheme, placement.backend->name, placement.description, needs.state_text,
+      bytes_text(needs.state), plan.steps_are_exact ? "" : "about ", plan.steps, plan.dt,
       plan.snapshots.size(), bytes_text(needs.device_memory + needs.host_memory),
       ranks.size() > 1 ? " a rank" : "", bytes_text(needs.disk));
-  if (plan.settings.tolerance == 0) return report;
   const int cores = omp_get_max_threads() * ranks.size();
-  const double nanoseconds =
-      static_cast<double>(plan.steps) * cost.nanoseconds +
-      static_cast<double>(plan.snapshots.size() - 1) * cost.snapshot_nanoseconds;
+  const auto seconds = plan.seconds_on(cores);
+  if (!seconds) return report;
   return report +
          fmt::format("time:       about {} on {} CPU core{}, and more if it has to refine\n",
-                     duration_text(1e-9 * nanoseconds / cores), cores, cores == 1 ? "" : "s");
+                     duration_text(*seconds), cores, cores == 1 ? "" : "s");
 }
 
 }  // namespace strobeam

@@ -2,16 +2,15 @@
 
 #include <optional>
 
+#include "core/plan.hpp"
 #include "run/placement.hpp"
-#include "models/planar/grid/plan.hpp"
 #include "run/progress.hpp"
 #include "run/reporter.hpp"
 #include "run/results.hpp"
 
 namespace strobeam {
 
-/// The time loop. Steps are queued in batches; between two batches it reads the moments, checks
-/// the health, writes, and decides whether to go on.
+/// The time loop. Between two pieces of the solver's work it writes, and decides whether to go on.
 class Simulation final : private Listener {
  public:
   /// Builds the state at time zero, or from the checkpoint that `resumed` came from. Writes
@@ -29,17 +28,11 @@ class Simulation final : private Listener {
   [[nodiscard]] bool has_later_snapshot() const { return has_later_snapshot_; }
 
  private:
-  [[nodiscard]] double next_landing(double target) const;
-  void take_batch(double target);
-  void record(const std::vector<double>& times);
-  void take_snapshot();
-  void follow_field();
+  /// Takes the snapshot too, if this piece of work reaches the target.
+  void advance_towards(double target);
   void checkpoint();
-  /// Whether it is time for a checkpoint, and whether to stop; the ranks agree on both.
-  struct Due {
-    bool checkpoint;
-    bool stop;
-  };
+  /// What it is time for; the ranks agree on it. Each implies those before it.
+  enum class Due { nothing, status, checkpoint, stop };
   [[nodiscard]] Due due() const;
   void note(const std::string& text) override { reporter_.note(text); }
   void warn(const Warning& warning) override;
@@ -58,13 +51,11 @@ class Simulation final : private Listener {
   bool resumed_;
   Progress progress_;
   double earlier_seconds_;
-  std::unique_ptr<Scheme> scheme_;
-  State& state_;
-  HistorySampler history_;
+  std::unique_ptr<Solver> solver_;
   std::optional<Results> results_;
-  Index steps_per_batch_;
   bool has_later_snapshot_ = false;
   Stopwatch since_checkpoint_;
+  Stopwatch since_status_;
   double longest_round_ = 0;
   double checkpoint_seconds_;
 };

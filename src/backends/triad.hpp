@@ -1,0 +1,27 @@
+#pragma once
+
+#include <algorithm>
+
+#include "backends/buffer.hpp"
+#include "kernels/common/back_end.hpp"
+
+namespace strobeam {
+
+template <class Device>
+double triad_bandwidth_on(const DeviceOptions& options) {
+  Device device(options);
+  const Slab slab{.n = 4096, .planes = 8, .rows = 1024};
+  const Array<Device, double> a(slab);
+  const Array<Device, double> b(slab);
+  const Array<Device, double> c(slab);
+  double best = 0;
+  for (int repeat = 0; repeat < 5; ++repeat) {
+    const double seconds =
+        device.time([&] { for_each(device, cells_of(slab), Combine<double>{a, 1, b, 3, c}); });
+    best = std::max(
+        best, static_cast<double>(3 * sizeof(double) * slab.n * slab.planes * slab.rows) / seconds);
+  }
+  return best;
+}
+
+}  // namespace strobeam
