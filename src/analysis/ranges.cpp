@@ -9,36 +9,40 @@
 
 namespace strobeam {
 
-std::vector<std::string> range_values(const Settings& settings, const std::string& text) {
+std::optional<Range> Range::parse(const Settings& settings, const std::string& text) {
   const auto open = text.find('(');
   const std::string kind = lower_case(trimmed(text.substr(0, open)));
   if (open == std::string::npos || text.back() != ')' || (kind != "lin" && kind != "log"))
-    return {text};
-  const auto arguments = split_values(text.substr(open + 1, text.size() - open - 2));
-  if (kind == "log" && arguments.size() == 1) return {text};  // A logarithm.
+    return std::nullopt;
+  const std::string inside = text.substr(open + 1, text.size() - open - 2);
+  const auto arguments = split_values(inside);
+  if (kind == "log" && arguments.size() == 1) return std::nullopt;  // A logarithm.
   const std::string where = "--vary " + text;
   if (arguments.size() != 3) refuse("{}: write {}(first, last, count)", where, kind);
-  const double first = evaluate(settings, arguments[0], where);
-  const double last = evaluate(settings, arguments[1], where);
   const double count = evaluate(settings, arguments[2], where);
   if (count < 2 || count > most_variants || count != std::floor(count))
     refuse("{}: the count must be a whole number from 2 to {}", where, most_variants);
-  if (kind == "log" && !(first * last > 0))
+  return Range{text, kind == "log", arguments, static_cast<Index>(count),
+               !constants_in(settings, inside).empty()};
+}
+
+std::string Range::value(const Settings& settings, Index place) const {
+  const std::string where = "--vary " + text;
+  const double first = evaluate(settings, arguments[0], where);
+  const double last = evaluate(settings, arguments[1], where);
+  if (evaluate(settings, arguments[2], where) != static_cast<double>(count))
+    refuse("{}: the count depends on a varied setting; give a number", where);
+  if (logarithmic && !(first * last > 0))
     refuse("{}: give the first and last values themselves, with one sign, as in log(1e-3, 1, 4)",
            where);
-
-  std::vector<std::string> values(static_cast<std::size_t>(count));
   // Rounding errors are dropped, so that 0.3, 128 and 0 come out as such.
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    const long double share = static_cast<long double>(k) / (count - 1);
-    const long double value = kind == "lin"
-                                  ? first + share * (last - static_cast<long double>(first))
-                                  : first * std::pow(static_cast<long double>(last) / first, share);
-    const bool zero = kind == "lin" && k > 0 && k + 1 < values.size() &&
-                      std::abs(value) < 1e-15 * std::abs(last - first);
-    values[k] = fmt::format("{:.15g}", zero ? 0 : static_cast<double>(value));
-  }
-  return values;
+  const long double share = static_cast<long double>(place) / static_cast<long double>(count - 1);
+  const long double value = logarithmic
+                                ? first * std::pow(static_cast<long double>(last) / first, share)
+                                : first + share * (last - static_cast<long double>(first));
+  const bool zero = !logarithmic && place > 0 && place + 1 < count &&
+                    std::abs(value) < 1e-15 * std::abs(last - first);
+  return fmt::format("{:.15g}", zero ? 0 : static_cast<double>(value));
 }
 
 }  // namespace strobeam

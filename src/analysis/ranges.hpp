@@ -7,8 +7,17 @@
 
 namespace strobeam {
 
-/// The values of "lin(a, b, count)" or "log(a, b, count)", with both ends. Any other text is its
-/// own one value.
-std::vector<std::string> range_values(const Settings& settings, const std::string& text);
+/// "lin(first, last, count)" or "log(first, last, count)", with both ends.
+struct Range {
+  std::string text;
+  bool logarithmic;
+  std::vector<std::string> arguments;
+  Index count;
+  bool uses_names;  ///< Whether an argument uses a constant or a symbol.
+
+  /// Nothing for any other text.
+  static std::optional<Range> parse(const Settings& settings, const std::string& text);
+  [[nodiscard]] std::string value(const Settings& settings, Index place) const;
+};
 
 }  // namespace strobeam

@@ -7,9 +7,9 @@
 #include "analysis/scan_merge.hpp"
 #include "analysis/scan_table.hpp"
 #include "analysis/study.hpp"
-#include "io/history_file.hpp"
 #include "io/json.hpp"
 #include "io/run_folder.hpp"
+#include "io/table_file.hpp"
 #include "run/placement.hpp"
 #include "run/run_case.hpp"
 
@@ -35,7 +35,7 @@ void run_row(ScanRow& row, const Study& study, const Ranks& ranks) {
     const RunOptions options = study.options_for(row.variant.name);
     row.status = run_case(row.variant.settings, options, LoneRank(ranks)).status;
     if (row.status != "complete") return;
-    row.final = final_history_row(options.folder / history_name);
+    row.final = final_row(options.folder / history_name, row.variant.settings.model->columns);
     row.code = ExitCode::done;
   } catch (const std::exception&) {
     const Error error = current_error();
@@ -44,20 +44,12 @@ void run_row(ScanRow& row, const Study& study, const Ranks& ranks) {
 }
 
 void share(ScanRow& row, int owner, const Ranks& ranks) {
-  Json final;
-  for (const HistoryColumn& column : history_columns) {
-    if (row.final) final[column.name] = (*row.final).*column.value;
-  }
-  std::string text = json_text({row.status, row.code, row.error, final});
+  std::string text = json_text({row.status, row.code, row.error, row.final});
   ranks.broadcast(text, owner);
   const Json shared = Json::parse(text);
   row = {row.variant, shared[0], shared[1], shared[2], {}};
-  if (shared[3].is_null()) return;
-  HistoryRow& values = row.final.emplace();
-  for (const HistoryColumn& column : history_columns) {
-    const Json& value = shared[3][column.name];  // JSON writes NaN as null.
-    values.*column.value = value.is_null() ? NAN : value.get<double>();
-  }
+  for (const Json& value : shared[3])  // JSON writes NaN as null.
+    row.final.push_back(value.is_null() ? NAN : value.get<double>());
 }
 
 }  // namespace
@@ -100,7 +92,9 @@ std::vector<ScanRow> run_scan(const Settings& base, const std::vector<std::strin
 }
 
 ExitCode exit_code_of(const std::vector<ScanRow>& rows) {
-  return std::ranges::max_element(rows, {}, &ScanRow::code)->code;
+  const auto [best, worst] = std::ranges::minmax_element(rows, {}, &ScanRow::code);
+  const bool some_ran = worst->code == ExitCode::bad_input && best->code == ExitCode::done;
+  return some_ran ? ExitCode::partly_refused : worst->code;
 }
 
 }  // namespace strobeam

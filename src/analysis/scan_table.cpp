@@ -13,8 +13,8 @@
 #include "case/constants.hpp"
 #include "case/text.hpp"
 #include "io/files.hpp"
-#include "io/netcdf_file.hpp"
 #include "io/run_folder.hpp"
+#include "io/table_file.hpp"
 
 namespace strobeam {
 namespace {
@@ -28,11 +28,19 @@ struct Column {
   std::string name;
   std::string meaning;
   std::vector<Cell> cells;
+  std::string units = "1";
 
   [[nodiscard]] bool is_text() const { return cells[0].index() == 0; }
 };
 
+std::vector<Variable> single_numbers(const Model& model) {
+  std::vector<Variable> numbers = model.columns;
+  std::erase_if(numbers, [](const Variable& column) { return !column.shape.empty(); });
+  return numbers;
+}
+
 std::vector<Column> columns_of(const std::vector<ScanRow>& rows) {
+  const Settings& settings = rows[0].variant.settings;
   std::vector<Column> columns;
   const auto add = [&](const std::string& name, std::string_view meaning, const auto& cell_of) {
     Column& column = columns.emplace_back(Column{name, std::string(meaning), {}});
@@ -40,7 +48,7 @@ std::vector<Column> columns_of(const std::vector<ScanRow>& rows) {
   };
   for (std::size_t k = 0; k < rows[0].variant.values.size(); ++k) {
     const std::string& key = rows[0].variant.values[k].key;
-    add(key, constant_name(key) ? "a constant of the case" : find_setting(key, "").help,
+    add(key, constant_name(key) ? "a constant of the case" : settings.declaration(key).help,
         [k](const ScanRow& row) {
           const VariedValue& value = row.variant.values[k];
           return value.number ? Cell(value.number) : Cell(value.text);
@@ -49,18 +57,21 @@ std::vector<Column> columns_of(const std::vector<ScanRow>& rows) {
   add("status", "how the case ended", [](const ScanRow& row) { return row.status; });
   add("exit_code", "exit code of the case",
       [](const ScanRow& row) { return std::optional<double>(static_cast<int>(row.code)); });
-  const auto add_finals = [&](std::span<const HistoryColumn> some) {
-    for (const HistoryColumn& column : some) {
-      add(column.name, std::string("final ") + column.meaning, [&](const ScanRow& row) {
-        return row.final ? std::optional((*row.final).*column.value) : std::nullopt;
+  const std::vector<Variable> finals = single_numbers(*settings.model);
+  const auto add_finals = [&](std::size_t from, std::size_t to) {
+    for (std::size_t k = from; k < to; ++k) {
+      add(finals[k].name, "final " + finals[k].meaning, [&](const ScanRow& row) {
+        return row.final.empty() ? std::nullopt : std::optional(row.final.at(k));
       });
+      columns.back().units = finals[k].units;
     }
   };
-  add_finals(std::span(history_columns).first(first_format_columns));
+  const std::size_t early = std::min<std::size_t>(7, finals.size());
+  add_finals(0, early);
   add("folder", "folder of the case", [](const ScanRow& row) { return row.variant.name; });
   add("error", "why the case failed", [](const ScanRow& row) { return row.error; });
   // Scripts may count columns, so later ones go at the end.
-  add_finals(std::span(history_columns).subspan(first_format_columns));
+  add_finals(early, finals.size());
   return columns;
 }
 
@@ -80,10 +91,11 @@ void write_netcdf(const std::filesystem::path& path, const Settings& base,
   PendingFile pending(path);
   NetcdfFile file(pending.aside(), NetcdfFile::Mode::create);
   file.describe("Strobeam scan", case_text(base));
+  describe_model(file, *base.model);
   file.add_dimension("run", std::ssize(rows));
   for (const Column& column : columns) {
     if (!column.is_text()) {
-      file.add_variable(column.name, {"run"}, column.meaning);
+      file.add_variable(column.name, {"run"}, column.meaning, NC_DOUBLE, column.units);
       file.allow_gaps(column.name);
       continue;
     }
@@ -107,6 +119,11 @@ void write_netcdf(const std::filesystem::path& path, const Settings& base,
   }
   file.sync();
   pending.commit();
+}
+
+bool takes_zero(const Settings& settings, const std::string& key) {
+  const auto* kind = std::get_if<Setting::Number>(&settings.declaration(key).kind);
+  return kind != nullptr && kind->least <= 0 && settings.has(key);
 }
 
 }  // namespace
@@ -151,16 +168,14 @@ std::vector<ScanRow> read_scan_table(const std::filesystem::path& folder) {
       const std::string text = is_text ? file.read_text(key, k) : fmt::format("{}", number(key));
       row.variant.values.push_back(
           {key, text, is_text ? std::nullopt : std::optional(number(key))});
-      // As in a case, an empty text or a zero is not set.
-      const bool may_be_zero =
-          constant_name(key) || (key == "beam.alpha" && row.variant.settings.beam_beta > 0);
+      // An empty text means that it was not set, and so does a zero that cannot be its value.
+      const bool may_be_zero = constant_name(key) || takes_zero(row.variant.settings, key);
       if (is_text ? !text.empty() : std::isfinite(number(key)) && (number(key) != 0 || may_be_zero))
         override_setting(row.variant.settings, key, text, file.path().string());
     }
     if (row.status != "complete") continue;
-    HistoryRow& final = row.final.emplace();
-    for (const HistoryColumn& column : history_columns)
-      final.*column.value = file.has_variable(column.name) ? number(column.name) : NAN;
+    for (const Variable& column : single_numbers(*base.model))
+      row.final.push_back(file.has_variable(column.name) ? number(column.name) : NAN);
   }
   return rows;
 }

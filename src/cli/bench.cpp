@@ -3,28 +3,33 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "models/planar/benchmarks/kick_benchmark.hpp"
-#include "models/planar/benchmarks/scheme_survey.hpp"
 #include "case/case_reader.hpp"
 #include "cli/commands.hpp"
+#include "core/fail.hpp"
 #include "io/files.hpp"
 #include "io/json.hpp"
-#include "core/fail.hpp"
+#include "models/planar/benchmarks/kick_benchmark.hpp"
+#include "models/planar/benchmarks/scheme_survey.hpp"
+#include "models/planar/settings.hpp"
 
 namespace strobeam::cli {
 namespace {
 
+double middle_size(const BenchmarkOptions& sweep) {
+  return static_cast<double>(sweep.sizes[sweep.sizes.size() / 2]);
+}
+
 Json as_json(const Timing& timing, double triad) {
   const Settings& settings = timing.settings;
-  return {{"scheme", settings.scheme},
-          {"n", settings.n},
-          {"n_tau", settings.n_tau},
-          {"epsilon", settings.epsilon},
-          {"precision", settings.precision},
-          {"self_field", settings.self_field},
-          {"symmetry", settings.symmetry},
-          {"cuda_transform", settings.cuda_transform},
-          {"cuda_chunk_mib", settings.cuda_chunk_mib},
+  return {{"scheme", settings.text("solver.scheme")},
+          {"n", settings.count("grid.n")},
+          {"n_tau", settings.count("grid.n_tau")},
+          {"epsilon", settings.number("model.epsilon")},
+          {"precision", settings.text("solver.precision")},
+          {"self_field", settings.flag("model.self_field")},
+          {"symmetry", settings.flag("solver.symmetry")},
+          {"cuda_transform", settings.text("solver.cuda_transform")},
+          {"cuda_chunk_mib", settings.number("solver.cuda_chunk_mib")},
           {"seconds_per_step", timing.seconds},
           {"fastest", timing.fastest},
           {"slowest", timing.slowest},
@@ -44,7 +49,7 @@ void print_row(const Timing& timing, double triad, const std::string& label) {
       shares += fmt::format("{}{} {:.0f}%", shares.empty() ? "" : ", ", name, 100 * share);
   }
   fmt::print("{:>5} {:<17} {:>9.3f} {:>6.0f}% {:>10.0f} {:>9.0f} {:>9.0f} {:>5.0f}%  {}\n",
-             timing.settings.n, label, 1e3 * timing.seconds,
+             timing.settings.count("grid.n"), label, 1e3 * timing.seconds,
              100 * (timing.slowest - timing.fastest) / timing.seconds,
              1e-6 * timing.nominal_cells / timing.seconds,
              1e-6 * timing.stored_cells / timing.seconds,
@@ -60,8 +65,8 @@ Json time_flow(const Settings& base, const Placement& placement, const Benchmark
   Json rows = Json::array();
   for (const std::string& precision : sweep.precisions) {
     Settings settings = base;
-    settings.n = sweep.sizes[sweep.sizes.size() / 2];
-    settings.precision = precision;
+    settings.set("grid.n", middle_size(sweep));
+    settings.set("solver.precision", precision);
     const KickTiming timing = time_kicks(settings, placement, sweep);
     rows.push_back({{"precision", precision},
                     {"markers", timing.markers},
@@ -80,20 +85,20 @@ Json survey_schemes(Settings tuning, const Placement& placement, const Benchmark
   if (print) fmt::print("every scheme, checked against the CPU:\n");
   Json rows = Json::array();
   for (const std::string& precision : sweep.precisions) {
-    tuning.precision = precision;
+    tuning.set("solver.precision", precision);
     for (Settings settings : scheme_cases(tuning)) {
-      Json row{{"scheme", settings.scheme},
-               {"scaling", settings.scaling},
+      Json row{{"scheme", settings.text("solver.scheme")},
+               {"scaling", settings.text("model.scaling")},
                {"precision", precision},
                {"passed", false}};
       try {
         const CheckResult check = check_against_cpu(settings, placement);
         row.update({{"passed", check.passed}, {"error", check.error}});
-        settings.n = sweep.sizes[sweep.sizes.size() / 2];
-        const bool timed = check.passed && settings.tolerance == 0;
+        settings.set("grid.n", middle_size(sweep));
+        const bool timed = check.passed && !settings.has("solver.tolerance");
         if (const auto timing = timed ? time_step(settings, placement, sweep) : std::nullopt) {
           row["timing"] = as_json(*timing, triad);
-          if (print) print_row(*timing, triad, settings.scheme);
+          if (print) print_row(*timing, triad, settings.text("solver.scheme"));
         }
       } catch (const Error& error) {
         row["failure"] = error.what();  // The report is most useful when something has failed.
@@ -139,9 +144,9 @@ BenchmarkOptions narrowed(BenchmarkOptions sweep, const Settings& base) {
     Settings checked;
     override_setting(checked, "grid.n", std::to_string(n), "--sizes");
   }
-  if (base.given("grid.n")) sweep.sizes = {base.n};
-  if (base.given("solver.precision")) sweep.precisions = {base.precision};
-  if (base.given("model.self_field")) sweep.self_fields = {base.self_field};
+  if (base.given("grid.n")) sweep.sizes = {base.count("grid.n")};
+  if (base.given("solver.precision")) sweep.precisions = {base.text("solver.precision")};
+  if (base.given("model.self_field")) sweep.self_fields = {base.flag("model.self_field")};
   return sweep;
 }
 
@@ -150,7 +155,9 @@ BenchmarkOptions narrowed(BenchmarkOptions sweep, const Settings& base) {
 ExitCode bench(const BenchArguments& arguments) {
   if (!arguments.report.empty()) check_report_path(arguments.report);
   // Preparing the data changes the start-up, not the cost of a step.
-  Settings base{.epsilon = 0.001, .end = 1, .prepared = false, .source = "bench"};
+  Settings base;
+  base.source = "bench";
+  base.set("model.epsilon", 0.001).set("time.end", 1.0).set("solver.prepared", false);
   apply_overrides(base, arguments.overrides);
   const BenchmarkOptions sweep = narrowed(arguments.sweep, base);
   const Placement placement = place(arguments.options, Ranks());
@@ -163,7 +170,7 @@ ExitCode bench(const BenchArguments& arguments) {
               {"repeats", sweep.repeats}};
   for (const std::string& precision : sweep.precisions) {
     Settings tuning = base;
-    tuning.precision = precision;
+    tuning.set("solver.precision", precision);
     const CheckResult result = check_known_result(placement, tuning);
     if (!result.passed) {
       fail(ExitCode::no_resources,
@@ -173,7 +180,8 @@ ExitCode bench(const BenchArguments& arguments) {
     }
     report["known_result_error"][precision] = result.error;
   }
-  const double triad = placement.backend->triad_bandwidth(placement.device_options(base));
+  const double triad =
+      placement.backend->triad_bandwidth(planar::device_options(base, placement.device));
   report["triad_bytes_per_second"] = triad;
   if (!arguments.json) {
     fmt::print("{} ({}): known result checked, triad {:.1f} GB/s\n", placement.backend->name,
@@ -188,8 +196,8 @@ ExitCode bench(const BenchArguments& arguments) {
     for (const Settings& settings : cases) {
       const auto timing = time_step(settings, placement, sweep);
       if (!timing) {
-        fmt::print(stderr, "n = {}, {}: skipped, since it does not fit in memory\n", settings.n,
-                   label(settings));
+        fmt::print(stderr, "n = {}, {}: skipped, since it does not fit in memory\n",
+                   settings.count("grid.n"), label(settings));
         continue;
       }
       report[group].push_back(as_json(*timing, triad));
@@ -197,20 +205,21 @@ ExitCode bench(const BenchArguments& arguments) {
     }
   };
   time_all("results", sweep_cases(base, sweep), [](const Settings& one) {
-    return one.precision + (one.self_field ? ", self" : ", linear");
+    return one.text("solver.precision") + (one.flag("model.self_field") ? ", self" : ", linear");
   });
   if (!base.given("beam.f0") && !base.given("beam.file") && !base.given("beam.kind")) {
     time_all("full_box", full_box_cases(base, sweep),
-             [](const Settings& one) { return one.precision + ", full box"; });
+             [](const Settings& one) { return one.text("solver.precision") + ", full box"; });
   }
   if (placement.backend->name == "cuda" && !base.given("solver.cuda_transform") &&
       !base.given("solver.cuda_chunk_mib")) {
-    base.n = sweep.sizes[sweep.sizes.size() / 2];
+    base.set("grid.n", middle_size(sweep));
     if (!arguments.json)
       fmt::print(
           "solver.cuda_transform and solver.cuda_chunk_mib; set the fastest in your case:\n");
     time_all("tuning", tuning_cases(base), [](const Settings& one) {
-      return fmt::format("{}, {:g} MiB", one.cuda_transform, one.cuda_chunk_mib);
+      return fmt::format("{}, {:g} MiB", one.text("solver.cuda_transform"),
+                         one.number("solver.cuda_chunk_mib"));
     });
     if (!report["tuning"].empty())
       report["fastest"] = fastest_of(report["tuning"], !arguments.json);

@@ -9,7 +9,8 @@
 namespace strobeam::cli {
 
 ExitCode compare(const std::string& first, const std::string& second, bool json) {
-  const Comparison comparison = compare_runs(with_home_expanded(first), with_home_expanded(second));
+  const Comparison comparison =
+      compare_results(with_home_expanded(first), with_home_expanded(second));
   if (json) {
     const auto as_json = [](const FieldErrors& errors) {
       return Json{{"time", errors.time}, {"l1", errors.l1}, {"l2", errors.l2}, {"max", errors.max}};

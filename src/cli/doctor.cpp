@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "models/planar/benchmarks/self_check.hpp"
 #include "cli/commands.hpp"
 #include "kernels/cpu/device.hpp"
-#include "models/planar/grid/catalogue.hpp"
+#include "models/planar/benchmarks/self_check.hpp"
+#include "models/planar/settings.hpp"
 
 namespace strobeam::cli {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 bool check(const std::string& name, const Placement& placement, Settings tuning) {
   bool passed = true;
   for (const char* precision : {"double", "single"}) {
-    tuning.precision = precision;
+    tuning.set("solver.precision", precision);
     const CheckResult result = check_known_result(placement, tuning);
     fmt::print("  {:<10}{:<8}{} (error {:.1e})\n", name, precision, result.passed ? "ok" : "WRONG",
                result.error);
@@ -47,7 +47,8 @@ bool check_gpus() {
       const Placement placement = place({.backend = "cuda", .device = device}, Ranks());
       fmt::print("cuda {}: {} ({})\n", device, placement.description, cuda.version());
       for (const char* transform : {"packed", "strided", "fused"}) {
-        passed = check(transform, placement, {.cuda_transform = transform}) && passed;
+        passed = check(transform, placement, Settings().set("solver.cuda_transform", transform)) &&
+                 passed;
       }
     } catch (const Error& error) {
       fmt::print("cuda {}: {}\n", device, error.what());
@@ -62,7 +63,7 @@ bool check_gpus() {
 ExitCode doctor() {
   fmt::print("strobeam {}\nmpi: {}\n", STROBEAM_VERSION,
              mpi_version().empty() ? "not in this build" : mpi_version());
-  fmt::print("schemes: {}\n", fmt::join(scheme_names(), ", "));
+  fmt::print("schemes: {}\n", fmt::join(planar::scheme_names(), ", "));
   const bool cpu_passed = check_cpu();
   return check_gpus() && cpu_passed ? ExitCode::done : ExitCode::no_resources;
 }

@@ -9,8 +9,8 @@
 #include "case/case_writer.hpp"
 #include "cli/commands.hpp"
 #include "core/fail.hpp"
+#include "core/model.hpp"
 #include "parallel/launch.hpp"
-#include "models/planar/grid/catalogue.hpp"
 
 namespace strobeam::cli {
 namespace {
@@ -25,7 +25,8 @@ constexpr const char* examples = R"(Examples:
   strobeam plot results/quickstart
   strobeam sample results/case --window 0.5,1,0,0.5 --n 2000 -o zoom.nc
 
-Exit codes: 0 done, 2 bad input, 3 blow-up, 4 out of resources, 75 stopped with a checkpoint.)";
+Exit codes: 0 done, 2 bad input, 3 blow-up, 4 out of resources, 5 some cases of a scan refused,
+75 stopped with a checkpoint.)";
 
 /// CLI11 2.5 and later reflow a footer, which would ruin the tables in ours.
 class VerbatimFooter : public CLI::Formatter {
@@ -37,8 +38,20 @@ class VerbatimFooter : public CLI::Formatter {
   std::string make_footer(const CLI::App* /*app*/) const override { return {}; }
 };
 
+std::string models_help() {
+  std::string text;
+  for (const Model& model : all_models()) {
+    text += fmt::format("Model \"{}\": {}\nSettings [defaults]:\n{}\n", model.name, model.help,
+                        settings_help(model));
+    if (!model.more_help.empty()) text += model.more_help + "\n";
+  }
+  return text;
+}
+
 void add_overrides(CLI::App& command, std::vector<std::string>& overrides) {
-  command.add_option("--set", overrides, "Change a setting; repeat for more")
+  command
+      .add_option("--set", overrides,
+                  "Change a setting, or remove it with KEY=none; repeat for more")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
 }
@@ -71,8 +84,7 @@ CLI::App& add_case_command(CLI::App& app, const char* name, const char* help,
   command.add_option("--wall-time", arguments.wall_time,
                      "Stop with a checkpoint within this time, such as 23h50m");
   command.add_flag("-q,--quiet", arguments.options.quiet, "Print only warnings and errors");
-  command.footer("Settings [defaults]:\n" + settings_help() + "\nSchemes [as an example]:\n" +
-                 schemes_help() + "\n" + examples);
+  command.footer(models_help() + examples);
   return command;
 }
 

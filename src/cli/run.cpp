@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
+#include "core/model.hpp"
 #include "run/reporter.hpp"
 #include "run/run_case.hpp"
 
@@ -16,8 +17,9 @@ ExitCode run(const CaseArguments& arguments, bool dry, const Ranks& ranks) {
   }
   const Summary summary = run_case(settings, options, ranks);
   if (ranks.is_root() && !options.quiet) {
-    fmt::print("{}: t = {:g} after {} steps in {}; results in {}\n", summary.status, summary.time,
-               summary.steps, duration_text(summary.seconds), options.folder.string());
+    fmt::print("{}: {} = {:g} after {} steps in {}; results in {}\n", summary.status,
+               settings.model->columns.at(0).symbol(), summary.time, summary.steps,
+               duration_text(summary.seconds), options.folder.string());
   }
   return summary.status == "complete" ? ExitCode::done : ExitCode::stopped;
 }

@@ -1,22 +1,21 @@
-#include "models/planar/output/sample.hpp"
+#include "analysis/sample.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "analysis/variations.hpp"
-#include "case/case_reader.hpp"
 #include "case/formula.hpp"
 #include "case/home_path.hpp"
 #include "cli/commands.hpp"
-#include "models/planar/output/fields_file.hpp"
 #include "core/fail.hpp"
+#include "io/table_file.hpp"
 #include "run/reporter.hpp"
 
 namespace strobeam::cli {
 
 SampleOptions ViewArguments::options(const std::filesystem::path& folder) const {
-  const Constants names = parse_case(FieldsReader(folder).case_text(), "its case").names();
+  const Constants names = case_of_results(folder).names();
   SampleOptions all{.n = n, .frame = frame};
   if (!time.empty()) all.time = Formula(time, {}, "--time", names)();
   if (window.empty()) return all;
@@ -31,14 +30,8 @@ SampleOptions ViewArguments::options(const std::filesystem::path& folder) const 
 void write_view(const std::filesystem::path& folder, const ViewArguments& view,
                 const std::filesystem::path& output) {
   check_sample_path(output);
-  const Sample drawn = sample_run(folder, view.options(folder));
-  if (drawn.interpolated) {
-    Reporter(true, false)
-        .note(
-            "this run keeps no maps, so the sample is interpolated from its grid and adds no "
-            "detail; "
-            "solver.scheme = \"auto\" with solver.tolerance gives a run that can be magnified");
-  }
+  const DrawnSample drawn = draw_sample(folder, view.options(folder));
+  if (!drawn.note.empty()) Reporter(true, false).note(drawn.note);
   write_sample(output, folder, drawn);
 }
 
