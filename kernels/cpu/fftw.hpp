@@ -8,6 +8,8 @@
 #include <memory>
 #include <type_traits>
 
+#include "core/library_lock.hpp"
+
 namespace strobeam::cpu {
 
 template <class Real>
@@ -44,9 +46,11 @@ class FftwBatch {
 
   FftwBatch() = default;
   FftwBatch(const Shape& shape, int sign, Real* in, Real* out)
-      : plan_(Api::plan_many(1, &shape.length, shape.count, as_complex(in), nullptr, shape.stride,
-                             shape.distance, as_complex(out), nullptr, shape.stride, shape.distance,
-                             sign, FFTW_ESTIMATE)) {}
+      : plan_(with_library_lock([&] {
+          return Api::plan_many(1, &shape.length, shape.count, as_complex(in), nullptr,
+                                shape.stride, shape.distance, as_complex(out), nullptr,
+                                shape.stride, shape.distance, sign, FFTW_ESTIMATE);
+        })) {}
 
   void operator()(Real* in, Real* out) const {
     Api::execute(plan_.get(), as_complex(in), as_complex(out));
@@ -55,7 +59,9 @@ class FftwBatch {
  private:
   using Api = Fftw<Real>;
   struct Destroy {
-    void operator()(typename Api::Handle* plan) const { Api::destroy(plan); }
+    void operator()(typename Api::Handle* plan) const {
+      with_library_lock([&] { Api::destroy(plan); });
+    }
   };
   static auto* as_complex(Real* values) { return reinterpret_cast<typename Api::Complex*>(values); }
 

@@ -1,5 +1,5 @@
-#include "kernels/common/markers/kicks.hpp"
 #include "kernels/common/grid/shear.hpp"
+#include "kernels/common/markers/kicks.hpp"
 #include "kernels/cuda/launch.cuh"
 
 namespace strobeam::cuda {
@@ -23,6 +23,8 @@ template void for_each(Device&, const Extent&, const TurnToLaboratory&);
 template void for_each(Device&, const Extent&, const StoreShifts&);
 template void for_each(Device&, const Extent&, const ExpandSplines<float>&);
 template void for_each(Device&, const Extent&, const ExpandSplines<double>&);
+template void for_each(Device&, const Extent&, const MovePoints<float>&);
+template void for_each(Device&, const Extent&, const MovePoints<double>&);
 template void for_each(Device&, const Extent&, const FollowMap<float>&);
 template void for_each(Device&, const Extent&, const FollowMap<double>&);
 

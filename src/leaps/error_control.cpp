@@ -4,84 +4,62 @@
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 
-#include "models/planar/flow/flow_memory.hpp"
+namespace strobeam {
 
-namespace strobeam::flow {
-namespace {
-
-/// In marker kicks, of which a core does about 1e9 a second.
-double most_work(const Problem& problem) {
-  const double first = workload(problem, first_resolution(problem)).marker_kicks();
-  return problem.survey.hard_edge ? std::max(1e10, 4 * first) : std::max(2e11, 100 * first);
-}
-
-}  // namespace
-
-bool ErrorControl::is_due(const Problem& problem, double time) const {
-  if (given_up_) return false;
-  if (failed_with_ > 0) return time >= failed_at_;
-  return time >= std::max(last_look_ + FlowMemory::fold_interval(problem), 1.25 * last_look_);
-}
-
-std::optional<Resolution> ErrorControl::judge(const SchemeContext& context,
-                                              const Resolution& resolution, double time,
-                                              double estimate) {
-  const Problem& problem = context.problem;
-  last_look_ = time;
+std::optional<double> ErrorControl::gain_needed(double time, double estimate, double growth) {
   if (failed_with_ > 0 && time >= failed_at_) {
-    stalls_ = estimate < failed_with_ / 1.2 ? 0 : stalls_ + 1;
+    constexpr double least_gain = 1.2;
+    stalls_ = estimate < failed_with_ / least_gain ? 0 : stalls_ + 1;
     failed_with_ = 0;
   }
-  // Errors grow at least in proportion to time, so a run that will fail can be left early.
-  const double still_to_go =
-      std::min(problem.end / time, 1 + time / FlowMemory::fold_interval(problem));
-  if (given_up_ || estimate * std::max(1.0, still_to_go / 1.5) <= problem.flow.tolerance)
+  // A run that will fail can be left early, but not on a close call.
+  constexpr double benefit_of_doubt = 1.5;
+  if (given_up_ || estimate * std::max(1.0, growth / benefit_of_doubt) <= tolerance_)
     return std::nullopt;
-
   constexpr double aim = 0.5;  // Of the tolerance.
-  double gain = estimate * std::pow(still_to_go, 1.5) / (aim * problem.flow.tolerance);
-  // An edge is off by the square of its error, and converges at half the order.
-  gain = problem.survey.hard_edge ? std::pow(gain, 4) : std::clamp(gain, 2.5, 30.0);
-  const Resolution next = finer(problem, resolution, std::fmin(gain, 1e6));
-  const Workload work = workload(problem, next);
-  const FlowRequest& asked = problem.flow;
-  const int overruled =
-      (asked.spacing > 0) + (asked.mesh > 0) + (asked.step > 0) + (asked.angles > 0);  // NOLINT
-  const bool hopeless =
-      !std::isfinite(estimate) || overruled == 4 || stalls_ >= (overruled > 0 ? 1 : 2) ||
-      work.marker_kicks() > most_work(problem) ||
-      marker_bytes(problem, work.markers, context.ranks.size()) > context.free_memory;
-  given_up_ = context.ranks.maximum(hopeless ? 1 : 0) > 0;
-  if (given_up_) return std::nullopt;
+  return std::fmin(estimate, hopeless_estimate) * std::pow(growth, 1.5) / (aim * tolerance_);
+}
+
+void ErrorControl::refined(double time, double estimate) {
   failed_at_ = time;
-  failed_with_ = estimate;
-  context.listener.note(
-      fmt::format("flow: the error is about {:.2g} at t = {:g}, so it is refining to spacing "
-                  "{:.3g}, mesh {:.3g}, step {:.3g} and {} angles",
-                  estimate, time, next.spacing, next.mesh, next.step, next.angles));
-  return next;
+  failed_with_ = std::fmin(estimate, hopeless_estimate);
 }
 
-void ErrorControl::report(const SchemeContext& context, double time, double estimate) {
-  const Problem& problem = context.problem;
-  largest_ = std::max(largest_, estimate);
-  const bool worth_saying =
-      largest_ > 2 * warned_of_ || (time == problem.end && largest_ > warned_of_);
-  if (largest_ <= problem.flow.tolerance || !worth_saying) return;
+std::optional<double> ErrorControl::retry_time() const {
+  return failed_with_ > 0 ? std::optional(failed_at_) : std::nullopt;
+}
+
+bool ErrorControl::calls_for_warning(double estimate, bool at_end) {
+  largest_ = std::max(largest_, std::fmin(estimate, hopeless_estimate));
+  if (largest_ <= tolerance_ || largest_ <= (at_end ? 1 : 2) * warned_of_) return false;
   warned_of_ = largest_;
-  const FlowRequest& asked = problem.flow;
-  const char* cure =
-      asked.spacing + asked.mesh + asked.step > 0 || asked.angles > 0
-          ? "make the [flow] settings finer, or remove them"
-      : problem.survey.hard_edge ? "most of it lies on the beam's hard edge, so soften that"
-      : problem.single           ? "set solver.precision = \"double\", or shorten time.end"
-                       : "refining further gains too little for its cost, so shorten time.end";
-  context.listener.warn({"tolerance",
-                         fmt::format("solver.tolerance = {:g} is not met: by t = {:g} the "
-                                     "estimated error has reached {:.2g}; {}",
-                                     asked.tolerance, time, largest_, cure),
-                         true});
+  return true;
 }
 
-}  // namespace strobeam::flow
+Warning unmet_tolerance(double tolerance, const char* clock, double time, double estimate,
+                        const std::string& cure) {
+  return {"tolerance",
+          fmt::format("solver.tolerance = {:g} is not met: by {} = {:g} the estimated error has "
+                      "reached {:.2g}; {}",
+                      tolerance, clock, time, estimate, cure),
+          true};
+}
+
+void to_json(nlohmann::json& json, const ErrorControl& control) {
+  json = {{"failed_at", control.failed_at_}, {"failed_with", control.failed_with_},
+          {"stalls", control.stalls_},       {"given_up", control.given_up_},
+          {"largest", control.largest_},     {"warned_of", control.warned_of_}};
+}
+
+void from_json(const nlohmann::json& json, ErrorControl& control) {
+  json.at("failed_at").get_to(control.failed_at_);
+  json.at("failed_with").get_to(control.failed_with_);
+  json.at("stalls").get_to(control.stalls_);
+  json.at("given_up").get_to(control.given_up_);
+  json.at("largest").get_to(control.largest_);
+  json.at("warned_of").get_to(control.warned_of_);
+}
+
+}  // namespace strobeam

@@ -1,39 +1,53 @@
 #pragma once
 
+#include <nlohmann/json_fwd.hpp>
 #include <optional>
 
-#include "models/planar/flow/resolution.hpp"
-#include "models/planar/grid/scheme.hpp"
+#include "core/warning.hpp"
 
-namespace strobeam::flow {
+namespace strobeam {
 
-/// Keeps the promise of `solver.tolerance`: decides when to look at the error, when to start again
-/// more finely, and when to give up and warn.
+/// Keeps the promise of `solver.tolerance`: decides when to start again more finely, when to give
+/// that up, and when to warn.
 class ErrorControl {
  public:
-  [[nodiscard]] bool is_due(const Problem& problem, double time) const;
+  explicit ErrorControl(double tolerance) : tolerance_(tolerance) {}
 
-  /// The resolution to start again with, if the estimate calls for one and it can be had.
-  std::optional<Resolution> judge(const SchemeContext& context, const Resolution& resolution,
-                                  double time, double estimate);
+  /// By how much the error must fall, if an estimate at `time` calls for a finer run. `growth` is
+  /// the least factor by which the error will grow until the end. Answer with `refined` or
+  /// `give_up`.
+  std::optional<double> gain_needed(double time, double estimate, double growth);
+  void refined(double time, double estimate);
+  void give_up() { given_up_ = true; }
 
-  /// Warns if a snapshot's estimate is beyond the tolerance.
-  void report(const SchemeContext& context, double time, double estimate);
+  /// Refinements in a row that gained little.
+  [[nodiscard]] int stalls() const { return stalls_; }
+  /// Where a refined run must look first, to see what it has gained.
+  [[nodiscard]] std::optional<double> retry_time() const;
 
-  template <class Archive>
-  friend void fields(Archive& archive, ErrorControl& control) {
-    archive(control.last_look_, control.failed_at_, control.failed_with_, control.stalls_,
-            control.given_up_, control.largest_, control.warned_of_);
-  }
+  /// Notes the estimate of a result that is given out. True if the user should now be warned: the
+  /// largest is beyond the tolerance, and has doubled since the last warning or is final.
+  bool calls_for_warning(double estimate, bool at_end);
+  [[nodiscard]] double largest() const { return largest_; }
+
+  friend void to_json(nlohmann::json& json, const ErrorControl& control);
+  friend void from_json(const nlohmann::json& json, ErrorControl& control);
 
  private:
-  double last_look_ = 0;
+  double tolerance_;
   double failed_at_ = 0;    ///< The time of the estimate that led to the present resolution.
   double failed_with_ = 0;  ///< That estimate, until the present resolution has given its own.
-  int stalls_ = 0;          ///< Refinements in a row that gained little.
+  int stalls_ = 0;
   bool given_up_ = false;
   double largest_ = 0;
   double warned_of_ = 0;
 };
 
-}  // namespace strobeam::flow
+/// `clock` names the time, and `cure` says what would help.
+Warning unmet_tolerance(double tolerance, const char* clock, double time, double estimate,
+                        const std::string& cure);
+
+/// JSON has no infinity, and an estimate must be stored.
+inline constexpr double hopeless_estimate = 1e30;
+
+}  // namespace strobeam

@@ -3,198 +3,182 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <ranges>
 
-#include "leaps/composition.hpp"
 #include "core/quadrature.hpp"
 #include "core/time_keeper.hpp"
+#include "leaps/composition.hpp"
 
-namespace strobeam::flow {
+namespace strobeam {
 namespace {
 
 /// Below this, following the periods one by one takes fewer kicks than a leap.
 constexpr double fewest_periods_to_leap = 5;
 constexpr double sweeps_per_leap = 10;
 
-/// Two kicks at one angle are one.
-void append(std::vector<Kick>& kicks, const Kick& kick) {
-  if (!kicks.empty()) {
-    Kick& last = kicks.back();
-    const double weight = last.weight + kick.weight;
-    if (std::abs(last.cosine - kick.cosine) + std::abs(last.sine - kick.sine) < 1e-14 &&
-        std::abs(weight) > 1e-3 * std::abs(kick.weight)) {
-      last.tension += (kick.tension - last.tension) * kick.weight / weight;
-      last.weight = weight;
-      return;
+/// Two kicks at one phase are one.
+void append(KickList& list, const TimedKick& kick) {
+  if (!list.kicks.empty() && std::abs(list.kicks.back().tau - kick.tau) < 1e-13) {
+    list.kicks.back().weight += kick.weight;
+  } else {
+    list.kicks.push_back(kick);
+  }
+}
+
+/// The ends of the stretches into which the breaks cut a range of the fast phase.
+std::vector<double> stretch_ends(const std::vector<double>& breaks, double start, double end) {
+  constexpr double turn = 2 * std::numbers::pi;
+  constexpr double too_close = 1e-9;
+  std::vector<double> ends;
+  for (double turns = std::floor(start / turn); !breaks.empty() && turns * turn < end; ++turns) {
+    for (const double place : breaks) {
+      const double tau = turns * turn + place;
+      if (tau > start + too_close && tau < end - too_close) ends.push_back(tau);
     }
   }
-  kicks.push_back(kick);
+  ends.push_back(end);
+  return ends;
 }
 
-Kick kick_at(const Problem& problem, const Stretch& stretch, double tau, double radians) {
-  return {std::cos(tau), std::sin(tau), problem.clock.epsilon * radians,
-          problem.tension.within(stretch, tau)};
-}
+}  // namespace
 
-void add_gauss_kicks(std::vector<Kick>& kicks, const Problem& problem, const Stretch& stretch,
-                     int points) {
-  for (const auto& [place, weight] : gauss_rule(points))
-    kicks.push_back(
-        kick_at(problem, stretch, stretch.start + place * stretch.length, weight * stretch.length));
-}
-
-/// A quadrature over one period. Even angles are the best for a smooth tension; a piecewise one
-/// gets Gauss's rule on each piece, which needs pi/2 times as many.
-std::vector<Kick> sweep(const Problem& problem, Index angles) {
-  const double period = problem.tau_grid.period();
-  const double between = period / static_cast<double>(angles);
-  std::vector<Kick> kicks;
-  if (!problem.tension.piecewise()) {
-    for (Index k = 0; k < angles; ++k)
-      kicks.push_back(kick_at(problem, {}, (static_cast<double>(k) + 0.5) * between, between));
-    return kicks;
-  }
-  for (const Stretch& stretch : problem.tension.stretches(0, period))
-    add_gauss_kicks(
-        kicks, problem, stretch,
-        1 + static_cast<int>(std::ceil(std::numbers::pi / 2 * stretch.length / between)));
-  return kicks;
-}
-
-/// Of five stages, with shares that add up to 1 and cubes that add up to 1/periods^2, the outer
-/// four.
 double outer_share(double periods) {
   double low = 0.2;
   double high = 0.5;
   while (high - low > 1e-15) {
     const double share = (low + high) / 2;
-    (4 * std::pow(share, 3) + std::pow(1 - 4 * share, 3) > 1 / (periods * periods) ? low : high) =
-        share;
+    const double cubes = 4 * std::pow(share, 3) + std::pow(1 - 4 * share, 3);
+    (cubes > 1 / (periods * periods) ? low : high) = share;
   }
   return low;
 }
 
-}  // namespace
-
-Schedule Schedule::of(const Problem& problem, double longest, Index angles, bool composed) {
-  const double epsilon = problem.clock.epsilon;
-  const double period = problem.tau_grid.period();
+Pace Pace::of(const FastPeriod& period, double longest, Index angles, bool composed,
+              double gradient) {
+  const double epsilon = period.clock.epsilon;
   // The composition has six kicks a step, and its error goes as (eps gradient)^2 step^4.
-  constexpr double steps_per_angle = 0.35;
+  constexpr double steps_per_angle = 0.3;
   constexpr double strength_that_shows = 0.04;
-  const double strength = epsilon * problem.survey.steepest_field;
-  const double per_radian = steps_per_angle * static_cast<double>(angles) / period *
-                            std::max(1.0, std::sqrt(strength / strength_that_shows));
+  const double per_radian = steps_per_angle * static_cast<double>(angles) / period.radians *
+                            std::max(1.0, std::sqrt(epsilon * gradient / strength_that_shows));
   // A leap repeats one period's error of aliasing, so a composed period needs more steps.
   const double denser = composed ? 1.5 : 1;
-  const double fewest = composed ? sweeps_per_leap * denser : fewest_periods_to_leap;
-  double periods = std::floor(longest / (epsilon * period));
-  if (problem.tau_grid.planes > 1) {
-    periods = std::max(periods, 2.0);
-  } else if (periods < fewest) {
+  const double periods = std::floor(longest / period.duration());
+  if (periods < (composed ? sweeps_per_leap * denser : fewest_periods_to_leap)) {
     constexpr double direct_steps = 8;  // Few, since each row of a dense history branches off.
     return {std::min(longest, direct_steps * epsilon / per_radian), 0, angles, per_radian};
   }
-  return {periods * epsilon * period, periods, angles, denser * per_radian, composed};
+  return {.dt = periods * period.duration(),
+          .periods = periods,
+          .angles = angles,
+          .steps_per_radian = denser * per_radian,
+          .composed = composed};
 }
 
-Schedule Schedule::coarsened(const Problem& problem, double ratio, Index fewer_angles) const {
-  Schedule coarse = *this;
-  coarse.angles = fewer_angles;
-  coarse.direct_steps_per_radian *= static_cast<double>(fewer_angles) / static_cast<double>(angles);
-  // Periods that are followed one by one must not turn into a leap, whose error is of another kind.
-  if (periods >= fewest_periods_to_leap) coarse.periods = std::ceil(ratio * periods);
-  coarse.dt =
-      periods > 0 ? coarse.periods * problem.clock.epsilon * problem.tau_grid.period() : ratio * dt;
-  return coarse;
+Pace Pace::coarsened(const FastPeriod& period, double ratio, Index fewer_angles) const {
+  const double more_periods = std::ceil(ratio * periods);
+  return {periods > 0 ? more_periods * period.duration() : ratio * dt,
+          more_periods,
+          fewer_angles,
+          steps_per_radian / ratio,
+          std::max<Index>(0, extra_steps - 1),
+          composed};
 }
 
 Index Schedule::steps_until(double time) const {
-  const auto nearest = static_cast<Index>(std::round(time / dt));
+  const auto nearest = static_cast<Index>(std::round(time / pace_.dt));
   return same_time(time_after(nearest), time) || time_after(nearest) < time ? nearest : nearest - 1;
 }
 
-void Schedule::add_direct(std::vector<Kick>& kicks, const Problem& problem, double start,
-                          double radians) const {
-  for (const Stretch& stretch : problem.tension.stretches(start, radians)) {
-    const double steps = steps_to_cover(stretch.length, 1 / direct_steps_per_radian);
-    const double length = stretch.length / steps;
+Phase Schedule::in_periods(double time) const {
+  const Phase phase = period_.clock.phase(time);
+  const double rest = std::fmod(phase.angle, period_.radians);
+  const double repeats = std::round(2 * std::numbers::pi / period_.radians);
+  return {phase.turns * repeats + std::round((phase.angle - rest) / period_.radians), rest};
+}
+
+void Schedule::follow(KickList& list, double start, double radians) const {
+  if (radians <= 0) return;
+  for (const double end : stretch_ends(period_.breaks, start, start + radians)) {
+    const double steps = steps_to_cover(end - start, 1 / pace_.steps_per_radian) +
+                         static_cast<double>(pace_.extra_steps);
+    const double length = (end - start) / steps;
     for (double step = 0; step < steps; ++step) {
-      double tau = stretch.start + step * length;
+      double tau = start + step * length;
       for (std::size_t k = 0; k < composition::kicks.size(); ++k) {
-        append(kicks, kick_at(problem, stretch, tau, composition::kicks.at(k) * length));
+        append(list, {tau, period_.clock.epsilon * composition::kicks.at(k) * length});
         if (k < composition::turns.size()) tau += composition::turns.at(k) * length;
       }
     }
+    list.kicks.back().tau = start = end;
   }
 }
 
-std::vector<Kick> Schedule::over_periods(const Problem& problem, double count) const {
-  std::vector<Kick> kicks;
-  if (count < fewest_periods_to_leap) {
-    for (double k = 0; k < count; ++k) add_direct(kicks, problem, 0, problem.tau_grid.period());
-    return kicks;
+void Schedule::leap(KickList& list, double count) const {
+  KickList sweep;
+  if (pace_.composed) follow(sweep, 0, period_.radians);
+  const auto angles = static_cast<double>(pace_.angles);
+  for (double k = 0; !pace_.composed && k <= angles; ++k) {
+    const double share = k == 0 || k == angles ? 0.5 : 1;
+    sweep.kicks.push_back({period_.radians * k / angles, share * period_.duration() / angles});
   }
-  std::vector<Kick> one = composed ? std::vector<Kick>() : sweep(problem, angles);
-  if (composed) add_direct(one, problem, 0, problem.tau_grid.period());
-  const auto add_scaled = [&](Kick kick, double scale) {
-    kick.weight *= scale;
-    append(kicks, kick);
-  };
+  // A stage of share g sweeps forward with the forces times (g N + 1)/2, and back with (g N - 1)/2.
   const double outer = outer_share(count);
   for (const double share : {outer, outer, 1 - 4 * outer, outer, outer}) {
-    for (const Kick& kick : one) add_scaled(kick, (share * count + 1) / 2);
-    std::for_each(one.rbegin(), one.rend(),
-                  [&](const Kick& kick) { add_scaled(kick, (share * count - 1) / 2); });
+    const double forward = (share * count + 1) / 2;
+    const double back = (share * count - 1) / 2;
+    for (const TimedKick& kick : sweep.kicks)
+      append(list, {kick.tau, forward * kick.weight, forward});
+    for (const TimedKick& kick : std::views::reverse(sweep.kicks))
+      append(list, {kick.tau, back * kick.weight, -back});
   }
-  return kicks;
+  list.leapt_periods += count;
 }
 
-std::vector<Kick> Schedule::step(const Problem& problem, Index number) const {
-  if (periods > 0) return over_periods(problem, periods);
-  std::vector<Kick> kicks;
-  add_direct(kicks, problem, problem.clock.phase(time_after(number)).angle,
-             dt / problem.clock.epsilon);
-  return kicks;
+KickList Schedule::over_periods(double count, int leaps) const {
+  KickList list;
+  for (; leaps > 0; --leaps) {
+    const double some = std::ceil(count / leaps);
+    if (some < fewest_periods_to_leap) continue;
+    leap(list, some);
+    count -= some;
+  }
+  for (double k = 0; k < count; ++k) follow(list, k * period_.radians, period_.radians);
+  return list;
 }
 
-std::vector<Kick> Schedule::branch(const Problem& problem, double time) const {
+KickList Schedule::step(Index number) const {
+  if (pace_.periods > 0) return over_periods(pace_.periods);
+  KickList list{period_.clock.phase(time_after(number)).angle};
+  follow(list, list.start, pace_.dt / period_.clock.epsilon);
+  return list;
+}
+
+KickList Schedule::branch(double time, int leaps) const {
   const double from = time_after(steps_until(time));
   if (same_time(from, time)) return {};
-  const double radians = (time - from) / problem.clock.epsilon;
-  std::vector<Kick> kicks;
-  if (periods == 0) {
-    add_direct(kicks, problem, problem.clock.phase(from).angle, radians);
-    return kicks;
+  const double radians = (time - from) / period_.clock.epsilon;
+  if (pace_.periods == 0) {
+    KickList list{period_.clock.phase(from).angle};
+    follow(list, list.start, radians);
+    return list;
   }
   // The clock knows the phase more exactly than a difference of times does.
-  const double period = problem.tau_grid.period();
-  const double rest = std::fmod(problem.clock.phase(time).angle, period);
-  kicks = over_periods(problem, std::round((radians - rest) / period));
-  add_direct(kicks, problem, 0, rest);
-  return kicks;
+  const double rest = in_periods(time).angle;
+  KickList list = over_periods(std::round((radians - rest) / period_.radians), leaps);
+  follow(list, list.kicks.empty() ? 0 : list.kicks.back().tau, rest);
+  return list;
 }
 
-PlaneSweep sweep_planes(const Problem& problem, double time) {
-  const TauGrid& grid = problem.tau_grid;
-  const double start = problem.clock.phase(time).angle;
-  std::vector<std::pair<double, Index>> ahead;
-  ahead.reserve(grid.planes);
-  for (Index plane = 0; plane < grid.planes; ++plane)
-    ahead.emplace_back(grid.radians_ahead(start, plane), plane);
-  std::ranges::sort(ahead);
-  PlaneSweep sweep;
-  double done = 0;
-  for (const auto& [radians, plane] : ahead) {
-    // Within one period the beam hardly moves, so a quadrature is as good as a composition.
-    if (radians > done) {
-      for (const Stretch& stretch : problem.tension.stretches(start + done, radians - done))
-        add_gauss_kicks(sweep.kicks, problem, stretch, 2);
-    }
-    done = radians;
-    sweep.stops.push_back(std::ssize(sweep.kicks));
-    sweep.planes.push_back(plane);
+KickList through_period(const FastPeriod& period, Index intervals) {
+  KickList list;
+  const auto count = static_cast<double>(intervals);
+  for (double k = 0; k < count; ++k) {
+    for (const auto& [place, weight] : gauss_rule(2))
+      list.kicks.push_back(
+          {(k + place) / count * period.radians, weight / count * period.duration()});
   }
-  return sweep;
+  return list;
 }
 
-}  // namespace strobeam::flow
+}  // namespace strobeam

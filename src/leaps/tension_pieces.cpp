@@ -104,6 +104,9 @@ class PieceFinder {
     }
     double size = 0;
     for (const QuadratureNode& node : pieces_.nodes) size += node.weight * std::abs(node.value);
+    constexpr double most_doubt = 1e-4;  // It lets 1/sqrt(tau) pass.
+    if (doubt_ > most_doubt * size) pieces_.singularity = most_doubtful_.end;
+    pieces_.sharp_places = places;
     pieces_.breaks = {0};
     for (const std::vector<Panel>& panels : between) join(panels, 1e-6 * size);
     return std::move(pieces_);
@@ -129,10 +132,14 @@ class PieceFinder {
       size += gauss[q].weight * std::abs(gauss[q].value);
     }
     // Gauss's rule has twice the order of Simpson's, so its error is about this one squared.
-    const bool resolved = std::abs(simpson(from, to) - integral) <= 1e-6 * size + 1e-15;
+    const double gap = std::abs(simpson(from, to) - integral);
+    const bool resolved = gap <= 1e-6 * size + 1e-15;
     if (resolved || half < 16 * jump_margin || pieces_.nodes.size() > 4 * most_panels) {
       pieces_.nodes.insert(pieces_.nodes.end(), gauss.begin(), gauss.end());
       panels.push_back({to, integral});
+      const double doubt = resolved ? 0 : std::min(gap, size);
+      doubt_ += doubt;
+      if (doubt > most_doubtful_.integral) most_doubtful_ = {to, doubt};
       return;
     }
     refine(from, from + half, panels);
@@ -155,6 +162,8 @@ class PieceFinder {
   const AngleFunction& tension_;
   std::vector<GaussPoint> rule_ = gauss_rule(4);
   TensionPieces pieces_;
+  double doubt_ = 0;  ///< In the integral, from panels that could not be resolved.
+  Panel most_doubtful_{0, 0};
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace strobeam {
@@ -20,8 +21,11 @@ struct QuadratureNode {
 struct TensionPieces {
   /// From 0 to 2 pi. Between two the tension is so plain that one fourth-order step resolves it.
   std::vector<double> breaks;
+  std::vector<double> sharp_places;  ///< Those of them at which its formula jumps, bends or peaks.
   /// Integrates the tension, times any harmonic that a grid can hold, to rounding. Ascending.
   std::vector<QuadratureNode> nodes;
+  /// A place where no refinement gives the integral, as at a pole.
+  std::optional<double> singularity;
 };
 
 /// `switches` vanish at the tension's sharp features. Features without one are found down to a

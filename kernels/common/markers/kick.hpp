@@ -6,7 +6,8 @@ namespace strobeam {
 
 /// The exact flow of the filtered equation with tau held still: with r = xi . (cos, sin), it moves
 /// xi by weight (E_f(r) + tension r) (-sin, cos). That leaves r and so E_f unchanged, which makes a
-/// kick explicit, and lets the opposite weight undo it exactly.
+/// kick explicit, and lets the opposite weight undo it exactly. (cos, sin) need not have unit
+/// length, so a kick can act in any frame that keeps areas. Only maps of format 2 have a tension.
 template <class Real>
 struct KickIn {
   Real cosine;

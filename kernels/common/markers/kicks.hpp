@@ -6,8 +6,9 @@
 #include <cmath>
 #include <cstdint>
 
-#include "kernels/common/markers/kick.hpp"
 #include "core/lagrange.hpp"
+#include "core/matrix.hpp"
+#include "kernels/common/markers/kick.hpp"
 
 namespace strobeam {
 
@@ -188,6 +189,21 @@ struct UndoKicks {
   const KickIn<Real>* kicks;
   const Cubic<Real>* cubics;  ///< [kick][cell]
   Index count;
+};
+
+/// Moves each point by a matrix.
+template <class Real>
+struct MovePoints {
+  Real* x;
+  Real* y;
+  const Matrix2<Real>* map;
+
+  STROBEAM_HD void operator()(Index group, Index /*plane*/, Index member) const {
+    const Index k = group * point_group + member;
+    const Real old_x = x[k];
+    x[k] = map->a * old_x + map->b * y[k];
+    y[k] = map->c * old_x + map->d * y[k];
+  }
 };
 
 /// Takes points back through a map that is stored on a square grid. Those beyond `reach`, where
