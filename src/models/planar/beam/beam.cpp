@@ -50,7 +50,7 @@ std::vector<double> rough_self_field(std::span<const double> field, const Grid& 
   return charge;
 }
 
-/// Follows the roughest change between two neighbours down to rounding; only a jump survives.
+/// Looks at the roughest change between two neighbours.
 std::optional<PhasePoint> find_hard_edge(const Beam& beam, std::span<const double> field,
                                          const Grid& grid, double peak) {
   const Index n = grid.n;
@@ -71,8 +71,15 @@ std::optional<PhasePoint> find_hard_edge(const Beam& beam, std::span<const doubl
       to = k + by;
     }
   }
-  std::array ends{point(from), point(to)};
-  std::array values{field[from], field[to]};
+  return jump_between(beam, point(from), point(to), peak);
+}
+
+}  // namespace
+
+std::optional<PhasePoint> jump_between(const Beam& beam, PhasePoint from, PhasePoint to,
+                                       double peak) {
+  std::array ends{from, to};
+  std::array values{beam(from.r, from.v), beam(to.r, to.v)};
   for (int halving = 0; halving < 24 && std::abs(values[1] - values[0]) > 1e-3 * peak; ++halving) {
     const PhasePoint middle{(ends[0].r + ends[1].r) / 2, (ends[0].v + ends[1].v) / 2};
     const double value = beam(middle.r, middle.v);
@@ -83,8 +90,6 @@ std::optional<PhasePoint> find_hard_edge(const Beam& beam, std::span<const doubl
   if (std::abs(values[1] - values[0]) <= 1e-3 * peak) return std::nullopt;
   return ends[0];
 }
-
-}  // namespace
 
 void for_each_line(const Beam& beam, Index lines,
                    const std::function<void(const Beam&, Index)>& body) {
@@ -168,7 +173,6 @@ BeamSurvey survey(const Beam& beam, const Grid& grid, const AngleFunction& tensi
                            (2 * static_cast<double>(skip) * grid.spacing());
       found.largest_field = std::max(found.largest_field, std::abs(strength));
       found.steepest_field = std::max(found.steepest_field, std::abs(slope + a));
-      found.steepest_self_field = std::max(found.steepest_self_field, std::abs(slope));
     }
   }
   return found;

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "kernels/common/grid/grid.hpp"
 #include "core/matrix.hpp"
+#include "kernels/common/grid/grid.hpp"
 #include "kernels/common/moments.hpp"
 #include "leaps/tension.hpp"
 
@@ -30,6 +30,14 @@ struct PhasePoint {
   double v = 0;
 };
 
+inline PhasePoint operator*(const Matrix& map, const PhasePoint& point) {
+  return {map.a * point.r + map.b * point.v, map.c * point.r + map.d * point.v};
+}
+
+/// Follows the change between two points down to rounding; only a jump survives.
+std::optional<PhasePoint> jump_between(const Beam& beam, PhasePoint from, PhasePoint to,
+                                       double peak);
+
 /// What planning needs to know of a beam on its grid, before any state exists.
 struct BeamSurvey {
   Grid grid;
@@ -42,7 +50,6 @@ struct BeamSurvey {
   std::optional<PhasePoint> hard_edge;  ///< A place where f0 jumps.
   double largest_field = 0;             ///< An estimate of max |E| over the box and all tau.
   double steepest_field = 0;            ///< An estimate of max |dE/dr|: the fastest slow frequency.
-  double steepest_self_field = 0;
 };
 
 /// The field is estimated at `angles` values of tau.

@@ -1,65 +1,16 @@
 #include "models/planar/beam/beam_checks.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "core/fail.hpp"
 
 namespace strobeam {
 namespace {
-
-const char* beam_key(const Settings& settings) {
-  if (!settings.beam_kind.empty()) return "beam.kind";
-  return settings.beam_file.empty() ? "beam.f0" : "beam.file";
-}
-
-std::string size_text(const WholeBeam& beam) {
-  const Moments& moments = beam.moments;
-  std::string reach = fmt::format("reaches a radius of {:.2g}", beam.radius());
-  if (!beam.has_second_moments || !(moments.emittance() > 0)) return reach;
-  return fmt::format("has r_rms = {:.2g} and v_rms = {:.2g}, and {}",
-                     std::sqrt(moments.xi1_xi1 / moments.mass),
-                     std::sqrt(moments.xi2_xi2 / moments.mass), reach);
-}
-
-/// Leaves room for the beam to breathe, and has two digits.
-double fitting_half_width(const WholeBeam& beam) {
-  const double wanted = 1.25 * beam.radius();
-  const double unit = std::pow(10, std::floor(std::log10(wanted)) - 1);
-  return std::ceil(wanted / unit) * unit;
-}
-
-std::string smaller_box(const WholeBeam& beam) {
-  return fmt::format("it {}, so set grid.xi_max = {:g}", size_text(beam), fitting_half_width(beam));
-}
-
-/// Keeps the cells as small as they are, or as small as the beam needs.
-std::string box_that_holds(const WholeBeam& beam, const Grid& grid) {
-  const double half_width = std::max(fitting_half_width(beam), 1.25 * grid.xi_max);
-  const double spacing = std::fmax(grid.spacing(), beam.moments.thickness() / 8);
-  const double n = std::min(2 * half_width / spacing, 32768.0);
-  return fmt::format("it {}, so set grid.xi_max = {:g} and grid.n = {}", size_text(beam),
-                     half_width, std::max(grid.n, round_up(static_cast<Index>(n), 16)));
-}
-
-[[noreturn]] void refuse_without_mass(const std::string& where, const Problem& problem) {
-  // It may lie between the grid's points, or beyond them.
-  for (double scale = problem.grid.xi_max; problem.survey.peak == 0 && scale > 1e-7; scale /= 32) {
-    const WholeBeam beam = integrate_whole_beam(problem.beam, {128, scale}, 0);
-    if (!beam.has_mass || !(beam.moments.mass > 0) || beam.radius() == 0) continue;
-    refuse("{}: the beam has no positive mass on the grid; {}", where,
-           beam.radius() < problem.grid.xi_max ? smaller_box(beam)
-                                               : box_that_holds(beam, problem.grid));
-  }
-  refuse("{}: the beam has no positive mass in the box; check its sign, and grid.xi_max", where);
-}
 
 void check_sign(const Settings& settings, const BeamSurvey& survey, Remarks& remarks) {
   const double share = survey.negative_mass / (survey.moments.mass + 2 * survey.negative_mass);
   // A file may come from a measurement or another run, and carry its noise or ripples.
   const bool ripples = share < 0.01 || (share < 0.1 && -survey.lowest < 0.1 * survey.peak);
   const bool has_moments = survey.moments.emittance() > 0 && survey.moments.xi1_xi1 > 0;
-  if (share < 1e-6 || (!settings.beam_file.empty() && ripples && has_moments)) return;
+  if (share < 1e-6 || (settings.has("beam.file") && ripples && has_moments)) return;
   remarks.warnings.push_back(
       {"negative",
        fmt::format("the beam is negative in places, by {:.2g} % of the integral of |f|, and lowest "
@@ -71,72 +22,29 @@ void check_sign(const Settings& settings, const BeamSurvey& survey, Remarks& rem
 
 }  // namespace
 
-void check_beam(const Settings& settings, const Problem& problem, Remarks& remarks) {
-  const std::string where = settings.where(beam_key(settings));
-  const BeamSurvey& survey = problem.survey;
-  // The mass of an odd function is rounding, of either sign.
-  if (!(survey.moments.mass > 1e-9 * survey.negative_mass)) refuse_without_mass(where, problem);
-  const WholeBeam& whole = problem.whole_beam;
-  const bool tiny = whole.radius() > 0 && whole.radius() < problem.grid.xi_max / 3 &&
-                    whole.moments.thickness() < problem.grid.spacing();
-  const double range = settings.precision == "single" ? 1e30 : 1e200;
-  if (survey.moments.square > range || survey.moments.square < 1 / range) {
-    if (tiny) refuse("{}: the beam falls between the grid's points; {}", where, smaller_box(whole));
-    refuse("{}: the beam's values are too large or too small for {} precision; rescale it", where,
-           settings.precision);
+const char* beam_key(const Settings& settings) {
+  if (settings.has("beam.kind")) return "beam.kind";
+  return !settings.has("beam.file") ? "beam.f0" : "beam.file";
+}
+
+bool is_within_precision(const Physics& physics, const BeamSurvey& survey) {
+  const double range = physics.single ? 1e30 : 1e200;
+  return survey.moments.square <= range && survey.moments.square >= 1 / range;
+}
+
+void check_beam_values(const Settings& settings, const Physics& physics, const BeamSurvey& survey,
+                       Remarks& remarks) {
+  if (!is_within_precision(physics, survey)) {
+    refuse("{}: the beam's values are too large or too small for {} precision; rescale it",
+           settings.where(beam_key(settings)), settings.text("solver.precision"));
   }
   check_sign(settings, survey, remarks);
-  if (tiny) {
-    remarks.warnings.push_back({"xi", fmt::format("the beam is too small for cells of {:.2g}: {}",
-                                                  problem.grid.spacing(), smaller_box(whole))});
-  }
-  if (settings.self_field && survey.asymmetry > 1e-6) {
+  if (physics.self_field && survey.asymmetry > 1e-6) {
     remarks.warnings.push_back(
         {"asymmetry",
          "the beam lacks the symmetry f0(-r, -v) = f0(r, v) of an axisymmetric one, which the self "
          "field assumes; it is solved as given, so check beam.f0 or beam.file"});
   }
-}
-
-void check_beam_on_grid(const Settings& settings, const Problem& problem, Remarks& remarks) {
-  const WholeBeam& whole = problem.whole_beam;
-  const auto second = [](const Moments& moments) { return moments.xi1_xi1 + moments.xi2_xi2; };
-  const double lost = 1 - second(whole.in_box) / second(whole.moments);
-  if (!whole.has_second_moments) {
-    remarks.warnings.push_back(
-        {"wall",
-         "the box cuts off the beam, which falls off too slowly to have second moments; "
-         "cut it off yourself, well inside grid.xi_max"});
-  } else if (std::abs(lost) > 1e-3) {
-    remarks.warnings.push_back(
-        {"wall",
-         fmt::format("the box cuts off the beam, and with it {:.2g} % of its second moments: {}",
-                     100 * std::abs(lost), box_that_holds(whole, problem.grid))});
-  } else if (const auto edge = problem.survey.hard_edge) {
-    const double fine = problem.grid.spacing() / 1024;
-    const auto rounded = [&](double x) { return fine * std::round(x / fine) + 0.0; };
-    const std::string cure =
-        settings.beam_kind.empty()
-            ? fmt::format("soften it in {} over a width of {:.2g}, say with erfc",
-                          beam_key(settings), 3 * problem.grid.spacing())
-            : "take a smooth beam.kind, such as \"paper\"";
-    remarks.warnings.push_back(
-        {"xi",
-         fmt::format("the beam has a hard edge, as at r = {:.3g}, v = {:.3g}, which a grid turns "
-                     "into ripples; {}, or raise grid.n",
-                     rounded(edge->r), rounded(edge->v), cure)});
-  }
-}
-
-void check_whole_beam(const Problem& problem, Remarks& remarks) {
-  if (problem.whole_beam.has_second_moments) return;
-  remarks.warnings.push_back(
-      {"tail",
-       problem.whole_beam.has_mass
-           ? "the beam falls off too slowly to have second moments, so they are written as "
-             "NaN; cut off its tail to give it some"
-           : "the beam does not fall off, so the history is that of the part that starts in "
-             "the box; cut it off to give it moments of its own"});
 }
 
 }  // namespace strobeam

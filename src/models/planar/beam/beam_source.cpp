@@ -2,10 +2,10 @@
 
 #include "case/case_reader.hpp"
 #include "case/formula.hpp"
-#include "models/planar/beam/beam_file.hpp"
-#include "io/checksum.hpp"
-#include "models/planar/beam/beam_kinds.hpp"
 #include "core/fail.hpp"
+#include "io/checksum.hpp"
+#include "models/planar/beam/beam_file.hpp"
+#include "models/planar/beam/beam_kinds.hpp"
 
 namespace strobeam {
 namespace {
@@ -24,7 +24,7 @@ void describe_record(const BeamFile& file, Remarks& remarks) {
       file.time ? fmt::format("beam.file: taking its last record, at t = {:g}", *file.time)
                 : fmt::format("beam.file: taking its last record, number {}", *file.record));
   if (file.case_text.empty() || !file.time) return;
-  const double end = parse_case(file.case_text, "its case").end;
+  const double end = parse_case(file.case_text, "its case").number("time.end");
   if (*file.time >= end * (1 - 1e-12)) return;
   remarks.warnings.push_back(
       {"unfinished",
@@ -56,25 +56,35 @@ void describe_mesh(const SampledBeam& beam, Remarks& remarks) {
 }  // namespace
 
 Beam beam_formula(const Settings& settings) {
-  if (settings.beam_kind.empty())
-    return Formula(settings.f0, {"r", "v"}, settings.where("beam.f0"), settings.names());
+  if (!settings.has("beam.kind"))
+    return Formula(settings.text("beam.f0"), {"r", "v"}, settings.where("beam.f0"),
+                   settings.names());
   BeamSize size;
-  if (settings.beam_mass > 0) size.mass = settings.beam_mass;
-  if (settings.beam_emittance > 0) {
-    size.set_twiss(settings.beam_emittance, settings.beam_beta, settings.beam_alpha);
-  } else if (settings.beam_r_rms > 0) {
-    size = {size.mass, settings.beam_r_rms, settings.beam_v_rms, 0};
+  if (settings.has("beam.mass")) size.mass = settings.number("beam.mass");
+  if (settings.has("beam.emittance")) {
+    size.set_twiss(settings.number("beam.emittance"), settings.number("beam.beta"),
+                   settings.number("beam.alpha"));
+  } else if (settings.has("beam.r_rms")) {
+    size = {size.mass, settings.number("beam.r_rms"), settings.number("beam.v_rms"), 0};
   }
-  return beam_of_kind(settings.beam_kind, size);
+  return beam_of_kind(settings.text("beam.kind"), size);
 }
 
-void load_beam(const Settings& settings, Problem& problem, Remarks& remarks) {
-  if (settings.beam_file.empty()) {
-    problem.beam = beam_formula(settings);
+void refuse_other_beam(const Settings& settings) {
+  refuse(
+      "{}: {} does not hold the beam that the run began with; give that file to resume, or start "
+      "again with --overwrite or another -o",
+      settings.where("beam.file"), settings.text("beam.file"));
+}
+
+void load_beam(const Settings& settings, Physics& physics, Remarks& remarks) {
+  if (!settings.has("beam.file")) {
+    physics.beam = beam_formula(settings);
     return;
   }
   try {
-    BeamFile file = read_beam(settings.beam_file, {settings.beam_variable, settings.beam_r_axis});
+    BeamFile file = read_beam(settings.text("beam.file"),
+                              {settings.text("beam.variable"), settings.text("beam.r_axis")});
     if (file.variable != "f" || file.r_axis != "r" || file.v_axis != "v") {
       remarks.notes.push_back(
           fmt::format(R"(beam.file: taking "{}" for f, "{}" for r and "{}" for v)", file.variable,
@@ -82,10 +92,9 @@ void load_beam(const Settings& settings, Problem& problem, Remarks& remarks) {
     }
     describe_record(file, remarks);
     describe_mesh(file.samples, remarks);
-    problem.beam_checksum = checksum_of(file.samples);
-    if (problem.flow.tolerance > 0)
-      problem.beam_samples = std::make_shared<const SampledBeam>(file.samples);
-    problem.beam = interpolated(std::move(file.samples));
+    physics.beam_checksum = checksum_of(file.samples);
+    physics.beam_samples = std::make_shared<const SampledBeam>(file.samples);
+    physics.beam = interpolated(std::move(file.samples));
   } catch (const Error& error) {
     refuse("{}: {}", settings.where("beam.file"), error.what());
   }

@@ -1,14 +1,17 @@
 #pragma once
 
 #include "case/settings.hpp"
-#include "models/planar/grid/problem.hpp"
 #include "core/warning.hpp"
+#include "models/planar/physics.hpp"
 
 namespace strobeam {
 
 Beam beam_formula(const Settings& settings);
 
-/// Gives the problem the case's beam, and says how a file was understood.
-void load_beam(const Settings& settings, Problem& problem, Remarks& remarks);
+/// For a resumed run whose beam file has changed.
+[[noreturn]] void refuse_other_beam(const Settings& settings);
+
+/// Gives `physics` the case's beam, and says how a file was understood.
+void load_beam(const Settings& settings, Physics& physics, Remarks& remarks);
 
 }  // namespace strobeam

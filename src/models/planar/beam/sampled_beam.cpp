@@ -16,9 +16,9 @@ struct Stencil {
   std::array<double, widest> weights{};
 };
 
-class Axis {
+class SampledAxis {
  public:
-  explicit Axis(std::vector<double> nodes) : nodes_(std::move(nodes)) {
+  explicit SampledAxis(std::vector<double> nodes) : nodes_(std::move(nodes)) {
     // Wide stencils oscillate on uneven nodes.
     const double mean = (nodes_.back() - nodes_.front()) / static_cast<double>(size() - 1);
     for (Index k = 1; k < size(); ++k) {
@@ -65,8 +65,8 @@ class Axis {
 };
 
 struct Interpolant {
-  Axis r;
-  Axis v;
+  SampledAxis r;
+  SampledAxis v;
   std::vector<double> f;
   Index mirrored_rows;  ///< Come before those of `f`, and are read from their images in it.
 
@@ -141,8 +141,9 @@ Beam interpolated(SampledBeam samples) {
   }
   const Index mirrored_rows = std::ssize(r);
   r.insert(r.end(), samples.r.begin(), samples.r.end());
-  const auto data = std::make_shared<const Interpolant>(Interpolant{
-      Axis(std::move(r)), Axis(std::move(samples.v)), std::move(samples.f), mirrored_rows});
+  const auto data = std::make_shared<const Interpolant>(
+      Interpolant{SampledAxis(std::move(r)), SampledAxis(std::move(samples.v)),
+                  std::move(samples.f), mirrored_rows});
   if (!half) return [data](double radius, double v) { return data->at(radius, v); };
   return [data](double radius, double v) {
     if (radius == 0) return (data->at(0, v) + data->at(0, -v)) / 2;

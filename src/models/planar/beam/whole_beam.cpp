@@ -1,81 +1,17 @@
 #include "models/planar/beam/whole_beam.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
 
-#include "strobeam/error.hpp"
+#include "models/planar/beam/square_cell.hpp"
 
 namespace strobeam {
 namespace {
 
-// The Clenshaw-Curtis rules of 9 and 5 points on [-1, 1]. They read a cell's border too, so the
-// edge of a beam cannot hide between two cells.
-constexpr int rule_points = 9;
-constexpr std::array<double, rule_points> rule_places{
-    -1, -0.9238795325112867, -0.7071067811865476, -0.3826834323650898,
-    0,  0.3826834323650898,  0.7071067811865476,  0.9238795325112867,
-    1};
-constexpr std::array<double, rule_points> fine_weights{
-    1.0 / 63,    0.14621864921601815, 88.0 / 315, 0.36171785872048978,
-    124.0 / 315, 0.36171785872048978, 88.0 / 315, 0.14621864921601815,
-    1.0 / 63};
-constexpr std::array<double, rule_points> coarse_weights{1.0 / 15, 0,        8.0 / 15, 0,       0.8,
-                                                         0,        8.0 / 15, 0,        1.0 / 15};
-constexpr Index values_per_cell = Index{rule_points} * rule_points;
-
 /// Each ring of cells doubles the square. A moment that the last still adds to does not exist.
 constexpr int most_rings = 40;
 constexpr double radius_bins_per_octave = 32;
-
-struct Sizes {
-  double mass = 0;
-  double second = 0;
-  double fourth = 0;
-
-  void add(const Sizes& other) {
-    mass += other.mass;
-    second += other.second;
-    fourth += other.fourth;
-  }
-};
-
-struct SquareCell {
-  double x;  ///< Its centre.
-  double y;
-  double half;
-  int ring;  ///< Zero in the box.
-  Moments moments;
-  Sizes size;   ///< Of |f|.
-  Sizes error;  ///< Of the coarse rule. That of the fine one is far less where f is smooth.
-  std::array<double, values_per_cell> charges{};
-
-  [[nodiscard]] std::pair<double, double> point(Index k) const {
-    return {x + half * rule_places[k / rule_points], y + half * rule_places[k % rule_points]};
-  }
-
-  void integrate(const Beam& beam) {
-    for (Index k = 0; k < values_per_cell; ++k) {
-      const auto [r, v] = point(k);
-      double f = 0;
-      try {
-        f = beam(r, v);
-      } catch (const Error&) {
-        continue;
-      }
-      const double fine =
-          half * half * fine_weights[k / rule_points] * fine_weights[k % rule_points];
-      const double coarse =
-          half * half * coarse_weights[k / rule_points] * coarse_weights[k % rule_points];
-      moments.add(fine * f, Moments::of_point(r, v, f));
-      charges[k] = std::abs(fine * f);
-      const double s = r * r + v * v;
-      size.add({charges[k], charges[k] * s, charges[k] * s * s});
-      error.add({(fine - coarse) * f, (fine - coarse) * f * (r * r + v * v)});
-    }
-  }
-};
 
 class PlaneIntegral {
  public:
@@ -127,7 +63,7 @@ class PlaneIntegral {
   Sizes add(std::vector<SquareCell> cells) {
     for_each_line(beam_, std::ssize(cells),
                   [&](const Beam& f0, Index k) { cells[k].integrate(f0); });
-    values_ += std::ssize(cells) * values_per_cell;
+    values_ += std::ssize(cells) * SquareCell::count;
     Sizes sum;
     for (const SquareCell& cell : cells) sum.add(cell.size);
     cells_.insert(cells_.end(), cells.begin(), cells.end());
@@ -169,9 +105,10 @@ class PlaneIntegral {
     std::map<double, double, std::greater<>> by_bin;
     const double whole = by_second_moments ? total().second : total().mass;
     for (const SquareCell& cell : cells_) {
-      for (Index k = 0; k < values_per_cell; ++k) {
+      for (Index k = 0; k < SquareCell::count; ++k) {
         const auto [r, v] = cell.point(k);
-        const double share = cell.charges[k] * (by_second_moments ? r * r + v * v : 1) / whole;
+        const double share = std::abs(cell.area(k) * cell.values.at(k)) *
+                             (by_second_moments ? r * r + v * v : 1) / whole;
         if (share > 1e-18 && r * r + v * v > 0)
           by_bin[std::ceil(radius_bins_per_octave / 2 * std::log2(r * r + v * v))] += share;
       }
