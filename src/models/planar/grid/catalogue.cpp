@@ -22,21 +22,16 @@ std::span<const SchemeFacts> all_schemes() {
   return table;
 }
 
-std::vector<std::string> scheme_names() {
-  std::vector<std::string> names;
-  for (const SchemeFacts& scheme : all_schemes()) {
-    if (std::ranges::count(names, scheme.name) == 0) names.emplace_back(scheme.name);
-  }
-  names.emplace_back("auto");
-  return names;
+std::string scheme_help_line(std::string_view name, std::string_view help,
+                             std::string_view example) {
+  return fmt::format("  {:<14}{}{}\n", name, help,
+                     example.empty() ? "" : fmt::format(" [{}]", example));
 }
 
 std::string schemes_help() {
   std::string text;
-  for (const SchemeFacts& scheme : all_schemes()) {
-    text += fmt::format("  {:<14}{}", scheme.name, scheme.help);
-    text += scheme.example.empty() ? "\n" : fmt::format(" [{}]\n", scheme.example);
-  }
+  for (const SchemeFacts& scheme : all_schemes())
+    text += scheme_help_line(scheme.name, scheme.help, scheme.example);
   return text;
 }
 

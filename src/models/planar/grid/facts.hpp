@@ -9,17 +9,15 @@
 #include <string_view>
 #include <vector>
 
-#include "models/planar/grid/problem.hpp"
 #include "core/warning.hpp"
+#include "models/planar/grid/problem.hpp"
 
 namespace strobeam {
 
 /// How a scheme treats the fast time t/eps.
 enum class FastTime {
-  on_planes,  ///< As a variable of its own, on `grid.n_tau` planes.
-  followed,   ///< Step by step, so that the step is proportional to eps.
-  leaped,  ///< Many periods at a time, with a resolution of its own, so that the grid only frames
-           ///< snapshots.
+  on_planes,    ///< As a variable of its own, on `grid.n_tau` planes.
+  followed,     ///< Step by step, so that the step is proportional to eps.
   closed_form,  ///< By a formula: on the host, without a state or steps of its own.
 };
 
@@ -37,15 +35,6 @@ struct Refusal {
   std::string reason;
 };
 
-/// A setting that a scheme has chosen, and how a convergence study refines it.
-struct Knob {
-  enum Kind { in_space, in_time, count_in_time };
-
-  std::string key;
-  double value;
-  Kind kind;
-};
-
 /// Sizes are doubles, so that none can overflow.
 struct Cost {
   std::string state;      ///< In words, such as "64 rows x 32 planes x 128 columns".
@@ -56,12 +45,6 @@ struct Cost {
   /// Of one step on one processor core. A fixed formula, so that choices by it repeat.
   double nanoseconds;
   Index steps_per_batch;  ///< Between two looks at the solution.
-
-  // For a scheme that keeps maps.
-  double snapshot_nanoseconds = 0;
-  double snapshot_bytes = 0;  ///< On the disk, for each snapshot.
-  double other_bytes = 0;     ///< On the disk, for the whole run.
-  std::vector<Knob> resolution;
 };
 
 inline constexpr Index any_number_of_ranks = std::numeric_limits<int>::max();

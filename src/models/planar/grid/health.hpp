@@ -11,9 +11,12 @@ namespace strobeam {
 Moments mean_over_tau(const PlaneMoments& planes);
 
 /// An error if the solution is not finite, or if its L2 norm, which the true flow keeps, has grown.
-std::optional<Error> blow_up(const Plan& plan, const Moments& mean, double initial_square,
+std::optional<Error> blow_up(const GridPlan& plan, const Moments& mean, double initial_square,
                              double time);
 
-std::optional<Warning> step_warning(const Plan& plan, double unit_step);
+std::optional<Warning> step_warning(const GridPlan& plan, double unit_step);
+
+/// `time.steps` counts the steps to `time.end`, so extending a run lengthens them.
+std::optional<Warning> longer_step_warning(const GridPlan& plan, double earlier_step);
 
 }  // namespace strobeam

@@ -31,7 +31,7 @@ std::vector<double> stable_weights(std::vector<double> times, double time) {
 
 }  // namespace
 
-void HistorySampler::add(HistoryNode node) {
+void HistorySampler::add(HistoryNode node, const Emit& emit) {
   auto& nodes = memory_.nodes;
   const double time = node.time;
   if (nodes.size() >= 2 &&
@@ -46,21 +46,22 @@ void HistorySampler::add(HistoryNode node) {
   if (std::ssize(nodes) > stencil_) nodes.erase(nodes.begin());
 
   const bool at_end = time == problem_.end;
-  if (spacing_ > 0 && (std::ssize(nodes) == stencil_ || at_end || time == 0)) emit_through(time);
-  if ((spacing_ == 0 || at_end) && memory_.written_to != time) emit_at(time);
+  if (spacing_ > 0 && (std::ssize(nodes) == stencil_ || at_end || time == 0))
+    emit_through(time, emit);
+  if ((spacing_ == 0 || at_end) && memory_.written_to != time) emit_at(time, emit);
 }
 
-void HistorySampler::emit_through(double time) {
+void HistorySampler::emit_through(double time, const Emit& emit) {
   for (double k = std::floor(std::fmax(memory_.written_to, 0) / spacing_);; ++k) {
     const double due = same_time(k * spacing_, time) ? time : k * spacing_;
     if (due > time) return;
-    if (due > memory_.written_to && !same_time(due, memory_.written_to)) emit_at(due);
+    if (due > memory_.written_to && !same_time(due, memory_.written_to)) emit_at(due, emit);
   }
 }
 
-void HistorySampler::emit_at(double time) {
+void HistorySampler::emit_at(double time, const Emit& emit) {
   const auto exact = state_.exact_row(time);
-  emit_(exact ? *exact : interpolated_row(time));
+  emit(exact ? *exact : interpolated_row(time));
   memory_.written_to = time;
 }
 
@@ -69,21 +70,13 @@ HistoryRow HistorySampler::interpolated_row(double time) const {
   const TauGrid& grid = problem_.tau_grid;
   const double tau = clock.phase(time).angle;
   const auto& nodes = memory_.nodes;
-  std::vector<std::vector<double>> in_time(problem_.planes_lag ? grid.planes : 1);
-  for (Index l = 0; l < std::ssize(in_time); ++l) {
-    std::vector<double> times(nodes.size());
-    std::ranges::transform(nodes, times.begin(), [&](const HistoryNode& node) {
-      return node.time + (problem_.planes_lag
-                              ? clock.radian() * grid.radians_ahead(clock.phase(node.time).angle, l)
-                              : 0);
-    });
-    in_time[l] = stable_weights(times, time);
-  }
+  std::vector<double> times(nodes.size());
+  std::ranges::transform(nodes, times.begin(), &HistoryNode::time);
+  const auto in_time = stable_weights(times, time);
   const auto in_tau = fourier_weights(static_cast<int>(grid.planes), tau * grid.repeats);
   Moments moments;
   for (std::size_t k = 0; k < nodes.size(); ++k) {
-    for (Index l = 0; l < grid.planes; ++l)
-      moments.add(in_time[problem_.planes_lag ? l : 0][k] * in_tau[l], nodes[k].planes[l]);
+    for (Index l = 0; l < grid.planes; ++l) moments.add(in_time[k] * in_tau[l], nodes[k].planes[l]);
   }
   return history_row(time, tau, moments);
 }

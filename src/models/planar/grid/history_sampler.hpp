@@ -3,8 +3,8 @@
 #include <functional>
 #include <vector>
 
-#include "models/planar/grid/problem.hpp"
 #include "models/planar/grid/facts.hpp"
+#include "models/planar/grid/problem.hpp"
 #include "models/planar/grid/scheme.hpp"
 
 namespace strobeam {
@@ -27,34 +27,25 @@ class HistorySampler {
   using Emit = std::function<void(const HistoryRow&)>;
 
   /// A `spacing` of zero gives a row for each step. `stencil` steps are interpolated through.
-  HistorySampler(const Problem& problem, State& state, double spacing, int stencil,
-                 HistoryMemory& memory, Emit emit)
-      : problem_(problem),
-        state_(state),
-        spacing_(spacing),
-        stencil_(stencil),
-        memory_(memory),
-        emit_(std::move(emit)) {
-    // A run may be resumed with settings that give its history other planes.
-    std::erase_if(memory.nodes, [&](const HistoryNode& node) {
-      return std::ssize(node.planes) != problem.tau_grid.planes;
-    });
-  }
+  HistorySampler(const Problem& problem, State& state, double spacing, int stencil)
+      : problem_(problem), state_(state), spacing_(spacing), stencil_(stencil) {}
+
+  [[nodiscard]] const HistoryMemory& memory() const { return memory_; }
+  void restore(HistoryMemory memory) { memory_ = std::move(memory); }
 
   /// Emits the rows that are now known. The end of the run always has a row.
-  void add(HistoryNode node);
+  void add(HistoryNode node, const Emit& emit);
 
  private:
-  void emit_through(double time);
-  void emit_at(double time);
+  void emit_through(double time, const Emit& emit);
+  void emit_at(double time, const Emit& emit);
   [[nodiscard]] HistoryRow interpolated_row(double time) const;
 
   const Problem& problem_;
   State& state_;
   double spacing_;
   int stencil_;
-  HistoryMemory& memory_;
-  Emit emit_;
+  HistoryMemory memory_;
 };
 
 /// The steps through which to interpolate, so as not to spoil the accuracy of a scheme.

@@ -1,36 +1,35 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "case/settings.hpp"
-#include "core/time_keeper.hpp"
+#include "core/plan.hpp"
 #include "models/planar/grid/facts.hpp"
 
 namespace strobeam {
 
-/// All that is decided before a run starts. It follows from the case and the number of ranks.
-struct Plan {
-  Settings settings;  ///< With what `auto` chose, and the step setting in force.
+/// A run of one of the schemes on a grid. Its `dt` and `steps` are estimates when the step follows
+/// the field.
+class GridPlan final : public Plan {
+ public:
+  /// With fewer `survey_points` than the grid has, the plan is a rough one, and quick.
+  explicit GridPlan(Settings of, const PlanOptions& options = {}, Index survey_points = 1 << 30);
+
   Problem problem;
-  const SchemeFacts* scheme = nullptr;
-  std::vector<double> snapshots;  ///< Ascending, from 0 to the end.
-  double dt = 0;                  ///< An estimate when the step follows the field.
-  Index steps = 0;                ///< Likewise.
+  const SchemeFacts* facts = nullptr;
   /// Whether steps end on the history's rows, since the moments cannot be interpolated.
   bool lands_on_rows = false;
-  Remarks remarks;
 
   /// The step when `time.cfl` = 1 would give `unit`.
   [[nodiscard]] double step_for(double unit) const;
+
+  [[nodiscard]] std::unique_ptr<Solver> solver(const SolverContext& context) const override;
+  [[nodiscard]] Needs needs(int ranks) const override;
+  [[nodiscard]] std::string memory_cure(int ranks, const FitsMemory& fits) const override;
+  void check_stored(const std::filesystem::path& folder, const std::string& checksum,
+                    const std::map<std::string, Index>& records) const override;
 };
 
-struct PlanOptions {
-  int ranks = 1;
-  std::string begun_with;         ///< The scheme of the run that is being resumed.
-  Index survey_points = 1 << 30;  ///< Fewer give a rough plan quickly.
-};
-
-Plan make_plan(const Settings& settings, const PlanOptions& options = {});
+/// Whether the case fixes the step itself, rather than as a share of the stable one.
+inline bool fixes_step(const Settings& settings) {
+  return settings.has("time.dt") || settings.has("time.steps");
+}
 
 }  // namespace strobeam

@@ -1,5 +1,5 @@
-// Every scheme. The build includes each header of this folder here, so a new one needs its line
-// in the list and nothing else.
+// Every scheme on the grid. The build includes each header of `schemes` here, so a new one needs
+// its line in the list and nothing else.
 #pragma once
 
 #include "every_scheme.hpp"
@@ -20,7 +20,6 @@ using Schemes = Registry<  //
     Averaged<2>,           //
     Exact,                 //
     HighOrder,             //
-    Spectral,              //
-    Flow>;
+    Spectral>;
 
 }  // namespace strobeam

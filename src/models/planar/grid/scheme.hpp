@@ -1,20 +1,18 @@
-// The one virtual boundary: all that a run knows of a scheme, a back end or a precision.
+// What `SteppedSolver` knows of a scheme on the grid, a back end or a precision.
 // With several ranks, all of them must make the same calls.
 #pragma once
 
 #include <functional>
-#include <limits>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "kernels/common/device_options.hpp"
-#include "core/dimension.hpp"
-#include "models/planar/output/history_row.hpp"
-#include "models/planar/output/map_words.hpp"
-#include "models/planar/grid/problem.hpp"
+#include "core/stored_state.hpp"
 #include "core/warning.hpp"
+#include "kernels/common/device_options.hpp"
+#include "models/planar/grid/problem.hpp"
+#include "models/planar/output/history_row.hpp"
 #include "parallel/ranks.hpp"
 #include "strobeam/snapshot.hpp"
 
@@ -26,50 +24,22 @@ using PlaneMoments = std::vector<Moments>;
 /// How many measurements may be queued between two calls of `collect`.
 inline constexpr int longest_batch = 16;
 
-/// Hears what a scheme has to tell the user.
-class Listener {
- public:
-  virtual ~Listener() = default;
-
-  virtual void note(const std::string& /*text*/) {}
-  virtual void warn(const Warning& /*warning*/) {}
-  [[nodiscard]] virtual bool has_warned(const std::string& /*topic*/) const { return false; }
-};
-
 /// What it takes to build any scheme.
 struct SchemeContext {
   const Problem& problem;
   const Ranks& ranks;
   DeviceOptions options;
   Listener& listener;
-  double free_memory =
-      std::numeric_limits<double>::infinity();  ///< In bytes, before the scheme took any.
 };
 
-/// A checkpoint holds a state as an array of a shape that the state chooses, and moves it a
-/// record at a time. The first dimension counts the records.
-struct StoredShape {
-  std::vector<Dimension> dimensions;
-  bool single = false;  ///< Whether floats hold the values exactly.
+/// A checkpoint holds a state as one array of this name.
+inline constexpr const char* state_name = "state";
 
-  [[nodiscard]] Index records() const { return dimensions.at(0).length; }
-  [[nodiscard]] Index record_size() const {
-    Index size = 1;
-    for (std::size_t k = 1; k < dimensions.size(); ++k) size *= dimensions[k].length;
-    return size;
-  }
-};
-
-using ShapeSink = std::function<void(const StoredShape&)>;
-using RecordSink = std::function<void(std::span<const double>)>;
-
-struct StoredState {
-  StoredShape shape;
-  std::function<std::vector<double>(Index)> record;
-
-  /// Refuses a checkpoint that cannot be this state's.
-  void require(bool fits) const;
-};
+inline SavedArray saved_state(std::vector<Dimension> shape, bool single,
+                              std::function<void(const RecordSink&)> write) {
+  return {state_name, "the solution as its scheme stores it", std::move(shape), std::move(write),
+          single};
+}
 
 /// The solution as a scheme holds it, and every way to get it out.
 class State {
@@ -86,16 +56,13 @@ class State {
   virtual std::optional<double> largest_field() { return std::nullopt; }
   /// Complete on the root rank only. Warns if the snapshot shows that resolution is lost.
   virtual Snapshot snapshot(double time) = 0;
-  /// What it takes to draw the snapshot that was just taken again, if more than its values.
-  virtual MapWords maps(double /*time*/) { return {}; }
 
   /// May warn of what the means over tau show at these times, the last of which is now.
   virtual void watch(std::span<const double> /*times*/, std::span<const Moments> /*means*/) {}
   /// Likewise for a row of the history. It must not communicate.
   virtual void watch(const HistoryRow& /*row*/) {}
 
-  /// Tells every rank's `begin` the shape, and then hands each record in turn to the root's `sink`.
-  virtual void save(const ShapeSink& begin, const RecordSink& sink) = 0;
+  virtual SavedArray save() = 0;
   /// Takes the place of `Scheme::initialise`.
   virtual void load(const StoredState& stored) = 0;
 
@@ -115,13 +82,6 @@ class Scheme {
   virtual void initialise() = 0;
   /// Queues a step from `time`. It waits for the device only if `dt` is not that of the last one.
   virtual void step(double time, double dt) = 0;
-
-  /// For a scheme that chooses its own step. Steps then end on the multiples of it.
-  [[nodiscard]] virtual std::optional<double> own_step() const { return std::nullopt; }
-  /// Called before the step that ends at `time`, until it is true. A scheme with much to do first,
-  /// such as starting again more finely, does a little in each call, so that the run can be
-  /// stopped.
-  virtual bool approach(double /*time*/, bool /*for_snapshot*/) { return true; }
 };
 
 }  // namespace strobeam

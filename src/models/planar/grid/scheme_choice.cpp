@@ -5,13 +5,11 @@
 #include <algorithm>
 #include <bit>
 
-#include "case/case_reader.hpp"
-#include "case/case_writer.hpp"
 #include "core/fail.hpp"
-#include "models/planar/grid/problem_setup.hpp"
-#include "models/planar/grid/tension_checks.hpp"
 #include "models/planar/grid/catalogue.hpp"
 #include "models/planar/grid/parts/grid_rules.hpp"
+#include "models/planar/grid/problem_setup.hpp"
+#include "models/planar/grid/tension_checks.hpp"
 
 namespace strobeam {
 namespace {
@@ -58,7 +56,6 @@ AutomaticChoice choose_automatically(const Settings& settings, Problem problem, 
                                      const std::string& begun_with) {
   using References = ReferenceSchemes;
   if (!problem.self_field) return {References::linear, "the model is linear"};
-  if (settings.tolerance > 0) return {References::to_tolerance, "solver.tolerance is given"};
   if (ranks > 1) return {References::on_planes, "it can be split among ranks"};
   if (begun_with == References::on_planes || begun_with == References::following)
     return {begun_with, "the run began with it"};
@@ -84,9 +81,9 @@ void resolve_auto(Settings& settings, Problem& problem, int ranks, const std::st
                   Remarks& remarks) {
   if (problem.self_field && !settings.given("grid.n_tau")) problem.n_tau = automatic_n_tau(problem);
   const AutomaticChoice choice = choose_automatically(settings, problem, ranks, begun_with);
-  settings.scheme = choice.scheme;
+  settings.set("solver.scheme", choice.scheme);
   const bool has_planes = choice.scheme == ReferenceSchemes::on_planes;
-  if (has_planes) settings.n_tau = problem.n_tau;
+  if (has_planes) settings.set("grid.n_tau", static_cast<double>(problem.n_tau));
   remarks.notes.push_back(fmt::format(
       "auto chose {}{}, because {}", choice.scheme,
       has_planes ? fmt::format(" with grid.n_tau = {}", problem.n_tau) : "", choice.reason));
@@ -108,32 +105,6 @@ void check_split(const Settings& settings, const Problem& problem, const SchemeF
 
 }  // namespace
 
-void settle_tolerance(Settings& settings, Remarks& remarks) {
-  const bool named = std::ranges::any_of(all_schemes(), [&](const SchemeFacts& scheme) {
-    return scheme.name == settings.scheme && scheme.fast_time == FastTime::leaped;
-  });
-  constexpr double default_tolerance = 1e-3;
-  if (named && settings.tolerance == 0) settings.tolerance = default_tolerance;
-  const bool automatic = settings.scheme == "auto" && settings.tolerance > 0;
-  for (const Setting& setting : all_settings()) {
-    if (!is_about_tolerance(setting)) continue;
-    if (named || (automatic && settings.self_field) || value_text(settings, setting).empty())
-      continue;
-    if (!automatic) {
-      refuse("{}: {} has no use for it; remove it, or set solver.scheme = \"{}\"",
-             settings.where(setting.key), settings.scheme, ReferenceSchemes::to_tolerance);
-    }
-    unset(settings, setting);  // The linear model has an exact solution, which meets any tolerance.
-  }
-  for (const char* key : {"time.cfl", "time.dt", "time.steps"}) {
-    const Setting& setting = find_setting(key, "");
-    if (settings.tolerance == 0 || value_text(settings, setting).empty()) continue;
-    remarks.notes.push_back(fmt::format(
-        "{} is not used, since the tolerance sets the step; flow.step overrules that", key));
-    unset(settings, setting);
-  }
-}
-
 double nanoseconds_per_time(const SchemeFacts& scheme, const Problem& problem, double dt) {
   double steps = 1 / dt;
   if (scheme.fast_time == FastTime::followed && problem.tension.piecewise()) {
@@ -145,8 +116,9 @@ double nanoseconds_per_time(const SchemeFacts& scheme, const Problem& problem, d
 
 const SchemeFacts& choose_scheme(Settings& settings, Problem& problem, int ranks,
                                  const std::string& begun_with, Remarks& remarks) {
-  if (settings.scheme == "auto") resolve_auto(settings, problem, ranks, begun_with, remarks);
-  const SchemeFacts& scheme = first_that_solves(settings.scheme, settings, problem);
+  if (settings.text("solver.scheme") == "auto")
+    resolve_auto(settings, problem, ranks, begun_with, remarks);
+  const SchemeFacts& scheme = first_that_solves(settings.text("solver.scheme"), settings, problem);
   set_planes(problem, scheme);
   if (scheme.fast_time == FastTime::on_planes) give_tension_to_planes(problem, problem.n_tau);
   scheme.adapt(problem, remarks);

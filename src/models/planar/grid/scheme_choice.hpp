@@ -1,4 +1,4 @@
-// Every choice among the schemes. Nothing else outside a scheme's own file names one.
+// The choice among the schemes on the grid.
 #pragma once
 
 #include <string>
@@ -7,10 +7,6 @@
 #include "models/planar/grid/facts.hpp"
 
 namespace strobeam {
-
-/// Gives a scheme that takes a tolerance its default, and refuses one for any other. Afterwards the
-/// settings have a tolerance exactly if the scheme will take it.
-void settle_tolerance(Settings& settings, Remarks& remarks);
 
 /// Finds the scheme that `solver.scheme` stands for in this case, or refuses and names one that
 /// works. Writes what `auto` chose into `settings`, and fits the problem to the scheme.
@@ -26,7 +22,6 @@ struct ReferenceSchemes {
   static constexpr auto linear = "exact";
   static constexpr auto on_planes = "high-order";
   static constexpr auto following = "spectral";
-  static constexpr auto to_tolerance = "flow";
 };
 
 }  // namespace strobeam

@@ -24,14 +24,14 @@ Index planes_for_jumps(const Problem& problem, Index least, Index most) {
   return std::min(n_tau, most);
 }
 
-void check_tension_on_planes(const Settings& settings, const Problem& problem, Remarks& remarks) {
+void check_tension_on_planes(const Problem& problem, Remarks& remarks) {
   if (problem.tension.piecewise()) {
-    const double error = error_of_jumps(problem, settings.n_tau);
+    const double error = error_of_jumps(problem, problem.n_tau);
     if (error <= noticeable_jump_error) return;
     constexpr Index affordable = 512;
-    const Index enough = planes_for_jumps(problem, 2 * settings.n_tau, 2 * affordable);
+    const Index enough = planes_for_jumps(problem, 2 * problem.n_tau, 2 * affordable);
     const bool planes_will_do =
-        problem.self_field && enough > settings.n_tau && enough <= affordable;
+        problem.self_field && enough > problem.n_tau && enough <= affordable;
     remarks.warnings.push_back(
         {"tau",
          fmt::format("the planes in tau round off the tension's jumps and pulses, which can "
@@ -46,9 +46,9 @@ void check_tension_on_planes(const Settings& settings, const Problem& problem, R
   // A weak harmonic matters too where it is aliased onto the mean field, which acts at all times.
   const int strong = problem.tension.highest_harmonic(1e-2);
   const int weak = problem.tension.highest_harmonic(noticeable_jump_error);
-  const int harmonic = weak + 2 >= settings.n_tau ? std::max(strong, weak / 2) : strong;
+  const int harmonic = weak + 2 >= problem.n_tau ? std::max(strong, weak / 2) : strong;
   const Index needed = Index{2} * (harmonic + 3);  // The field has two harmonics more.
-  if (settings.n_tau >= needed) return;
+  if (problem.n_tau >= needed) return;
   remarks.warnings.push_back(
       {"tau", fmt::format("tau is under-resolved: the tension has harmonics up to {}; raise "
                           "grid.n_tau to {} or more",

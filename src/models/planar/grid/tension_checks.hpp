@@ -2,8 +2,8 @@
 #pragma once
 
 #include "case/settings.hpp"
-#include "models/planar/grid/problem.hpp"
 #include "core/warning.hpp"
+#include "models/planar/grid/problem.hpp"
 
 namespace strobeam {
 
@@ -17,6 +17,6 @@ double error_of_jumps(const Problem& problem, Index n_tau);
 Index planes_for_jumps(const Problem& problem, Index least, Index most);
 
 /// An aliased tension looks like a smooth one, so the solution's own spectrum cannot show it.
-void check_tension_on_planes(const Settings& settings, const Problem& problem, Remarks& remarks);
+void check_tension_on_planes(const Problem& problem, Remarks& remarks);
 
 }  // namespace strobeam

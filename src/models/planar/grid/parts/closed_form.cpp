@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "models/planar/output/snapshot.hpp"
 #include "core/stopwatch.hpp"
 #include "models/planar/grid/parts/grid_rules.hpp"
+#include "models/planar/output/snapshot.hpp"
 
 namespace strobeam {
 
@@ -77,8 +77,9 @@ Snapshot ClosedForm::snapshot(double time) {
   return snapshot;
 }
 
-void ClosedForm::save(const ShapeSink& begin, const RecordSink& /*sink*/) {
-  begin({{{"row", 0}, {"tau", 1}, {"xi2", problem_.grid.n}}, problem_.single});
+SavedArray ClosedForm::save() {
+  return saved_state({{"row", 0}, {"tau", 1}, {"xi2", problem_.grid.n}}, problem_.single,
+                     [](const RecordSink& /*sink*/) {});
 }
 
 double ClosedForm::time(const std::function<void()>& body) {

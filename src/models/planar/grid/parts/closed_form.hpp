@@ -1,7 +1,7 @@
 #pragma once
 
-#include "models/planar/grid/linear_flow.hpp"
 #include "models/planar/grid/facts.hpp"
+#include "models/planar/grid/linear_flow.hpp"
 #include "models/planar/grid/parts/grid_watch.hpp"
 #include "models/planar/grid/scheme.hpp"
 
@@ -20,8 +20,10 @@ class ClosedForm final : public State {
   std::optional<HistoryRow> exact_row(double time) override { return row_at(time); }
   Snapshot snapshot(double time) override;
 
-  void save(const ShapeSink& begin, const RecordSink& sink) override;
-  void load(const StoredState& stored) override { stored.require(stored.shape.records() == 0); }
+  SavedArray save() override;
+  void load(const StoredState& stored) override {
+    require_of_checkpoint(size_of(stored.shape(state_name)) == 0);
+  }
 
   double time(const std::function<void()>& body) override;
   Profile profile(const std::function<void()>& body) override {

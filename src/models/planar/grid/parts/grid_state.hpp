@@ -60,21 +60,21 @@ class GridState : public State, public Array<Device, Real> {
   }
   void watch(const HistoryRow& row) override { watch_.watch_emittance(row); }
 
-  void save(const ShapeSink& begin, const RecordSink& sink) override {
-    const StoredShape shape = stored_shape();
-    begin(shape);
-    domain_.ranks.gather_in_order(
-        shape.records(), shape.record_size(),
-        [&](Index row, std::span<double> values) { domain_.read_row(*this, row, values); }, sink);
+  SavedArray save() override {
+    return saved_state(stored_shape(), problem_.single, [this](const RecordSink& sink) {
+      domain_.ranks.gather_in_order(
+          problem_.stored_rows(), domain_.slab.planes * domain_.slab.n,
+          [&](Index row, std::span<double> values) { domain_.read_row(*this, row, values); }, sink);
+    });
   }
 
   void load(const StoredState& stored) override {
     const Slab& slab = domain_.slab;
     const Index first = slab.first_row - (slab.n - problem_.stored_rows());
     domain_.ranks.with_shared_errors([&] {
-      stored.require(stored.shape.dimensions == stored_shape().dimensions);
+      require_of_checkpoint(stored.shape(state_name) == stored_shape());
       for (Index row = 0; row < slab.rows; ++row)
-        domain_.write_row(*this, row, stored.record(first + row));
+        domain_.write_row(*this, row, stored.record(state_name, first + row));
     });
   }
 
@@ -118,10 +118,8 @@ class GridState : public State, public Array<Device, Real> {
   GridWatch watch_;
 
  private:
-  [[nodiscard]] StoredShape stored_shape() const {
-    return {
-        {{"row", problem_.stored_rows()}, {"tau", domain_.slab.planes}, {"xi2", domain_.slab.n}},
-        problem_.single};
+  [[nodiscard]] std::vector<Dimension> stored_shape() const {
+    return {{"row", problem_.stored_rows()}, {"tau", domain_.slab.planes}, {"xi2", domain_.slab.n}};
   }
 
   Buffer<Device, Moments> partials_;

@@ -12,7 +12,8 @@ namespace strobeam {
 template <class Device>
 class Occupancy {
  public:
-  explicit Occupancy(const Slab& slab) : slab_(slab) { forget(); }
+  explicit Occupancy(const Slab& slab)
+      : slab_(slab), spans_(slab.rows + 2 * slab.ghosts, {0, slab.n}) {}
 
   template <class Real>
   [[nodiscard]] View<Real> of(View<Real> array) {
@@ -20,8 +21,12 @@ class Occupancy {
     return array;
   }
 
-  /// For an array that is written without its spans.
-  void forget() { spans_.assign(slab_.rows + 2 * slab_.ghosts, {0, slab_.n}); }
+  /// The array without its spans, for an operator that may write any cell. They become whole.
+  template <class Real>
+  [[nodiscard]] View<Real> whole(View<Real> array) {
+    std::ranges::fill(spans_, Span{0, slab_.n});
+    return array;
+  }
 
   [[nodiscard]] double share() const {
     Index cells = 0;

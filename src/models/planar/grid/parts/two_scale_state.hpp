@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "models/planar/output/snapshot.hpp"
 #include "models/planar/grid/parts/field.hpp"
 #include "models/planar/grid/parts/grid_state.hpp"
 #include "models/planar/grid/parts/occupancy.hpp"
 #include "models/planar/grid/parts/tau_solver.hpp"
+#include "models/planar/output/snapshot.hpp"
 
 namespace strobeam {
 
@@ -19,7 +19,7 @@ class TwoScaleState final : public GridState<Device, Real> {
       : GridState<Device, Real>(context, domain), field_(field), tau_(tau), work_(domain.slab) {}
 
   /// A second array, which a step may use and a snapshot overwrites.
-  [[nodiscard]] View<Real> work() const { return work_; }
+  [[nodiscard]] View<Real> work() { return work_spans_.template whole<Real>(work_); }
 
   /// The state and the second array with their spans, for a step that writes them by stages alone.
   struct Tracked {
@@ -40,8 +40,6 @@ class TwoScaleState final : public GridState<Device, Real> {
 
   void load(const StoredState& stored) override {
     GridState<Device, Real>::load(stored);
-    spans_.forget();
-    line_sums_.clear();
     field_.update(*this);
   }
 
@@ -82,8 +80,7 @@ class TwoScaleState final : public GridState<Device, Real> {
     const double limit = static_cast<double>(planes.planes * planes.repeats) / 2;
     const auto highest = tau_.load(
         make_symbol(planes, [&](double wave) { return wave >= 0.75 * limit ? 1 : 0; }, 1));
-    work_spans_.forget();
-    tau_.filter(work_, {{highest, *this}});
+    tau_.filter(work(), {{highest, *this}});
     this->queue_moments(work_);
     this->queue_moments(*this);
     const auto measured = this->collect();
