@@ -1,44 +1,42 @@
-// The four numbers that set the error of the flow scheme, and how they are chosen.
+// The numbers that set the error of the flow scheme, and how they are chosen.
 #pragma once
 
-#include "models/planar/grid/problem.hpp"
-#include "models/planar/flow/lattice.hpp"
-#include "leaps/schedule.hpp"
+#include "models/planar/flow/markers.hpp"
+#include "models/planar/flow/problem.hpp"
 
 namespace strobeam::flow {
 
 struct Resolution {
-  double spacing = 0;  ///< Of the markers.
+  MarkerLattice lattice;
   double mesh = 0;
-  double step = 0;
-  Index angles = 0;
-  double tail_share = 0;  ///< Of the beam, that gets only a few markers.
+  double step = 0;  ///< The longest that was asked for.
+  Pace pace;
+  /// On each side of the axis. A beam that outgrows them gets a coarser mesh.
+  double most_cells = 0;
 };
 
 template <class Archive>
-void fields(Archive& archive, Resolution& resolution) {
-  archive(resolution.spacing, resolution.mesh, resolution.step, resolution.angles,
-          resolution.tail_share);
+void fields(Archive& archive, Resolution& all) {
+  archive(all.lattice.spacing, all.lattice.tail_share, all.lattice.graded, all.mesh, all.step,
+          all.most_cells);
+  Pace& pace = all.pace;
+  archive(pace.dt, pace.periods, pace.angles, pace.steps_per_radian, pace.extra_steps,
+          pace.composed);
 }
 
-/// A guess from the beam's scales that usually meets the tolerance. The user's settings overrule
-/// it.
+/// A guess from the beam's scales that usually meets the tolerance. The overrides overrule it.
 Resolution first_resolution(const Problem& problem);
 
-/// Coarser in every respect, so that a run with it is at least 2.8 times as wrong.
+/// Coarser in every respect, for a companion.
 Resolution coarser(const Problem& problem, const Resolution& resolution);
 
-Schedule schedule_of(const Problem& problem, const Resolution& resolution);
-
-/// One that should make the error `gain` times less, as far as the user's settings allow.
+/// One that should make the error `gain` times less, as far as the overrides allow.
 Resolution finer(const Problem& problem, const Resolution& resolution, double gain);
-
-/// The rate at which the beam turns and shears, in the slow time.
-double slow_frequency(const Problem& problem);
 
 /// The least error that rounding leaves over the run.
 double rounding_floor(const Problem& problem, const Resolution& resolution);
 
+/// Of one track.
 struct Workload {
   double markers;
   double kicks_per_step;

@@ -1,0 +1,48 @@
+// Every fitted number in flow's choice of resolution. A poor one costs time and not accuracy, since
+// the run checks itself. bench/first_guess.py fits the four scales; the rest were set on the
+// paper's beam. Below, tol is the tolerance, W the winding, w the slow frequency and k the beam's
+// wave number.
+#pragma once
+
+namespace strobeam::flow::first_guess {
+
+// mesh = mesh_scale (tol / 1e-3)^mesh_power (0.3 + W)^mesh_winding_power / k
+inline constexpr double mesh_scale = 0.93;
+inline constexpr double mesh_power = 0.2;
+inline constexpr double mesh_winding_power = -0.085;
+inline constexpr double coarsest_mesh = 1.5;
+
+// mesh / spacing = markers_scale (2 + markers_linear W + markers_square W^2)
+inline constexpr double markers_scale = 1.0;
+inline constexpr double markers_linear = 0.062;
+inline constexpr double markers_square = 0.0018;
+inline constexpr double most_winding = 100;
+
+// step = step_scale (tol / ((1 + amplification W) (1 + w t_end)))^(1/4) / w
+inline constexpr double step_scale = 8.6;
+inline constexpr double amplification = 0.04;
+inline constexpr double longest_step = 1.5;
+inline constexpr double fewest_steps = 6;
+
+// angles in pi = angles_scale log10((0.3 + W) / tol) sqrt(k rms / plain_sharpness)
+inline constexpr double angles_scale = 4.5;
+inline constexpr double fewest_angles = 10;
+inline constexpr double plain_sharpness = 11;
+
+// The trapezoidal sweep adds the error order_error eps (w / angles)^2 (1 + W / 10). Beyond
+// order_share of the tolerance, the sweep is composed instead.
+inline constexpr double order_error = 0.6;
+inline constexpr double order_share = 0.15;
+
+// From each track to its companion. Each ratio follows from the lowest order at which that error
+// is seen to fall, so that each grows about threefold.
+inline constexpr double spacing_ratio = 1.7;
+inline constexpr double mesh_ratio = 1.35;
+inline constexpr double step_ratio = 1.35;
+inline constexpr double angles_ratio = 0.75;
+inline constexpr double tail_ratio = 4;
+
+// Nodes of a dense history are node_scale tol^(1/6) / w apart.
+inline constexpr double node_scale = 2.5;
+
+}  // namespace strobeam::flow::first_guess
