@@ -7,14 +7,14 @@
 
 #include "models/planar/beam/sampled_beam.hpp"
 #include "models/planar/flow/picture.hpp"
-#include "models/planar/grid/scheme.hpp"
+#include "models/planar/output/map_words.hpp"
 
 namespace strobeam::flow {
 
 /// Adds the links that are not yet stored, the branch, and an entry for the snapshot. `written`
 /// counts the words of the file. The samples of a beam file go first, so that it is not needed
 /// again.
-MapWords archive_snapshot(std::deque<Link>& links, Link branch, Outline outline,
+MapWords archive_snapshot(std::deque<Link>& links, std::span<Link> branch, Outline outline,
                           const SampledBeam* beam, Index& written);
 
 struct StoredPicture {

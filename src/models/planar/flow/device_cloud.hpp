@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <optional>
+#include <utility>
 
+#include "backends/buffer.hpp"
 #include "kernels/common/pointwise.hpp"
-#include "parallel/ranks.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/stencils.hpp"
-#include "backends/buffer.hpp"
+#include "parallel/ranks.hpp"
 
 namespace strobeam::flow {
 
@@ -22,16 +23,21 @@ std::vector<KickIn<Real>> in_precision(std::span<const Kick> kicks) {
   return narrow;
 }
 
+template <class Real>
+Matrix2<Real> in_precision(const Matrix& map) {
+  return {static_cast<Real>(map.a), static_cast<Real>(map.b), static_cast<Real>(map.c),
+          static_cast<Real>(map.d)};
+}
+
 template <class Device, class Real>
 class DeviceCloud final : public Cloud {
  public:
-  DeviceCloud(Device& device, const Ranks& ranks, const MarkerSet& set, bool mirrored,
-              bool self_field)
+  DeviceCloud(Device& device, const Ranks& ranks, const MarkerSet& set, bool mirrored)
       : device_(device),
         ranks_(ranks),
         unit_(set.unit),
         mirrored_(mirrored),
-        self_field_(self_field),
+        halo_chunks_(set.halo_chunks),
         chunk_size_(set.chunk_size),
         all_chunks_(set.points.size() / chunk_size_),
         first_chunk_(first_of_share(all_chunks_, ranks.rank(), ranks.size())),
@@ -43,51 +49,50 @@ class DeviceCloud final : public Cloud {
     values_ = {device, own};
   }
 
-  Passage kick(std::span<const Kick> kicks, std::span<const Index> stops,
-               const RadialMesh& mesh) override {
-    Pass& pass = pass_for(std::ssize(kicks), stops, mesh);
-    pass.kicks.upload(device_, in_precision<Real>(kicks));
+  Outcome kick(std::span<const Kick> kicks, std::span<const Index> stops, const RadialMesh& mesh,
+               const std::optional<Matrix>& map) override {
+    Batch& batch = batch_for(std::ssize(kicks), stops, mesh, map.has_value());
+    if (map && *map != std::exchange(uploaded_map_, *map))
+      map_.upload(device_, std::array{in_precision<Real>(*map)});
+    batch.kicks.upload(device_, in_precision<Real>(kicks));
     if (ranks_.size() > 1) {
-      queue(pass);  // It has to stop for messages.
+      queue(batch);  // It has to stop for messages.
     } else {
-      device_.replay(pass.graph, [&] { queue(pass); });
+      device_.replay(batch.graph, [&] { queue(batch); });
     }
-    const auto tables = pass.tables.download(device_, pass.tables.size());
-    return {{tables.begin(), tables.end()}, totals(pass)};
+    const auto tables = batch.tables.download(device_, batch.tables.size());
+    return {{tables.begin(), tables.end()}, totals(batch)};
   }
 
-  Profiles profiles(double tau, const RadialMesh& mesh) override {
-    Pass pass(1, {}, mesh, chunks_);
-    pass.kicks.upload(device_,
-                      in_precision<Real>(std::array{Kick{std::cos(tau), std::sin(tau), 0, 0}}));
-    apply(device_, KickMarkers<Real>{markers(), mesh, nullptr, nullptr, pass.kicks.data(),
-                                     pass.deposit.data()});
-    MarkerField<Real> solved = solve(pass, 0);
-    auto work = pass.work.download(device_, pass.work.size());
+  Profiles profiles(double along_x, double along_y, const RadialMesh& mesh) override {
+    Batch batch(1, {}, mesh, false, chunks_);
+    batch.kicks.upload(device_, in_precision<Real>(std::array{Kick{along_x, along_y, 0, 0}}));
+    apply(device_, KickMarkers<Real>{markers(), mesh, nullptr, nullptr, batch.kicks.data(),
+                                     batch.deposit.data()});
+    MarkerField<Real> solved = solve(batch, 0);
+    auto work = batch.work.download(device_, batch.work.size());
     solved.work = work.data();
     const auto part = [&](typename MarkerField<Real>::Array which) {
       return std::vector<double>(solved.centre(which) - mesh.half,
                                  solved.centre(which) + mesh.half + 1);
     };
-    return {part(MarkerField<Real>::density), part(MarkerField<Real>::field_values)};
+    return {mesh, part(MarkerField<Real>::density), part(MarkerField<Real>::field_values)};
   }
 
-  void put_aside(Shelf shelf) override {
-    Buffer<Device, Real>& place = shelves_.at(static_cast<int>(shelf));
-    if (place.size() == 0) place = Buffer<Device, Real>(2 * count());
-    copy_positions(values_.data(), place.data());
+  void save_positions() override {
+    if (saved_positions_.size() == 0) saved_positions_ = Buffer<Device, Real>(2 * count());
+    copy_positions(values_.data(), saved_positions_.data());
   }
-  void take_back(Shelf shelf) override {
-    copy_positions(shelves_.at(static_cast<int>(shelf)).data(), values_.data());
-  }
+  void restore_positions() override { copy_positions(saved_positions_.data(), values_.data()); }
 
-  Points positions(std::span<const Probe> probes) override {
-    const auto own = values_.download(device_, 2 * count());
-    Points points;
-    for (const Probe& probe : probes) {
-      const Index k = probe.marker - first();
-      const bool held = k >= 0 && k < count();
-      points.add(held ? own[k] : 0, held ? own[count() + k] : 0);
+  Points first_positions(Index wanted) override {
+    Points points{std::vector<double>(wanted), std::vector<double>(wanted)};
+    const Index held = std::clamp<Index>(wanted - first(), 0, count());
+    std::vector<Real> own(held);
+    for (const Index part : {0, 1}) {
+      if (held == 0) break;
+      device_.download(own.data(), values_.data() + part * count(), held * sizeof(Real));
+      std::ranges::copy(own, (part == 0 ? points.x : points.y).begin() + first());
     }
     ranks_.sum(points.x);
     ranks_.sum(points.y);
@@ -107,10 +112,12 @@ class DeviceCloud final : public Cloud {
 
  private:
   /// The memory and the graph for a number of kicks. Their values are read when it runs.
-  struct Pass {
-    Pass(Index count, std::span<const Index> stops, const RadialMesh& mesh, Index chunks)
+  struct Batch {
+    Batch(Index count, std::span<const Index> stops, const RadialMesh& mesh, bool moves,
+          Index chunks)
         : stops(stops.begin(), stops.end()),
           mesh(mesh),
+          moves(moves),
           kicks(count),
           tables(count * mesh.nodes()),
           cubics(mesh.cells()),
@@ -120,6 +127,7 @@ class DeviceCloud final : public Cloud {
 
     std::vector<Index> stops;
     RadialMesh mesh;
+    bool moves;  ///< Whether the map follows the kicks.
     Buffer<Device, KickIn<Real>> kicks;
     Buffer<Device, Real> tables;
     Buffer<Device, Cubic<Real>> cubics;
@@ -136,65 +144,71 @@ class DeviceCloud final : public Cloud {
             chunks_};
   }
 
-  Pass& pass_for(Index kicks, std::span<const Index> stops, const RadialMesh& mesh) {
-    const auto kept = std::ranges::find_if(passes_, [&](const Pass& pass) {
-      return pass.kicks.size() == kicks && pass.mesh == mesh &&
-             std::ranges::equal(pass.stops, stops);
+  Batch& batch_for(Index kicks, std::span<const Index> stops, const RadialMesh& mesh, bool moves) {
+    const auto kept = std::ranges::find_if(batches_, [&](const Batch& batch) {
+      return batch.kicks.size() == kicks && batch.mesh == mesh && batch.moves == moves &&
+             std::ranges::equal(batch.stops, stops);
     });
-    if (kept != passes_.end()) return *kept;
+    if (kept != batches_.end()) return *kept;
     constexpr std::size_t most_kept = 6;
-    if (passes_.size() == most_kept) passes_.erase(passes_.begin());
-    return passes_.emplace_back(kicks, stops, mesh, chunks_);
+    if (batches_.size() == most_kept) batches_.erase(batches_.begin());
+    return batches_.emplace_back(kicks, stops, mesh, moves, chunks_);
   }
 
-  void queue(Pass& pass) {
-    const Index count = pass.kicks.size();
+  void queue(Batch& batch) {
+    const Index count = batch.kicks.size();
     std::size_t stop = 0;
     for (Index done = 0; done <= count; ++done) {
-      const KickIn<Real>* next = done < count && self_field_ ? pass.kicks.data() + done : nullptr;
-      const KickIn<Real>* kick = done > 0 ? pass.kicks.data() + done - 1 : nullptr;
+      const KickIn<Real>* next = done < count ? batch.kicks.data() + done : nullptr;
+      const KickIn<Real>* kick = done > 0 ? batch.kicks.data() + done - 1 : nullptr;
       if (kick != nullptr || next != nullptr)
-        apply(device_, KickMarkers<Real>{markers(), pass.mesh, kick, pass.cubics.data(), next,
-                                         pass.deposit.data()});
-      for (; stop < pass.stops.size() && pass.stops[stop] == done; ++stop)
-        apply(device_, MeasureMarkers<Real>{markers(), pass.sums.data() + stop * chunks_});
-      if (next != nullptr) solve(pass, done);
+        apply(device_, KickMarkers<Real>{markers(), batch.mesh, kick, batch.cubics.data(), next,
+                                         batch.deposit.data()});
+      if (done == count && batch.moves && chunks_ > 0)
+        for_each(device_, {this->count() / point_group, 1, point_group},
+                 MovePoints<Real>{markers().x, markers().y, map_.data()});
+      for (; stop < batch.stops.size() && batch.stops[stop] == done; ++stop)
+        apply(device_, MeasureMarkers<Real>{markers(), batch.sums.data() + stop * chunks_});
+      if (next != nullptr) solve(batch, done);
     }
   }
 
-  MarkerField<Real> solve(Pass& pass, Index kick) {
+  MarkerField<Real> solve(Batch& batch, Index kick) {
     if (ranks_.size() > 1) {
       // The deposits are whole numbers below 2^53, so their sum is exact in any order.
-      auto whole = pass.deposit.download(device_, pass.deposit.size());
+      auto whole = batch.deposit.download(device_, batch.deposit.size());
       std::vector<double> summed(whole.begin(), whole.end());
       device_.section("communication", [&] { ranks_.sum(summed); });
       std::ranges::transform(summed, whole.begin(),
                              [](double sum) { return static_cast<std::int64_t>(sum); });
-      pass.deposit.upload(device_, whole);
+      batch.deposit.upload(device_, whole);
     }
-    const MarkerField<Real> op{pass.mesh,
-                               pass.deposit.data(),
+    const MarkerField<Real> op{batch.mesh,
+                               batch.deposit.data(),
                                unit_,
                                mirrored_,
                                stencils_.data(),
-                               pass.work.data(),
-                               pass.tables.data() + kick * pass.mesh.nodes(),
-                               pass.cubics.data()};
+                               batch.work.data(),
+                               batch.tables.data() + kick * batch.mesh.nodes(),
+                               batch.cubics.data()};
     apply(device_, op);
     return op;
   }
 
   /// Adds the chunks of all ranks in their own order.
-  std::vector<MarkerSums> totals(const Pass& pass) {
-    const auto own = pass.sums.download(device_, pass.sums.size());
-    const Index stops = std::ssize(pass.stops);
+  std::vector<MarkerSums> totals(const Batch& batch) {
+    const auto own = batch.sums.download(device_, batch.sums.size());
+    const Index stops = std::ssize(batch.stops);
     std::vector<MarkerSums> all(stops * all_chunks_);
     for (Index stop = 0; stop < stops; ++stop)
       std::copy_n(own.begin() + stop * chunks_, chunks_,
                   all.begin() + stop * all_chunks_ + first_chunk_);
     ranks_.sum({reinterpret_cast<double*>(all.data()), all.size() * MarkerSums::count});
     std::vector<MarkerSums> sums(stops);
-    for (Index k = 0; k < std::ssize(all); ++k) sums[k / all_chunks_].add(all[k]);
+    for (Index k = 0; k < std::ssize(all); ++k) {
+      if (k % all_chunks_ >= all_chunks_ - halo_chunks_) all[k].reach_squared = 0;
+      sums[k / all_chunks_].add(all[k]);
+    }
     return sums;
   }
 
@@ -209,15 +223,17 @@ class DeviceCloud final : public Cloud {
   const Ranks& ranks_;
   double unit_;
   bool mirrored_;
-  bool self_field_;
+  Index halo_chunks_;
   Index chunk_size_;
   Index all_chunks_;
   Index first_chunk_;
   Index chunks_;
   Buffer<Device, FieldStencils> stencils_;
   Buffer<Device, Real> values_;  ///< Every x, then every y, then every charge.
-  std::array<Buffer<Device, Real>, 2> shelves_;
-  std::vector<Pass> passes_;
+  Buffer<Device, Real> saved_positions_;
+  Buffer<Device, Matrix2<Real>> map_{1};
+  Matrix uploaded_map_;
+  std::vector<Batch> batches_;
 };
 
 }  // namespace strobeam::flow

@@ -12,8 +12,8 @@ class DeviceEngine final : public Engine {
   DeviceEngine(const DeviceOptions& options, const Ranks& ranks)
       : device_(options), ranks_(ranks) {}
 
-  std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored, bool self_field) override {
-    return std::make_unique<DeviceCloud<Device, Real>>(device_, ranks_, set, mirrored, self_field);
+  std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored) override {
+    return std::make_unique<DeviceCloud<Device, Real>>(device_, ranks_, set, mirrored);
   }
 
   void trace_back(const Chain& chain, Points& points) override {
@@ -24,14 +24,14 @@ class DeviceEngine final : public Engine {
     std::ranges::copy(points.y, values.begin() + count);
     const Buffer<Device, Real> places(device_, values);
     for (const Link* link : std::views::reverse(chain))
-      follow(*link, places.data(), places.data() + count, count);
+      std::visit([&](const auto& map) { follow(map, places.data(), places.data() + count, count); },
+                 link->map);
     values = places.download(device_, places.size());
     std::copy_n(values.begin(), points.size(), points.x.begin());
     std::copy_n(values.begin() + count, points.size(), points.y.begin());
   }
 
   double time(const std::function<void()>& body) override { return device_.time(body); }
-  Profile profile(const std::function<void()>& body) override { return device_.profile(body); }
 
  private:
   template <class T>
@@ -40,24 +40,39 @@ class DeviceEngine final : public Engine {
     return buffer.data();
   }
 
-  void follow(const Link& link, Real* x, Real* y, Index points) {
-    if (link.values.empty()) return;
-    const Real* values = with_room(values_, std::ssize(link.values));
-    values_.upload(device_, std::vector<Real>(link.values.begin(), link.values.end()));
-    if (link.is_map()) {
-      for_each(
-          device_, {points / point_group, 1, point_group},
-          FollowMap<Real>{x, y, values, link.mesh.half, static_cast<Real>(1 / link.mesh.spacing),
-                          static_cast<Real>(link.reach)});
-      return;
+  const Real* uploaded(const std::vector<double>& values) {
+    const Real* on_device = with_room(values_, std::ssize(values));
+    values_.upload(device_, std::vector<Real>(values.begin(), values.end()));
+    return on_device;
+  }
+
+  void follow(const Matrix& map, Real* x, Real* y, Index points) {
+    matrix_.upload(device_, std::array{in_precision<Real>(Matrix{map.d, -map.b, -map.c, map.a})});
+    for_each(device_, {points / point_group, 1, point_group},
+             MovePoints<Real>{x, y, matrix_.data()});
+  }
+
+  void follow(const GridMap& map, Real* x, Real* y, Index points) {
+    for_each(device_, {points / point_group, 1, point_group},
+             FollowMap<Real>{x, y, uploaded(map.values), map.half,
+                             static_cast<Real>(1 / map.spacing), static_cast<Real>(map.reach)});
+  }
+
+  void follow(const StoredKicks& stored, Real* x, Real* y, Index points) {
+    const RadialMesh& mesh = stored.mesh;
+    const Real* tables = uploaded(stored.tables);
+    const KickIn<Real>* kicks = with_room(kicks_, std::ssize(stored.kicks));
+    kicks_.upload(device_, in_precision<Real>(stored.kicks));
+    // A few at a time, so that their cubics stay in the cache, and within a GPU's limit on rows.
+    constexpr Index most_kicks = 1024;
+    Cubic<Real>* cubics =
+        with_room(cubics_, std::min(most_kicks, std::ssize(stored.kicks)) * mesh.cells());
+    for (Index end = std::ssize(stored.kicks); end > 0; end -= most_kicks) {
+      const Index first = std::max<Index>(0, end - most_kicks);
+      for_each(device_, {end - first, 1, mesh.cells()},
+               ExpandSplines<Real>{mesh, tables + first * mesh.nodes(), cubics});
+      apply(device_, UndoKicks<Real>{x, y, points, mesh, kicks + first, cubics, end - first});
     }
-    const Index count = std::ssize(link.kicks);
-    const KickIn<Real>* kicks = with_room(kicks_, count);
-    kicks_.upload(device_, in_precision<Real>(link.kicks));
-    Cubic<Real>* cubics = with_room(cubics_, count * link.mesh.cells());
-    for_each(device_, {count, 1, link.mesh.cells()},
-             ExpandSplines<Real>{link.mesh, values, cubics});
-    apply(device_, UndoKicks<Real>{x, y, points, link.mesh, kicks, cubics, count});
   }
 
   Device device_;
@@ -65,6 +80,7 @@ class DeviceEngine final : public Engine {
   Buffer<Device, Real> values_;
   Buffer<Device, KickIn<Real>> kicks_;
   Buffer<Device, Cubic<Real>> cubics_;
+  Buffer<Device, Matrix2<Real>> matrix_{1};
 };
 
 }  // namespace strobeam::flow

@@ -4,40 +4,48 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "kernels/common/device_options.hpp"
 #include "kernels/common/markers/kicks.hpp"
-#include "models/planar/flow/lattice.hpp"
+#include "models/planar/flow/marker_set.hpp"
+
+namespace strobeam {
+class Ranks;
+}
 
 namespace strobeam::flow {
+
+/// rho and E_f at r = k spacing, for k from -half to half.
+struct Profiles {
+  RadialMesh mesh;
+  std::vector<double> density;
+  std::vector<double> field;
+};
 
 /// This rank's markers. All ranks make the same calls, and get the same results.
 class Cloud {
  public:
   virtual ~Cloud() = default;
 
-  struct Passage {
+  struct Outcome {
     std::vector<double> tables;    ///< Of the field, [kick][node].
-    std::vector<MarkerSums> sums;  ///< At each stop.
+    std::vector<MarkerSums> sums;  ///< At each stop. Their reach leaves out the halo.
   };
-  /// Measures the markers after each of the ascending numbers of kicks in `stops`.
-  virtual Passage kick(std::span<const Kick> kicks, std::span<const Index> stops,
-                       const RadialMesh& mesh) = 0;
+  /// Gives the markers the kicks, and then moves them by `map`. Measures them after each of the
+  /// ascending numbers of kicks in `stops`; a stop after the last comes after the map too.
+  virtual Outcome kick(std::span<const Kick> kicks, std::span<const Index> stops,
+                       const RadialMesh& mesh, const std::optional<Matrix>& map) = 0;
 
-  /// rho and E_f at r = k spacing, for k from -half to half.
-  struct Profiles {
-    std::vector<double> density;
-    std::vector<double> field;
-  };
-  virtual Profiles profiles(double tau, const RadialMesh& mesh) = 0;
+  /// Along r = `along_x` x + `along_y` y.
+  virtual Profiles profiles(double along_x, double along_y, const RadialMesh& mesh) = 0;
 
-  /// Places to put the positions aside: for a branch, and for a look ahead from a branch.
-  enum class Shelf { trunk, branch };
-  virtual void put_aside(Shelf shelf) = 0;
-  virtual void take_back(Shelf shelf) = 0;
+  /// Keeps a copy of the positions, to come back to after a branch.
+  virtual void save_positions() = 0;
+  virtual void restore_positions() = 0;
 
-  virtual Points positions(std::span<const Probe> probes) = 0;
+  virtual Points first_positions(Index count) = 0;
   /// Fills in the points and charges of every rank.
   virtual void gather(MarkerSet& set) = 0;
 };
@@ -46,13 +54,13 @@ class Engine {
  public:
   virtual ~Engine() = default;
 
-  virtual std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored,
-                                            bool self_field) = 0;
+  virtual std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored) = 0;
   /// Takes points back to the start of the chain, on this rank alone. Those that it loses are NaN.
   virtual void trace_back(const Chain& chain, Points& points) = 0;
 
   virtual double time(const std::function<void()>& body) = 0;
-  virtual Profile profile(const std::function<void()>& body) = 0;
 };
+
+using EngineFactory = std::unique_ptr<Engine> (*)(bool single, const DeviceOptions&, const Ranks&);
 
 }  // namespace strobeam::flow

@@ -1,34 +1,34 @@
+// The flow from time zero is a chain of links, each of which can take points back in time.
 #pragma once
 
+#include <variant>
 #include <vector>
 
+#include "core/matrix.hpp"
 #include "kernels/common/markers/kick.hpp"
 
-namespace strobeam {
+namespace strobeam::flow {
 
-template <class Archive>
-void fields(Archive& archive, Kick& kick) {
-  archive(kick.cosine, kick.sine, kick.weight, kick.tension);
-}
-
-namespace flow {
-
-/// Takes points from one time back to an earlier one: by undoing kicks, or by a map on a grid into
-/// which kicks were folded. The flow from time zero is a chain of these.
-struct Link {
-  RadialMesh mesh;  ///< Of the kicks' tables; or the spacing and half-width of the map's grid.
+/// Kicks of the self field, which the opposite weights undo.
+struct StoredKicks {
+  RadialMesh mesh;
   std::vector<Kick> kicks;
-  std::vector<double> values;  ///< [kick][node], or [row][column][x or y].
-  double reach = 0;            ///< Of the beam, within which a map holds. Zero for kicks.
-  Index address = -1;          ///< In the file of maps, once it is there.
-
-  [[nodiscard]] bool is_map() const { return reach > 0; }
+  std::vector<double> tables;  ///< Of the field, [kick][node].
 };
 
-template <class Archive>
-void fields(Archive& archive, Link& link) {
-  archive(link.mesh.spacing, link.mesh.half, link.reach, link.kicks, link.values);
-}
+/// Where each point of a square grid came from.
+struct GridMap {
+  double spacing = 0;
+  Index half = 0;              ///< Points on each side of the origin.
+  double reach = 0;            ///< Of the beam, within which the map holds.
+  std::vector<double> values;  ///< [row][column][x or y]
+};
+
+struct Link {
+  /// The matrix is the tension's map, forward in time.
+  std::variant<StoredKicks, GridMap, Matrix> map;
+  Index address = -1;  ///< In the file of maps, once it is there.
+};
 
 /// From the earliest link to the latest.
 using Chain = std::vector<const Link*>;
@@ -44,5 +44,4 @@ struct Points {
   }
 };
 
-}  // namespace flow
-}  // namespace strobeam
+}  // namespace strobeam::flow

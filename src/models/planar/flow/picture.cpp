@@ -15,14 +15,23 @@ double first_value(const Beam& f0, double first_reach, double x, double y) {
 
 std::vector<double> draw(Engine& engine, const Ranks& ranks, const Beam& beam,
                          const Picture& picture, Index count,
-                         const std::function<PhasePoint(Index)>& point) {
-  constexpr Index points_at_a_time = Index{1} << 19;
+                         const std::function<PhasePoint(Index)>& point,
+                         const std::function<void()>& between_batches) {
+  // A batch takes a fraction of a second, unless the chain is very long.
+  constexpr Index kicks_in_a_batch = Index{1} << 28;
+  Index kicks = 1;
+  for (const Link* link : picture.chain) {
+    const auto* stored = std::get_if<StoredKicks>(&link->map);
+    kicks += stored != nullptr ? std::ssize(stored->kicks) : 0;
+  }
+  const Index points_at_a_time = std::clamp<Index>(kicks_in_a_batch / kicks, 1 << 13, 1 << 19);
   constexpr Index points_per_line = 1024;
   const double reach = picture.chain.empty() ? INFINITY : picture.outline.reach;
   const double first_reach = picture.chain.empty() ? INFINITY : picture.outline.first_reach;
   std::vector<double> values(count);
   ranks.with_shared_errors([&] {
     for (Index next = ranks.rank(); next < count;) {
+      if (between_batches) between_batches();
       Points points;
       std::vector<Index> places;
       for (; next < count && points.size() < points_at_a_time; next += ranks.size()) {
@@ -65,34 +74,6 @@ std::vector<double> draw_on_grid(Engine& engine, const Ranks& ranks, const Probl
                                         : values[(n - i - first_row) * width + n - j];
   }
   return field;
-}
-
-double mismatch(Engine& engine, const Problem& problem, const Chain& chain,
-                const MarkerSet& markers, Points now) {
-  engine.trace_back(chain, now);
-  const Beam& f0 = problem.beam;
-  const auto at = [&](double x, double y) { return first_value(f0, markers.first_reach, x, y); };
-  const double visible = 0.05 * problem.survey.moments.thickness();
-  double square = 0;
-  for (Index k = 0; k < now.size(); ++k) {
-    const Probe& probe = markers.probes[k];
-    const double dx = now.x[k] - probe.x;
-    const double dy = now.y[k] - probe.y;
-    const double f = at(probe.x, probe.y);
-    const auto change = [&](double scale) {
-      return at(probe.x + scale * dx, probe.y + scale * dy) - f;
-    };
-    const double scale = visible / std::hypot(dx, dy);
-    if (!problem.survey.hard_edge || !(scale > 1)) {
-      square += probe.area * std::pow(change(1), 2);
-    } else if (std::isfinite(scale)) {
-      // So thin a band along the edge would hold no probe. Magnified, it holds `scale` times as
-      // many.
-      square += probe.area * (std::min(std::pow(change(1), 2), std::pow(change(-1), 2)) +
-                              std::pow(change(scale) + change(-scale), 2) / scale);
-    }
-  }
-  return std::sqrt(square / markers.square);
 }
 
 }  // namespace strobeam::flow

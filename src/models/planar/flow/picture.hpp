@@ -4,8 +4,9 @@
 
 #include <functional>
 
-#include "parallel/ranks.hpp"
 #include "models/planar/flow/engine.hpp"
+#include "models/planar/flow/problem.hpp"
+#include "parallel/ranks.hpp"
 
 namespace strobeam::flow {
 
@@ -27,15 +28,11 @@ struct Picture {
 /// values.
 std::vector<double> draw(Engine& engine, const Ranks& ranks, const Beam& beam,
                          const Picture& picture, Index count,
-                         const std::function<PhasePoint(Index)>& point);
+                         const std::function<PhasePoint(Index)>& point,
+                         const std::function<void()>& between_batches = {});
 
 /// f(`to_rotating` x) at the points x of the problem's grid.
 std::vector<double> draw_on_grid(Engine& engine, const Ranks& ranks, const Problem& problem,
                                  const Picture& picture, const Matrix& to_rotating);
-
-/// The relative L2 error in f that shows when markers which one flow has carried to `now` are taken
-/// back by the chain of another. The flows keep areas, so it can be summed over the first beam.
-double mismatch(Engine& engine, const Problem& problem, const Chain& chain,
-                const MarkerSet& markers, Points now);
 
 }  // namespace strobeam::flow

@@ -6,136 +6,141 @@
 namespace strobeam::flow {
 namespace {
 
-/// `values` are at -half..half, and `place` is counted in nodes from the middle.
-double interpolated_at(const std::vector<double>& values, double place) {
-  constexpr int points = 8;
-  const auto weights = lagrange_weights<points>(place - std::floor(place));
-  const Index first =
-      std::ssize(values) / 2 + static_cast<Index>(std::floor(place)) + 1 - points / 2;
-  double sum = 0;
-  for (int k = 0; k < points; ++k) sum += weights.at(k) * values.at(first + k);
-  return sum;
+Resolution stored_resolution(WordReader& stored) {
+  Resolution resolution;
+  stored(resolution);
+  return resolution;
 }
-
-/// Nodes between the furthest marker and the end of the mesh, beyond which no stencil reaches.
-constexpr Index spare_nodes = 16;
 
 }  // namespace
 
-Track::Track(const SchemeContext& context, Engine& engine, const Resolution& resolution,
-             const Schedule& schedule)
-    : problem_(context.problem), resolution_(resolution), schedule_(schedule) {
-  context.ranks.with_shared_errors(
-      [&] { markers_ = make_markers(problem_, resolution.spacing, resolution.tail_share); });
+RadialMesh mesh_within(double reach, double spacing, double most_cells) {
+  constexpr double room_to_grow = 1.15;
+  constexpr Index spare_nodes =
+      16;                          // Beyond the furthest marker, so that no stencil meets the end.
+  constexpr Index half_steps = 8;  // So that a graph is seldom made anew.
+  const double wanted = room_to_grow * reach / spacing;
+  const double most =
+      std::min<double>(most_cells, RadialMesh::largest_half - spare_nodes - half_steps);
+  if (!(wanted <= most)) return {spacing * wanted / most, static_cast<Index>(most) + spare_nodes};
+  return {spacing, round_up(static_cast<Index>(wanted) + spare_nodes, half_steps)};
+}
+
+Track::Track(const Problem& problem, const Ranks& ranks, Engine& engine,
+             const Resolution& resolution, std::span<const SamplePoint> probes)
+    : problem_(problem),
+      resolution_(resolution),
+      schedule_(problem.period, resolution.pace),
+      probes_(std::ssize(probes)) {
+  ranks.with_shared_errors([&] { markers_ = make_markers(problem, resolution.lattice, probes); });
   load(engine);
 }
 
-Track::Track(const SchemeContext& context, Engine& engine, WordReader& stored)
-    : problem_(context.problem) {
-  stored(resolution_, schedule_, steps_, markers_);
+Track::Track(const Problem& problem, Engine& engine, WordReader& stored)
+    : problem_(problem),
+      resolution_(stored_resolution(stored)),
+      schedule_(problem.period, resolution_.pace) {
+  stored(probes_, steps_, markers_);
   load(engine);
 }
 
 void Track::load(Engine& engine) {
-  cloud_ = engine.make_cloud(markers_, problem_.mirrored, problem_.self_field);
+  cloud_ = engine.make_cloud(markers_, problem_.mirrored);
   markers_.points = {};
   markers_.charge = std::vector<double>();
-  sums_ = cloud_->kick({}, std::array<Index, 1>{0}, {}).sums.at(0);
+  sums_ = cloud_->kick({}, std::array<Index, 1>{0}, {}, std::nullopt).sums.at(0);
 }
 
 void Track::save(WordWriter& writer) {
-  return_to_trunk();
   MarkerSet whole = markers_;
   cloud_->gather(whole);
-  writer(resolution_, schedule_, steps_, whole);
+  writer(resolution_, probes_, steps_, whole);
 }
 
-RadialMesh Track::mesh() const {
-  constexpr double room_to_grow = 1.15;
-  constexpr Index half_steps = 8;  // So that a graph is seldom made anew.
-  const double wanted = room_to_grow * reach() / resolution_.mesh;
-  // A beam that outgrows the largest mesh gets a coarser one. It stays as many times the markers'
-  // spacing as it was, so that a companion's is still the coarser.
-  const double first = room_to_grow * markers_.first_reach / resolution_.mesh;
-  const double most =
-      std::min<double>(RadialMesh::largest_half - spare_nodes - half_steps, 8 * first);
-  if (!(wanted <= most))
-    return {resolution_.mesh * wanted / most, static_cast<Index>(most) + spare_nodes};
-  return {resolution_.mesh, round_up(static_cast<Index>(wanted) + spare_nodes, half_steps)};
+RadialMesh Track::mesh_for(double reach) const {
+  // A beam that has grown far has stretched its lattice too, and a finer mesh would only see noise.
+  constexpr double most_growth = 9;
+  return mesh_within(
+      reach, resolution_.mesh,
+      std::min(resolution_.most_cells, most_growth * markers_.first_reach / resolution_.mesh));
 }
 
 Moments Track::moments_of(const MarkerSums& sums) const {
   const double unit = markers_.unit * (problem_.mirrored ? 2 : 1);
   const auto& p = sums.powers;
-  Moments moments{.square = markers_.square};
-  moments.add(unit, {p[0],
-                     p[3],
-                     p[4],
-                     p[5],
-                     0,
-                     0,
-                     {p[1], p[2]},
-                     {p[6], p[7], p[8], p[9]},
-                     {p[10], p[11], p[12], p[13], p[14]}});
+  Moments moments{.square = problem_.chart.cover.moments.square};
+  moments.add(unit, {.mass = p[0],
+                     .xi1_xi1 = p[3],
+                     .xi1_xi2 = p[4],
+                     .xi2_xi2 = p[5],
+                     .first = {p[1], p[2]},
+                     .third = {p[6], p[7], p[8], p[9]},
+                     .fourth = {p[10], p[11], p[12], p[13], p[14]}});
   if (problem_.mirrored) moments.drop_odd();
   return moments;
 }
 
-Link Track::pass(std::vector<Kick> kicks) {
-  const RadialMesh on = mesh_for_kicks();
-  Cloud::Passage passage = cloud_->kick(kicks, std::array{std::ssize(kicks)}, on);
-  sums_ = passage.sums.at(0);
-  return {on, std::move(kicks), std::move(passage.tables)};
-}
-
-void Track::return_to_trunk() {
-  if (!branch_.kicks.empty()) {
-    cloud_->take_back(Cloud::Shelf::trunk);
-    sums_ = trunk_sums_;
+auto Track::motion_of(const KickList& list) const -> Motion {
+  const TensionMaps maps = tension_maps(*problem_.tension_flow, problem_.period, list);
+  Motion motion{{}, maps.to_end};
+  for (std::size_t k = 0; k < list.kicks.size(); ++k) {
+    const TimedKick& kick = list.kicks[k];
+    const auto [x, y] =
+        maps.to_kick[k].transposed() * PhasePoint{std::cos(kick.tau), std::sin(kick.tau)};
+    motion.kicks.push_back({x, y, kick.weight, 0});
+    motion.stretch = std::max(motion.stretch, std::hypot(x, y));
   }
-  branch_ = {};
-  branch_time_ = -1;
+  return motion;
 }
 
-Link Track::step() {
-  return_to_trunk();
-  return pass(schedule_.step(problem_, steps_++));
+std::vector<Link> Track::move(const Motion& motion, MarkerSums& sums) {
+  if (motion.kicks.empty()) return {};
+  const RadialMesh mesh = mesh_for(motion.stretch * std::sqrt(sums.reach_squared));
+  Cloud::Outcome outcome =
+      cloud_->kick(motion.kicks, std::array{std::ssize(motion.kicks)}, mesh, motion.map);
+  sums = outcome.sums.at(0);
+  std::vector<Link> links(2);
+  links[0].map = StoredKicks{mesh, motion.kicks, std::move(outcome.tables)};
+  links[1].map = motion.map;
+  return links;
 }
 
-const Link& Track::branch_to(double time) {
-  if (time == branch_time_) return branch_;
-  return_to_trunk();
-  branch_time_ = time;
-  std::vector<Kick> kicks = schedule_.branch(problem_, time);
-  if (kicks.empty()) return branch_;
-  cloud_->put_aside(Cloud::Shelf::trunk);
-  trunk_sums_ = sums_;
-  return branch_ = pass(std::move(kicks));
+std::vector<Link> Track::step() {
+  const Index number = steps_++;
+  if (resolution_.pace.periods == 0) return move(motion_of(schedule_.step(number)), sums_);
+  if (!leap_) leap_ = motion_of(schedule_.step(number));
+  return move(*leap_, sums_);
 }
 
-PlaneMoments Track::moments_ahead(double time) {
-  const PlaneSweep sweep = sweep_planes(problem_, time);
-  cloud_->put_aside(Cloud::Shelf::branch);
-  const auto sums = cloud_->kick(sweep.kicks, sweep.stops, mesh_for_kicks()).sums;
-  cloud_->take_back(Cloud::Shelf::branch);
-  PlaneMoments planes(sums.size());
-  for (std::size_t k = 0; k < sums.size(); ++k) planes[sweep.planes[k]] = moments_of(sums[k]);
-  return planes;
-}
-
-void Track::add_profiles(Snapshot& snapshot) {
-  const RadialMesh on = mesh();
-  const Cloud::Profiles profiles = cloud_->profiles(problem_.clock.phase(snapshot.time).angle, on);
-  const auto edge = static_cast<double>(on.half - 4);
-  for (const double r : snapshot.axis) {
-    const double place = r / on.spacing;
-    const double inside = std::clamp(place, -edge, edge);
-    const bool beyond = inside != place;
-    snapshot.rho.push_back(beyond ? 0 : interpolated_at(profiles.density, place));
-    snapshot.e_self.push_back(problem_.self_field ? interpolated_at(profiles.field, inside) *
-                                                        (beyond ? inside / place : 1)
-                                                  : 0);
+Look Track::look(double time, Detail detail, int leaps) {
+  const Motion motion = motion_of(schedule_.branch(time, leaps));
+  if (!motion.kicks.empty()) cloud_->save_positions();
+  MarkerSums sums = sums_;
+  Look look{move(motion, sums)};
+  look.moments = moments_of(sums);
+  look.reach = std::sqrt(sums.reach_squared);
+  if (detail != Detail::none) look.probes = cloud_->first_positions(probes_);
+  if (detail == Detail::probes_and_profiles) {
+    const double tau = problem_.clock.phase(time).angle;
+    look.profiles = cloud_->profiles(std::cos(tau), std::sin(tau), mesh_for(look.reach));
   }
+  if (!motion.kicks.empty()) cloud_->restore_positions();
+  return look;
+}
+
+std::vector<Moments> Track::look_through_period(double periods, Index intervals) {
+  cloud_->save_positions();
+  MarkerSums sums = sums_;
+  move(motion_of(schedule_.over_periods(periods)), sums);
+  const Motion motion = motion_of(through_period(problem_.period, intervals));
+  std::vector<Index> stops;
+  for (Index k = 0; k <= intervals; ++k) stops.push_back(k * std::ssize(motion.kicks) / intervals);
+  const RadialMesh mesh = mesh_for(motion.stretch * std::sqrt(sums.reach_squared));
+  std::vector<Moments> moments;
+  for (const MarkerSums& at_stop : cloud_->kick(motion.kicks, stops, mesh, std::nullopt).sums)
+    moments.push_back(moments_of(at_stop));
+  cloud_->restore_positions();
+  return moments;
 }
 
 }  // namespace strobeam::flow

@@ -1,64 +1,77 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/resolution.hpp"
-#include "leaps/words.hpp"
-#include "models/planar/grid/scheme.hpp"
+#include "models/planar/flow/words.hpp"
+#include "parallel/ranks.hpp"
 
 namespace strobeam::flow {
 
-/// One set of markers on its way through time. A branch leaves the trunk as it was, so that the
-/// times at which a run is looked at change nothing later.
+/// The markers at one time.
+struct Look {
+  std::vector<Link> branch;  ///< From the trunk on to that time.
+  Moments moments;
+  double reach = 0;
+  Points probes;
+  Profiles profiles;  ///< Along r at that time.
+};
+
+/// One set of markers on its way through time. Only `step` changes it, so the times at which a run
+/// is looked at change nothing later.
 class Track {
  public:
-  Track(const SchemeContext& context, Engine& engine, const Resolution& resolution,
-        const Schedule& schedule);
-  Track(const SchemeContext& context, Engine& engine, WordReader& stored);
+  Track(const Problem& problem, const Ranks& ranks, Engine& engine, const Resolution& resolution,
+        std::span<const SamplePoint> probes);
+  Track(const Problem& problem, Engine& engine, WordReader& stored);
   void save(WordWriter& writer);
 
   [[nodiscard]] const Resolution& resolution() const { return resolution_; }
   [[nodiscard]] const Schedule& schedule() const { return schedule_; }
-  /// Without the points and charges, which are the cloud's.
-  [[nodiscard]] const MarkerSet& markers() const { return markers_; }
+  [[nodiscard]] Index steps() const { return steps_; }
   [[nodiscard]] double trunk_time() const { return schedule_.time_after(steps_); }
   /// The steps that the trunk has still to take before `time`. Negative if it has passed it.
   [[nodiscard]] Index steps_to(double time) const { return schedule_.steps_until(time) - steps_; }
+  [[nodiscard]] double first_reach() const { return markers_.first_reach; }
+  [[nodiscard]] bool has_halo() const { return markers_.halo_chunks > 0; }
 
-  Link step();
-  /// For a time with no `steps_to` it. The calls below tell of the markers there.
-  const Link& branch_to(double time);
+  std::vector<Link> step();
 
-  [[nodiscard]] Moments moments() const { return moments_of(sums_); }
-  [[nodiscard]] double reach() const { return std::sqrt(sums_.reach_squared); }
-  Points probe_positions() { return cloud_->positions(markers_.probes); }
-  /// Each plane's moments are taken as the fast phase next passes it.
-  PlaneMoments moments_ahead(double time);
-  /// Fills in rho and the self field at the snapshot's axis.
-  void add_profiles(Snapshot& snapshot);
+  /// What a look should hold besides the moments.
+  enum class Detail { none, probes, probes_and_profiles };
+  /// At a time with no `steps_to` it, which it reaches in so many `leaps`.
+  Look look(double time, Detail detail, int leaps = 1);
+  /// The moments through the period that begins so many `periods` after the trunk, at the ends of
+  /// equal `intervals`. They are in the frame that the tension carries along from its beginning.
+  std::vector<Moments> look_through_period(double periods, Index intervals);
 
  private:
+  /// Kicks in the frame of their list's start, and the tension's map over all of it.
+  struct Motion {
+    std::vector<Kick> kicks;
+    Matrix map;
+    double stretch = 1;  ///< The most by which a kick's r can exceed the radius in that frame.
+  };
+  [[nodiscard]] Motion motion_of(const KickList& list) const;
+  /// Moves the cloud, whose markers are within `sums`' reach, and updates those.
+  std::vector<Link> move(const Motion& motion, MarkerSums& sums);
   void load(Engine& engine);
-  void return_to_trunk();
-  Link pass(std::vector<Kick> kicks);
-  [[nodiscard]] RadialMesh mesh() const;
-  [[nodiscard]] RadialMesh mesh_for_kicks() const {
-    return problem_.self_field ? mesh() : RadialMesh{};
-  }
+  [[nodiscard]] RadialMesh mesh_for(double reach) const;
   [[nodiscard]] Moments moments_of(const MarkerSums& sums) const;
 
   const Problem& problem_;
   Resolution resolution_;
   Schedule schedule_;
-  MarkerSet markers_;
+  MarkerSet markers_;  ///< Without the points and charges, which are the cloud's.
+  Index probes_ = 0;
   Index steps_ = 0;
   std::unique_ptr<Cloud> cloud_;
-  MarkerSums sums_;
-  MarkerSums trunk_sums_;
-  Link branch_;
-  double branch_time_ = -1;
+  MarkerSums sums_;             ///< At the trunk.
+  std::optional<Motion> leap_;  ///< Which is the same in every step.
 };
+
+/// A mesh of that spacing for markers within `reach`, or a coarser one if that takes more cells.
+RadialMesh mesh_within(double reach, double spacing, double most_cells);
 
 }  // namespace strobeam::flow
