@@ -1,0 +1,105 @@
+#include "models/planar/flow/plan.hpp"
+
+#include "case/output_settings.hpp"
+#include "core/fail.hpp"
+#include "models/planar/beam/beam_source.hpp"
+#include "models/planar/flow/cost.hpp"
+#include "models/planar/flow/linear_solver.hpp"
+#include "models/planar/flow/solver.hpp"
+#include "models/planar/output/fields_file.hpp"
+#include "models/planar/output/maps_file.hpp"
+
+namespace strobeam::flow {
+namespace {
+
+void settle_settings(Settings& settings, Remarks& remarks) {
+  if (settings.text("solver.scheme") == "auto")
+    remarks.notes.push_back(fmt::format("auto chose {}, because solver.tolerance is given", name));
+  settings.set("solver.scheme", name);
+  constexpr double default_tolerance = 1e-3;
+  if (!settings.has("solver.tolerance")) settings.set("solver.tolerance", default_tolerance);
+  for (const char* key : {"time.cfl", "time.dt", "time.steps"}) {
+    if (!settings.has(key)) continue;
+    remarks.notes.push_back(fmt::format(
+        "{} is not used, since the tolerance sets the step; flow.step overrules that", key));
+    settings.unset(key);
+  }
+}
+
+void check_precision(const Settings& settings, Problem trial) {
+  const auto is_beyond = [&] {
+    return trial.tolerance < rounding_floor(trial, first_resolution(trial));
+  };
+  if (!is_beyond()) return;
+  trial.tolerance = std::pow(10, std::ceil(std::log10(trial.tolerance)));
+  while (trial.tolerance < 1 && is_beyond()) trial.tolerance *= 10;
+  refuse("{}: {:g} is beyond {} precision over this run; set solver.tolerance = {:g}{}",
+         settings.where("solver.tolerance"), settings.number("solver.tolerance"),
+         settings.text("solver.precision"), trial.tolerance,
+         trial.single ? ", or solver.precision = \"double\"" : "");
+}
+
+}  // namespace
+
+std::string resolution_text(const Resolution& resolution) {
+  return fmt::format("spacing {:.3g}, mesh {:.3g}, step {:.3g} and {} angles",
+                     resolution.lattice.spacing, resolution.mesh, resolution.step,
+                     resolution.pace.angles);
+}
+
+FlowPlan::FlowPlan(Settings of) : Plan(std::move(of)) {
+  settle_settings(settings, remarks);
+  snapshots = snapshot_times(settings, settings.number("time.end"), remarks);
+  problem = set_up_problem(settings, remarks);
+  resolution = first_resolution(problem);
+  dt = resolution.pace.dt;
+  if (!(end() / dt <= most_steps)) {
+    refuse(
+        "{}: the run would take {:.3g} steps, and the limit is {:g}; shorten the run or lengthen "
+        "the step",
+        settings.where("time.end"), end() / dt, static_cast<double>(most_steps));
+  }
+  work_ = workload(problem, resolution);
+  if (problem.tolerance < rounding_floor(problem, resolution)) check_precision(settings, problem);
+  if (problem.self_field) remarks.notes.push_back("flow: " + resolution_text(resolution));
+  scheme = name;
+  steps = static_cast<Index>(work_.steps);
+  history_rows = problem.row_spacing > 0 ? end() / problem.row_spacing : work_.steps;
+  history = history_table(history_variables());
+  tables = {fields_table(settings, problem.grid), maps_table()};
+  tables[0].variables.push_back(field_variable("error_estimate"));
+  input_checksum = problem.beam_checksum;
+}
+
+std::unique_ptr<Solver> FlowPlan::solver(const SolverContext& context) const {
+  if (problem.self_field) return std::make_unique<FlowSolver>(*this, context);
+  return std::make_unique<LinearSolver>(*this, context);
+}
+
+Needs FlowPlan::needs(int ranks) const {
+  return needs_of(problem, resolution, work_, static_cast<double>(snapshots.size()), ranks);
+}
+
+std::string FlowPlan::memory_cure(int ranks, const FitsMemory& fits) const {
+  Problem looser = problem;
+  while (looser.tolerance < 0.1) {
+    looser.tolerance = std::pow(10, std::floor(std::log10(looser.tolerance) + 1.001));
+    const Resolution first = first_resolution(looser);
+    if (fits(needs_of(looser, first, workload(looser, first), 0, ranks)))
+      return fmt::format("set solver.tolerance = {:g}", looser.tolerance);
+  }
+  return "lower grid.n, shorten time.end, or make any [flow] settings coarser";
+}
+
+std::optional<double> FlowPlan::seconds_on(int cores) const {
+  return seconds_of(problem, resolution, static_cast<double>(snapshots.size()), cores);
+}
+
+void FlowPlan::check_stored(const std::filesystem::path& folder, const std::string& checksum,
+                            const std::map<std::string, Index>& records) const {
+  if (!checksum.empty() && checksum != input_checksum) refuse_other_beam(settings);
+  if (const auto blocks = records.find(maps_name); blocks != records.end())
+    MapsReader(folder / maps_name, blocks->second).check_blocks(blocks->second);
+}
+
+}  // namespace strobeam::flow

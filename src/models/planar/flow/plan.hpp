@@ -1,0 +1,41 @@
+// Stores the flow instead of f. Markers go forward through kicks and make the field; f at any
+// point is f0 where undoing those kicks leads. No grid limits the filaments, and there is no wall.
+#pragma once
+
+#include <array>
+
+#include "core/plan.hpp"
+#include "models/planar/flow/resolution.hpp"
+
+namespace strobeam::flow {
+
+inline constexpr auto name = "flow";
+inline constexpr auto help =
+    "follows the flow to solver.tolerance, and draws filaments at any resolution";
+inline constexpr auto example = "solver.tolerance=0.03";
+/// No other scheme takes these.
+inline constexpr std::array own_settings{"solver.tolerance", "flow.spacing", "flow.mesh",
+                                         "flow.step", "flow.angles"};
+
+/// Its steps, memory and time are those of the first resolution.
+class FlowPlan final : public Plan {
+ public:
+  explicit FlowPlan(Settings of);
+
+  Problem problem;
+  Resolution resolution;
+
+  [[nodiscard]] std::unique_ptr<Solver> solver(const SolverContext& context) const override;
+  [[nodiscard]] Needs needs(int ranks) const override;
+  [[nodiscard]] std::string memory_cure(int ranks, const FitsMemory& fits) const override;
+  [[nodiscard]] std::optional<double> seconds_on(int cores) const override;
+  void check_stored(const std::filesystem::path& folder, const std::string& checksum,
+                    const std::map<std::string, Index>& records) const override;
+
+ private:
+  Workload work_;
+};
+
+std::string resolution_text(const Resolution& resolution);
+
+}  // namespace strobeam::flow
