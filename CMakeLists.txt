@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(strobeam VERSION 0.2.0 LANGUAGES C CXX
+project(strobeam VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Two-scale solver for a charged beam in a rapidly oscillating field")
 
 option(STROBEAM_CUDA "Build the CUDA back end if nvcc is found" ON)
@@ -25,8 +25,8 @@ include(cmake/Dependencies.cmake)
 include(cmake/Cuda.cmake)
 
 # A registry sees the header of each of its members, so that a new one needs only its line there.
-strobeam_gather_headers(every_scheme.hpp src/models/planar/grid/schemes/*.hpp
-                        src/models/planar/flow/flow.hpp)
+strobeam_gather_headers(every_model.hpp src/models/*/model.hpp)
+strobeam_gather_headers(every_scheme.hpp src/models/planar/grid/schemes/*.hpp)
 
 # What every source file is compiled with.
 add_library(strobeam_options INTERFACE)
@@ -46,9 +46,12 @@ target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
 
 # Highway includes a vector kernel's file once for each instruction set, so those stay apart.
 file(GLOB_RECURSE cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
-add_library(strobeam_core OBJECT ${cpu_sources} src/backends/cpu_backend.cpp src/parallel/launch.cpp
-            src/parallel/ranks.cpp)
+# A model's on_device.cpp is compiled once for each back end.
+file(GLOB_RECURSE strobeam_device_sources CONFIGURE_DEPENDS src/*/on_device.cpp)
+add_library(strobeam_core OBJECT ${cpu_sources} src/backends/cpu_backend.cpp
+            src/backends/system_facts.cpp src/parallel/launch.cpp src/parallel/ranks.cpp)
 strobeam_add_folders(strobeam_core src/core src/case src/io src/leaps src/models src/run src/analysis)
+strobeam_add_batch(strobeam_core on_cpu.cpp ${strobeam_device_sources})
 target_link_libraries(strobeam_core PUBLIC strobeam_options)
 target_compile_options(strobeam_core PRIVATE -ffp-contract=fast)
 
@@ -56,6 +59,8 @@ file(GLOB_RECURSE strobeam_cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
 if(STROBEAM_HAS_CUDA)
   add_library(strobeam_cuda OBJECT src/backends/cuda_backend.cpp)
   strobeam_add_batch(strobeam_cuda cuda.cu ${strobeam_cuda_sources})
+  strobeam_add_batch(strobeam_cuda on_cuda.cpp ${strobeam_device_sources})
+  target_compile_definitions(strobeam_cuda PRIVATE STROBEAM_FOR_CUDA)
   strobeam_configure_cuda(strobeam_cuda)
 else()
   add_library(strobeam_cuda OBJECT src/backends/without_cuda.cpp)

@@ -2,24 +2,26 @@
 
 #include <memory>
 
-#include "run/placement.hpp"
+#include "backends/backend.hpp"
+#include "models/planar/grid/catalogue.hpp"
 #include "models/planar/grid/plan.hpp"
 
 namespace strobeam {
 
-/// A scheme at time zero on one rank, without files or warnings.
+/// A scheme on the grid, at time zero on one rank, without files or warnings.
 class BareRun {
  public:
-  BareRun(Plan plan, const Backend& backend, const DeviceOptions& options)
+  BareRun(GridPlan plan, const Backend& backend, const DeviceOptions& options)
       : plan_(std::move(plan)),
-        scheme_(backend.make_scheme(*plan_.scheme, {plan_.problem, alone_, options, deaf_})) {
+        scheme_(backend.factory<SchemeFactory>()(*plan_.facts,
+                                                 {plan_.problem, alone_, options, deaf_})) {
     scheme_->initialise();
   }
   BareRun(const BareRun&) = delete;
   BareRun& operator=(const BareRun&) = delete;
   ~BareRun() = default;
 
-  [[nodiscard]] const Plan& plan() const { return plan_; }
+  [[nodiscard]] const GridPlan& plan() const { return plan_; }
   [[nodiscard]] State& state() const { return scheme_->state(); }
   [[nodiscard]] double time() const { return static_cast<double>(steps_) * plan_.dt; }
 
@@ -29,7 +31,7 @@ class BareRun {
   }
 
  private:
-  Plan plan_;
+  GridPlan plan_;
   Ranks alone_;
   Listener deaf_;
   std::unique_ptr<Scheme> scheme_;

@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "models/planar/benchmarks/bare_run.hpp"
 #include "case/case_reader.hpp"
 #include "core/fail.hpp"
-#include "run/resources.hpp"
+#include "models/planar/benchmarks/bare_run.hpp"
+#include "models/planar/flow/plan.hpp"
 #include "models/planar/grid/health.hpp"
+#include "models/planar/settings.hpp"
+#include "run/resources.hpp"
 
 namespace strobeam {
 
@@ -20,16 +22,19 @@ double median(std::vector<double>& samples) {
 
 std::optional<Timing> time_step(const Settings& settings, const Placement& placement,
                                 const BenchmarkOptions& options) {
-  const Plan plan = make_plan(settings, {.survey_points = 256});
+  check_complete(settings);
+  if (settings.text("solver.scheme") == flow::name || settings.has("solver.tolerance"))
+    refuse("flow has no grid, and is timed by its kicks in any case; choose another solver.scheme");
+  const GridPlan plan(settings, {}, 256);
   const Needs needs = needs_of(plan, 1);
   if (needs.state == 0)
-    refuse("{} has no steps to time; choose another solver.scheme", plan.settings.scheme);
+    refuse("{} has no steps to time; choose another solver.scheme", plan.scheme);
   if (needs.device_memory + needs.host_memory >
       0.9 * static_cast<double>(placement.backend->free_memory(placement.device))) {
     return std::nullopt;
   }
-  const Cost cost = plan.scheme->cost(plan.problem, 1);
-  BareRun run(plan, *placement.backend, placement.device_options(settings));
+  const Cost cost = plan.facts->cost(plan.problem, 1);
+  BareRun run(plan, *placement.backend, planar::device_options(settings, placement.device));
   State& state = run.state();
   state.measure(0);
   const double initial_square = mean_over_tau(state.collect().back()).square;
@@ -78,9 +83,8 @@ std::vector<Settings> sweep_cases(const Settings& base, const BenchmarkOptions& 
     for (const std::string& precision : options.precisions) {
       for (const bool self_field : options.self_fields) {
         Settings& one = cases.emplace_back(base);
-        one.n = n;
-        one.precision = precision;
-        one.self_field = self_field;
+        one.set("grid.n", static_cast<double>(n)).set("solver.precision", precision);
+        one.set("model.self_field", self_field);
       }
     }
   }
@@ -93,7 +97,8 @@ std::vector<Settings> full_box_cases(const Settings& base, const BenchmarkOption
   middle.self_fields.resize(1);
   Settings wide = base;
   // It falls to 1e-7 of its peak in the corners.
-  override_setting(wide, "beam.f0", fmt::format("exp(-8*(r^2 + v^2)/{}^2)", base.xi_max), "bench");
+  override_setting(wide, "beam.f0",
+                   fmt::format("exp(-8*(r^2 + v^2)/{}^2)", base.number("grid.xi_max")), "bench");
   return sweep_cases(wide, middle);
 }
 
@@ -101,12 +106,12 @@ std::vector<Settings> tuning_cases(const Settings& base) {
   std::vector<Settings> cases;
   for (const char* transform : {"packed", "strided"}) {
     for (const double mib : {1, 4, 16, 64, 256}) {
-      Settings& one = cases.emplace_back(base);
-      one.cuda_transform = transform;
-      one.cuda_chunk_mib = mib;
+      cases.emplace_back(base)
+          .set("solver.cuda_transform", transform)
+          .set("solver.cuda_chunk_mib", mib);
     }
   }
-  cases.emplace_back(base).cuda_transform = "fused";  // Its stage has no chunks.
+  cases.emplace_back(base).set("solver.cuda_transform", "fused");  // Its stage has no chunks.
   return cases;
 }
 

@@ -12,4 +12,7 @@ std::vector<Settings> scheme_cases(const Settings& tuning);
 /// Compares the picture and the field after two steps with the CPU's in double precision.
 CheckResult check_against_cpu(const Settings& settings, const Placement& placement);
 
+/// The snapshot at the end of a run that is about two steps long.
+NamedArrays after_two_steps(Settings settings, const Backend& backend, int device);
+
 }  // namespace strobeam

@@ -5,13 +5,14 @@
 #include <cmath>
 #include <map>
 
+#include "case/output_settings.hpp"
+#include "core/fail.hpp"
 #include "io/cf_values.hpp"
 #include "io/run_folder.hpp"
-#include "core/fail.hpp"
 
 namespace strobeam {
 
-std::string meaning_of(const std::string& variable) {
+Variable field_variable(const std::string& name, std::vector<Dimension> shape) {
   static const std::map<std::string, std::string> meanings{
       {"time", "time"},
       {"r", "radius"},
@@ -24,48 +25,32 @@ std::string meaning_of(const std::string& variable) {
       {"e_self", "self field"},
       {"spectral_tail", "share of the L2 norm beyond 3/4 of the grid's highest wave number"},
       {"error_estimate", "estimated bound on the relative L2 error of f_filtered"}};
-  return meanings.at(variable);
+  return {name, meanings.at(name), "1", std::move(shape)};
 }
 
-void define_fields(NetcdfFile& file, const Grid& grid,
-                   const std::function<bool(const char*)>& stores, bool with_error_estimate,
-                   const std::string& case_text) {
-  const auto add = [&](const std::string& name, const std::vector<std::string>& dimensions) {
-    file.add_variable(name, dimensions, meaning_of(name));
+Table fields_table(const Settings& settings, const Grid& grid) {
+  Table table{fields_name, "Strobeam snapshots", {field_variable("time")}};
+  for (const char* axis : {"r", "v", "xi1", "xi2"})
+    table.axes.push_back({field_variable(axis), grid.axis()});
+  const auto add = [&](const char* name, std::vector<Dimension> shape) {
+    if (stores(settings, name)) table.variables.push_back(field_variable(name, std::move(shape)));
   };
-  const std::array axes{"r", "v", "xi1", "xi2"};
-  file.describe("Strobeam snapshots", case_text);
-  file.add_dimension("time", NetcdfFile::unlimited);
-  for (const char* axis : axes) {
-    file.add_dimension(axis, grid.n);
-    add(axis, {axis});
-  }
-  if (stores("f")) add("f", {"time", "r", "v"});
-  if (stores("f_filtered")) add("f_filtered", {"time", "xi1", "xi2"});
-  if (stores("rho")) add("rho", {"time", "r"});
-  if (stores("e_self")) add("e_self", {"time", "r"});
-  add("spectral_tail", {"time"});
-  if (with_error_estimate) add("error_estimate", {"time"});
-  add("time", {"time"});
-  file.end_definitions();
-  for (const char* axis : axes) file.write(axis, 0, grid.axis());
+  add("f", {{"r", grid.n}, {"v", grid.n}});
+  add("f_filtered", {{"xi1", grid.n}, {"xi2", grid.n}});
+  add("rho", {{"r", grid.n}});
+  add("e_self", {{"r", grid.n}});
+  table.variables.push_back(field_variable("spectral_tail"));
+  return table;
 }
 
-void append_snapshot(RecordFile& fields, const Snapshot& snapshot) {
-  const Index record = fields.records();
-  fields.append(1, [&](NetcdfFile& file) {
-    const auto write = [&](const char* name, const std::vector<double>& values) {
-      if (file.has_variable(name)) file.write(name, record, values);
-    };
-    write("f", snapshot.f);
-    write("f_filtered", snapshot.f_filtered);
-    write("rho", snapshot.rho);
-    write("e_self", snapshot.e_self);
-    file.write("spectral_tail", record, {&snapshot.spectral_tail, 1});
-    if (snapshot.error_estimate)
-      file.write("error_estimate", record, {&*snapshot.error_estimate, 1});
-    file.write("time", record, {&snapshot.time, 1});
-  });
+Records records_of(Snapshot snapshot) {
+  NamedArrays arrays{{"time", {snapshot.time}}, {"spectral_tail", {snapshot.spectral_tail}}};
+  arrays["f"] = std::move(snapshot.f);
+  arrays["f_filtered"] = std::move(snapshot.f_filtered);
+  arrays["rho"] = std::move(snapshot.rho);
+  arrays["e_self"] = std::move(snapshot.e_self);
+  if (snapshot.error_estimate) arrays["error_estimate"] = {*snapshot.error_estimate};
+  return {fields_name, std::move(arrays)};
 }
 
 FieldsReader::FieldsReader(const std::filesystem::path& path, std::optional<Index> records)

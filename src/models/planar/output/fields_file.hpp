@@ -1,22 +1,26 @@
 #pragma once
 
-#include <functional>
 #include <string>
 #include <vector>
 
-#include "io/record_file.hpp"
+#include "case/settings.hpp"
+#include "core/output.hpp"
+#include "io/netcdf_file.hpp"
 #include "kernels/common/grid/grid.hpp"
 #include "strobeam/snapshot.hpp"
 
 namespace strobeam {
 
-/// The `long_name` of a variable of `fields.nc`.
-std::string meaning_of(const std::string& variable);
+/// A variable of `fields.nc`, with its meaning.
+Variable field_variable(const std::string& name, std::vector<Dimension> shape = {});
 
-void define_fields(NetcdfFile& file, const Grid& grid,
-                   const std::function<bool(const char*)>& stores, bool with_error_estimate,
-                   const std::string& case_text);
-void append_snapshot(RecordFile& fields, const Snapshot& snapshot);
+Table fields_table(const Settings& settings, const Grid& grid);
+Records records_of(Snapshot snapshot);
+
+/// The bytes that the root holds while it makes a snapshot.
+inline double snapshot_memory(const Grid& grid) {
+  return 2 * sizeof(double) * std::pow(static_cast<double>(grid.n), 2);
+}
 
 /// Reads a run's `fields.nc`, or any file with `f_filtered(time, xi1, xi2)` and its coordinates.
 class FieldsReader {

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/output.hpp"
 #include "kernels/common/moments.hpp"
 
 namespace strobeam {
@@ -22,6 +23,7 @@ struct HistoryRow {
   double gamma = 0;
   double kurtosis = 0;
   double l2_norm = 0;
+  double central_emittance = 0;
 };
 
 struct HistoryColumn {
@@ -37,7 +39,7 @@ inline constexpr std::array history_columns{
     HistoryColumn{"r_rms", "root mean square of r", &HistoryRow::r_rms},
     HistoryColumn{"v_rms", "root mean square of v", &HistoryRow::v_rms},
     HistoryColumn{"rv_mean", "mean of r v", &HistoryRow::rv_mean},
-    HistoryColumn{"emittance", "rms emittance", &HistoryRow::emittance},
+    HistoryColumn{"emittance", "rms emittance, about the origin", &HistoryRow::emittance},
     HistoryColumn{"r_mean", "mean of r", &HistoryRow::r_mean},
     HistoryColumn{"v_mean", "mean of v", &HistoryRow::v_mean},
     HistoryColumn{"alpha", "Twiss alpha, about the centroid", &HistoryRow::alpha},
@@ -45,10 +47,23 @@ inline constexpr std::array history_columns{
     HistoryColumn{"gamma", "Twiss gamma, about the centroid", &HistoryRow::gamma},
     HistoryColumn{"kurtosis", "kurtosis of r, a measure of halo", &HistoryRow::kurtosis},
     HistoryColumn{"l2_norm", "square root of the integral of f^2", &HistoryRow::l2_norm},
+    HistoryColumn{"central_emittance", "rms emittance, about the centroid",
+                  &HistoryRow::central_emittance},
 };
 
-/// Files of format 1 have only so many.
-inline constexpr std::size_t first_format_columns = 7;
+inline std::vector<Variable> history_variables() {
+  std::vector<Variable> variables;
+  variables.reserve(history_columns.size());
+  for (const HistoryColumn& column : history_columns)
+    variables.push_back({column.name, column.meaning});
+  return variables;
+}
+
+inline std::array<double, history_columns.size()> values_of(const HistoryRow& row) {
+  std::array<double, history_columns.size()> values{};
+  for (std::size_t k = 0; k < values.size(); ++k) values.at(k) = row.*history_columns.at(k).value;
+  return values;
+}
 
 /// Where negative values of f take a second moment below zero, its root is not a number.
 inline HistoryRow history_row(double time, const Moments& filtered, const Moments& laboratory,
@@ -68,7 +83,8 @@ inline HistoryRow history_row(double time, const Moments& filtered, const Moment
           central.xi1_xi1 / twiss_unit,
           central.xi2_xi2 / twiss_unit,
           laboratory.kurtosis(),
-          std::sqrt(filtered.square)};
+          std::sqrt(filtered.square),
+          central.xi1_xi1 > 0 ? central_emittance : NAN};
 }
 
 inline HistoryRow history_row(double time, double tau, const Moments& filtered) {

@@ -10,8 +10,9 @@ namespace strobeam {
 struct MapWords {
   static constexpr Index block = 1024;
 
-  std::vector<double> words;  ///< Whole blocks; none for a scheme that keeps no maps.
-  Index entry = 0;            ///< The address at which to start reading.
+  std::vector<double> words;  ///< Whole blocks.
+  Index first_block = 0;
+  Index entry = 0;  ///< The address at which to start reading.
 };
 
 }  // namespace strobeam

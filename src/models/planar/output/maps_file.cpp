@@ -2,37 +2,44 @@
 
 #include <algorithm>
 
-#include "io/checksum.hpp"
 #include "core/fail.hpp"
+#include "io/checksum.hpp"
 
 namespace strobeam {
 
-void define_maps(NetcdfFile& file, const std::string& case_text) {
-  file.describe("Strobeam flow maps", case_text);
-  file.add_dimension("block", NetcdfFile::unlimited);
-  file.add_dimension("word", MapWords::block);
-  file.add_variable("words", {"block", "word"},
-                    "entries that lead from each snapshot back to time zero");
-  file.add_variable("checksum", {"block"}, "CRC-32 of the block's words", NC_UINT);
-  file.add_variable("entry", {"block"},
-                    "address of the entry of the snapshot that added the block");
-  file.add_variable("time", {"block"}, "time of the snapshot that added the block");
-  file.end_definitions();
+Table maps_table() {
+  return {.file = maps_name,
+          .title = "Strobeam flow maps",
+          .variables = {{"time", "time of the snapshot that added the block"},
+                        {"words",
+                         "entries that lead from each snapshot back to time zero",
+                         "1",
+                         {{"word", MapWords::block}}},
+                        {.name = "checksum",
+                         .meaning = "CRC-32 of the block's words",
+                         .whole_numbers = true},
+                        {"entry", "address of the entry of the snapshot that added the block"}},
+          .along = "block"};
 }
 
-void append_maps(RecordFile& maps, double time, const MapWords& added) {
-  const Index first = maps.records();
+Records records_of(double time, MapWords added) {
   const Index blocks = std::ssize(added.words) / MapWords::block;
-  std::vector<double> checksums(blocks);
-  for (Index k = 0; k < blocks; ++k)
-    checksums[k] = record_checksum(
-        first + k, std::span(added.words).subspan(k * MapWords::block, MapWords::block));
-  maps.append(blocks, [&](NetcdfFile& file) {
-    file.write("words", first, added.words);
-    file.write("checksum", first, checksums);
-    file.write("entry", first, std::vector(blocks, static_cast<double>(added.entry)));
-    file.write("time", first, std::vector(blocks, time));
-  });
+  NamedArrays arrays{{"time", std::vector(blocks, time)},
+                     {"entry", std::vector(blocks, static_cast<double>(added.entry))}};
+  for (Index k = 0; k < blocks; ++k) {
+    arrays["checksum"].push_back(
+        record_checksum(added.first_block + k,
+                        std::span(added.words).subspan(k * MapWords::block, MapWords::block)));
+  }
+  arrays["words"] = std::move(added.words);
+  return {maps_name, std::move(arrays)};
+}
+
+void MapsReader::check_blocks(Index count) const {
+  constexpr Index blocks_at_a_time = 1024;
+  for (Index first = 0; first < count; first += blocks_at_a_time)
+    (void)words(first * MapWords::block,
+                std::min(blocks_at_a_time, count - first) * MapWords::block);
 }
 
 Index MapsReader::entry_at(double time) const {

@@ -4,18 +4,24 @@
 #include <span>
 #include <vector>
 
-#include "io/record_file.hpp"
+#include "core/output.hpp"
+#include "io/netcdf_file.hpp"
 #include "models/planar/output/map_words.hpp"
 
 namespace strobeam {
 
-void define_maps(NetcdfFile& file, const std::string& case_text);
-void append_maps(RecordFile& maps, double time, const MapWords& added);
+Table maps_table();
+Records records_of(double time, MapWords added);
 
 /// Checks each block that it reads against its checksum.
 class MapsReader {
  public:
-  explicit MapsReader(const std::filesystem::path& path) : file_(path, NetcdfFile::Mode::read) {}
+  explicit MapsReader(const std::filesystem::path& path, std::optional<Index> blocks = std::nullopt)
+      : file_(path, NetcdfFile::Mode::read, blocks) {}
+
+  [[nodiscard]] std::string case_text() const { return file_.text_attribute("case").value_or(""); }
+  /// Throws if any of the first `count` blocks is damaged.
+  void check_blocks(Index count) const;
 
   /// The address of the entry for the snapshot at `time`.
   [[nodiscard]] Index entry_at(double time) const;

@@ -7,23 +7,21 @@
 
 #include "backends/backend.hpp"
 #include "case/case_reader.hpp"
-#include "models/planar/output/fields_file.hpp"
-#include "io/files.hpp"
-#include "models/planar/output/maps_file.hpp"
-#include "io/run_folder.hpp"
 #include "core/fail.hpp"
-#include "leaps/fast_clock.hpp"
 #include "core/lagrange.hpp"
 #include "core/units_text.hpp"
+#include "io/run_folder.hpp"
+#include "leaps/fast_clock.hpp"
 #include "models/planar/beam/beam_source.hpp"
 #include "models/planar/flow/archive.hpp"
+#include "models/planar/flow/plan.hpp"
+#include "models/planar/output/fields_file.hpp"
+#include "models/planar/output/maps_file.hpp"
 
 namespace strobeam {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr const char* sample_title = "Strobeam sample";
 
 Index record_at(const FieldsReader& fields, const std::optional<double>& time) {
   const std::vector<double>& times = fields.times();
@@ -52,41 +50,84 @@ std::vector<double> sample_axis(double from, double to, Index n) {
   return axis;
 }
 
-void draw_from_maps(Sample& sample, const fs::path& path, const Settings& settings) {
-  const MapsReader maps(path);
-  flow::StoredPicture stored =
-      flow::read_snapshot([&](Index first, Index count) { return maps.words(first, count); },
-                          maps.entry_at(sample.time));
-  const Beam beam = stored.beam ? interpolated(std::move(*stored.beam)) : beam_formula(settings);
-  const double tau =
-      sample.frame == "rotating" ? 0 : FastClock{settings.epsilon}.phase(sample.time).angle;
-  const Matrix turn = Matrix::to_laboratory(-tau);
-  const Index n = std::ssize(sample.x);
-  const Ranks alone;
-  sample.f = flow::draw(*cpu_backend().make_flow_engine(false, {}, alone), alone, beam,
-                        stored.picture(), n * n, [&](Index k) {
-                          const double x = sample.x[k / n];
-                          const double y = sample.y[k % n];
-                          return PhasePoint{turn.a * x + turn.b * y, turn.c * x + turn.d * y};
-                        });
-}
+/// Draws f in one frame from the maps of a snapshot.
+class StoredFlow {
+ public:
+  StoredFlow(const fs::path& path, const FieldsReader& fields, double time)
+      : settings_(parse_case(fields.case_text(), fields.path().string())), time_(time) {
+    const MapsReader maps(path);
+    if (maps.case_text() != fields.case_text()) refuse_as_foreign(path, fields);
+    stored_ = flow::read_snapshot(
+        [&](Index first, Index count) { return maps.words(first, count); }, maps.entry_at(time));
+    beam_ = stored_.beam ? interpolated(std::move(*stored_.beam)) : beam_formula(settings_);
+    if (!draws_snapshot_of(fields)) refuse_as_foreign(path, fields);
+  }
 
-void draw_from_grid(Sample& sample, const FieldsReader& fields, Index record) {
+  [[nodiscard]] std::vector<double> draw(bool rotating, Index count,
+                                         const std::function<PhasePoint(Index)>& point,
+                                         const std::function<void()>& between_batches = {}) const {
+    const Matrix turn = Matrix::to_laboratory(
+        rotating ? 0 : -FastClock{settings_.number("model.epsilon")}.phase(time_).angle);
+    const Ranks alone;
+    const auto engine = cpu_backend().factory<flow::EngineFactory>()(false, {}, alone);
+    return flow::draw(
+        *engine, alone, beam_, stored_.picture(), count, [&](Index k) { return turn * point(k); },
+        between_batches);
+  }
+
+ private:
+  [[noreturn]] static void refuse_as_foreign(const fs::path& path, const FieldsReader& fields) {
+    refuse("{} is from another run than {}; restore the file that this run wrote", path.string(),
+           fields.path().string());
+  }
+
+  /// Two runs of one case differ if its beam file has changed.
+  [[nodiscard]] bool draws_snapshot_of(const FieldsReader& fields) const {
+    const bool rotating = fields.has("f_filtered");
+    if (!settings_.has("beam.file") || !(rotating || fields.has("f"))) return true;
+    const auto values = fields.field(rotating ? "f_filtered" : "f", record_at(fields, time_));
+    const Grid& grid = fields.grid();
+    const Index stride = grid.n * grid.n / 1024 + 1;
+    const auto drawn = draw(rotating, grid.n * grid.n / stride, [&](Index k) {
+      return PhasePoint{grid.coordinate(k * stride / grid.n), grid.coordinate(k * stride % grid.n)};
+    });
+    double difference = 0;
+    double norm = 0;
+    for (Index k = 0; k < std::ssize(drawn); ++k) {
+      difference += std::abs(drawn[k] - values[k * stride]);
+      norm += std::abs(drawn[k]);
+    }
+    return difference <= (settings_.text("solver.precision") == "single" ? 1e-2 : 1e-8) * norm;
+  }
+
+  Settings settings_;
+  double time_;
+  flow::StoredPicture stored_;
+  Beam beam_;
+};
+
+void draw_from_grid(Sample& sample, const FieldsReader& fields, Index record,
+                    const std::function<void()>& between_batches) {
   const auto stored = fields.field(sample.frame == "rotating" ? "f_filtered" : "f", record);
   const Grid& grid = fields.grid();
   const auto place = [&](double x) { return (x + grid.xi_max) / grid.spacing(); };
   const Index n = std::ssize(sample.x);
   sample.f.resize(n * n);
+  constexpr Index points_at_a_time = 1 << 20;
+  for (Index first = 0; first < n * n; first += points_at_a_time) {
+    between_batches();
+    const Index end = std::min(first + points_at_a_time, n * n);
 #pragma omp parallel for
-  for (Index k = 0; k < n * n; ++k)
-    sample.f[k] =
-        interpolate(stored.data(), grid.n, grid.n, place(sample.x[k / n]), place(sample.y[k % n]));
+    for (Index k = first; k < end; ++k)
+      sample.f[k] = interpolate(stored.data(), grid.n, grid.n, place(sample.x[k / n]),
+                                place(sample.y[k % n]));
+  }
   sample.interpolated = true;
 }
 
 }  // namespace
 
-Sample sample_run(const fs::path& folder, const SampleOptions& options) {
+DrawnSample sample_run(const fs::path& folder, const SampleOptions& options) {
   if (options.frame != "rotating" && options.frame != "laboratory")
     refuse(R"(unknown frame "{}"; use "rotating" or "laboratory")", options.frame);
   const FieldsReader fields(folder);
@@ -98,7 +139,7 @@ Sample sample_run(const fs::path& folder, const SampleOptions& options) {
     refuse("a sample has from 1 to {} points each way, not {}", most_points, n);
   if (const Index bytes = n * n * static_cast<Index>(sizeof(double));
       bytes > cpu_backend().free_memory(0))
-    fail(ExitCode::no_resources, "not enough memory: the sample needs {}; take fewer points",
+    fail(ExitCode::no_resources, "not enough memory: the sample needs {}; lower --n",
          bytes_text(static_cast<double>(bytes)));
   const auto window =
       options.window.value_or(std::array{-grid.xi_max, grid.xi_max, -grid.xi_max, grid.xi_max});
@@ -107,55 +148,31 @@ Sample sample_run(const fs::path& folder, const SampleOptions& options) {
                 .x = sample_axis(window[0], window[1], n),
                 .y = sample_axis(window[2], window[3], n),
                 .error_estimate = fields.error_estimate(record)};
-  // Only a scheme that keeps maps estimates its error.
-  if (sample.error_estimate) {
-    draw_from_maps(sample, fields.path().parent_path() / maps_name,
-                   parse_case(fields.case_text(), fields.path().string()));
+  const auto stop_if_asked = [&] {
+    if (options.should_stop && options.should_stop())
+      fail(ExitCode::stopped, "the sample was stopped");
+  };
+  const bool rotating = options.frame == "rotating";
+  if (parse_case(fields.case_text(), fields.path().string()).text("solver.scheme") == flow::name) {
+    const StoredFlow flow(fields.path().parent_path() / maps_name, fields, sample.time);
+    sample.f = flow.draw(
+        rotating, n * n, [&](Index k) { return PhasePoint{sample.x[k / n], sample.y[k % n]}; },
+        stop_if_asked);
   } else {
-    draw_from_grid(sample, fields, record);
+    draw_from_grid(sample, fields, record, stop_if_asked);
   }
-  return sample;
-}
-
-void check_sample_path(const fs::path& path) {
-  std::error_code ignored;
-  if (path.empty() || fs::is_directory(path, ignored))
-    refuse("\"{}\" is no file's name; give one such as zoom.nc with -o", path.string());
-  if (fs::exists(path, ignored) && file_start(path, 1024).find(sample_title) == std::string::npos)
-    refuse("{} is not an earlier sample, and will not be replaced; choose another name with -o",
-           path.string());
-}
-
-void write_sample(const fs::path& path, const fs::path& folder, const Sample& sample) {
-  check_sample_path(path);
-  const bool rotating = sample.frame == "rotating";
-  const std::string first = rotating ? "xi1" : "r";
-  const std::string second = rotating ? "xi2" : "v";
-  const std::string name = rotating ? "f_filtered" : "f";
-  std::error_code ignored;
-  fs::create_directories(path.parent_path(), ignored);
-  PendingFile pending(path);
-  NetcdfFile file(pending.aside(), NetcdfFile::Mode::create);
-  file.describe(sample_title, FieldsReader(folder).case_text());
-  file.set_attribute(
-      "", "source",
-      sample.interpolated ? "interpolated from the run's grid" : "drawn from the run's maps");
-  for (const std::string& axis : {first, second}) {
-    file.add_dimension(axis, std::ssize(sample.x));
-    file.add_variable(axis, {axis}, meaning_of(axis));
-  }
-  file.add_variable(name, {first, second}, meaning_of(name));
-  file.add_variable("time", {}, meaning_of("time"));
-  file.set_attribute(name, "coordinates", "time");
-  if (sample.error_estimate) file.add_variable("error_estimate", {}, meaning_of("error_estimate"));
-  file.end_definitions();
-  file.write(first, 0, sample.x);
-  file.write(second, 0, sample.y);
-  file.write(name, 0, sample.f);
-  file.write("time", 0, {&sample.time, 1});
-  if (sample.error_estimate) file.write("error_estimate", 0, {&*sample.error_estimate, 1});
-  file.sync();
-  pending.commit();
+  const bool from_grid = sample.interpolated;
+  return {std::move(sample),
+          field_variable(rotating ? "f_filtered" : "f"),
+          {field_variable(rotating ? "xi1" : "r"), field_variable(rotating ? "xi2" : "v")},
+          field_variable("time"),
+          field_variable("error_estimate"),
+          from_grid ? "interpolated from the run's grid" : "drawn from the run's maps",
+          from_grid
+              ? "this run keeps no maps, so the sample is interpolated from its grid and adds no "
+                "detail; "
+                "solver.scheme = \"auto\" with solver.tolerance gives a run that can be magnified"
+              : ""};
 }
 
 }  // namespace strobeam

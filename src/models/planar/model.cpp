@@ -1,0 +1,75 @@
+#include "models/planar/model.hpp"
+
+#include <algorithm>
+
+#include "core/fail.hpp"
+#include "models/planar/flow/ladder.hpp"
+#include "models/planar/flow/plan.hpp"
+#include "models/planar/grid/catalogue.hpp"
+#include "models/planar/grid/ladder.hpp"
+#include "models/planar/grid/plan.hpp"
+#include "models/planar/output/compare.hpp"
+#include "models/planar/output/history_row.hpp"
+#include "models/planar/output/sample.hpp"
+#include "models/planar/settings.hpp"
+
+namespace strobeam::planar {
+namespace {
+
+/// The linear model has an exact solution, which meets any tolerance.
+bool takes_flow(const Settings& settings) {
+  const std::string scheme = settings.text("solver.scheme");
+  return scheme == flow::name || (scheme == "auto" && settings.has("solver.tolerance") &&
+                                  settings.flag("model.self_field"));
+}
+
+/// Refuses the settings of `flow` for another scheme, unless they were never meant for it.
+Settings for_a_grid(Settings settings) {
+  const std::string scheme = settings.text("solver.scheme");
+  const auto origin = settings.origins.find("solver.scheme");
+  const bool may_drop = (scheme == "auto" && settings.has("solver.tolerance")) ||
+                        (origin != settings.origins.end() && origin->second == "--vary");
+  for (const char* key : flow::own_settings) {
+    if (settings.has(key) && !may_drop) {
+      refuse(
+          "{}: {} has no use for it; remove it, as --set {}=none does, or set solver.scheme = "
+          "\"{}\"",
+          settings.where(key), scheme, key, flow::name);
+    }
+    settings.unset(key);
+  }
+  return settings;
+}
+
+std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options) {
+  if (takes_flow(settings)) return std::make_unique<flow::FlowPlan>(settings);
+  constexpr Index quick_survey = 512;
+  // A grid too large to hold is refused before it is sampled.
+  if (settings.count("grid.n") > quick_survey && options.check_fits)
+    options.check_fits(GridPlan(for_a_grid(settings), options, quick_survey));
+  return std::make_unique<GridPlan>(for_a_grid(settings), options);
+}
+
+Ladder ladder(const Settings& settings, int levels, bool in_space) {
+  return takes_flow(settings) ? flow::ladder(settings, levels, in_space)
+                              : grid_ladder(for_a_grid(settings), levels, in_space);
+}
+
+}  // namespace
+
+Model model() {
+  return {.name = "planar",
+          .help = "the paper's model in the plane (r, v)",
+          .settings = declared_settings(),
+          .columns = history_variables(),
+          .plan = plan,
+          .plotted = {"rms", "emittance", "mass", "r_rms", "v_rms", "rv_mean"},
+          .check = check_settings,
+          .more_help = "Schemes [as an example]:\n" + schemes_help() +
+                       scheme_help_line(flow::name, flow::help, flow::example),
+          .compare = compare_runs,
+          .ladder = ladder,
+          .sample = sample_run};
+}
+
+}  // namespace strobeam::planar

@@ -1,0 +1,122 @@
+#include "models/planar/output/compare.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/fail.hpp"
+#include "core/lagrange.hpp"
+#include "io/run_folder.hpp"
+#include "models/planar/output/fields_file.hpp"
+
+namespace strobeam {
+namespace {
+
+Grid common_grid(const Grid& a, const Grid& b) {
+  const double spacing = std::max(a.spacing(), b.spacing());
+  const double half = std::ceil(std::max(a.xi_max, b.xi_max) / spacing - 1e-6);
+  if (half > 16384)
+    refuse("the two boxes differ too much in size to compare; use the same grid.xi_max");
+  return {2 * static_cast<Index>(half), half * spacing};
+}
+
+std::vector<double> on_grid(const FieldsReader& run, Index record, const Grid& grid) {
+  const Grid& own = run.grid();
+  auto field = run.filtered(record);
+  if (own.n == grid.n && std::abs(own.xi_max - grid.xi_max) < 1e-12 * grid.xi_max) return field;
+  const auto position = [&](Index k) { return (grid.coordinate(k) + own.xi_max) / own.spacing(); };
+  std::vector<double> values(grid.n * grid.n);
+#pragma omp parallel for
+  for (Index i = 0; i < grid.n; ++i) {
+    for (Index j = 0; j < grid.n; ++j) {
+      values[i * grid.n + j] = interpolate(field.data(), own.n, own.n, position(i), position(j));
+    }
+  }
+  return values;
+}
+
+FieldErrors errors_of(double time, const std::vector<double>& field,
+                      const std::vector<double>& reference) {
+  FieldErrors error;
+  FieldErrors norm;
+  const auto add = [](FieldErrors& sums, double value) {
+    sums.l1 += std::abs(value);
+    sums.l2 += value * value;
+    sums.max = std::max(sums.max, std::abs(value));
+  };
+  for (std::size_t k = 0; k < field.size(); ++k) {
+    add(error, field[k] - reference[k]);
+    add(norm, reference[k]);
+  }
+  if (norm.max == 0)
+    refuse("the reference is zero at t = {:g}, so there is no relative error", time);
+  return {time, error.l1 / norm.l1, std::sqrt(error.l2 / norm.l2), error.max / norm.max};
+}
+
+struct Series {
+  std::vector<double> times;
+  std::vector<double> values;
+
+  [[nodiscard]] double at(double time) const {
+    const auto next = std::clamp<Index>(std::ranges::upper_bound(times, time) - times.begin(), 1,
+                                        std::ssize(times) - 1);
+    return std::lerp(values[next - 1], values[next],
+                     (time - times[next - 1]) / (times[next] - times[next - 1]));
+  }
+};
+
+/// The history that belongs to a run's own `fields.nc`; another file in the folder has none.
+std::optional<Series> rms_history(const std::filesystem::path& fields) {
+  const auto path = fields.parent_path() / history_name;
+  if (fields.filename() != fields_name || !std::filesystem::exists(path)) return std::nullopt;
+  const NetcdfFile file(path, NetcdfFile::Mode::read);
+  Series series{file.read("time"), file.read("rms")};
+  if (series.times.size() < 2) return std::nullopt;
+  return series;
+}
+
+/// Sampled at the sparser history's times: interpolating that one would miss the oscillations.
+double l1_distance(const Series& a, const Series& b) {
+  const double end = std::min(a.times.back(), b.times.back()) * (1 + 1e-12);
+  const auto rows = [&](const Series& series) {
+    return std::ranges::upper_bound(series.times, end) - series.times.begin();
+  };
+  const Series& sparse = rows(a) <= rows(b) ? a : b;
+  const auto gap = [&](Index k) { return std::abs(a.at(sparse.times[k]) - b.at(sparse.times[k])); };
+  double sum = 0;
+  for (Index k = 1, count = rows(sparse); k < count; ++k) {
+    sum += (sparse.times[k] - sparse.times[k - 1]) * (gap(k) + gap(k - 1)) / 2;
+  }
+  return sum;
+}
+
+}  // namespace
+
+Comparison compare_runs(const std::filesystem::path& run, const std::filesystem::path& reference) {
+  const FieldsReader a(run);
+  const FieldsReader b(reference);
+  const Grid grid = common_grid(a.grid(), b.grid());
+  Comparison comparison;
+  for (Index record = 0; record < std::ssize(a.times()); ++record) {
+    const double time = a.times()[record];
+    const auto other = std::ranges::find_if(
+        b.times(), [&](double t) { return std::abs(t - time) <= 1e-11 * time; });
+    if (other == b.times().end()) continue;
+    comparison.snapshots.push_back(
+        errors_of(time, on_grid(a, record, grid), on_grid(b, other - b.times().begin(), grid)));
+  }
+  // Agreement at the start alone would read as agreement of the runs.
+  const bool only_start = comparison.snapshots.size() == 1 && comparison.snapshots[0].time == 0 &&
+                          a.times().size() > 1 && b.times().size() > 1;
+  if (comparison.snapshots.empty() || only_start) {
+    refuse(
+        "{} and {} have no snapshot at a common time after the start; run them with the same "
+        "time.end or output.times",
+        run.string(), reference.string());
+  }
+  const auto first = rms_history(a.path());
+  const auto second = rms_history(b.path());
+  if (first && second) comparison.rms_l1 = l1_distance(*first, *second);
+  return comparison;
+}
+
+}  // namespace strobeam

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "case/settings.hpp"
+#include "core/warning.hpp"
+#include "kernels/common/grid/grid.hpp"
+#include "leaps/fast_clock.hpp"
+#include "leaps/tension.hpp"
+#include "models/planar/beam/sampled_beam.hpp"
+
+namespace strobeam {
+
+/// What a planar case asks for, whichever scheme solves it.
+struct Physics {
+  FastClock clock;
+  Tension tension;
+  bool self_field = true;
+  Beam beam;
+  std::shared_ptr<const SampledBeam> beam_samples;  ///< Null for a formula.
+  std::string beam_checksum;                        ///< Of those; empty for a formula.
+  Grid grid;                                        ///< Of the snapshots.
+  double end = 0;
+  bool single = false;  ///< The precision of the state.
+  bool may_use_symmetry = true;
+  int repeats = 1;  ///< 2 if the tension's period of pi is used.
+};
+
+/// Turns the formulas and files of a case into functions, and checks them.
+Physics load_physics(const Settings& settings, Remarks& remarks);
+
+}  // namespace strobeam

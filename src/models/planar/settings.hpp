@@ -1,0 +1,18 @@
+#pragma once
+
+#include "case/settings.hpp"
+#include "kernels/common/device_options.hpp"
+
+namespace strobeam::planar {
+
+std::vector<Setting> declared_settings();
+
+/// The choices of `solver.scheme`.
+std::vector<std::string> scheme_names();
+
+/// Refuses the sizes of a beam, or the details of a file, that do not go together.
+void check_settings(const Settings& settings);
+
+DeviceOptions device_options(const Settings& settings, int device);
+
+}  // namespace strobeam::planar
