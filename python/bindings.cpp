@@ -5,10 +5,14 @@
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
+#include <omp.h>
 
 #include <exception>
-#include <mutex>
 
+#include "analysis/sample.hpp"
+#include "case/case_writer.hpp"
+#include "core/library_lock.hpp"
+#include "io/table_file.hpp"
 #include "strobeam/strobeam.hpp"
 
 namespace nb = nanobind;
@@ -20,46 +24,88 @@ nb::object as_text(const std::string& bytes) {
   return nb::steal(PyUnicode_DecodeUTF8(bytes.data(), std::ssize(bytes), "replace"));
 }
 
-/// Runs `body` without the GIL. The libraries underneath take one caller at a time.
+/// Runs `body` without the GIL. OpenMP's threads are then ended, since the child of a later fork
+/// would wait for them for ever.
 template <class Body>
-auto alone(const Body& body) {
-  static std::recursive_mutex turn;
+auto natively(const Body& body) {
+  struct EndThreads {
+    ~EndThreads() { omp_pause_resource_all(omp_pause_soft); }
+  };
   const nb::gil_scoped_release release;
-  const std::scoped_lock lock(turn);
+  const EndThreads afterwards;
   return body();
 }
 
-/// An exception in a callback, Ctrl-C's among them, stops the run with a checkpoint, and is then
-/// raised.
-std::string run(const strobeam::Case& description, strobeam::RunOptions options,
-                nb::handle listener) {
-  std::exception_ptr pending;
-  const auto call = [&](const auto& body) {
+/// Calls back into Python. An exception there, Ctrl-C's among them, stops the work, and is raised
+/// once that has ended.
+class Callbacks {
+ public:
+  template <class Body>
+  void call(const Body& body) {
     const nb::gil_scoped_acquire acquire;
     try {
       body();
     } catch (const nb::python_error&) {
-      if (!pending) pending = std::current_exception();
+      if (!pending_) pending_ = std::current_exception();
     }
-  };
+  }
+
+  bool should_stop(nb::handle check) {
+    call([&] {
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      check();
+    });
+    return static_cast<bool>(pending_);
+  }
+
+  void raise_pending() const {
+    if (pending_) std::rethrow_exception(pending_);
+  }
+
+ private:
+  std::exception_ptr pending_;
+};
+
+std::string run(const strobeam::Case& description, strobeam::RunOptions options,
+                nb::handle listener, nb::handle check) {
+  Callbacks python;
   options.on_note = [&](const std::string& text) {
-    call([&] { listener.attr("note")(as_text(text)); });
+    python.call([&] { listener.attr("note")(as_text(text)); });
   };
   options.on_warning = [&](const std::string& text) {
-    call([&] { listener.attr("warn")(as_text(text)); });
+    python.call([&] { listener.attr("warn")(as_text(text)); });
   };
   options.on_progress = [&](double time, double end) {
-    call([&] { listener.attr("progress")(time, end); });
+    python.call([&] { listener.attr("progress")(time, end); });
   };
-  options.should_stop = [&] {
-    call([] {
-      if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    });
-    return static_cast<bool>(pending);
-  };
-  std::string status = alone([&] { return strobeam::run(description, options).status; });
-  if (pending) std::rethrow_exception(pending);
+  options.should_stop = [&] { return python.should_stop(check); };
+  std::string status = natively([&] { return strobeam::run(description, options).status; });
+  python.raise_pending();
   return status;
+}
+
+strobeam::DrawnSample sample(const std::filesystem::path& folder, strobeam::SampleOptions options,
+                             nb::handle check) {
+  Callbacks python;
+  options.should_stop = [&] { return python.should_stop(check); };
+  try {
+    return natively([&] { return strobeam::draw_sample(folder, options); });
+  } catch (const strobeam::Error&) {
+    python.raise_pending();
+    throw;
+  }
+}
+
+/// The stored case, without what a resumed run may change.
+nb::object lasting_settings(const std::filesystem::path& folder) {
+  return as_text(natively([&] {
+    strobeam::Settings settings = strobeam::case_of_results(folder);
+    settings.formulas.clear();
+    for (const strobeam::Setting& setting : settings.declared()) {
+      if (setting.free_on_resume) settings.unset(setting.key);
+    }
+    return strobeam::case_text(settings);
+  }));
 }
 
 auto array_of(std::vector<double> strobeam::Sample::* member) {
@@ -83,10 +129,12 @@ void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
 
 NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the macro's own.
   using strobeam::Case;
+  using strobeam::DrawnSample;
   using strobeam::RunOptions;
   using strobeam::Sample;
   using strobeam::SampleOptions;
-  using Path = std::filesystem::path;
+  using strobeam::Variable;
+  constexpr nb::call_guard<nb::gil_scoped_release> without_gil;
   nb::register_exception_translator(translate_error);
 
   nb::class_<Case>(module, "Case")
@@ -107,25 +155,39 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the 
       .def_rw("wall_seconds", &RunOptions::wall_seconds)
       .def_rw("quiet", &RunOptions::quiet);
 
+  nb::class_<SampleOptions>(module, "SampleOptions")
+      .def(nb::init<>())
+      .def_rw("time", &SampleOptions::time)
+      .def_rw("window", &SampleOptions::window)
+      .def_rw("n", &SampleOptions::n)
+      .def_rw("frame", &SampleOptions::frame);
+
   nb::class_<Sample>(module, "Sample")
       .def_ro("time", &Sample::time)
-      .def_ro("interpolated", &Sample::interpolated)
       .def_ro("error_estimate", &Sample::error_estimate)
       .def_prop_ro("x", array_of(&Sample::x))
       .def_prop_ro("y", array_of(&Sample::y))
       .def_prop_ro("f", array_of(&Sample::f));
 
+  nb::class_<Variable>(module, "Variable")
+      .def_ro("name", &Variable::name)
+      .def_ro("meaning", &Variable::meaning)
+      .def_ro("units", &Variable::units);
+
+  nb::class_<DrawnSample>(module, "DrawnSample")
+      .def_ro("sample", &DrawnSample::sample)
+      .def_ro("field", &DrawnSample::field)
+      .def_ro("axes", &DrawnSample::axes)
+      .def_ro("clock", &DrawnSample::clock)
+      .def_ro("estimate", &DrawnSample::estimate)
+      .def_ro("source", &DrawnSample::source)
+      .def_ro("note", &DrawnSample::note);
+
   module.def("run", run);
+  module.def("sample", sample);
   module.def("seconds_in", strobeam::seconds_in);
-  module.def("check_results",
-             [](const Path& folder) { alone([&] { strobeam::check_results(folder); }); });
-  module.def(
-      "sample",
-      [](const Path& folder, std::optional<double> time,
-         std::optional<std::array<double, 4>> window, std::int64_t n, const std::string& frame) {
-        return alone(
-            [&] { return strobeam::sample(folder, SampleOptions{time, window, n, frame}); });
-      },
-      nb::arg("folder"), nb::arg("time").none(), nb::arg("window").none(), nb::arg("n"),
-      nb::arg("frame"));
+  module.def("check_results", strobeam::check_results, without_gil);
+  module.def("lasting_settings", lasting_settings);
+  module.def("lock_libraries", [] { strobeam::LibraryLock::get().lock(); }, without_gil);
+  module.def("unlock_libraries", [] { strobeam::LibraryLock::get().unlock(); });
 }

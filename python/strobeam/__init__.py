@@ -7,6 +7,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import scratch as scratch  # A caller clears up after its workers.
 from .errors import BadInputError, BlowUpError, Error, ResourceError, StrobeamWarning
 
 __all__ = [

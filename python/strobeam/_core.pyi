@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -23,17 +23,39 @@ class RunOptions:
     wall_seconds: float
     quiet: bool
 
+class SampleOptions:
+    time: float | None
+    window: Sequence[float] | None
+    n: int
+    frame: str
+
 class Sample:
     time: float
-    interpolated: bool
     error_estimate: float | None
     x: NDArray[np.float64]
     y: NDArray[np.float64]
     f: NDArray[np.float64]
 
-def run(case: Case, options: RunOptions, listener: Listener, /) -> str: ...
+class Variable:
+    name: str
+    meaning: str
+    units: str
+
+class DrawnSample:
+    sample: Sample
+    field: Variable
+    axes: Sequence[Variable]
+    clock: Variable
+    estimate: Variable
+    source: str
+    note: str
+
+def run(
+    case: Case, options: RunOptions, listener: Listener, check: Callable[[], None], /
+) -> str: ...
+def sample(folder: Path, options: SampleOptions, check: Callable[[], None], /) -> DrawnSample: ...
 def seconds_in(duration: str, /) -> float: ...
 def check_results(folder: Path, /) -> None: ...
-def sample(
-    folder: Path, time: float | None, window: Sequence[float] | None, n: int, frame: str
-) -> Sample: ...
+def lasting_settings(folder: Path, /) -> str: ...
+def lock_libraries() -> None: ...
+def unlock_libraries() -> None: ...

@@ -1,11 +1,10 @@
 """Turns a path or a dictionary into a case."""
 
-import hashlib
 import json
 import numbers
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,8 @@ import numpy as np
 import xarray as xr
 
 from . import _core
+from .arguments import as_written
+from .beam_arrays import BeamArray
 from .errors import BadInputError
 
 PathLike = str | os.PathLike[str]
@@ -23,7 +24,7 @@ def flattened(settings: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]
     for key, value in settings.items():
         if isinstance(value, Mapping):
             yield from flattened(value, f"{prefix}{key}.")
-        elif value is not None:
+        else:
             yield f"{prefix}{key}", value
 
 
@@ -31,7 +32,7 @@ def as_toml(key: str, value: Any) -> str:
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
     if isinstance(value, np.ndarray | np.generic | xr.DataArray):
-        value = np.asarray(value).tolist()
+        value = as_written(value)
     if isinstance(value, str | bool):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
     if isinstance(value, numbers.Real):
@@ -54,13 +55,14 @@ class Description:
 
     def case(self, case: PathLike | Settings, changes: Settings) -> _core.Case:
         if isinstance(case, Mapping):
-            lines = (f"{json.dumps(key)} = {value}\n" for key, value in self._texts(case))
+            given = [(key, value) for key, value in flattened(case) if value is not None]
+            lines = (f"{json.dumps(key)} = {value}\n" for key, value in self._texts(given))
             made = _core.Case.from_text("".join(lines))
         else:
             made = _core.Case.from_file(Path(case).expanduser())
         # Constants go first, so that the other changes may use them.
         for key, value in sorted(
-            self._texts(changes), key=lambda item: not item[0].startswith("constants.")
+            self._texts(flattened(changes)), key=lambda item: not item[0].startswith("constants.")
         ):
             made.set(key, value)
         return made
@@ -70,9 +72,9 @@ class Description:
         for path in self._made:
             path.rmdir() if path.is_dir() else path.unlink(missing_ok=True)
 
-    def _texts(self, settings: Settings) -> Iterator[tuple[str, str]]:
+    def _texts(self, settings: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, str]]:
         seen = set()
-        for key, value in flattened(settings):
+        for key, value in settings:
             if key == "beam.f0" and isinstance(value, xr.DataArray) and value.ndim > 0:
                 key, value = "beam.file", self._save_beam(value)
             elif key == "beam.f0" and np.ndim(value) > 0:
@@ -83,27 +85,16 @@ class Description:
             if key in seen:
                 raise BadInputError(f"{key} is given twice; keep one")
             seen.add(key)
-            yield key, as_toml(key, value)
+            yield key, "none" if value is None else as_toml(key, value)
 
-    def _save_beam(self, beam: xr.DataArray) -> Path:
-        if beam.ndim != 2 or beam.dtype.kind not in "buif" or set(beam.dims) - set(beam.coords):
-            raise BadInputError(
-                f"beam.f0 has the dimensions {beam.dims}; give real values over two, such as r and "
-                "v, each with its coordinates"
-            )
-        axes = {str(name): np.asarray(beam[name], float) for name in beam.dims}
-        values = np.ascontiguousarray(beam, float)
-        digest = hashlib.sha256(repr(list(axes)).encode())
-        for array in (*axes.values(), values):
-            digest.update(array.tobytes())
-        path = self._folder / f"beam-{digest.hexdigest()[:16]}.nc"
+    def _save_beam(self, array: xr.DataArray) -> Path:
+        beam = BeamArray(array)
+        path = self._folder / beam.file_name()
         if not path.exists():
             folders = [one for one in (self._folder, *self._folder.parents) if not one.exists()]
             self._folder.mkdir(parents=True, exist_ok=True)
             self._made[:0] = [path, *folders]
-            aside = path.with_suffix(".partial")
-            xr.Dataset({"f": (list(axes), values)}, axes).to_netcdf(aside, engine="netcdf4")
-            aside.replace(path)
+            beam.save(path)
         return path
 
 

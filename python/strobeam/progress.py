@@ -36,6 +36,9 @@ class Listener:
                 mininterval=0.1 if watched else SECONDS_BETWEEN_LOG_LINES,
                 delay=0 if watched else SECONDS_BETWEEN_LOG_LINES,
             )
+        if time < self._bar.n:  # The run has started again, and its pace so far means nothing.
+            self._bar.initial = 0
+            self._bar.reset()
         # A sum of differences could pass the end by a rounding error, which tqdm warns of.
         self._bar.n = time
         self._bar.update(0)

@@ -9,12 +9,32 @@ from typing import Any, Literal
 import xarray as xr
 
 from . import _core
+from .arguments import real, reals, whole
 from .cases import PathLike
-from .errors import BadInputError
 from .pictures import Pictures
+from .run_files import RunFiles
+from .tables import clock_of
+from .threads import CALLS
 
 Frame = Literal["rotating", "laboratory"]
 ENOUGH_FOR_A_PICTURE = 1000
+
+
+def as_dataset(drawn: _core.DrawnSample, attributes: dict[str, Any]) -> xr.Dataset:
+    def entry(variable: _core.Variable, shape: Sequence[str], values: Any) -> dict[str, Any]:
+        described = {"long_name": variable.meaning, "units": variable.units}
+        return {variable.name: (tuple(shape), values, described)}
+
+    sample, (first, second) = drawn.sample, drawn.axes
+    values = entry(drawn.field, [first.name, second.name], sample.f.reshape(sample.x.size, -1))
+    if sample.error_estimate is not None:
+        values |= entry(drawn.estimate, [], sample.error_estimate)
+    axes = entry(first, [first.name], sample.x) | entry(second, [second.name], sample.y)
+    return xr.Dataset(
+        values,
+        axes | entry(drawn.clock, [], sample.time),
+        {**attributes, "title": "Strobeam sample", "source": drawn.source},
+    )
 
 
 class Result:
@@ -22,17 +42,15 @@ class Result:
 
     def __init__(self, folder: PathLike) -> None:
         self.folder: Path = Path(folder).expanduser().absolute()
-        for name in ("fields.nc", "history.nc", "summary.json"):
-            if not (self.folder / name).is_file():
-                raise BadInputError(f"{self.folder} holds no {name}; give the folder of a run")
-        _core.check_results(self.folder)
-        self.fields: xr.Dataset = xr.open_dataset(self.folder / "fields.nc", engine="netcdf4")
-        self.history: xr.Dataset = xr.load_dataset(self.folder / "history.nc", engine="netcdf4")
+        self._files = RunFiles(self.folder)
+        self.fields: xr.Dataset = self._files.fields()
+        self.history: xr.Dataset = self._files.history()
         self.summary: dict[str, Any] = json.loads((self.folder / "summary.json").read_bytes())
 
     def __repr__(self) -> str:
         status, scheme, time = (self.summary[key] for key in ("status", "scheme", "time"))
-        return f"<strobeam.Result: {scheme}, {status} at t = {time:g}, in {self.folder}>"
+        clock = clock_of(self.history).replace("time", "t")
+        return f"<strobeam.Result: {scheme}, {status} at {clock} = {time:g}, in {self.folder}>"
 
     def sample(
         self,
@@ -45,32 +63,21 @@ class Result:
 
         The dataset is that of `strobeam sample`: `f_filtered(xi1, xi2)`, or `f(r, v)`.
         """
-        if window is not None and (isinstance(window, str) or len(window) != 4):
-            raise BadInputError(f"the window is {window!r}; give four numbers, (X0, X1, Y0, Y1)")
-        if n is not None and n < 1:
-            raise BadInputError(f"n is {n}; give a positive number of points")
-        edges = None if window is None else [float(edge) for edge in window]
-        drawn = _core.sample(
-            self.folder, None if time is None else float(time), edges, n or 0, frame
-        )
-        if drawn.interpolated:
-            print("this run keeps no maps, so the sample adds no detail", file=sys.stderr)
-        name, axes = ("f_filtered", ("xi1", "xi2")) if frame == "rotating" else ("f", ("r", "v"))
-        source = (
-            "interpolated from the run's grid"
-            if drawn.interpolated
-            else "drawn from the run's maps"
-        )
-        sample = xr.Dataset(
-            {name: (axes, drawn.f.reshape(drawn.x.size, -1))},
-            {axes[0]: drawn.x, axes[1]: drawn.y, "time": drawn.time},
-            {**self.fields.attrs, "title": "Strobeam sample", "source": source},
-        )
-        if drawn.error_estimate is not None:
-            sample["error_estimate"] = drawn.error_estimate
-        for key in sample.variables.keys() & self.fields.variables.keys():
-            sample[key].attrs.update(self.fields[key].attrs)
-        return sample
+        options = _core.SampleOptions()
+        options.frame, options.n = str(frame), 0 if n is None else whole("n", n, 1)
+        if window is not None:
+            options.window = reals("the window", window, 4, "(X0, X1, Y0, Y1)")
+        if time is not None:
+            options.time = real("time", time)
+        elif (times := self.fields[clock_of(self.history)]).size > 0:
+            options.time = float(times[-1])  # The folder may have gained later ones.
+        with CALLS.under_way():
+            self._files.check_unchanged()
+            drawn = _core.sample(self.folder, options, CALLS.check)
+            self._files.check_unchanged()
+        if drawn.note:
+            print(drawn.note, file=sys.stderr)
+        return as_dataset(drawn, self.fields.attrs)
 
     def plot(
         self,
@@ -86,13 +93,17 @@ class Result:
 
         With any of `window`, `time`, `n` and `frame` it draws that sample alone.
         """
-        from .plots import command  # matplotlib is slow to import.
+        from .plots import command, runs, style  # matplotlib is slow to import.
 
         target = self.folder / "plots" if output is None else Path(output).expanduser()
         if window is None and time is None and n is None and frame == "rotating":
-            return Pictures(command.draw_all([self.folder], target, animate))
+            self._files.check_unchanged()
+            with CALLS.turn_to_plot:
+                run = runs.Run(style.plain(self.folder.resolve().name), self.fields, self.history)
+                return Pictures(command.draw_run(self.folder, run, target, animate))
         sample = self.sample(time, window, ENOUGH_FOR_A_PICTURE if n is None else n, frame)
-        return Pictures([command.draw_sample(sample, target / "window.png")])
+        with CALLS.turn_to_plot:
+            return Pictures([command.draw_sample(sample, target / "window.png")])
 
 
 def open(folder: PathLike) -> Result:

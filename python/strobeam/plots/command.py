@@ -9,6 +9,7 @@ from pathlib import Path
 import xarray as xr
 
 from ..errors import BadInputError
+from ..tables import model_of
 from . import phase_space, studies
 from .histories import histories
 from .profiles import profiles
@@ -38,17 +39,32 @@ def remove_stale(folder: Path, target: Path) -> None:
             path.unlink()
 
 
+def draw_planar(run: Run, target: Path, animate: bool) -> Iterator[Path]:
+    stored = [name for name in ("f", "f_filtered") if name in run.fields]
+    for name in stored:
+        yield save(phase_space.snapshots(run, name), target / f"{name}.png")
+    if len(stored) < 2 and (figure := profiles(run)):
+        yield save(figure, target / "profiles.png")
+    yield from draw_history(run, target, animate)
+    if "f_filtered" in stored and (animate or run.times.size >= FRAMES_WORTH_ANIMATING):
+        yield phase_space.animate(run, target / "animation.gif")
+
+
+def draw_history(run: Run, target: Path, animate: bool) -> Iterator[Path]:
+    yield save(histories([run]), target / "history.png")
+
+
+PICTURES_OF_MODELS = {"planar": draw_planar}
+
+
+def draw_run(folder: Path, run: Run, target: Path, animate: bool) -> Iterator[Path]:
+    remove_stale(folder, target)
+    return PICTURES_OF_MODELS.get(model_of(run.history), draw_history)(run, target, animate)
+
+
 def draw_folder(folder: Path, run: Run | None, target: Path, animate: bool) -> Iterator[Path]:
     if run is not None:
-        remove_stale(folder, target)
-        stored = [name for name in ("f", "f_filtered") if name in run.fields]
-        for name in stored:
-            yield save(phase_space.snapshots(run, name), target / f"{name}.png")
-        if len(stored) < 2 and (figure := profiles(run)):
-            yield save(figure, target / "profiles.png")
-        yield save(histories([run]), target / "history.png")
-        if "f_filtered" in stored and (animate or run.times.size >= FRAMES_WORTH_ANIMATING):
-            yield phase_space.animate(run, target / "animation.gif")
+        yield from draw_run(folder, run, target, animate)
     if (folder / "scan.nc").exists():
         yield save(studies.scan(open_results(folder / "scan.nc")), target / "scan.png")
     if (folder / "converge.json").exists():
@@ -70,6 +86,11 @@ def draw_all(folders: Sequence[Path], output: Path | None, animate: bool) -> Ite
         for folder in folders
         if (folder / "fields.nc").exists()
     }
+
+    if len(models := {model_of(run.history) for run in runs.values()}) > 1:
+        raise BadInputError(
+            f"the runs are of the models {' and '.join(sorted(models))}; plot each model apart"
+        )
 
     for folder in folders:
         target = (

@@ -2,19 +2,31 @@
 
 from collections.abc import Sequence
 
+import xarray as xr
 from matplotlib.figure import Figure
 
 from .runs import Run
-from .style import name_of, panels
+from .style import axis_label, panels
 
-MOMENTS = ("rms", "emittance", "mass", "r_rms", "v_rms", "rv_mean")
+MOMENTS = ("rms", "emittance", "mass", "r_rms", "v_rms", "rv_mean")  # For files before format 3.
+
+
+def plotted_columns(table: xr.Dataset) -> list[str]:
+    """Those that the model asks for, or else all that it has."""
+    if "plotted" in table.attrs:
+        return str(table.attrs["plotted"]).split()
+    if "model" not in table.attrs:
+        return list(MOMENTS)
+    return [str(name) for name, column in table.data_vars.items() if column.ndim == 1]
 
 
 def histories(runs: Sequence[Run]) -> Figure:
-    figure, axes = panels(len(MOMENTS), 3, (4.2, 2.9))
-    for one, moment in zip(axes, MOMENTS, strict=True):
+    columns = plotted_columns(runs[0].history)
+    figure, axes = panels(len(columns), 3, (4.2, 2.9))
+    for one, column in zip(axes, columns, strict=True):
         for run in runs:
-            one.plot(run.history["time"], run.history[moment], linewidth=0.9, label=run.label)
-        one.set(xlabel="t", ylabel=name_of(moment))
+            clock, values = run.history[run.clock], run.history[column]
+            one.plot(clock, values, linewidth=0.9, label=run.label)
+        one.set(xlabel=axis_label(clock), ylabel=axis_label(values))
     axes[0].legend(fontsize="small")
     return figure

@@ -10,10 +10,7 @@ from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 
 from .runs import Run
-from .style import DENSITY_MAP, DIFFERENCE_MAP, Array, panels, time_text
-
-AXIS_NAMES = {"r": "r", "v": "v", "xi1": "ξ₁", "xi2": "ξ₂"}
-FIELD_NAMES = {"f": "f", "f_filtered": "filtered f"}
+from .style import DENSITY_MAP, DIFFERENCE_MAP, Array, axis_label, name_of, panels, time_text
 
 
 def reach_of(fields: Sequence[xr.DataArray]) -> float:
@@ -45,7 +42,7 @@ def draw_field(
     )
     if reach is not None:
         axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
-    axes.set(xlabel=AXIS_NAMES[first], ylabel=AXIS_NAMES[second], title=title)
+    axes.set(xlabel=axis_label(field[first]), ylabel=axis_label(field[second]), title=title)
     return image
 
 
@@ -54,7 +51,7 @@ def window(sample: xr.Dataset) -> Figure:
     figure, (axes,) = panels(1, 1, (6.2, 5.2))
     title = time_text(float(sample["time"]))
     image = draw_field(axes, sample[name], title, None, cmap=DENSITY_MAP, vmin=0, aspect="auto")
-    figure.colorbar(image, label=FIELD_NAMES[name])
+    figure.colorbar(image, label=axis_label(sample[name]))
     return figure
 
 
@@ -65,7 +62,7 @@ def gallery(fields: Sequence[tuple[str, xr.DataArray]], columns: int = 4) -> Fig
     peak = max(float(field.max()) for _, field in fields)
     for one, (title, field) in zip(axes, fields, strict=True):
         image = draw_field(one, field, title, reach, cmap=DENSITY_MAP, vmin=0, vmax=peak)
-    figure.colorbar(image, ax=axes, label=FIELD_NAMES[str(fields[0][1].name)], shrink=0.85)
+    figure.colorbar(image, ax=axes, label=axis_label(fields[0][1]), shrink=0.85)
     return figure
 
 
@@ -130,7 +127,7 @@ def animate(run: Run, path: Path) -> Path:
     figure, (axes,) = panels(1, 1, (4.8, 4.0))
     peak = max(float(sample.max()) for sample in samples)
     image = draw_field(axes, field[0], "", reach_of(samples), cmap=DENSITY_MAP, vmin=0, vmax=peak)
-    figure.colorbar(image, label=FIELD_NAMES["f_filtered"])
+    figure.colorbar(image, label=name_of("f_filtered"))
     records = run.spread_records(300)
     writer = PillowWriter(fps=min(max(len(records) // 4, 2), 20))
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -7,9 +7,10 @@ import numpy as np
 import xarray as xr
 
 from ..errors import BadInputError
+from ..tables import clock_of
 from .style import Array, plain
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def check_format(version: int, path: Path) -> None:
@@ -32,20 +33,22 @@ class Run:
     fields: xr.Dataset
     history: xr.Dataset
 
+    def __post_init__(self) -> None:
+        if not self.history.data_vars or self.fields.sizes.get(self.clock, 0) == 0:
+            raise BadInputError(f"{self.label} holds no snapshot of a Strobeam run yet")
+
     @classmethod
     def open(cls, folder: Path, label: str | None = None) -> "Run":
-        fields = open_results(folder / "fields.nc")
-        if (
-            not any(name in fields for name in ("f", "f_filtered", "rho", "e_self"))
-            or fields.sizes["time"] == 0
-        ):
-            raise BadInputError(f"{folder} holds no snapshot of a Strobeam run yet")
-        name = plain(folder.resolve().name if label is None else label)
-        return cls(name, fields, open_results(folder / "history.nc"))
+        fields, history = (open_results(folder / file) for file in ("fields.nc", "history.nc"))
+        return cls(plain(folder.resolve().name if label is None else label), fields, history)
+
+    @property
+    def clock(self) -> str:
+        return clock_of(self.history)
 
     @property
     def times(self) -> Array:
-        return np.asarray(self.fields["time"].values)
+        return np.asarray(self.fields[self.clock].values)
 
     def record_at(self, time: float) -> int | None:
         matches = np.flatnonzero(np.isclose(self.times, time, rtol=1e-11, atol=0))

@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..errors import BadInputError
-from .histories import MOMENTS
+from .histories import plotted_columns
 from .runs import check_format
-from .style import name_of, panels, plain, setting_text
+from .style import axis_label, name_of, panels, plain, setting_text
 
 Study = dict[str, Any]
+NOT_RESULTS = ("status", "exit_code", "folder", "error")
 
 
 def read_convergence(path: Path) -> Study:
@@ -94,8 +95,9 @@ def scan(table: xr.Dataset) -> Figure:
         else np.array([plain(value) for value in table[across].values])
     )
 
-    figure, axes = panels(len(MOMENTS), 3, (4.2, 2.9))
-    for one, moment in zip(axes, MOMENTS, strict=True):
+    columns = [name for name in plotted_columns(table) if name not in (*keys, *NOT_RESULTS)]
+    figure, axes = panels(len(columns), 3, (4.2, 2.9))
+    for one, moment in zip(axes, columns, strict=True):
         for label, rows in lines.items():
             one.plot(
                 x[rows],
@@ -104,7 +106,7 @@ def scan(table: xr.Dataset) -> Figure:
                 markersize=4,
                 label=label,
             )
-        one.set(xlabel=name_of(across), ylabel=f"final {name_of(moment)}")
+        one.set(xlabel=name_of(across), ylabel=f"final {axis_label(table[moment])}")
         if numeric and x.max() > 20 * x.min() > 0:
             one.set_xscale("log")
     if len(lines) > 1:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -13,6 +14,10 @@ DENSITY_MAP = "inferno"
 DIFFERENCE_MAP = "RdBu_r"
 
 SYMBOLS = {
+    "time": "t",
+    "xi1": "ξ₁",
+    "xi2": "ξ₂",
+    "f_filtered": "filtered f",
     "model.epsilon": "ε",
     "rms": "rms of ξ₁",
     "r_rms": "rms of r",
@@ -29,6 +34,11 @@ def plain(text: object) -> str:
 
 def name_of(key: str) -> str:
     return SYMBOLS.get(key, plain(key))
+
+
+def axis_label(variable: xr.DataArray) -> str:
+    name, units = name_of(str(variable.name)), variable.attrs.get("units", "1")
+    return name if units == "1" else f"{name} ({plain(units)})"
 
 
 def setting_text(key: str, value: object) -> str:

@@ -1,0 +1,12 @@
+"""What a file says about its own layout, whatever its model."""
+
+import xarray as xr
+
+
+def clock_of(history: xr.Dataset) -> str:
+    """The dimension along which the rows lie."""
+    return str(next(iter(history.data_vars.values())).dims[0])
+
+
+def model_of(dataset: xr.Dataset) -> str:
+    return str(dataset.attrs.get("model", "planar"))
