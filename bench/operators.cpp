@@ -1,11 +1,12 @@
 // Each CPU operator on its own. Items are stored cells.
 #include <benchmark/benchmark.h>
 
+#include "case/case_reader.hpp"
 #include "kernels/cpu/grid/line_shifter.hpp"
 #include "kernels/cpu/grid/tau_transform.hpp"
-#include "models/planar/grid/plan.hpp"
 #include "models/planar/grid/parts/eighth_order.hpp"
 #include "models/planar/grid/parts/published_stage.hpp"
+#include "models/planar/grid/plan.hpp"
 
 namespace strobeam {
 namespace {
@@ -25,10 +26,9 @@ template <class Real>
 void time_operator(benchmark::State& timer, Operator which) {
   using cpu::Device;
   const bool one_plane = which >= Operator::line_shift;
-  const Plan plan = make_plan({.epsilon = 0.01,
-                               .n = timer.range(0),
-                               .end = 1,
-                               .scheme = one_plane ? "spectral" : "lax-wendroff"});
+  const GridPlan plan(
+      case_of({"model.epsilon=0.01", "time.end=1", "grid.n=" + std::to_string(timer.range(0)),
+               one_plane ? "solver.scheme=spectral" : "solver.scheme=lax-wendroff"}));
   const bool sheared = which >= Operator::shear_field;
   const Ranks alone;
   Listener deaf;
