@@ -6,8 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "models/planar/benchmarks/bare_run.hpp"
 #include "case/case_reader.hpp"
+#include "core/model.hpp"
+#include "models/planar/benchmarks/bare_run.hpp"
+#include "models/planar/benchmarks/scheme_survey.hpp"
 #include "models/planar/grid/catalogue.hpp"
 
 namespace strobeam::testing {
@@ -34,11 +36,27 @@ inline double largest_difference(const std::vector<double>& a, const std::vector
 
 using Overrides = std::vector<std::string>;
 
-/// A small case, ready to step in memory.
+inline Settings small_case(const Overrides& overrides) {
+  Settings settings = case_of({"model.epsilon=0.05", "grid.n=24", "grid.n_tau=8", "time.end=1"});
+  apply_overrides(settings, overrides);
+  return settings;
+}
+
+/// Every array of a small case of `flow`, after about two steps.
+inline std::vector<double> flow_outcome(const Backend& backend, const Overrides& overrides = {}) {
+  Settings settings = scheme_cases({}).back();
+  apply_overrides(settings, overrides);
+  std::vector<double> all;
+  for (const auto& [name, values] : after_two_steps(settings, backend, 0))
+    all.insert(all.end(), values.begin(), values.end());
+  return all;
+}
+
+/// A small case on the grid, ready to step in memory.
 class SmallRun : public BareRun {
  public:
   SmallRun(const Backend& backend, const Overrides& overrides)
-      : BareRun(plan_of(overrides), backend, {}) {}
+      : BareRun(GridPlan(small_case(overrides)), backend, {}) {}
 
   void step_and_measure() {
     step();
@@ -57,16 +75,9 @@ class SmallRun : public BareRun {
     all.insert(all.end(), snapshot.f_filtered.begin(), snapshot.f_filtered.end());
     return all;
   }
-
- private:
-  static Plan plan_of(const Overrides& overrides) {
-    Settings settings{.epsilon = 0.05, .n = 24, .n_tau = 8, .end = 1};
-    apply_overrides(settings, overrides);
-    return make_plan(settings);
-  }
 };
 
-/// The example of each scheme in the registry that has steps of its own.
+/// The example of each scheme on the grid that has steps of its own.
 inline std::vector<Overrides> stepping_schemes() {
   std::vector<Overrides> all;
   for (const SchemeFacts& scheme : all_schemes()) {

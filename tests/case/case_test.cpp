@@ -76,13 +76,13 @@ TEST(CaseReader, TakesNumbersAndQuotesAsTheyAreTyped) {
   Settings settings =
       parse_case("beam.file = '1d3 “a” –.nc' # 4.\noutput.times = [.5, # ‘\n 1.e0, 2D0, “π”]\n",
                  "a.toml", "/");
-  EXPECT_EQ(settings.beam_file, "/1d3 “a” –.nc");
-  EXPECT_EQ(settings.times, (std::vector{0.5, 1.0, 2.0, pi}));
+  EXPECT_EQ(settings.text("beam.file"), "/1d3 “a” –.nc");
+  EXPECT_EQ(settings.get<std::vector<double>>("output.times"), (std::vector{0.5, 1.0, 2.0, pi}));
   apply_overrides(settings,
                   {"model.epsilon=1d-3", "output.times=[4., .5]", "model.tension=‘−tau’"});
-  EXPECT_EQ(settings.epsilon, 1e-3);
-  EXPECT_EQ(settings.times, (std::vector{0.5, 4.0}));
-  EXPECT_EQ(value_of(settings.tension, 2), -2);
+  EXPECT_EQ(settings.number("model.epsilon"), 1e-3);
+  EXPECT_EQ(settings.get<std::vector<double>>("output.times"), (std::vector{0.5, 4.0}));
+  EXPECT_EQ(value_of(settings.text("model.tension"), 2), -2);
 }
 
 TEST(Formula, RefusesWhatIsAmbiguousOrNotFinite) {
@@ -117,11 +117,17 @@ TEST(CaseReader, AnOverrideReplacesItsAlternatives) {
   Settings settings = parse_case("[time]\ndt = 0.1", "a.toml");
   apply_overrides(settings,
                   {"time.steps=7", "time.end=pi/4", "output.times=[4, \"pi\"]", "model.tension=1"});
-  EXPECT_EQ(settings.dt, 0);
-  EXPECT_EQ(settings.steps, 7);
-  EXPECT_EQ(settings.end, pi / 4);
-  EXPECT_EQ(settings.times, (std::vector{pi, 4.0}));
-  EXPECT_EQ(settings.tension, "1");
+  EXPECT_FALSE(settings.has("time.dt"));
+  EXPECT_EQ(settings.count("time.steps"), 7);
+  EXPECT_EQ(settings.number("time.end"), pi / 4);
+  EXPECT_EQ(settings.get<std::vector<double>>("output.times"), (std::vector{pi, 4.0}));
+  EXPECT_EQ(settings.text("model.tension"), "1");
+}
+
+TEST(CaseReader, NoneRemovesASetting) {
+  Settings settings = parse_case("solver.tolerance = 0.1\ngrid.n = 32", "a.toml");
+  apply_overrides(settings, {"solver.tolerance=none", "grid.n=none"});
+  EXPECT_EQ(case_text(settings), case_text({}));
 }
 
 TEST(CaseReader, SurvivesDeepNesting) {

@@ -23,19 +23,21 @@ RC_GTEST_PROP(CaseProperties, AnyBytesGiveACaseOrAnError, (const std::vector<cha
 }
 
 RC_GTEST_PROP(CaseProperties, AnyDamageGivesACaseOrAnError, (char replacement)) {
-  std::string text = case_text({.epsilon = 0.01, .end = 3, .dt = 0.1, .times = {1, 2}});
+  std::string text = case_text(
+      case_of({"model.epsilon=0.01", "time.end=3", "time.dt=0.1", "output.times=[1, 2]"}));
   text[*rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, text.size()))] = replacement;
   check_read(text);
 }
 
 RC_GTEST_PROP(CaseProperties, AnyValueGivesACaseOrAnError, ()) {
-  const auto index = *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, all_settings().size()));
+  const auto index =
+      *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, Settings().declared().size()));
   const auto value = *rc::gen::element<std::string>(
       "0", "-1", "16", "1e400", "9223372036854775807", "inf", "true", "''", "'AUTO'", "'2*pi'",
       "'r/0'", "[]", "[1, 'pi']", "[[1]]", "{a = 1}", "1979-05-27", "'a\\b\"c'");
-  const Setting& setting = all_settings()[index];
+  const Setting& setting = Settings().declared()[index];
   const bool needs_kind =
-      setting.alternatives.empty() && excludes(setting, find_setting("beam.f0", ""));
+      setting.alternatives.empty() && excludes(setting, Settings().declaration("beam.f0"));
   check_read(std::string(setting.key) + " = " + value +
              (needs_kind ? "\nbeam.kind = 'hollow'" : ""));
 }
@@ -53,12 +55,13 @@ RC_GTEST_PROP(CaseProperties, AnyWordsGiveAFormulaOrAnError, ()) {
 
 RC_GTEST_PROP(CaseProperties, NumbersAndPathsReadBackExactly,
               (unsigned numerator, const std::string& name)) {
-  Settings settings{.epsilon = (numerator + 1.0) / 7e9, .f0 = "", .beam_file = "/", .end = 1};
-  for (const char c : name) settings.beam_file += static_cast<char>((c & 0x7F) | 1);
-  settings.beam_file += ".nc";
+  std::string path = "/";
+  for (const char c : name) path += static_cast<char>((c & 0x7F) | 1);
+  const double epsilon = (numerator + 1.0) / 7e9;
+  const Settings settings = Settings().set("model.epsilon", epsilon).set("beam.file", path + ".nc");
   const Settings read = parse_case(case_text(settings), "a.toml");
-  RC_ASSERT(read.epsilon == settings.epsilon);
-  RC_ASSERT(read.beam_file == settings.beam_file);
+  RC_ASSERT(read.number("model.epsilon") == epsilon);
+  RC_ASSERT(read.text("beam.file") == path + ".nc");
 }
 
 }  // namespace

@@ -3,9 +3,9 @@
 
 #include <random>
 
+#include "backends/buffer.hpp"
 #include "kernels/common/grid/density.hpp"
 #include "kernels/cpu/grid/tau_transform.hpp"
-#include "backends/buffer.hpp"
 #include "support.hpp"
 
 namespace strobeam {
@@ -15,6 +15,8 @@ using testing::largest_difference;
 using testing::Overrides;
 
 std::vector<double> outcome(const Overrides& overrides) {
+  if (overrides.front() == "solver.scheme=flow")
+    return testing::flow_outcome(cpu_backend(), overrides);
   return testing::SmallRun(cpu_backend(), overrides).outcome();
 }
 
@@ -50,7 +52,8 @@ INSTANTIATE_TEST_SUITE_P(
                       Overrides{"grid.n=126", "grid.n_tau=32", "solver.scheme=high-order"},
                       Overrides{"grid.n=34", "grid.n_tau=10", "solver.scheme=high-order",
                                 "solver.symmetry=false"},
-                      Overrides{"grid.n=50", "solver.scheme=spectral"}));
+                      Overrides{"grid.n=50", "solver.scheme=spectral"},
+                      Overrides{"solver.scheme=flow"}));
 
 INSTANTIATE_TEST_SUITE_P(Schemes, CpuKernels, ::testing::ValuesIn(testing::stepping_schemes()));
 

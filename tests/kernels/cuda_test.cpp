@@ -3,6 +3,7 @@
 
 #include "emulator.hpp"
 #include "kernels/cuda/launch.cuh"
+#include "models/planar/flow/engine.hpp"
 #include "support.hpp"
 
 namespace strobeam {
@@ -15,8 +16,6 @@ class CudaKernels : public ::testing::TestWithParam<Overrides> {};
 
 TEST_P(CudaKernels, AStepNeitherCopiesNorAllocatesNorWaits) {
   SmallRun run(cuda_backend(), GetParam());
-  if (run.plan().scheme->fast_time == FastTime::leaped)
-    GTEST_SKIP() << "it fetches each leap's fields";
   run.step();
   emulator::counters = {};
   run.step_and_measure();
@@ -36,6 +35,13 @@ TEST_P(CudaKernels, TheOrderOfThreadsChangesNoBit) {
 
 INSTANTIATE_TEST_SUITE_P(Schemes, CudaKernels, ::testing::ValuesIn(testing::stepping_schemes()));
 
+TEST(CudaMarkers, TheOrderOfThreadsChangesNoBit) {
+  const auto forward = testing::flow_outcome(cuda_backend());
+  emulator::reversed = true;
+  EXPECT_EQ(testing::flow_outcome(cuda_backend()), forward);
+  emulator::reversed = false;
+}
+
 TEST(CudaGraph, ALaterStepIsOneLaunch) {
   SmallRun run(cuda_backend(), {});
   run.step();
@@ -47,11 +53,13 @@ TEST(CudaGraph, ALaterStepIsOneLaunch) {
 
 TEST(CudaGraph, ALeapIsOneLaunchWithNoRoundTripInside) {
   const Ranks alone;
-  const auto engine = cuda_backend().make_flow_engine(false, {}, alone);
+  const auto engine = cuda_backend().factory<flow::EngineFactory>()(false, {}, alone);
   const std::vector<double> ones(point_group, 1);
-  const auto cloud = engine->make_cloud({{ones, ones}, ones, 1, point_group}, false, true);
+  const auto cloud = engine->make_cloud({{ones, ones}, ones, 1, point_group}, false);
   const std::vector<Kick> kicks(20, {1, 0, 0.01, 1});
-  const auto leap = [&] { cloud->kick(kicks, std::array<Index, 1>{20}, {0.5, 8}); };
+  const auto leap = [&] {
+    cloud->kick(kicks, std::array<Index, 1>{20}, {0.5, 8}, Matrix::identity());
+  };
   leap();
   emulator::counters = {};
   leap();

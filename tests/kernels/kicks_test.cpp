@@ -58,8 +58,8 @@ TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
   testing::in_every_way<typename TypeParam::Device>([&] {
     for (const bool mirrored : {false, true}) {
       flow::MarkerSet set = this->set_;
-      const auto cloud = this->engine_.make_cloud(set, mirrored, true);
-      const auto passage = cloud->kick(this->kicks_, std::array<Index, 1>{3}, mesh);
+      const auto cloud = this->engine_.make_cloud(set, mirrored);
+      const auto outcome = cloud->kick(this->kicks_, std::array<Index, 1>{3}, mesh, std::nullopt);
       flow::Points points = set.points;
       for (Index number = 0; number < 3; ++number) {
         const Kick& kick = this->kicks_[number];
@@ -70,7 +70,7 @@ TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
         const auto spline =
             plain::field_of_markers(places, set.charge, mesh.half, mirrored, stencils.sharpen,
                                     stencils.integrate, stencils.to_spline);
-        const double* found = &passage.tables[number * mesh.nodes()];
+        const double* found = &outcome.tables[number * mesh.nodes()];
         for (Index k = 0; k < mesh.nodes(); ++k)
           ASSERT_NEAR(found[k], set.unit * spline[k], TypeParam::tolerance) << k;
         this->kick_plainly(kick, 1, found, points);
@@ -80,7 +80,7 @@ TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
       double reach = 0;
       for (Index k = 0; k < points.size(); ++k)
         reach = std::max(reach, std::hypot(points.x[k], points.y[k]));
-      EXPECT_NEAR(std::sqrt(passage.sums[0].reach_squared) / reach, 1, 10 * TypeParam::tolerance);
+      EXPECT_NEAR(std::sqrt(outcome.sums[0].reach_squared) / reach, 1, 10 * TypeParam::tolerance);
       const auto expect_sum = [&](int term, int a, int b) {
         double sum = 0;
         double size = 0;
@@ -89,7 +89,7 @@ TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
           sum += value;
           size += std::abs(value);
         }
-        EXPECT_NEAR(passage.sums[0].powers.at(term), sum, TypeParam::tolerance * size) << term;
+        EXPECT_NEAR(outcome.sums[0].powers.at(term), sum, TypeParam::tolerance * size) << term;
       };
       for (int degree = 0, term = 0; degree <= MarkerSums::highest_degree; ++degree) {
         for (int b = 0; b <= degree; ++b) expect_sum(term++, degree - b, b);
@@ -99,16 +99,17 @@ TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
 }
 
 TYPED_TEST(MarkerOperators, UndoKicks) {
-  flow::Link link{this->mesh_, this->kicks_};
+  flow::StoredKicks link{this->mesh_, this->kicks_};
   for (Index k = 0; k < 3 * link.mesh.nodes(); ++k)
-    link.values.push_back(0.3 + 0.02 * this->noise());
+    link.tables.push_back(0.3 + 0.02 * this->noise());
   flow::Points expected = this->set_.points;
   for (Index k = 2; k >= 0; --k)
-    this->kick_plainly(link.kicks[k], -1, &link.values[k * link.mesh.nodes()], expected);
+    this->kick_plainly(link.kicks[k], -1, &link.tables[k * link.mesh.nodes()], expected);
   testing::in_every_way<typename TypeParam::Device>([&] {
     flow::Points points = this->set_.points;
     points.add(NAN, NAN);
-    this->engine_.trace_back({&link}, points);
+    const flow::Link whole{link};
+    this->engine_.trace_back({&whole}, points);
     this->expect_points(points, expected);
     EXPECT_TRUE(std::isnan(points.x.back()));
   });
@@ -118,14 +119,15 @@ TYPED_TEST(MarkerOperators, FollowMapIsExactForPolynomials) {
   const auto image = [](double x, double y) {
     return std::array{x * y * y * y + 0.5, std::pow(x, 7) / 8 - y};
   };
-  flow::Link map{{0.125, 18}, {}, {}, 1.2};
+  flow::GridMap map{0.125, 18, 1.2};
   for (int i = -18; i <= 18; ++i) {
     for (int j = -18; j <= 18; ++j) {
       for (const double value : image(i / 8.0, j / 8.0)) map.values.push_back(value);
     }
   }
   flow::Points points = this->set_.points;
-  this->engine_.trace_back({&map}, points);
+  const flow::Link link{map};
+  this->engine_.trace_back({&link}, points);
   for (Index k = 0; k < points.size(); ++k) {
     const auto [x, y] = std::array{this->set_.points.x[k], this->set_.points.y[k]};
     ASSERT_EQ(std::isnan(points.x[k]), std::hypot(x, y) > 1.2);
@@ -133,6 +135,18 @@ TYPED_TEST(MarkerOperators, FollowMapIsExactForPolynomials) {
     ASSERT_NEAR(points.x[k], image(x, y)[0], TypeParam::tolerance);
     ASSERT_NEAR(points.y[k], image(x, y)[1], TypeParam::tolerance);
   }
+}
+
+TYPED_TEST(MarkerOperators, AMatrixMovesPointsAndIsUndone) {
+  const flow::Link link{Matrix{1.25, 0.5, 0.5, 1}};
+  flow::MarkerSet set = this->set_;
+  const auto cloud = this->engine_.make_cloud(set, false);
+  cloud->kick({}, std::array<Index, 1>{0}, this->mesh_, std::get<Matrix>(link.map));
+  cloud->gather(set);
+  const flow::Points& first = this->set_.points;
+  EXPECT_NEAR(set.points.x[7], 1.25 * first.x[7] + 0.5 * first.y[7], TypeParam::tolerance);
+  this->engine_.trace_back({&link}, set.points);
+  this->expect_points(set.points, first);
 }
 
 TEST(FieldStencils, UndoTheSplineAtLongWaves) {
