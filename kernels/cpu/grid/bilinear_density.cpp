@@ -1,9 +1,9 @@
-// A task sums a band of one lattice, tile by tile. The bands are then added in a fixed order.
+// A task sums a band of one mesh, tile by tile. The bands are then added in a fixed order.
 #include <algorithm>
 #include <vector>
 
 #include "kernels/common/grid/density.hpp"
-#include "kernels/cpu/grid/lattice_tile.hpp"
+#include "kernels/cpu/grid/mesh_tile.hpp"
 #include "kernels/cpu/operator.hpp"
 
 #ifndef STROBEAM_DENSITY_TASKS
@@ -15,13 +15,13 @@ struct DensityTasks {
   static constexpr Index band_rows = 64;
 
   BilinearDensity<Real> op;
-  const Lattice* lattices;
+  const TurnedMesh* meshes;
   double* partial_sums;
 
-  [[nodiscard]] Index per_lattice() const { return divide_up(op.slab.rows, band_rows); }
+  [[nodiscard]] Index per_mesh() const { return divide_up(op.slab.rows, band_rows); }
   /// A task's share of one member's density, from r = -n/2 to n/2.
   [[nodiscard]] double* share(Index task, Index member) const {
-    return partial_sums + (task * Lattice::width + member) * (op.slab.n + 1);
+    return partial_sums + (task * TurnedMesh::width + member) * (op.slab.n + 1);
   }
 };
 
@@ -32,19 +32,19 @@ struct DensityTasks {
 #define HWY_TARGET_INCLUDE "kernels/cpu/grid/bilinear_density.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/cpu/grid/lattice_tile-inl.hpp"
+#include "kernels/cpu/grid/mesh_tile-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
 /// At multiples of a quarter turn nothing is interpolated: the density sums rows or columns.
 template <class Real>
-void sum_cells(const DensityTasks<Real>& tasks, const Lattice& lattice, Index task) {
+void sum_cells(const DensityTasks<Real>& tasks, const TurnedMesh& mesh, Index task) {
   const Slab& slab = tasks.op.slab;
-  const Index top = task % tasks.per_lattice() * tasks.band_rows;
+  const Index top = task % tasks.per_mesh() * tasks.band_rows;
   auto* const by_column = scratch<double>(Padding<Real>(slab).plane_stride);
-  for (Index a = 0; a < lattice.count; ++a) {
-    const Lattice::Member& member = lattice.members[a];
+  for (Index a = 0; a < mesh.count; ++a) {
+    const TurnedMesh::Member& member = mesh.members[a];
     double* const to = tasks.share(task, a) + slab.n / 2;
     std::fill_n(tasks.share(task, a), slab.n + 1, 0.0);
     std::fill_n(by_column, round_up(slab.n, lanes<double>), 0.0);
@@ -71,51 +71,50 @@ void sum_cells(const DensityTasks<Real>& tasks, const Lattice& lattice, Index ta
 template <class Real>
 void sum_band(const DensityTasks<Real>& tasks, Index task) {
   const Slab& slab = tasks.op.slab;
-  const Lattice& lattice = tasks.lattices[task / tasks.per_lattice()];
-  if (lattice.on_cells()) return sum_cells(tasks, lattice, task);
+  const TurnedMesh& mesh = tasks.meshes[task / tasks.per_mesh()];
+  if (mesh.on_cells()) return sum_cells(tasks, mesh, task);
   const Index half = slab.n / 2;
   const Index size = (slab.n + 1) * sum_width<Real>;
-  auto* const cells = scratch<Real>(LatticeTile::size + 2 * size);
-  std::fill_n(cells + LatticeTile::size, 2 * size, Real{0});
-  Real* const by_k = cells + LatticeTile::size + half * sum_width<Real>;
+  auto* const cells = scratch<Real>(MeshTile::size + 2 * size);
+  std::fill_n(cells + MeshTile::size, 2 * size, Real{0});
+  Real* const by_k = cells + MeshTile::size + half * sum_width<Real>;
   Real* const by_m = by_k + size;
 
   const auto t_at = [&](Index row) {
-    return floor_of(static_cast<double>(slab.row_offset(row)) / lattice.cosine);
+    return floor_of(static_cast<double>(slab.row_offset(row)) / mesh.cosine);
   };
   const auto m_at = [&](Index x, Index t) {
-    return floor_of(lattice.cosine *
-                    (static_cast<double>(x) - lattice.sine * static_cast<double>(t)));
+    return floor_of(mesh.cosine * (static_cast<double>(x) - mesh.sine * static_cast<double>(t)));
   };
-  const Index tiles = divide_up(t_at(slab.rows) + 1 - t_at(-1), LatticeTile::height);
+  const Index tiles = divide_up(t_at(slab.rows) + 1 - t_at(-1), MeshTile::height);
   const auto start_of = [&](Index band) {
-    return t_at(-1) + band * tiles / tasks.per_lattice() * LatticeTile::height;
+    return t_at(-1) + band * tiles / tasks.per_mesh() * MeshTile::height;
   };
-  const Index first_t = start_of(task % tasks.per_lattice());
-  const Index end_t = start_of(task % tasks.per_lattice() + 1);
+  const Index first_t = start_of(task % tasks.per_mesh());
+  const Index end_t = start_of(task % tasks.per_mesh() + 1);
   const Index first_m = std::max(-half, m_at(-half - 1, end_t));
   const Index end_m = std::min(half, m_at(half + 1, first_t)) + 1;
   const Index count = std::max<Index>(1, end_m - first_m);
-  const Index length = divide_up(count, divide_up(count, LatticeTile::longest));
-  for (Index t = first_t; t < end_t; t += LatticeTile::height) {
+  const Index length = divide_up(count, divide_up(count, MeshTile::longest));
+  for (Index t = first_t; t < end_t; t += MeshTile::height) {
     for (Index m = first_m; m < end_m; m += length) {
-      LatticeTile tile(slab, lattice, t, m, std::min(m + length, end_m));
+      MeshTile tile(slab, mesh, t, m, std::min(m + length, end_m));
       Span occupied;
       for (Index row = tile.top; row < tile.top + tile.rows; ++row)
-        occupied = occupied.joined(occupied_x(tasks.op, lattice, tile, row));
-      tile.keep_near(lattice, occupied);
-      if (!tile.ms.empty()) sum_tile(tasks.op, lattice, tile, cells, by_k, by_m);
+        occupied = occupied.joined(occupied_x(tasks.op, mesh, tile, row));
+      tile.keep_near(mesh, occupied);
+      if (!tile.ms.empty()) sum_tile(tasks.op, mesh, tile, cells, by_k, by_m);
     }
   }
 
-  for (Index a = 0; a < lattice.count; ++a) {
-    const Lattice::Member& member = lattice.members[a];
+  for (Index a = 0; a < mesh.count; ++a) {
+    const TurnedMesh::Member& member = mesh.members[a];
     const Real* from = (member.turned ? by_m : by_k) + a;
     double* const to = tasks.share(task, a) + half;
     for (Index r = -half; r <= half; ++r) {
       const Real* sum = from + member.sign * r * sum_width<Real>;
       to[r] = sum[0];
-      if constexpr (sum_width<Real> > Lattice::width) to[r] += sum[Lattice::width];
+      if constexpr (sum_width<Real> > TurnedMesh::width) to[r] += sum[TurnedMesh::width];
     }
   }
 }
@@ -134,19 +133,19 @@ template <class Real>
 void run(Device& device, const BilinearDensity<Real>& op) {
   device.section("density", [&] {
     const Index n = op.slab.n;
-    const std::vector<Lattice> lattices = shared_lattices(op.directions, op.slab.planes);
-    DensityTasks<Real> tasks{op, lattices.data()};
-    const Index count = std::ssize(lattices) * tasks.per_lattice();
-    tasks.partial_sums = device.partial_sums(count * Lattice::width * (n + 1));
-    // The quickest lattice is the first, and is best left to the end.
+    const std::vector<TurnedMesh> meshes = shared_meshes(op.directions, op.slab.planes);
+    DensityTasks<Real> tasks{op, meshes.data()};
+    const Index count = std::ssize(meshes) * tasks.per_mesh();
+    tasks.partial_sums = device.partial_sums(count * TurnedMesh::width * (n + 1));
+    // The quickest mesh is the first, and is best left to the end.
     parallel_for(count, [&](Index task) { sum_band(tasks, count - 1 - task); }, Deal::on_demand);
 
-    parallel_for(std::ssize(lattices), [&](Index lattice) {
-      for (Index a = 0; a < lattices[lattice].count; ++a) {
-        double* const density = op.density.centre(lattices[lattice].members.at(a).plane) - n / 2;
+    parallel_for(std::ssize(meshes), [&](Index mesh) {
+      for (Index a = 0; a < meshes[mesh].count; ++a) {
+        double* const density = op.density.centre(meshes[mesh].members.at(a).plane) - n / 2;
         std::fill_n(density, n + 1, 0.0);
-        for (Index part = 0; part < tasks.per_lattice(); ++part) {
-          const double* share = tasks.share(lattice * tasks.per_lattice() + part, a);
+        for (Index part = 0; part < tasks.per_mesh(); ++part) {
+          const double* share = tasks.share(mesh * tasks.per_mesh() + part, a);
           for (Index r = 0; r <= n; ++r) density[r] += op.slab.spacing * share[r];
         }
       }

@@ -1,10 +1,10 @@
-// Sums the bilinear samples of one tile. The members of its lattice are the lanes of a vector, so
+// Sums the bilinear samples of one tile. The members of its mesh are the lanes of a vector, so
 // a sample needs no gather. All is done in the precision of the cells.
-#if defined(STROBEAM_LATTICE_TILE_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef STROBEAM_LATTICE_TILE_INL
-#undef STROBEAM_LATTICE_TILE_INL
+#if defined(STROBEAM_MESH_TILE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef STROBEAM_MESH_TILE_INL
+#undef STROBEAM_MESH_TILE_INL
 #else
-#define STROBEAM_LATTICE_TILE_INL
+#define STROBEAM_MESH_TILE_INL
 #endif
 
 #include <algorithm>
@@ -14,7 +14,7 @@
 #include <utility>
 
 #include "kernels/common/grid/density.hpp"
-#include "kernels/cpu/grid/lattice_tile.hpp"
+#include "kernels/cpu/grid/mesh_tile.hpp"
 #include "kernels/cpu/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -24,28 +24,27 @@ namespace strobeam::cpu::HWY_NAMESPACE {
 /// shares are then summed apart.
 template <class Real>
 inline constexpr Index sum_width =
-    sizeof(Real) < sizeof(double) ? 2 * Lattice::width : Lattice::width;
+    sizeof(Real) < sizeof(double) ? 2 * TurnedMesh::width : TurnedMesh::width;
 
 template <class Real>
-using BatchTag = hn::CappedTag<Real, LatticeTile::batch>;
+using BatchTag = hn::CappedTag<Real, MeshTile::batch>;
 
 /// The x, from a tile's left edge, at which a row may be other than zero in any member.
 template <class Real>
-Span occupied_x(const BilinearDensity<Real>& op, const Lattice& lattice, const LatticeTile& tile,
+Span occupied_x(const BilinearDensity<Real>& op, const TurnedMesh& mesh, const MeshTile& tile,
                 Index row) {
   if (op.slab.share(row) == 0) return {};
   const Index n = op.slab.n;
   const Span own = op.f.occupied(row, n);
-  const auto seen_by = [&](const Lattice::Member& member) {
+  const auto seen_by = [&](const TurnedMesh::Member& member) {
     return member.reflected ? Span{n + 1 - own.end, n + 1 - own.begin} : own;
   };
   // The reflected members come first.
-  const Span either =
-      seen_by(lattice.members[0]).joined(seen_by(lattice.members[lattice.count - 1]));
+  const Span either = seen_by(mesh.members[0]).joined(seen_by(mesh.members[mesh.count - 1]));
   return {either.begin - tile.left, either.end - tile.left};
 }
 
-/// Interleaves four vectors of four, the first two of them backward. That is the usual lattice, and
+/// Interleaves four vectors of four, the first two of them backward. That is the usual mesh, and
 /// needs no reversal of its own.
 template <class V>
 HWY_INLINE void store_two_reflected(V a, V b, V c, V e, double* to) {
@@ -63,9 +62,9 @@ HWY_INLINE void store_two_reflected(V a, V b, V c, V e, double* to) {
 /// Copies the slab's share of a tile's cells. Ghost rows are not read: they may be
 /// in transit.
 template <class Real>
-HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lattice,
-                             const LatticeTile tile, Real* HWY_RESTRICT cells) {
-  constexpr Index width = Lattice::width;
+HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const TurnedMesh& mesh,
+                             const MeshTile tile, Real* HWY_RESTRICT cells) {
+  constexpr Index width = TurnedMesh::width;
   constexpr BatchTag<Real> d;
   constexpr Index step = hn::MaxLanes(d);
   const Index n = op.slab.n;
@@ -73,16 +72,16 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
     const hn::RebindToSigned<BatchTag<Real>> d_lane;
     const auto forward = hn::Iota(d_lane, 0);
     const auto backward = hn::Set(d_lane, step - 1) - forward;
-    return hn::IndicesFromVec(d, lattice.members[a].reflected ? backward : forward);
+    return hn::IndicesFromVec(d, mesh.members[a].reflected ? backward : forward);
   };
   const std::array orders{order(0), order(1), order(2), order(3)};
   constexpr bool square = step == width && sizeof(Real) == sizeof(double);
-  const bool two_reflected = square && lattice.count == width && lattice.members[1].reflected &&
-                             !lattice.members[2].reflected;
+  const bool two_reflected =
+      square && mesh.count == width && mesh.members[1].reflected && !mesh.members[2].reflected;
 
-  for (Index row = tile.top; row < tile.top + tile.rows; ++row, cells += LatticeTile::row_stride) {
+  for (Index row = tile.top; row < tile.top + tile.rows; ++row, cells += MeshTile::row_stride) {
     const auto share = static_cast<Real>(op.slab.share(row));
-    const auto [begin, end] = occupied_x(op, lattice, tile, row).aligned(step).within(tile.columns);
+    const auto [begin, end] = occupied_x(op, mesh, tile, row).aligned(step).within(tile.columns);
     std::fill(cells + tile.columns.begin * width, cells + begin * width, Real{0});
     std::fill(cells + end * width, cells + tile.columns.end * width, Real{0});
     if (end == begin) continue;
@@ -90,7 +89,7 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
     std::array<const Real*, width> next;
     std::array<Index, width> steps;
     for (int a = 0; a < width; ++a) {
-      const Lattice::Member& member = lattice.members[a];
+      const TurnedMesh::Member& member = mesh.members[a];
       const Index x = tile.left + begin;
       next[a] = op.f.line(row, member.plane) + (member.reflected ? n + 1 - step - x : x);
       steps[a] = member.reflected ? -step : step;
@@ -114,19 +113,19 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const Lattice& lat
 template <class Real>
 class Points {
  public:
-  HWY_NOINLINE void locate(const Lattice& lattice, const LatticeTile& tile, Index first_m) {
-    locate_first(lattice, tile, first_m);
+  HWY_NOINLINE void locate(const TurnedMesh& mesh, const MeshTile& tile, Index first_m) {
+    locate_first(mesh, tile, first_m);
     const BatchTag<Real> d;
-    const auto c = hn::Set(d, static_cast<Real>(lattice.cosine));
-    const auto s = hn::Set(d, static_cast<Real>(lattice.sine));
-    const auto row_bytes = hn::Set(d, LatticeTile::row_stride * sizeof(Real));
-    const auto column_bytes = hn::Set(d, Lattice::width * sizeof(Real));
-    for (Index b = 0; b < LatticeTile::batch; b += hn::MaxLanes(d)) {
+    const auto c = hn::Set(d, static_cast<Real>(mesh.cosine));
+    const auto s = hn::Set(d, static_cast<Real>(mesh.sine));
+    const auto row_bytes = hn::Set(d, MeshTile::row_stride * sizeof(Real));
+    const auto column_bytes = hn::Set(d, TurnedMesh::width * sizeof(Real));
+    for (Index b = 0; b < MeshTile::batch; b += hn::MaxLanes(d)) {
       auto row = hn::Load(d, &row_fractions_[0][b]);
       auto column = hn::Load(d, &column_fractions_[0][b]);
       const auto first_bytes = hn::Load(d, &first_columns_[b]) * column_bytes;
 #pragma GCC unroll 4
-      for (Index t = 0; t < LatticeTile::height; ++t, row = row + c, column = column + s) {
+      for (Index t = 0; t < MeshTile::height; ++t, row = row + c, column = column + s) {
         const auto i = hn::Floor(row);
         const auto j = hn::Floor(column);
         hn::Store(row - i, d, &row_fractions_[t][b]);
@@ -149,7 +148,7 @@ class Points {
       const auto* corner = reinterpret_cast<const std::byte*>(cells + a);
       auto sum = hn::Load(d, at_m + a);
 #pragma GCC unroll 16
-      for (Index t = All ? 0 : begin; t < (All ? LatticeTile::height : end); ++t) {
+      for (Index t = All ? 0 : begin; t < (All ? MeshTile::height : end); ++t) {
         const auto value =
             sample(reinterpret_cast<const Real*>(corner + bytes_[t][b]), a,
                    hn::Set(d, row_fractions_[t][b]), hn::Set(d, column_fractions_[t][b]));
@@ -162,17 +161,17 @@ class Points {
 
  private:
   /// The points of t = 0. Their whole columns are set aside, so that a float can hold the rest.
-  void locate_first(const Lattice& lattice, const LatticeTile& tile, Index first_m) {
-    for (Index b = 0; b < LatticeTile::batch; b += lanes<double>) {
+  void locate_first(const TurnedMesh& mesh, const MeshTile& tile, Index first_m) {
+    for (Index b = 0; b < MeshTile::batch; b += lanes<double>) {
       const auto m = hn::Iota(Tag<double>(), 0) + splat<double>(first_m + b);
-      const auto sheared = m * splat<double>(lattice.sine / lattice.cosine);
+      const auto sheared = m * splat<double>(mesh.sine / mesh.cosine);
       // A fused multiply and subtract could take it below zero.
       const auto excess = hn::Max(hn::Ceil(sheared) - sheared, splat<double>(0));
       const auto column =
-          hn::MulAdd(excess, splat<double>(lattice.sine),
-                     hn::MulAdd(m, splat<double>(1 / lattice.cosine), splat<double>(tile.column)));
+          hn::MulAdd(excess, splat<double>(mesh.sine),
+                     hn::MulAdd(m, splat<double>(1 / mesh.cosine), splat<double>(tile.column)));
       store_whole(hn::Ceil(sheared), &k_less_t_[b]);
-      store_narrowed(hn::MulAdd(excess, splat<double>(lattice.cosine), splat<double>(tile.row)),
+      store_narrowed(hn::MulAdd(excess, splat<double>(mesh.cosine), splat<double>(tile.row)),
                      &row_fractions_[0][b]);
       store_narrowed(hn::Floor(column), &first_columns_[b]);
       store_narrowed(column - hn::Floor(column), &column_fractions_[0][b]);
@@ -182,9 +181,9 @@ class Points {
   /// The lanes from `first` of one sample.
   template <class V>
   static HWY_INLINE V sample(const Real* low, Index first, V row_fraction, V column_fraction) {
-    constexpr Index width = Lattice::width;
+    constexpr Index width = TurnedMesh::width;
     const hn::DFromV<V> d;
-    const Real* high = low + LatticeTile::row_stride;
+    const Real* high = low + MeshTile::row_stride;
     if constexpr (sum_width<Real> == width) {
       return bilinear(hn::Load(d, low), hn::Load(d, low + width), hn::Load(d, high),
                       hn::Load(d, high + width), row_fraction, column_fraction);
@@ -198,9 +197,9 @@ class Points {
   }
 
   template <class T>
-  using Batch = std::array<T, LatticeTile::batch>;
+  using Batch = std::array<T, MeshTile::batch>;
   template <class T>
-  using Table = std::array<Batch<T>, LatticeTile::height>;
+  using Table = std::array<Batch<T>, MeshTile::height>;
 
   HWY_ALIGN Table<Real> row_fractions_;
   HWY_ALIGN Table<Real> column_fractions_;
@@ -212,21 +211,21 @@ class Points {
 /// Adds a tile to the sums, which are indexed [k or m][`sum_width`] about zero. `cells` is a work
 /// area.
 template <class Real>
-HWY_NOINLINE void sum_tile(const BilinearDensity<Real>& op, const Lattice& lattice,
-                           const LatticeTile tile, Real* cells, Real* by_k, Real* by_m) {
+HWY_NOINLINE void sum_tile(const BilinearDensity<Real>& op, const TurnedMesh& mesh,
+                           const MeshTile tile, Real* cells, Real* by_k, Real* by_m) {
   const Index half = op.slab.n / 2;
   const Span ms = tile.ms;
-  interleave(op, lattice, tile, cells);
+  interleave(op, mesh, tile, cells);
   Points<Real> points;
-  for (Index first_m = ms.begin; first_m < ms.end; first_m += LatticeTile::batch) {
-    points.locate(lattice, tile, first_m);
-    for (Index b = 0; b < std::min(LatticeTile::batch, ms.end - first_m); ++b) {
+  for (Index first_m = ms.begin; first_m < ms.end; first_m += MeshTile::batch) {
+    points.locate(mesh, tile, first_m);
+    for (Index b = 0; b < std::min(MeshTile::batch, ms.end - first_m); ++b) {
       const Index k = tile.first_t + points.k_less_t(b);
       const Index begin = std::max<Index>(0, -half - k);
-      const Index end = std::min(LatticeTile::height, half + 1 - k);
+      const Index end = std::min(MeshTile::height, half + 1 - k);
       Real* const by_t = by_k + k * sum_width<Real>;
       Real* const at_m = by_m + (first_m + b) * sum_width<Real>;
-      if (end - begin == LatticeTile::height) {
+      if (end - begin == MeshTile::height) {
         points.template add<true>(cells, b, begin, end, by_t, at_m);
       } else if (begin < end) {
         points.template add<false>(cells, b, begin, end, by_t, at_m);

@@ -11,7 +11,7 @@ namespace strobeam::cpu {
 
 /// A mesh turned by 0 to pi/4, and up to four planes that use it. Its point (k, m) lies at the
 /// row offset k cosine - m sine, and at x = k sine + m cosine.
-struct Lattice {
+struct TurnedMesh {
   struct Member {
     Index plane;
     bool reflected;  ///< Whether the column offset is -x rather than x.
@@ -31,7 +31,7 @@ struct Lattice {
   [[nodiscard]] bool on_cells() const { return sine <= rounding; }
 };
 
-/// Each plane is a member of one of the lattices.
-std::vector<Lattice> shared_lattices(const Direction* directions, Index planes);
+/// Each plane is a member of one of the meshes.
+std::vector<TurnedMesh> shared_meshes(const Direction* directions, Index planes);
 
 }  // namespace strobeam::cpu

@@ -1,4 +1,4 @@
-#include "kernels/cpu/grid/lattices.hpp"
+#include "kernels/cpu/grid/turned_meshes.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,7 @@
 namespace strobeam::cpu {
 namespace {
 
-Lattice::Member member_of(const Direction& along, Index plane) {
+TurnedMesh::Member member_of(const Direction& along, Index plane) {
   const bool turned = along.along_rows();
   const bool backward = std::signbit(along.cosine);
   return {plane, (backward != std::signbit(along.sine)) != turned, turned,
@@ -16,7 +16,7 @@ Lattice::Member member_of(const Direction& along, Index plane) {
 
 }  // namespace
 
-std::vector<Lattice> shared_lattices(const Direction* directions, Index planes) {
+std::vector<TurnedMesh> shared_meshes(const Direction* directions, Index planes) {
   std::vector<std::pair<double, Index>> by_sine;
   for (Index plane = 0; plane < planes; ++plane) {
     const Direction& along = directions[plane];
@@ -24,26 +24,26 @@ std::vector<Lattice> shared_lattices(const Direction* directions, Index planes) 
   }
   std::ranges::sort(by_sine);
 
-  std::vector<Lattice> lattices;
+  std::vector<TurnedMesh> meshes;
   for (auto first = by_sine.begin(); first != by_sine.end();) {
     const double sine = first->first;
     const Direction& along = directions[first->second];
-    std::vector<Lattice::Member> members;
-    for (; first != by_sine.end() && first->first - sine <= Lattice::rounding; ++first) {
-      const Lattice::Member member = member_of(directions[first->second], first->second);
+    std::vector<TurnedMesh::Member> members;
+    for (; first != by_sine.end() && first->first - sine <= TurnedMesh::rounding; ++first) {
+      const TurnedMesh::Member member = member_of(directions[first->second], first->second);
       // Members that are read the same way round have their empty cells in the same places.
-      const auto forward = std::ranges::partition_point(members, &Lattice::Member::reflected);
+      const auto forward = std::ranges::partition_point(members, &TurnedMesh::Member::reflected);
       members.insert(member.reflected ? forward : members.end(), member);
     }
-    for (const Lattice::Member& member : members) {
-      if (&member == members.data() || lattices.back().count == Lattice::width) {
-        lattices.push_back({std::max(std::abs(along.cosine), std::abs(along.sine)), sine, 0});
-        lattices.back().members.fill(member);
+    for (const TurnedMesh::Member& member : members) {
+      if (&member == members.data() || meshes.back().count == TurnedMesh::width) {
+        meshes.push_back({std::max(std::abs(along.cosine), std::abs(along.sine)), sine, 0});
+        meshes.back().members.fill(member);
       }
-      lattices.back().members.at(lattices.back().count++) = member;
+      meshes.back().members.at(meshes.back().count++) = member;
     }
   }
-  return lattices;
+  return meshes;
 }
 
 }  // namespace strobeam::cpu

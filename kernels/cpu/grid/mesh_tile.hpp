@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "kernels/cpu/grid/lattices.hpp"
+#include "kernels/cpu/grid/turned_meshes.hpp"
 
 namespace strobeam::cpu {
 
@@ -10,22 +10,22 @@ inline Index floor_of(double value) {
   return static_cast<Index>(std::floor(value));
 }
 
-/// Part of a lattice, and the cells around it. With k = t + ceil(m sine / cosine), the points of
+/// Part of a mesh, and the cells around it. With k = t + ceil(m sine / cosine), the points of
 /// one t run along the rows. A tile has `height` values of t, and a span of m.
-struct LatticeTile {
+struct MeshTile {
   static constexpr Index height = 16;
   static constexpr Index longest = 264;  ///< In m; its cells then fit the L2 cache.
   static constexpr Index batch = 8;      ///< Values of m, or columns, that are handled together.
   /// Its cells are held as [row][column][member], with room for the widest tile, at pi/4.
   static constexpr Index row_stride =
-      (round_up(longest * 3 / 2 + height, batch) + 2 * batch + 2) * Lattice::width;
+      (round_up(longest * 3 / 2 + height, batch) + 2 * batch + 2) * TurnedMesh::width;
   static constexpr Index size = (height + 3) * row_stride;
 
-  LatticeTile(const Slab& slab, const Lattice& lattice, Index first_t, Index first_m, Index end_m)
+  MeshTile(const Slab& slab, const TurnedMesh& mesh, Index first_t, Index first_m, Index end_m)
       : first_t(first_t), ms{first_m, end_m} {
     constexpr double rounding = 1e-4;  // Of a cell; more than a point is off in single precision.
-    const double c = lattice.cosine;
-    const double s = lattice.sine;
+    const double c = mesh.cosine;
+    const double s = mesh.sine;
     const double row_offset = c * static_cast<double>(first_t);
     top = floor_of(row_offset) - slab.row_offset(0);
     row = row_offset - std::floor(row_offset);
@@ -40,10 +40,10 @@ struct LatticeTile {
 
   /// Keeps to the points that may touch those columns, and the columns that they touch, each with a
   /// cell to spare. The origin stays, so that no point moves by a rounding error.
-  void keep_near(const Lattice& lattice, Span occupied) {
-    const double lean = lattice.sine * height;
-    const auto m_at = [&](double x) { return floor_of((x - column) * lattice.cosine); };
-    const auto x_at = [&](Index m) { return column + static_cast<double>(m) / lattice.cosine; };
+  void keep_near(const TurnedMesh& mesh, Span occupied) {
+    const double lean = mesh.sine * height;
+    const auto m_at = [&](double x) { return floor_of((x - column) * mesh.cosine); };
+    const auto x_at = [&](Index m) { return column + static_cast<double>(m) / mesh.cosine; };
     ms = occupied.empty() ? Span{}
                           : Span{m_at(static_cast<double>(occupied.begin) - 2 - lean),
                                  m_at(static_cast<double>(occupied.end) + 1) + 1}
