@@ -34,7 +34,7 @@ NETCDF = Lock()
 
 @dataclass(frozen=True)
 class Solution:
-    f: np.ndarray[tuple[int, ...], np.dtype[np.float64]]
+    f: xr.DataArray
     history: xr.Dataset
 
 
@@ -78,17 +78,16 @@ def call(program: Path, folder: Path, settings: Settings, *flags: str) -> str | 
 def read(folder: Path) -> Solution:
     with NETCDF:
         fields = xr.load_dataset(folder / "fields.nc")
-        return Solution(fields.f_filtered.values[1:], xr.load_dataset(folder / "history.nc"))
+        f = fields.f_filtered[1:].assign_coords(xi1=fields.xi1.round(9), xi2=fields.xi2.round(9))
+        return Solution(f.drop_vars("time"), xr.load_dataset(folder / "history.nc"))
 
 
 def field_errors(f: Solution, truth: Solution) -> list[float]:
-    """At the points that the two grids share."""
-    shared = np.gcd(f.f.shape[1], truth.f.shape[1])
-    own, true = (
-        one.f[:, :: one.f.shape[1] // shared, :: one.f.shape[1] // shared] for one in (f, truth)
-    )
+    """At the points that the two grids share. A thin beam may pass between them all."""
+    own, true = xr.align(f.f, truth.f)
     return [
-        float(np.linalg.norm(a - b) / np.linalg.norm(b)) for a, b in zip(own, true, strict=True)
+        float(np.linalg.norm(a - b) / max(np.linalg.norm(b), np.finfo(float).tiny))
+        for a, b in zip(own.values, true.values, strict=True)
     ]
 
 
@@ -115,13 +114,16 @@ def reference(program: Path, case: Case, store: Path) -> tuple[Solution, float] 
         planes = re.search(r"(\d+) planes", plan)
         coarse["grid.n_tau"] = 3 * int(planes[1] if planes else 0) // 2
     if scheme == "spectral":
-        coarse["time.cfl"] = 1.5
-    for name, settings in (("coarse", coarse), ("fine", fine)):
+        # Its box is periodic, so the error of the walls shows only in a larger one.
+        box = 1.25 * float(str(fine["grid.xi_max"]))
+        coarse |= {"time.cfl": 1.5, "grid.n": 160, "grid.xi_max": box}
+    second = "wide" if scheme == "spectral" else "coarse"
+    for name, settings in ((second, coarse), ("fine", fine)):
         if call(program, folder / name, settings, "--resume") is None:
             return None
-        if name == "coarse" and scheme != "exact" and not is_resolved(folder / name):
+        if name == second and scheme != "exact" and not is_resolved(folder / name):
             return None
-    truth, other = read(folder / "fine"), read(folder / "coarse")
+    truth, other = read(folder / "fine"), read(folder / second)
     if scheme == "exact":
         return (truth, 1e-9) if history_error(other, truth) < 1e-7 else None
     return truth, max(*field_errors(other, truth), history_error(other, truth))

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 
 namespace strobeam {
 
@@ -24,17 +22,20 @@ Differences Differences::of(std::span<const double> main, std::span<const double
 
 double Differences::error() const {
   if (!std::isfinite(near + far)) return INFINITY;
-  if (std::getenv("SB_DEBUG")) std::fprintf(stderr, "DIFF %g %g %g\n", near, far, alignment);
   // The coarse runs' errors may fall faster than what is left in the main run, so a high rate is
-  // not believed.
+  // not believed, and least of all where one kind of error rules.
   constexpr double fastest_rate = 2.8;
+  constexpr double for_alignment = 1.8;
   constexpr double least_divisor = 0.5;
-  constexpr double safety = 1.15;
+  constexpr double safety = 1.2;
   const double rate = far < fastest_rate * near ? far / near : fastest_rate;
-  const double by_rate = safety * near / std::max(least_divisor, rate - std::max(alignment, 0.0));
-  // The companion may agree by chance, and then the second one still shows the error's size.
+  const double by_rate =
+      safety * near / std::max(least_divisor, rate - for_alignment * std::max(alignment, 0.0));
+  // The companion may be close by chance, and then the second one still shows the error's size.
+  constexpr double usual_fall_over_two_levels = 8;
   constexpr double most_fall_over_two_levels = 25;
-  return std::max(by_rate, far / most_fall_over_two_levels);
+  return std::max(
+      {by_rate, std::min(near, far / usual_fall_over_two_levels), far / most_fall_over_two_levels});
 }
 
 }  // namespace strobeam

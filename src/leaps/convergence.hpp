@@ -16,7 +16,8 @@ struct Differences {
   static Differences of(std::span<const double> main, std::span<const double> companion,
                         std::span<const double> second);
 
-  /// Richardson's estimate near / (rate - alignment), at the measured rate = far / near.
+  /// Richardson's estimate near / (rate - alignment) at the measured rate = far / near, with
+  /// margins.
   [[nodiscard]] double error() const;
 };
 

@@ -1,6 +1,7 @@
 #include "leaps/schedule.hpp"
 
 #include <algorithm>
+#include <boost/math/tools/roots.hpp>
 #include <cmath>
 #include <numbers>
 #include <ranges>
@@ -43,14 +44,11 @@ std::vector<double> stretch_ends(const std::vector<double>& breaks, double start
 }  // namespace
 
 double outer_share(double periods) {
-  double low = 0.2;
-  double high = 0.5;
-  while (high - low > 1e-15) {
-    const double share = (low + high) / 2;
-    const double cubes = 4 * std::pow(share, 3) + std::pow(1 - 4 * share, 3);
-    (cubes > 1 / (periods * periods) ? low : high) = share;
-  }
-  return low;
+  const auto excess = [&](double g) {
+    return 4 * std::pow(g, 3) + std::pow(1 - 4 * g, 3) - 1 / (periods * periods);
+  };
+  return boost::math::tools::bisect(excess, 0.2, 0.5, boost::math::tools::eps_tolerance<double>())
+      .first;
 }
 
 Pace Pace::of(const FastPeriod& period, double longest, Index angles, bool composed,

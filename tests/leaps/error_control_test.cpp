@@ -55,7 +55,7 @@ TEST(Differences, BoundTheErrorAtAnyRateOfConvergence) {
         Differences::of(Values{1}, Values{0, rate}, Values{0, 0, rate * rate}).error();
     for (const double estimate : {aligned, unrelated}) {
       EXPECT_GT(estimate, 1) << rate;
-      EXPECT_LT(estimate, std::max(2.0, rate)) << rate;
+      EXPECT_LT(estimate, 2 * rate) << rate;
     }
   }
 }

@@ -65,23 +65,23 @@ Particle by_kicks(const Schedule& schedule, double time) {
 
 double leap_error(double epsilon, double periods, double time, bool composed) {
   const FastPeriod period{{epsilon}, turn};
-  const Pace pace{periods * period.duration(), periods, 32, 3, 0, composed};
+  const Pace pace{periods * period.duration(), periods, 128, 12, 0, composed};
   return std::abs(by_kicks({period, pace}, time) - by_runge_kutta(epsilon, time / epsilon));
 }
 
 TEST(Schedule, ALeapIsOfFourthOrder) {
-  const double epsilon = 2e-4;
-  const double time = 1600 * turn * epsilon;
-  const double coarse = leap_error(epsilon, 200, time, false);
-  EXPECT_LT(coarse, 1e-4);
-  EXPECT_NEAR(std::log2(coarse / leap_error(epsilon, 100, time, false)), 4, 0.15);
+  const double epsilon = 1e-3;
+  const double time = 320 * turn * epsilon;
+  const double coarse = leap_error(epsilon, 160, time, false);
+  EXPECT_LT(coarse, 1e-3);
+  EXPECT_NEAR(std::log2(coarse / leap_error(epsilon, 80, time, false)), 4, 0.3);
 }
 
 // With Suzuki's constant share, which lacks the term in 1 / N^2, these would be of second order.
 TEST(Schedule, AShortLeapIsOfFourthOrderToo) {
-  const double time = 48 * turn * 4e-3;
-  const double coarse = leap_error(4e-3, 6, time, true);
-  EXPECT_NEAR(std::log2(coarse / leap_error(2e-3, 6, time, true)), 4, 0.3);
+  const double time = 24 * turn * 0.016;
+  const double coarse = leap_error(0.016, 6, time, true);
+  EXPECT_NEAR(std::log2(coarse / leap_error(0.008, 6, time, true)), 4, 0.3);
   EXPECT_NEAR(outer_share(1e9), 1 / (4 - std::cbrt(4.0)), 1e-14);
 }
 

@@ -70,10 +70,10 @@ TEST_F(Flow, TheEstimateBoundsTheErrorOfAShiftedBeam) {
     return probes.error(*engine_, {},
                         {moved(probes, 0), moved(probes, 2 * d), moved(probes, 8 * d)});
   };
-  EXPECT_NEAR(estimate("exp(-r^2 - v^2)") / d, 1.4, 0.35);
+  EXPECT_NEAR(estimate("exp(-r^2 - v^2)") / d, 2.4, 0.4);
   // A disc of radius 1 differs from its shifted self over the area 4 d. Edges converge more slowly
   // than these do, so the estimate needs a margin.
-  EXPECT_NEAR(estimate("r^2 + v^2 < 1") / std::sqrt(4 * d / std::numbers::pi), 1.7, 0.4);
+  EXPECT_NEAR(estimate("r^2 + v^2 < 1") / std::sqrt(4 * d / std::numbers::pi), 2.2, 0.4);
 }
 
 }  // namespace

@@ -5,8 +5,6 @@
 namespace strobeam {
 namespace {
 
-using testing::small_case;
-
 TEST(Plan, KeepsOneSnapshotForTimesThatDifferByRounding) {
   const auto plan =
       make_plan(case_of({"model.epsilon=1", "grid.n=16", "time.end=0.6", "time.dt=0.04",
@@ -18,8 +16,8 @@ TEST(Plan, KeepsOneSnapshotForTimesThatDifferByRounding) {
 
 TEST(Registry, EachExampleChoosesItsScheme) {
   for (const SchemeFacts& scheme : all_schemes()) {
-    Settings settings =
-        small_case({"grid.n=48", "grid.n_tau=none", "solver.scheme=" + std::string(scheme.name)});
+    Settings settings = testing::small_case(
+        {"grid.n=48", "grid.n_tau=none", "solver.scheme=" + std::string(scheme.name)});
     std::istringstream words{std::string(scheme.example)};
     for (std::string word; words >> word;) apply_overrides(settings, {word});
     EXPECT_EQ(GridPlan(settings).facts, &scheme) << scheme.help;
@@ -28,8 +26,8 @@ TEST(Registry, EachExampleChoosesItsScheme) {
 
 TEST(Plan, FindsEachSymmetry) {
   const auto stored = [](const std::string& tension, const std::string& f0) {
-    return GridPlan(small_case({"model.epsilon=1", "model.tension=" + tension, "beam.f0=" + f0,
-                                "grid.n=32"}))
+    return GridPlan(testing::small_case({"model.epsilon=1", "model.tension=" + tension,
+                                         "beam.f0=" + f0, "grid.n=32"}))
         .problem.stored_cells();
   };
   EXPECT_EQ(stored("cos(2*tau)", "exp(-r^2-v^2)"), 16 * 32 * 4);

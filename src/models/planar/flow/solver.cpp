@@ -181,8 +181,6 @@ auto FlowSolver::estimate(double time, const Look& look) -> Estimate {
     found.field += safety * probes_->distance(*engine_, chain, far.probes, halved.probes);
     found.moments += safety * moment_distance(halved.moments, far.moments);
   }
-  if (std::getenv("SB_DEBUG"))
-    fmt::print(stderr, "EST {} {} {}\n", time, found.field, found.moments);
   return found;
 }
 

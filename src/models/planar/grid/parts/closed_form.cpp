@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/stopwatch.hpp"
+#include "models/planar/beam/chart.hpp"
 #include "models/planar/grid/parts/grid_rules.hpp"
 #include "models/planar/output/snapshot.hpp"
 
@@ -25,6 +26,16 @@ ClosedForm::ClosedForm(const SchemeContext& context, BackwardFlow flow)
     return std::abs(m.mass) + std::abs(m.xi1_xi1) + std::abs(m.xi2_xi2);
   };
   if (size(gap) < 1e-11 * size(beam_.moments)) beam_.moments = problem_.survey.moments;
+  // Cells along r and v can lose a thin and tilted beam, which its own chart does not.
+  const Chart chart = chart_beam(problem_.beam, problem_.grid);
+  gap = chart.survey.moments;
+  gap.add(-1, beam_.moments);
+  if (chart.cover.has_second_moments && chart.cover.moments.mass > 0 &&
+      size(gap) > (1e-8 + 30 * chart.cover.doubt) * size(chart.survey.moments)) {
+    beam_.moments = chart.survey.moments;
+    beam_.has_mass = beam_.has_second_moments = true;
+    beam_.has_fourth_moments = chart.cover.has_fourth_moments;
+  }
   if (problem_.mirrored) beam_.moments.drop_odd();
 }
 
