@@ -7,6 +7,7 @@ dependencies:
   - gxx_linux-64=14 # The newest that CUDA 12.9 takes.
   - cmake
   - make
+  - ninja
   - pkg-config
   - cuda-version=12.9
   - cuda-nvcc
@@ -17,6 +18,7 @@ dependencies:
   - cli11
   - fftw
   - fmt
+  - libboost-devel
   - libhwy
   - libnetcdf # scripts/conda adds its C++ interface.
   - muparser
@@ -33,7 +35,7 @@ dependencies:
   - cuda-cuobjdump
   - cuda-nvdisasm
   - gtest
-  - libboost-devel
   - pytest
+  - pytest-xdist
   - rapidcheck
   - scipy

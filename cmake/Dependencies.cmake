@@ -20,6 +20,7 @@ endmacro()
 
 strobeam_find(PkgConfig pkg-config)
 strobeam_find(OpenMP libomp-dev COMPONENTS CXX)
+strobeam_find(Boost libboost-dev CONFIG)
 strobeam_find(CLI11 libcli11-dev)
 strobeam_find(fmt libfmt-dev)
 strobeam_find(nlohmann_json nlohmann-json3-dev)
@@ -48,5 +49,5 @@ endif()
 
 add_library(strobeam_dependencies INTERFACE)
 target_link_libraries(strobeam_dependencies INTERFACE
-  OpenMP::OpenMP_CXX PkgConfig::STROBEAM_LIBRARIES fmt::fmt nlohmann_json::nlohmann_json
+  OpenMP::OpenMP_CXX Boost::headers PkgConfig::STROBEAM_LIBRARIES fmt::fmt nlohmann_json::nlohmann_json
   tomlplusplus::tomlplusplus ZLIB::ZLIB Iconv::Iconv)

@@ -51,10 +51,7 @@ class Callbacks {
   }
 
   bool should_stop(nb::handle check) {
-    call([&] {
-      if (PyErr_CheckSignals() != 0) throw nb::python_error();
-      check();
-    });
+    call([&] { check(); });  // Any Python code runs the handlers of signals.
     return static_cast<bool>(pending_);
   }
 

@@ -17,7 +17,7 @@ target_link_options(strobeam_emulated_cuda PUBLIC ${sanitizers})
 target_link_libraries(strobeam_emulated_cuda PUBLIC strobeam_options Boost::context)
 
 add_executable(strobeam_emulated)
-target_link_libraries(strobeam_emulated PRIVATE strobeam_cli strobeam_core strobeam_emulated_cuda)
+target_link_libraries(strobeam_emulated PRIVATE strobeam_cli strobeam_ranks strobeam_core strobeam_emulated_cuda)
 
 file(GLOB unit_tests CONFIGURE_DEPENDS */*_test.cpp)
 add_executable(unit_tests ../src/api/strobeam.cpp)
@@ -32,24 +32,20 @@ gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST
                                 ENVIRONMENT "RC_PARAMS=seed=20121 max_success=400")
 
 # The tests of the whole program read its files as users do, with xarray.
-set(STROBEAM_TEST_PYTHON "" CACHE FILEPATH "A Python with matplotlib, netCDF4, pytest, scipy and xarray")
+set(STROBEAM_TEST_PYTHON "" CACHE FILEPATH "A Python with the modules below")
+set(modules "matplotlib, netCDF4, pytest, scipy, xarray, xdist")
 foreach(python ${STROBEAM_TEST_PYTHON} /usr/bin/python3 python3)
-  execute_process(COMMAND ${python} -c "import matplotlib, netCDF4, pytest, scipy, xarray"
-                  RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  execute_process(COMMAND ${python} -c "import ${modules}" RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   if(NOT failed)
     set(test_python ${python})
     break()
   endif()
 endforeach()
 if(NOT test_python)
-  message(FATAL_ERROR "The tests need Python with matplotlib, netCDF4, pytest, scipy and xarray")
+  message(FATAL_ERROR "The tests need Python with ${modules}")
 endif()
 
-file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
-foreach(file ${program_tests})
-  get_filename_component(name ${file} NAME_WE)
-  add_test(NAME program.${name} COMMAND ${test_python} -B -m pytest -q ${file}
-           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(program.${name} PROPERTIES TIMEOUT 900 SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in"
-                       ENVIRONMENT "STROBEAM_BUILD=${PROJECT_BINARY_DIR};OMP_WAIT_POLICY=passive")
-endforeach()
+add_test(NAME program COMMAND ${test_python} -B -m pytest -q -n auto --durations=10 tests/program
+         WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+set_tests_properties(program PROPERTIES TIMEOUT 3000 RUN_SERIAL ON
+                     ENVIRONMENT "STROBEAM_BUILD=${PROJECT_BINARY_DIR};OMP_WAIT_POLICY=passive")

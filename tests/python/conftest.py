@@ -1,6 +1,11 @@
 """These tests use the installed package, and its command from the path."""
 
+import signal
+
 import pytest
+
+# A batch system, or `nohup ... &`, starts programs with SIGINT ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -44,6 +44,42 @@ def test_values_may_come_from_numpy():
     assert_same(strobeam.run({**CASE, **own}), strobeam.run({**CASE, "output.times": [0.1]}))
 
 
+def test_single_precision_numbers_are_taken_as_written():
+    result = strobeam.run({**CASE, "output.every": np.float32(0.04)}, threads=1.0)
+    np.testing.assert_allclose(result.fields.time, np.linspace(0, 0.2, 6), rtol=1e-15)
+    assert result.sample(np.float32(0.12), n=1e1).f_filtered.shape == (10, 10)
+    for bad in ({"n": 2.5}, {"n": "many"}, {"time": []}, {"window": 4}, {"frame": 1}):
+        with pytest.raises(strobeam.BadInputError):
+            result.sample(**bad)
+    for bad in ({"threads": 1.5}, {"device": "a"}, {"backend": 1}, {"wall_time": []}):
+        with pytest.raises(strobeam.BadInputError):
+            strobeam.run(CASE, **bad)
+
+
+def test_none_removes_a_setting():
+    case = {**CASE, "solver.scheme": "flow", "solver.tolerance": 0.01}
+    assert_same(
+        strobeam.run(case, set={"solver": {"scheme": None, "tolerance": None}}), strobeam.run(CASE)
+    )
+
+
+@pytest.mark.parametrize("decoded", [True, False])
+@pytest.mark.parametrize(("top", "refused"), [(10000, False), (9999, True)])
+def test_an_array_is_read_as_its_file_is(decoded, top, refused):
+    axis = np.linspace(-3, 3, 61)
+    counts = np.round(1e4 * np.exp(-2 * (axis[:, None] ** 2 + axis**2))).astype(np.int16)
+    attributes = {"scale_factor": 1e-4, "valid_range": np.array([0, top], np.int16)}
+    xr.DataArray(counts, {"r": axis, "v": axis}, name="f", attrs=attributes).to_netcdf("beam.nc")
+    array = xr.load_dataarray("beam.nc", mask_and_scale=decoded)
+    for beam in ({"beam.file": "beam.nc"}, {"beam.f0": array}):
+        if refused:
+            with pytest.raises(strobeam.BadInputError, match="valid range"):
+                strobeam.run({**CASE, **beam})
+        else:
+            mass = strobeam.run({**CASE, **beam}).history.mass[0]
+            assert mass == pytest.approx(np.pi / 2, rel=1e-3)
+
+
 def test_text_stays_text():
     folder = Path("a 'b\" $c é")
     assert strobeam.run(CASE, folder).folder == folder.absolute()
@@ -57,7 +93,8 @@ def test_an_array_is_a_beam_and_the_case_file_repeats_it():
     result = strobeam.run({**CASE, "beam.f0": np.exp(-4 * v**2 - 2 * r**2)}, "out")
     formula = strobeam.run({**CASE, "beam.f0": "exp(-2*r^2 - 4*v^2)"})
     np.testing.assert_allclose(result.fields.f, formula.fields.f, atol=1e-8)
-    assert_same(strobeam.run("out/case.toml"), result)
+    result.fields.load()
+    assert_same(strobeam.run(Path("out").rename("moved") / "case.toml"), result)
 
 
 @pytest.mark.parametrize(
@@ -142,6 +179,17 @@ def test_an_earlier_result_is_not_shown_for_a_new_one():
     new = strobeam.run({**CASE, "model.epsilon": 0.1}, "out", overwrite=True)
     assert_same(new, strobeam.run({**CASE, "model.epsilon": 0.1}))
     np.testing.assert_array_equal(old.fields.f[-1], before)
+    old.fields.close()
+    for use in (old.sample, old.plot, lambda: old.fields.rho.values):
+        with pytest.raises(strobeam.BadInputError, match="has been replaced"):
+            use()
+
+
+def test_a_result_outlives_the_resumption_of_its_run():
+    old = strobeam.run(CASE, "out")
+    before = old.sample(n=8)
+    strobeam.run({**CASE, "time.end": 0.3}, "out", resume=True)
+    xr.testing.assert_equal(old.sample(n=8), before)
 
 
 @pytest.mark.parametrize("frame", ["rotating", "laboratory"])
