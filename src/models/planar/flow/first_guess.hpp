@@ -22,7 +22,7 @@ inline constexpr double most_winding = 100;
 inline constexpr double step_scale = 8.6;
 inline constexpr double amplification = 0.04;
 inline constexpr double longest_step = 1.5;
-inline constexpr double fewest_steps = 6;
+inline constexpr double fewest_steps = 5;
 
 // angles in pi = angles_scale log10((0.3 + W) / tol) sqrt(k rms / plain_sharpness)
 inline constexpr double angles_scale = 4.5;

@@ -12,8 +12,11 @@ class LatticeMap {
   LatticeMap(const Chart& chart, bool graded) {
     // A lattice in line with a straight edge, or with a thin beam, would see it in steps.
     constexpr double askew = 0.5535743588970452;  // Its tangent is the golden ratio's inverse.
-    if (chart.survey.hard_edge || (chart.aspect() > 1.01 && !graded))
-      turn_ = Matrix::to_laboratory(askew);
+    if (chart.survey.hard_edge || (chart.aspect() > 1.01 && !graded)) {
+      const Matrix metric = chart.axes.transposed() * chart.axes;
+      const double along_beam = std::atan2(2 * metric.b, metric.a - metric.d) / 2;
+      turn_ = Matrix::to_laboratory(askew - along_beam);
+    }
     if (!graded) return;
     const Moments& m = chart.cover.moments;
     const auto width = [&](double second, double fourth) {

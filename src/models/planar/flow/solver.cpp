@@ -238,8 +238,10 @@ bool FlowSolver::refine(double time, double estimate) {
 
 void FlowSolver::give_out_rows(const RowSink& history) {
   context_.ranks.with_shared_errors([&] {
-    for (const HistoryRow& row : std::exchange(held_rows_, {})) {
+    for (HistoryRow& row : std::exchange(held_rows_, {})) {
       check_finite(row);
+      row.mass =
+          problem_.chart.cover.moments.mass;  // The markers' own steps when they are refined.
       history(values_of(row));
       given_out_to_ = row.time;
       // It is a small difference of the second moments, whose rounding it amplifies.
