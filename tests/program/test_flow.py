@@ -140,7 +140,7 @@ def test_a_coarse_first_choice_is_refined_and_says_so(run):
     case = {
         "epsilon": 0.01,
         "end": 2,
-        "tension": "2*cos(2*tau)",
+        "tension": "2.6*cos(2*tau)",
         "f0": "3*exp(-3*r^2-3*v^2)",
         "n": 256,
         "xi_max": 6,
@@ -206,7 +206,11 @@ def test_symmetry_and_single_precision_stay_within_the_tolerance(run):
         ({**FLOW, "f0": "1/(1+r^2+v^2)^2"}, 2, "too slowly"),
         ({**FLOW, "tolerance": 1e-7, "precision": "single"}, 2, "beyond single precision"),
         ({**FLOW, "tolerance": 1e-15}, 2, "beyond double precision"),
-        ({**FLOW, "tolerance": 1e-9, "end": 40}, 4, "not enough memory"),
+        (
+            {**FLOW, "tolerance": 1e-9, "end": 40, "f0": "12*exp(-3*r^2-3*v^2)"},
+            4,
+            "not enough memory",
+        ),
     ],
 )
 def test_what_cannot_be_had_is_refused_with_what_can(run, case, code, message):

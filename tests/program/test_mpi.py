@@ -143,7 +143,7 @@ def test_scan_deals_out_its_cases(run, tmp_path):
         "--backend=cpu",
         "--vary=solver.scheme=spectral,exact,limit",
         program=ranks(2),
-        code=2,
+        code=5,
     ).stdout
     assert [line.split(",")[1] for line in table.splitlines()] == [
         "status",

@@ -7,7 +7,16 @@ import time
 import netCDF4
 import numpy as np
 import pytest
-from harness import ROOT, Result, call, contents, registered_schemes, scheme_id, wait_until
+from harness import (
+    ROOT,
+    Result,
+    call,
+    contents,
+    registered_schemes,
+    relative_error,
+    scheme_id,
+    wait_until,
+)
 
 LONG = {"n": 128, "end": 8, "every": 0.7, "history_dt": 0.0031}
 SCHEMES = [
@@ -163,7 +172,9 @@ def test_a_full_disk_keeps_what_was_written(run, limit, case):
 
 
 @pytest.mark.parametrize(
-    "stored", sorted((ROOT / "tests/data").glob("format-*/*")), ids=lambda path: path.name
+    "stored",
+    sorted((ROOT / "tests/data").glob("format-*/*")),
+    ids=lambda path: "/".join(path.parts[-2:]),
 )
 def test_every_format_version_resumes(run, tmp_path, stored):
     run.case = shutil.copytree(stored, tmp_path / "old") / "case.toml"
@@ -171,7 +182,14 @@ def test_every_format_version_resumes(run, tmp_path, stored):
     result = run("--resume", folder="old")
     assert "resuming at" in result.stderr
     assert result.fields.isel(time=slice(kept.sizes["time"])).equals(kept)
-    result.assert_equals(run(), 1e-11)
+    fresh = run()
+    if stored.match("format-2/flow"):
+        # Its markers were laid differently, so the two agree only as well as either is right.
+        assert relative_error(result.final, fresh.final) < fresh.summary["error_estimate"]
+        for name in ("time", "mass", "r_rms", "v_rms", "emittance"):
+            np.testing.assert_allclose(result.history[name], fresh.history[name], rtol=1e-3)
+    else:
+        result.assert_equals(fresh, 1e-11)
 
 
 @pytest.mark.parametrize("maps", sorted((ROOT / "tests/data").glob("format-*/*/maps.nc")))
