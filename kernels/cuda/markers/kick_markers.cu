@@ -1,20 +1,19 @@
 #include "kernels/common/markers/kicks.hpp"
 #include "kernels/cuda/operator.cuh"
+#include "kernels/cuda/shared_charge.cuh"
 
 namespace strobeam::cuda {
 
 constexpr int kick_threads = 256;
 constexpr int markers_per_thread = 8;
 
-using Charge = unsigned long long;  // What atomicAdd takes. Negative charges wrap around.
-
 /// A block deposits in shared memory, and adds that to the whole. The sums are of integers, so
 /// their order does not change a bit.
 template <class Real>
 __global__ void kick_markers_kernel(KickMarkers<Real> op, MeshScale<Real> mesh) {
-  auto* own = shared<Charge>();
+  auto* own = shared<SharedCharge>();
   const int nodes = static_cast<int>(op.mesh.nodes());
-  for (int k = static_cast<int>(threadIdx.x); k < nodes; k += kick_threads) own[k] = 0;
+  for (int k = static_cast<int>(threadIdx.x); k < nodes; k += kick_threads) own[k] = {};
   __syncthreads();
 
   const Markers<Real>& markers = op.markers;
@@ -34,12 +33,12 @@ __global__ void kick_markers_kernel(KickMarkers<Real> op, MeshScale<Real> mesh) 
     const Real q = markers.charge[k];
     const auto shares = spline_shares(q, q * u, q * u * u, q * u * u * u);
     for (int a = 0; a < 4; ++a)
-      atomicAdd(&own[cell + a], static_cast<Charge>(std::llrint(shares[a])));
+      own[cell + a].add(static_cast<Charge>(std::llrint(shares[a])));
   }
 
   __syncthreads();
   for (int k = static_cast<int>(threadIdx.x); k < nodes; k += kick_threads) {
-    if (own[k] != 0) atomicAdd(reinterpret_cast<Charge*>(op.deposit) + k, own[k]);
+    if (own[k].total() != 0) atomicAdd(reinterpret_cast<Charge*>(op.deposit) + k, own[k].total());
   }
 }
 

@@ -21,6 +21,9 @@ void __syncthreads();
 inline unsigned long long atomicAdd(unsigned long long* sum, unsigned long long term) {
   return (*sum += term) - term;
 }
+inline unsigned atomicAdd(unsigned* sum, unsigned term) {
+  return (*sum += term) - term;
+}
 
 enum cudaError_t {
   cudaSuccess,
@@ -33,7 +36,7 @@ enum cudaError_t {
 };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };
 enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal };
-enum cudaDeviceAttr { cudaDevAttrL2CacheSize };
+enum cudaDeviceAttr { cudaDevAttrL2CacheSize, cudaDevAttrMultiProcessorCount };
 
 using cudaStream_t = struct CUstream_st*;
 using cudaEvent_t = struct CUevent_st*;
