@@ -15,22 +15,28 @@ void check_cufft(cufftResult status, const char* doing) {
                        : " with code " + std::to_string(status)));
 }
 
-std::shared_ptr<cufftHandle> make_plan(Device& device, cufftType type, long long length,
-                                       Index count, FftLayout in, FftLayout out) {
+template <class Make>
+std::shared_ptr<cufftHandle> make_plan(Device& device, const Make& make) {
   auto handle = std::make_unique<cufftHandle>();
   check_cufft(cufftCreate(handle.get()), "creating a plan");
   std::shared_ptr<cufftHandle> plan(handle.release(), [](const cufftHandle* owned) {
     cufftDestroy(*owned);
     delete owned;
   });
-  // Without an embedding cuFFT ignores the strides; in one dimension it only has to be long enough.
-  long long embedding = length;
   std::size_t work_bytes = 0;
-  check_cufft(cufftMakePlanMany64(*plan, 1, &length, &embedding, in.stride, in.distance, &embedding,
-                                  out.stride, out.distance, type, count, &work_bytes),
-              "planning");
+  check_cufft(make(*plan, &work_bytes), "planning");
   check_cufft(cufftSetStream(*plan, device.stream()), "choosing a stream");
   return plan;
+}
+
+std::shared_ptr<cufftHandle> make_plan(Device& device, cufftType type, long long length,
+                                       Index count, FftLayout in, FftLayout out) {
+  // Without an embedding cuFFT ignores the strides; in one dimension it only has to be long enough.
+  long long embedding = length;
+  return make_plan(device, [&](cufftHandle plan, std::size_t* work_bytes) {
+    return cufftMakePlanMany64(plan, 1, &length, &embedding, in.stride, in.distance, &embedding,
+                               out.stride, out.distance, type, count, work_bytes);
+  });
 }
 
 cufftResult execute(cufftHandle plan, bool real, int sign, double* values, Complex<double>* modes) {
@@ -65,6 +71,18 @@ FftBatch<Real>::FftBatch(Device& device, bool real, Index length, Index count, F
     forward_ = make_plan(device, wide ? CUFFT_Z2Z : CUFFT_C2C, length, count, values, modes);
     backward_ = make_plan(device, wide ? CUFFT_Z2Z : CUFFT_C2C, length, count, modes, values);
   }
+}
+
+template <class Real>
+FftBatch<Real>::FftBatch(Device& device, Index side) : real_(true) {
+  constexpr bool wide = sizeof(Real) == sizeof(double);
+  const auto square = [&](cufftType type) {
+    return make_plan(device, [&](cufftHandle plan, std::size_t* work_bytes) {
+      return cufftMakePlan2d(plan, static_cast<int>(side), static_cast<int>(side), type, work_bytes);
+    });
+  };
+  forward_ = square(wide ? CUFFT_D2Z : CUFFT_R2C);
+  backward_ = square(wide ? CUFFT_Z2D : CUFFT_C2R);
 }
 
 template <class Real>

@@ -30,6 +30,8 @@ class FftBatch {
  public:
   /// `values` counts in reals if `real`, and in complex numbers if not.
   FftBatch(Device& device, bool real, Index length, Index count, FftLayout values, FftLayout modes);
+  /// One real transform in two dimensions, of a packed square. Its modes are [side][side / 2 + 1].
+  FftBatch(Device& device, Index side);
 
   void forward(Real* values, Complex<Real>* modes) const;
   void backward(Complex<Real>* modes, Real* values) const;

@@ -1,6 +1,7 @@
 #include <cufft.h>
 #include <fftw3.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <map>
@@ -29,6 +30,7 @@ struct Plan {
   long long batch = 0;
   Side in;
   Side out;
+  bool square = false;  ///< Whether the batch is the rows of one transform in two dimensions.
   cudaStream_t stream = nullptr;
 };
 
@@ -64,6 +66,25 @@ void transform(const Plan& plan, In* in, Out* out, int sign) {
 }
 
 template <class In, class Out>
+void transform_square(const Plan& plan, In* in, Out* out) {
+  const int n = static_cast<int>(plan.n);
+  std::vector<double> values(plan.n * plan.n);
+  std::vector<std::complex<double>> modes(plan.n * (plan.n / 2 + 1));
+  auto* spectrum = reinterpret_cast<fftw_complex*>(modes.data());
+  fftw_plan fft = nullptr;
+  if constexpr (std::is_floating_point_v<In>) {
+    std::copy_n(in, values.size(), values.begin());
+    fftw_execute(fft = fftw_plan_dft_r2c_2d(n, n, values.data(), spectrum, FFTW_ESTIMATE));
+    std::ranges::transform(modes, out, [](auto mode) { return Out(mode); });
+  } else if constexpr (std::is_floating_point_v<Out>) {
+    std::copy_n(in, modes.size(), modes.begin());
+    fftw_execute(fft = fftw_plan_dft_c2r_2d(n, n, spectrum, values.data(), FFTW_ESTIMATE));
+    std::ranges::copy(values, out);
+  }
+  fftw_destroy_plan(fft);
+}
+
+template <class In, class Out>
 cufftResult execute(cufftHandle handle, cufftType type, In* in, Out* out, int sign) {
   if (emulator::has_failed()) return CUFFT_EXEC_FAILED;
   const Plan plan = plans.at(handle);
@@ -81,7 +102,7 @@ cufftResult execute(cufftHandle handle, cufftType type, In* in, Out* out, int si
   ++emulator::counters.launches;
   emulator::enqueue(plan.stream, [=] {
     std::memset(static_cast<void*>(out), 0xFF, out_bytes);
-    transform(plan, in, out, sign);
+    plan.square ? transform_square(plan, in, out) : transform(plan, in, out, sign);
     if (!std::is_same_v<In, Out>) std::memset(static_cast<void*>(in), 0xFF, in_bytes);
   });
   return CUFFT_SUCCESS;
@@ -122,6 +143,14 @@ cufftResult cufftMakePlanMany64(cufftHandle plan, int rank, long long* n, long l
   ++emulator::counters.allocations;
   *work_bytes = 0;
   return CUFFT_SUCCESS;
+}
+
+cufftResult cufftMakePlan2d(cufftHandle plan, int rows, int columns, cufftType type, std::size_t* work_bytes) {
+  require(rows == columns && type != CUFFT_C2C && type != CUFFT_Z2Z, "a plan that this stand-in lacks");
+  long long length = columns;
+  const cufftResult status = cufftMakePlanMany64(plan, 1, &length, nullptr, 1, 0, nullptr, 1, 0, type, rows, work_bytes);
+  plans.at(plan).square = true;
+  return status;
 }
 // NOLINTEND(readability-non-const-parameter)
 
