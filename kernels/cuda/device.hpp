@@ -42,6 +42,8 @@ template <class Real>
 class TauTransform;
 template <class Real>
 class LineShifter;
+template <class Real>
+class FieldSolver;
 
 /// One stream on one GPU. Operators are queued on it and return at once.
 class Device {
@@ -52,6 +54,8 @@ class Device {
   using TauTransform = cuda::TauTransform<Real>;
   template <class Real>
   using LineShifter = cuda::LineShifter<Real>;
+  template <class Real>
+  using FieldSolver = cuda::FieldSolver<Real>;
   static constexpr bool is_host = false;
 
   explicit Device(const DeviceOptions& options);
@@ -72,11 +76,13 @@ class Device {
   void section(const char* name, const std::function<void()>& body);
 
   [[nodiscard]] CUstream_st* stream() const { return stream_.get(); }
+  [[nodiscard]] int multiprocessors() const { return multiprocessors_; }
   [[nodiscard]] const DeviceOptions& options() const { return options_; }
 
  private:
   DeviceOptions options_;
   std::shared_ptr<CUstream_st> stream_;
+  int multiprocessors_ = 0;
   Profile* profile_ = nullptr;
 };
 

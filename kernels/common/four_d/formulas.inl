@@ -1,0 +1,17 @@
+// For a number or a vector V. This is included within each back end's namespace, so that it is
+// compiled for each instruction set.
+
+/// Adds one marker to the terms of `four_d::PowerSums`.
+template <class V>
+STROBEAM_HD void add_powers(V charge, const V* z, V* sums) {
+  sums[0] = sums[0] + charge;
+  for (int a = 0, term = 5; a < 4; ++a) {
+    const V first = charge * z[a];
+    sums[1 + a] = sums[1 + a] + first;
+    for (int b = 0; b <= a; ++b, ++term) sums[term] = first * z[b] + sums[term];
+    if (a % 2 == 1) continue;
+    const V third = first * z[a] * z[a];
+    sums[15 + a] = sums[15 + a] + third;
+    sums[16 + a] = third * z[a] + sums[16 + a];
+  }
+}
