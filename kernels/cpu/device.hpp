@@ -17,6 +17,8 @@ template <class Real>
 class TauTransform;
 template <class Real>
 class LineShifter;
+template <class Real>
+class FieldSolver;
 
 class Device {
  public:
@@ -26,6 +28,8 @@ class Device {
   using TauTransform = cpu::TauTransform<Real>;
   template <class Real>
   using LineShifter = cpu::LineShifter<Real>;
+  template <class Real>
+  using FieldSolver = cpu::FieldSolver<Real>;
   static constexpr bool is_host = true;
 
   explicit Device(const DeviceOptions& /*options*/) {}

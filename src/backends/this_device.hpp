@@ -6,8 +6,10 @@
 
 #ifdef STROBEAM_FOR_CUDA
 #include "kernels/cuda/device.hpp"
+#include "kernels/cuda/four_d/field_solver.hpp"
 #else
 #include "kernels/cpu/device.hpp"
+#include "kernels/cpu/four_d/field_solver.hpp"
 #endif
 
 namespace strobeam {
