@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <ranges>
 #include <sstream>
 
 #include "case/constants.hpp"
@@ -147,15 +148,50 @@ struct Assign {
     // All of them is the default, and a resumed run may say it either way.
     keep_unless_empty(chosen == kind.choices ? std::vector<std::string>{} : chosen);
   }
-};
 
-/// A number as a formula, of which only the syntax is checked.
-std::string formula_of(const Assign& assign, const toml::node& value) {
-  const auto* text = value.as_string();
-  if (text == nullptr) return fmt::format("{}", assign.number(value));
-  const Formula parsed(text->get(), {}, assign.where, placeholders(assign.settings));
-  return text->get();
-}
+  void operator()(const Setting::Items& kind) const {
+    const auto* list = node.as_array();
+    if (list == nullptr) wrong_type(node, "a list such as [{ kind = \"...\", ... }]");
+    if (list->empty() || std::ssize(*list) > kind.most)
+      refuse("{}: the list has {} entries; give from 1 to {}", where, list->size(), kind.most);
+    std::vector<Item> items;
+    for (const toml::node& entry : *list)
+      items.push_back(
+          Assign{settings, entry, fmt::format("{}: entry {}", where, items.size() + 1)}.item(kind));
+    keep(std::move(items));
+  }
+
+  [[nodiscard]] Item item(const Setting::Items& allowed) const {
+    const auto* table = node.as_table();
+    if (table == nullptr) wrong_type(node, "a table such as { kind = \"...\", ... }");
+    const std::string typed = (*table)["kind"].value_or("");
+    Item item{lower_case(trimmed(with_plain_signs(typed)))};
+    const auto found = allowed.kinds.find(item.kind);
+    if (found == allowed.kinds.end()) {
+      refuse("{} has {}; give kind = one of \"{}\"", where,
+             typed.empty() ? "no kind" : "the unknown kind \"" + typed + '"',
+             fmt::join(std::views::keys(allowed.kinds), "\", \""));
+    }
+    for (const auto& [name, value] : *table) {
+      if (name == "kind") continue;
+      if (std::ranges::count(found->second, name.str()) == 0)
+        refuse("{}: a {} has no {}; it takes {}", where, item.kind, name.str(),
+               fmt::join(found->second, ", "));
+      item.formulas.emplace(
+          name.str(),
+          Assign{settings, value, fmt::format("{}: {}", where, name.str())}.formula_of(value));
+    }
+    return item;
+  }
+
+  /// A number as a formula, of which only the syntax is checked.
+  [[nodiscard]] std::string formula_of(const toml::node& value) const {
+    const auto* text = value.as_string();
+    if (text == nullptr) return fmt::format("{}", number(value));
+    const Formula parsed(text->get(), {}, where, placeholders(settings));
+    return text->get();
+  }
+};
 
 /// The formulas of a number or a list of times, if any of them uses a constant.
 std::vector<std::string> formulas_with_constants(const Assign& assign, const Setting& setting) {
@@ -170,7 +206,7 @@ std::vector<std::string> formulas_with_constants(const Assign& assign, const Set
   };
   if (std::none_of(items.begin(), items.end(), uses_constants)) return {};
   std::vector<std::string> formulas;
-  for (const toml::node& item : items) formulas.push_back(formula_of(assign, item));
+  for (const toml::node& item : items) formulas.push_back(assign.formula_of(item));
   return formulas;
 }
 
@@ -198,7 +234,7 @@ void assign(Settings& settings, const std::string& key, const toml::node& node,
   if (const auto name = constant_name(key)) {
     declare_constant(settings, *name, origin);
     settings.origins[key] = origin;
-    settings.formulas[key] = {formula_of(store, node)};
+    settings.formulas[key] = {store.formula_of(node)};
     if (replace) settings.changed_constants.insert(*name);
     return;
   }

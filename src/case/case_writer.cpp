@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <cmath>
+
 #include "case/constants.hpp"
 #include "core/model.hpp"
 
@@ -35,6 +37,20 @@ std::string as_toml(const std::string& text) {
 std::string as_toml(std::vector<std::string> texts) {
   for (std::string& text : texts) text = as_toml(text);
   return texts.empty() ? "" : fmt::format("[{}]", fmt::join(texts, ", "));
+}
+
+std::string as_toml(const std::vector<Item>& items) {
+  std::string text = "[\n";
+  for (const Item& item : items) {
+    text += "  { kind = " + as_toml(item.kind);
+    for (const auto& [name, formula] : item.formulas) {
+      const double number = std::strtod(formula.c_str(), nullptr);
+      const bool plain = std::isfinite(number) && as_toml(number) == formula;
+      text += fmt::format(", {} = {}", name, plain ? formula : as_toml(formula));
+    }
+    text += " },\n";
+  }
+  return text + "]";
 }
 
 }  // namespace
@@ -90,13 +106,17 @@ std::string case_text(Settings settings, const std::filesystem::path& folder) {
 std::string settings_help(const Model& model) {
   std::string text;
   for (const Setting& setting : model.settings) {
-    text += fmt::format("  {:<27}{}", setting.key, setting.help);
+    text += fmt::format("  {:<26} {}", setting.key, setting.help);
     if (setting.required) text += "; required";
     if (const auto* choice = std::get_if<Setting::Choice>(&setting.kind)) {
       text += fmt::format(": {}", fmt::join(choice->choices, ", "));
     }
     if (const auto* some = std::get_if<Setting::Choices>(&setting.kind))
       text += fmt::format(": {}", fmt::join(some->choices, ", "));
+    if (const auto* items = std::get_if<Setting::Items>(&setting.kind)) {
+      for (const auto& [kind, names] : items->kinds)
+        text += fmt::format("\n{:<31}{}: {}", "", kind, fmt::join(names, ", "));
+    }
     const std::string value = value_text(Settings(model), setting);
     text += value.empty() ? "\n" : fmt::format(" [{}]\n", value);
   }

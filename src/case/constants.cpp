@@ -115,6 +115,10 @@ std::vector<std::string> expressions_of(const Settings& settings) {
   for (const Setting& setting : settings.declared()) {
     if (std::holds_alternative<Setting::Expression>(setting.kind))
       texts.push_back(settings.text(setting.key));
+    if (!std::holds_alternative<Setting::Items>(setting.kind)) continue;
+    for (const Item& item : settings.get<std::vector<Item>>(setting.key)) {
+      for (const auto& entry : item.formulas) texts.push_back(entry.second);
+    }
   }
   return texts;
 }

@@ -26,7 +26,7 @@ std::set<std::string> constants_in(const Settings& settings, const std::string& 
 /// The value of a formula, whatever order its constants were given in.
 double evaluate(const Settings& settings, const std::string& formula, const std::string& where);
 
-/// The formulas that have variables.
+/// The formulas that a model works out itself: those with variables, and those in items.
 std::vector<std::string> expressions_of(const Settings& settings);
 
 /// Refuses a constant that was changed to no effect, as a mistyped one is.

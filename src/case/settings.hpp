@@ -22,8 +22,14 @@ inline constexpr Index most_history_rows = 1'000'000'000;
 
 inline constexpr std::string_view model_key = "model.kind";
 
-using Value =
-    std::variant<double, bool, std::string, std::vector<double>, std::vector<std::string>>;
+/// One entry of a list such as a channel's elements. Its numbers stay formulas until they are used.
+struct Item {
+  std::string kind;
+  std::map<std::string, std::string, std::less<>> formulas;
+};
+
+using Value = std::variant<double, bool, std::string, std::vector<double>, std::vector<std::string>,
+                           std::vector<Item>>;
 
 /// One setting's declaration.
 struct Setting {
@@ -49,9 +55,13 @@ struct Setting {
   struct Choices {
     std::vector<std::string> choices;
   };
+  struct Items {
+    std::map<std::string, std::vector<std::string>> kinds;  ///< The numbers that each may have.
+    Index most;
+  };
 
   std::string_view key;
-  std::variant<Number, Count, Flag, Choice, Expression, Path, Name, Times, Choices> kind;
+  std::variant<Number, Count, Flag, Choice, Expression, Path, Name, Times, Choices, Items> kind;
   std::string_view help;
   std::optional<Value> by_default;
   bool required = false;
