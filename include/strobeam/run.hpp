@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -40,6 +41,8 @@ struct Summary {
   std::vector<std::string> warnings;
   std::string error;                     ///< Why the run failed.
   std::optional<double> error_estimate;  ///< The largest of the snapshots'.
+  /// What the model adds, such as a channel's phase advances.
+  std::map<std::string, double> figures;
 };
 
 }  // namespace strobeam

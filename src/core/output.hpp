@@ -27,7 +27,8 @@ struct Variable {
   [[nodiscard]] Index size() const { return size_of(shape); }
 };
 
-/// The fixed coordinates along one dimension, which has the variable's name.
+/// Values that are the same for every record. A variable without a shape is the coordinate along a
+/// dimension of its own name.
 struct Axis {
   Variable variable;
   std::vector<double> values;

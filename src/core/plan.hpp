@@ -38,6 +38,7 @@ class Plan {
   bool host_only = false;      ///< Whether the work stays on the CPU, whatever was asked for.
   std::string input_checksum;  ///< Of what was read from other files than the case.
   Remarks remarks;
+  std::map<std::string, double> figures;  ///< For the summary.
 
   [[nodiscard]] double end() const { return snapshots.back(); }
 

@@ -5,8 +5,9 @@
 #include "io/json.hpp"
 
 namespace strobeam {
+namespace {
 
-void write_summary(const std::filesystem::path& path, const Summary& summary) {
+Json common_entries(const Summary& summary) {
   Json json{{"strobeam_version", STROBEAM_VERSION},
             {"format_version", format_version},
             {"status", summary.status},
@@ -20,25 +21,30 @@ void write_summary(const std::filesystem::path& path, const Summary& summary) {
             {"warnings", summary.warnings}};
   if (summary.error_estimate) json["error_estimate"] = *summary.error_estimate;
   if (!summary.error.empty()) json["error"] = summary.error;
+  return json;
+}
+
+}  // namespace
+
+void write_summary(const std::filesystem::path& path, const Summary& summary) {
+  Json json = common_entries(summary);
+  for (const auto& [name, value] : summary.figures) json[name] = value;
   write_text_file(path, json_text(json));
 }
 
 std::optional<Summary> read_summary(const std::filesystem::path& path) {
   try {
     const Json json = Json::parse(file_start(path, 1 << 20));
-    return Summary{json.at("status"),
-                   json.at("scheme"),
-                   json.at("backend"),
-                   json.at("device"),
-                   json.at("ranks"),
-                   json.at("steps"),
-                   json.at("time"),
-                   json.at("seconds"),
-                   json.at("warnings"),
-                   json.value("error", ""),
-                   json.contains("error_estimate")
-                       ? std::optional(json["error_estimate"].get<double>())
-                       : std::nullopt};
+    Summary summary{json.at("status"),      json.at("scheme"),  json.at("backend"),
+                    json.at("device"),      json.at("ranks"),   json.at("steps"),
+                    json.at("time"),        json.at("seconds"), json.at("warnings"),
+                    json.value("error", "")};
+    if (json.contains("error_estimate")) summary.error_estimate = json["error_estimate"];
+    const Json common = common_entries(summary);
+    for (const auto& [name, value] : json.items()) {
+      if (!common.contains(name) && value.is_number()) summary.figures[name] = value;
+    }
+    return summary;
   } catch (const Json::exception&) {
     return std::nullopt;
   }

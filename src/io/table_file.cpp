@@ -22,8 +22,10 @@ void define_table(NetcdfFile& file, const Table& table, const Settings& settings
   const std::string& along = table.along.empty() ? table.clock().name : table.along;
   file.add_dimension(along, NetcdfFile::unlimited);
   for (const Axis& axis : table.axes) {
-    file.add_dimension(axis.variable.name, std::ssize(axis.values));
-    define_variable(file, axis.variable, {axis.variable.name});
+    Variable fixed = axis.variable;
+    if (fixed.shape.empty()) fixed.shape = {{fixed.name, std::ssize(axis.values)}};
+    for (const Dimension& dimension : fixed.shape) file.ensure_dimension(dimension);
+    define_variable(file, fixed);
   }
   for (const Variable& variable : table.variables | std::views::drop(1)) {
     for (const Dimension& dimension : variable.shape) file.ensure_dimension(dimension);

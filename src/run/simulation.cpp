@@ -149,7 +149,8 @@ Summary Simulation::summary(const std::string& status, const std::string& error)
                   earlier_seconds_ + watch_.seconds(),
                   {},
                   error,
-                  solver_->error_estimate()};
+                  solver_->error_estimate(),
+                  plan_.figures};
   for (const auto& warning : progress_.warnings) summary.warnings.push_back(warning.second);
   return summary;
 }
