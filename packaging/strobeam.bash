@@ -8,6 +8,8 @@ _strobeam() {
     words="auto cuda cpu"
   elif [[ $previous == --frame ]]; then
     words="rotating laboratory"
+  elif [[ $previous == --plane ]]; then
+    words="x,px y,py x,y px,py"
   elif [[ $previous == --refine ]]; then
     words="grid time"
   elif [[ $previous == --set || $previous == --vary ]]; then

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,6 +17,10 @@ struct SampleOptions {
   std::string frame = "rotating";               ///< Or "laboratory".
   /// Asked now and then. If it is true, the drawing ends with an error of the code `stopped`.
   std::function<bool()> should_stop;
+  // For the models in four dimensions, which are always drawn in the laboratory.
+  std::optional<std::array<std::string, 2>>
+      plane;                         ///< Two of x, px, y and py; by default the first.
+  std::map<std::string, double> at;  ///< Values of the other two; by default the centroid's.
 };
 
 /// A snapshot drawn again. Point (i, j) lies at `x[i]`, `y[j]`, and its value is `f[i * n + j]`.

@@ -15,6 +15,8 @@ constexpr const char* sample_title = "Strobeam sample";
 }  // namespace
 
 DrawnSample draw_sample(const fs::path& folder, const SampleOptions& options) {
+  if (options.frame != "rotating" && options.frame != "laboratory")
+    refuse(R"(unknown frame "{}"; use "rotating" or "laboratory")", options.frame);
   const Model& model = *case_of_results(folder).model;
   if (model.sample == nullptr)
     refuse("a run of the {} model cannot be drawn again; read its fields.nc", model.name);

@@ -39,6 +39,8 @@ struct ViewArguments {
   std::string window;
   std::int64_t n = 0;
   std::string frame = "rotating";
+  std::string plane;
+  std::string at;
 
   /// Its numbers may use the constants of the run in `folder`.
   [[nodiscard]] SampleOptions options(const std::filesystem::path& folder) const;

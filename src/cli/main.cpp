@@ -104,6 +104,11 @@ CLI::Option* add_view(CLI::App& command, ViewArguments& view) {
   command.add_option("--n", view.n, "Points each way")->check(CLI::Range(1, 32768));
   command.add_option("--frame", view.frame, "rotating (the default) or laboratory")
       ->transform(CLI::IsMember({"rotating", "laboratory"}, CLI::ignore_case));
+  command
+      .add_option("--plane", view.plane, "In four dimensions, the two coordinates to draw [x,px]")
+      ->type_name("A,B");
+  command.add_option("--at", view.at, "The values of the other two; by default the centroid's")
+      ->type_name("C=VALUE,D=VALUE");
   return command.add_option("--window", view.window, "The part of phase space to draw")
       ->type_name("X0,X1,Y0,Y1");
 }
@@ -159,7 +164,7 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   plot_command.add_option("-o,--output", for_plot.output, "Write every picture here instead");
   plot_command.add_flag("--animate", for_plot.animate, "Make an animation even of a few snapshots");
   CLI::Option* window = add_view(plot_command, for_plot.view);
-  for (const char* name : {"--time", "--n", "--frame"})
+  for (const char* name : {"--time", "--n", "--frame", "--plane", "--at"})
     plot_command.get_option(name)->needs(window);
 
   CLI::App& sample_command =

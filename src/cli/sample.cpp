@@ -7,6 +7,7 @@
 #include "analysis/variations.hpp"
 #include "case/formula.hpp"
 #include "case/home_path.hpp"
+#include "case/text.hpp"
 #include "cli/commands.hpp"
 #include "core/fail.hpp"
 #include "io/table_file.hpp"
@@ -18,6 +19,16 @@ SampleOptions ViewArguments::options(const std::filesystem::path& folder) const 
   const Constants names = case_of_results(folder).names();
   SampleOptions all{.n = n, .frame = frame};
   if (!time.empty()) all.time = Formula(time, {}, "--time", names)();
+  if (!plane.empty()) {
+    const auto two = split_values(plane);
+    if (two.size() != 2) refuse("--plane {}: give two coordinates, such as x,px", plane);
+    all.plane = {trimmed(two[0]), trimmed(two[1])};
+  }
+  for (const std::string& part : at.empty() ? std::vector<std::string>{} : split_values(at)) {
+    const auto equals = part.find('=');
+    if (equals == std::string::npos) refuse("--at {}: name each coordinate, as in y=0,py=1e-3", at);
+    all.at[trimmed(part.substr(0, equals))] = Formula(part.substr(equals + 1), {}, "--at", names)();
+  }
   if (window.empty()) return all;
   const auto limits = split_values(window);
   if (limits.size() != 4) refuse("--window {}: give four numbers, X0,X1,Y0,Y1", window);

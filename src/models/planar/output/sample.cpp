@@ -1,7 +1,5 @@
 #include "models/planar/output/sample.hpp"
 
-#include <fmt/ranges.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -9,8 +7,8 @@
 #include "case/case_reader.hpp"
 #include "core/fail.hpp"
 #include "core/lagrange.hpp"
-#include "core/units_text.hpp"
 #include "io/run_folder.hpp"
+#include "io/sample_request.hpp"
 #include "leaps/fast_clock.hpp"
 #include "models/planar/beam/beam_source.hpp"
 #include "models/planar/flow/archive.hpp"
@@ -22,33 +20,6 @@ namespace strobeam {
 namespace {
 
 namespace fs = std::filesystem;
-
-Index record_at(const FieldsReader& fields, const std::optional<double>& time) {
-  const std::vector<double>& times = fields.times();
-  if (times.empty()) refuse("{} holds no snapshot yet", fields.path().string());
-  if (!time) return std::ssize(times) - 1;
-  const auto nearest =
-      std::ranges::min_element(times, {}, [&](double t) { return std::abs(t - *time); });
-  // As near as a time that was copied from a message.
-  if (std::abs(*nearest - *time) <= 1e-5 * *time) return nearest - times.begin();
-  constexpr Index most_listed = 12;
-  const Index listed = std::min(std::ssize(times), most_listed);
-  const auto first = times.begin() + std::clamp<Index>(nearest - times.begin() - listed / 2, 0,
-                                                       std::ssize(times) - listed);
-  refuse("{} has no snapshot at t = {:g}; give one of {}{:g}", fields.path().string(), *time,
-         listed < std::ssize(times) ? "its times, such as " : "",
-         fmt::join(first, first + listed, ", "));
-}
-
-std::vector<double> sample_axis(double from, double to, Index n) {
-  if (!(from < to) || !std::isfinite(to - from))
-    refuse("the window goes from {:g} to {:g}; give X0,X1,Y0,Y1 with X0 < X1 and Y0 < Y1", from,
-           to);
-  std::vector<double> axis(n);
-  for (Index i = 0; i < n; ++i)
-    axis[i] = from + static_cast<double>(i) * (to - from) / static_cast<double>(n);
-  return axis;
-}
 
 /// Draws f in one frame from the maps of a snapshot.
 class StoredFlow {
@@ -85,7 +56,8 @@ class StoredFlow {
   [[nodiscard]] bool draws_snapshot_of(const FieldsReader& fields) const {
     const bool rotating = fields.has("f_filtered");
     if (!settings_.has("beam.file") || !(rotating || fields.has("f"))) return true;
-    const auto values = fields.field(rotating ? "f_filtered" : "f", record_at(fields, time_));
+    const auto values = fields.field(rotating ? "f_filtered" : "f",
+                                     record_at(fields.path(), fields.times(), time_, "t"));
     const Grid& grid = fields.grid();
     const Index stride = grid.n * grid.n / 1024 + 1;
     const auto drawn = draw(rotating, grid.n * grid.n / stride, [&](Index k) {
@@ -128,19 +100,13 @@ void draw_from_grid(Sample& sample, const FieldsReader& fields, Index record,
 }  // namespace
 
 DrawnSample sample_run(const fs::path& folder, const SampleOptions& options) {
-  if (options.frame != "rotating" && options.frame != "laboratory")
-    refuse(R"(unknown frame "{}"; use "rotating" or "laboratory")", options.frame);
+  if (options.plane || !options.at.empty())
+    refuse("the planar model has only one plane; leave out --plane and --at");
   const FieldsReader fields(folder);
-  const Index record = record_at(fields, options.time);
+  const Index record = record_at(fields.path(), fields.times(), options.time, "t");
   const Grid& grid = fields.grid();
   const Index n = options.n == 0 ? grid.n : options.n;
-  constexpr Index most_points = 32768;
-  if (n < 1 || n > most_points)
-    refuse("a sample has from 1 to {} points each way, not {}", most_points, n);
-  if (const Index bytes = n * n * static_cast<Index>(sizeof(double));
-      bytes > cpu_backend().free_memory(0))
-    fail(ExitCode::no_resources, "not enough memory: the sample needs {}; lower --n",
-         bytes_text(static_cast<double>(bytes)));
+  check_sample_size(n, sizeof(double));
   const auto window =
       options.window.value_or(std::array{-grid.xi_max, grid.xi_max, -grid.xi_max, grid.xi_max});
   Sample sample{.time = fields.times()[record],
@@ -148,10 +114,7 @@ DrawnSample sample_run(const fs::path& folder, const SampleOptions& options) {
                 .x = sample_axis(window[0], window[1], n),
                 .y = sample_axis(window[2], window[3], n),
                 .error_estimate = fields.error_estimate(record)};
-  const auto stop_if_asked = [&] {
-    if (options.should_stop && options.should_stop())
-      fail(ExitCode::stopped, "the sample was stopped");
-  };
+  const auto stop_if_asked = [&] { check_not_stopped(options); };
   const bool rotating = options.frame == "rotating";
   if (parse_case(fields.case_text(), fields.path().string()).text("solver.scheme") == flow::name) {
     const StoredFlow flow(fields.path().parent_path() / maps_name, fields, sample.time);
