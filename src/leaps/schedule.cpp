@@ -13,8 +13,6 @@
 namespace strobeam {
 namespace {
 
-/// Below this, following the periods one by one takes fewer kicks than a leap.
-constexpr double fewest_periods_to_leap = 5;
 constexpr double sweeps_per_leap = 10;
 
 /// Two kicks at one phase are one.

@@ -10,6 +10,9 @@
 
 namespace strobeam {
 
+/// Below this, following the periods one by one takes fewer kicks than a leap.
+inline constexpr double fewest_periods_to_leap = 5;
+
 /// The fast phase goes from the last kick's to `tau`, while the tension acts `strength` times as
 /// hard as it truly does. Then the self field acts for the time `weight`.
 struct TimedKick {

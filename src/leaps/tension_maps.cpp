@@ -42,4 +42,12 @@ FastPeriod fast_period(const FastClock& clock, std::initializer_list<const Tensi
   return period;
 }
 
+double highest_shaking_harmonic(const Tension& tension, double noticeable) {
+  constexpr int most_harmonics = 256;
+  const auto modes = tension.fourier_coefficients(most_harmonics);
+  int k = most_harmonics;
+  while (k > 0 && std::abs(modes[k]) / (k * k) < noticeable) --k;
+  return k;
+}
+
 }  // namespace strobeam

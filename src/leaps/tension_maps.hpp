@@ -19,4 +19,8 @@ TensionMaps tension_maps(const PeriodFlow& flow, const FastPeriod& period, const
 FastPeriod fast_period(const FastClock& clock, std::initializer_list<const Tension*> tensions,
                        bool may_halve);
 
+/// A harmonic k of amplitude A shakes the beam by eps A / k^2, and the self field's kicks must not
+/// keep time with it. This is the highest for which A / k^2 is `noticeable`.
+double highest_shaking_harmonic(const Tension& tension, double noticeable);
+
 }  // namespace strobeam

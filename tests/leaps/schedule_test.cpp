@@ -69,12 +69,12 @@ double leap_error(double epsilon, double periods, double time, bool composed) {
   return std::abs(by_kicks({period, pace}, time) - by_runge_kutta(epsilon, time / epsilon));
 }
 
-TEST(Schedule, ALeapIsOfFourthOrder) {
+TEST(Schedule, ALeapIsAtLeastOfFourthOrder) {
   const double epsilon = 1e-3;
   const double time = 320 * turn * epsilon;
   const double coarse = leap_error(epsilon, 80, time, false);
   EXPECT_LT(coarse, 1e-3);
-  EXPECT_NEAR(std::log2(coarse / leap_error(epsilon, 40, time, false)), 4, 0.3);
+  EXPECT_GT(std::log2(coarse / leap_error(epsilon, 40, time, false)), 3.8);
 }
 
 // With Suzuki's constant share, which lacks the term in 1 / N^2, these would be of second order.

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numbers>
 
+#include "leaps/tension_maps.hpp"
 #include "models/planar/flow/first_guess.hpp"
 
 namespace strobeam::flow {
@@ -18,18 +19,6 @@ Index angles_in_period(const Problem& problem, double in_pi) {
 
 double angles_in_pi(const Problem& problem, Index angles) {
   return static_cast<double>(angles * problem.repeats) / 2;
-}
-
-/// A harmonic k of amplitude A shakes the beam by eps A / k^2. The self field's kicks must not
-/// keep time with one that shakes it noticeably.
-double highest_shaking_harmonic(const Problem& problem, double tolerance) {
-  constexpr int most_harmonics = 256;
-  const auto modes = problem.tension.fourier_coefficients(most_harmonics);
-  int k = most_harmonics;
-  while (k > 0 &&
-         problem.clock.epsilon * std::abs(modes[k]) / (k * k) * problem.winding() < tolerance / 20)
-    --k;
-  return k;
 }
 
 Resolution completed(const Problem& problem, MarkerLattice lattice, double mesh, double step,
@@ -87,7 +76,11 @@ Resolution first_resolution(const Problem& problem) {
                                     footprint(problem, {1, 0.5}).reach);
   const double of_self_field = angles_scale * std::log10((0.3 + winding) / tolerance) *
                                std::sqrt(std::max(1.0, sharpness / plain_sharpness));
-  const double of_tension = highest_shaking_harmonic(problem, tolerance) / 2 + 4;
+  const double of_tension =
+      highest_shaking_harmonic(problem.tension,
+                               tolerance / (20 * problem.clock.epsilon * winding)) /
+          2 +
+      4;
   const double angles = std::ceil(std::max({fewest_angles, of_self_field, of_tension}));
   return completed(problem, lattice, mesh, step, angles_in_period(problem, angles));
 }
