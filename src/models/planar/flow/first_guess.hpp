@@ -9,14 +9,14 @@ namespace strobeam::flow::first_guess {
 // mesh = mesh_scale (tol / 1e-3)^mesh_power (0.3 + W)^mesh_winding_power / k
 inline constexpr double mesh_scale = 0.93;
 inline constexpr double mesh_power = 0.2;
-inline constexpr double mesh_winding_power = -0.085;
+inline constexpr double mesh_winding_power = -0.11;
 inline constexpr double coarsest_mesh = 1.5;
 
 // mesh / spacing = markers_scale (2 + markers_linear W + markers_square W^2)
 inline constexpr double markers_scale = 1.0;
 inline constexpr double markers_linear = 0.062;
-inline constexpr double markers_square = 0.0018;
-inline constexpr double most_winding = 100;
+inline constexpr double markers_square = 0.0044;
+inline constexpr double most_winding = 70;
 
 // step = step_scale (tol / ((1 + amplification W) (1 + w t_end)))^(1/4) / w
 inline constexpr double step_scale = 8.6;
