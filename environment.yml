@@ -16,6 +16,7 @@ dependencies:
   - libcufft-dev
   - mpich
   - cli11
+  - eigen
   - fftw
   - fmt
   - libboost-devel

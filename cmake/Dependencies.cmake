@@ -22,6 +22,7 @@ strobeam_find(PkgConfig pkg-config)
 strobeam_find(OpenMP libomp-dev COMPONENTS CXX)
 strobeam_find(Boost libboost-dev CONFIG)
 strobeam_find(CLI11 libcli11-dev)
+strobeam_find(Eigen3 libeigen3-dev 3.4 CONFIG)
 strobeam_find(fmt libfmt-dev)
 strobeam_find(nlohmann_json nlohmann-json3-dev)
 strobeam_find(tomlplusplus libtomlplusplus-dev)
@@ -49,5 +50,5 @@ endif()
 
 add_library(strobeam_dependencies INTERFACE)
 target_link_libraries(strobeam_dependencies INTERFACE
-  OpenMP::OpenMP_CXX Boost::headers PkgConfig::STROBEAM_LIBRARIES fmt::fmt nlohmann_json::nlohmann_json
+  OpenMP::OpenMP_CXX Boost::headers Eigen3::Eigen PkgConfig::STROBEAM_LIBRARIES fmt::fmt nlohmann_json::nlohmann_json
   tomlplusplus::tomlplusplus ZLIB::ZLIB Iconv::Iconv)
