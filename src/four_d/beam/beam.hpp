@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "four_d/phase_space.hpp"
+#include "kernels/common/four_d/operators.hpp"
+
+namespace strobeam::four_d {
+
+struct Marker {
+  std::array<double, 4> u;
+  double weight;  ///< Its mean is about 1.
+};
+
+/// One set of markers. With a symmetry they cover only a part of the beam.
+struct Draw {
+  Index count;
+  std::uint32_t seed;
+  Symmetry symmetry;
+};
+
+/// The first state. It is described in coordinates u, whose covariance is about the identity:
+/// z = centre + shape u.
+class Beam {
+ public:
+  virtual ~Beam() = default;
+
+  Vector4 centre = Vector4::Zero();
+  Matrix4 shape = Matrix4::Identity();  ///< A plane without emittance has a column of zeros.
+  Symmetry symmetry = Symmetry::none;
+  /// Whether u has exactly the mean zero and the covariance 1, so that markers can be held to them.
+  bool has_exact_moments = true;
+  bool has_edge = false;  ///< Whether the density in (x, y) jumps.
+  double reach = 0;       ///< In rms sizes, within which nearly all of the charge lies.
+
+  [[nodiscard]] Matrix4 covariance() const { return shape * shape.transpose(); }
+  [[nodiscard]] bool is_cold(Index plane) const { return shape.col(2 * plane + 1).isZero(0); }
+
+  /// The markers of a draw from `first` on. Several threads may call it.
+  virtual void fill(const Draw& draw, Index first, std::span<Marker> markers) const = 0;
+  /// Whether `density` means anything: a cold or KV beam lies on a surface.
+  [[nodiscard]] virtual bool has_density() const = 0;
+  /// In u, with the integral 1.
+  [[nodiscard]] virtual double density(const Vector4& u) const = 0;
+};
+
+}  // namespace strobeam::four_d
