@@ -1,0 +1,37 @@
+// What the solver is asked to do, in terms that every model in four dimensions shares.
+#pragma once
+
+#include <string>
+
+#include "four_d/beam/beam.hpp"
+#include "four_d/motion.hpp"
+
+namespace strobeam::four_d {
+
+/// The names of the clock and of the units, in a model's files.
+struct Units {
+  const char* clock = "time";
+  const char* clock_meaning = "time";
+  const char* length = "1";  ///< Also of the clock, the emittances and beta.
+  const char* angle = "1";
+  const char* per_length = "1";
+  const char* per_area = "1";
+  const char* mixed = "1";  ///< Of the covariance.
+};
+
+struct Problem {
+  Units units;
+  std::shared_ptr<const Beam> beam;
+  std::shared_ptr<const Dynamics> dynamics;
+  /// The momenta gain `charge` E, where div E = n and n has the integral 1.
+  double charge = 0;
+  double mass = 1;  ///< The integral of f, as the files give it.
+  /// Whether those two are only a survey's, which each track corrects by its markers' weights.
+  bool weighs_itself = false;
+  Stepping first_stepping;
+  bool rows_at_every_step = false;  ///< Even if `output.history_dt` is given.
+  std::string_view end_key = "time.end";
+  double end = 0;
+};
+
+}  // namespace strobeam::four_d

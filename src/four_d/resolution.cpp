@@ -1,0 +1,156 @@
+#include "four_d/resolution.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <nlohmann/json.hpp>
+
+#include "four_d/mesh.hpp"
+#include "four_d/moments.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+// The first guess, set on a mismatched Gaussian beam over ten periods of a FODO channel.
+constexpr double markers_times_tolerance = 75;
+constexpr double worth_of_an_image = 0.7;  // The power of their number by which images count.
+constexpr double mesh_at_one_permille = 0.4;
+constexpr double mesh_power = 0.15;
+
+// From a track to its companion, each error grows about threefold.
+constexpr Index markers_ratio = 4;
+constexpr double mesh_ratio = 1.35;
+constexpr double reach_ratio = 0.9;
+
+constexpr double finest_mesh = 0.01;
+
+/// A Sobol sequence is most even at powers of two.
+Index power_of_two(double wanted) {
+  const double held = std::clamp<double>(wanted, fewest_markers, most_markers);
+  return Index{1} << std::lround(std::log2(held));
+}
+
+Resolution with_overrides(Resolution resolution, const Settings& settings) {
+  if (settings.has("flow.markers")) resolution.markers = settings.count("flow.markers");
+  if (settings.has("flow.mesh")) resolution.mesh = settings.number("flow.mesh");
+  if (settings.has("flow.step")) resolution.stepping.step = settings.number("flow.step");
+  if (resolution.stepping.angles > 0 && settings.has("flow.angles"))
+    resolution.stepping.angles = settings.count("flow.angles");
+  return resolution;
+}
+
+}  // namespace
+
+Index Resolution::cells() const {
+  return cells_to_reach(reach, mesh);
+}
+
+CloudShape Resolution::shape() const {
+  // A CPU clears and adds up a mesh for each chunk, which must not outweigh the markers.
+  const auto nodes = static_cast<std::uint64_t>(cells() * cells());
+  const Index worthwhile = std::max<Index>(4096, static_cast<Index>(std::bit_floor(8 * nodes)));
+  const Index chunks = divide_up(markers, worthwhile);
+  return {round_up(divide_up(markers, chunks), group_size), chunks, symmetry};
+}
+
+std::string Resolution::text() const {
+  const std::string angles = stepping.angles > 0 ? fmt::format(", {} angles", stepping.angles) : "";
+  return fmt::format("{} markers, mesh {:.3g}{} and step {:.3g}", markers, mesh, angles,
+                     stepping.step);
+}
+
+void to_json(nlohmann::json& json, const Resolution& resolution) {
+  json = {{"markers", resolution.markers},
+          {"mesh", resolution.mesh},
+          {"reach", resolution.reach},
+          {"step", resolution.stepping.step},
+          {"angles", resolution.stepping.angles},
+          {"symmetry", resolution.symmetry}};
+}
+
+void from_json(const nlohmann::json& json, Resolution& resolution) {
+  resolution = {json.at("markers"),
+                json.at("mesh"),
+                json.at("reach"),
+                {json.at("step"), json.at("angles")},
+                json.at("symmetry")};
+}
+
+Resolution first_resolution(const Problem& problem, const Settings& settings) {
+  const Beam& beam = *problem.beam;
+  const double tolerance = std::min(settings.number("solver.tolerance"), 0.01);
+  Symmetry symmetry = settings.flag("solver.symmetry") ? beam.symmetry : Symmetry::none;
+  if (problem.dynamics->couples_planes()) symmetry = std::min(symmetry, Symmetry::point);
+  const auto images = static_cast<double>(mirror_signs(symmetry).size());
+
+  constexpr double enough_for_pictures = 1 << 13;
+  constexpr double most_at_first = 1 << 20;
+  const bool is_exact = problem.charge == 0 && beam.has_exact_moments;
+  const double markers =
+      is_exact ? 0 : markers_times_tolerance / tolerance / std::pow(images, worth_of_an_image);
+  const double mesh = mesh_at_one_permille * std::pow(tolerance / 1e-3, mesh_power) *
+                      (beam.has_edge ? 0.4 : beam.reach / 4);
+  return with_overrides({power_of_two(std::clamp(markers, enough_for_pictures, most_at_first)),
+                         mesh, beam.reach, problem.first_stepping, symmetry},
+                        settings);
+}
+
+Tracks with_companions(const Resolution& main) {
+  Tracks tracks{main, main, main, main};
+  for (std::uint32_t seed = 1; seed < tracks.size(); ++seed) {
+    Resolution& track = tracks.at(seed);
+    track.seed = seed;
+    for (; track.coarseness < (seed == 3 ? 2 : 1); ++track.coarseness) {
+      track.markers /= markers_ratio;
+      track.mesh *= mesh_ratio;
+      track.reach *= reach_ratio;
+    }
+  }
+  return tracks;
+}
+
+Resolution finer(const Problem& problem, const Settings& settings, Resolution resolution,
+                 const Gains& gains) {
+  // The noise falls as N^-0.75 at first, and as N^-0.5 once the quiet start has worn off.
+  constexpr double noise_order = 0.7;
+  resolution.markers = power_of_two(static_cast<double>(resolution.markers) *
+                                    std::pow(gains.noise, 1 / noise_order));
+  resolution.mesh = std::max(
+      finest_mesh, resolution.mesh / std::pow(gains.bias, problem.beam->has_edge ? 0.4 : 0.3));
+  resolution.reach *= std::pow(gains.bias, 0.04);
+  resolution.stepping = problem.dynamics->finer(resolution.stepping, gains.bias);
+  return with_overrides(resolution, settings);
+}
+
+double core_seconds(const Problem& problem, const Resolution& main) {
+  // In nanoseconds.
+  constexpr double marker_made = 120;
+  constexpr double marker_kick = 10;
+  constexpr double marker_step = 4;
+  constexpr double node_solved = 40;
+  constexpr double row_written = 2e4;
+  double total = 5e7;
+  for (const Resolution& track : with_companions(main)) {
+    const auto motion = problem.dynamics->motion(track.stepping, track.coarseness);
+    const double kicks =
+        problem.charge > 0 ? static_cast<double>(motion->step(0).kicks.size() + 1) : 0;
+    const auto markers = static_cast<double>(track.markers);
+    const double kick = markers * marker_kick + std::pow(track.cells(), 2) * node_solved;
+    total += markers * marker_made + std::ceil(problem.end / motion->step_length()) *
+                                         (kicks * kick + markers * marker_step + row_written);
+  }
+  return 1e-9 * total;
+}
+
+double bytes_of(const Resolution& main, bool single) {
+  constexpr double for_a_branch = 4;
+  constexpr double for_a_node = 40;
+  double values = for_a_branch * static_cast<double>(main.markers);
+  for (const Resolution& track : with_companions(main))
+    values += static_cast<double>(values_per_marker * track.markers) +
+              for_a_node * std::pow(track.cells(), 2);
+  return values * (single ? sizeof(float) : sizeof(double));
+}
+
+}  // namespace strobeam::four_d
