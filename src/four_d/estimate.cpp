@@ -1,0 +1,54 @@
+#include "four_d/estimate.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "leaps/error_control.hpp"
+
+namespace strobeam::four_d {
+
+double promised_difference(const Beam& beam, const Moments& one, const Moments& reference) {
+  double largest = 0;
+  const auto add = [&](double value, double truth) {
+    largest = std::max(largest, std::fmin(std::abs(value / truth - 1), hopeless_estimate));
+  };
+  for (const Index plane : {0, 1}) {
+    add(one.rms(2 * plane), reference.rms(2 * plane));
+    if (!beam.is_cold(plane)) add(one.emittance(plane), reference.emittance(plane));
+  }
+  return largest;
+}
+
+void Gaps::add(const Beam& beam, const std::array<Moments, 4>& tracks) {
+  const auto between = [&](Index one, Index other) {
+    return promised_difference(beam, tracks.at(one), tracks.at(other));
+  };
+  near = std::max({near, between(1, 0), between(2, 0)});
+  noise = std::max(noise, between(1, 2));
+  far = std::max(far, between(3, 0));
+}
+
+double Gaps::share_of_noise() const {
+  return noise < near ? noise / near : 1;
+}
+
+double Gaps::error() const {
+  if (near == 0) return 0;
+  // An error e that grows r-fold from track to track makes near = (r - 1) e and far = (r^2 - 1) e.
+  // A high rate is not believed. Noise is at least twice as large in a companion, and then `near`
+  // itself leaves the margin that a random error needs.
+  const double of_bias = std::clamp(far / near - 2, 0.5, 1.5);
+  const double divisor = std::lerp(of_bias, 1.0, share_of_noise());
+  constexpr double most_fall_over_two_levels = 40;
+  return std::max(near / divisor, std::min(2 * near, far / most_fall_over_two_levels));
+}
+
+void to_json(nlohmann::json& json, const Gaps& gaps) {
+  json = {{"near", gaps.near}, {"noise", gaps.noise}, {"far", gaps.far}};
+}
+
+void from_json(const nlohmann::json& json, Gaps& gaps) {
+  gaps = {json.at("near"), json.at("noise"), json.at("far")};
+}
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,31 @@
+// The error of the main track, from its companions. The markers' share of it is partly random, so
+// one companion could agree by chance, and each difference is the largest so far.
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "four_d/beam/beam.hpp"
+#include "four_d/moments.hpp"
+
+namespace strobeam::four_d {
+
+/// The largest relative difference in the rms sizes, and in the emittances that are not zero at the
+/// start.
+double promised_difference(const Beam& beam, const Moments& one, const Moments& reference);
+
+struct Gaps {
+  double near = 0;   ///< From the main track to the farther of the two like companions.
+  double noise = 0;  ///< Between those two, which differ only in their markers.
+  double far = 0;    ///< From the main track to the coarsest.
+
+  void add(const Beam& beam, const std::array<Moments, 4>& tracks);
+
+  /// From 0, if the mesh and the steps make the error, to 1, if the markers do.
+  [[nodiscard]] double share_of_noise() const;
+  [[nodiscard]] double error() const;
+};
+
+void to_json(nlohmann::json& json, const Gaps& gaps);
+void from_json(const nlohmann::json& json, Gaps& gaps);
+
+}  // namespace strobeam::four_d

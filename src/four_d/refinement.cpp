@@ -1,0 +1,89 @@
+#include "four_d/refinement.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/units_text.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+/// Noise grows quickly as the quiet start wears off, but not beyond that of random markers.
+double error_at_end(const Problem& problem, const Resolution& present, double time,
+                    const Gaps& gaps) {
+  const double of_random_markers = 2 / std::sqrt(static_cast<double>(present.markers));
+  const double growth =
+      std::pow(time > 0 ? problem.end / time : 1, std::lerp(0.3, 1.0, gaps.share_of_noise()));
+  return std::clamp(of_random_markers, gaps.error(), gaps.error() * std::max(1.0, growth));
+}
+
+/// Whichever kind of error rules, the other is soon next.
+Gains shared_out(double gain, const Gaps& gaps) {
+  const double noise = gaps.share_of_noise();
+  return {std::pow(gain, std::clamp(2 * noise, 0.3, 1.0)),
+          std::pow(gain, std::clamp(1.5 - 1.5 * noise, 0.4, 1.0))};
+}
+
+bool is_same(const Resolution& one, const Resolution& other) {
+  return one.markers == other.markers && one.mesh == other.mesh &&
+         one.stepping.step == other.stepping.step && one.stepping.angles == other.stepping.angles;
+}
+
+}  // namespace
+
+Refinement refinement(const Problem& problem, const Settings& settings, const Resolution& present,
+                      double time, const Gaps& gaps,
+                      const std::function<bool(const Resolution&)>& fits) {
+  constexpr double aim = 0.75;  // Of the tolerance.
+  constexpr double least_gain = 1.7;
+  constexpr double most_gain_at_once = 8;
+  constexpr double core_seconds_to_spend = 150;
+  const double tolerance = settings.number("solver.tolerance");
+  const double forecast = error_at_end(problem, present, time, gaps);
+  const double needed = std::min(forecast / (aim * tolerance), 1e6);
+  const double budget = std::max(core_seconds_to_spend,
+                                 2 * core_seconds(problem, first_resolution(problem, settings)));
+  const auto by_gain = [&](double gain) {
+    return finer(problem, settings, present, shared_out(gain, gaps));
+  };
+  const auto is_within_reach = [&](const Resolution& one) {
+    return fits(one) && core_seconds(problem, one) <= budget;
+  };
+
+  Refinement found;
+  double gain = 1;
+  for (double more = least_gain; gain < needed && is_within_reach(by_gain(more)); more *= 1.2)
+    gain = more;
+  if (gain > 1) found.next = by_gain(std::min(gain, most_gain_at_once));
+  if (found.next && is_same(*found.next, present)) found.next.reset();
+  if (gain < aim * needed && !is_same(by_gain(needed), present)) {
+    const Resolution full = by_gain(std::min(needed, 1e3));
+    found.outlook = fmt::format(
+        "flow: solver.tolerance = {:g} would take {}about {} markers and {} on one core, so the "
+        "run "
+        "will not refine that far. About {:.0e} is within reach. Set the tolerance to that, or set "
+        "flow.markers to pay for more",
+        tolerance, needed > 1e3 ? "more than " : "", full.markers,
+        duration_text(core_seconds(problem, full)), std::min(forecast / gain, 1.0));
+  }
+  return found;
+}
+
+std::string cure_for(const Problem& problem, const Settings& settings, const Resolution& present,
+                     const Gaps& gaps) {
+  const Resolution next = [&] {
+    Settings free = settings;
+    std::erase_if(free.values, [](const auto& entry) { return entry.first.starts_with("flow."); });
+    constexpr double noticeable_gain = 4;
+    return finer(problem, free, present, shared_out(noticeable_gain, gaps));
+  }();
+  const std::string angles =
+      next.stepping.angles > 0 ? fmt::format(", flow.angles = {}", next.stepping.angles) : "";
+  return fmt::format(
+      "lower {}, or set flow.markers = {}, flow.mesh = {:.2g}{} and flow.step = {:.2g}{}",
+      problem.end_key, next.markers, next.mesh, angles, next.stepping.step,
+      settings.text("solver.precision") == "single" ? ", with solver.precision = \"double\"" : "");
+}
+
+}  // namespace strobeam::four_d

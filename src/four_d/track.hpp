@@ -1,0 +1,87 @@
+#pragma once
+
+#include "core/stored_state.hpp"
+#include "four_d/moments.hpp"
+#include "four_d/resolution.hpp"
+#include "four_d/self_field.hpp"
+
+namespace strobeam::four_d {
+
+/// The beam at one time, in the laboratory.
+struct Look {
+  Moments moments;
+  Matrix4 envelope;  ///< The covariance that the rms envelope equation gives.
+};
+
+/// What a track has done to its cloud, so that it can be undone.
+struct Move {
+  std::vector<PlacedKick> kicks;
+  Index cells;
+  std::optional<std::pair<Matrix4, Vector4>> map;  ///< After them: a matrix and a shift.
+};
+
+/// One solution, at one resolution. The self field never moves the centroid, so the markers are
+/// taken about it and the host moves it.
+class Track {
+ public:
+  /// Call `start` or `load` next.
+  Track(const Problem& problem, const Resolution& resolution, Engine& engine, const Ranks& ranks);
+
+  void start();
+  /// Its small things go to `notes`.
+  SavedArray save(const std::string& name, nlohmann::json& notes);
+  void load(const std::string& name, const nlohmann::json& notes, const StoredState& stored);
+
+  [[nodiscard]] const Resolution& resolution() const { return resolution_; }
+  [[nodiscard]] const Motion& motion() const { return *motion_; }
+  [[nodiscard]] Index steps() const { return place_.steps; }
+  /// The beam's mass over the problem's.
+  [[nodiscard]] double weight() const {
+    return problem_.weighs_itself ? total_charge_ / whole_charge : 1;
+  }
+  [[nodiscard]] bool has_passed(double time) const {
+    return place_ > motion_->last_place_before(time);
+  }
+
+  /// Takes the trunk a bounded way towards `time`. Returns the marker kicks that it took, which are
+  /// zero once it is there. Adds what it did to `moves`, if that is given.
+  double advance_towards(double time, std::vector<Move>* moves = nullptr);
+
+  /// The markers at the end of a branch, where z = centroid + map xi.
+  struct Visit {
+    const Look& look;
+    Cloud& cloud;
+    const Matrix4& map;
+    const Move& move;
+    std::function<SelfField()> field;
+  };
+  /// The trunk must have come to `time`, and stays as it is.
+  Look look(double time, const std::function<void(const Visit&)>& visitor = {});
+
+ private:
+  /// Covariances of xi within a step, by the envelope equation.
+  struct Envelopes {
+    Matrix4 from_step;  ///< From the markers' own at the step's start. The mesh follows it.
+    Matrix4 from_start;
+  };
+
+  [[nodiscard]] double charge() const { return problem_.charge * weight(); }
+  std::vector<PlacedKick> place(std::span<const Kick> kicks, Envelopes& envelopes) const;
+  void widen_mesh(double least_on_mesh);
+
+  const Problem& problem_;
+  const Ranks& ranks_;
+  Resolution resolution_;
+  std::unique_ptr<Motion> motion_;
+  std::unique_ptr<Cloud> cloud_;
+
+  Place place_;
+  Index cells_;
+  double total_charge_ = whole_charge;
+  double least_on_mesh_ = 1;  ///< Within this step.
+  Vector4 centroid_ = Vector4::Zero();
+  Vector4 stray_mean_ = Vector4::Zero();  ///< Of the markers, which the next step takes away.
+  Envelopes envelopes_;
+};
+
+}  // namespace strobeam::four_d
