@@ -1,0 +1,20 @@
+#pragma once
+
+#include "core/output.hpp"
+#include "four_d/track.hpp"
+
+namespace strobeam::four_d {
+
+/// The columns that `solver.tolerance` covers.
+inline constexpr std::array promised_columns{"x_rms", "y_rms", "emittance_x", "emittance_y"};
+
+Variable clock_variable(const Units& units);
+Variable estimate_variable();
+std::vector<Variable> history_columns(const Units& units);
+std::vector<std::string> plotted_columns();
+
+/// `field_energy` is the self field's, for each particle.
+std::vector<double> history_row(const Problem& problem, double time, const Look& look,
+                                double field_energy, double error_estimate);
+
+}  // namespace strobeam::four_d
