@@ -1,0 +1,94 @@
+#include "four_d/plan.hpp"
+
+#include "case/output_settings.hpp"
+#include "core/fail.hpp"
+#include "four_d/output/history.hpp"
+#include "four_d/solver.hpp"
+
+namespace strobeam::four_d {
+
+std::vector<Setting> solver_settings(std::string_view step_help) {
+  return joined({
+      {{"solver.tolerance", Setting::Number{1e-8, 0.5},
+        "the relative error of the sizes and emittances", 1e-3},
+       precision_setting(),
+       {"solver.symmetry", Setting::Flag{},
+        "store only a part of a beam that is its own mirror image", true},
+       {"flow.markers", Setting::Count{fewest_markers, most_markers},
+        "stored markers, to overrule the tolerance's choice"},
+       {"flow.mesh", Setting::Number{0.005, 1}, "a cell of the mesh over the rms size, likewise"},
+       {"flow.step", positive, step_help},
+       {"grid.n", Setting::Count{8, 4096}, "points each way in a snapshot", 128.0},
+       {box_keys[0], positive, "the snapshots' half width in x; by default it holds the beam"},
+       {box_keys[1], positive, "the same in px"},
+       {box_keys[2], positive, "the same in y"},
+       {box_keys[3], positive, "the same in py"}},
+      output_settings(picture_names()),
+  });
+}
+
+MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
+    : Plan(std::move(of)),
+      problem(std::move(to_solve)),
+      resolution(first_resolution(problem, settings)) {
+  constexpr double finest_in_single = 1e-5;
+  if (single() && settings.number("solver.tolerance") < finest_in_single) {
+    refuse(
+        "{}: that is beyond single precision; set solver.tolerance = {:g}, or solver.precision = "
+        "\"double\"",
+        settings.where("solver.tolerance"), finest_in_single);
+  }
+  scheme = "flow";
+  end_key = problem.end_key;
+  remarks = std::move(said);
+  snapshots = snapshot_times(settings, problem.end, remarks);
+  const auto motion = problem.dynamics->motion(resolution.stepping, 0);
+  const auto pieces = static_cast<double>(motion->pieces_in_a_step());
+  history_rows = std::ceil(problem.end / motion->step_length());
+  if (!(history_rows * pieces <= most_steps)) {
+    refuse(
+        "{}: the run would take {:.3g} steps, and the limit is {:g}; shorten the run or lengthen "
+        "the step",
+        settings.where(end_key), history_rows * pieces, static_cast<double>(most_steps));
+  }
+  dt = motion->step_length() / pieces;
+  steps = static_cast<Index>(history_rows * pieces);
+  if (settings.has("output.history_dt"))
+    history_rows += problem.end / settings.number("output.history_dt");
+  remarks.notes.push_back("flow: " + resolution.text());
+  box = PictureBox::of(problem, settings);
+  history = history_table(history_columns(problem.units));
+  tables = {pictures_table(problem, settings, box)};
+}
+
+std::unique_ptr<Solver> MarkerPlan::solver(const SolverContext& context) const {
+  return std::make_unique<MarkerSolver>(*this, context);
+}
+
+Needs MarkerPlan::needs(int ranks) const {
+  constexpr double pictures = 8;
+  double stored = 0;
+  for (const Resolution& track : with_companions(resolution))
+    stored += static_cast<double>(track.markers * values_per_marker) * sizeof(double);
+  return {fmt::format("{} markers", resolution.markers), stored,
+          bytes_of(resolution, single()) / ranks, pictures * sizeof(double) * std::pow(box.n, 2)};
+}
+
+std::string MarkerPlan::memory_cure(int /*ranks*/, const FitsMemory& /*fits*/) const {
+  return settings.has("flow.markers")
+             ? "lower flow.markers or grid.n, or set solver.precision = \"single\""
+             : "raise solver.tolerance, or lower grid.n";
+}
+
+std::optional<double> MarkerPlan::seconds_on(int cores) const {
+  const auto motion = problem.dynamics->motion(resolution.stepping, 0);
+  const double trunk_steps = std::ceil(problem.end / motion->step_length());
+  // A branch from a leap costs as much as a step, and one within an element about a third of one.
+  const double branches = (history_rows - trunk_steps + static_cast<double>(snapshots.size())) *
+                          (problem.rows_at_every_step ? 0.3 : 1);
+  const double drawing = 1e-9 * static_cast<double>(snapshots.size()) *
+                         (100 * static_cast<double>(resolution.markers) + 100 * std::pow(box.n, 2));
+  return core_seconds(problem, resolution) * (1 + branches / trunk_steps) / cores + drawing;
+}
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/plan.hpp"
+#include "four_d/output/pictures.hpp"
+
+namespace strobeam::four_d {
+
+/// The settings of the solver and of the output, which every model in four dimensions has.
+std::vector<Setting> solver_settings(std::string_view step_help);
+
+class MarkerPlan final : public Plan {
+ public:
+  /// `said` is what the model has to tell the user so far.
+  MarkerPlan(Settings of, Problem to_solve, Remarks said);
+
+  [[nodiscard]] std::unique_ptr<Solver> solver(const SolverContext& context) const override;
+  [[nodiscard]] Needs needs(int ranks) const override;
+  [[nodiscard]] std::string memory_cure(int ranks, const FitsMemory& fits) const override;
+  [[nodiscard]] std::optional<double> seconds_on(int cores) const override;
+
+  [[nodiscard]] bool single() const { return settings.text("solver.precision") == "single"; }
+
+  Problem problem;
+  Resolution resolution;  ///< The first.
+  PictureBox box;
+};
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,184 @@
+#include "four_d/solver.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "backends/backend.hpp"
+#include "core/fail.hpp"
+#include "core/time_keeper.hpp"
+#include "four_d/output/history.hpp"
+#include "four_d/refinement.hpp"
+#include "parallel/ranks.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+constexpr std::array track_names{"main", "companion_1", "companion_2", "companion_3"};
+
+}  // namespace
+
+MarkerSolver::MarkerSolver(const MarkerPlan& plan, const SolverContext& context)
+    : plan_(plan),
+      problem_(plan.problem),
+      context_(context),
+      control_(plan.settings.number("solver.tolerance")),
+      box_(plan.box) {}
+
+void MarkerSolver::make_tracks(const Resolution& resolution) {
+  const Tracks resolutions = with_companions(resolution);
+  tracks_ = {};
+  context_.ranks.with_shared_errors([&] {
+    engine_ = context_.backend.factory<EngineFactory>()(plan_.single(), {context_.device},
+                                                        context_.ranks);
+    for (std::size_t k = 0; k < tracks_.size(); ++k)
+      tracks_.at(k) =
+          std::make_unique<Track>(problem_, resolutions.at(k), *engine_, context_.ranks);
+  });
+}
+
+void MarkerSolver::restart(const Resolution& resolution) {
+  make_tracks(resolution);
+  for (const auto& track : tracks_) track->start();
+  gaps_ = {};
+  checked_to_ = -1;
+}
+
+Position MarkerSolver::position() const {
+  const Motion& motion = main().motion();
+  const double time = std::max(given_out_to_, 0.0);
+  const double steps = time / motion.step_length() * static_cast<double>(motion.pieces_in_a_step());
+  return {time, static_cast<Index>(std::ceil(steps - step_slack)), std::max(checked_to_, 0.0)};
+}
+
+auto MarkerSolver::next_check(double target) const -> Check {
+  const double spacing = plan_.settings.number("output.history_dt");
+  const auto is_before = [](double time, double limit) {
+    return time < limit && !same_time(time, limit);
+  };
+  Check next{target, true};
+  if (const double row = spacing > 0 && target > 0 ? next_multiple(spacing, given_out_to_) : target;
+      is_before(row, target))
+    next.time = row;
+  const double step =
+      checked_to_ < 0 ? 0 : next_multiple(main().motion().step_length(), checked_to_);
+  if (!is_before(step, next.time)) return next;
+  return {step, is_before(given_out_to_, step) && (spacing == 0 || problem_.rows_at_every_step)};
+}
+
+void MarkerSolver::advance_towards(double target, const RowSink& history) {
+  constexpr double marker_kicks_in_a_call = 3e7;
+  constexpr double for_a_check = 1e5;
+  for (double work = 0; work < marker_kicks_in_a_call && given_out_to_ != target;) {
+    const Check due = next_check(target);
+    // A resumed run may ask for a time that the trunk had passed before it stopped.
+    if (main().has_passed(due.time) || due.time < checked_to_) {
+      restart(main().resolution());
+      continue;
+    }
+    double done = 0;
+    for (const auto& track : tracks_) {
+      if (done == 0) done = track->advance_towards(due.time);
+    }
+    work += done;
+    if (done > 0) continue;
+    check(due, history);
+    work += for_a_check + 10 * static_cast<double>(main().resolution().markers);
+  }
+}
+
+void MarkerSolver::check(const Check& due, const RowSink& history) {
+  double field_energy = 0;
+  const Look look = main().look(due.time, [&](const Track::Visit& visit) {
+    if (!due.has_row || problem_.charge == 0) return;
+    field_energy = problem_.dynamics->potential_weight() * problem_.charge * main().weight() *
+                   visit.field().mean_potential() / 2;
+  });
+  const std::string clock = plan_.history.clock().symbol();
+  context_.ranks.with_shared_errors([&] {
+    if (std::isfinite(look.moments.covariance.squaredNorm() + look.moments.mean.squaredNorm()))
+      return;
+    fail(ExitCode::blow_up,
+         "the beam has grown beyond all bounds by {} = {:g}, so its focusing is unstable; mend "
+         "that, or lower {}",
+         clock, due.time, problem_.end_key);
+  });
+  gaps_.add(*problem_.beam,
+            {look.moments, tracks_[1]->look(due.time).moments, tracks_[2]->look(due.time).moments,
+             tracks_[3]->look(due.time).moments});
+  checked_to_ = due.time;
+  if (refine(due.time) || !due.has_row) return;
+
+  if (control_.calls_for_warning(gaps_.error(), due.time == problem_.end)) {
+    context_.listener.warn(unmet_tolerance(
+        plan_.settings.number("solver.tolerance"), clock.c_str(), due.time, control_.largest(),
+        cure_for(problem_, plan_.settings, main().resolution(), gaps_)));
+  }
+  context_.ranks.with_shared_errors(
+      [&] { history(history_row(problem_, due.time, look, field_energy, control_.largest())); });
+  given_out_to_ = due.time;
+}
+
+bool MarkerSolver::refine(double time) {
+  if (!control_.gain_needed(time, gaps_.error(), 1)) return false;
+  const Ranks& ranks = context_.ranks;
+  const auto fits = [&](const Resolution& resolution) {
+    return ranks.maximum(bytes_of(resolution, plan_.single()) / ranks.size() /
+                         context_.free_memory) <= 1;
+  };
+  const Refinement found =
+      refinement(problem_, plan_.settings, main().resolution(), time, gaps_, fits);
+  if (!found.outlook.empty() && !std::exchange(has_told_outlook_, true))
+    context_.listener.note(found.outlook);
+  if (!found.next || control_.stalls() >= 2) {
+    control_.give_up();
+    return false;
+  }
+  control_.refined(time, gaps_.error());
+  context_.listener.note(
+      fmt::format("flow: the error is about {:.2g} at {} = {:g}, so it is refining to {}",
+                  gaps_.error(), plan_.history.clock().symbol(), time, found.next->text()));
+  restart(*found.next);
+  return true;
+}
+
+std::vector<Records> MarkerSolver::snapshot() {
+  Pictures pictures;
+  main().look(given_out_to_, [&](const Track::Visit& visit) {
+    pictures = draw_pictures(problem_, box_, main(), visit, context_.ranks);
+  });
+  for (const Warning& warning : pictures.warnings) context_.listener.warn(warning);
+  pictures.arrays[problem_.units.clock] = {given_out_to_};
+  pictures.arrays["error_estimate"] = {control_.largest()};
+  return {{fields_name, std::move(pictures.arrays)}};
+}
+
+SavedState MarkerSolver::save() {
+  nlohmann::json notes{{"resolution", main().resolution()},
+                       {"control", control_},
+                       {"gaps", gaps_},
+                       {"half_widths", box_.half_widths},
+                       {"checked_to", checked_to_},
+                       {"given_out_to", given_out_to_},
+                       {"has_told_outlook", has_told_outlook_}};
+  SavedState state;
+  for (std::size_t k = 0; k < tracks_.size(); ++k) {
+    state.arrays.push_back(tracks_.at(k)->save(track_names.at(k), notes[track_names.at(k)]));
+    state.arrays.back().single = plan_.single();
+  }
+  state.notes = notes.dump();
+  return state;
+}
+
+void MarkerSolver::load(const StoredState& stored) {
+  const auto notes = nlohmann::json::parse(stored.notes());
+  notes.at("control").get_to(control_);
+  notes.at("gaps").get_to(gaps_);
+  notes.at("half_widths").get_to(box_.half_widths);
+  checked_to_ = notes.at("checked_to");
+  given_out_to_ = notes.at("given_out_to");
+  has_told_outlook_ = notes.at("has_told_outlook");
+  make_tracks(notes.at("resolution"));
+  for (std::size_t k = 0; k < tracks_.size(); ++k)
+    tracks_.at(k)->load(track_names.at(k), notes.at(track_names.at(k)), stored);
+}
+
+}  // namespace strobeam::four_d
