@@ -1,0 +1,52 @@
+#include "models/transverse/model.hpp"
+
+#include "case/output_settings.hpp"
+#include "four_d/beam/beam_settings.hpp"
+#include "four_d/output/studies.hpp"
+#include "four_d/plan.hpp"
+#include "leaps/settings.hpp"
+#include "models/transverse/ripple.hpp"
+
+namespace strobeam::transverse {
+namespace {
+
+std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*options*/) {
+  auto [beam, integral] = four_d::load_beam(settings, {.default_beta = 1});
+  const bool has_mass = settings.has("beam.mass");
+  const double mass = has_mass ? settings.number("beam.mass") : integral;
+  const double charge = settings.flag("model.self_field") ? mass : 0;
+  const auto ripple = std::make_shared<Ripple>(settings, *beam, charge);
+  four_d::Problem problem{.beam = std::move(beam),
+                          .dynamics = ripple,
+                          .charge = charge,
+                          .mass = mass > 0 ? mass : 1,
+                          .weighs_itself = !has_mass && settings.has("beam.f0"),
+                          .first_stepping = ripple->first_stepping(),
+                          .end = settings.number("time.end")};
+  return std::make_unique<four_d::MarkerPlan>(settings, std::move(problem), Remarks{});
+}
+
+}  // namespace
+
+Model model() {
+  return four_d::with_output(
+      {.name = "transverse",
+       .help = "the paper's problem for a real beam, in (x, px, y, py)",
+       .settings = joined({
+           {epsilon_setting(),
+            tension_setting(),
+            {"model.quadrupole", Setting::Expression{{"tau"}},
+             "added to the tension in x, and taken from it in y", "0"},
+            {"model.self_field", Setting::Flag{}, "whether the beam feels its own field", true},
+            {"beam.mass", Setting::Number{0, positive.most},
+             "the integral of f; by default 1, or that of beam.f0"}},
+           four_d::beam_settings(),
+           {end_setting()},
+           four_d::solver_settings("the longest leap, likewise"),
+           {leap_angles_setting()},
+       }),
+       .plan = plan},
+      {});
+}
+
+}  // namespace strobeam::transverse
