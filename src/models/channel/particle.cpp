@@ -1,0 +1,116 @@
+#include "models/channel/particle.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "case/output_settings.hpp"
+#include "core/fail.hpp"
+
+namespace strobeam::channel {
+namespace {
+
+// CODATA 2022.
+constexpr double light_speed = 299792458;
+constexpr double permittivity = 8.8541878188e-12;
+
+struct Species {
+  const char* name;
+  double mass;
+  double charge;
+};
+
+constexpr std::array known_species{
+    Species{"proton", 938.27208943e6, 1},     Species{"antiproton", 938.27208943e6, -1},
+    Species{"electron", 0.51099895069e6, -1}, Species{"positron", 0.51099895069e6, 1},
+    Species{"h-", 939.294073e6, -1},          Species{"deuteron", 1875.612945e6, 1},
+    Species{"alpha", 3727.3794118e6, 2},      Species{"muon", 105.6583755e6, -1}};
+
+}  // namespace
+
+double Particle::beta_gamma() const {
+  const double ratio = kinetic_energy / mass;
+  return std::sqrt(ratio * (2 + ratio));
+}
+
+double Particle::rigidity() const {
+  return mass * beta_gamma() / (charge * light_speed);
+}
+
+double Particle::perveance(double current) const {
+  return std::abs(charge) * current /
+         (2 * std::numbers::pi * permittivity * light_speed * mass * std::pow(beta_gamma(), 3));
+}
+
+std::vector<Setting> particle_settings() {
+  Setting::Choice names;
+  for (const Species& species : known_species) names.choices.emplace_back(species.name);
+  return {
+      {"beam.perveance", Setting::Number{0, 1}, "the generalised perveance K"},
+      {"beam.current", Setting::Number{0, 1e9},
+       "or the current in A, with a species and an energy"},
+      {.key = "beam.species",
+       .kind = names,
+       .help = "the particles",
+       .rules_out = {"beam.particle_mass", "beam.particle_charge"}},
+      {"beam.particle_mass", Setting::Number{positive.least, 1e18},
+       "or a particle's mass in eV/c^2"},
+      {"beam.particle_charge", Setting::Number{-1e6, 1e6}, "and its charge in elementary charges"},
+      {"beam.kinetic_energy", Setting::Number{positive.least, 1e18}, "of one particle, in eV"}};
+}
+
+Particle load_particle(const Settings& settings, const std::string& what) {
+  Particle particle{settings.number("beam.particle_mass"), settings.number("beam.particle_charge"),
+                    settings.number("beam.kinetic_energy")};
+  for (const Species& species : known_species) {
+    if (settings.text("beam.species") == species.name)
+      particle = {species.mass, species.charge, particle.kinetic_energy};
+  }
+  if (particle.mass == 0 || particle.charge == 0) {
+    refuse(
+        "{} needs to know the particles; give beam.species, or beam.particle_mass and a "
+        "beam.particle_charge that is not zero",
+        what);
+  }
+  if (particle.kinetic_energy == 0)
+    refuse("{} needs the beam's energy; give beam.kinetic_energy in eV", what);
+  return particle;
+}
+
+double load_perveance(const Settings& settings, Remarks& remarks) {
+  for (const auto& [key, least] :
+       {std::pair{"beam.kinetic_energy", 1e3}, {"beam.particle_mass", 1e5}}) {
+    if (!settings.has(key) || settings.number(key) >= least) continue;
+    remarks.warnings.push_back(
+        {key, fmt::format("{} = {:g} is in eV; if MeV were meant, write {:g}", key,
+                          settings.number(key), 1e6 * settings.number(key))});
+  }
+  if (settings.has("beam.perveance") && settings.has("beam.current")) {
+    refuse(
+        "{} cannot be given with beam.perveance, which it would set; remove one, as --set "
+        "beam.perveance=none does",
+        settings.where("beam.current"));
+  }
+  if (settings.has("beam.perveance")) return settings.number("beam.perveance");
+  if (!settings.has("beam.current")) {
+    refuse(
+        "{}: the beam has no strength; give beam.perveance, or beam.current with beam.species and "
+        "beam.kinetic_energy. Either may be zero",
+        settings.source);
+  }
+  const double current = settings.number("beam.current");
+  if (current == 0) return 0;
+  const double perveance =
+      load_particle(settings, settings.where("beam.current")).perveance(current);
+  if (perveance > 1) {
+    refuse(
+        "{}: the perveance would be {:.3g}, and no beam has one above 1; give the current in A, "
+        "and beam.kinetic_energy in eV and not MeV",
+        settings.where("beam.current"), perveance);
+  }
+  remarks.notes.push_back(fmt::format("the perveance is {:.7g}", perveance));
+  return perveance;
+}
+
+}  // namespace strobeam::channel
