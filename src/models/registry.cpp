@@ -10,6 +10,8 @@ namespace {
 std::vector<Model> listed_models() {
   return {
       planar::model(),
+      transverse::model(),
+      channel::model(),
   };
 }
 

@@ -1,0 +1,128 @@
+#include "models/channel/model.hpp"
+
+#include <numbers>
+
+#include "case/output_settings.hpp"
+#include "core/fail.hpp"
+#include "four_d/beam/beam_settings.hpp"
+#include "four_d/output/studies.hpp"
+#include "four_d/plan.hpp"
+#include "models/channel/channel.hpp"
+#include "models/channel/matching.hpp"
+#include "models/channel/particle.hpp"
+
+namespace strobeam::channel {
+namespace {
+
+constexpr four_d::Units si_units{"s",   "distance along the channel", "m", "rad", "m-1",
+                                 "m-2", "m2, m or 1, by entry"};
+constexpr four_d::PlaneKeys normalised_keys{
+    "beam.normalised_emittance", "beam.normalised_emittance_x", "beam.normalised_emittance_y"};
+
+four_d::Emittances from_normalised(const Settings& settings) {
+  four_d::Emittances found;
+  for (const Index plane : {0, 1}) {
+    const auto key = four_d::key_for_plane(settings, normalised_keys, plane);
+    if (!key) continue;
+    if (const auto rival = four_d::key_for_plane(settings, four_d::emittance_keys, plane))
+      refuse("{} cannot be given with {}; remove one, as --set {}=none does", settings.where(*key),
+             *rival, *rival);
+    found.at(plane) =
+        settings.number(*key) / load_particle(settings, settings.where(*key)).beta_gamma();
+  }
+  return found;
+}
+
+void report(const Match& match, Remarks& remarks, std::map<std::string, double>& figures) {
+  remarks.notes.push_back(fmt::format(
+      "the phase advance in a period is {:.2f} degrees in x and {:.2f} in y without space charge, "
+      "and {:.2f} and {:.2f} for the matched beam",
+      match.bare_advances[0], match.bare_advances[1], match.advances[0], match.advances[1]));
+  figures.insert({{"bare_phase_advance_x", match.bare_advances[0]},
+                  {"bare_phase_advance_y", match.bare_advances[1]},
+                  {"phase_advance_x", match.advances[0]},
+                  {"phase_advance_y", match.advances[1]},
+                  {"envelope_growth", match.growth}});
+  constexpr double beyond_rounding = 1.002;
+  if (match.growth < beyond_rounding) return;
+  remarks.warnings.push_back(
+      {"envelope",
+       fmt::format(
+           "the matched envelope is unstable: a mismatch grows by a factor of {:.3f} in each "
+           "period; "
+           "weaken the lenses until the phase advance without space charge is below 90 degrees",
+           match.growth)});
+}
+
+void check_paraxial(const four_d::Beam& beam, Remarks& remarks) {
+  for (Index a = 0; a < 4; ++a) {
+    const double extent = std::max(std::sqrt(beam.covariance()(a, a)), std::abs(beam.centre[a]));
+    if (extent <= 0.1) continue;
+    remarks.warnings.push_back(
+        {"units", fmt::format("the beam's rms size or offset in {} is {:.3g} {}, which suggests mm "
+                              "taken for m; give sizes in m, "
+                              "slopes in rad, and emittances in m, so that 1 mm mrad is 1e-6",
+                              four_d::coordinate_names.at(a), extent, a % 2 == 0 ? "m" : "rad")});
+    return;
+  }
+}
+
+std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*options*/) {
+  Remarks remarks;
+  const std::vector<Element> elements = load_elements(settings, remarks);
+  const double perveance = load_perveance(settings, remarks);
+  std::optional<Match> match;
+  four_d::SizeRules rules{from_normalised(settings)};
+  const auto match_to = [&](const std::array<double, 2>& emittances) {
+    return match
+        .emplace(find_match(elements, perveance, emittances, settings.where("beam.matched")))
+        .sizes;
+  };
+  if (settings.flag("beam.matched")) rules.match = match_to;
+  std::shared_ptr<const four_d::Beam> beam = four_d::load_beam(settings, rules).beam;
+  check_paraxial(*beam, remarks);
+  std::map<std::string, double> figures{{"perveance", perveance}};
+  if (match) report(*match, remarks, figures);
+
+  const auto channel = std::make_shared<Channel>(elements);
+  const double charge = 2 * std::numbers::pi * perveance;
+  four_d::Problem problem{
+      .units = si_units,
+      .beam = beam,
+      .dynamics = channel,
+      .charge = charge,
+      .first_stepping = channel->first_stepping(*beam, charge, settings.number("solver.tolerance")),
+      .rows_at_every_step = true,
+      .end_key = "channel.periods",
+      .end = settings.number("channel.periods") * length_of(elements)};
+  auto made =
+      std::make_unique<four_d::MarkerPlan>(settings, std::move(problem), std::move(remarks));
+  made->figures = std::move(figures);
+  made->history.axes = element_variables(elements);
+  std::ranges::copy(channel->envelope_curve(*beam, charge), std::back_inserter(made->history.axes));
+  return made;
+}
+
+}  // namespace
+
+Model model() {
+  return four_d::with_output(
+      {.name = "channel",
+       .help =
+           "a beam in quadrupoles and solenoids, in SI units; its times are distances in metres",
+       .settings = joined({
+           {elements_setting(), free_on_resume({"channel.periods", Setting::Count{1, 10'000'000},
+                                                "how often it is repeated", 1.0})},
+           particle_settings(),
+           four_d::beam_settings(),
+           four_d::plane_settings(normalised_keys, {0, positive.most},
+                                  "beta gamma times the emittance, in its place"),
+           {{"beam.matched", Setting::Flag{}, "take beta and alpha from the periodic envelope",
+             false}},
+           four_d::solver_settings("the longest distance between kicks, likewise"),
+       }),
+       .plan = plan},
+      si_units);
+}
+
+}  // namespace strobeam::channel
