@@ -8,6 +8,7 @@
 #include "core/fail.hpp"
 #include "io/files.hpp"
 #include "io/json.hpp"
+#include "models/channel/benchmark.hpp"
 #include "models/planar/benchmarks/kick_benchmark.hpp"
 #include "models/planar/benchmarks/scheme_survey.hpp"
 #include "models/planar/settings.hpp"
@@ -75,6 +76,19 @@ Json time_flow(const Settings& base, const Placement& placement, const Benchmark
     if (print)
       fmt::print("{:>9} markers, {}: {:.2f} forwards, {:.2f} backwards\n", timing.markers,
                  precision, timing.forward, timing.backward);
+  }
+  return rows;
+}
+
+Json time_beams(const Placement& placement, const BenchmarkOptions& sweep, bool print) {
+  if (print) fmt::print("four dimensions, in ns for each marker and kick:\n");
+  const auto markers = static_cast<Index>(std::max(1024.0, std::pow(2 * middle_size(sweep), 2)));
+  Json rows = Json::array();
+  for (const std::string& precision : sweep.precisions) {
+    std::vector<double> samples =
+        channel::time_kicks(markers, precision == "single", placement, sweep.repeats);
+    rows.push_back({{"precision", precision}, {"markers", markers}, {"kick_ns", median(samples)}});
+    if (print) fmt::print("{:>9} markers, {}: {:.2f}\n", markers, precision, median(samples));
   }
   return rows;
 }
@@ -225,6 +239,7 @@ ExitCode bench(const BenchArguments& arguments) {
       report["fastest"] = fastest_of(report["tuning"], !arguments.json);
   }
   report["flow"] = time_flow(base, placement, sweep, !arguments.json);
+  report["beams"] = time_beams(placement, sweep, !arguments.json);
   if (!arguments.report.empty()) {
     report["schemes"] = survey_schemes(base, placement, sweep, triad, !arguments.json);
     write_report(arguments.report, report);
