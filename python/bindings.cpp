@@ -3,6 +3,7 @@
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <omp.h>
@@ -157,7 +158,9 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the 
       .def_rw("time", &SampleOptions::time)
       .def_rw("window", &SampleOptions::window)
       .def_rw("n", &SampleOptions::n)
-      .def_rw("frame", &SampleOptions::frame);
+      .def_rw("frame", &SampleOptions::frame)
+      .def_rw("plane", &SampleOptions::plane)
+      .def_rw("at", &SampleOptions::at);
 
   nb::class_<Sample>(module, "Sample")
       .def_ro("time", &Sample::time)

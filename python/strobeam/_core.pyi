@@ -28,6 +28,8 @@ class SampleOptions:
     window: Sequence[float] | None
     n: int
     frame: str
+    plane: Sequence[str] | None
+    at: dict[str, float]
 
 class Sample:
     time: float

@@ -37,6 +37,9 @@ def as_toml(key: str, value: Any) -> str:
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
     if isinstance(value, numbers.Real):
         return repr(float(value))
+    if isinstance(value, Mapping):
+        entries = (f"{json.dumps(str(name))} = {as_toml(key, one)}" for name, one in value.items())
+        return f"{{ {', '.join(entries)} }}"
     if isinstance(value, list | tuple | range | set):
         return f"[{', '.join(as_toml(key, item) for item in value)}]"
     raise BadInputError(

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,6 +11,7 @@ import xarray as xr
 from . import _core
 from .arguments import real, reals, whole
 from .cases import PathLike
+from .errors import BadInputError
 from .pictures import Pictures
 from .run_files import RunFiles
 from .tables import clock_of
@@ -37,6 +38,13 @@ def as_dataset(drawn: _core.DrawnSample, attributes: dict[str, Any]) -> xr.Datas
     )
 
 
+def plane_of(given: Sequence[str] | str) -> list[str]:
+    names = [str(name).strip() for name in (given.split(",") if isinstance(given, str) else given)]
+    if len(names) != 2:
+        raise BadInputError(f'plane = {given!r}: give two coordinates, such as ("x", "px")')
+    return names
+
+
 class Result:
     """`fields` is read from the disk as it is used; `history` and `summary` are in memory."""
 
@@ -58,15 +66,23 @@ class Result:
         window: Sequence[float] | None = None,
         n: int | None = None,
         frame: Frame = "rotating",
+        *,
+        plane: Sequence[str] | str | None = None,
+        at: Mapping[str, float] | None = None,
     ) -> xr.Dataset:
         """Draws a snapshot again, by default the last, in the window (X0, X1, Y0, Y1).
 
-        The dataset is that of `strobeam sample`: `f_filtered(xi1, xi2)`, or `f(r, v)`.
+        The dataset is that of `strobeam sample`: `f_filtered(xi1, xi2)`, or `f(r, v)`. In four
+        dimensions it is f on a `plane` such as ("x", "px"), with the other two coordinates `at`
+        the given values or the centroid's.
         """
         options = _core.SampleOptions()
         options.frame, options.n = str(frame), 0 if n is None else whole("n", n, 1)
         if window is not None:
             options.window = reals("the window", window, 4, "(X0, X1, Y0, Y1)")
+        if plane is not None:
+            options.plane = plane_of(plane)
+        options.at = {str(name): real(f"at[{name!r}]", value) for name, value in (at or {}).items()}
         if time is not None:
             options.time = real("time", time)
         elif (times := self.fields[clock_of(self.history)]).size > 0:
@@ -88,20 +104,24 @@ class Result:
         time: float | None = None,
         n: int | None = None,
         frame: Frame = "rotating",
+        plane: Sequence[str] | str | None = None,
+        at: Mapping[str, float] | None = None,
     ) -> Pictures:
         """Writes the pictures of `strobeam plot`, and returns their paths. A notebook shows them.
 
-        With any of `window`, `time`, `n` and `frame` it draws that sample alone.
+        With any of the arguments of `sample` it draws that sample alone.
         """
         from .plots import command, runs, style  # matplotlib is slow to import.
 
         target = self.folder / "plots" if output is None else Path(output).expanduser()
-        if window is None and time is None and n is None and frame == "rotating":
+        if all(one is None for one in (window, time, n, plane, at)) and frame == "rotating":
             self._files.check_unchanged()
             with CALLS.turn_to_plot:
                 run = runs.Run(style.plain(self.folder.resolve().name), self.fields, self.history)
                 return Pictures(command.draw_run(self.folder, run, target, animate))
-        sample = self.sample(time, window, ENOUGH_FOR_A_PICTURE if n is None else n, frame)
+        sample = self.sample(
+            time, window, ENOUGH_FOR_A_PICTURE if n is None else n, frame, plane=plane, at=at
+        )
         with CALLS.turn_to_plot:
             return Pictures([command.draw_sample(sample, target / "window.png")])
 

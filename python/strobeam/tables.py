@@ -5,7 +5,8 @@ import xarray as xr
 
 def clock_of(history: xr.Dataset) -> str:
     """The dimension along which the rows lie."""
-    return str(next(iter(history.data_vars.values())).dims[0])
+    along = history.encoding.get("unlimited_dims") or next(iter(history.data_vars.values())).dims
+    return str(next(iter(along)))
 
 
 def model_of(dataset: xr.Dataset) -> str:

@@ -219,3 +219,20 @@ def test_a_terminal_shows_progress_and_a_temporary_folder_goes():
 def test_the_package_is_typed_and_has_the_commands_version():
     assert (Path(strobeam.__file__).parent / "py.typed").exists()
     assert strobeam.__version__ in command("--version").stdout
+
+
+def test_a_channel_runs_from_a_dictionary_and_is_drawn():
+    lenses = [
+        {"kind": "quadrupole", "length": 0.25, "k1": k1} for k1 in (12, 0, "-12", np.float32(0))
+    ]
+    beam = {"perveance": 5e-6, "emittance": 1e-6, "matched": True}
+    result = strobeam.run(
+        {"model.kind": "channel", "channel.elements": lenses, "beam": beam}, "out"
+    )
+    assert result.summary["bare_phase_advance_x"] == pytest.approx(75.35, abs=0.01)
+    assert result.history.x_rms[0] == pytest.approx(1.4061e-3, rel=1e-4)
+    assert "at s = 1" in repr(result)
+    command("sample", "out", "--plane=y,py", "--at=x=1e-3", "--n=9", "-o", "sample.nc")
+    own = result.sample(n=9, plane=("y", "py"), at={"x": 1e-3})
+    xr.testing.assert_equal(own.reset_coords(), xr.load_dataset("sample.nc").reset_coords())
+    assert "envelope.png" in [path.name for path in result.plot()]

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..errors import BadInputError
 from ..tables import model_of
-from . import phase_space, studies
+from . import beams, phase_space, studies
 from .histories import histories
 from .profiles import profiles
 from .runs import Run, open_results
@@ -22,6 +22,8 @@ NOT_ALWAYS_DRAWN = (
     "f.png",
     "f_filtered.png",
     "profiles.png",
+    "envelope.png",
+    "projections.png",
     "histories.png",
     "difference.png",
     "window.png",
@@ -54,7 +56,17 @@ def draw_history(run: Run, target: Path, animate: bool) -> Iterator[Path]:
     yield save(histories([run]), target / "history.png")
 
 
-PICTURES_OF_MODELS = {"planar": draw_planar}
+def draw_beam(run: Run, target: Path, animate: bool) -> Iterator[Path]:
+    yield save(beams.envelope(run), target / "envelope.png")
+    yield from draw_history(run, target, animate)
+    if not beams.stored_projections(run):
+        return
+    yield save(beams.projections(run), target / "projections.png")
+    if animate or run.times.size >= FRAMES_WORTH_ANIMATING:
+        yield beams.animate(run, target / "animation.gif")
+
+
+PICTURES_OF_MODELS = {"planar": draw_planar, "transverse": draw_beam, "channel": draw_beam}
 
 
 def draw_run(folder: Path, run: Run, target: Path, animate: bool) -> Iterator[Path]:

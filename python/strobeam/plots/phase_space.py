@@ -10,7 +10,16 @@ from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 
 from .runs import Run
-from .style import DENSITY_MAP, DIFFERENCE_MAP, Array, axis_label, name_of, panels, time_text
+from .style import (
+    DENSITY_MAP,
+    DIFFERENCE_MAP,
+    Array,
+    axis_label,
+    clock_text,
+    name_of,
+    panels,
+    time_text,
+)
 
 
 def reach_of(fields: Sequence[xr.DataArray]) -> float:
@@ -49,7 +58,7 @@ def draw_field(
 def window(sample: xr.Dataset) -> Figure:
     name = "f" if "f" in sample else "f_filtered"
     figure, (axes,) = panels(1, 1, (6.2, 5.2))
-    title = time_text(float(sample["time"]))
+    title = clock_text(sample["time" if "time" in sample.variables else "s"])
     image = draw_field(axes, sample[name], title, None, cmap=DENSITY_MAP, vmin=0, aspect="auto")
     figure.colorbar(image, label=axis_label(sample[name]))
     return figure

@@ -59,6 +59,10 @@ def time_text(time: float) -> str:
     return f"t = {time:.4g}"
 
 
+def clock_text(clock: xr.DataArray) -> str:
+    return time_text(float(clock)) if clock.name == "time" else f"s = {float(clock):.4g} m"
+
+
 def panels(count: int, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Any]]:
     """A figure with `count` axes of the given size in inches, row by row."""
     columns = min(columns, count)
