@@ -15,7 +15,8 @@ from pathlib import Path
 import numpy as np
 import planar_cases
 from program import STROBEAM, as_options
-from promise import Solution, call, field_errors, read
+from planar_promise import Solution, field_errors, read
+from verdicts import call
 
 SHARE_OF_TOLERANCE = 0.15
 COARSER = (1, 1.3, 1.7, 2.2)

@@ -1,0 +1,52 @@
+"""Judges one random case of a model in four dimensions, for promise.py."""
+
+import hashlib
+import json
+import tempfile
+from pathlib import Path
+
+import beam_cases
+import numpy as np
+import xarray as xr
+from verdicts import NETCDF, Verdict, call
+
+COLUMNS = ("x_rms", "y_rms", "emittance_x", "emittance_y")
+REFERENCE_MARGIN = 4  # A tolerance is at least so many times the doubt in its reference.
+
+
+def solutions(case: beam_cases.Case, store: Path) -> beam_cases.Array:
+    """The reference and a coarser one, which are kept for the next time."""
+    path = store / (hashlib.sha256(repr(case.settings).encode()).hexdigest()[:16] + ".npy")
+    if not path.exists():
+        store.mkdir(parents=True, exist_ok=True)
+        np.save(path, [case.solve(coarser) for coarser in (False, True)])
+    return np.asarray(np.load(path))
+
+
+def judge(seed: int, program: Path, store: Path) -> Verdict:
+    case = beam_cases.draw(seed)
+    truth, coarser = solutions(case, store)
+    doubt = float(np.abs(coarser / truth - 1).max())
+    tolerance = float(f"{min(max(case.tolerance, REFERENCE_MARGIN * doubt), 0.1):.3g}")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if call(program, folder, {**case.settings, "solver.tolerance": tolerance}) is None:
+            raise RuntimeError(f"the run fails on seed {seed}: {case.settings}")
+        summary = json.loads((folder / "summary.json").read_text())
+        with NETCDF:
+            history = xr.load_dataset(folder / "history.nc")
+    clock = "s" if "s" in history.dims else "time"
+    rows = history.sel({clock: case.stops}, method="nearest", tolerance=1e-9)
+    error = float(np.abs(np.transpose([rows[column] for column in COLUMNS]) / truth - 1).max())
+    return Verdict(
+        seed,
+        str(case.settings["model.kind"]),
+        case.label,
+        tolerance,
+        doubt,
+        [error],
+        [summary["error_estimate"]],
+        error,
+        summary["warnings"],
+        summary["seconds"],
+    )
