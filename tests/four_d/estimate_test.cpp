@@ -1,0 +1,59 @@
+#include "four_d/estimate.hpp"
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "four_d/beam/quiet_points.hpp"
+#include "four_d/beam/standard_beam.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+Gaps gaps_of(const std::array<Vector4, 4>& errors) {
+  std::array<Moments, 4> tracks;
+  for (std::size_t k = 0; k < tracks.size(); ++k)
+    tracks.at(k).covariance = (Vector4::Ones() + errors.at(k)).cwiseAbs2().asDiagonal();
+  static const auto beam = standard_beam("gaussian", {{{1, 0, 1}, {1, 0, 1}}});
+  Gaps gaps;
+  gaps.add(*beam, tracks);
+  return gaps;
+}
+
+TEST(BeamEstimate, CoversABiasThatFallsAtAnyUsualRate) {
+  const Vector4 error = 1e-5 * Vector4::Unit(0);
+  for (const double rate : {1.5, 2.0, 3.0, 6.0}) {
+    const double estimate =
+        gaps_of({error, rate * error, rate * error, rate * rate * error}).error();
+    EXPECT_GT(estimate, 0.999e-5) << rate;
+    EXPECT_LT(estimate, 4e-5) << rate;
+  }
+}
+
+TEST(BeamEstimate, SeldomFallsBelowTheNoiseOfRandomMarkers) {
+  std::mt19937 random(7);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::normal_distribution<double> normal(0, 1e-4);
+  const auto noise = [&](double size) {
+    return Vector4(size * Vector4::NullaryExpr([&] { return normal(random); }));
+  };
+  int too_low = 0;
+  for (int trial = 0; trial < 1000; ++trial) {
+    const Vector4 own = noise(1);
+    const Gaps truth = gaps_of({Vector4::Zero(), own, own, own});
+    too_low += static_cast<int>(gaps_of({own, noise(2), noise(2), noise(4)}).error() < truth.near);
+  }
+  EXPECT_LT(too_low, 30);
+}
+
+TEST(QuietPoints, FillEveryBoxOnceInAnyPieces) {
+  const auto points = sobol_points(3, 0, 256);
+  std::array<int, 256> boxes{};
+  for (const CubePoint& point : points)
+    ++boxes.at(16 * static_cast<int>(16 * point[0]) + static_cast<int>(16 * point[1]));
+  EXPECT_EQ(std::ranges::count(boxes, 1), 256);
+  EXPECT_EQ(sobol_points(3, 100, 5)[2], points[102]);
+  EXPECT_NE(sobol_points(4, 100, 5)[2], points[102]);
+}
+
+}  // namespace
+}  // namespace strobeam::four_d
