@@ -8,3 +8,19 @@ def run(tmp_path):
     from harness import Runner
 
     return Runner(tmp_path)
+
+
+@pytest.fixture()
+def channel(run):
+    from beams import FODO
+
+    run.case.write_text(FODO)
+    return run
+
+
+@pytest.fixture()
+def ripple(run):
+    from beams import RIPPLE
+
+    run.case.write_text(RIPPLE)
+    return run

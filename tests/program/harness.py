@@ -4,6 +4,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 import time
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,8 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("STROBEAM_BUILD", ROOT / "build"))
 STROBEAM = BUILD / "strobeam"
 EMULATED = BUILD / "tests/strobeam_emulated"
+
+sys.path.append(str(ROOT / "bench"))  # For the independent solvers.
 
 SECTIONS = {
     "model": "epsilon tension self_field scaling",
@@ -35,7 +38,9 @@ DIFFUSION = {"scaling": "diffusion", "self_field": False, "tension": "cos(tau)"}
 
 
 def as_options(**settings):
-    return [f"--set={KEYS[name]}={value}" for name, value in settings.items()]
+    """A name is one of the planar model's, or a whole key with __ for its dot."""
+    keys = {name: KEYS.get(name, name.replace("__", ".")) for name in settings}
+    return [f"--set={keys[name]}={value}" for name, value in settings.items()]
 
 
 def call(*words, code=0, program=(STROBEAM,), **popen):

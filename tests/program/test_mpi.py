@@ -152,3 +152,12 @@ def test_scan_deals_out_its_cases(run, tmp_path):
         "complete",
     ]
     Result(tmp_path / "scan/solver.scheme=spectral").assert_equals(run(scheme="spectral"))
+
+
+def test_ranks_share_a_channels_markers_and_change_no_bit(channel):
+    case = {"channel__periods": 2, "history_dt": 0.7, "beam__x_mean": 1e-3}
+    channel(folder="shared", program=ranks(3), **case)
+    channel(folder="alone", **case)
+    case["channel__periods"] = 3
+    shared = channel("--resume", folder="shared", program=ranks(2), **case)
+    shared.assert_equals(channel("--resume", folder="alone", **case))
