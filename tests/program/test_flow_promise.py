@@ -90,9 +90,34 @@ def test_a_wound_up_beam_keeps_the_tolerance(run):
 
 
 def test_a_few_of_the_random_cases(tmp_path):
-    words = [ROOT / "bench/promise.py", "--cases=10", "--jobs=1", "--program", STROBEAM]
+    words = [
+        ROOT / "bench/promise.py",
+        "--models=planar",
+        "--cases=10",
+        "--jobs=1",
+        "--program",
+        STROBEAM,
+    ]
     done = subprocess.run(
         [sys.executable, "-B", *words, "--store", tmp_path], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.count("5 cases, 0 broken silently, 0 estimates too low, 0 warned") == 2
+
+
+def test_the_estimate_covers_two_beamlets_that_wind_around_each_other(run):
+    case = {"scheme": "flow", "epsilon": 1e-3, "end": 5, "n": 200, "xi_max": 3}
+    case["f0"] = "exp(-((abs(r)-1.5)^2+v^2)/0.015)"
+    result, finer = run(tolerance=0.0105, **case), run(tolerance=1e-3, **case)
+    error = relative_error(result.final, finer.final)
+    assert error <= result.summary["error_estimate"] <= 0.0105
+
+
+def test_the_estimate_covers_a_hard_edge(run):
+    case = {"scheme": "flow", "epsilon": 0.01, "end": 1, "kind": "semi-gaussian", "n": 1024}
+    case |= {"tolerance": 0.005, "fields": "f_filtered", "xi_max": 2}
+    result = run(spacing=0.03, mesh=0.07, step=0.3, angles=12, **case)
+    finer = run(spacing=0.006, mesh=0.014, step=0.1, angles=48, **case)
+    assert "is not met" in result.stderr
+    error = relative_error(result.final, finer.final)
+    assert error <= result.summary["error_estimate"] <= 2 * error
