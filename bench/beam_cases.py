@@ -146,7 +146,7 @@ def draw_channel(chance: np.random.Generator, kind: str, family: str, tolerance:
         "channel.periods": periods,
         "beam.perveance": perveance,
     }
-    stops = sum(lengths) * np.arange(periods + 1)
+    stops: Array = np.linspace(0, periods * sum(lengths), periods + 1)
     if chance.random() < 0.3:
         settings["output.history_dt"] = spacing = 0.7071 * sum(lengths)
         stops = np.union1d(stops, np.arange(0, stops[-1], spacing))

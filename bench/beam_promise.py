@@ -8,13 +8,14 @@ from pathlib import Path
 import beam_cases
 import numpy as np
 import xarray as xr
+from beam_reference import Array
 from verdicts import NETCDF, Verdict, call
 
 COLUMNS = ("x_rms", "y_rms", "emittance_x", "emittance_y")
 REFERENCE_MARGIN = 4  # A tolerance is at least so many times the doubt in its reference.
 
 
-def solutions(case: beam_cases.Case, store: Path) -> beam_cases.Array:
+def solutions(case: beam_cases.Case, store: Path) -> Array:
     """The reference and a coarser one, which are kept for the next time."""
     path = store / (hashlib.sha256(repr(case.settings).encode()).hexdigest()[:16] + ".npy")
     if not path.exists():

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 import planar_cases
-from program import STROBEAM, as_options
 from planar_promise import Solution, field_errors, read
+from program import STROBEAM, as_options
 from verdicts import call
 
 SHARE_OF_TOLERANCE = 0.15

@@ -25,7 +25,7 @@ from program import STROBEAM, output_of, run
 TARGET = 3e-4
 PERIODS, PERVEANCE = 10, 5e-6
 ELEMENTS = (
-    '{{kind="quadrupole", length=0.25, k1={}}}, {{kind="drift", length=0.25}}'.format(k1)
+    f'{{kind="quadrupole", length=0.25, k1={k1}}}, {{kind="drift", length=0.25}}'
     for k1 in (12, -12)
 )
 CASE = {

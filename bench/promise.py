@@ -60,8 +60,9 @@ def main() -> int:
                 verdicts.append(one)
                 marks = " BROKEN" * one.broken + " TOO LOW" * one.too_low + " warned" * one.warned
                 print(
-                    f"{one.seed:4} {one.label:29} tolerance {one.tolerance:.1e}  doubt {one.doubt:.0e}"
-                    f"  error {one.errors[-1]:.1e}  estimate {one.estimates[-1]:.1e}"
+                    f"{one.seed:4} {one.label:29} tolerance {one.tolerance:.1e}"
+                    f"  doubt {one.doubt:.0e}  error {one.errors[-1]:.1e}"
+                    f"  estimate {one.estimates[-1]:.1e}"
                     f"  history {one.history_error:.1e}  {one.seconds:5.1f} s{marks}",
                     flush=True,
                 )

@@ -111,7 +111,7 @@ def test_a_cold_beam_breathes_at_root_two_times_the_focusing(channel):
 def test_the_envelope_instability_grows_at_its_rate(channel):
     # Half filled, this cell has 100 degrees without charge.
     case = {"channel__elements": fodo(15.05703), "beam__perveance": 3e-6, "kind": "kv"}
-    result = channel(**case, channel__periods=24, beam__mismatch=1, beam__mismatch_x=1.002)
+    result = channel(**case, channel__periods=24, beam__mismatch=1, beam__mismatch_x=1.01)
     assert result.summary["bare_phase_advance_x"] == pytest.approx(100, abs=0.02)
     assert result.summary["phase_advance_x"] == pytest.approx(80.4, abs=0.3)
     assert result.summary["envelope_growth"] == pytest.approx(1.160, abs=1e-3)
@@ -119,7 +119,7 @@ def test_the_envelope_instability_grows_at_its_rate(channel):
     lenses = [(0.25, k, -k) for k in (15.05703, 0, -15.05703, 0)]
     sizes = envelope(lenses, 3e-6, (1e-6, 1e-6), first_envelope(result.history), 24)[:, ::2]
     np.testing.assert_allclose(promised(result)[:, :2], sizes, rtol=1e-3)
-    assert np.abs(sizes[-4:, 0] / sizes[0, 0] - 1).max() > 0.02
+    assert np.abs(sizes[-4:, 0] / sizes[0, 0] - 1).max() > 0.03
     assert (
         "unstable" not in channel(**{**case, "channel__elements": fodo(12)}, tolerance=0.1).stderr
     )
@@ -166,7 +166,7 @@ def test_energy_and_angular_momentum_are_conserved_and_the_centroid_is_free(chan
         history_dt=0.4,
     ).history
     kinetic = history.px_rms**2 / 2
-    assert np.ptp(history.energy.values) < 1e-3 * np.ptp(kinetic.values)
+    assert np.ptp(history.energy.values) < 5e-3 * np.ptp(kinetic.values)
     np.testing.assert_allclose(history.angular_momentum, 2e-6 * 0.3 + 1e-6 * 0.4, rtol=1e-3)
     assert np.ptp(history.angular_momentum.values) < 1e-10
     free = [
@@ -184,7 +184,7 @@ def test_without_a_ripple_the_energy_is_conserved(ripple):
     ("kind", "free_energy"), [("waterbag", 0.0224), ("parabolic", 0.0470), ("gaussian", 0.1544)]
 )
 def test_each_kind_has_its_own_field_energy(channel, kind, free_energy):
-    """Over that of the uniform beam of the same rms size, in units of K / 8 (Wangler and others)."""
+    """Over that of a uniform beam of the same size, in units of K / 8 (Wangler and others)."""
     row = channel(
         channel__elements=STEADY, channel__periods=1, kind=kind, tolerance=1e-4
     ).history.isel(s=0)

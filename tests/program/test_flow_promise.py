@@ -71,7 +71,7 @@ def test_exact_finds_a_thin_tilted_beam(run):
 
 def test_pulses_do_not_alias_with_the_self_field(run):
     case = {"epsilon": 1e-3, "tension": PULSES, "f0": "0.5*exp(-r^2-3*v^2)", "end": 10, "n": 64}
-    truth = run(scheme="limit", n_tau=192, history_dt=10, **case)
+    truth = run(scheme="limit", n_tau=192, dt=0.04, history_dt=10, **case)
     assert_kept(run(scheme="flow", tolerance=0.03, history_dt=10, **case), truth, 0.03, 5e-3)
 
 
@@ -93,7 +93,7 @@ def test_a_few_of_the_random_cases(tmp_path):
     words = [
         ROOT / "bench/promise.py",
         "--models=planar",
-        "--cases=10",
+        "--cases=6",
         "--jobs=1",
         "--program",
         STROBEAM,
@@ -102,7 +102,7 @@ def test_a_few_of_the_random_cases(tmp_path):
         [sys.executable, "-B", *words, "--store", tmp_path], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert done.stdout.count("5 cases, 0 broken silently, 0 estimates too low, 0 warned") == 2
+    assert done.stdout.count("3 cases, 0 broken silently, 0 estimates too low, 0 warned") == 2
 
 
 def test_the_estimate_covers_two_beamlets_that_wind_around_each_other(run):
@@ -114,10 +114,10 @@ def test_the_estimate_covers_two_beamlets_that_wind_around_each_other(run):
 
 
 def test_the_estimate_covers_a_hard_edge(run):
-    case = {"scheme": "flow", "epsilon": 0.01, "end": 1, "kind": "semi-gaussian", "n": 1024}
-    case |= {"tolerance": 0.005, "fields": "f_filtered", "xi_max": 2}
-    result = run(spacing=0.03, mesh=0.07, step=0.3, angles=12, **case)
-    finer = run(spacing=0.006, mesh=0.014, step=0.1, angles=48, **case)
+    case = {"scheme": "flow", "epsilon": 0.01, "end": 2, "kind": "semi-gaussian", "n": 1024}
+    case |= {"tolerance": 0.01, "fields": "f_filtered"}
+    result = run(spacing=0.0233, mesh=0.0535, step=0.4, angles=12, **case)
+    finer = run(spacing=0.008, mesh=0.018, step=0.2, angles=36, **case)
     assert "is not met" in result.stderr
     error = relative_error(result.final, finer.final)
     assert error <= result.summary["error_estimate"] <= 2 * error

@@ -32,7 +32,7 @@ def forget_checksum(checkpoint):
     """Makes a checkpoint as version 0.1 wrote it."""
     with netCDF4.Dataset(checkpoint, "a") as file:
         progress = json.loads(file.progress)
-        del progress["input_checksum"]
+        progress["input_checksum"] = ""
         file.progress = json.dumps(progress)
         file.checksum = f"{zlib.crc32((file.case + file.progress).encode()):08x}"
 

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -22,8 +23,7 @@ PRELUDE = f"import multiprocessing, threading, time, os\nQUICK, ENDLESS = {QUICK
 
 def python(code):
     """Runs a script with a folder of its own for temporary files, and returns both."""
-    scratch = Path("scratch").absolute()
-    scratch.mkdir()
+    scratch = Path(tempfile.mkdtemp())  # Short, for the name of a socket in it.
     Path("script.py").write_text(PRELUDE + code)
     done = subprocess.run(
         [sys.executable, "script.py"],
