@@ -49,8 +49,8 @@ file(GLOB_RECURSE cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
 # A model's on_device.cpp is compiled once for each back end.
 file(GLOB_RECURSE strobeam_device_sources CONFIGURE_DEPENDS src/*/on_device.cpp)
 add_library(strobeam_core OBJECT ${cpu_sources} src/backends/cpu_backend.cpp
-            src/backends/system_facts.cpp src/parallel/launch.cpp src/parallel/ranks.cpp)
-strobeam_add_folders(strobeam_core src/core src/case src/io src/leaps src/four_d src/models src/run src/analysis)
+            src/backends/system_facts.cpp src/parallel/forked_ranks.cpp src/parallel/launch.cpp src/parallel/ranks.cpp)
+strobeam_add_folders(strobeam_core src/core src/case src/io src/particles src/leaps src/four_d src/models src/run src/analysis)
 strobeam_add_batch(strobeam_core on_cpu.cpp ${strobeam_device_sources})
 target_link_libraries(strobeam_core PUBLIC strobeam_options)
 target_compile_options(strobeam_core PRIVATE -ffp-contract=fast)

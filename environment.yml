@@ -19,6 +19,7 @@ dependencies:
   - eigen
   - fftw
   - fmt
+  - hdf5
   - libboost-devel
   - libhwy
   - libnetcdf # scripts/conda adds its C++ interface.

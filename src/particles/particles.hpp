@@ -1,0 +1,48 @@
+// A beam as a list of particles, on its way from or to another code.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "core/portable.hpp"
+#include "particles/species.hpp"
+
+namespace strobeam {
+
+inline constexpr Index most_particles = 100'000'000;
+
+struct Particles {
+  /// x, px, y and py; or r, v and two zeros. With units they are in m, and over the reference
+  /// momentum.
+  std::vector<std::array<double, 4>> points;
+  std::vector<double> weights;
+  int dimensions = 4;
+  bool has_units = true;
+  Particle reference;
+  double perveance = 0;
+
+  // What a file held besides.
+  std::string format;
+  Index lost = 0;
+  std::vector<std::string> dropped;  ///< The names of other coordinates.
+  double momentum_spread = 0;        ///< The rms of dp / p.
+
+  [[nodiscard]] Index size() const { return std::ssize(points); }
+  void add(const std::array<double, 4>& point, double weight) {
+    points.push_back(point);
+    weights.push_back(weight);
+  }
+};
+
+/// The weighted mean and spread of values that come one by one, by West's recurrence.
+struct RunningSpread {
+  double weight = 0;
+  double mean = 0;
+  double squares = 0;
+
+  void add(double value, double own_weight);
+  [[nodiscard]] double rms() const;
+};
+
+}  // namespace strobeam

@@ -1,0 +1,54 @@
+#include "particles/species.hpp"
+
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "case/text.hpp"
+
+namespace strobeam {
+
+std::span<const Species> known_species() {
+  static constexpr std::array all{Species{"proton", "proton", 938.27208943e6, 1},
+                                  Species{"antiproton", "anti-proton", 938.27208943e6, -1},
+                                  Species{"electron", "electron", 0.51099895069e6, -1},
+                                  Species{"positron", "positron", 0.51099895069e6, 1},
+                                  Species{"h-", "H-", 939.294073e6, -1},
+                                  Species{"deuteron", "deuteron", 1875.612945e6, 1},
+                                  Species{"alpha", "#4He++", 3727.3794118e6, 2},
+                                  Species{"muon", "muon", 105.6583755e6, -1}};
+  return all;
+}
+
+std::optional<Species> species_named(const std::string& name) {
+  for (const Species& species : known_species()) {
+    if (lower_case(name) == species.name || lower_case(name) == lower_case(species.openpmd_name))
+      return species;
+  }
+  return std::nullopt;
+}
+
+std::optional<Species> Particle::species() const {
+  for (const Species& species : known_species()) {
+    if (std::abs(mass / species.mass - 1) < 1e-4 && std::abs(charge - species.charge) < 1e-4)
+      return species;
+  }
+  return std::nullopt;
+}
+
+double Particle::beta_gamma() const {
+  const double ratio = kinetic_energy / mass;
+  return std::sqrt(ratio * (2 + ratio));
+}
+
+void Particle::set_momentum(double momentum) {
+  kinetic_energy = mass > 0 ? momentum * momentum / (std::hypot(mass, momentum) + mass) : 0;
+}
+
+double Particle::perveance(double current) const {
+  constexpr double permittivity = 8.8541878188e-12;
+  return std::abs(charge) * current /
+         (2 * std::numbers::pi * permittivity * light_speed * mass * std::pow(beta_gamma(), 3));
+}
+
+}  // namespace strobeam
