@@ -1,0 +1,182 @@
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/fail.hpp"
+#include "particles/hdf5_file.hpp"
+#include "particles/openpmd.hpp"
+
+namespace strobeam {
+namespace {
+
+/// The group of one species.
+class SpeciesGroup {
+ public:
+  SpeciesGroup(const Hdf5File& file, std::string group)
+      : file_(file), group_(std::move(group)), count_(length_of(group_ + "/position/x")) {
+    if (count_ > most_particles)
+      refuse("{} has {} particles, and the limit is {}; give a sample of them",
+             file.path().string(), count_, most_particles);
+  }
+
+  [[nodiscard]] Index count() const { return count_; }
+  [[nodiscard]] bool has(const std::string& name) const { return file_.has(group_ + "/" + name); }
+  [[nodiscard]] double attribute(const char* name) const {
+    return file_.number(group_, name).value_or(0);
+  }
+
+  /// In SI units, and with any offset. A record that is missing is `otherwise`, if that is given.
+  [[nodiscard]] std::vector<double> record(const std::string& name,
+                                           std::optional<double> otherwise = {}) const {
+    if (otherwise && !has(name)) return std::vector(count_, *otherwise);
+    std::vector<double> values = component(name);
+    const std::size_t slash = std::min(name.find('/'), name.size());
+    if (const std::string offset = name.substr(0, slash) + "Offset" + name.substr(slash);
+        has(offset))
+      std::ranges::transform(values, component(offset), values.begin(), std::plus());
+    return values;
+  }
+
+ private:
+  /// A constant is a group with a value and a shape.
+  [[nodiscard]] Index length_of(const std::string& path) const {
+    if (!file_.has(path))
+      refuse("{} has no {}, so it is not a whole beam; write it again", file_.path().string(),
+             path);
+    if (!file_.number(path, "value")) return file_.length(path);
+    return static_cast<Index>(std::clamp(file_.number(path, "shape").value_or(0), 0.0, 1e18));
+  }
+
+  [[nodiscard]] std::vector<double> component(const std::string& name) const {
+    const std::string path = group_ + "/" + name;
+    if (length_of(path) != count_)
+      refuse("{} is damaged: {} has {} values for {} particles; write it again",
+             file_.path().string(), path, length_of(path), count_);
+    const auto constant = file_.number(path, "value");
+    std::vector<double> values = constant ? std::vector(count_, *constant) : file_.values(path);
+    const auto unit = file_.number(path, "unitSI");
+    if (!unit && (name.starts_with("position") || name.starts_with("momentum")))
+      refuse("{}: {} has no unitSI, so its unit is unknown; write it again with one",
+             file_.path().string(), path);
+    for (double& value : values) value *= unit.value_or(1);
+    return values;
+  }
+
+  const Hdf5File& file_;
+  std::string group_;
+  Index count_;
+};
+
+std::string species_path(const Hdf5File& file) {
+  std::string base = file.text("/", "basePath").value_or("/");
+  if (const auto mark = base.find("%T"); mark != std::string::npos) {
+    const auto iterations = file.children(base.substr(0, mark));
+    const auto last = std::ranges::max_element(
+        iterations, {}, [](const std::string& name) { return std::strtod(name.c_str(), nullptr); });
+    if (last == iterations.end())
+      refuse("{} holds no iteration yet; give a file with a beam", file.path().string());
+    base.replace(mark, 2, *last);
+  }
+  std::string group = base + "/" + file.text("/", "particlesPath").value_or("");
+  if (file.has(group + "/position")) return group;
+  std::vector<std::string> species = file.children(group);
+  std::erase_if(species, [&](const std::string& name) {
+    return !file.has(fmt::format("{}/{}/position", group, name));
+  });
+  if (species.size() == 1) return group + "/" + species[0];
+  if (species.empty())
+    refuse("{} holds no openPMD particles; give such a file, or a table", file.path().string());
+  refuse("{} holds the species {}, and a beam has one; write that one alone", file.path().string(),
+         fmt::join(species, ", "));
+}
+
+/// Takes the particles that are alive, with their momenta over `momentum`.
+void take_living(const SpeciesGroup& group, const std::vector<double>& weights,
+                 const std::vector<double>& status, double momentum, Particles& particles) {
+  for (Index k = 0; k < group.count(); ++k) {
+    if (status[k] == 1) particles.weights.push_back(weights[k]);
+  }
+  particles.points.resize(particles.weights.size());
+  particles.lost = group.count() - particles.size();
+  const std::array names{"position/x", "momentum/x", "position/y", "momentum/y"};
+  for (std::size_t a = 0; a < names.size(); ++a) {
+    const std::vector<double> values = group.record(names.at(a));
+    for (Index k = 0, taken = 0; k < group.count(); ++k) {
+      if (status[k] == 1) particles.points[taken++].at(a) = values[k] / (a % 2 == 0 ? 1 : momentum);
+    }
+  }
+}
+
+Particles from_impactx(const SpeciesGroup& group) {
+  Particles particles{.format = "ImpactX's openPMD", .dropped = {"t", "pt"}};
+  Particle& reference = particles.reference;
+  reference = {group.attribute("mass_ref") * light_speed * light_speed / elementary_charge,
+               group.attribute("charge_ref") / elementary_charge};
+  reference.set_momentum(reference.mass * group.attribute("beta_gamma_ref"));
+  const std::vector<double> weights = group.record("weighting", 1);
+  take_living(group, weights, std::vector<double>(group.count(), 1), 1, particles);
+  const std::vector<double> energies = group.record("momentum/t", 0);
+  RunningSpread spread;
+  for (Index k = 0; k < group.count(); ++k) spread.add(energies[k], weights[k]);
+  particles.momentum_spread = spread.rms() / reference.beta();
+  return particles;
+}
+
+Particles from_beam_physics(const SpeciesGroup& group, const std::string& species,
+                            const std::string& where) {
+  Particles particles{.format = "openPMD BeamPhysics", .dropped = {"z", "pz", "time"}};
+  const std::vector<double> weights = group.record("weight", 1);
+  const std::vector<double> status = group.record("particleStatus", 1);
+  const std::vector<double> forward = group.record("momentum/z");
+  RunningSpread spread;
+  Index backward = 0;
+  for (Index k = 0; k < group.count(); ++k) {
+    if (status[k] != 1) continue;
+    spread.add(forward[k], weights[k]);
+    backward += static_cast<Index>(!(forward[k] > 0));
+  }
+  if (backward > 0) {
+    refuse(
+        "{} is not a paraxial beam: {} of its particles do not move forward; give the beam after "
+        "it has been accelerated",
+        where, backward);
+  }
+  take_living(group, weights, status, spread.mean, particles);
+  particles.momentum_spread = spread.rms() / spread.mean;
+  if (const auto known = species_named(species)) particles.reference = {known->mass, known->charge};
+  particles.reference.set_momentum(spread.mean * light_speed / elementary_charge);
+  return particles;
+}
+
+/// What the Python package makes of arrays.
+Particles from_arrays(const Hdf5File& file) {
+  Particles particles{.weights = file.values("weight"), .format = "arrays"};
+  particles.points.resize(particles.weights.size());
+  const std::array names{"x", "px", "y", "py"};
+  for (std::size_t a = 0; a < names.size(); ++a) {
+    const std::vector<double> values = file.values(names.at(a));
+    if (std::ssize(values) != particles.size())
+      refuse("{} is damaged: its arrays differ in length", file.path().string());
+    for (Index k = 0; k < particles.size(); ++k) particles.points[k].at(a) = values[k];
+  }
+  return particles;
+}
+
+}  // namespace
+
+Particles read_openpmd(const std::filesystem::path& path) {
+  const Hdf5File file(path, Hdf5File::Mode::read);
+  if (file.text("/", "title") == "Strobeam particles") return from_arrays(file);
+  const std::string species = species_path(file);
+  const SpeciesGroup group(file, species);
+  if (group.attribute("beta_gamma_ref") > 0) return from_impactx(group);
+  if (file.text("/", "openPMDextension").value_or("").find("BeamPhysics") == std::string::npos)
+    refuse(
+        "{} is neither openPMD BeamPhysics nor from ImpactX; convert it to one of those, or to a "
+        "table",
+        path.string());
+  return from_beam_physics(group, file.text(species, "speciesType").value_or(""), path.string());
+}
+
+}  // namespace strobeam
