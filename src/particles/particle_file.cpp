@@ -1,0 +1,75 @@
+#include "particles/particle_file.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "case/text.hpp"
+#include "core/fail.hpp"
+#include "io/files.hpp"
+#include "particles/openpmd.hpp"
+
+namespace strobeam {
+
+Particles read_particles(const std::filesystem::path& path, const TableHints& hints) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored))
+    refuse("{} is not a file; check beam.file, which is relative to the case file", path.string());
+  const bool is_hdf5 = file_start(path, 4) == "\x89HDF";
+  constexpr std::uintmax_t largest_table = std::uintmax_t{1} << 33;
+  if (!is_hdf5 && std::filesystem::file_size(path) > largest_table)
+    refuse("{} is beyond the limit of 8 GiB for a table; give a sample of it, or an openPMD file",
+           path.string());
+  Particles particles = is_hdf5 ? read_openpmd(path) : read_particle_table(path, hints);
+  Index weighted = 0;
+  for (Index k = 0; k < particles.size(); ++k) {
+    const auto& [x, px, y, py] = particles.points[k];
+    if (!std::isfinite(x + px + y + py + particles.weights[k]))
+      refuse("{}: particle {} has a value that is not finite; remove it, or mark it as lost",
+             path.string(), k + 1);
+    // The weights may be charges, and then they are all negative.
+    if (particles.weights[k] * particles.weights[0] < 0)
+      refuse("{}: the weights have both signs; give one species", path.string());
+    weighted += static_cast<Index>(particles.weights[k] != 0);
+  }
+  for (double& weight : particles.weights) weight = std::abs(weight);
+  constexpr Index fewest = 5;
+  if (weighted < fewest)
+    refuse(
+        "{} has {} living particles with a weight, and a beam needs at least {}; for single ones "
+        "use [tracers]",
+        path.string(), weighted, fewest);
+  return particles;
+}
+
+void check_particles_path(const std::filesystem::path& path, bool overwrite) {
+  const std::string ending = lower_case(path.extension().string());
+  if (ending != ".h5" && ending != ".csv" && ending != ".tfs")
+    refuse("\"{}\" names no format; end it in .h5 for openPMD, .csv, or .tfs for MAD-X",
+           path.string());
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored) ||
+      (!overwrite && std::filesystem::exists(path, ignored)))
+    refuse("{} is there already; choose another name, or replace a file with --overwrite",
+           path.string());
+}
+
+void write_particles(const std::filesystem::path& path, const Particles& particles) {
+  const std::string ending = lower_case(path.extension().string());
+  if (ending == ".h5" && !particles.has_units)
+    refuse(
+        "openPMD needs units and a species, which this model does not have; export a .csv or .tfs "
+        "file");
+  if (ending == ".h5" && !particles.reference.is_known())
+    refuse(
+        "openPMD needs the species and the energy, which the case does not give; add --set "
+        "beam.species=... and --set beam.kinetic_energy=...");
+  std::error_code ignored;
+  std::filesystem::create_directories(path.parent_path(), ignored);
+  PendingFile pending(path);
+  (ending == ".h5"    ? write_openpmd
+   : ending == ".csv" ? write_csv
+                      : write_tfs)(pending.aside(), particles);
+  pending.commit();
+}
+
+}  // namespace strobeam

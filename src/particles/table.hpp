@@ -1,0 +1,17 @@
+// Particles as text: CSV or columns under a header, MAD-X's TFS, and PyORBIT's bunches.
+#pragma once
+
+#include <filesystem>
+
+#include "particles/particles.hpp"
+#include "particles/table_columns.hpp"
+
+namespace strobeam {
+
+/// Of several turns or segments it takes the last.
+Particles read_particle_table(const std::filesystem::path& path, TableHints hints);
+
+void write_csv(const std::filesystem::path& path, const Particles& particles);
+void write_tfs(const std::filesystem::path& path, const Particles& particles);
+
+}  // namespace strobeam

@@ -1,0 +1,51 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <fstream>
+#include <functional>
+
+#include "io/files.hpp"
+#include "particles/table.hpp"
+
+namespace strobeam {
+namespace {
+
+void write_rows(const std::filesystem::path& path, const std::string& header, Index count,
+                const std::function<std::string(Index)>& row) {
+  std::ofstream file(path, std::ios::binary);
+  file << header;
+  for (Index k = 0; k < count && file; ++k) file << row(k);
+  if (!file.flush()) fail_to_write(path, "the disk may be full");
+}
+
+}  // namespace
+
+void write_csv(const std::filesystem::path& path, const Particles& particles) {
+  const char* header = particles.dimensions == 2 ? "r,v,weight\n"
+                       : particles.has_units     ? "x [m],px [rad],y [m],py [rad],weight\n"
+                                                 : "x,px,y,py,weight\n";
+  write_rows(path, header, particles.size(), [&](Index k) {
+    return fmt::format("{},{}\n",
+                       fmt::join(std::span(particles.points[k]).first(particles.dimensions), ","),
+                       particles.weights[k]);
+  });
+}
+
+void write_tfs(const std::filesystem::path& path, const Particles& particles) {
+  std::string header = "@ NAME %s \"BEAM\"\n@ TYPE %s \"TRACKONE\"\n@ ORIGIN %s \"Strobeam\"\n";
+  if (const Particle& reference = particles.reference; reference.is_known()) {
+    if (const auto species = reference.species())
+      header += fmt::format("@ PARTICLE %s \"{}\"\n", species->name);
+    header +=
+        fmt::format("@ MASS %le {}\n@ CHARGE %le {}\n@ ENERGY %le {}\n@ PC %le {}\n",
+                    reference.mass / 1e9, reference.charge,
+                    (reference.mass + reference.kinetic_energy) / 1e9, reference.momentum() / 1e9);
+  }
+  header += "* NUMBER X PX Y PY T PT WEIGHT\n$ %d %le %le %le %le %le %le %le\n";
+  write_rows(path, header, particles.size(), [&](Index k) {
+    return fmt::format(" {} {} 0 0 {}\n", k + 1, fmt::join(particles.points[k], " "),
+                       particles.weights[k]);
+  });
+}
+
+}  // namespace strobeam
