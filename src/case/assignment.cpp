@@ -127,6 +127,16 @@ struct Assign {
     keep_unless_empty(times);
   }
 
+  void operator()(const Setting::Numbers& /*kind*/) const {
+    const toml::array items = node.is_array() ? *node.as_array() : toml::array{node};
+    constexpr std::size_t most_numbers = 10'000;
+    if (items.size() > most_numbers)
+      refuse("{}: the limit is {} numbers; list fewer", where, most_numbers);
+    std::vector<double> numbers;
+    for (const toml::node& item : items) numbers.push_back(number(item));
+    keep_unless_empty(numbers);
+  }
+
   void operator()(const Setting::Choices& kind) const {
     const std::string wanted =
         fmt::format("a list of some of \"{}\"", fmt::join(kind.choices, "\", \""));
@@ -193,9 +203,14 @@ struct Assign {
   }
 };
 
-/// The formulas of a number or a list of times, if any of them uses a constant.
+bool is_list_of_numbers(const Setting& setting) {
+  return std::holds_alternative<Setting::Times>(setting.kind) ||
+         std::holds_alternative<Setting::Numbers>(setting.kind);
+}
+
+/// The formulas of a number or a list of them, if any of them uses a constant.
 std::vector<std::string> formulas_with_constants(const Assign& assign, const Setting& setting) {
-  const bool is_list = std::holds_alternative<Setting::Times>(setting.kind);
+  const bool is_list = is_list_of_numbers(setting);
   if (!is_list && !std::holds_alternative<Setting::Number>(setting.kind) &&
       !std::holds_alternative<Setting::Count>(setting.kind))
     return {};
@@ -218,7 +233,7 @@ void work_out(Settings& settings, const std::string& key, const std::vector<std:
   const Setting& setting = settings.declaration(key);
   toml::array list;
   for (const std::string& text : texts) list.push_back(text);
-  const toml::node& node = std::holds_alternative<Setting::Times>(setting.kind) ? list : list[0];
+  const toml::node& node = is_list_of_numbers(setting) ? list : list[0];
   const std::string where = texts.size() > 1
                                 ? settings.where(key)
                                 : fmt::format("{} = \"{}\"", settings.where(key), texts[0]);

@@ -52,6 +52,7 @@ struct Setting {
   struct Path {};
   struct Name {};
   struct Times {};
+  struct Numbers {};
   struct Choices {
     std::vector<std::string> choices;
   };
@@ -61,7 +62,8 @@ struct Setting {
   };
 
   std::string_view key;
-  std::variant<Number, Count, Flag, Choice, Expression, Path, Name, Times, Choices, Items> kind;
+  std::variant<Number, Count, Flag, Choice, Expression, Path, Name, Times, Numbers, Choices, Items>
+      kind;
   std::string_view help;
   std::optional<Value> by_default;
   bool required = false;

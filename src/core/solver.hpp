@@ -7,6 +7,7 @@
 #include "core/output.hpp"
 #include "core/stored_state.hpp"
 #include "core/warning.hpp"
+#include "particles/particles.hpp"
 
 namespace strobeam {
 
@@ -49,6 +50,10 @@ class Solver {
 
   /// The largest so far, from a solver that has a tolerance.
   [[nodiscard]] virtual std::optional<double> error_estimate() const { return std::nullopt; }
+  /// For the summary, besides the plan's.
+  [[nodiscard]] virtual std::map<std::string, double> figures() const { return {}; }
+  /// The beam at `position().time` in the laboratory, from a solver with markers on one rank.
+  virtual std::optional<Particles> particles() { return std::nullopt; }
 };
 
 }  // namespace strobeam

@@ -25,6 +25,7 @@ Results::Results(const std::filesystem::path& folder, const Plan& plan, const Pr
 
 void Results::add(const std::vector<Records>& snapshot) {
   for (const Records& records : snapshot) {
+    if (records.arrays.at(plan_.history.clock().name).empty()) continue;
     append_records(files_.at(records.file),
                    *std::ranges::find(plan_.tables, records.file, &Table::file), records.arrays);
   }

@@ -58,7 +58,8 @@ Summary Simulation::run(const std::function<void()>& after_checkpoint) {
   const auto time = [&] { return solver_->position().time; };
   const auto show_progress = [&] {
     const Position at = solver_->position();
-    reporter_.progress(plan_.history.clock().symbol(), at.working_time, plan_.end(), at.steps);
+    reporter_.progress(plan_.history.clock().symbol(), std::min(at.working_time, plan_.end()),
+                       plan_.end(), at.steps);
   };
   Due now = Due::nothing;
   show_progress();
@@ -151,6 +152,7 @@ Summary Simulation::summary(const std::string& status, const std::string& error)
                   error,
                   solver_->error_estimate(),
                   plan_.figures};
+  summary.figures.merge(solver_->figures());
   for (const auto& warning : progress_.warnings) summary.warnings.push_back(warning.second);
   return summary;
 }
