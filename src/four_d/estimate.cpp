@@ -23,9 +23,14 @@ void Gaps::add(const Beam& beam, const std::array<Moments, 4>& tracks) {
   const auto between = [&](Index one, Index other) {
     return promised_difference(beam, tracks.at(one), tracks.at(other));
   };
-  near = std::max({near, between(1, 0), between(2, 0)});
-  noise = std::max(noise, between(1, 2));
+  near = std::max(near, between(1, 0));
   far = std::max(far, between(3, 0));
+  if (beam.fixed_count > 0) {
+    sampling = std::max(sampling, between(2, 1));
+    return;
+  }
+  near = std::max(near, between(2, 0));
+  noise = std::max(noise, between(1, 2));
 }
 
 double Gaps::share_of_noise() const {
@@ -44,11 +49,12 @@ double Gaps::error() const {
 }
 
 void to_json(nlohmann::json& json, const Gaps& gaps) {
-  json = {{"near", gaps.near}, {"noise", gaps.noise}, {"far", gaps.far}};
+  json = {
+      {"near", gaps.near}, {"noise", gaps.noise}, {"sampling", gaps.sampling}, {"far", gaps.far}};
 }
 
 void from_json(const nlohmann::json& json, Gaps& gaps) {
-  gaps = {json.at("near"), json.at("noise"), json.at("far")};
+  gaps = {json.at("near"), json.at("noise"), json.at("sampling"), json.at("far")};
 }
 
 }  // namespace strobeam::four_d

@@ -16,7 +16,10 @@ double promised_difference(const Beam& beam, const Moments& one, const Moments& 
 struct Gaps {
   double near = 0;   ///< From the main track to the farther of the two like companions.
   double noise = 0;  ///< Between those two, which differ only in their markers.
-  double far = 0;    ///< From the main track to the coarsest.
+  /// For a list of particles, from half of them to all, which is about the error of the list
+  /// itself. No resolution changes it, so it is kept apart.
+  double sampling = 0;
+  double far = 0;  ///< From the main track to the coarsest.
 
   void add(const Beam& beam, const std::array<Moments, 4>& tracks);
 

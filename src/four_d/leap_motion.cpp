@@ -16,6 +16,13 @@ class LeapMotion final : public Motion {
   [[nodiscard]] double step_length() const override { return schedule_.pace().dt; }
   [[nodiscard]] Index pieces_in_a_step() const override { return leaps_; }
 
+  [[nodiscard]] double section_length() const override {
+    return schedule_.pace().periods > 0 ? step_length() : fast_.period.duration();
+  }
+  [[nodiscard]] Matrix4 to_section(double time) const override {
+    return fast_.to_laboratory(-fast_.period.clock.phase(time).angle);
+  }
+
   const Segment& step(Index number) override {
     const double periods = schedule_.pace().periods;
     if (periods > 0) number = 0;  // Whole periods repeat.

@@ -39,6 +39,10 @@ class Motion {
   virtual ~Motion() = default;
 
   [[nodiscard]] virtual double step_length() const = 0;
+  /// The time between Poincare sections, which is whole periods of the linear motion.
+  [[nodiscard]] virtual double section_length() const { return step_length(); }
+  /// From the laboratory to the frame of those sections.
+  [[nodiscard]] virtual Matrix4 to_section(double /*time*/) const { return Matrix4::Identity(); }
   /// Its end is the xi of the next step. The reference lasts until the next call.
   virtual const Segment& step(Index number) = 0;
   [[nodiscard]] virtual Place last_place_before(double time) const = 0;

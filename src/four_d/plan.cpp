@@ -7,6 +7,13 @@
 
 namespace strobeam::four_d {
 
+namespace {
+
+constexpr std::array<std::string_view, 4> tracer_keys{"tracers.x", "tracers.px", "tracers.y",
+                                                      "tracers.py"};
+
+}  // namespace
+
 std::vector<Setting> solver_settings(std::string_view step_help) {
   return joined({
       {{"solver.tolerance", Setting::Number{1e-8, 0.5},
@@ -23,6 +30,7 @@ std::vector<Setting> solver_settings(std::string_view step_help) {
        {box_keys[1], positive, "the same in px"},
        {box_keys[2], positive, "the same in y"},
        {box_keys[3], positive, "the same in py"}},
+      tracer_settings(tracer_keys),
       output_settings(picture_names()),
   });
 }
@@ -59,6 +67,12 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
   box = PictureBox::of(problem, settings);
   history = history_table(history_columns(problem.units));
   tables = {pictures_table(problem, settings, box)};
+  input_checksum = problem.input_checksum;
+  tracers = load_tracers(settings, tracer_keys);
+  if (tracers.count() == 0) return;
+  std::vector<Variable> coordinates;
+  for (Index a = 0; a < 4; ++a) coordinates.push_back(coordinate_variable(problem.units, a));
+  tables.push_back(tracers_table(history.clock(), coordinates, tracers.count()));
 }
 
 std::unique_ptr<Solver> MarkerPlan::solver(const SolverContext& context) const {
@@ -68,10 +82,21 @@ std::unique_ptr<Solver> MarkerPlan::solver(const SolverContext& context) const {
 Needs MarkerPlan::needs(int ranks) const {
   constexpr double pictures = 8;
   double stored = 0;
-  for (const Resolution& track : with_companions(resolution))
+  for (const Resolution& track : with_companions(*problem.beam, resolution))
     stored += static_cast<double>(track.markers * values_per_marker) * sizeof(double);
   return {fmt::format("{} markers", resolution.markers), stored,
-          bytes_of(resolution, single()) / ranks, pictures * sizeof(double) * std::pow(box.n, 2)};
+          bytes_of(*problem.beam, resolution, single()) / ranks,
+          sizeof(double) * (pictures * std::pow(box.n, 2) +
+                            static_cast<double>(values_per_marker * problem.beam->fixed_count))};
+}
+
+void MarkerPlan::check_stored(const std::filesystem::path& /*folder*/, const std::string& checksum,
+                              const std::map<std::string, Index>& /*records*/) const {
+  if (checksum.empty() || checksum == input_checksum) return;
+  refuse(
+      "{} does not hold the beam that the run began with; restore that file, or start again with "
+      "--overwrite",
+      settings.where("beam.file"));
 }
 
 std::string MarkerPlan::memory_cure(int /*ranks*/, const FitsMemory& /*fits*/) const {

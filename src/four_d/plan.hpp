@@ -2,6 +2,7 @@
 
 #include "core/plan.hpp"
 #include "four_d/output/pictures.hpp"
+#include "leaps/tracers.hpp"
 
 namespace strobeam::four_d {
 
@@ -18,11 +19,15 @@ class MarkerPlan final : public Plan {
   [[nodiscard]] std::string memory_cure(int ranks, const FitsMemory& fits) const override;
   [[nodiscard]] std::optional<double> seconds_on(int cores) const override;
 
+  void check_stored(const std::filesystem::path& folder, const std::string& checksum,
+                    const std::map<std::string, Index>& records) const override;
+
   [[nodiscard]] bool single() const { return settings.text("solver.precision") == "single"; }
 
   Problem problem;
   Resolution resolution;  ///< The first.
   PictureBox box;
+  TracerPoints tracers;
 };
 
 }  // namespace strobeam::four_d

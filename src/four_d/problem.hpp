@@ -5,6 +5,7 @@
 
 #include "four_d/beam/beam.hpp"
 #include "four_d/motion.hpp"
+#include "particles/species.hpp"
 
 namespace strobeam::four_d {
 
@@ -17,6 +18,7 @@ struct Units {
   const char* per_length = "1";
   const char* per_area = "1";
   const char* mixed = "1";  ///< Of the covariance.
+  bool are_si = false;
 };
 
 struct Problem {
@@ -28,6 +30,8 @@ struct Problem {
   double mass = 1;  ///< The integral of f, as the files give it.
   /// Whether those two are only a survey's, which each track corrects by its markers' weights.
   bool weighs_itself = false;
+  Particle reference;  ///< In a model with units, as far as it is known.
+  std::string input_checksum;
   Stepping first_stepping;
   bool rows_at_every_step = false;  ///< Even if `output.history_dt` is given.
   std::string_view end_key = "time.end";

@@ -35,7 +35,8 @@ bool is_same(const Resolution& one, const Resolution& other) {
 Refinement refinement(const Problem& problem, const Settings& settings, const Resolution& present,
                       double time, const Gaps& gaps,
                       const std::function<bool(const Resolution&)>& fits) {
-  constexpr double aim = 0.75;  // Of the tolerance.
+  if (gaps.error() < gaps.sampling) return {};  // A finer mesh would only see the single particles.
+  constexpr double aim = 0.75;                  // Of the tolerance.
   constexpr double least_gain = 1.7;
   constexpr double most_gain_at_once = 8;
   constexpr double core_seconds_to_spend = 150;
@@ -72,6 +73,12 @@ Refinement refinement(const Problem& problem, const Settings& settings, const Re
 
 std::string cure_for(const Problem& problem, const Settings& settings, const Resolution& present,
                      const Gaps& gaps) {
+  if (problem.beam->fixed_count > 0) {
+    return fmt::format(
+        "the file's {} particles have a noise of their own of {:.1g}, so give more of them, or "
+        "raise the tolerance",
+        present.markers, gaps.sampling);
+  }
   const Resolution next = [&] {
     Settings free = settings;
     std::erase_if(free.values, [](const auto& entry) { return entry.first.starts_with("flow."); });

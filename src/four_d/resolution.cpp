@@ -31,7 +31,8 @@ Index power_of_two(double wanted) {
   return Index{1} << std::lround(std::log2(held));
 }
 
-Resolution with_overrides(Resolution resolution, const Settings& settings) {
+Resolution with_overrides(const Beam& beam, Resolution resolution, const Settings& settings) {
+  if (beam.fixed_count > 0) resolution.markers = beam.fixed_count;
   if (settings.has("flow.markers")) resolution.markers = settings.count("flow.markers");
   if (settings.has("flow.mesh")) resolution.mesh = settings.number("flow.mesh");
   if (settings.has("flow.step")) resolution.stepping.step = settings.number("flow.step");
@@ -91,18 +92,19 @@ Resolution first_resolution(const Problem& problem, const Settings& settings) {
       is_exact ? 0 : markers_times_tolerance / tolerance / std::pow(images, worth_of_an_image);
   const double mesh = mesh_at_one_permille * std::pow(tolerance / 1e-3, mesh_power) *
                       (beam.has_edge ? 0.4 : beam.reach / 4);
-  return with_overrides({power_of_two(std::clamp(markers, enough_for_pictures, most_at_first)),
+  return with_overrides(beam,
+                        {power_of_two(std::clamp(markers, enough_for_pictures, most_at_first)),
                          mesh, beam.reach, problem.first_stepping, symmetry},
                         settings);
 }
 
-Tracks with_companions(const Resolution& main) {
+Tracks with_companions(const Beam& beam, const Resolution& main) {
   Tracks tracks{main, main, main, main};
   for (std::uint32_t seed = 1; seed < tracks.size(); ++seed) {
     Resolution& track = tracks.at(seed);
     track.seed = seed;
     for (; track.coarseness < (seed == 3 ? 2 : 1); ++track.coarseness) {
-      track.markers /= markers_ratio;
+      track.markers /= beam.fixed_count == 0 ? markers_ratio : seed == 2 ? 2 : 1;
       track.mesh *= mesh_ratio;
       track.reach *= reach_ratio;
     }
@@ -120,7 +122,7 @@ Resolution finer(const Problem& problem, const Settings& settings, Resolution re
       finest_mesh, resolution.mesh / std::pow(gains.bias, problem.beam->has_edge ? 0.4 : 0.3));
   resolution.reach *= std::pow(gains.bias, 0.04);
   resolution.stepping = problem.dynamics->finer(resolution.stepping, gains.bias);
-  return with_overrides(resolution, settings);
+  return with_overrides(*problem.beam, resolution, settings);
 }
 
 double core_seconds(const Problem& problem, const Resolution& main) {
@@ -131,7 +133,7 @@ double core_seconds(const Problem& problem, const Resolution& main) {
   constexpr double node_solved = 40;
   constexpr double row_written = 2e4;
   double total = 5e7;
-  for (const Resolution& track : with_companions(main)) {
+  for (const Resolution& track : with_companions(*problem.beam, main)) {
     const auto motion = problem.dynamics->motion(track.stepping, track.coarseness);
     const double kicks =
         problem.charge > 0 ? static_cast<double>(motion->step(0).kicks.size() + 1) : 0;
@@ -143,11 +145,11 @@ double core_seconds(const Problem& problem, const Resolution& main) {
   return 1e-9 * total;
 }
 
-double bytes_of(const Resolution& main, bool single) {
+double bytes_of(const Beam& beam, const Resolution& main, bool single) {
   constexpr double for_a_branch = 4;
   constexpr double for_a_node = 40;
   double values = for_a_branch * static_cast<double>(main.markers);
-  for (const Resolution& track : with_companions(main))
+  for (const Resolution& track : with_companions(beam, main))
     values += static_cast<double>(values_per_marker * track.markers) +
               for_a_node * std::pow(track.cells(), 2);
   return values * (single ? sizeof(float) : sizeof(double));

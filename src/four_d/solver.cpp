@@ -1,6 +1,8 @@
 #include "four_d/solver.hpp"
 
 #include <nlohmann/json.hpp>
+#include <numbers>
+#include <numeric>
 
 #include "backends/backend.hpp"
 #include "core/fail.hpp"
@@ -24,7 +26,7 @@ MarkerSolver::MarkerSolver(const MarkerPlan& plan, const SolverContext& context)
       box_(plan.box) {}
 
 void MarkerSolver::make_tracks(const Resolution& resolution) {
-  const Tracks resolutions = with_companions(resolution);
+  const Tracks resolutions = with_companions(*problem_.beam, resolution);
   tracks_ = {};
   context_.ranks.with_shared_errors([&] {
     engine_ = context_.backend.factory<EngineFactory>()(plan_.single(), {context_.device},
@@ -38,6 +40,8 @@ void MarkerSolver::make_tracks(const Resolution& resolution) {
 void MarkerSolver::restart(const Resolution& resolution) {
   make_tracks(resolution);
   for (const auto& track : tracks_) track->start();
+  if (has_tracers()) main().add_tracers(plan_.tracers.values, true);
+  log_.start_again();
   gaps_ = {};
   checked_to_ = -1;
 }
@@ -60,8 +64,12 @@ auto MarkerSolver::next_check(double target) const -> Check {
     next.time = row;
   const double step =
       checked_to_ < 0 ? 0 : next_multiple(main().motion().step_length(), checked_to_);
-  if (!is_before(step, next.time)) return next;
-  return {step, is_before(given_out_to_, step) && (spacing == 0 || problem_.rows_at_every_step)};
+  if (is_before(step, next.time))
+    next = {step, is_before(given_out_to_, step) && (spacing == 0 || problem_.rows_at_every_step)};
+  if (has_tracers() && is_before(checked_to_, next_section()) &&
+      is_before(next_section(), next.time))
+    next = {next_section(), false};
+  return next;
 }
 
 void MarkerSolver::advance_towards(double target, const RowSink& history) {
@@ -88,6 +96,8 @@ void MarkerSolver::advance_towards(double target, const RowSink& history) {
 void MarkerSolver::check(const Check& due, const RowSink& history) {
   double field_energy = 0;
   const Look look = main().look(due.time, [&](const Track::Visit& visit) {
+    if (has_tracers() && !(due.time < next_section() && !same_time(due.time, next_section())))
+      log_tracers(due.time, visit);
     if (!due.has_row || problem_.charge == 0) return;
     field_energy = problem_.dynamics->potential_weight() * problem_.charge * main().weight() *
                    visit.field().mean_potential() / 2;
@@ -117,18 +127,29 @@ void MarkerSolver::check(const Check& due, const RowSink& history) {
   given_out_to_ = due.time;
 }
 
+void MarkerSolver::log_tracers(double time, const Track::Visit& visit) {
+  const Matrix4 to_section = main().motion().to_section(time);
+  std::vector<double> points = visit.cloud.carried();
+  for (std::size_t k = 0; k < points.size(); k += 4)
+    Vector4::Map(&points[k]) =
+        to_section * (visit.look.moments.mean + visit.map * Vector4(&points[k]));
+  log_.add(time, points);
+}
+
 bool MarkerSolver::refine(double time) {
   if (!control_.gain_needed(time, gaps_.error(), 1)) return false;
   const Ranks& ranks = context_.ranks;
   const auto fits = [&](const Resolution& resolution) {
-    return ranks.maximum(bytes_of(resolution, plan_.single()) / ranks.size() /
+    return ranks.maximum(bytes_of(*problem_.beam, resolution, plan_.single()) / ranks.size() /
                          context_.free_memory) <= 1;
   };
   const Refinement found =
       refinement(problem_, plan_.settings, main().resolution(), time, gaps_, fits);
   if (!found.outlook.empty() && !std::exchange(has_told_outlook_, true))
     context_.listener.note(found.outlook);
-  if (!found.next || control_.stalls() >= 2) {
+  // Noise may fail to fall by chance, so a run that costs little goes on.
+  constexpr double little = 10;
+  if (!found.next || (control_.stalls() >= 2 && core_seconds(problem_, *found.next) > little)) {
     control_.give_up();
     return false;
   }
@@ -148,7 +169,44 @@ std::vector<Records> MarkerSolver::snapshot() {
   for (const Warning& warning : pictures.warnings) context_.listener.warn(warning);
   pictures.arrays[problem_.units.clock] = {given_out_to_};
   pictures.arrays["error_estimate"] = {control_.largest()};
-  return {{fields_name, std::move(pictures.arrays)}};
+  std::vector<Records> records;
+  if (has_tracers()) records.push_back(log_.take(plan_.tables.back(), given_out_to_));
+  records.push_back({fields_name, std::move(pictures.arrays)});
+  if (problem_.beam->fixed_count > 0 && given_out_to_ == problem_.end) {
+    context_.listener.note(
+        fmt::format("the file's own sampling noise in the sizes and emittances is about {:.1g}, "
+                    "apart from the tolerance",
+                    gaps_.sampling));
+  }
+  return records;
+}
+
+std::map<std::string, double> MarkerSolver::figures() const {
+  if (problem_.beam->fixed_count == 0) return {};
+  return {{"sampling_noise", gaps_.sampling}};
+}
+
+std::optional<Particles> MarkerSolver::particles() {
+  if (main().has_passed(given_out_to_)) restart(main().resolution());
+  while (main().advance_towards(given_out_to_) > 0) {
+  }
+  Particles all{.has_units = problem_.units.are_si,
+                .reference = problem_.reference,
+                .perveance = problem_.charge / (2 * std::numbers::pi)};
+  main().look(given_out_to_, [&](const Track::Visit& visit) {
+    visit.for_each_marker(
+        main().resolution().shape(),
+        [&](const Vector4& offset, const std::vector<Vector4>& images, double charge) {
+          for (const Vector4& signs : images) {
+            const Vector4 z = visit.look.moments.mean + offset.cwiseProduct(signs);
+            all.add({z[0], z[1], z[2], z[3]}, charge);
+          }
+        });
+  });
+  const double scale =
+      problem_.mass * main().weight() / std::reduce(all.weights.begin(), all.weights.end());
+  for (double& weight : all.weights) weight *= scale;
+  return all;
 }
 
 SavedState MarkerSolver::save() {
@@ -164,6 +222,7 @@ SavedState MarkerSolver::save() {
     state.arrays.push_back(tracks_.at(k)->save(track_names.at(k), notes[track_names.at(k)]));
     state.arrays.back().single = plan_.single();
   }
+  if (has_tracers()) state.arrays.push_back(log_.save(main().carried()));
   state.notes = notes.dump();
   return state;
 }
@@ -179,6 +238,10 @@ void MarkerSolver::load(const StoredState& stored) {
   make_tracks(notes.at("resolution"));
   for (std::size_t k = 0; k < tracks_.size(); ++k)
     tracks_.at(k)->load(track_names.at(k), notes.at(track_names.at(k)), stored);
+  context_.ranks.with_shared_errors([&] {
+    if (has_tracers())
+      main().add_tracers(log_.load(stored, std::ssize(plan_.tracers.values)), false);
+  });
 }
 
 }  // namespace strobeam::four_d

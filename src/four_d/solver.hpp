@@ -19,8 +19,15 @@ class MarkerSolver final : public Solver {
   [[nodiscard]] Position position() const override;
   std::vector<Records> snapshot() override;
   [[nodiscard]] std::optional<double> error_estimate() const override { return control_.largest(); }
+  [[nodiscard]] std::map<std::string, double> figures() const override;
+  std::optional<Particles> particles() override;
 
  private:
+  [[nodiscard]] bool has_tracers() const { return plan_.tracers.count() > 0; }
+  [[nodiscard]] double next_section() const {
+    return log_.next_time(main().motion().section_length());
+  }
+  void log_tracers(double time, const Track::Visit& visit);
   void make_tracks(const Resolution& resolution);
   void restart(const Resolution& resolution);
   [[nodiscard]] Track& main() const { return *tracks_[0]; }
@@ -42,6 +49,7 @@ class MarkerSolver final : public Solver {
   ErrorControl control_;
   PictureBox box_;  ///< A run that is extended keeps its first.
   Gaps gaps_;
+  TracerLog log_;
   double checked_to_ = -1;    ///< By the present tracks.
   double given_out_to_ = -1;  ///< The time of the last row.
   bool has_told_outlook_ = false;

@@ -38,6 +38,12 @@ void Track::start() {
   envelopes_ = {moments.covariance, moments.covariance};
 }
 
+void Track::add_tracers(std::vector<double> points, bool in_laboratory) {
+  for (std::size_t k = 0; in_laboratory && k < points.size(); k += 4)
+    Vector4::Map(&points[k]) -= centroid_;
+  cloud_->carry(points);
+}
+
 std::vector<PlacedKick> Track::place(std::span<const Kick> kicks, Envelopes& envelopes) const {
   std::vector<PlacedKick> placed;
   if (charge() == 0) return placed;

@@ -28,6 +28,10 @@ class Track {
   Track(const Problem& problem, const Resolution& resolution, Engine& engine, const Ranks& ranks);
 
   void start();
+  /// Gives it tracers, as [tracer][coordinate]: in the laboratory right after `start`, or as
+  /// `Cloud::carried` gave them.
+  void add_tracers(std::vector<double> points, bool in_laboratory);
+  [[nodiscard]] std::vector<double> carried() const { return cloud_->carried(); }
   /// Its small things go to `notes`.
   SavedArray save(const std::string& name, nlohmann::json& notes);
   void load(const std::string& name, const nlohmann::json& notes, const StoredState& stored);
@@ -54,6 +58,21 @@ class Track {
     const Matrix4& map;
     const Move& move;
     std::function<SelfField()> field;
+
+    /// For this rank's markers: the offset from the centroid, the signs of its images, and the
+    /// charge.
+    template <class Body>
+    void for_each_marker(const CloudShape& shape, const Body& body) const {
+      const std::vector<Vector4> images = mirror_signs(shape.symmetry);
+      std::vector<double> values(shape.chunk_values());
+      for (Index chunk = 0; chunk < cloud.own_chunks(); ++chunk) {
+        cloud.read(chunk, values);
+        for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
+          const Vector4 offset = map * Vector4(&values[k]);
+          if (values[k + 4] != 0) body(offset, images, values[k + 4]);
+        }
+      }
+    }
   };
   /// The trunk must have come to `time`, and stays as it is.
   Look look(double time, const std::function<void(const Visit&)>& visitor = {});

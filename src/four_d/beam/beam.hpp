@@ -32,7 +32,9 @@ class Beam {
   /// Whether u has exactly the mean zero and the covariance 1, so that markers can be held to them.
   bool has_exact_moments = true;
   bool has_edge = false;  ///< Whether the density in (x, y) jumps.
-  double reach = 0;       ///< In rms sizes, within which nearly all of the charge lies.
+  Index fixed_count =
+      0;             ///< Of a beam that is a list of particles, and so cannot give more markers.
+  double reach = 0;  ///< In rms sizes, within which nearly all of the charge lies.
 
   [[nodiscard]] Matrix4 covariance() const { return shape * shape.transpose(); }
   [[nodiscard]] bool is_cold(Index plane) const { return shape.col(2 * plane + 1).isZero(0); }

@@ -100,6 +100,7 @@ std::vector<Setting> beam_settings() {
         .kind = Setting::Expression{variables},
         .help = "or a formula in x, px, y and py",
         .alternatives = "beam"}},
+      file_settings(),
       plane_settings(emittance_keys, {0, positive.most}, "the rms emittance"),
       plane_settings(beta_keys, positive, "the Twiss parameter beta"),
       plane_settings(alpha_keys, either_sign, "the Twiss parameter alpha"),
@@ -123,24 +124,27 @@ std::optional<std::string_view> key_for_plane(const Settings& settings, const Pl
   return settings.has(bare) ? std::optional(bare) : std::nullopt;
 }
 
-FoundBeam load_beam(const Settings& settings, const SizeRules& rules) {
-  FoundBeam found{nullptr, 1};
-  if (settings.has("beam.f0")) {
+FoundBeam load_beam(const Settings& settings, const SizeRules& rules,
+                    std::unique_ptr<Beam> from_file) {
+  for (const char* key : {"beam.f0", "beam.file"}) {
+    if (!settings.has(key)) continue;
     refuse_any(settings,
-               {emittance_keys, beta_keys, alpha_keys, rms_keys, slope_keys, mismatch_keys},
-               "beam.f0");
-    const std::string where = settings.where("beam.f0");
+               {emittance_keys, beta_keys, alpha_keys, rms_keys, slope_keys, mismatch_keys}, key);
     if (rules.match || rules.emittances[0] || rules.emittances[1])
       refuse(
           "{} has its own sizes; remove beam.matched and any normalised emittance, or give a "
           "beam.kind",
-          where);
+          settings.where(key));
+  }
+  FoundBeam found{std::move(from_file), 1};
+  if (settings.has("beam.f0")) {
+    const std::string where = settings.where("beam.f0");
     found = formula_beam({settings.text("beam.f0"),
                           {coordinate_names.begin(), coordinate_names.end()},
                           where,
                           settings.names()},
                          where);
-  } else {
+  } else if (!found.beam) {
     found.beam = standard_beam(settings.text("beam.kind"), sizes_of(settings, rules));
   }
   for (Index a = 0; a < 4; ++a) found.beam->centre[a] += settings.number(mean_keys.at(a));

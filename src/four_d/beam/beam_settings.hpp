@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "case/settings.hpp"
+#include "four_d/beam/file_beam.hpp"
 #include "four_d/beam/formula_beam.hpp"
 #include "four_d/beam/standard_beam.hpp"
 
@@ -36,6 +37,7 @@ struct SizeRules {
 };
 
 /// The integral is 1, but for a formula.
-FoundBeam load_beam(const Settings& settings, const SizeRules& rules);
+FoundBeam load_beam(const Settings& settings, const SizeRules& rules,
+                    std::unique_ptr<Beam> from_file);
 
 }  // namespace strobeam::four_d

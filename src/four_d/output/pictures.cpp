@@ -7,6 +7,7 @@
 
 #include "case/output_settings.hpp"
 #include "four_d/output/history.hpp"
+#include "leaps/halo.hpp"
 #include "parallel/ranks.hpp"
 
 namespace strobeam::four_d {
@@ -42,32 +43,46 @@ std::array<std::vector<double>, 3> project(const PictureBox& box, const CloudSha
   pictures.fill(std::vector<double>(box.n * box.n));
   const Vector4 per_point =
       Vector4(box.spacing(0), box.spacing(1), box.spacing(2), box.spacing(3)).cwiseInverse();
-  const Matrix4 map = per_point.asDiagonal() * visit.map;
   const Vector4 centre =
       (visit.look.moments.mean + Vector4(box.half_widths.data())).cwiseProduct(per_point);
-  const std::vector<Vector4> images = mirror_signs(shape.symmetry);
-  std::vector<double> values(shape.chunk_values());
   double total = 0;
-  for (Index chunk = 0; chunk < visit.cloud.own_chunks(); ++chunk) {
-    visit.cloud.read(chunk, values);
-    for (Index k = 0; k < shape.chunk_size; ++k) {
-      const double* marker = &values[k * values_per_marker];
-      const Vector4 offset = map * Vector4(marker);
-      for (const Vector4& signs : images) {
-        const Vector4 place = centre + offset.cwiseProduct(signs);
-        total += static_cast<double>(static_cast<std::int64_t>(marker[4]));
-        for (std::size_t p = 0; p < projections.size(); ++p)
-          add_bilinear(pictures[p], box.n, place[projections[p].down], place[projections[p].along],
-                       marker[4]);
-      }
-    }
-  }
+  visit.for_each_marker(
+      shape, [&](const Vector4& offset, const std::vector<Vector4>& images, double charge) {
+        for (const Vector4& signs : images) {
+          const Vector4 place = centre + offset.cwiseProduct(signs).cwiseProduct(per_point);
+          total += static_cast<double>(static_cast<std::int64_t>(charge));
+          for (std::size_t p = 0; p < projections.size(); ++p)
+            add_bilinear(pictures[p], box.n, place[projections[p].down],
+                         place[projections[p].along], charge);
+        }
+      });
   ranks.sum({&total, 1});
   for (std::vector<double>& picture : pictures) {
     ranks.sum(picture);
     for (double& value : picture) value /= total;
   }
   return pictures;
+}
+
+double largest_radius(const PictureBox& box) {
+  return std::max(box.half_widths[0], box.half_widths[2]);
+}
+
+NamedArrays count_halo(const PictureBox& box, const CloudShape& shape, const Track::Visit& visit,
+                       const Ranks& ranks) {
+  const Matrix4& s = visit.look.moments.covariance;
+  EmittanceCounter in_x({s(0, 0), s(0, 1), s(0, 1), s(1, 1)});
+  EmittanceCounter in_y({s(2, 2), s(2, 3), s(2, 3), s(3, 3)});
+  ChargeByDistance by_radius(std::sqrt(s(0, 0) + s(2, 2)));
+  visit.for_each_marker(shape, [&](const Vector4& z, const auto& /*images*/, double charge) {
+    in_x.add(z[0], z[1], charge);
+    in_y.add(z[2], z[3], charge);
+    by_radius.add(z[0] * z[0] + z[2] * z[2], charge);
+  });
+  for (const std::span<double> bins : {in_x.bins(), in_y.bins(), by_radius.bins()}) ranks.sum(bins);
+  return {{"enclosing_emittance_x", in_x.enclosing()},
+          {"enclosing_emittance_y", in_y.enclosing()},
+          {"share_beyond", shares_beyond(by_radius, largest_radius(box))}};
 }
 
 }  // namespace
@@ -135,6 +150,8 @@ Table pictures_table(const Problem& problem, const Settings& settings, const Pic
   const Units& units = problem.units;
   Table table{fields_name, "Strobeam snapshots", {clock_variable(units)}};
   for (Index a = 0; a < 4; ++a) table.axes.push_back({coordinate_variable(units, a), box.axis(a)});
+  table.axes.insert(table.axes.end(),
+                    {shares_axis(), radius_axis(largest_radius(box), units.length)});
   const auto add = [&](const char* choice, Variable variable, const char* down, const char* along) {
     variable.shape = {{down, box.n}, {along, box.n}};
     if (stores(settings, choice)) table.variables.push_back(std::move(variable));
@@ -145,7 +162,10 @@ Table pictures_table(const Problem& problem, const Settings& settings, const Pic
   add("f_x", {"f_x", "integral of f over y and py", units.per_length}, "x", "px");
   add("f_y", {"f_y", "integral of f over x and px", units.per_length}, "y", "py");
   table.variables.insert(table.variables.end(),
-                         {estimate_variable(),
+                         {enclosing_variable("enclosing_emittance_x", units.length),
+                          enclosing_variable("enclosing_emittance_y", units.length),
+                          share_beyond_variable(),
+                          estimate_variable(),
                           {"markers", "number of markers"},
                           {"mesh", "cell of the mesh over the rms size"},
                           {"mesh_reach", "first half width of the mesh over the rms size"},
@@ -165,6 +185,7 @@ NamedArrays resolution_record(const Resolution& resolution) {
 Pictures draw_pictures(const Problem& problem, const PictureBox& box, const Track& track,
                        const Track::Visit& visit, const Ranks& ranks) {
   Pictures drawn{resolution_record(track.resolution())};
+  drawn.arrays.merge(count_halo(box, track.resolution().shape(), visit, ranks));
   const double mass = problem.mass * track.weight();
   const Moments& moments = visit.look.moments;
   auto shares = project(box, track.resolution().shape(), visit, ranks);

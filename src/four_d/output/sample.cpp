@@ -135,8 +135,8 @@ DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions&
   const Problem& problem = plan.problem;
   if (!problem.beam->has_density())
     refuse(
-        "a cold or KV beam lies on a surface, so f has no values to draw; plot its projections "
-        "instead");
+        "a list of particles has no f to draw, nor has a cold or KV beam, which lies on a surface; "
+        "plot its projections instead");
 
   const NetcdfFile fields(folder / fields_name, NetcdfFile::Mode::read);
   const Variable clock = clock_variable(problem.units);
@@ -144,11 +144,12 @@ DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions&
       record_at(fields.path(), fields.read(clock.name), options.time, clock.symbol());
   const auto stored = [&](const std::string& name) { return fields.read(name, record, 1).at(0); };
   const double time = stored(clock.name);
-  const Tracks tracks = with_companions({static_cast<Index>(stored("markers")),
-                                         stored("mesh"),
-                                         stored("mesh_reach"),
-                                         {stored("step"), static_cast<Index>(stored("angles"))},
-                                         plan.resolution.symmetry});
+  const Tracks tracks =
+      with_companions(*problem.beam, {static_cast<Index>(stored("markers")),
+                                      stored("mesh"),
+                                      stored("mesh_reach"),
+                                      {stored("step"), static_cast<Index>(stored("angles"))},
+                                      plan.resolution.symmetry});
   const Slice slice = slice_of(options, fields, centroid_at(folder, problem.units.clock, time));
   const auto check_stop = [&] { check_not_stopped(options); };
 

@@ -68,12 +68,13 @@ Ladder ladder(const Settings& settings, int levels, bool in_space) {
   Ladder all{.scheme = planned->scheme, .ratio = std::numbers::sqrt2};
   const auto rung = [&](int level) {
     const double in_time = std::pow(all.ratio, level);
-    const Index markers = coarsest.markers << (in_space ? 2 * level : 0);
+    const Index markers = coarsest.markers
+                          << (in_space && !settings.has("beam.file") ? 2 * level : 0);
     Settings finer = settings;
     const auto set = [&](const char* key, double value) {
       override_setting(finer, key, fmt::format("{}", value), "--levels");
     };
-    set("flow.markers", static_cast<double>(markers));
+    if (!settings.has("beam.file")) set("flow.markers", static_cast<double>(markers));
     set("flow.mesh", coarsest.mesh / (in_space ? in_time : 1));
     set("flow.step", coarsest.stepping.step / in_time);
     if (coarsest.stepping.angles > 0)

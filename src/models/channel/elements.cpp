@@ -10,7 +10,8 @@ namespace {
 constexpr const char* elements_key = "channel.elements";
 constexpr Index most_elements = 10'000;
 
-Element element_of(const Settings& settings, const Item& item, const std::string& where) {
+Element element_of(const Settings& settings, const Particle& particle, const Item& item,
+                   const std::string& where) {
   const auto number = [&](const char* name) {
     const auto found = item.formulas.find(name);
     if (found == item.formulas.end()) refuse("{} has no {}; add {} = ...", where, name, name);
@@ -21,7 +22,7 @@ Element element_of(const Settings& settings, const Item& item, const std::string
     if (item.formulas.contains(effect) == item.formulas.contains(field))
       refuse("{} needs either {} or {}; give one of them", where, effect, field);
     if (item.formulas.contains(effect)) return number(effect);
-    return number(field) / load_particle(settings, fmt::format("{}: {}", where, field)).rigidity();
+    return number(field) / required(particle, fmt::format("{}: {}", where, field)).rigidity();
   };
   Element element{number("length")};
   if (element.length < 0 || element.length > 1e6)
@@ -65,13 +66,14 @@ Setting elements_setting() {
           .required = true};
 }
 
-std::vector<Element> load_elements(const Settings& settings, Remarks& remarks) {
+std::vector<Element> load_elements(const Settings& settings, const Particle& particle,
+                                   Remarks& remarks) {
   std::vector<Element> elements;
   Index number = 0;
   for (const Item& item : settings.get<std::vector<Item>>(elements_key)) {
     const std::string where =
         fmt::format("{}: element {}, a {},", settings.where(elements_key), ++number, item.kind);
-    const Element element = element_of(settings, item, where.substr(0, where.size() - 1));
+    const Element element = element_of(settings, particle, item, where.substr(0, where.size() - 1));
     const double e_foldings =
         element.length * std::sqrt(-std::min({element.kappa[0], element.kappa[1], 0.0}));
     if (e_foldings > 10) {

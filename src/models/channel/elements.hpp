@@ -4,6 +4,7 @@
 #include "core/output.hpp"
 #include "core/warning.hpp"
 #include "four_d/phase_space.hpp"
+#include "particles/species.hpp"
 
 namespace strobeam::channel {
 
@@ -23,7 +24,8 @@ struct Element {
 Setting elements_setting();
 
 /// One period.
-std::vector<Element> load_elements(const Settings& settings, Remarks& remarks);
+std::vector<Element> load_elements(const Settings& settings, const Particle& particle,
+                                   Remarks& remarks);
 
 double length_of(const std::vector<Element>& elements);
 

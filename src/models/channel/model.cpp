@@ -15,11 +15,11 @@ namespace strobeam::channel {
 namespace {
 
 constexpr four_d::Units si_units{"s",   "distance along the channel", "m", "rad", "m-1",
-                                 "m-2", "m2, m or 1, by entry"};
+                                 "m-2", "m2, m or 1, by entry",       true};
 constexpr four_d::PlaneKeys normalised_keys{
     "beam.normalised_emittance", "beam.normalised_emittance_x", "beam.normalised_emittance_y"};
 
-four_d::Emittances from_normalised(const Settings& settings) {
+four_d::Emittances from_normalised(const Settings& settings, const Particle& particle) {
   four_d::Emittances found;
   for (const Index plane : {0, 1}) {
     const auto key = four_d::key_for_plane(settings, normalised_keys, plane);
@@ -27,8 +27,7 @@ four_d::Emittances from_normalised(const Settings& settings) {
     if (const auto rival = four_d::key_for_plane(settings, four_d::emittance_keys, plane))
       refuse("{} cannot be given with {}; remove one, as --set {}=none does", settings.where(*key),
              *rival, *rival);
-    found.at(plane) =
-        settings.number(*key) / load_particle(settings, settings.where(*key)).beta_gamma();
+    found.at(plane) = settings.number(*key) / required(particle, settings.where(*key)).beta_gamma();
   }
   return found;
 }
@@ -69,17 +68,20 @@ void check_paraxial(const four_d::Beam& beam, Remarks& remarks) {
 
 std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*options*/) {
   Remarks remarks;
-  const std::vector<Element> elements = load_elements(settings, remarks);
-  const double perveance = load_perveance(settings, remarks);
+  four_d::FileBeam file = four_d::load_file_beam(settings, given_particle(settings), remarks);
+  const Particle particle = with_file(given_particle(settings), file.reference, remarks);
+  const std::vector<Element> elements = load_elements(settings, particle, remarks);
+  const double perveance = load_perveance(settings, particle, remarks);
   std::optional<Match> match;
-  four_d::SizeRules rules{from_normalised(settings)};
+  four_d::SizeRules rules{from_normalised(settings, particle)};
   const auto match_to = [&](const std::array<double, 2>& emittances) {
     return match
         .emplace(find_match(elements, perveance, emittances, settings.where("beam.matched")))
         .sizes;
   };
   if (settings.flag("beam.matched")) rules.match = match_to;
-  std::shared_ptr<const four_d::Beam> beam = four_d::load_beam(settings, rules).beam;
+  std::shared_ptr<const four_d::Beam> beam =
+      four_d::load_beam(settings, rules, std::move(file.beam)).beam;
   check_paraxial(*beam, remarks);
   std::map<std::string, double> figures{{"perveance", perveance}};
   if (match) report(*match, remarks, figures);
@@ -91,6 +93,8 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*option
       .beam = beam,
       .dynamics = channel,
       .charge = charge,
+      .reference = particle,
+      .input_checksum = file.checksum,
       .first_stepping = channel->first_stepping(*beam, charge, settings.number("solver.tolerance")),
       .rows_at_every_step = true,
       .end_key = "channel.periods",

@@ -1,51 +1,15 @@
 #include "models/channel/particle.hpp"
 
-#include <algorithm>
-#include <array>
 #include <cmath>
-#include <numbers>
 
 #include "case/output_settings.hpp"
 #include "core/fail.hpp"
 
 namespace strobeam::channel {
-namespace {
-
-// CODATA 2022.
-constexpr double light_speed = 299792458;
-constexpr double permittivity = 8.8541878188e-12;
-
-struct Species {
-  const char* name;
-  double mass;
-  double charge;
-};
-
-constexpr std::array known_species{
-    Species{"proton", 938.27208943e6, 1},     Species{"antiproton", 938.27208943e6, -1},
-    Species{"electron", 0.51099895069e6, -1}, Species{"positron", 0.51099895069e6, 1},
-    Species{"h-", 939.294073e6, -1},          Species{"deuteron", 1875.612945e6, 1},
-    Species{"alpha", 3727.3794118e6, 2},      Species{"muon", 105.6583755e6, -1}};
-
-}  // namespace
-
-double Particle::beta_gamma() const {
-  const double ratio = kinetic_energy / mass;
-  return std::sqrt(ratio * (2 + ratio));
-}
-
-double Particle::rigidity() const {
-  return mass * beta_gamma() / (charge * light_speed);
-}
-
-double Particle::perveance(double current) const {
-  return std::abs(charge) * current /
-         (2 * std::numbers::pi * permittivity * light_speed * mass * std::pow(beta_gamma(), 3));
-}
 
 std::vector<Setting> particle_settings() {
   Setting::Choice names;
-  for (const Species& species : known_species) names.choices.emplace_back(species.name);
+  for (const Species& species : known_species()) names.choices.emplace_back(species.name);
   return {
       {"beam.perveance", Setting::Number{0, 1}, "the generalised perveance K"},
       {"beam.current", Setting::Number{0, 1e9},
@@ -60,13 +24,28 @@ std::vector<Setting> particle_settings() {
       {"beam.kinetic_energy", Setting::Number{positive.least, 1e18}, "of one particle, in eV"}};
 }
 
-Particle load_particle(const Settings& settings, const std::string& what) {
-  Particle particle{settings.number("beam.particle_mass"), settings.number("beam.particle_charge"),
-                    settings.number("beam.kinetic_energy")};
-  for (const Species& species : known_species) {
-    if (settings.text("beam.species") == species.name)
-      particle = {species.mass, species.charge, particle.kinetic_energy};
+Particle given_particle(const Settings& settings) {
+  const auto species = species_named(settings.text("beam.species"));
+  return {species ? species->mass : settings.number("beam.particle_mass"),
+          species ? species->charge : settings.number("beam.particle_charge"),
+          settings.number("beam.kinetic_energy")};
+}
+
+Particle with_file(Particle given, const Particle& of_file, Remarks& remarks) {
+  for (const auto& [part, name] : {std::pair{&Particle::mass, "mass"},
+                                   {&Particle::charge, "charge"},
+                                   {&Particle::kinetic_energy, "kinetic energy"}}) {
+    if (given.*part == 0) given.*part = of_file.*part;
+    if (of_file.*part == 0 || std::abs(given.*part / of_file.*part - 1) < 1e-3) continue;
+    remarks.warnings.push_back(
+        {name, fmt::format("the case gives the particles a {} of {:g}, and overrules the file's "
+                           "{:g}; remove that setting to take the file's",
+                           name, given.*part, of_file.*part)});
   }
+  return given;
+}
+
+const Particle& required(const Particle& particle, const std::string& what) {
   if (particle.mass == 0 || particle.charge == 0) {
     refuse(
         "{} needs to know the particles; give beam.species, or beam.particle_mass and a "
@@ -78,7 +57,7 @@ Particle load_particle(const Settings& settings, const std::string& what) {
   return particle;
 }
 
-double load_perveance(const Settings& settings, Remarks& remarks) {
+double load_perveance(const Settings& settings, const Particle& particle, Remarks& remarks) {
   for (const auto& [key, least] :
        {std::pair{"beam.kinetic_energy", 1e3}, {"beam.particle_mass", 1e5}}) {
     if (!settings.has(key) || settings.number(key) >= least) continue;
@@ -101,8 +80,7 @@ double load_perveance(const Settings& settings, Remarks& remarks) {
   }
   const double current = settings.number("beam.current");
   if (current == 0) return 0;
-  const double perveance =
-      load_particle(settings, settings.where("beam.current")).perveance(current);
+  const double perveance = required(particle, settings.where("beam.current")).perveance(current);
   if (perveance > 1) {
     refuse(
         "{}: the perveance would be {:.3g}, and no beam has one above 1; give the current in A, "

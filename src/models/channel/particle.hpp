@@ -1,28 +1,21 @@
-// What turns currents, energies and magnets into the numbers of the equations.
+// The settings that turn currents, energies and magnets into the numbers of the equations.
 #pragma once
 
 #include "case/settings.hpp"
 #include "core/warning.hpp"
+#include "particles/species.hpp"
 
 namespace strobeam::channel {
 
-struct Particle {
-  double mass;            ///< In eV/c^2.
-  double charge;          ///< In elementary charges, with its sign.
-  double kinetic_energy;  ///< In eV.
-
-  [[nodiscard]] double beta_gamma() const;
-  /// p / q in T m.
-  [[nodiscard]] double rigidity() const;
-  /// K = |q| I / (2 pi eps_0 m c^3 (beta gamma)^3).
-  [[nodiscard]] double perveance(double current) const;
-};
-
 std::vector<Setting> particle_settings();
 
-/// Refuses a case that lacks the species or the energy, saying that `what` needs them.
-Particle load_particle(const Settings& settings, const std::string& what);
+/// As far as the case gives it.
+Particle given_particle(const Settings& settings);
+/// Fills in what the case leaves out, and warns where it overrules the file.
+Particle with_file(Particle given, const Particle& of_file, Remarks& remarks);
+/// Refuses a particle that lacks its species or its energy, saying that `what` needs them.
+const Particle& required(const Particle& particle, const std::string& what);
 
-double load_perveance(const Settings& settings, Remarks& remarks);
+double load_perveance(const Settings& settings, const Particle& particle, Remarks& remarks);
 
 }  // namespace strobeam::channel

@@ -11,7 +11,9 @@ namespace strobeam::transverse {
 namespace {
 
 std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*options*/) {
-  auto [beam, integral] = four_d::load_beam(settings, {.default_beta = 1});
+  Remarks remarks;
+  four_d::FileBeam file = four_d::load_file_beam(settings, std::nullopt, remarks);
+  auto [beam, integral] = four_d::load_beam(settings, {.default_beta = 1}, std::move(file.beam));
   const bool has_mass = settings.has("beam.mass");
   const double mass = has_mass ? settings.number("beam.mass") : integral;
   const double charge = settings.flag("model.self_field") ? mass : 0;
@@ -21,9 +23,10 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*option
                           .charge = charge,
                           .mass = mass > 0 ? mass : 1,
                           .weighs_itself = !has_mass && settings.has("beam.f0"),
+                          .input_checksum = file.checksum,
                           .first_stepping = ripple->first_stepping(),
                           .end = settings.number("time.end")};
-  return std::make_unique<four_d::MarkerPlan>(settings, std::move(problem), Remarks{});
+  return std::make_unique<four_d::MarkerPlan>(settings, std::move(problem), std::move(remarks));
 }
 
 }  // namespace

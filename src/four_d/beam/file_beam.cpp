@@ -1,0 +1,133 @@
+#include "four_d/beam/file_beam.hpp"
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+#include "core/fail.hpp"
+#include "io/checksum.hpp"
+#include "particles/particle_file.hpp"
+#include "particles/particle_moments.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+class ParticleBeam final : public Beam {
+ public:
+  ParticleBeam(Particles particles, const ParticleMoments& moments)
+      : particles_(std::move(particles)) {
+    centre = moments.mean;
+    shape = moments.shape;
+    has_exact_moments = false;
+    reach = 4;
+    fixed_count = particles_.size();
+    const Matrix4 to_unit = moments.to_unit();
+    for (auto& point : particles_.points)
+      Vector4::Map(point.data()) = to_unit * (Vector4(point.data()) - centre);
+    for (double& weight : particles_.weights)
+      weight *= static_cast<double>(fixed_count) / moments.weight;
+    // So that the first half is a fair sample, however the file was sorted.
+    std::mt19937_64 random(fixed_count);
+    for (Index k = fixed_count - 1; k > 0; --k) {
+      const auto other = static_cast<Index>(random() % (k + 1));
+      std::swap(particles_.points[k], particles_.points[other]);
+      std::swap(particles_.weights[k], particles_.weights[other]);
+    }
+  }
+
+  void fill(const Draw& /*draw*/, Index first, std::span<Marker> markers) const override {
+    for (Index k = 0; k < std::ssize(markers); ++k)
+      markers[k] = {particles_.points[first + k], particles_.weights[first + k]};
+  }
+  [[nodiscard]] bool has_density() const override { return false; }
+  [[nodiscard]] double density(const Vector4& /*u*/) const override { return NAN; }
+
+ private:
+  Particles particles_;
+};
+
+void report_file(const std::string& name, const Particles& particles, Remarks& remarks) {
+  const auto [least, most] = std::ranges::minmax(particles.weights);
+  std::string text = fmt::format("{} ({}): took {} particles of {} weight", name, particles.format,
+                                 particles.size(), least == most ? "equal" : "unequal");
+  if (const Particle& reference = particles.reference; reference.is_known()) {
+    const auto species = reference.species();
+    text += fmt::format(", each {} of {:.6g} MeV",
+                        species ? std::string("a ") + species->name : "an ion",
+                        reference.kinetic_energy / 1e6);
+  }
+  if (particles.lost > 0) text += fmt::format("; left out {} that are lost", particles.lost);
+  if (!particles.dropped.empty())
+    text += fmt::format("; dropped {}", fmt::join(particles.dropped, ", "));
+  remarks.notes.push_back(text);
+  constexpr double spread_that_matters = 1e-3;
+  if (!(particles.momentum_spread > spread_that_matters)) return;
+  const std::string size =
+      std::isinf(particles.momentum_spread)
+          ? ""
+          : fmt::format(" of {:.2g} % in momentum", 100 * particles.momentum_spread);
+  remarks.warnings.push_back(
+      {"spread",
+       fmt::format("{} has an energy spread{}, which is dropped, so the lenses' chromatic effects "
+                   "are missing; "
+                   "to see their size, run it at a higher and a lower beam.kinetic_energy",
+                   name, size)});
+}
+
+}  // namespace
+
+std::vector<Setting> file_settings() {
+  return {{.key = "beam.file",
+           .kind = Setting::Path{},
+           .help = "or a file of particles",
+           .free_on_resume = true,
+           .alternatives = "beam"},
+          {"beam.columns", Setting::Name{}, "the header of a table that lacks a clear one"},
+          {"beam.position_unit", Setting::Choice{{"m", "cm", "mm", "um"}},
+           "of a table that does not say"},
+          {"beam.slope_unit", Setting::Choice{{"rad", "mrad", "urad"}}, "likewise"}};
+}
+
+FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>& reference,
+                        Remarks& remarks) {
+  if (!settings.has("beam.file")) {
+    for (const Setting& setting : file_settings()) {
+      if (settings.has(setting.key))
+        refuse("{} describes a beam.file, and there is none; give one, or remove it",
+               settings.where(setting.key));
+    }
+    return {};
+  }
+  if (settings.has("flow.markers"))
+    refuse("{}: the particles of beam.file are the markers; remove it",
+           settings.where("flow.markers"));
+  const std::string name = settings.text("beam.file");
+  Particles particles =
+      read_particles(name, {settings.text("beam.columns"), settings.text("beam.position_unit"),
+                            settings.text("beam.slope_unit"), reference.has_value(),
+                            reference.value_or(Particle{})});
+  const ParticleMoments moments(particles);
+  if (moments.shape(0, 0) == 0 || moments.shape(2, 2) == 0)
+    refuse(
+        "{}: the particles lie on a line or a plane, so their field is not finite; give a beam "
+        "with a size in x and y",
+        name);
+  constexpr double steepest = 0.1;
+  if (const double slope = std::max(moments.shape.row(1).norm(), moments.shape.row(3).norm());
+      reference && slope > steepest) {
+    refuse(
+        "{} is not a paraxial beam: its rms slope is {:.2g} rad, and the limit is {}; check its "
+        "units, or give the beam after it has been accelerated",
+        name, slope, steepest);
+  }
+  report_file(name, particles, remarks);
+  const auto sum = checksum(checksum(0, std::as_bytes(std::span(particles.points))),
+                            std::as_bytes(std::span(particles.weights)));
+  FileBeam loaded{nullptr, particles.reference, fmt::format("{:08x}", sum)};
+  loaded.beam = std::make_unique<ParticleBeam>(std::move(particles), moments);
+  return loaded;
+}
+
+}  // namespace strobeam::four_d
