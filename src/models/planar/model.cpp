@@ -19,8 +19,10 @@ namespace {
 /// The linear model has an exact solution, which meets any tolerance.
 bool takes_flow(const Settings& settings) {
   const std::string scheme = settings.text("solver.scheme");
-  return scheme == flow::name || (scheme == "auto" && settings.has("solver.tolerance") &&
-                                  settings.flag("model.self_field"));
+  const bool has_tracers = settings.has("tracers.r") || settings.has("tracers.v");
+  return scheme == flow::name ||
+         (scheme == "auto" &&
+          (has_tracers || (settings.has("solver.tolerance") && settings.flag("model.self_field"))));
 }
 
 /// Refuses the settings of `flow` for another scheme, unless they were never meant for it.

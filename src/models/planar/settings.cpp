@@ -5,6 +5,7 @@
 #include "case/output_settings.hpp"
 #include "core/fail.hpp"
 #include "leaps/settings.hpp"
+#include "leaps/tracers.hpp"
 #include "models/planar/beam/beam_kinds.hpp"
 #include "models/planar/flow/plan.hpp"
 #include "models/planar/grid/catalogue.hpp"
@@ -91,6 +92,7 @@ std::vector<Setting> declared_settings() {
                    "standard"}},
                  beam_settings(),
                  method_settings(),
+                 tracer_settings(tracer_keys),
                  output_settings({"f", "f_filtered", "rho", "e_self"})});
 }
 

@@ -1,9 +1,13 @@
 #pragma once
 
+#include <array>
+
 #include "case/settings.hpp"
 #include "kernels/common/device_options.hpp"
 
 namespace strobeam::planar {
+
+inline constexpr std::array<std::string_view, 2> tracer_keys{"tracers.r", "tracers.v"};
 
 std::vector<Setting> declared_settings();
 

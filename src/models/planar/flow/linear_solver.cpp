@@ -4,6 +4,7 @@
 
 #include "backends/backend.hpp"
 #include "core/time_keeper.hpp"
+#include "models/planar/flow/particles.hpp"
 #include "models/planar/flow/snapshots.hpp"
 #include "models/planar/flow/track.hpp"
 #include "models/planar/settings.hpp"
@@ -17,9 +18,9 @@ LinearSolver::LinearSolver(const FlowPlan& plan, const SolverContext& context)
       engine_(context.backend.factory<EngineFactory>()(
           false, planar::device_options(plan.settings, context.device), context.ranks)),
       control_(problem_.tolerance) {
-  const MarkerSet markers = make_markers(problem_, plan.resolution.lattice);
-  cloud_ = engine_->make_cloud(markers, problem_.mirrored);
-  first_outline_ = {INFINITY, outline_margin * markers.first_reach};
+  markers_ = make_markers(problem_, plan.resolution.lattice);
+  cloud_ = engine_->make_cloud(markers_, problem_.mirrored);
+  first_outline_ = {INFINITY, outline_margin * markers_.first_reach};
 }
 
 Matrix LinearSolver::map_at(double time) const {
@@ -86,19 +87,40 @@ std::vector<Records> LinearSolver::snapshot() {
       mesh_within(std::min(reach, 1e3 * std::hypot(x, y) * plan_.resolution.mesh),
                   std::hypot(x, y) * plan_.resolution.mesh, RadialMesh::largest_half);
   std::deque<Link> no_trunk;
-  return draw_snapshot(
+  std::vector<Records> records = draw_snapshot(
       problem_, context_.ranks, *engine_,
       {time_, error, no_trunk, {{map}}, first_outline_, cloud_->profiles(along.r, along.v, mesh)},
       archived_words_);
+  records.back().arrays.merge(count_halo(problem_, particles_of(problem_, markers_, map, time_)));
+  if (plan_.tracers.count() > 0) records.insert(records.begin(), tracer_records());
+  return records;
+}
+
+Records LinearSolver::tracer_records() {
+  const double period = problem_.period.duration();
+  const double spacing = period * std::ceil(plan_.dt / period);
+  for (double time = 0; (time = log_.next_time(spacing)) < time_ || same_time(time, time_);) {
+    std::vector<double> points = plan_.tracers.values;
+    move_forward(*engine_, {{map_at(time)}}, points);
+    log_.add(time, points);
+  }
+  return log_.take(plan_.tables.back(), time_);
+}
+
+std::optional<Particles> LinearSolver::particles() {
+  return particles_of(problem_, markers_, map_at(time_), time_);
 }
 
 SavedState LinearSolver::save() {
-  return {nlohmann::json{{"control", control_}, {"given_out_to", last_row_}}.dump()};
+  SavedState state{nlohmann::json{{"control", control_}, {"given_out_to", last_row_}}.dump()};
+  if (plan_.tracers.count() > 0) state.arrays.push_back(log_.save(plan_.tracers.values));
+  return state;
 }
 
 void LinearSolver::load(const StoredState& stored) {
   const StoredRun run = stored_run(stored);
   time_ = run.time;
+  if (plan_.tracers.count() > 0) log_.load(stored, std::ssize(plan_.tracers.values));
   last_row_ = run.last_row;
   archived_words_ = run.archived_words;
   const auto notes = nlohmann::json::parse(stored.notes());

@@ -20,8 +20,10 @@ class LinearSolver final : public Solver {
   [[nodiscard]] Position position() const override;
   std::vector<Records> snapshot() override;
   [[nodiscard]] std::optional<double> error_estimate() const override { return control_.largest(); }
+  std::optional<Particles> particles() override;
 
  private:
+  Records tracer_records();
   [[nodiscard]] Matrix map_at(double time) const;
   [[nodiscard]] HistoryRow row_at(double time) const;
 
@@ -29,6 +31,8 @@ class LinearSolver final : public Solver {
   const Problem& problem_;
   SolverContext context_;
   std::unique_ptr<Engine> engine_;
+  MarkerSet markers_;
+  TracerLog log_;
   std::unique_ptr<Cloud> cloud_;  ///< At time zero.
   Outline first_outline_;
   ErrorControl control_;

@@ -5,9 +5,11 @@
 #include "models/planar/beam/beam_source.hpp"
 #include "models/planar/flow/cost.hpp"
 #include "models/planar/flow/linear_solver.hpp"
+#include "models/planar/flow/particles.hpp"
 #include "models/planar/flow/solver.hpp"
 #include "models/planar/output/fields_file.hpp"
 #include "models/planar/output/maps_file.hpp"
+#include "models/planar/settings.hpp"
 
 namespace strobeam::flow {
 namespace {
@@ -68,7 +70,12 @@ FlowPlan::FlowPlan(Settings of) : Plan(std::move(of)) {
   history = history_table(history_variables());
   tables = {fields_table(settings, problem.grid), maps_table()};
   tables[0].variables.push_back(field_variable("error_estimate"));
+  add_halo_variables(problem, tables[0]);
   input_checksum = problem.beam_checksum;
+  tracers = load_tracers(settings, planar::tracer_keys);
+  if (tracers.count() > 0)
+    tables.push_back(tracers_table(history.clock(), {field_variable("xi1"), field_variable("xi2")},
+                                   tracers.count()));
 }
 
 std::unique_ptr<Solver> FlowPlan::solver(const SolverContext& context) const {

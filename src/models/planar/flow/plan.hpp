@@ -5,6 +5,7 @@
 #include <array>
 
 #include "core/plan.hpp"
+#include "leaps/tracers.hpp"
 #include "models/planar/flow/resolution.hpp"
 
 namespace strobeam::flow {
@@ -15,7 +16,8 @@ inline constexpr auto help =
 inline constexpr auto example = "solver.tolerance=0.03";
 /// No other scheme takes these.
 inline constexpr std::array own_settings{"solver.tolerance", "flow.spacing", "flow.mesh",
-                                         "flow.step", "flow.angles"};
+                                         "flow.step",        "flow.angles",  "tracers.r",
+                                         "tracers.v"};
 
 /// Its steps, memory and time are those of the first resolution.
 class FlowPlan final : public Plan {
@@ -24,6 +26,7 @@ class FlowPlan final : public Plan {
 
   Problem problem;
   Resolution resolution;
+  TracerPoints tracers;
 
   [[nodiscard]] std::unique_ptr<Solver> solver(const SolverContext& context) const override;
   [[nodiscard]] Needs needs(int ranks) const override;

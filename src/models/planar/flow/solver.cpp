@@ -4,6 +4,7 @@
 
 #include "backends/backend.hpp"
 #include "core/time_keeper.hpp"
+#include "models/planar/flow/particles.hpp"
 #include "models/planar/flow/snapshots.hpp"
 #include "models/planar/settings.hpp"
 
@@ -58,6 +59,8 @@ void FlowSolver::restart(const Resolution& resolution,
       problem_, pace, density.value_or(DenseHistory::first_density(problem_, pace)));
   chain_ = {};
   held_rows_.clear();
+  tracers_ = plan_.tracers.values;
+  log_.start_again();
   const Chart& chart = problem_.chart;
   const Moments first = main().look(0, Track::Detail::none).moments;
   first_gap_ = moment_distance(chart.cover.moments, first.moved(chart.axes.inverse(), 1)) +
@@ -146,9 +149,24 @@ bool FlowSolver::step_towards(double time) {
     return true;
   }
   if (main().steps_to(time) <= 0) return false;
-  chain_.add(main().step());
+  log_tracers(INFINITY);
+  std::vector<Link> links = main().step();
+  if (!tracers_.empty()) move_forward(*engine_, links, tracers_);
+  chain_.add(std::move(links));
   if (chain_.is_due(main().trunk_time(), radians_in_a_map / problem_.slow_frequency())) fold();
   return true;
+}
+
+void FlowSolver::log_tracers(double limit) {
+  const Pace& pace = main().resolution().pace;
+  const double spacing = pace.periods > 0 ? pace.dt : problem_.period.duration();
+  while (!tracers_.empty()) {
+    const double time = log_.next_time(spacing);
+    if (!is_by(time, limit) || main().steps_to(time) != 0) return;
+    std::vector<double> points = tracers_;
+    move_forward(*engine_, main().look(time, Track::Detail::none).branch, points);
+    log_.add(time, points);
+  }
 }
 
 void FlowSolver::fold() {
@@ -271,10 +289,24 @@ void FlowSolver::warn_if_unmet() {
 std::vector<Records> FlowSolver::snapshot() {
   const Outline outline{main().has_halo() ? INFINITY : outline_margin * at_snapshot_.reach,
                         outline_margin * main().first_reach()};
-  return draw_snapshot(problem_, context_.ranks, *engine_,
-                       {time_, snapshot_error_, chain_.links(), std::move(at_snapshot_.branch),
-                        outline, at_snapshot_.profiles},
-                       archived_words_);
+  std::vector<Records> records =
+      draw_snapshot(problem_, context_.ranks, *engine_,
+                    {time_, snapshot_error_, chain_.links(), std::move(at_snapshot_.branch),
+                     outline, at_snapshot_.profiles},
+                    archived_words_);
+  records.back().arrays.merge(count_halo(
+      problem_,
+      particles_of(problem_, std::exchange(at_snapshot_.markers, {}), Matrix::identity(), time_)));
+  log_tracers(time_);
+  if (!tracers_.empty()) records.insert(records.begin(), log_.take(plan_.tables.back(), time_));
+  return records;
+}
+
+std::optional<Particles> FlowSolver::particles() {
+  if (main().steps_to(time_) < 0) restart(main().resolution());
+  while (main().steps_to(time_) > 0) main().step();
+  return particles_of(problem_, main().look(time_, Track::Detail::probes_and_profiles).markers,
+                      Matrix::identity(), time_);
 }
 
 SavedState FlowSolver::save() {
@@ -290,6 +322,7 @@ SavedState FlowSolver::save() {
   SavedState state{notes.dump()};
   state.arrays.push_back(saved_values("state", "the markers of each track, and the maps so far",
                                       std::move(write.words)));
+  if (!tracers_.empty()) state.arrays.push_back(log_.save(tracers_));
   return state;
 }
 
@@ -308,7 +341,10 @@ void FlowSolver::load(const StoredState& stored) {
   regular_check_ = notes.at("regular_check");
   history_error_ = notes.at("history_error");
   std::vector<double> words;
-  context_.ranks.with_shared_errors([&] { words = stored.values("state"); });
+  context_.ranks.with_shared_errors([&] {
+    words = stored.values("state");
+    if (plan_.tracers.count() > 0) tracers_ = log_.load(stored, std::ssize(plan_.tracers.values));
+  });
   WordReader read(words);
   for (auto& track : tracks_) track = std::make_unique<Track>(problem_, *engine_, read);
   const Resolution& resolution = main().resolution();

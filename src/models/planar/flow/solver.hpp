@@ -23,8 +23,11 @@ class FlowSolver final : public Solver {
   [[nodiscard]] Position position() const override;
   std::vector<Records> snapshot() override;
   [[nodiscard]] std::optional<double> error_estimate() const override { return control_.largest(); }
+  std::optional<Particles> particles() override;
 
  private:
+  /// At each section that lies between the trunk and its next step, up to `limit`.
+  void log_tracers(double limit);
   /// From time zero. The rows that have been given out stay.
   void restart(const Resolution& resolution, std::optional<DenseHistory::Density> density = {});
   [[nodiscard]] Track& main() const { return *tracks_[0]; }
@@ -65,6 +68,8 @@ class FlowSolver final : public Solver {
   double history_error_ = 0;  ///< The largest estimate for the rows that were given out.
   Index archived_words_ = 0;
   Look at_snapshot_;
+  std::vector<double> tracers_;  ///< At the trunk.
+  TracerLog log_;
   double snapshot_error_ = 0;
 };
 

@@ -123,6 +123,7 @@ Look Track::look(double time, Detail detail, int leaps) {
   if (detail == Detail::probes_and_profiles) {
     const double tau = problem_.clock.phase(time).angle;
     look.profiles = cloud_->profiles(std::cos(tau), std::sin(tau), mesh_for(look.reach));
+    cloud_->gather(look.markers = markers_);
   }
   if (!motion.kicks.empty()) cloud_->restore_positions();
   return look;

@@ -16,6 +16,7 @@ struct Look {
   double reach = 0;
   Points probes;
   Profiles profiles;  ///< Along r at that time.
+  MarkerSet markers;  ///< Of every rank. They come with the profiles.
 };
 
 /// One set of markers on its way through time. Only `step` changes it, so the times at which a run

@@ -1,0 +1,22 @@
+// The markers and the tracers of a planar run, as particles.
+#pragma once
+
+#include "leaps/tracers.hpp"
+#include "models/planar/flow/engine.hpp"
+#include "models/planar/flow/problem.hpp"
+#include "particles/particles.hpp"
+
+namespace strobeam::flow {
+
+/// In the laboratory, with any mirror images. `map` takes the markers to the rotating frame at
+/// `time`.
+Particles particles_of(const Problem& problem, const MarkerSet& markers, const Matrix& map,
+                       double time);
+
+void add_halo_variables(const Problem& problem, Table& table);
+NamedArrays count_halo(const Problem& problem, const Particles& particles);
+
+/// Takes points, as [point][xi1, xi2], forward through the links of a step or a branch.
+void move_forward(Engine& engine, const std::vector<Link>& links, std::vector<double>& points);
+
+}  // namespace strobeam::flow
