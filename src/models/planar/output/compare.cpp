@@ -7,6 +7,8 @@
 #include "core/lagrange.hpp"
 #include "io/run_folder.hpp"
 #include "models/planar/output/fields_file.hpp"
+#include "models/planar/output/foreign_field.hpp"
+#include "models/planar/output/sample.hpp"
 
 namespace strobeam {
 namespace {
@@ -89,9 +91,45 @@ double l1_distance(const Series& a, const Series& b) {
   return sum;
 }
 
+bool is_on_a_runs_grid(const std::filesystem::path& path) {
+  if (std::filesystem::is_directory(path)) return true;
+  try {
+    return FieldsReader(path).grid().n > 0;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+/// Draws the run at the points of the other's grid.
+Comparison compare_at_points(const FieldsReader& run, const std::filesystem::path& path,
+                             bool is_reference) {
+  const ForeignField other(path);
+  if (run.times().empty()) refuse("{} holds no snapshot yet", run.path().string());
+  const std::vector<double> times =
+      other.times().empty() ? std::vector{run.times().back()} : other.times();
+  Comparison comparison;
+  for (Index k = 0; k < std::ssize(times); ++k) {
+    // Another code may keep its times in single precision.
+    const auto own = std::ranges::find_if(
+        run.times(), [&](double t) { return std::abs(t - times[k]) <= 2e-7 * t; });
+    if (own == run.times().end()) continue;
+    const Sample theirs = other.record(k);
+    Sample ours = theirs;
+    draw_at_points(ours, run, own - run.times().begin(), [] {});
+    comparison.snapshots.push_back(is_reference ? errors_of(*own, ours.f, theirs.f)
+                                                : errors_of(*own, theirs.f, ours.f));
+  }
+  if (comparison.snapshots.empty() || (comparison.snapshots.back().time == 0 && times.size() > 1))
+    refuse("{} has no snapshot at a later time of {}; add {:g} to output.times",
+           run.path().string(), path.string(), times.back());
+  return comparison;
+}
+
 }  // namespace
 
 Comparison compare_runs(const std::filesystem::path& run, const std::filesystem::path& reference) {
+  if (!is_on_a_runs_grid(reference)) return compare_at_points(FieldsReader(run), reference, true);
+  if (!is_on_a_runs_grid(run)) return compare_at_points(FieldsReader(reference), run, false);
   const FieldsReader a(run);
   const FieldsReader b(reference);
   const Grid grid = common_grid(a.grid(), b.grid());

@@ -83,12 +83,13 @@ void draw_from_grid(Sample& sample, const FieldsReader& fields, Index record,
   const auto stored = fields.field(sample.frame == "rotating" ? "f_filtered" : "f", record);
   const Grid& grid = fields.grid();
   const auto place = [&](double x) { return (x + grid.xi_max) / grid.spacing(); };
-  const Index n = std::ssize(sample.x);
-  sample.f.resize(n * n);
+  const Index n = std::ssize(sample.y);
+  const Index points = std::ssize(sample.x) * n;
+  sample.f.resize(points);
   constexpr Index points_at_a_time = 1 << 20;
-  for (Index first = 0; first < n * n; first += points_at_a_time) {
+  for (Index first = 0; first < points; first += points_at_a_time) {
     between_batches();
-    const Index end = std::min(first + points_at_a_time, n * n);
+    const Index end = std::min(first + points_at_a_time, points);
 #pragma omp parallel for
     for (Index k = first; k < end; ++k)
       sample.f[k] = interpolate(stored.data(), grid.n, grid.n, place(sample.x[k / n]),
@@ -98,6 +99,18 @@ void draw_from_grid(Sample& sample, const FieldsReader& fields, Index record,
 }
 
 }  // namespace
+
+void draw_at_points(Sample& sample, const FieldsReader& fields, Index record,
+                    const std::function<void()>& between_batches) {
+  if (parse_case(fields.case_text(), fields.path().string()).text("solver.scheme") != flow::name)
+    return draw_from_grid(sample, fields, record, between_batches);
+  const Index n = std::ssize(sample.y);
+  sample.f = StoredFlow(fields.path().parent_path() / maps_name, fields, fields.times().at(record))
+                 .draw(
+                     sample.frame == "rotating", std::ssize(sample.x) * n,
+                     [&](Index k) { return PhasePoint{sample.x[k / n], sample.y[k % n]}; },
+                     between_batches);
+}
 
 DrawnSample sample_run(const fs::path& folder, const SampleOptions& options) {
   if (options.plane || !options.at.empty())
@@ -114,16 +127,8 @@ DrawnSample sample_run(const fs::path& folder, const SampleOptions& options) {
                 .x = sample_axis(window[0], window[1], n),
                 .y = sample_axis(window[2], window[3], n),
                 .error_estimate = fields.error_estimate(record)};
-  const auto stop_if_asked = [&] { check_not_stopped(options); };
+  draw_at_points(sample, fields, record, [&] { check_not_stopped(options); });
   const bool rotating = options.frame == "rotating";
-  if (parse_case(fields.case_text(), fields.path().string()).text("solver.scheme") == flow::name) {
-    const StoredFlow flow(fields.path().parent_path() / maps_name, fields, sample.time);
-    sample.f = flow.draw(
-        rotating, n * n, [&](Index k) { return PhasePoint{sample.x[k / n], sample.y[k % n]}; },
-        stop_if_asked);
-  } else {
-    draw_from_grid(sample, fields, record, stop_if_asked);
-  }
   const bool from_grid = sample.interpolated;
   return {std::move(sample),
           field_variable(rotating ? "f_filtered" : "f"),

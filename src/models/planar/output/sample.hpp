@@ -3,10 +3,15 @@
 #include <filesystem>
 
 #include "core/studies.hpp"
+#include "models/planar/output/fields_file.hpp"
 
 namespace strobeam {
 
 /// Draws a snapshot of the run in `folder` again: from its maps if it has any, else from its grid.
 DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions& options);
+
+/// Fills in `f` at the sample's own axes, in its frame.
+void draw_at_points(Sample& sample, const FieldsReader& fields, Index record,
+                    const std::function<void()>& between_batches);
 
 }  // namespace strobeam
