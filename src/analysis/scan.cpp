@@ -1,6 +1,7 @@
 #include "analysis/scan.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -33,7 +34,10 @@ void run_row(ScanRow& row, const Study& study, const Ranks& ranks) {
   if (study.must_stop()) return;
   try {
     const RunOptions options = study.options_for(row.variant.name);
-    row.status = run_case(row.variant.settings, options, LoneRank(ranks)).status;
+    const Summary summary = run_case(row.variant.settings, options, LoneRank(ranks));
+    row.status = summary.status;
+    row.error_estimate = summary.error_estimate;
+    row.warnings = fmt::format("{}", fmt::join(summary.warnings, " | "));
     if (row.status != "complete") return;
     row.final = final_row(options.folder / history_name, row.variant.settings.model->columns);
     row.code = ExitCode::done;
@@ -44,10 +48,12 @@ void run_row(ScanRow& row, const Study& study, const Ranks& ranks) {
 }
 
 void share(ScanRow& row, int owner, const Ranks& ranks) {
-  std::string text = json_text({row.status, row.code, row.error, row.final});
+  std::string text = json_text(
+      {row.status, row.code, row.error, row.final, row.error_estimate.value_or(NAN), row.warnings});
   ranks.broadcast(text, owner);
   const Json shared = Json::parse(text);
-  row = {row.variant, shared[0], shared[1], shared[2], {}};
+  row = {row.variant, shared[0], shared[1], shared[2], {}, {}, shared[5]};
+  if (!shared[4].is_null()) row.error_estimate = shared[4].get<double>();
   for (const Json& value : shared[3])  // JSON writes NaN as null.
     row.final.push_back(value.is_null() ? NAN : value.get<double>());
 }

@@ -15,6 +15,8 @@ struct ScanRow {
   ExitCode code = ExitCode::stopped;
   std::string error;
   std::vector<double> final;  ///< The history's last numbers, if the run is complete.
+  std::optional<double> error_estimate;
+  std::string warnings;
 };
 
 /// Runs each variant in a folder of its own, dealt out to the ranks, and writes the table.

@@ -60,6 +60,7 @@ std::vector<Column> columns_of(const std::vector<ScanRow>& rows) {
   const std::vector<Variable> finals = single_numbers(*settings.model);
   const auto add_finals = [&](std::size_t from, std::size_t to) {
     for (std::size_t k = from; k < to; ++k) {
+      if (finals[k].name == "error_estimate") continue;  // Every model's comes last.
       add(finals[k].name, "final " + finals[k].meaning, [&](const ScanRow& row) {
         return row.final.empty() ? std::nullopt : std::optional(row.final.at(k));
       });
@@ -72,6 +73,9 @@ std::vector<Column> columns_of(const std::vector<ScanRow>& rows) {
   add("error", "why the case failed", [](const ScanRow& row) { return row.error; });
   // Scripts may count columns, so later ones go at the end.
   add_finals(early, finals.size());
+  add("error_estimate", "estimate of the error, from a run with a tolerance",
+      [](const ScanRow& row) { return row.error_estimate; });
+  add("warnings", "what the case warned of", [](const ScanRow& row) { return row.warnings; });
   return columns;
 }
 
@@ -173,6 +177,9 @@ std::vector<ScanRow> read_scan_table(const std::filesystem::path& folder) {
       if (is_text ? !text.empty() : std::isfinite(number(key)) && (number(key) != 0 || may_be_zero))
         override_setting(row.variant.settings, key, text, file.path().string());
     }
+    if (file.has_variable("warnings")) row.warnings = file.read_text("warnings", k);
+    if (file.has_variable("error_estimate") && number("error_estimate") != NetcdfFile::gap)
+      row.error_estimate = number("error_estimate");
     if (row.status != "complete") continue;
     for (const Variable& column : single_numbers(*base.model))
       row.final.push_back(file.has_variable(column.name) ? number(column.name) : NAN);

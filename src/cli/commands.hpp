@@ -1,9 +1,11 @@
 // What each command takes. `main.cpp` alone knows the parser; a command's file acts and prints.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
+#include "analysis/export.hpp"
 #include "models/planar/benchmarks/benchmark.hpp"
 #include "parallel/ranks.hpp"
 #include "strobeam/run.hpp"
@@ -46,21 +48,22 @@ struct ViewArguments {
   [[nodiscard]] SampleOptions options(const std::filesystem::path& folder) const;
 };
 
-void write_view(const std::filesystem::path& folder, const ViewArguments& view,
-                const std::filesystem::path& output);
-
 struct PlotArguments {
   ViewArguments view;
   std::vector<std::string> folders;
   std::string output;
   bool animate = false;
+  std::map<std::string, std::string> style;  ///< Options that only the Python package reads.
+  bool logarithmic = false;
 };
 
 ExitCode run(const CaseArguments& arguments, bool dry, const Ranks& ranks);
-ExitCode scan(const CaseArguments& arguments, const Ranks& ranks);
+ExitCode scan(const CaseArguments& arguments, int jobs, bool dry, const Ranks& launched);
 ExitCode converge(const CaseArguments& arguments, const std::string& refine, int levels, bool json);
 ExitCode compare(const std::string& first, const std::string& second, bool json);
 ExitCode sample(const std::string& folder, const ViewArguments& view, const std::string& output);
+ExitCode export_particles(const std::string& folder, const std::string& output,
+                          const ExportOptions& options);
 ExitCode plot(const PlotArguments& arguments);
 ExitCode bench(const BenchArguments& arguments);
 ExitCode doctor();

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <cmath>
 #include <csignal>
 #include <cstdio>
 #include <string_view>
@@ -23,6 +24,7 @@ constexpr const char* examples = R"(Examples:
   strobeam converge case.toml --refine grid --levels 3
   strobeam compare results/a results/b
   strobeam plot results/quickstart
+  strobeam export results/fodo --n 100000 -o beam.h5
   strobeam sample results/case --window 0.5,1,0,0.5 --n 2000 -o zoom.nc
 
 Exit codes: 0 done, 2 bad input, 3 blow-up, 4 out of resources, 5 some cases of a scan refused,
@@ -113,6 +115,29 @@ CLI::Option* add_view(CLI::App& command, ViewArguments& view) {
       ->type_name("X0,X1,Y0,Y1");
 }
 
+void add_style(CLI::App& command, PlotArguments& arguments) {
+  const auto add = [&](const std::string& name, const char* type, const char* help) {
+    command.add_option(name, arguments.style[name], help)->type_name(type);
+  };
+  add("--figure", "NAME", "Draw only this picture, such as history");
+  add("--format", "png|pdf|svg", "Of the pictures [png]");
+  add("--size", "W,H", "In inches, or with cm or mm after each number");
+  add("--dpi", "N", "Dots an inch, also of the images within a PDF or SVG");
+  add("--cmap", "NAME", "A colour map of matplotlib's, for densities");
+  add("--range", "LOW,HIGH", "The densities at the ends of that map");
+  add("--movie", "gif|mp4", "The format of an animation, which it also asks for; mp4 needs ffmpeg");
+  add("--fps", "N", "Frames a second of an animation");
+  command.add_flag("--log", arguments.logarithmic, "Colour densities by their logarithm");
+}
+
+/// Lets a count be written as 1e6.
+std::string whole_number(const std::string& text) {
+  char* end = nullptr;
+  const double value = std::strtod(text.c_str(), &end);
+  return *end == '\0' && !text.empty() && value == std::floor(value) ? fmt::format("{:.0f}", value)
+                                                                     : text;
+}
+
 ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   CLI::App app(
       "Solves for a charged beam in a rapidly oscillating field (paraxial Vlasov-Poisson).",
@@ -128,6 +153,8 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   bool json = false;
   std::string refine;
   int levels = 3;
+  int jobs = 1;
+  ExportOptions for_export;
   std::string first;
   std::string second;
 
@@ -138,6 +165,11 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   CLI::App& scan_command =
       add_case_command(app, "scan", "Run every combination of some settings", with_case);
   add_variations(scan_command, with_case)->required();
+  scan_command
+      .add_option("-j,--jobs", jobs, "Cases to run side by side, which share the cores or GPUs [1]")
+      ->check(CLI::Range(1, 1024));
+  scan_command.add_flag("--dry-run", dry,
+                        "Check every case and add up their cost, and write nothing");
 
   CLI::App& converge_command =
       add_case_command(app, "converge", "Measure errors and orders under refinement", with_case);
@@ -161,7 +193,10 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   plot_command
       .add_option("DIR", for_plot.folders, "Folders; several runs are also overlaid and subtracted")
       ->required();
-  plot_command.add_option("-o,--output", for_plot.output, "Write every picture here instead");
+  plot_command.add_option(
+      "-o,--output", for_plot.output,
+      "Write every picture into this folder, or one to this .png, .pdf, .svg, .gif or .mp4");
+  add_style(plot_command, for_plot);
   plot_command.add_flag("--animate", for_plot.animate, "Make an animation even of a few snapshots");
   CLI::Option* window = add_view(plot_command, for_plot.view);
   for (const char* name : {"--time", "--n", "--frame", "--plane", "--at"})
@@ -174,6 +209,22 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
       ->required()
       ->type_name("FILE");
   add_view(sample_command, view);
+
+  CLI::App& export_command = *app.add_subcommand("export", "Write a run's last beam as particles");
+  export_command.add_option("DIR", first, "A run's folder")->required();
+  export_command.add_option("-o,--output", second, "An openPMD .h5, a .csv or a MAD-X .tfs file")
+      ->required()
+      ->type_name("FILE");
+  export_command
+      .add_option("--n", for_export.count,
+                  "So many particles of equal weight, with the same second moments")
+      ->transform(whole_number)
+      ->check(CLI::Range(Index{5}, most_particles));
+  export_command.add_flag("--overwrite", for_export.overwrite, "Replace the file");
+  export_command
+      .add_option("--set", for_export.overrides, "The species or the energy, if the case has none")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
 
   CLI::App& bench_command = *app.add_subcommand("bench", "Time a step over a range of grids");
   add_hardware(bench_command, for_bench.options);
@@ -202,7 +253,7 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   }
 
   if (run_command) return run(with_case, dry, ranks);
-  if (scan_command) return scan(with_case, ranks);
+  if (scan_command) return scan(with_case, jobs, dry, ranks);
   if ((converge_command || bench_command) && find_launcher().may_have_peers())
     refuse(
         "only run and scan use several ranks; start this command without a launcher, or set "
@@ -210,6 +261,7 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   if (converge_command) return converge(with_case, refine, levels, json);
   if (compare_command) return compare(first, second, json);
   if (sample_command) return sample(first, view, second);
+  if (export_command) return export_particles(first, second, for_export);
   if (plot_command) return plot(for_plot);
   return bench_command ? bench(for_bench) : doctor();
 }

@@ -11,9 +11,9 @@
 
 #include "case/home_path.hpp"
 #include "cli/commands.hpp"
+#include "core/fail.hpp"
 #include "io/classic_length.hpp"
 #include "io/run_folder.hpp"
-#include "core/fail.hpp"
 
 namespace strobeam::cli {
 namespace {
@@ -89,23 +89,22 @@ ExitCode plot(const PlotArguments& arguments) {
                                      "sys.path.insert(0, sys.argv.pop(1)); from "
                                      "strobeam.plots.command import main; sys.exit(main())",
                                  find_package().string()};
-  if (!arguments.view.window.empty()) {
-    ViewArguments view = arguments.view;
-    constexpr Index enough_for_a_picture = 1000;
-    if (view.n == 0) view.n = enough_for_a_picture;
-    const fs::path output = with_home_expanded(arguments.output);
-    for (std::string& folder : folders) {
-      const fs::path target = output.empty()        ? fs::path(folder) / "plots"
-                              : folders.size() == 1 ? output
-                                                    : output / fs::canonical(folder).filename();
-      write_view(folder, view, target / "window.nc");
-      folder = target / "window.nc";
-    }
-    words.emplace_back("--samples");
+  // A window is drawn by this program again, once for each frame.
+  const ViewArguments& view = arguments.view;
+  std::map<std::string, std::string> options = arguments.style;
+  options.insert({{"--program", fs::read_symlink("/proc/self/exe")},
+                  {"--window", view.window},
+                  {"--time", view.time},
+                  {"--n", view.n > 0 ? std::to_string(view.n) : ""},
+                  {"--frame", view.frame},
+                  {"--plane", view.plane},
+                  {"--at", view.at},
+                  {"--output", with_home_expanded(arguments.output)}});
+  for (const auto& [name, value] : options) {
+    if (!value.empty()) words.push_back(fmt::format("{}={}", name, value));
   }
   if (arguments.animate) words.emplace_back("--animate");
-  if (!arguments.output.empty())
-    words.push_back("--output=" + with_home_expanded(arguments.output).string());
+  if (arguments.logarithmic) words.emplace_back("--log");
   words.emplace_back("--");
   words.insert(words.end(), folders.begin(), folders.end());
   execvp(words[0].c_str(), argument_list(words).data());

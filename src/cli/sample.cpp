@@ -38,17 +38,15 @@ SampleOptions ViewArguments::options(const std::filesystem::path& folder) const 
   return all;
 }
 
-void write_view(const std::filesystem::path& folder, const ViewArguments& view,
-                const std::filesystem::path& output) {
+ExitCode sample(const std::string& typed_folder, const ViewArguments& view,
+                const std::string& typed_output) {
+  const std::filesystem::path folder = with_home_expanded(typed_folder);
+  const std::filesystem::path output = with_home_expanded(typed_output);
   check_sample_path(output);
   const DrawnSample drawn = draw_sample(folder, view.options(folder));
   if (!drawn.note.empty()) Reporter(true, false).note(drawn.note);
   write_sample(output, folder, drawn);
-}
-
-ExitCode sample(const std::string& folder, const ViewArguments& view, const std::string& output) {
-  write_view(with_home_expanded(folder), view, with_home_expanded(output));
-  fmt::print("{}\n", with_home_expanded(output).string());
+  fmt::print("{}\n", output.string());
   return ExitCode::done;
 }
 
