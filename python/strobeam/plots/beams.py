@@ -1,21 +1,20 @@
 """The pictures of a beam in four dimensions."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
-from matplotlib.animation import PillowWriter
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from .looks import FAINTEST
+from .movies import MOST_FRAMES, Movie
 from .phase_space import draw_field
 from .runs import Run
 from .style import DENSITY_MAP, axis_label, clock_text, panels
 
 PROJECTIONS = ("density", "f_x", "f_y")
-FAINTEST = 1e-4  # Of the peak.
 MOST_ELEMENTS_DRAWN = 400
 PLANE_COLOURS = {"x": "tab:blue", "y": "tab:red"}
 
@@ -102,20 +101,17 @@ def projections(run: Run) -> Figure:
     return figure
 
 
-def animate(run: Run, path: Path) -> Path:
+def movie(run: Run) -> Movie:
     fields = stored_projections(run)
     figure, axes = panels(len(fields), 3, (4.2, 3.4))
     images = [
         draw_projection(figure, [one], field, run.spread_records(12))
         for one, field in zip(axes, fields, strict=True)
     ]
-    records = run.spread_records(300)
-    writer = PillowWriter(fps=min(max(len(records) // 4, 2), 20))
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with writer.saving(figure, path, dpi=80):
-        for record in records:
-            for image, field in zip(images, fields, strict=True):
-                image.set_data(field[record].values.T)
-                image.axes.set_title(clock_text(run.fields[run.clock][record]))
-            writer.grab_frame()
-    return path
+
+    def show(record: int) -> None:
+        for image, field in zip(images, fields, strict=True):
+            image.set_data(field[record].values.T)
+            image.axes.set_title(clock_text(run.fields[run.clock][record]))
+
+    return Movie(figure, show, run.spread_records(MOST_FRAMES))

@@ -6,9 +6,10 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from .runs import Run
-from .style import axis_label, panels
+from .style import axis_label, name_of, panels
 
 MOMENTS = ("rms", "emittance", "mass", "r_rms", "v_rms", "rv_mean")  # For files before format 3.
+CONSERVED = ("mass", "l2_norm")
 
 
 def plotted_columns(table: xr.Dataset) -> list[str]:
@@ -22,10 +23,13 @@ def plotted_columns(table: xr.Dataset) -> list[str]:
 
 def histories(runs: Sequence[Run]) -> Figure:
     columns = plotted_columns(runs[0].history)
-    figure, axes = panels(len(columns), 3, (4.2, 2.9))
+    columns += ["l2_norm"] * all("l2_norm" in run.history for run in runs)
+    figure, axes = panels(len(columns), 4 if len(columns) == 7 else 3, (4.2, 2.9))
     for one, column in zip(axes, columns, strict=True):
         for run in runs:
             clock, values = run.history[run.clock], run.history[column]
+            if column in CONSERVED:
+                values = (values / values[0] - 1).rename(f"relative drift of the {name_of(column)}")
             one.plot(clock, values, linewidth=0.9, label=run.label)
         one.set(xlabel=axis_label(clock), ylabel=axis_label(values))
     axes[0].legend(fontsize="small")

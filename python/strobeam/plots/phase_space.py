@@ -1,14 +1,16 @@
 """Snapshots, differences and animations in phase space."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 
+from .looks import Look
+from .movies import MOST_FRAMES, Movie
 from .runs import Run
 from .style import (
     DENSITY_MAP,
@@ -55,12 +57,16 @@ def draw_field(
     return image
 
 
+def sampled_field(sample: xr.Dataset) -> xr.DataArray:
+    return sample["f" if "f" in sample else "f_filtered"]
+
+
 def window(sample: xr.Dataset) -> Figure:
-    name = "f" if "f" in sample else "f_filtered"
+    field = sampled_field(sample)
     figure, (axes,) = panels(1, 1, (6.2, 5.2))
     title = clock_text(sample["time" if "time" in sample.variables else "s"])
-    image = draw_field(axes, sample[name], title, None, cmap=DENSITY_MAP, vmin=0, aspect="auto")
-    figure.colorbar(image, label=axis_label(sample[name]))
+    image = draw_field(axes, field, title, None, cmap=DENSITY_MAP, vmin=0, aspect="auto")
+    figure.colorbar(image, label=axis_label(field))
     return figure
 
 
@@ -129,20 +135,38 @@ def differences(runs: Sequence[Run], reference: Run) -> Figure | None:
     return figure
 
 
-def animate(run: Run, path: Path) -> Path:
+def movie(run: Run) -> Movie:
     """The rotating frame, where the beam moves slowly from one snapshot to the next."""
     field = run.fields["f_filtered"]
     samples = [field[k] for k in run.spread_records(12)]
-    figure, (axes,) = panels(1, 1, (4.8, 4.0))
+    figure, (axes,) = panels(1, 1, (5.0, 4.0))
     peak = max(float(sample.max()) for sample in samples)
-    image = draw_field(axes, field[0], "", reach_of(samples), cmap=DENSITY_MAP, vmin=0, vmax=peak)
+    image = draw_field(
+        axes, field[0], "", reach_of(samples), cmap=DENSITY_MAP, vmin=0, vmax=peak, aspect="auto"
+    )
     figure.colorbar(image, label=name_of("f_filtered"))
-    records = run.spread_records(300)
-    writer = PillowWriter(fps=min(max(len(records) // 4, 2), 20))
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with writer.saving(figure, path, dpi=90):
-        for k in records:
-            image.set_data(field[k].values.T)
-            axes.set_title(time_text(run.times[k]))
-            writer.grab_frame()
-    return path
+
+    def show(record: int) -> None:
+        image.set_data(field[record].values.T)
+        axes.set_title(time_text(run.times[record]))
+
+    return Movie(figure, show, run.spread_records(MOST_FRAMES))
+
+
+def animate(run: Run, path: Path) -> Path:
+    return movie(run).write(path, Look())
+
+
+def window_movie(run: Run, sample_at: Callable[[float], xr.Dataset]) -> Movie:
+    """The colours reach the highest value of the first and last frames."""
+    sample_of = lru_cache(2)(lambda record: sample_at(float(run.times[record])))
+    records = run.spread_records(MOST_FRAMES)
+    figure = window(sample_of(records[-1]))
+    (image,) = figure.axes[0].images
+    image.set_clim(0, max(float(sampled_field(sample_of(k)).max()) for k in (0, records[-1])) or 1)
+
+    def show(record: int) -> None:
+        image.set_data(sampled_field(sample_of(record)).values.T)
+        image.axes.set_title(clock_text(run.fields[run.clock][record]))
+
+    return Movie(figure, show, records)

@@ -19,7 +19,8 @@ SYMBOLS = {
     "xi2": "ξ₂",
     "f_filtered": "filtered f",
     "model.epsilon": "ε",
-    "rms": "rms of ξ₁",
+    "rms": "√(∫ξ₁² f), not over the mass",
+    "l2_norm": "L2 norm",
     "r_rms": "rms of r",
     "v_rms": "rms of v",
     "rv_mean": "mean of r v",
@@ -71,7 +72,7 @@ def panels(count: int, columns: int, size: tuple[float, float]) -> tuple[Figure,
     return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
 
 
-def save(figure: Figure, path: Path, dpi: int = 110) -> Path:
+def save(figure: Figure, path: Path, dpi: float = 110) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=dpi)
     return path
