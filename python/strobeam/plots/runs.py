@@ -32,6 +32,7 @@ class Run:
     label: str
     fields: xr.Dataset
     history: xr.Dataset
+    tracers: xr.Dataset | None = None
 
     def __post_init__(self) -> None:
         if not self.history.data_vars or self.fields.sizes.get(self.clock, 0) == 0:
@@ -40,7 +41,10 @@ class Run:
     @classmethod
     def open(cls, folder: Path, label: str | None = None) -> "Run":
         fields, history = (open_results(folder / file) for file in ("fields.nc", "history.nc"))
-        return cls(plain(folder.resolve().name if label is None else label), fields, history)
+        tracers = open_results(folder / "tracers.nc") if (folder / "tracers.nc").exists() else None
+        return cls(
+            plain(folder.resolve().name if label is None else label), fields, history, tracers
+        )
 
     @property
     def clock(self) -> str:

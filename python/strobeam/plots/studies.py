@@ -13,10 +13,10 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from ..errors import BadInputError
 from .histories import plotted_columns
 from .runs import check_format
-from .style import axis_label, name_of, panels, plain, setting_text
+from .style import DENSITY_MAP, axis_label, name_of, panels, plain, setting_text
 
 Study = dict[str, Any]
-NOT_RESULTS = ("status", "exit_code", "folder", "error")
+NOT_RESULTS = ("status", "exit_code", "folder", "error", "warnings")
 
 
 def read_convergence(path: Path) -> Study:
@@ -79,9 +79,43 @@ def convergence(study: Study) -> Figure:
     return figure
 
 
+def varied_keys(table: xr.Dataset) -> list[str]:
+    return [str(name) for name in table.data_vars if "." in str(name)]
+
+
+def drawn_columns(table: xr.Dataset) -> list[str]:
+    return [
+        name for name in plotted_columns(table) if name not in (*varied_keys(table), *NOT_RESULTS)
+    ]
+
+
+def scan_map(table: xr.Dataset) -> Figure | None:
+    """The final moments over two varied settings; nothing for any other number of them."""
+    keys = [key for key in varied_keys(table) if np.unique(table[key].values).size > 1]
+    if len(keys) != 2:
+        return None
+    (across, columns), (up, rows) = (
+        np.unique(table[key].values, return_inverse=True) for key in keys
+    )
+    figure, axes = panels(len(drawn_columns(table)), 3, (4.4, 3.2))
+    for one, moment in zip(axes, drawn_columns(table), strict=True):
+        values = np.full((up.size, across.size), np.nan)
+        values[rows, columns] = table[moment].values
+        # Each case gets a cell of the same size, however its values are spaced.
+        image = one.imshow(values, origin="lower", aspect="auto", cmap=DENSITY_MAP)
+        for axis, key, ticks in zip((one.xaxis, one.yaxis), keys, (across, up), strict=True):
+            shown = np.arange(0, ticks.size, -(-ticks.size // 6))
+            axis.set_ticks(
+                shown, [f"{t:.3g}" if isinstance(t, float) else plain(t) for t in ticks[shown]]
+            )
+            axis.set_label_text(name_of(key))
+        figure.colorbar(image, label=f"final {axis_label(table[moment])}")
+    return figure
+
+
 def scan(table: xr.Dataset) -> Figure:
     """The final moments against one varied setting, with a line for each value of the others."""
-    keys = [str(name) for name in table.data_vars if "." in str(name)]
+    keys = varied_keys(table)
     numeric = [key for key in keys if table[key].dtype.kind == "f"]
     across = max(numeric, key=lambda key: np.unique(table[key].values).size) if numeric else keys[0]
     lines = defaultdict(list)
@@ -95,7 +129,7 @@ def scan(table: xr.Dataset) -> Figure:
         else np.array([plain(value) for value in table[across].values])
     )
 
-    columns = [name for name in plotted_columns(table) if name not in (*keys, *NOT_RESULTS)]
+    columns = drawn_columns(table)
     figure, axes = panels(len(columns), 3, (4.2, 2.9))
     for one, moment in zip(axes, columns, strict=True):
         for label, rows in lines.items():

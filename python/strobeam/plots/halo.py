@@ -1,0 +1,34 @@
+"""How far the outer particles lie."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .runs import Run
+from .style import axis_label, clock_text, panels
+
+
+def halo(run: Run) -> Figure:
+    figure, (by_radius, by_share) = panels(2, 2, (4.8, 3.5))
+    fields, clock = run.fields, run.fields[run.clock]
+    for record in run.spread_records(4):
+        share = fields["share_beyond"][record]
+        by_radius.semilogy(
+            fields["radius"], share.where(share > 0), label=clock_text(clock[record])
+        )
+    by_radius.set(
+        xlabel=axis_label(fields["radius"]), ylabel="share of the beam beyond", ylim=(1e-5, 1.5)
+    )
+    names = [str(name) for name in fields.data_vars if str(name).startswith("enclosing_emittance")]
+    for name, line in zip(names, ("-", "--"), strict=False):
+        plane = name.removeprefix("enclosing_emittance").replace("_", " in ")
+        for k, share in enumerate(np.asarray(fields["share"])):
+            label = f"{100 * share:g} %{plane}"
+            by_share.plot(clock, fields[name][:, k], line, marker=".", color=f"C{k}", label=label)
+    by_share.set(
+        xlabel=axis_label(clock), ylabel=axis_label(fields[names[0]].rename("enclosing emittance"))
+    )
+    by_share.set_ylim(bottom=0)
+    by_radius.legend(fontsize="small")
+    by_share.legend(fontsize="x-small", ncols=len(names), loc="best")
+    figure.suptitle(run.label)
+    return figure
