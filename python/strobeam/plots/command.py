@@ -2,151 +2,158 @@
 
 import argparse
 import os
+import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
 
-from ..errors import BadInputError
+from ..errors import BadInputError, Error, error_for
 from ..tables import model_of
-from . import beams, phase_space, studies
+from . import catalogue, phase_space
+from .drawing import Request, remove_stale
 from .histories import histories
-from .profiles import profiles
+from .looks import Look
 from .runs import Run, open_results
-from .style import save
 
-FRAMES_WORTH_ANIMATING = 8
 CONTENTS = ("fields.nc", "scan.nc", "converge.json")
-NOT_ALWAYS_DRAWN = (
-    "f.png",
-    "f_filtered.png",
-    "profiles.png",
-    "envelope.png",
-    "projections.png",
-    "histories.png",
-    "difference.png",
-    "window.png",
-    "window.nc",
-)
+VIEW_OPTIONS = ("window", "time", "n", "frame", "plane", "at")
+ENOUGH_FOR_A_PICTURE, ENOUGH_FOR_A_MOVIE = 1000, 500
 
 
-def remove_stale(folder: Path, target: Path) -> None:
-    """Removes what was drawn of an earlier run, and might not be drawn again."""
-    if not (target / "history.png").exists():
-        return  # Any file there is the user's own.
-    (target / "animation.gif").unlink(missing_ok=True)
-    for path in (target / name for name in NOT_ALWAYS_DRAWN):
-        if path.exists() and path.stat().st_mtime < (folder / "fields.nc").stat().st_mtime:
-            path.unlink()
+def run_pictures(folder: Path, run: Run, request: Request) -> Iterator[Path]:
+    if not (request.ending or request.figure) and request.look.format == "png":
+        remove_stale(folder, request.target(folder))
+    return request.draw(folder, catalogue.of_run(run), catalogue.movie_of(run), run.times.size)
 
 
-def draw_planar(run: Run, target: Path, animate: bool) -> Iterator[Path]:
-    stored = [name for name in ("f", "f_filtered") if name in run.fields]
-    for name in stored:
-        yield save(phase_space.snapshots(run, name), target / f"{name}.png")
-    if len(stored) < 2 and (figure := profiles(run)):
-        yield save(figure, target / "profiles.png")
-    yield from draw_history(run, target, animate)
-    if "f_filtered" in stored and (animate or run.times.size >= FRAMES_WORTH_ANIMATING):
-        yield phase_space.animate(run, target / "animation.gif")
+def folder_names(folders: Sequence[Path]) -> dict[Path, str]:
+    parent = os.path.commonpath([folder.resolve().parent for folder in folders])
+    return {folder: os.path.relpath(folder.resolve(), parent) for folder in folders}
 
 
-def draw_history(run: Run, target: Path, animate: bool) -> Iterator[Path]:
-    yield save(histories([run]), target / "history.png")
-
-
-def draw_beam(run: Run, target: Path, animate: bool) -> Iterator[Path]:
-    yield save(beams.envelope(run), target / "envelope.png")
-    yield from draw_history(run, target, animate)
-    if not beams.stored_projections(run):
-        return
-    yield save(beams.projections(run), target / "projections.png")
-    if animate or run.times.size >= FRAMES_WORTH_ANIMATING:
-        yield beams.animate(run, target / "animation.gif")
-
-
-PICTURES_OF_MODELS = {"planar": draw_planar, "transverse": draw_beam, "channel": draw_beam}
-
-
-def draw_run(folder: Path, run: Run, target: Path, animate: bool) -> Iterator[Path]:
-    remove_stale(folder, target)
-    return PICTURES_OF_MODELS.get(model_of(run.history), draw_history)(run, target, animate)
-
-
-def draw_folder(folder: Path, run: Run | None, target: Path, animate: bool) -> Iterator[Path]:
-    if run is not None:
-        yield from draw_run(folder, run, target, animate)
-    if (folder / "scan.nc").exists():
-        yield save(studies.scan(open_results(folder / "scan.nc")), target / "scan.png")
-    if (folder / "converge.json").exists():
-        study = studies.read_convergence(folder / "converge.json")
-        yield save(studies.convergence(study), target / "convergence.png")
-
-
-def draw_all(folders: Sequence[Path], output: Path | None, animate: bool) -> Iterator[Path]:
+def all_pictures(folders: Sequence[Path], request: Request) -> Iterator[Path]:
     for folder in folders:
         if not any((folder / name).exists() for name in CONTENTS):
             raise BadInputError(
                 f"{folder} holds no {' or '.join(CONTENTS)}; "
                 "give the folder of a run, a scan or a convergence study"
             )
-    parent = os.path.commonpath([folder.resolve().parent for folder in folders])
-    names = {folder: os.path.relpath(folder.resolve(), parent) for folder in folders}
+    names = folder_names(folders)
     runs = {
         folder: Run.open(folder, names[folder])
         for folder in folders
         if (folder / "fields.nc").exists()
     }
-
     if len(models := {model_of(run.history) for run in runs.values()}) > 1:
         raise BadInputError(
             f"the runs are of the models {' and '.join(sorted(models))}; plot each model apart"
         )
-
-    for folder in folders:
-        target = (
-            folder / "plots"
-            if output is None
-            else output
-            if len(folders) == 1
-            else output / names[folder]
+    if request.ending and len(folders) > 1 and len(runs) < 2:
+        raise BadInputError(
+            f"{request.output} is one picture; give one folder, or a folder with -o"
         )
-        yield from draw_folder(folder, runs.get(folder), target, animate)
-    if len(runs) > 1:
-        together = output or folders[0] / "plots"
+
+    only_together = len(runs) > 1 and (
+        request.ending or request.figure in ("histories", "difference")
+    )
+    for folder in () if only_together else folders:
+        own = request if len(folders) == 1 else request.within(names[folder])
+        if folder in runs:
+            yield from run_pictures(folder, runs[folder], own)
+        if study := catalogue.of_study(folder):
+            yield from own.draw(folder, study)
+    if len(runs) > 1 and (only_together or not request.figure):
         *others, reference = runs.values()
-        yield save(histories([*others, reference]), together / "histories.png")
-        if figure := phase_space.differences(others, reference):
-            yield save(figure, together / "difference.png")
+        makers: catalogue.Makers = {
+            "histories": partial(histories, [*others, reference]),
+            "difference": partial(phase_space.differences, others, reference),
+        }
+        yield from request.draw(folders[0], makers)
+
+
+def draw_window(
+    folder: Path, request: Request, program: str, view: dict[str, str]
+) -> Iterator[Path]:
+    def sample(path: Path, points: int, **changes: str) -> xr.Dataset:
+        options = [f"--{name}={value}" for name, value in {"n": points, **view, **changes}.items()]
+        words = [program, "sample", *options, f"--output={path}", "--", str(folder)]
+        done = subprocess.run(words, capture_output=True, text=True, errors="replace", check=False)
+        if done.returncode != 0:
+            raise error_for(done.returncode, done.stderr.removeprefix("error: ").strip())
+        print("" if changes else done.stderr, end="", file=sys.stderr)
+        with open_results(path) as dataset:
+            return dataset.load()
+
+    with tempfile.TemporaryDirectory() as scratch:
+
+        def frame(time: float) -> xr.Dataset:
+            return sample(Path(scratch) / "frame.nc", ENOUGH_FOR_A_MOVIE, time=repr(time))
+
+        kept = (Path(scratch) if request.ending else request.target(folder)) / "window.nc"
+        yield from request.draw(
+            folder,
+            {"window": lambda: phase_space.window(sample(kept, ENOUGH_FOR_A_PICTURE))},
+            lambda: phase_space.window_movie(Run.open(folder), frame),
+        )
+
+
+def draw_all(folders: Sequence[Path], output: Path | None, animate: bool) -> Iterator[Path]:
+    return all_pictures(folders, Request(output, Look(), animate=animate))
+
+
+def draw_run(folder: Path, run: Run, target: Path, animate: bool) -> Iterator[Path]:
+    return run_pictures(folder, run, Request(target, Look(), animate=animate))
+
+
+def draw_folder(folder: Path, run: Run | None, target: Path, animate: bool) -> Iterator[Path]:
+    if run is not None:
+        yield from draw_run(folder, run, target, animate)
+    yield from Request(target, Look()).draw(folder, catalogue.of_study(folder))
 
 
 def draw_sample(sample: xr.Dataset, path: Path) -> Path:
-    return save(phase_space.window(sample), path, dpi=160)
+    return Look().save(phase_space.window(sample), path, 160)
 
 
 def draw_samples(paths: Sequence[Path]) -> Iterator[Path]:
-    for path in paths:
-        yield draw_sample(open_results(path), path.with_suffix(".png"))
+    return (draw_sample(open_results(path), path.with_suffix(".png")) for path in paths)
+
+
+def pictures(arguments: argparse.Namespace) -> Iterator[Path]:
+    given, folders = vars(arguments), arguments.folders
+    look = Look.checked(**{name: given[name] for name in Look.__annotations__})
+    request = Request(arguments.output, look, arguments.figure, arguments.animate)
+    if arguments.window is None:
+        yield from all_pictures(folders, request)
+        return
+    if request.ending and len(folders) > 1:
+        raise BadInputError(
+            f"{request.output} is one picture; give one folder, or a folder with -o"
+        )
+    view = {name: given[name] for name in VIEW_OPTIONS if given[name] is not None}
+    for folder in folders:
+        own = request if len(folders) == 1 else request.within(folder.resolve().name)
+        yield from draw_window(folder, own, arguments.program, view)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="strobeam plot")
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--output", type=Path)
-    parser.add_argument("--animate", action="store_true")
-    parser.add_argument("--samples", action="store_true", help="the paths are sample files")
-    arguments = parser.parse_args()
+    for flag in ("--animate", "--log"):
+        parser.add_argument(flag, action="store_true")
+    for name in {"program", "figure", *VIEW_OPTIONS, *Look.__annotations__} - {"log"}:
+        parser.add_argument(f"--{name}")
     try:
-        for path in (
-            draw_samples(arguments.folders)
-            if arguments.samples
-            else draw_all(arguments.folders, arguments.output, arguments.animate)
-        ):
+        for path in pictures(parser.parse_args()):
             sys.stdout.buffer.write(os.fsencode(path) + b"\n")
-    except BadInputError as error:
+    except Error as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2
+        return error.exit_code
     except OSError as error:
         print(
             f"error: cannot write the pictures: {error}; make room, or choose a folder with -o",

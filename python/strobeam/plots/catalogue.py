@@ -1,0 +1,67 @@
+"""Which figures a folder has. Each is made only when it is asked for."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from ..tables import clock_of, model_of
+from ..tunes import FEWEST_SECTIONS
+from . import beams, phase_space, studies, tracers
+from .halo import halo
+from .histories import histories
+from .movies import Movie
+from .profiles import profiles
+from .runs import Run, open_results
+
+Makers = dict[str, Callable[[], Figure | None]]
+
+
+def of_planar(run: Run) -> Makers:
+    stored = [name for name in ("f", "f_filtered") if name in run.fields]
+    makers: Makers = {name: partial(phase_space.snapshots, run, name) for name in stored}
+    if len(stored) < 2:
+        makers["profiles"] = partial(profiles, run)
+    return makers
+
+
+def of_beam(run: Run) -> Makers:
+    makers: Makers = {"envelope": partial(beams.envelope, run)}
+    if beams.stored_projections(run):
+        makers["projections"] = partial(beams.projections, run)
+    return makers
+
+
+FIGURES_OF_MODELS = {"planar": of_planar, "transverse": of_beam, "channel": of_beam}
+
+
+def of_run(run: Run) -> Makers:
+    own = FIGURES_OF_MODELS.get(model_of(run.history))
+    makers = (own(run) if own else {}) | {"history": partial(histories, [run])}
+    if "share_beyond" in run.fields:
+        makers["halo"] = partial(halo, run)
+    sections = 0 if run.tracers is None else run.tracers.sizes[clock_of(run.tracers)]
+    if sections > 0:
+        makers["section"] = partial(tracers.section, run.tracers, run.history)
+    if sections >= FEWEST_SECTIONS:
+        makers["footprint"] = partial(tracers.footprint, run.tracers, run.history)
+    return makers
+
+
+def movie_of(run: Run) -> Callable[[], Movie] | None:
+    if "f_filtered" in run.fields:
+        return partial(phase_space.movie, run)
+    return partial(beams.movie, run) if beams.stored_projections(run) else None
+
+
+def of_study(folder: Path) -> Makers:
+    makers: Makers = {}
+    if (folder / "scan.nc").exists():
+        table = open_results(folder / "scan.nc").load()
+        makers |= {"map": partial(studies.scan_map, table), "scan": partial(studies.scan, table)}
+    if (folder / "converge.json").exists():
+        makers["convergence"] = partial(
+            studies.convergence, studies.read_convergence(folder / "converge.json")
+        )
+    return makers
