@@ -13,6 +13,7 @@
 #include "analysis/sample.hpp"
 #include "case/case_writer.hpp"
 #include "core/library_lock.hpp"
+#include "io/classic_length.hpp"
 #include "io/table_file.hpp"
 #include "strobeam/strobeam.hpp"
 
@@ -187,6 +188,9 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the 
   module.def("sample", sample);
   module.def("seconds_in", strobeam::seconds_in);
   module.def("check_results", strobeam::check_results, without_gil);
+  module.def(
+      "check_whole",
+      [](const std::filesystem::path& path) { strobeam::check_classic_length(path); }, without_gil);
   module.def("lasting_settings", lasting_settings);
   module.def("lock_libraries", [] { strobeam::LibraryLock::get().lock(); }, without_gil);
   module.def("unlock_libraries", [] { strobeam::LibraryLock::get().unlock(); });

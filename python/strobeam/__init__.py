@@ -13,17 +13,31 @@ from .errors import BadInputError, BlowUpError, Error, ResourceError, StrobeamWa
 __all__ = [
     "BadInputError",
     "BlowUpError",
+    "Convergence",
     "Error",
     "ResourceError",
     "Result",
+    "Scan",
     "StrobeamWarning",
+    "compare",
+    "converge",
     "open",
     "run",
+    "scan",
 ]
+
+_HOMES = {
+    ".running": ("run",),
+    ".result": ("open", "Result"),
+    ".studies": ("Convergence", "Scan"),
+    ".studying": ("compare", "converge", "scan"),
+}
 
 if TYPE_CHECKING:
     from .result import Result, open
     from .running import run
+    from .studies import Convergence, Scan
+    from .studying import compare, converge, scan
 
     __version__: str
 else:
@@ -31,7 +45,7 @@ else:
     def __getattr__(name: str) -> Any:
         if name == "__version__":
             return import_module("importlib.metadata").version("strobeam")
-        module = {"run": ".running", "open": ".result", "Result": ".result"}.get(name)
+        module = next((module for module, names in _HOMES.items() if name in names), None)
         if module is None:
             raise AttributeError(f"module 'strobeam' has no attribute {name!r}")
         return getattr(import_module(module, __name__), name)

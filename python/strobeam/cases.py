@@ -15,6 +15,7 @@ from . import _core
 from .arguments import as_written
 from .beam_arrays import BeamArray
 from .errors import BadInputError
+from .particle_arrays import ParticleArrays
 
 PathLike = str | os.PathLike[str]
 Settings = Mapping[str, Any]
@@ -22,7 +23,7 @@ Settings = Mapping[str, Any]
 
 def flattened(settings: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in settings.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and f"{prefix}{key}" != "beam.particles":
             yield from flattened(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
@@ -70,6 +71,14 @@ class Description:
             made.set(key, value)
         return made
 
+    def assignments(self, settings: Settings) -> Iterator[tuple[str, str]]:
+        """For the command, to which a relative path would be one from the case file."""
+        pairs = (
+            (key, Path(value).expanduser().absolute() if key == "beam.file" and value else value)
+            for key, value in flattened(settings)
+        )
+        return self._texts(pairs)
+
     def remove_files(self) -> None:
         """For a case that was refused, which must leave nothing behind."""
         for path in self._made:
@@ -79,7 +88,9 @@ class Description:
         seen = set()
         for key, value in settings:
             if key == "beam.f0" and isinstance(value, xr.DataArray) and value.ndim > 0:
-                key, value = "beam.file", self._save_beam(value)
+                key, value = "beam.file", self._save(BeamArray(value))
+            elif key == "beam.particles":
+                key, value = "beam.file", self._save(ParticleArrays(value))
             elif key == "beam.f0" and np.ndim(value) > 0:
                 raise BadInputError(
                     "beam.f0: an array needs its coordinates; give "
@@ -90,8 +101,7 @@ class Description:
             seen.add(key)
             yield key, "none" if value is None else as_toml(key, value)
 
-    def _save_beam(self, array: xr.DataArray) -> Path:
-        beam = BeamArray(array)
+    def _save(self, beam: BeamArray | ParticleArrays) -> Path:
         path = self._folder / beam.file_name()
         if not path.exists():
             folders = [one for one in (self._folder, *self._folder.parents) if not one.exists()]

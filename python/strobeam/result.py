@@ -2,23 +2,32 @@
 
 import json
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import xarray as xr
 
-from . import _core
+from . import _core, program
 from .arguments import real, reals, whole
-from .cases import PathLike
+from .cases import PathLike, Settings, as_toml, flattened
 from .errors import BadInputError
 from .pictures import Pictures
 from .run_files import RunFiles
+from .studies import Convergence, Scan
 from .tables import clock_of
-from .threads import CALLS
+from .threads import CALLS, NETCDF
+from .tunes import tunes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .plots.catalogue import Makers
+    from .plots.movies import Movie
+    from .plots.runs import Run
 
 Frame = Literal["rotating", "laboratory"]
-ENOUGH_FOR_A_PICTURE = 1000
 
 
 def as_dataset(drawn: _core.DrawnSample, attributes: dict[str, Any]) -> xr.Dataset:
@@ -95,37 +104,105 @@ class Result:
             print(drawn.note, file=sys.stderr)
         return as_dataset(drawn, self.fields.attrs)
 
+    @cached_property
+    def tracers(self) -> xr.Dataset:
+        """The paths of the test particles, once in each period."""
+        if not (self.folder / "tracers.nc").exists():
+            raise BadInputError(
+                f"the run in {self.folder} has no tracers; list some under [tracers]"
+            )
+        self._files.check_unchanged()
+        _core.check_whole(self.folder / "tracers.nc")
+        with NETCDF:
+            return xr.load_dataset(self.folder / "tracers.nc", engine="netcdf4")
+
+    @property
+    def tunes(self) -> xr.Dataset:
+        """Each tracer's tune and amplitude in each plane."""
+        return tunes(self.tracers, self.history)
+
+    def export(
+        self,
+        path: PathLike,
+        n: int | None = None,
+        *,
+        overwrite: bool = False,
+        set: Settings | None = None,
+    ) -> Path:
+        """Writes the last beam as `strobeam export` does, to an .h5, .csv or .tfs file."""
+        self._files.check_unchanged()
+        output = Path(path).expanduser()
+        words = [] if n is None else [f"--n={whole('n', n, 1)}"]
+        words += [f"--set={key}={as_toml(key, value)}" for key, value in flattened(set or {})]
+        program.call(
+            ["export", self.folder, f"--output={output}", *words, *["--overwrite"] * overwrite]
+        )
+        return output
+
+    def figures(self, **options: Any) -> "dict[str, Figure]":
+        """The pictures by name, as matplotlib figures to restyle. The options are `plot`'s."""
+        from .plots import looks
+
+        makers, _ = self._makers(options)
+        look = looks.Look.checked(**options)
+        with CALLS.turn_to_plot:
+            return {name: look.applied(one) for name, make in makers.items() if (one := make())}
+
     def plot(
         self,
         output: PathLike | None = None,
         *,
         animate: bool = False,
-        window: Sequence[float] | None = None,
-        time: float | None = None,
-        n: int | None = None,
-        frame: Frame = "rotating",
-        plane: Sequence[str] | str | None = None,
-        at: Mapping[str, float] | None = None,
+        figure: str | None = None,
+        **options: Any,
     ) -> Pictures:
         """Writes the pictures of `strobeam plot`, and returns their paths. A notebook shows them.
 
-        With any of the arguments of `sample` it draws that sample alone.
+        `output` is a folder, or by its ending one picture or movie. With any of the arguments of
+        `sample` it draws that sample alone. The other options are the command's: format, size, dpi,
+        cmap, range, log, movie and fps.
         """
-        from .plots import command, runs, style  # matplotlib is slow to import.
+        from .plots import command, drawing, looks  # matplotlib is slow to import.
 
-        target = self.folder / "plots" if output is None else Path(output).expanduser()
-        if all(one is None for one in (window, time, n, plane, at)) and frame == "rotating":
-            self._files.check_unchanged()
-            with CALLS.turn_to_plot:
-                run = runs.Run(style.plain(self.folder.resolve().name), self.fields, self.history)
-                return Pictures(command.draw_run(self.folder, run, target, animate))
-        sample = self.sample(
-            time, window, ENOUGH_FOR_A_PICTURE if n is None else n, frame, plane=plane, at=at
-        )
+        makers, window_movie = self._makers(options)
+        path = None if output is None else Path(output).expanduser()
+        request = drawing.Request(path, looks.Look.checked(**options), figure, animate)
         with CALLS.turn_to_plot:
-            return Pictures([command.draw_sample(sample, target / "window.png")])
+            if window_movie:
+                return Pictures(request.draw(self.folder, makers, window_movie))
+            return Pictures(command.run_pictures(self.folder, self._run(), request))
+
+    def _run(self) -> "Run":
+        from .plots import runs, style
+
+        self._files.check_unchanged()
+        tracers = self.tracers if (self.folder / "tracers.nc").exists() else None
+        return runs.Run(style.plain(self.folder.resolve().name), self.fields, self.history, tracers)
+
+    def _makers(self, options: dict[str, Any]) -> "tuple[Makers, Callable[[], Movie] | None]":
+        """Takes the arguments of `sample` out of the options."""
+        from .plots import catalogue, command, phase_space
+
+        view = {
+            name: value
+            for name in command.VIEW_OPTIONS
+            if (value := options.pop(name, None)) is not None
+        }
+        if view.keys() <= {"frame"} and view.get("frame", "rotating") == "rotating":
+            return catalogue.of_run(self._run()), None
+
+        def frame(time: float) -> xr.Dataset:
+            return self.sample(**{"n": command.ENOUGH_FOR_A_MOVIE, **view, "time": time})
+
+        picture = {"n": command.ENOUGH_FOR_A_PICTURE, **view}
+        makers: Makers = {"window": lambda: phase_space.window(self.sample(**picture))}
+        return makers, lambda: phase_space.window_movie(self._run(), frame)
 
 
-def open(folder: PathLike) -> Result:
-    """The results in a run's folder, finished or not."""
-    return Result(folder)
+def open(folder: PathLike) -> Any:
+    """The `Result` in a run's folder, finished or not; or a `Scan`, or a `Convergence`."""
+    path = Path(folder).expanduser()
+    for name, kind in (("fields.nc", Result), ("scan.nc", Scan), ("converge.json", Convergence)):
+        if (path / name).exists():
+            return kind(path)
+    return Result(path)

@@ -1,0 +1,75 @@
+"""Saves particles that are given as arrays, or as a ParticleGroup, for `beam.file`."""
+
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from .errors import BadInputError
+from .threads import NETCDF
+
+COORDINATES = ("x", "px", "y", "py")
+FORMS = (
+    "give a dictionary, dataset or table of x, px, y, py and any weight, an array with those as "
+    "its columns, or a ParticleGroup"
+)
+
+
+class ParticleArrays:
+    """Arrays are in m and rad. A ParticleGroup has its own units, species and energy."""
+
+    def __init__(self, particles: Any) -> None:
+        self._group = (
+            particles if hasattr(particles, "species") and hasattr(particles, "write") else None
+        )
+        if self._group is not None:
+            self._columns = {
+                name: np.asarray(particles[name], float)
+                for name in (*COORDINATES, "pz", "weight", "status")
+            }
+            return
+        try:
+            if isinstance(particles, Mapping) or hasattr(particles, "keys"):
+                columns = [
+                    particles[name]
+                    for name in (*COORDINATES, *["weight"] * ("weight" in particles))
+                ]
+                self._check_units(columns)
+            else:
+                columns = list(np.asarray(particles, float).T)
+            arrays = np.broadcast_arrays(*(np.asarray(one, float) for one in (*columns, 1)[:5]))
+        except (KeyError, TypeError, ValueError) as error:
+            raise BadInputError(f"beam.particles cannot be used ({error}); {FORMS}") from None
+        if len(columns) not in (4, 5) or arrays[0].ndim != 1:
+            raise BadInputError(
+                f"beam.particles has {len(columns)} columns of the shape {arrays[0].shape}; {FORMS}"
+            )
+        self._columns = dict(zip((*COORDINATES, "weight"), arrays, strict=True))
+
+    @staticmethod
+    def _check_units(columns: list[Any]) -> None:
+        for name, column in zip(COORDINATES, columns, strict=False):
+            units = getattr(column, "attrs", {}).get("units", "1")
+            if units not in ("1", "m", "rad"):
+                raise ValueError(f"{name} is in {units}, and must be in m or rad")
+
+    def file_name(self) -> str:
+        digest = hashlib.sha256(str(getattr(self._group, "species", "")).encode())
+        for values in self._columns.values():
+            digest.update(np.ascontiguousarray(values).data)
+        return f"beam-{digest.hexdigest()[:16]}.h5"
+
+    def save(self, path: Path) -> None:
+        aside = path.with_suffix(".partial")
+        if self._group is not None:
+            self._group.write(str(aside))
+        else:
+            with NETCDF, netCDF4.Dataset(aside, "w") as file:
+                file.title = "Strobeam particles"
+                file.createDimension("particle", self._columns["x"].size)
+                for name, values in self._columns.items():
+                    file.createVariable(name, float, ["particle"])[:] = values
+        aside.replace(path)
