@@ -102,7 +102,7 @@ def test_what_cannot_be_sampled_is_refused(channel):
 def test_plot_draws_the_envelope_the_projections_and_a_window(channel):
     folder = channel(**QUICK, n=32).folder
     names = {path.split("/")[-1] for path in call("plot", folder, "--animate").stdout.split()}
-    assert names == {"envelope.png", "history.png", "projections.png", "animation.gif"}
+    assert names == {"envelope.png", "halo.png", "history.png", "projections.png", "animation.gif"}
     assert (
         "window.png"
         in call("plot", folder, "--window=0,2e-3,0,2e-3", "--plane=x,y", "--n=50").stdout
@@ -131,7 +131,16 @@ def test_converge_and_compare_judge_the_promised_columns(channel, tmp_path):
 @pytest.mark.parametrize(
     ("text", "case"),
     [
-        (FODO, {"channel__periods": 16, "history_dt": 0.3, "times": [2.1], "tolerance": 0.002}),
+        (
+            FODO,
+            {
+                "channel__periods": 16,
+                "history_dt": 0.3,
+                "times": [2.1],
+                "tolerance": 0.002,
+                "tracers__x": [1e-3, 4e-3],
+            },
+        ),
         (
             FODO,
             {
@@ -164,7 +173,7 @@ def test_stopping_at_every_chance_changes_no_bit(run, text, case):
         stops += 1
     assert stops >= 2
     whole = contents(run(**case).folder)
-    for name in ("fields.nc", "history.nc"):
+    for name in {"fields.nc", "history.nc", "tracers.nc"} & whole.keys():
         assert contents(run.directory / "broken")[name] == whole[name]
 
 

@@ -1,12 +1,15 @@
 """Corners of the commands, where a quiet mistake would run or report the wrong thing."""
 
 import json
+import re
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
 import xarray as xr
-from harness import call, wait_until
+from harness import STROBEAM, call, wait_until
+from PIL import Image
 
 FLOW = {"scheme": "flow", "tolerance": 0.01}
 
@@ -63,3 +66,84 @@ def test_the_central_emittance_is_about_the_centroid(run):
     history = run(scheme="exact", self_field=False, f0="exp(-((r - 1)^2 + v^2) / 0.18)").history
     np.testing.assert_allclose(history.central_emittance, 0.09, rtol=1e-8)
     assert history.emittance[0] == pytest.approx(np.sqrt(1.09 * 0.09))
+
+
+def test_jobs_give_the_table_of_one_job_with_estimates_and_warnings(run):
+    words = (
+        "--vary=solver.scheme=flow,exact,limit",
+        "--vary=beam.kind=gaussian,waterbag",
+        "--set=solver.tolerance=0.1",
+    )
+    alone, together = (
+        scan(run, *words, code=5),
+        scan(run, *words, "--jobs=3", "--overwrite", code=5),
+    )
+    assert together.equals(alone)
+    assert 0 < alone.error_estimate[0] < 0.1
+    assert "edge" in alone.warnings.values[-1]
+    assert (
+        (run.directory / "scan/scan.csv")
+        .read_text()
+        .split("\n")[0]
+        .endswith(",error_estimate,warnings")
+    )
+
+
+def test_a_signal_stops_every_job_with_a_checkpoint(run):
+    words = [
+        "scan",
+        run.case,
+        "-o",
+        run.directory / "scan",
+        "--vary=time.end=1e3,2e3",
+        "--jobs=2",
+        "-q",
+    ]
+    with subprocess.Popen([STROBEAM, *words], stderr=subprocess.DEVNULL) as process:
+        wait_until(lambda: len(list(run.directory.glob("scan/*/history.nc"))) == 2)
+        process.terminate()
+    assert process.returncode == 75
+    assert len(list(run.directory.glob("scan/*/checkpoint.nc"))) == 2
+
+
+def test_a_dry_scan_checks_every_case_and_writes_nothing(run):
+    words = ("scan", run.case, "-o", run.directory / "scan", "--dry-run")
+    done = call(*words, "--vary=solver.scheme=flow,exact,limit", code=2)
+    assert "no exact solution" in done.stderr
+    assert re.search(r"cases: +3, of which 1 would fail.*disk: .*time: ", done.stdout, re.S)
+    assert not (run.directory / "scan").exists()
+
+
+@pytest.mark.parametrize("scheme", ["flow", "exact"])
+def test_compare_takes_another_codes_field_on_its_own_grid(run, tmp_path, scheme):
+    result = run(scheme=scheme, self_field=False, tension=0, f0="exp(-(r-1)^2-2*v^2)", n=96)
+    r, v = (
+        xr.DataArray(np.linspace(-2, 3, 31), dims="r"),
+        xr.DataArray(np.linspace(2, -1, 17), dims="v"),
+    )
+    turned = (r + 1j * v) * np.exp(4j)
+    f = 1.01 * np.exp(-((turned.real - 1) ** 2) - 2 * turned.imag**2)
+    xr.Dataset({"f": f.transpose("v", "r")}, {"r": r, "v": v}).to_netcdf(tmp_path / "theirs.nc")
+    report = json.loads(call("compare", tmp_path / "theirs.nc", result.folder, "--json").stdout)
+    assert report["l2"] == pytest.approx(0.01, abs=1e-7)
+
+
+def test_plot_writes_one_file_at_the_size_and_in_the_colours_asked_for(run, tmp_path):
+    folder = run(**FLOW, every=0.1).folder
+    view = ("plot", folder, "--window=0,1,0,1", "--n=40")
+    call(*view, "-o", tmp_path / "zoom.pdf", "--size=8.6cm,2in", "--log")
+    assert re.search(rb"/MediaBox \[ 0 0 243\.7\d* 144 \]", (tmp_path / "zoom.pdf").read_bytes())
+    call(
+        *view,
+        "-o",
+        tmp_path / "zoom.gif",
+        "--fps=4",
+        "--dpi=50",
+        "--size=4,3",
+        "--cmap=Greys",
+        "--range=0,9",
+    )
+    with Image.open(tmp_path / "zoom.gif") as movie:
+        assert (movie.n_frames, movie.size, movie.info["duration"]) == (3, (200, 150), 250)
+        assert np.ptp(np.asarray(movie.convert("RGB")), axis=2).max() < 8
+    assert "give a cmap" in call(*view, "--cmap=mine", code=2).stderr

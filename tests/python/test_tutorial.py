@@ -5,13 +5,13 @@ from pathlib import Path
 import pytest
 from matplotlib.image import imread
 
-TUTORIAL = (Path(__file__).resolve().parents[2] / "docs/tutorial.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 
-@pytest.mark.filterwarnings("error::strobeam.StrobeamWarning")
-def test_the_tutorial_runs_to_its_last_picture_without_a_warning():
-    names = {}
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", TUTORIAL, re.DOTALL):
+def follow(page):
+    """Runs a page's code, checks that its pictures come of that, and returns its variables."""
+    text, names = (DOCS / page).read_text(encoding="utf-8"), {}
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "toml":
             Path("beam.toml").write_text(code, encoding="utf-8")
         elif language == "python":
@@ -21,13 +21,39 @@ def test_the_tutorial_runs_to_its_last_picture_without_a_warning():
             assert done.returncode == 0, done.stderr
             assert "warning" not in done.stderr
 
-    pictures = re.findall(r"`(results/\S+\.png)`", TUTORIAL)
-    assert len(pictures) == TUTORIAL.count("![")
+    pictures = re.findall(r"`(results/\S+\.png)`", text)
+    assert len(pictures) == text.count("![")
     for picture in pictures:
         assert imread(picture)[..., :3].std() > 0.05
+    return names
+
+
+@pytest.mark.filterwarnings("error::strobeam.StrobeamWarning")
+def test_the_tutorial_runs_to_its_last_picture_without_a_warning():
+    names = follow("tutorial.md")
     for name, extremes in (("first", [0.45, 0.72]), ("matched", [0.39, 0.39])):
         assert names[name].history.r_rms.quantile([0, 1]).values == pytest.approx(
             extremes, abs=0.01
         )
     assert float(names["halved"].history.mass[0]) == pytest.approx(4.8)
     assert names["fine"].summary["error_estimate"] <= 1e-3
+
+
+@pytest.mark.filterwarnings("ignore:the matched envelope is unstable")
+def test_the_three_jobs_show_what_the_manual_says():
+    names = follow("examples.md")
+    result, growth = names["result"], names["growth"].max("beam.current")
+    enclosing = result.fields.enclosing_emittance_x
+    assert (enclosing[-1] / enclosing[0]).idxmax() == 0.999
+    assert (
+        result.tunes.tune_x.min()
+        < result.summary["phase_advance_x"] / 360
+        < result.tunes.tune_x.max()
+    )
+    assert growth[0] < 1.1 < 1.5 < growth[-1]
+    for name, start in (
+        ("zoom.pdf", b"%PDF"),
+        ("plain.pdf", b"%PDF"),
+        ("solenoids.h5", b"\x89HDF"),
+    ):
+        assert Path(name).read_bytes().startswith(start)
