@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -12,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 DATABASE = ROOT / "build/tidy"
+CLANG_TIDY = shutil.which("clang-tidy-22") or "clang-tidy-19"
 
 
 def write_database() -> list[Path]:
@@ -33,14 +35,15 @@ def left_out(compiled: list[Path]) -> list[Path]:
 
 
 def is_clean(path: Path) -> bool:
-    flags = ["-Wno-unknown-warning-option"]
+    # GCC 12's own stable_sort calls a function that it has deprecated.
+    flags = ["-Wno-unknown-warning-option", "-Wno-deprecated-declarations"]
     if platform.machine() == "x86_64":
         # One instruction set shows all of a vector kernel's source.
         flags += ["-march=haswell", "-maes", "-DHWY_COMPILE_ONLY_STATIC"]
     if path.parent.name == "python":
         nanobind = Path(sysconfig.get_path("purelib")) / "nanobind/include"
         flags += [f"-isystem{folder}" for folder in (nanobind, sysconfig.get_path("include"))]
-    command = ["clang-tidy-19", "-p", str(DATABASE), "--quiet", str(path)]
+    command = [CLANG_TIDY, "-p", str(DATABASE), "--quiet", str(path)]
     command += [f"--extra-arg={flag}" for flag in flags]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode != 0:
