@@ -38,9 +38,14 @@ class TableReader {
   bool split_row() {
     const std::string& line = lines_.line();
     const std::size_t first = line.find_first_not_of(" \t");
-    if (first == std::string::npos || line[first] == '#' || line[first] == '%') return false;
+    if (first == std::string::npos || line[first] == '%') return false;
     split_fields(line, separator_, fields_);
-    return !fields_.empty();
+    if (line[first] != '#') return !fields_.empty();
+    // A spreadsheet's #N/A or #DIV/0! starts a row, and not a comment.
+    const bool is_error =
+        fields_[0].size() > 1 &&
+        (std::isupper(static_cast<unsigned char>(fields_[0][1])) != 0 || fields_[0][1] == '#');
+    return is_error && fields_.size() >= 4 && parse_number(fields_[1]) && parse_number(fields_[2]);
   }
 
   /// Passes over titles, and takes in any header and facts about the beam.

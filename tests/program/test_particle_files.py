@@ -88,12 +88,13 @@ def test_a_table_gives_its_own_moments_however_it_was_saved(channel, name):
         (CLEAN[:-8], "last number is cut", None),
         (CLEAN.replace("e-0", "x", 30), "beam.txt:2", None),
         (CLEAN + "total,1,2,3\n", '"total" under x is not a number', None),
+        (CLEAN + "#N/A,1,2,3\n", '"#N/A" under x is not a number', None),
         (CLEAN.replace("[m]", "[ft]"), "unknown unit", None),
         (CLEAN.replace(",px [rad]", ",px [rad],x' [rad]"), "beam.columns", None),
         ("x[m] px[rad] y[m] py[rad]\n" + rows(" ", 1e3), "not a paraxial beam", None),
         (CLEAN[:30], "no row of particles", None),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_doubtful_table_is_refused_with_its_cure(channel, content, message, cure):
     assert message in load(channel, content, code=2).stderr
