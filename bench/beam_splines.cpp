@@ -21,9 +21,9 @@ template <class Body>
 void visit(std::int64_t count, const double* x, const double* y, std::int64_t rows,
            std::int64_t columns, const Body& body) {
   for (std::int64_t k = 0; k < count; ++k) {
-    if (!(x[k] >= 1 && x[k] < static_cast<double>(rows - 2) && y[k] >= 1 &&
-          y[k] < static_cast<double>(columns - 2)))
-      continue;
+    const bool is_inside = x[k] >= 1 && x[k] < static_cast<double>(rows - 2) && y[k] >= 1 &&
+                           y[k] < static_cast<double>(columns - 2);
+    if (!is_inside) continue;
     const Stencil down(x[k]);
     const Stencil along(y[k]);
     body(k, down.first * columns + along.first, down.weights, along.weights);

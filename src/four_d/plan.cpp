@@ -70,8 +70,8 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
   input_checksum = problem.input_checksum;
   tracers = load_tracers(settings, tracer_keys);
   if (tracers.count() == 0) return;
-  std::vector<Variable> coordinates;
-  for (Index a = 0; a < 4; ++a) coordinates.push_back(coordinate_variable(problem.units, a));
+  std::vector<Variable> coordinates(4);
+  for (Index a = 0; a < 4; ++a) coordinates[a] = coordinate_variable(problem.units, a);
   tables.push_back(tracers_table(history.clock(), coordinates, tracers.count()));
 }
 

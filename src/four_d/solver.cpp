@@ -16,6 +16,10 @@ namespace {
 
 constexpr std::array track_names{"main", "companion_1", "companion_2", "companion_3"};
 
+bool is_before(double time, double limit) {
+  return time < limit && !same_time(time, limit);
+}
+
 }  // namespace
 
 MarkerSolver::MarkerSolver(const MarkerPlan& plan, const SolverContext& context)
@@ -55,9 +59,6 @@ Position MarkerSolver::position() const {
 
 auto MarkerSolver::next_check(double target) const -> Check {
   const double spacing = plan_.settings.number("output.history_dt");
-  const auto is_before = [](double time, double limit) {
-    return time < limit && !same_time(time, limit);
-  };
   Check next{target, true};
   if (const double row = spacing > 0 && target > 0 ? next_multiple(spacing, given_out_to_) : target;
       is_before(row, target))
@@ -96,8 +97,7 @@ void MarkerSolver::advance_towards(double target, const RowSink& history) {
 void MarkerSolver::check(const Check& due, const RowSink& history) {
   double field_energy = 0;
   const Look look = main().look(due.time, [&](const Track::Visit& visit) {
-    if (has_tracers() && !(due.time < next_section() && !same_time(due.time, next_section())))
-      log_tracers(due.time, visit);
+    if (has_tracers() && !is_before(due.time, next_section())) log_tracers(due.time, visit);
     if (!due.has_row || problem_.charge == 0) return;
     field_energy = problem_.dynamics->potential_weight() * problem_.charge * main().weight() *
                    visit.field().mean_potential() / 2;

@@ -31,7 +31,7 @@ TEST(BeamEstimate, CoversABiasThatFallsAtAnyUsualRate) {
 }
 
 TEST(BeamEstimate, SeldomFallsBelowTheNoiseOfRandomMarkers) {
-  std::mt19937 random(7);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::mt19937 random(7);
   std::normal_distribution<double> normal(0, 1e-4);
   const auto noise = [&](double size) {
     return Vector4(size * Vector4::NullaryExpr([&] { return normal(random); }));

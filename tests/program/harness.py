@@ -124,6 +124,8 @@ class Result:
             for name in own.variables:
                 # The kurtosis weighs the box's edge thousands of times more than the core.
                 bound = 100 * tolerance if name == "kurtosis" else tolerance
+                if name in ("density", "field_x", "field_y", "f_x", "f_y"):
+                    bound *= float(np.abs(theirs[name]).max())  # In SI units these are large.
                 np.testing.assert_allclose(
                     own[name], theirs[name], rtol=0, atol=bound, equal_nan=False, err_msg=name
                 )

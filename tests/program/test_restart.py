@@ -181,7 +181,8 @@ def test_every_format_version_resumes(run, tmp_path, stored):
     kept = Result(stored).fields
     result = run("--resume", folder="old")
     assert "resuming at" in result.stderr
-    assert result.fields.isel(time=slice(kept.sizes["time"])).equals(kept)
+    clock = "s" if "s" in kept.dims else "time"
+    assert result.fields.isel({clock: slice(kept.sizes[clock])}).equals(kept)
     fresh = run()
     if stored.match("format-2/flow"):
         # Its markers were laid differently, so the two agree only as well as either is right.

@@ -50,7 +50,7 @@ def test_the_three_jobs_show_what_the_manual_says():
         < result.summary["phase_advance_x"] / 360
         < result.tunes.tune_x.max()
     )
-    assert growth[0] < 1.1 < 1.5 < growth[-1]
+    assert growth[:2].max() < 1.2 < 2 < growth.max()
     for name, start in (
         ("zoom.pdf", b"%PDF"),
         ("plain.pdf", b"%PDF"),

@@ -11,7 +11,8 @@ constexpr int push_threads = 256;
 constexpr int widest_tile = 64;
 
 template <class Real>
-__device__ four_d::MeshPlace<Real> place_of(const four_d::MeshKick<Real>& kick, const std::array<Real, 4>& xi, int cells) {
+__device__ four_d::MeshPlace<Real> place_of(const four_d::MeshKick<Real>& kick,
+                                            const std::array<Real, 4>& xi, int cells) {
   std::array<Real, 2> s{};
   for (int a = 0; a < 4; ++a) {
     s[0] += kick.rows[0][a] * xi[a];
@@ -60,7 +61,7 @@ __global__ void push_and_deposit_kernel(four_d::PushAndDeposit<Real> op, int til
       deposit_with([&](int a, int b, Charge share) { own[(i + a) * tile + j + b].add(share); });
     } else {
       deposit_with([&](int a, int b, Charge share) {
-        atomicAdd(whole + (place.row + a) * cells + place.column + b, share);
+        atomicAdd(&whole[(place.row + a) * cells + place.column + b], share);
       });
     }
   }
@@ -68,7 +69,7 @@ __global__ void push_and_deposit_kernel(four_d::PushAndDeposit<Real> op, int til
   __syncthreads();
   for (int k = static_cast<int>(threadIdx.x); k < tile * tile; k += push_threads) {
     if (own[k].total() != 0)
-      atomicAdd(whole + (corner + k / tile) * cells + corner + k % tile, own[k].total());
+      atomicAdd(&whole[(corner + k / tile) * cells + corner + k % tile], own[k].total());
   }
 }
 
@@ -81,7 +82,8 @@ void run(Device& device, const four_d::PushAndDeposit<Real>& op) {
                                 blocks_per_multiprocessor * device.multiprocessors());
   const int tile = std::min(static_cast<int>(op.cells), widest_tile);
   device.section("kick", [&] {
-    launch(device, {"push and deposit", {blocks}, {push_threads}, sizeof(SharedCharge) * tile * tile},
+    launch(device,
+           {"push and deposit", {blocks}, {push_threads}, sizeof(SharedCharge) * tile * tile},
            push_and_deposit_kernel<Real>, op, tile, blocks * push_threads);
   });
 }

@@ -27,8 +27,8 @@ def halo(run: Run) -> Figure:
     by_share.set(
         xlabel=axis_label(clock), ylabel=axis_label(fields[names[0]].rename("enclosing emittance"))
     )
-    by_share.set_ylim(bottom=0)
+    by_share.set_ylim(0, 1.3 * by_share.get_ylim()[1])
     by_radius.legend(fontsize="small")
-    by_share.legend(fontsize="x-small", ncols=len(names), loc="best")
+    by_share.legend(fontsize="x-small", ncols=len(names), loc="upper left")
     figure.suptitle(run.label)
     return figure

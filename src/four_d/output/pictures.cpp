@@ -25,7 +25,8 @@ constexpr std::array projections{Projection{"density", 0, 2}, Projection{"f_x", 
 /// Shares a charge among four points, in whole numbers so that no order of adding changes a bit.
 void add_bilinear(std::vector<double>& picture, Index n, double down, double along, double charge) {
   const auto last = static_cast<double>(n - 1);
-  if (!(down >= 0 && down < last && along >= 0 && along < last)) return;
+  const bool is_inside = down >= 0 && down < last && along >= 0 && along < last;
+  if (!is_inside) return;
   const auto i = static_cast<Index>(down);
   const auto j = static_cast<Index>(along);
   const double lower = charge * (down - static_cast<double>(i));

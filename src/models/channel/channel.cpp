@@ -189,7 +189,8 @@ Matrix4 Channel::hamiltonian(double s) const {
   const double period = length_of(elements_);
   double rest = in_periods(s, period).second + 1e-12 * period;
   for (const Element& element : elements_) {
-    if ((rest -= element.length) < 0) return element.hamiltonian();
+    rest -= element.length;
+    if (rest < 0) return element.hamiltonian();
   }
   return elements_.front().hamiltonian();
 }

@@ -87,7 +87,8 @@ struct EnvelopeEquation {
       const Vector4 miss = over_a_period(u).envelope - u;
       if (miss.cwiseQuotient(scales(u)).norm() < 1e-10) return u;
       const Vector4 change = (Matrix4::Identity() - jacobian(u)).inverse() * miss;
-      if (!(std::abs(change[0]) < u[0] / 2 && std::abs(change[2]) < u[2] / 2)) break;
+      const bool is_modest = std::abs(change[0]) < u[0] / 2 && std::abs(change[2]) < u[2] / 2;
+      if (!is_modest) break;
       u += change;
     }
     return std::nullopt;

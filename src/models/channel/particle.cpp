@@ -45,7 +45,7 @@ Particle with_file(Particle given, const Particle& of_file, Remarks& remarks) {
   return given;
 }
 
-const Particle& required(const Particle& particle, const std::string& what) {
+Particle required(const Particle& particle, const std::string& what) {
   if (particle.mass == 0 || particle.charge == 0) {
     refuse(
         "{} needs to know the particles; give beam.species, or beam.particle_mass and a "

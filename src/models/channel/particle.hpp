@@ -14,7 +14,7 @@ Particle given_particle(const Settings& settings);
 /// Fills in what the case leaves out, and warns where it overrules the file.
 Particle with_file(Particle given, const Particle& of_file, Remarks& remarks);
 /// Refuses a particle that lacks its species or its energy, saying that `what` needs them.
-const Particle& required(const Particle& particle, const std::string& what);
+Particle required(const Particle& particle, const std::string& what);
 
 double load_perveance(const Settings& settings, const Particle& particle, Remarks& remarks);
 

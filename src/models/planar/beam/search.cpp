@@ -74,6 +74,8 @@ std::vector<Sighting> search_rings(const Beam& beam, int first, int last, Index 
   const auto rings = static_cast<Index>((last - first) * std::numbers::ln2 / step);
   std::vector<PhasePoint> directions;
   std::vector<double> radii;
+  directions.reserve(points);
+  radii.reserve(rings);
   for (double k = 0; k < static_cast<double>(points); ++k)
     directions.push_back({std::cos(k * step), std::sin(k * step)});
   for (double k = 0; k < static_cast<double>(rings); ++k)

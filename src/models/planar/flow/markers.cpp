@@ -27,7 +27,8 @@ double faint_level(const Cover& cover, double share) {
   });
   double below = 0;
   for (const auto& [bin, charge] : by_level) {
-    if ((below += charge) > share * total) return std::exp2(bin / bins_per_octave);
+    below += charge;
+    if (below > share * total) return std::exp2(bin / bins_per_octave);
   }
   return 0;
 }
