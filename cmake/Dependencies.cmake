@@ -24,13 +24,13 @@ strobeam_find(Boost libboost-dev CONFIG)
 strobeam_find(CLI11 libcli11-dev)
 strobeam_find(Eigen3 libeigen3-dev 3.4 CONFIG)
 strobeam_find(fmt libfmt-dev)
+strobeam_find(HDF5 libhdf5-dev COMPONENTS C)
 strobeam_find(nlohmann_json nlohmann-json3-dev)
 strobeam_find(tomlplusplus libtomlplusplus-dev)
 strobeam_find(Iconv libc6-dev)
 strobeam_find(ZLIB zlib1g-dev)
 strobeam_find_module(fftw3 libfftw3-dev)
 strobeam_find_module(fftw3f libfftw3-dev)
-strobeam_find_module(hdf5 libhdf5-dev)
 strobeam_find_module(libhwy libhwy-dev)
 strobeam_find_module(muparser libmuparser-dev)
 strobeam_find_module(netcdf-cxx4 libnetcdf-c++4-dev >=4.3.1)
@@ -42,7 +42,7 @@ if(strobeam_missing)
                       "    sudo apt install ${strobeam_missing_packages}\n"
                       "Elsewhere, or without root, see environment.yml and docs/installing.md.")
 endif()
-pkg_check_modules(STROBEAM_LIBRARIES REQUIRED IMPORTED_TARGET fftw3 fftw3f hdf5 libhwy muparser netcdf-cxx4)
+pkg_check_modules(STROBEAM_LIBRARIES REQUIRED IMPORTED_TARGET fftw3 fftw3f libhwy muparser netcdf-cxx4)
 
 if(STROBEAM_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
@@ -51,5 +51,5 @@ endif()
 
 add_library(strobeam_dependencies INTERFACE)
 target_link_libraries(strobeam_dependencies INTERFACE
-  OpenMP::OpenMP_CXX Boost::headers Eigen3::Eigen PkgConfig::STROBEAM_LIBRARIES fmt::fmt nlohmann_json::nlohmann_json
+  OpenMP::OpenMP_CXX Boost::headers Eigen3::Eigen HDF5::HDF5 PkgConfig::STROBEAM_LIBRARIES fmt::fmt nlohmann_json::nlohmann_json
   tomlplusplus::tomlplusplus ZLIB::ZLIB Iconv::Iconv)

@@ -50,7 +50,8 @@ Index Resolution::cells() const {
 CloudShape Resolution::shape() const {
   // A CPU clears and adds up a mesh for each chunk, which must not outweigh the markers.
   const auto nodes = static_cast<std::uint64_t>(cells() * cells());
-  const Index worthwhile = std::max<Index>(4096, static_cast<Index>(std::bit_floor(8 * nodes)));
+  const Index worthwhile =
+      std::clamp<Index>(static_cast<Index>(std::bit_floor(8 * nodes)), 4096, 1 << 20);
   const Index chunks = divide_up(markers, worthwhile);
   return {round_up(divide_up(markers, chunks), group_size), chunks, symmetry};
 }

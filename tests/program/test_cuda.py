@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+import xarray as xr
 from beams import promised
 from harness import (
     DIFFUSION,
@@ -111,7 +112,10 @@ def test_auto_takes_the_gpu_and_bench_times_each_choice(run, program):
 @pytest.mark.parametrize(("precision", "bound"), [("double", 1e-10), ("single", 1e-4)])
 def test_a_channel_gives_the_cpus_result_and_repeats_its_bits(channel, program, precision, bound):
     case = {"channel__periods": 1, "flow__markers": 1024, "mesh": 0.7, "tolerance": 0.5, "n": 16}
-    case |= {"precision": precision, "history_dt": 0.6}
+    case |= {"precision": precision, "history_dt": 0.6, "tracers__x": [1e-3, 0.1]}
     first, again = (channel(backend="cuda", program=program, **case) for _ in range(2))
     assert first.history.equals(again.history)
-    np.testing.assert_allclose(promised(first), promised(channel(**case)), rtol=bound)
+    on_cpu = channel(**case)
+    np.testing.assert_allclose(promised(first), promised(on_cpu), rtol=bound)
+    paths = (xr.load_dataset(one.folder / "tracers.nc").px for one in (first, on_cpu))
+    np.testing.assert_allclose(*paths, rtol=bound)

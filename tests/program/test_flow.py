@@ -139,8 +139,8 @@ def test_a_coarse_first_choice_is_refined_and_says_so(run):
     # The beam is squeezed to a sliver, which its first shape does not show.
     case = {
         "epsilon": 0.01,
-        "end": 2,
-        "tension": "2.6*cos(2*tau)",
+        "end": 2.3,
+        "tension": "2*cos(2*tau)",
         "f0": "3*exp(-3*r^2-3*v^2)",
         "n": 256,
         "xi_max": 6,
