@@ -106,8 +106,27 @@ def judge(seed: int, program: Path, store: Path) -> Verdict:
         found, summary = read(folder), json.loads((folder / "summary.json").read_text())
         with NETCDF:
             estimates = xr.load_dataset(folder / "fields.nc").error_estimate.values[1:].tolist()
-    errors = field_errors(found, truth), estimates, history_error(found, truth)
     group = "planar" if case.settings["model.self_field"] == "true" else "planar, linear"
-    return Verdict(
-        seed, group, case.label, tolerance, doubt, *errors, summary["warnings"], summary["seconds"]
-    )
+
+    def against(truth: Solution, doubt: float) -> Verdict:
+        errors = field_errors(found, truth), estimates, history_error(found, truth)
+        return Verdict(
+            seed,
+            group,
+            case.label,
+            tolerance,
+            doubt,
+            *errors,
+            summary["warnings"],
+            summary["seconds"],
+        )
+
+    verdict = against(truth, doubt)
+    if not verdict.too_low:
+        return verdict
+    # A grid converges slowly on a beam with a kink, and two close ones then understate its error.
+    finer = {**case.settings, "solver.scheme": "auto", "grid.n": 2 * truth.f.sizes["xi1"]}
+    with tempfile.TemporaryDirectory() as name:
+        call(program, Path(name), finer)
+        better = read(Path(name))
+    return against(better, max(field_errors(truth, better)))
