@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "case/constants.hpp"
@@ -88,18 +89,19 @@ std::string case_text(Settings settings, const std::filesystem::path& folder) {
     if (std::filesystem::equivalent(path.parent_path(), folder, ignored))
       settings.set(setting.key, "./" + path.filename().string());
   }
-  std::string text;
-  std::string section;
+  // A model may declare a section's keys apart, but TOML has each section once.
+  std::vector<std::pair<std::string, std::string>> sections;
   for (const std::string& key : keys_of(settings)) {
     const std::string value = written_text(settings, key);
     if (value.empty()) continue;
-    const auto dot = key.find('.');
-    if (key.substr(0, dot) != section) {
-      section = key.substr(0, dot);
-      text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);
-    }
-    text += fmt::format("{} = {}\n", key.substr(dot + 1), value);
+    const std::string name = key.substr(0, key.find('.'));
+    auto section = std::ranges::find(sections, name, [](const auto& one) { return one.first; });
+    if (section == sections.end()) section = sections.insert(section, {name, ""});
+    section->second += fmt::format("{} = {}\n", key.substr(name.size() + 1), value);
   }
+  std::string text;
+  for (const auto& [name, lines] : sections)
+    text += fmt::format("{}[{}]\n{}", text.empty() ? "" : "\n", name, lines);
   return text;
 }
 

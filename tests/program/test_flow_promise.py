@@ -71,7 +71,8 @@ def test_exact_finds_a_thin_tilted_beam(run):
 
 def test_pulses_do_not_alias_with_the_self_field(run):
     case = {"epsilon": 1e-3, "tension": PULSES, "f0": "0.5*exp(-r^2-3*v^2)", "end": 10, "n": 64}
-    truth = run(scheme="limit", n_tau=192, dt=0.04, history_dt=10, **case)
+    # The pulses have no second harmonic, so the limit sees only their mean.
+    truth = run(scheme="limit", history_dt=10, **{**case, "tension": "1/sqrt(1.1^2 - 1)"})
     assert_kept(run(scheme="flow", tolerance=0.03, history_dt=10, **case), truth, 0.03, 5e-3)
 
 
