@@ -47,5 +47,5 @@ endif()
 
 add_test(NAME program COMMAND ${test_python} -B -m pytest -q -n auto --durations=10 tests/program
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-set_tests_properties(program PROPERTIES TIMEOUT 3000 RUN_SERIAL ON
+set_tests_properties(program PROPERTIES TIMEOUT 3000 COST 1000
                      ENVIRONMENT "STROBEAM_BUILD=${PROJECT_BINARY_DIR};OMP_WAIT_POLICY=passive;OMP_NUM_THREADS=1")

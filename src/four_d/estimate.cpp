@@ -19,6 +19,14 @@ double promised_difference(const Beam& beam, const Moments& one, const Moments& 
   return largest;
 }
 
+bool has_lost_digits(const Beam& beam, const Moments& moments, double tolerance, bool single) {
+  const double least = std::sqrt((single ? 1e-13 : 1e-15) / tolerance);
+  return std::ranges::any_of(std::array<Index, 2>{0, 1}, [&](Index plane) {
+    return !beam.is_cold(plane) &&
+           moments.emittance(plane) < least * moments.rms(2 * plane) * moments.rms(2 * plane + 1);
+  });
+}
+
 void Gaps::add(const Beam& beam, const std::array<Moments, 4>& tracks) {
   const auto between = [&](Index one, Index other) {
     return promised_difference(beam, tracks.at(one), tracks.at(other));

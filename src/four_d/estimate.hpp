@@ -13,6 +13,10 @@ namespace strobeam::four_d {
 /// start.
 double promised_difference(const Beam& beam, const Moments& one, const Moments& reference);
 
+/// An emittance is a small difference of moments. Whether the beam is so stretched that their
+/// rounding is beyond the tolerance, which no resolution can mend.
+bool has_lost_digits(const Beam& beam, const Moments& moments, double tolerance, bool single);
+
 struct Gaps {
   double near = 0;   ///< From the main track to the farther of the two like companions.
   double noise = 0;  ///< Between those two, which differ only in their markers.

@@ -115,6 +115,15 @@ void MarkerSolver::check(const Check& due, const RowSink& history) {
             {look.moments, tracks_[1]->look(due.time).moments, tracks_[2]->look(due.time).moments,
              tracks_[3]->look(due.time).moments});
   checked_to_ = due.time;
+  if (has_lost_digits(*problem_.beam, look.moments, plan_.settings.number("solver.tolerance"),
+                      plan_.single())) {
+    control_.give_up();
+    context_.listener.warn(
+        {"emittance",
+         fmt::format("the emittance has lost its digits from {} = {:g}, as the beam is stretched; "
+                     "mend any unstable focusing, or lower {}",
+                     clock, due.time, problem_.end_key)});
+  }
   if (refine(due.time) || !due.has_row) return;
 
   if (control_.calls_for_warning(gaps_.error(), due.time == problem_.end)) {

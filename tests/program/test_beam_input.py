@@ -117,8 +117,9 @@ def test_a_beam_that_bursts_ends_as_a_blow_up(channel):
         channel__elements=fodo(300),
         channel__periods=500,
         beam__perveance=0,
-        flow__markers=1024,
         code=3,
     )
-    assert "unstable" in result.stderr
+    assert "its focusing is unstable" in result.stderr
+    assert "lost its digits" in result.stderr
+    assert "refining" not in result.stderr
     assert np.isfinite(result.history.x_rms).all()

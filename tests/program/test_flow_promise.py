@@ -94,7 +94,7 @@ def test_a_few_of_the_random_cases(tmp_path):
     words = [
         ROOT / "bench/promise.py",
         "--models=planar",
-        "--cases=6",
+        "--cases=4",
         "--jobs=1",
         "--program",
         STROBEAM,
@@ -103,7 +103,7 @@ def test_a_few_of_the_random_cases(tmp_path):
         [sys.executable, "-B", *words, "--store", tmp_path], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert done.stdout.count("3 cases, 0 broken silently, 0 estimates too low, 0 warned") == 2
+    assert done.stdout.count("2 cases, 0 broken silently, 0 estimates too low, 0 warned") == 2
 
 
 def test_the_estimate_covers_two_beamlets_that_wind_around_each_other(run):

@@ -121,7 +121,7 @@ def test_plot_draws_every_kind_without_a_display(run, tmp_path):
     (tmp_path / "xarray.py").write_text("raise SystemExit('imported from the working folder')")
     bare = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
     drawn = call("plot", first, second, "scan", "study", cwd=tmp_path, env=bare).stdout.splitlines()
-    kinds = "f f_filtered history animation histories difference scan convergence"
+    kinds = "f f_filtered history animation histories difference scan map convergence"
     assert {(tmp_path / path).stem for path in drawn} == set(kinds.split())
     assert all(imread(tmp_path / path).std() > 0.02 for path in drawn)
 
