@@ -1,8 +1,9 @@
 # shellcheck shell=bash
-# phase NAME COMMAND... runs the command, and says how long it took.
+# phase NAME COMMAND... runs the command, says how long it took, and returns its status.
 phase() {
-  local name=$1 start=$SECONDS
+  local name=$1 start=$SECONDS status=0
   shift
-  "$@"
+  "$@" || status=$?
   echo "== $name: $((SECONDS - start)) s"
+  return $status
 }
