@@ -70,7 +70,7 @@ while not any(os.path.exists(name + "/history.nc") for name in ("out", "queued")
 again = strobeam.open(done.folder)
 print(again.sample(n=8).f_filtered.shape, len(again.plot()))
 """)
-    assert out == "(8, 8) 3\n"
+    assert out == "(8, 8) 4\n"
     (summary,) = Path().glob("*/summary.json")
     assert json.loads(summary.read_text())["status"] == "stopped"
     assert summary.with_name("checkpoint.nc").exists()
