@@ -20,6 +20,10 @@ Differences Differences::of(std::span<const double> main, std::span<const double
   return {std::sqrt(near), std::sqrt(far), near * far > 0 ? product / std::sqrt(near * far) : 1};
 }
 
+double Differences::erratic_error() const {
+  return std::max(error(), std::hypot(near, far) / 2);
+}
+
 double Differences::error() const {
   if (!std::isfinite(near + far)) return INFINITY;
   // The coarse runs' errors may fall faster than what is left in the main run, so a high rate is

@@ -19,6 +19,9 @@ struct Differences {
   /// Richardson's estimate near / (rate - alignment) at the measured rate = far / near, with
   /// margins.
   [[nodiscard]] double error() const;
+  /// For errors that hardly fall from one run to the next, and have any sign: each difference is
+  /// then about twice the main run's error.
+  [[nodiscard]] double erratic_error() const;
 };
 
 }  // namespace strobeam

@@ -106,12 +106,22 @@ def test_a_few_of_the_random_cases(tmp_path):
     assert done.stdout.count("2 cases, 0 broken silently, 0 estimates too low, 0 warned") == 2
 
 
-def test_the_estimate_covers_two_beamlets_that_wind_around_each_other(run):
-    case = {"scheme": "flow", "epsilon": 1e-3, "end": 5, "n": 200, "xi_max": 3}
-    case["f0"] = "exp(-((abs(r)-1.5)^2+v^2)/0.015)"
-    result, finer = run(tolerance=0.0105, **case), run(tolerance=1e-3, **case)
+@pytest.mark.parametrize(
+    "f0", ["exp(-((abs(r)-2)^2+v^2)/0.03)", "exp(-((abs(r)-1.5)^2+v^2)/0.015)"]
+)
+def test_the_estimate_covers_two_beamlets_that_cross_the_axis(run, f0):
+    case = {
+        "scheme": "flow",
+        "epsilon": 1e-3,
+        "end": 10,
+        "n": 200,
+        "xi_max": 3,
+        "f0": f0,
+        "tolerance": 0.01,
+    }
+    result, finer = run(**case), run(angles=200, step=1, **case)
     error = relative_error(result.final, finer.final)
-    assert error <= result.summary["error_estimate"] <= 0.0105
+    assert error <= result.summary["error_estimate"] <= 0.01
 
 
 def test_the_estimate_covers_a_hard_edge(run):

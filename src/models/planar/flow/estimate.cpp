@@ -86,12 +86,14 @@ double Probes::distance(Engine& engine, const Chain& chain, Points one, Points o
       difference(misses(engine, chain, std::move(one)), misses(engine, chain, std::move(other))));
 }
 
-double Probes::error(Engine& engine, const Chain& chain, std::array<Points, 3> now) const {
+double Probes::error(Engine& engine, const Chain& chain, std::array<Points, 3> now,
+                     bool erratic) const {
   for (Points& points : now) points = misses(engine, chain, std::move(points));
   const double own = size_of(now[0]);
-  if (!problem_.has_edge())
-    return std::hypot(own,
-                      Differences::of(changes(now[0]), changes(now[1]), changes(now[2])).error());
+  if (!problem_.has_edge()) {
+    const auto apart = Differences::of(changes(now[0]), changes(now[1]), changes(now[2]));
+    return std::hypot(own, erratic ? apart.erratic_error() : apart.error());
+  }
   // On an edge it is the square of the error that is in proportion to the displacement.
   const Differences squares{std::pow(size_of(difference(now[1], now[0])), 2),
                             std::pow(size_of(difference(now[2], now[1])), 2)};

@@ -21,7 +21,8 @@ class Probes {
   /// What folding and rounding have added, if `chain` is that of the track whose probes are `now`.
   [[nodiscard]] double return_error(Engine& engine, const Chain& chain, Points now) const;
   /// The error in f, from the main track's chain and the probes of all three tracks.
-  [[nodiscard]] double error(Engine& engine, const Chain& chain, std::array<Points, 3> now) const;
+  [[nodiscard]] double error(Engine& engine, const Chain& chain, std::array<Points, 3> now,
+                             bool erratic) const;
   /// Between two versions of one track.
   [[nodiscard]] double distance(Engine& engine, const Chain& chain, Points one, Points other) const;
 

@@ -85,6 +85,12 @@ Resolution first_resolution(const Problem& problem) {
   return completed(problem, lattice, mesh, step, angles_in_period(problem, angles));
 }
 
+bool misses_crossings(const Problem& problem, const Resolution& resolution) {
+  const Moments& moments = problem.chart.cover.moments;
+  const double radius = std::sqrt((moments.xi1_xi1 + moments.xi2_xi2) / moments.mass);
+  return 2 * angles_in_pi(problem, resolution.pace.angles) < problem.chart.wave_number * radius;
+}
+
 Resolution coarser(const Problem& problem, const Resolution& resolution) {
   using namespace first_guess;
   const MarkerLattice& lattice = resolution.lattice;

@@ -51,4 +51,8 @@ Workload workload(const Problem& problem, const Resolution& resolution);
 /// Of one rank: its share of the markers, and a copy of them all to make and to save them.
 double marker_bytes(const Problem& problem, double markers, int ranks);
 
+/// A part of size 1/k at the radius R passes r = 0 within an angle of 1/(k R), and its field then
+/// changes as sharply. Whether the kicks are too far apart to follow that.
+bool misses_crossings(const Problem& problem, const Resolution& resolution);
+
 }  // namespace strobeam::flow

@@ -190,7 +190,8 @@ auto FlowSolver::estimate(double time, const Look& look) -> Estimate {
   const Look near = tracks_[1]->look(time, Track::Detail::probes);
   const Look far = tracks_[2]->look(time, Track::Detail::probes);
   const Chain chain = chain_.chain(look.branch);
-  Estimate found{probes_->error(*engine_, chain, {look.probes, near.probes, far.probes}),
+  Estimate found{probes_->error(*engine_, chain, {look.probes, near.probes, far.probes},
+                                misses_crossings(problem_, main().resolution())),
                  first_gap_ + moment_error({look.moments, near.moments, far.moments})};
   if (tracks_[1]->steps() == 0 && main().resolution().pace.periods > 0) {
     // All three have taken much the same leap, so its error shows only against two halves.
