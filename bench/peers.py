@@ -37,7 +37,7 @@ CASE = {
     "beam.matched": "true",
     "beam.mismatch": 1.25,
 }
-# The best that a search found: log2 of the particles, cells each way, and slices of an element.
+# The best that our trials found: log2 of the particles, cells each way, and slices of an element.
 IMPACTX_SETTINGS = ("13,64,2", "14,128,3", "16,192,4", "16,256,6", "17,384,6", "17,512,6")
 
 
