@@ -5,8 +5,8 @@
 
 #include "kernels/common/device_options.hpp"
 #include "kernels/common/grid/line_shift.hpp"
-#include "kernels/common/pointwise.hpp"
 #include "kernels/common/grid/tau.hpp"
+#include "kernels/common/pointwise.hpp"
 
 namespace strobeam {
 

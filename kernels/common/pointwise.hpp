@@ -1,9 +1,9 @@
 // Operators that are one formula per cell. A back end's `for_each` runs them over an extent.
 #pragma once
 
+#include "core/lagrange.hpp"
 #include "kernels/common/arrays.hpp"
 #include "kernels/common/grid/poisson.hpp"
-#include "core/lagrange.hpp"
 
 namespace strobeam {
 

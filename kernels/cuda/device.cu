@@ -29,7 +29,8 @@ Device::Device(const DeviceOptions& options) : options_(options) {
   cudaStream_t stream = nullptr;
   check(cudaStreamCreate(&stream), "creating a stream");
   stream_.reset(stream, cudaStreamDestroy);
-  check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, options.device), "a query");
+  check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, options.device),
+        "a query");
   if (options_.chunk_bytes == 0) {
     int cache = 0;
     check(cudaDeviceGetAttribute(&cache, cudaDevAttrL2CacheSize, options.device), "a query");

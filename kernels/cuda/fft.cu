@@ -78,7 +78,8 @@ FftBatch<Real>::FftBatch(Device& device, Index side) : real_(true) {
   constexpr bool wide = sizeof(Real) == sizeof(double);
   const auto square = [&](cufftType type) {
     return make_plan(device, [&](cufftHandle plan, std::size_t* work_bytes) {
-      return cufftMakePlan2d(plan, static_cast<int>(side), static_cast<int>(side), type, work_bytes);
+      return cufftMakePlan2d(plan, static_cast<int>(side), static_cast<int>(side), type,
+                             work_bytes);
     });
   };
   forward_ = square(wide ? CUFFT_D2Z : CUFFT_R2C);

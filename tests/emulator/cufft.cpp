@@ -145,10 +145,13 @@ cufftResult cufftMakePlanMany64(cufftHandle plan, int rank, long long* n, long l
   return CUFFT_SUCCESS;
 }
 
-cufftResult cufftMakePlan2d(cufftHandle plan, int rows, int columns, cufftType type, std::size_t* work_bytes) {
-  require(rows == columns && type != CUFFT_C2C && type != CUFFT_Z2Z, "a plan that this stand-in lacks");
+cufftResult cufftMakePlan2d(cufftHandle plan, int rows, int columns, cufftType type,
+                            std::size_t* work_bytes) {
+  require(rows == columns && type != CUFFT_C2C && type != CUFFT_Z2Z,
+          "a plan that this stand-in lacks");
   long long length = columns;
-  const cufftResult status = cufftMakePlanMany64(plan, 1, &length, nullptr, 1, 0, nullptr, 1, 0, type, rows, work_bytes);
+  const cufftResult status =
+      cufftMakePlanMany64(plan, 1, &length, nullptr, 1, 0, nullptr, 1, 0, type, rows, work_bytes);
   plans.at(plan).square = true;
   return status;
 }

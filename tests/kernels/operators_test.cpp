@@ -1,9 +1,9 @@
 // Each tuned operator of each back end against its plain version, on noise and awkward sizes.
+#include "core/quadrature.hpp"
 #include "kernels/common/grid/density.hpp"
 #include "kernels/common/grid/measure.hpp"
 #include "kernels/common/grid/shear.hpp"
 #include "kernels/rig.hpp"
-#include "core/quadrature.hpp"
 
 namespace strobeam {
 namespace {

@@ -6,13 +6,13 @@
 #include <memory>
 #include <random>
 
+#include "backends/buffer.hpp"
 #include "emulator.hpp"
 #include "kernels/cpu/grid/line_shifter.hpp"
 #include "kernels/cpu/grid/tau_transform.hpp"
 #include "kernels/cuda/grid/line_shifter.hpp"
 #include "kernels/cuda/grid/tau_transform.hpp"
 #include "kernels/plain.hpp"
-#include "backends/buffer.hpp"
 
 namespace strobeam::testing {
 

@@ -4,9 +4,9 @@
 #include <numbers>
 
 #include "core/lagrange.hpp"
-#include "models/planar/grid/linear_flow.hpp"
 #include "core/quadrature.hpp"
 #include "core/spectrum.hpp"
+#include "models/planar/grid/linear_flow.hpp"
 #include "models/planar/grid/parts/faded_phi.hpp"
 
 namespace strobeam {

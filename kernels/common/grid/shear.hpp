@@ -5,8 +5,8 @@
 
 #include <cmath>
 
-#include "kernels/common/arrays.hpp"
 #include "core/lagrange.hpp"
+#include "kernels/common/arrays.hpp"
 
 namespace strobeam {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "kernels/common/arrays.hpp"
-#include "kernels/common/grid/measure.hpp"
 #include "kernels/common/grid/grid.hpp"
+#include "kernels/common/grid/measure.hpp"
 
 namespace strobeam {
 

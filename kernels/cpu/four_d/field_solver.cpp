@@ -12,7 +12,8 @@ FieldSolver<Real>::FieldSolver(Device& device, Index cells)
       cells_(cells),
       stride_(2 * cells + 8),
       modes_((cells + lines) * stride_ * Index{sizeof(Complex)}) {
-  const typename FftwBatch<Real>::Shape shape{static_cast<int>(2 * cells), lines, 1, static_cast<int>(stride_)};
+  const typename FftwBatch<Real>::Shape shape{static_cast<int>(2 * cells), lines, 1,
+                                              static_cast<int>(stride_)};
   auto* in = reinterpret_cast<Real*>(work());
   forward_ = {shape, FFTW_FORWARD, in, in + 2 * lines * stride_};
   backward_ = {shape, FFTW_BACKWARD, in, in + 2 * lines * stride_};
@@ -53,7 +54,8 @@ void FieldSolver<Real>::transform_rows(const four_d::SolveField<Real>& op, Index
       const Complex own = out[line * stride_ + k];
       const Complex mirror = out[line * stride_ + (k == 0 ? 0 : 2 * n - k)];
       column[2 * line] = Complex{own.real() + mirror.real(), own.imag() - mirror.imag()} / Real{2};
-      column[2 * line + 1] = Complex{own.imag() + mirror.imag(), mirror.real() - own.real()} / Real{2};
+      column[2 * line + 1] =
+          Complex{own.imag() + mirror.imag(), mirror.real() - own.real()} / Real{2};
     }
   }
 }
@@ -63,7 +65,8 @@ void FieldSolver<Real>::convolve_columns(const four_d::SolveField<Real>& op, Ind
   const Index n = cells_;
   Complex* const columns = modes() + first * stride_;
   Complex* const spectrum = work();
-  for (Index line = 0; line < lines; ++line) std::fill_n(columns + line * stride_ + n, n, Complex{});
+  for (Index line = 0; line < lines; ++line)
+    std::fill_n(columns + line * stride_ + n, n, Complex{});
   execute(forward_, columns, spectrum);
   for (Index line = 0; line < lines && first + line <= n; ++line) {
     const Real* green = op.kick->green + (first + line) * (n + 1);

@@ -20,9 +20,10 @@ __global__ void map_and_measure_kernel(four_d::MapAndMeasure<Real> op) {
     four_d::add_powers<double>(xi[4 * group_size], z.data(), own.data());
     for (int a = 0; op.moves && a < 4; ++a) xi[a * group_size] = static_cast<Real>(z[a]);
   }
-  own = block_total(own, static_cast<int>(threadIdx.x), map_threads, [](PowerSums& to, const PowerSums& more) {
-    for (std::size_t term = 0; term < to.size(); ++term) to[term] += more[term];
-  });
+  own = block_total(own, static_cast<int>(threadIdx.x), map_threads,
+                    [](PowerSums& to, const PowerSums& more) {
+                      for (std::size_t term = 0; term < to.size(); ++term) to[term] += more[term];
+                    });
   if (threadIdx.x == 0) op.by_chunk[blockIdx.x] = own;
 }
 
@@ -30,7 +31,11 @@ template <class Real>
 void run(Device& device, const four_d::MapAndMeasure<Real>& op) {
   if (op.markers.chunks == 0) return;
   device.section("moments", [&] {
-    launch(device, {"map and measure", {op.markers.chunks}, {map_threads}, sizeof(four_d::PowerSums) * map_threads},
+    launch(device,
+           {"map and measure",
+            {op.markers.chunks},
+            {map_threads},
+            sizeof(four_d::PowerSums) * map_threads},
            map_and_measure_kernel<Real>, op);
   });
 }

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "kernels/cuda/launch.cuh"
 #include "kernels/cuda/grid/tau_transform.hpp"
+#include "kernels/cuda/launch.cuh"
 
 namespace strobeam::cuda {
 

@@ -32,8 +32,7 @@ __global__ void kick_markers_kernel(KickMarkers<Real> op, MeshScale<Real> mesh) 
     const auto [cell, u, falloff] = mesh.place(x * op.next->cosine + y * op.next->sine);
     const Real q = markers.charge[k];
     const auto shares = spline_shares(q, q * u, q * u * u, q * u * u * u);
-    for (int a = 0; a < 4; ++a)
-      own[cell + a].add(static_cast<Charge>(std::llrint(shares[a])));
+    for (int a = 0; a < 4; ++a) own[cell + a].add(static_cast<Charge>(std::llrint(shares[a])));
   }
 
   __syncthreads();

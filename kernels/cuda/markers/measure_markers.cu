@@ -1,5 +1,5 @@
-#include "kernels/common/markers/kicks.hpp"
 #include "kernels/common/grid/stencils.hpp"
+#include "kernels/common/markers/kicks.hpp"
 #include "kernels/cuda/block_sum.cuh"
 
 namespace strobeam::cuda {

@@ -21,7 +21,8 @@ cufftResult cufftMakePlanMany64(cufftHandle plan, int rank, long long* n, long l
                                 long long istride, long long idist, long long* onembed,
                                 long long ostride, long long odist, cufftType type, long long batch,
                                 std::size_t* work_bytes);
-cufftResult cufftMakePlan2d(cufftHandle plan, int rows, int columns, cufftType type, std::size_t* work_bytes);
+cufftResult cufftMakePlan2d(cufftHandle plan, int rows, int columns, cufftType type,
+                            std::size_t* work_bytes);
 cufftResult cufftExecR2C(cufftHandle plan, float* in, cufftComplex* out);
 cufftResult cufftExecC2R(cufftHandle plan, cufftComplex* in, float* out);
 cufftResult cufftExecC2C(cufftHandle plan, cufftComplex* in, cufftComplex* out, int sign);

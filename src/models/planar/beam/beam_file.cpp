@@ -6,8 +6,8 @@
 #include <functional>
 
 #include "case/text.hpp"
-#include "io/cf_values.hpp"
 #include "core/fail.hpp"
+#include "io/cf_values.hpp"
 
 namespace strobeam {
 namespace {

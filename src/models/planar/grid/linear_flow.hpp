@@ -4,8 +4,8 @@
 
 #include <functional>
 
-#include "leaps/fast_clock.hpp"
 #include "core/matrix.hpp"
+#include "leaps/fast_clock.hpp"
 #include "leaps/tension.hpp"
 
 namespace strobeam {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "case/settings.hpp"
-#include "models/planar/grid/problem.hpp"
 #include "core/warning.hpp"
+#include "models/planar/grid/problem.hpp"
 
 namespace strobeam {
 

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "kernels/common/pointwise.hpp"
 #include "backends/buffer.hpp"
+#include "kernels/common/pointwise.hpp"
 #include "models/planar/grid/scheme.hpp"
 
 namespace strobeam {

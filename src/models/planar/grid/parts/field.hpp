@@ -4,10 +4,10 @@
 #include <numbers>
 #include <vector>
 
+#include "core/quadrature.hpp"
 #include "kernels/common/grid/density.hpp"
 #include "kernels/common/grid/poisson.hpp"
 #include "kernels/common/grid/shear.hpp"
-#include "core/quadrature.hpp"
 #include "models/planar/grid/parts/domain.hpp"
 
 namespace strobeam {

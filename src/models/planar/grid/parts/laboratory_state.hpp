@@ -4,9 +4,9 @@
 #include <numbers>
 #include <vector>
 
-#include "models/planar/output/snapshot.hpp"
 #include "models/planar/grid/parts/fourier_shifts.hpp"
 #include "models/planar/grid/parts/grid_state.hpp"
+#include "models/planar/output/snapshot.hpp"
 
 namespace strobeam {
 
