@@ -68,7 +68,7 @@ TEST_F(Flow, TheEstimateBoundsTheErrorOfAShiftedBeam) {
     const FlowPlan plan = plan_for(f0);
     const Probes probes(plan.problem, 4096);
     return probes.error(*engine_, {},
-                        {moved(probes, 0), moved(probes, 2 * d), moved(probes, 8 * d)});
+                        {moved(probes, 0), moved(probes, 2 * d), moved(probes, 8 * d)}, false);
   };
   EXPECT_NEAR(estimate("exp(-r^2 - v^2)") / d, 2.4, 0.4);
   // A disc of radius 1 differs from its shifted self over the area 4 d. Edges converge more slowly
