@@ -1,7 +1,6 @@
 """The models in four dimensions, against known answers and an independent solver."""
 
 import re
-import subprocess
 import sys
 
 import numpy as np
@@ -237,16 +236,7 @@ def test_the_manuals_example_gives_the_numbers_that_it_shows(tmp_path):
 
 
 def test_a_few_of_the_random_cases(tmp_path):
-    words = [
-        ROOT / "bench/promise.py",
-        "--models=beams",
-        "--cases=3",
-        "--jobs=1",
-        "--program",
-        STROBEAM,
-    ]
-    done = subprocess.run(
-        [sys.executable, "-B", *words, "--store", tmp_path], capture_output=True, text=True
-    )
+    words = ["--models=beams", "--cases=3", "--jobs=1", "--program", STROBEAM, "--store", tmp_path]
+    done = call(ROOT / "bench/promise.py", *words, program=[sys.executable, "-B"], code=None)
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.count("0 broken silently, 0 estimates too low, 0 warned") == 2

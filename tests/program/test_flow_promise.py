@@ -1,11 +1,10 @@
 """Inputs that are hard on `flow`'s promise, each against a solver that is not `flow`."""
 
-import subprocess
 import sys
 
 import numpy as np
 import pytest
-from harness import ROOT, STROBEAM, relative_error
+from harness import ROOT, STROBEAM, call, relative_error
 
 COLUMNS = ("mass", "r_rms", "v_rms", "emittance")
 TILTED = "exp(-(0.6*r + 0.8*v)^2 - (1e3*(0.6*v - 0.8*r))^2)"
@@ -91,17 +90,8 @@ def test_a_wound_up_beam_keeps_the_tolerance(run):
 
 
 def test_a_few_of_the_random_cases(tmp_path):
-    words = [
-        ROOT / "bench/promise.py",
-        "--models=planar",
-        "--cases=4",
-        "--jobs=1",
-        "--program",
-        STROBEAM,
-    ]
-    done = subprocess.run(
-        [sys.executable, "-B", *words, "--store", tmp_path], capture_output=True, text=True
-    )
+    words = ["--models=planar", "--cases=4", "--jobs=1", "--program", STROBEAM, "--store", tmp_path]
+    done = call(ROOT / "bench/promise.py", *words, program=[sys.executable, "-B"], code=None)
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.count("2 cases, 0 broken silently, 0 estimates too low, 0 warned") == 2
 
