@@ -2,10 +2,18 @@
 
 #include <cuda_runtime.h>
 
+#include <algorithm>
 #include <string>
 
 #include "kernels/cuda/device.hpp"
 #include "strobeam/error.hpp"
+
+// For a loop that is long enough as it is, and whose machine code then reads as one turn.
+#ifdef __CUDACC__
+#define STROBEAM_NO_UNROLL _Pragma("unroll 1")
+#else
+#define STROBEAM_NO_UNROLL
+#endif
 
 namespace strobeam::cuda {
 
@@ -44,14 +52,6 @@ void launch(Device& device, const Launch& how, void (*kernel)(Parameters...),
   check(cudaLaunchKernelEx(&config, kernel, arguments...), how.name);
 }
 
-/// One thread a cell: warps run along the columns, and blocks over (columns, rows, planes).
-inline Launch over_cells(const char* name, const Extent& extent) {
-  constexpr Shape threads{64, 4};
-  return {name,
-          {divide_up(extent.columns, threads.x), divide_up(extent.rows, threads.y), extent.planes},
-          threads};
-}
-
 __device__ inline Index thread_column() {
   return Index{blockIdx.x} * blockDim.x + threadIdx.x;
 }
@@ -73,15 +73,23 @@ __device__ T* shared() {
 }
 
 template <class Op>
-__global__ void for_each_kernel(Extent extent, Op op) {
-  if (thread_row() < extent.rows && thread_column() < extent.columns) {
-    op(thread_row(), thread_plane(), thread_column());
-  }
+__global__ void for_each_kernel(Extent extent, Index first_row, Op op) {
+  const Index row = first_row + thread_row();
+  if (row < extent.rows && thread_column() < extent.columns)
+    op(row, thread_plane(), thread_column());
 }
 
+/// One thread a cell: warps run along the columns, and blocks over (columns, rows, planes).
 template <class Op>
 void launch_cells(Device& device, const char* name, const Extent& extent, const Op& op) {
-  launch(device, over_cells(name, extent), for_each_kernel<Op>, extent, op);
+  constexpr Shape threads{64, 4};
+  constexpr Index most_rows = 65535 * threads.y;  // The limit of gridDim.y.
+  for (Index first = 0; first < extent.rows; first += most_rows) {
+    const Shape blocks{divide_up(extent.columns, threads.x),
+                       divide_up(std::min(most_rows, extent.rows - first), threads.y),
+                       extent.planes};
+    launch(device, {name, blocks, threads}, for_each_kernel<Op>, extent, first, op);
+  }
 }
 
 }  // namespace strobeam::cuda

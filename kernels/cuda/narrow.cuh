@@ -1,7 +1,8 @@
 // Consumer cards run fp64, and conversions of 64-bit values, at 1/64 speed. These keep both out of
-// the loops over cells in single precision, and lose no digits.
+// the loops over cells, as far as the precision allows, and lose no digits.
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <cstdint>
 
@@ -30,28 +31,34 @@ class RunningSum {
   Real excess_ = 0;
 };
 
-/// Places at equal steps along an axis, in cells. They are kept in fixed point, since a float would
-/// leave few bits for the fraction.
-class Places {
+/// A distance in cells, in fixed point. Its sums are exact, and its parts need no conversion.
+class Cells {
  public:
-  __device__ Places(double start, double step) : start_(fixed(start)), step_(fixed(step)) {}
+  __device__ explicit Cells(double cells) : bits_(std::llrint(cells * static_cast<double>(one))) {}
 
-  [[nodiscard]] __device__ Index cell(Index steps) const { return at(steps) >> fraction_bits; }
-  [[nodiscard]] __device__ float fraction(Index steps) const {
-    return 0x1p-32F *
-           static_cast<float>(static_cast<std::uint32_t>(at(steps) >> (fraction_bits - 32)));
+  __device__ friend Cells operator+(Cells a, Cells b) { return a.bits_ += b.bits_, a; }
+  __device__ friend Cells operator*(int count, Cells a) { return a.bits_ *= count, a; }
+
+  [[nodiscard]] __device__ int whole() const { return static_cast<int>(bits_ >> fraction_bits); }
+
+  /// Its bits become the last ones of a number whose other bits are known.
+  template <class Real>
+  [[nodiscard]] __device__ Real fraction() const {
+    if constexpr (sizeof(Real) == sizeof(double)) {
+      constexpr double known = 1 << (52 - fraction_bits);
+      return std::bit_cast<double>((bits_ & (one - 1)) | std::bit_cast<std::int64_t>(known)) -
+             known;
+    } else {
+      const auto last = static_cast<std::uint32_t>(bits_ >> (fraction_bits - 23)) & 0x7fffff;
+      return std::bit_cast<float>(last | std::bit_cast<std::uint32_t>(1.0F)) - 1;
+    }
   }
 
  private:
   static constexpr int fraction_bits = 44;
+  static constexpr std::int64_t one = std::int64_t{1} << fraction_bits;
 
-  __device__ static std::int64_t fixed(double cells) {
-    return std::llrint(cells * static_cast<double>(std::int64_t{1} << fraction_bits));
-  }
-  [[nodiscard]] __device__ std::int64_t at(Index steps) const { return start_ + steps * step_; }
-
-  std::int64_t start_;
-  std::int64_t step_;
+  std::int64_t bits_;
 };
 
 }  // namespace strobeam::cuda

@@ -1,41 +1,100 @@
 #include <algorithm>
 
 #include "kernels/cuda/grid/tau_transform.hpp"
-#include "kernels/cuda/launch.cuh"
+#include "kernels/cuda/narrow.cuh"
 
 namespace strobeam::cuda {
 
-/// A stage's right-hand side at one cell: the four-point average and the centred flux, with the
-/// field interpolated from its table on the way.
+/// What a stage needs of one plane, about one cell of it.
 template <class Real>
-__device__ Real stage_side(const Stage<Real>& op, const Slab& slab, Real weight, Index row,
-                           Index plane, Index column) {
-  const Direction along = op.directions[plane];
-  const auto product = [&](Index i, Index j) {
-    return op.source.line(i, plane)[j] *
-           linear_field(op.field.centre(plane), along, slab.row_offset(i), slab.column_offset(j));
-  };
-  const Real* base = op.base.line(row, plane) + column;
-  const Index down = op.base.row_stride;
-  const Real start =
-      op.averaged ? four_point_average(base[down], base[-down], base[1], base[-1], Real{0.25})
+class StagePlane {
+ public:
+  __device__ StagePlane(const Stage<Real>& op, const Slab& slab, Real weight, Index row,
+                        Index plane, Index column)
+      : source_(op.source.line(row, plane) + column),
+        stride_(static_cast<int>(op.source.row_stride)),
+        field_(op.field.centre(plane)),
+        cosine_(op.directions[plane].cosine),
+        sine_(op.directions[plane].sine),
+        radius_(static_cast<int>(slab.row_offset(row)) * cosine_ +
+                static_cast<int>(slab.column_offset(column)) * sine_),
+        row_weight_(-weight * static_cast<Real>(op.directions[plane].sine)),
+        column_weight_(weight * static_cast<Real>(op.directions[plane].cosine)) {}
+
+  /// g F, so many rows and columns on. g is interpolated from its table.
+  [[nodiscard]] __device__ Real product(int down, int along) const {
+    const Cells r = radius_ + down * cosine_ + along * sine_;
+    const Real* node = field_ + r.whole();
+    return source_[Index{down} * stride_ + along] * blend(node[0], node[1], r.fraction<Real>());
+  }
+
+  /// The right-hand side, from the four products around a cell.
+  [[nodiscard]] __device__ Real side(Real start, Real below, Real above, Real right,
+                                     Real left) const {
+    return minus_centred_flux(start, below, above, right, left, row_weight_, column_weight_);
+  }
+
+ private:
+  const Real* source_;
+  int stride_;
+  const Real* field_;
+  Cells cosine_;
+  Cells sine_;
+  Cells radius_;
+  Real row_weight_;
+  Real column_weight_;
+};
+
+template <bool Averaged, class Real>
+__device__ Real start_of(const Real* base, Index down) {
+  return Averaged ? four_point_average(base[down], base[-down], base[1], base[-1], Real{0.25})
                   : *base;
-  return minus_centred_flux(start, product(row + 1, column), product(row - 1, column),
-                            product(row, column + 1), product(row, column - 1),
-                            -weight * static_cast<Real>(along.sine),
-                            weight * static_cast<Real>(along.cosine));
 }
 
-template <class Real>
+constexpr int stencil_rows = 8;
+constexpr int stencil_columns = 128;
+constexpr int stencil_width = stencil_columns + 2;
+
+/// A thread walks down a column of the block's tile, and finds each product there once. Its
+/// neighbours read them from shared memory.
+template <class Real, bool Averaged>
 __global__ void stage_kernel(Stage<Real> op, Slab slab, Real weight, View<Real> rhs) {
-  const Index row = op.rows.begin + thread_row();
-  if (row >= op.rows.end || thread_column() >= slab.n) return;
-  rhs.line(thread_row(), thread_plane())[thread_column()] =
-      stage_side(op, slab, weight, row, thread_plane(), thread_column());
+  const Index top = Index{blockIdx.y} * stencil_rows;
+  const Index row = op.rows.begin + top;
+  const int rows = static_cast<int>(std::min(op.rows.end - row, Index{stencil_rows}));
+  const int thread = static_cast<int>(threadIdx.x);
+  const Index column = thread_column();
+  const int columns =
+      static_cast<int>(std::min(slab.n - (column - thread), Index{stencil_columns}));
+  const StagePlane<Real> plane(op, slab, weight, row, thread_plane(), column);
+
+  Real* const tile = shared<Real>() + 1;
+  if (thread < 2 * rows) {
+    const int beside = thread % 2 == 0 ? -1 : columns;
+    tile[thread / 2 * stencil_width + beside] = plane.product(thread / 2, beside - thread);
+  }
+  const int own_rows = thread < columns ? rows : -2;
+  std::array<Real, stencil_rows + 2> products{};
+  for (int k = -1; k <= stencil_rows; ++k) {
+    if (k <= own_rows) products[k + 1] = plane.product(k, 0);
+  }
+  std::array<Real, stencil_rows> starts{};
+  const Real* base = op.base.line(row, thread_plane()) + column;
+  for (int k = 0; k < stencil_rows && k < own_rows; ++k, base += op.base.row_stride) {
+    tile[k * stencil_width + thread] = products[k + 1];
+    starts[k] = start_of<Averaged>(base, op.base.row_stride);
+  }
+  __syncthreads();
+  Real* out = rhs.line(top, thread_plane()) + column;
+  for (int k = 0; k < stencil_rows && k < own_rows; ++k, out += rhs.row_stride) {
+    const Real* own = tile + k * stencil_width + thread;
+    *out = plane.side(starts[k], products[k + 2], products[k], own[1], own[-1]);
+  }
 }
 
-constexpr Index fused_columns = 32;
-constexpr Index fused_planes = 8;
+constexpr int fused_columns = 32;
+constexpr int fused_lines = 8;   // Of threads in a block.
+constexpr int fused_planes = 4;  // That a thread sums at once.
 
 /// A block keeps every plane of some columns of one row in shared memory, and applies the symbol
 /// there as a circulant matrix. That takes more arithmetic than an FFT, but suits any plane count.
@@ -44,23 +103,40 @@ __global__ void fused_stage_kernel(Stage<Real> op, Slab slab, Real weight) {
   const Index row = op.rows.begin + blockIdx.y;
   const Index column = thread_column();
   const int planes = static_cast<int>(slab.planes);
+  const int own_planes = column < slab.n ? planes : 0;
+  const int line = static_cast<int>(threadIdx.y);
   Real* const sides = shared<Real>() + threadIdx.x;
-  for (Index plane = threadIdx.y; plane < planes && column < slab.n; plane += fused_planes)
-    sides[plane * fused_columns] = stage_side(op, slab, weight, row, plane, column);
+  STROBEAM_NO_UNROLL
+  for (int l = line; l < own_planes; l += fused_lines) {
+    const StagePlane<Real> plane(op, slab, weight, row, l, column);
+    const Real* base = op.base.line(row, l) + column;
+    sides[l * fused_columns] = plane.side(
+        op.averaged ? start_of<true>(base, op.base.row_stride) : *base, plane.product(1, 0),
+        plane.product(-1, 0), plane.product(0, 1), plane.product(0, -1));
+  }
+  // Twice over, so that a distance of either sign is an index.
+  const auto* loaded = static_cast<const Complex<Real>*>(op.symbol.values) + planes;
+  Real* const weights = shared<Real>() + planes * fused_columns;
+  STROBEAM_NO_UNROLL
+  for (int k = line * fused_columns + static_cast<int>(threadIdx.x); k < 2 * planes + fused_planes;
+       k += fused_lines * fused_columns)
+    weights[k] = loaded[k % planes].re;
   __syncthreads();
-  const auto* weights = static_cast<const Complex<Real>*>(op.symbol.values) + planes;
-  for (int plane = static_cast<int>(threadIdx.y); plane < planes && column < slab.n;
-       plane += fused_planes) {
+
+  for (int first = line * fused_planes; first < own_planes; first += fused_lines * fused_planes) {
     // Weighting differences keeps the mean over tau, and so the mass, whatever the weights'
     // rounding.
-    const Real own = sides[plane * fused_columns];
-    Real sum = 0;
-    for (int distance = 1; distance < planes; ++distance) {
-      const int from = plane - distance + (distance > plane ? planes : 0);
-      sum += weights[distance].re * (sides[from * fused_columns] - own);
+    const Real level = sides[first * fused_columns];
+    std::array<Real, fused_planes> sums{};
+    for (int from = 0; from < planes; ++from) {
+      const Real difference = sides[from * fused_columns] - level;
+      for (int k = 0; k < fused_planes; ++k)
+        sums[k] += weights[planes + first + k - from] * difference;
     }
-    const Real less = op.reflected ? op.base.line(row, plane)[column] : 0;
-    op.out.line(row, plane)[column] = (weights[0].re * own - less) + sum;
+    for (int k = 0; k < fused_planes && first + k < planes; ++k) {
+      const Real less = op.reflected ? op.base.line(row, first + k)[column] : 0;
+      op.out.line(row, first + k)[column] = (loaded[planes].re * level - less) + sums[k];
+    }
   }
 }
 
@@ -70,8 +146,8 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
   if (fused_ && op.rows.size() > 0) {
     const Launch how{"fused stage",
                      {divide_up(slab_.n, fused_columns), op.rows.size()},
-                     {fused_columns, fused_planes},
-                     slab_.planes * fused_columns * sizeof(Real)};
+                     {fused_columns, fused_lines},
+                     (slab_.planes * (fused_columns + 2) + fused_planes) * sizeof(Real)};
     device_.section("fused stage",
                     [&] { launch(device_, how, fused_stage_kernel<Real>, op, slab_, weight); });
     return;
@@ -81,8 +157,13 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
   for (Index top = op.rows.begin; top < op.rows.end; top += chunk.rows) {
     part.rows = {top, std::min(top + chunk.rows, op.rows.end)};
     device_.section("stencil", [&] {
-      launch(device_, over_cells("stage", {part.rows.size(), slab_.planes, slab_.n}),
-             stage_kernel<Real>, part, slab_, weight, values(chunk));
+      const Launch how{"stage",
+                       {divide_up(slab_.n, stencil_columns),
+                        divide_up(part.rows.size(), stencil_rows), slab_.planes},
+                       {stencil_columns},
+                       sizeof(Real) * stencil_rows * stencil_width};
+      launch(device_, how, op.averaged ? stage_kernel<Real, true> : stage_kernel<Real, false>, part,
+             slab_, weight, values(chunk));
     });
     device_.section("tau solve", [&] {
       add_term(chunk, op.symbol, true);

@@ -16,9 +16,8 @@ __global__ void multiply_modes_kernel(const Complex<Real>* symbol, const Complex
   sum[at] = first ? term : Complex<Real>{sum[at].re + term.re, sum[at].im + term.im};
 }
 
-/// What a plane takes from the one `distance` before it; at distance zero, the sum of all weights.
+/// What a plane takes from the one `distance` before it.
 inline double circulant_weight(const Symbol& symbol, Index distance) {
-  if (distance == 0) return symbol[0].real();
   const Index planes = std::ssize(symbol);
   const double angle = 2 * std::numbers::pi / static_cast<double>(planes);
   std::complex<double> sum;
@@ -68,6 +67,7 @@ Memory TauTransform<Real>::load(const Symbol& symbol) const {
   for (const auto value : symbol) scaled.emplace_back(value / static_cast<double>(slab_.planes));
   for (Index distance = 0; fused_ && distance < slab_.planes; ++distance)
     scaled.emplace_back(static_cast<Real>(circulant_weight(symbol, distance)));
+  if (fused_) scaled.emplace_back(static_cast<Real>(symbol[0].real()));
   Memory memory(scaled.size() * sizeof(Complex<Real>));
   device_.upload(memory.data(), scaled.data(), scaled.size() * sizeof(Complex<Real>));
   return memory;

@@ -17,7 +17,8 @@ class TauTransform {
  public:
   TauTransform(Device& device, const Slab& slab);
 
-  /// The symbol over the number of planes, and then, for the fused stage, its circulant weights.
+  /// The symbol over the number of planes, and then, for the fused stage, its circulant weights and
+  /// their sum.
   [[nodiscard]] Memory load(const Symbol& symbol) const;
   void apply(const Stage<Real>& op);
   void apply(const Filter<Real>& op);
