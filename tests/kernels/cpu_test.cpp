@@ -6,6 +6,7 @@
 #include "backends/buffer.hpp"
 #include "kernels/common/grid/density.hpp"
 #include "kernels/cpu/grid/tau_transform.hpp"
+#include "kernels/plain.hpp"
 #include "support.hpp"
 
 namespace strobeam {
@@ -103,12 +104,16 @@ double density_error(const Slab& slab, const TauGrid& grid) {
   const Index half = slab.n / 2;
   const BilinearDensity<double> op{slab, f, directions.data(), {density.data(), half}};
   apply(device, op);
+  const plain::Box box{static_cast<int>(slab.n), static_cast<int>(slab.row_offset(0)),
+                       static_cast<int>(slab.row_offset(slab.rows)), slab.spacing, slab.mirrored};
+  const plain::Cells cells = [&](int i, int l, int j) {
+    return j < -half || j >= half ? 0 : f.line(i - box.top, l)[j + half];
+  };
   std::vector<double> expected;
-  for (Index l = 0; l < slab.planes; ++l) {
-    for (Index k = -half; k <= half; ++k) {
-      double& sum = expected.emplace_back();
-      for (Index m = -half; m <= half; ++m) sum += slab.spacing * op.sample(l, k, m);
-    }
+  for (int l = 0; l < slab.planes; ++l) {
+    const plain::Angle angle{directions[l].cosine, directions[l].sine};
+    for (int k = -box.n / 2; k <= half; ++k)
+      expected.push_back(plain::bilinear_density(box, angle, cells, l, k));
   }
   return largest_difference(density, expected);
 }
