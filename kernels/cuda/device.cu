@@ -25,9 +25,9 @@ Staging::Staging(Index bytes) {
 
 Device::Device(const DeviceOptions& options) : options_(options) {
   check(cudaSetDevice(options.device), "selecting the device");
-  // A blocking stream, so that it waits for Thrust to zero new memory on the default one.
+  // While a blocking stream is captured, no other thread could use the default one.
   cudaStream_t stream = nullptr;
-  check(cudaStreamCreate(&stream), "creating a stream");
+  check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "creating a stream");
   stream_.reset(stream, cudaStreamDestroy);
   check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, options.device),
         "a query");

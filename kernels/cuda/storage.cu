@@ -39,6 +39,8 @@ Memory::Memory(Index bytes) {
   const auto words = std::make_shared<thrust::device_vector<double, WordAllocator>>(
       divide_up(bytes, sizeof(double)));
   bytes_ = std::shared_ptr<void>(words, thrust::raw_pointer_cast(words->data()));
+  // Thrust zeroes it on the default stream, for which ours do not wait.
+  check(cudaStreamSynchronize(nullptr), "zeroing memory");
 }
 
 template <class Real>

@@ -16,6 +16,7 @@ struct Counters {
   long graph_launches = 0;
 };
 extern Counters counters;
+extern int current_device;
 
 /// Runs blocks, and the threads within each, from the last to the first. A race then shows as a
 /// changed result. The environment variable STROBEAM_EMULATE_REVERSED sets it at the start.
@@ -30,8 +31,10 @@ void fail_from_call(long call);
 void require(bool condition, const char* mistake);
 
 void enqueue(cudaStream_t stream, std::function<void()> work);
-/// Runs all queued work, as the host waits.
+/// Runs the queued work of one stream or of all, as the host waits.
+void synchronise(cudaStream_t stream);
 void synchronise();
+[[nodiscard]] long busy_streams();
 
 [[nodiscard]] bool on_device(const void* pointer, std::size_t bytes);
 /// Under AddressSanitizer, makes device memory an error to touch while no queued work is running.

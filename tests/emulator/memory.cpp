@@ -45,7 +45,7 @@ cudaError_t cudaMalloc(void** pointer, std::size_t bytes) {
   if (emulator::has_failed()) return cudaErrorIllegalAddress;
   if (bytes > capacity - used || posix_memalign(pointer, 256, bytes) != 0)
     return cudaErrorMemoryAllocation;
-  emulator::synchronise();
+  require(!emulator::is_capturing(), "allocating during a capture");
   ++counters.allocations;
   std::memset(*pointer, 0xFF, bytes);  // NaN in either precision.
   allocations[static_cast<char*>(*pointer)] = bytes;

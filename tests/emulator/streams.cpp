@@ -1,8 +1,10 @@
-// Devices, streams, graphs and events. All streams block one another, so one queue serves.
+// Devices, streams, graphs and events. A stream's work runs only when the host waits for that
+// stream, so one that relies on another gives a wrong result.
 #include <array>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <map>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -12,7 +14,9 @@
 using Work = std::vector<std::function<void()>>;
 
 // NOLINTBEGIN(readability-identifier-naming): CUDA's names.
-struct CUstream_st {};
+struct CUstream_st {
+  bool blocks;
+};
 struct CUgraph_st {
   Work work;
 };
@@ -21,13 +25,14 @@ struct CUgraphExec_st {
 };
 struct CUevent_st {
   std::chrono::steady_clock::time_point when;
+  cudaStream_t stream;
 };
 // NOLINTEND(readability-identifier-naming)
 
 namespace {
 
 constexpr int devices = 2;
-Work queue;
+std::map<cudaStream_t, Work> queues;
 Work captured;
 cudaStream_t capturing = nullptr;
 long calls = 0;
@@ -44,16 +49,17 @@ bool machine_has(std::string_view fault) {
 namespace emulator {
 
 Counters counters;
+int current_device = 0;
 
 void fail_from_call(long call) {
-  queue.clear();
+  queues.clear();
   calls = 0;
   failing_call = call;
 }
 
 bool has_failed() {
   if (failing_call == 0 || ++calls < failing_call) return false;
-  queue.clear();
+  queues.clear();
   return true;
 }
 
@@ -68,16 +74,29 @@ void require(bool condition, const char* mistake) {
 }
 
 void enqueue(cudaStream_t stream, std::function<void()> work) {
-  require(capturing == nullptr || stream == capturing, "work on another stream during a capture");
-  (capturing != nullptr ? captured : queue).push_back(std::move(work));
+  require(capturing == nullptr || stream != nullptr || !capturing->blocks,
+          "work on the default stream while a blocking one is captured");
+  (capturing != nullptr && stream == capturing ? captured : queues[stream])
+      .push_back(std::move(work));
+}
+
+void synchronise(cudaStream_t stream) {
+  require(capturing == nullptr, "waiting or allocating during a capture");
+  ++counters.synchronisations;
+  const auto queued = queues.extract(stream);
+  if (!queued) return;
+  expose_device_memory(true);
+  for (const auto& work : queued.mapped()) work();
+  expose_device_memory(false);
 }
 
 void synchronise() {
-  require(capturing == nullptr, "waiting or allocating during a capture");
-  ++counters.synchronisations;
-  expose_device_memory(true);
-  for (const auto& work : std::exchange(queue, {})) work();
-  expose_device_memory(false);
+  synchronise(nullptr);
+  while (!queues.empty()) synchronise(queues.begin()->first);
+}
+
+long busy_streams() {
+  return std::ssize(queues);
 }
 
 }  // namespace emulator
@@ -107,6 +126,7 @@ cudaError_t cudaGetDeviceCount(int* count) {
 
 cudaError_t cudaSetDevice(int device) {
   if (emulator::has_failed()) return cudaErrorIllegalAddress;
+  emulator::current_device = device;
   return device >= 0 && device < devices ? cudaSuccess : cudaErrorInvalidDevice;
 }
 
@@ -115,25 +135,27 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
   return cudaSetDevice(device);
 }
 
-cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int device) {
-  *value = 1 << 17;  // So small that even test grids take several chunks.
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device) {
+  // So small that even test grids take several chunks, and a thread several markers.
+  *value = attribute == cudaDevAttrL2CacheSize ? 1 << 17 : 1;
   return cudaSetDevice(device);
 }
 
-cudaError_t cudaStreamCreate(cudaStream_t* stream) {
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags) {
   if (emulator::has_failed()) return cudaErrorIllegalAddress;
-  *stream = new CUstream_st;
+  *stream = new CUstream_st{flags != cudaStreamNonBlocking};
   return cudaSuccess;
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+  emulator::synchronise(stream);
   delete stream;
   return cudaSuccess;
 }
 
-cudaError_t cudaStreamSynchronize(cudaStream_t /*stream*/) {
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
   if (emulator::has_failed()) return cudaErrorIllegalAddress;
-  emulator::synchronise();
+  emulator::synchronise(stream);
   return cudaSuccess;
 }
 
@@ -191,13 +213,14 @@ cudaError_t cudaEventDestroy(cudaEvent_t event) {
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
   if (emulator::has_failed()) return cudaErrorIllegalAddress;
+  event->stream = stream;
   emulator::enqueue(stream, [event] { event->when = std::chrono::steady_clock::now(); });
   return cudaSuccess;
 }
 
-cudaError_t cudaEventSynchronize(cudaEvent_t /*event*/) {
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
   if (emulator::has_failed()) return cudaErrorIllegalAddress;
-  emulator::synchronise();
+  emulator::synchronise(event->stream);
   return cudaSuccess;
 }
 

@@ -13,6 +13,7 @@
 dim3 threadIdx;  // NOLINT(readability-identifier-naming)
 dim3 blockIdx;   // NOLINT(readability-identifier-naming)
 dim3 blockDim;   // NOLINT(readability-identifier-naming)
+dim3 gridDim;    // NOLINT(readability-identifier-naming)
 
 constexpr std::size_t most_shared_bytes = std::size_t{48} * 1024;
 namespace strobeam::cuda {
@@ -70,6 +71,7 @@ void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& thr
   const std::size_t bytes = config.dynamicSmemBytes;
   __asan_poison_memory_region(shared + bytes, most_shared_bytes - bytes);
   blockDim = config.blockDim;
+  gridDim = config.gridDim;
   for (std::size_t block = 0; block < volume(config.gridDim); ++block) {
     blockIdx = nth(block, config.gridDim);
     std::memset(shared, 0xFF, bytes);

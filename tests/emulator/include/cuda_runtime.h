@@ -16,8 +16,9 @@
 struct dim3 {
   unsigned x = 1, y = 1, z = 1;
 };
-extern dim3 threadIdx, blockIdx, blockDim;
+extern dim3 threadIdx, blockIdx, blockDim, gridDim;
 void __syncthreads();
+inline void __threadfence() {}
 inline unsigned long long atomicAdd(unsigned long long* sum, unsigned long long term) {
   return (*sum += term) - term;
 }
@@ -73,7 +74,8 @@ cudaError_t cudaMemset(void* pointer, int value, std::size_t bytes);
 cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind,
                             cudaStream_t stream);
 
-cudaError_t cudaStreamCreate(cudaStream_t* stream);
+enum { cudaStreamDefault, cudaStreamNonBlocking };
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags);
 cudaError_t cudaStreamDestroy(cudaStream_t stream);
 cudaError_t cudaStreamSynchronize(cudaStream_t stream);
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode);

@@ -22,11 +22,11 @@ class BlockScan {
                       "a block scan in a block of another size");
     storage_.values[threadIdx.x] = input;
     __syncthreads();
-    aggregate = 0;
-    for (unsigned k = 0; k < Threads; ++k) {
-      aggregate += storage_.values[k];
-      if (k == threadIdx.x) output = aggregate;
-    }
+    for (unsigned k = 1; threadIdx.x == 0 && k < Threads; ++k)
+      storage_.values[k] = storage_.values[k - 1] + storage_.values[k];
+    __syncthreads();
+    output = storage_.values[threadIdx.x];
+    aggregate = storage_.values[Threads - 1];
   }
 
  private:
