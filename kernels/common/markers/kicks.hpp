@@ -9,6 +9,7 @@
 #include "core/lagrange.hpp"
 #include "core/matrix.hpp"
 #include "kernels/common/markers/kick.hpp"
+#include "kernels/common/rounded.hpp"
 
 namespace strobeam {
 
@@ -63,24 +64,25 @@ struct MeshScale {
   struct Place {
     int cell;
     Real u;
-    Real falloff;  ///< One on the mesh.
   };
 
-  [[nodiscard]] STROBEAM_HD Place place(Real r) const {
-    const Real cells = r * inverse_spacing;
-    const Real position = std::fmin(std::fmax(cells, -half), half) + half;
-    const Real cell = std::floor(position);
-    return {static_cast<int>(cell), position - cell,
-            std::abs(cells) > half ? half / std::abs(cells) : 1};
+  /// Of r / spacing. What lies beyond the mesh is put at its end.
+  [[nodiscard]] STROBEAM_HD Place place(Real cells) const {
+    const Real position = (std::abs(cells) <= half ? cells : std::copysign(half, cells)) + half;
+    const Rounded<Real> cell(position - Real{0.5});
+    return {cell.index(), position - cell.real()};
   }
 
   STROBEAM_HD void kick(Real& x, Real& y, const KickIn<Real>& by, Real sign,
                         const Cubic<Real>* field) const {
     const Real r = x * by.cosine + y * by.sine;
-    const auto [cell, u, falloff] = place(r);
+    const Real cells = r * inverse_spacing;
+    const auto [cell, u] = place(cells);
     const Cubic<Real> e = field[cell];
-    const Real push =
-        sign * by.weight * (falloff * (e.c0 + u * (e.c1 + u * (e.c2 + u * e.c3))) + by.tension * r);
+    Real self = e.c0 + u * (e.c1 + u * (e.c2 + u * e.c3));
+    if (std::abs(cells) > half) [[unlikely]]
+      self *= half / std::abs(cells);
+    const Real push = sign * by.weight * (self + by.tension * r);
     x -= push * by.sine;
     y += push * by.cosine;
   }
@@ -140,10 +142,20 @@ struct MarkerField {
                                    : mesh.half + 2;
   }
 
+  /// A GPU reads the deposit as volatile, since other blocks may just have written it.
+  template <class Whole = std::int64_t>
   [[nodiscard]] STROBEAM_HD double charge_per_length(Index k) const {
-    const std::int64_t* own = deposit + mesh.origin();
+    const Whole* own = deposit + mesh.origin();
     return static_cast<double>(own[k] + (mirrored ? own[-k] : 0)) * (unit / mesh.spacing);
   }
+};
+
+/// The two in turn, for a rank that has all of the markers.
+template <class Real>
+struct KickAndSolve {
+  KickMarkers<Real> kick;
+  MarkerField<Real> field;
+  unsigned* arrivals;  ///< Zero before and after. A GPU counts its blocks here.
 };
 
 /// The sums over one chunk of q x^a y^b, and the largest x^2 + y^2.
