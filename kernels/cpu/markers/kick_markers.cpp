@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/common/markers/kicks.hpp"
+#include "kernels/cpu/helping.hpp"
 #include "kernels/cpu/operator.hpp"
 
 #ifndef STROBEAM_MARKER_CHUNKS
@@ -27,6 +28,21 @@ struct MarkerChunks {
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
+/// Adds each sixteen bytes of `value` at `sums + at[0]`, `sums + at[4]`, and so on.
+template <class D, class V>
+HWY_INLINE void add_blocks(D d, V value, float* sums, const Offset<float>* at) {
+  constexpr Index count = hn::MaxLanes(D());
+  if constexpr (count <= 4) {
+    hn::Store(hn::Load(d, sums + at->cell) + value, d, sums + at->cell);
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    const hn::Half<D> half;
+    add_blocks(half, hn::LowerHalf(half, value), sums, at);
+    add_blocks(half, hn::UpperHalf(half, value), sums, at + count / 2);
+#endif
+  }
+}
+
 /// Adds lane k of the four vectors, as four neighbouring values, at `sums + at[k]`.
 template <class D, class V, class Real>
 HWY_INLINE void add_transposed(D d, V a, V b, V c, V e, Real* sums, const Offset<Real>* at) {
@@ -37,19 +53,19 @@ HWY_INLINE void add_transposed(D d, V a, V b, V c, V e, Real* sums, const Offset
     for (int k = 0; k < 4; ++k) add(d, std::array{a, b, c, e}[k], sums + at->cell + k);
   } else {
 #if HWY_TARGET != HWY_SCALAR
-    if constexpr (count > 4) {
+    if constexpr (sizeof(Real) == sizeof(float)) {
+      const std::array first{hn::InterleaveLower(d, a, c), hn::InterleaveUpper(d, a, c)};
+      const std::array second{hn::InterleaveLower(d, b, e), hn::InterleaveUpper(d, b, e)};
+      for (Index k = 0; k < 2; ++k) {
+        add_blocks(d, hn::InterleaveLower(d, first[k], second[k]), sums, at + 2 * k);
+        add_blocks(d, hn::InterleaveUpper(d, first[k], second[k]), sums, at + 2 * k + 1);
+      }
+    } else if constexpr (count > 4) {
       const hn::Half<D> h;
       add_transposed(h, hn::LowerHalf(h, a), hn::LowerHalf(h, b), hn::LowerHalf(h, c),
                      hn::LowerHalf(h, e), sums, at);
       add_transposed(h, hn::UpperHalf(h, a), hn::UpperHalf(h, b), hn::UpperHalf(h, c),
                      hn::UpperHalf(h, e), sums, at + count / 2);
-    } else if constexpr (sizeof(Real) == sizeof(float)) {
-      const std::array first{hn::InterleaveLower(d, a, c), hn::InterleaveUpper(d, a, c)};
-      const std::array second{hn::InterleaveLower(d, b, e), hn::InterleaveUpper(d, b, e)};
-      for (Index k = 0; k < 2; ++k) {
-        add(d, hn::InterleaveLower(d, first[k], second[k]), sums + at[2 * k].cell);
-        add(d, hn::InterleaveUpper(d, first[k], second[k]), sums + at[2 * k + 1].cell);
-      }
     } else {
       const std::array low{hn::InterleaveLower(d, a, b), hn::InterleaveUpper(d, a, b)};
       const std::array high{hn::InterleaveLower(d, c, e), hn::InterleaveUpper(d, c, e)};
@@ -124,7 +140,7 @@ void run(Device& device, const KickMarkers<Real>& op) {
   device.section("kick", [&] {
     const Index nodes = op.mesh.nodes();
     const MarkerChunks<Real> chunks{op, device.partial_sums(op.markers.chunks * nodes)};
-    parallel_for(op.markers.chunks, [&](Index chunk) { kick_chunk(chunks, chunk); });
+    parallel_for_helping(op.markers.chunks, [&](Index chunk) { kick_chunk(chunks, chunk); });
     if (op.next == nullptr || op.markers.chunks == 0) return;
     // They are whole numbers, so these sums are exact.
     for (Index chunk = 1; chunk < op.markers.chunks; ++chunk) {
@@ -135,6 +151,17 @@ void run(Device& device, const KickMarkers<Real>& op) {
   });
 }
 
+extern template void apply(Device&, const MarkerField<float>&);
+extern template void apply(Device&, const MarkerField<double>&);
+
+template <class Real>
+void run(Device& device, const KickAndSolve<Real>& op) {
+  run(device, op.kick);
+  apply(device, op.field);
+}
+
+template void apply(Device&, const KickAndSolve<float>&);
+template void apply(Device&, const KickAndSolve<double>&);
 template void apply(Device&, const KickMarkers<float>&);
 template void apply(Device&, const KickMarkers<double>&);
 

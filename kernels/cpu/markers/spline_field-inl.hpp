@@ -107,7 +107,8 @@ struct Places {
   }
 };
 
-template <bool AllInside, class Real>
+/// A `Usual` group has all of its points on the mesh, and a kick without a tension.
+template <bool Usual, class Real>
 HWY_INLINE void push_located(const Places<Real>& places, const MeshScale<Real>& mesh,
                              const KickIn<Real>& kick, Real sign, const Cubic<Real>* field,
                              Real* HWY_RESTRICT x, Real* HWY_RESTRICT y) {
@@ -119,14 +120,14 @@ HWY_INLINE void push_located(const Places<Real>& places, const MeshScale<Real>& 
   for (Index k = 0; k < point_group; k += lanes<Real>) {
     const auto own_x = load(x + k);
     const auto own_y = load(y + k);
-    auto self = cubic_at(&field->c0, &places.offsets[k], load(&places.fractions[k]));
-    if constexpr (!AllInside) {
+    auto force = cubic_at(&field->c0, &places.offsets[k], load(&places.fractions[k]));
+    if constexpr (!Usual) {
       const auto edge = splat<Real>(mesh.half / mesh.inverse_spacing);
       const auto r =
           hn::Abs(hn::MulAdd(own_x, splat<Real>(kick.cosine), own_y * splat<Real>(kick.sine)));
-      self = self * hn::IfThenElse(r > edge, edge / r, splat<Real>(1));
+      force = force * hn::IfThenElse(r > edge, edge / r, splat<Real>(1));
+      force = hn::MulAdd(own_x, tension_x, hn::MulAdd(own_y, tension_y, force));
     }
-    const auto force = hn::MulAdd(own_x, tension_x, hn::MulAdd(own_y, tension_y, self));
     store(hn::MulAdd(force, move_x, own_x), x + k);
     store(hn::MulAdd(force, move_y, own_y), y + k);
   }
@@ -138,7 +139,7 @@ HWY_INLINE void kick_group(const MeshScale<Real>& mesh, const KickIn<Real>& kick
                            const Cubic<Real>* field, Real* x, Real* y) {
   Places<Real> places;
   places.locate(mesh, kick, x, y);
-  if (places.all_inside) {
+  if (places.all_inside && kick.tension == 0) {
     push_located<true>(places, mesh, kick, sign, field, x, y);
   } else {
     push_located<false>(places, mesh, kick, sign, field, x, y);
