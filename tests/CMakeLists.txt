@@ -17,6 +17,7 @@ target_link_options(strobeam_emulated_cuda PUBLIC ${sanitizers})
 target_link_libraries(strobeam_emulated_cuda PUBLIC strobeam_options Boost::context)
 
 add_executable(strobeam_emulated)
+set_target_properties(strobeam_emulated PROPERTIES ENABLE_EXPORTS ON)  # For its stand-in for NCCL.
 target_link_libraries(strobeam_emulated PRIVATE strobeam_cli strobeam_ranks strobeam_core strobeam_emulated_cuda)
 
 file(GLOB unit_tests CONFIGURE_DEPENDS */*_test.cpp)

@@ -44,6 +44,7 @@ template <class Real>
 class LineShifter;
 template <class Real>
 class FieldSolver;
+class Team;
 
 /// One stream on one GPU. Operators are queued on it and return at once.
 class Device {
@@ -56,6 +57,7 @@ class Device {
   using LineShifter = cuda::LineShifter<Real>;
   template <class Real>
   using FieldSolver = cuda::FieldSolver<Real>;
+  using Team = cuda::Team;
   static constexpr bool is_host = false;
 
   explicit Device(const DeviceOptions& options);

@@ -7,6 +7,7 @@
 #ifdef STROBEAM_FOR_CUDA
 #include "kernels/cuda/device.hpp"
 #include "kernels/cuda/four_d/field_solver.hpp"
+#include "kernels/cuda/team.hpp"
 #else
 #include "kernels/cpu/device.hpp"
 #include "kernels/cpu/four_d/field_solver.hpp"

@@ -47,7 +47,8 @@ struct Outcome {
 /// Of a unit charge.
 struct MeshField {
   MeshSums sums;
-  std::vector<double> potential;
+  std::vector<double> potential;  ///< Spline coefficients, [s0][s1].
+  std::vector<double> charge;     ///< As it was deposited at each node.
 };
 
 class Cloud {

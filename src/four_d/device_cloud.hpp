@@ -47,7 +47,8 @@ class DeviceCloud final : public Cloud {
   MeshField field(const PlacedKick& at, Index cells) override {
     const MeshSums sums = run({&at, 1}, cells, Ending::before_push).at(0);
     const auto potential = shared_.room(cells).potential.download(device_, cells * cells);
-    return {sums, {potential.begin(), potential.end()}};
+    const auto charge = shared_.room(cells).charge.download(device_, cells * cells);
+    return {sums, {potential.begin(), potential.end()}, {charge.begin(), charge.end()}};
   }
 
   void save_positions() override {
@@ -135,11 +136,7 @@ class DeviceCloud final : public Cloud {
       if (room != nullptr) queue_kicks(batch, *room, cells, ending != Ending::before_push);
       if (ending == Ending::measure || ending == Ending::move) queue_map(ending == Ending::move);
     };
-    if (ranks_.size() > 1) {
-      queue();  // It has to stop for messages.
-    } else {
-      device_.replay(batch.graph, queue);
-    }
+    shared_.sum_over_ranks.replay(device_, batch.graph, queue);
 
     const auto rows = batch.by_row.download(device_, count * cells);
     std::vector<MeshSums> sums(count);
@@ -160,7 +157,7 @@ class DeviceCloud final : public Cloud {
       apply(device_, PushAndDeposit<Real>{markers(), cells, kick, room.potential.data(), next,
                                           room.deposit.data()});
       if (next == nullptr) break;
-      if (ranks_.size() > 1) sum_over_ranks(room.deposit);
+      shared_.sum_over_ranks(device_, room.deposit);
       room.solver.apply({cells, room.deposit.data(), unit_, shape_.symmetry, next,
                          room.charge.data(), room.potential.data(),
                          batch.by_row.data() + done * cells});
@@ -171,15 +168,6 @@ class DeviceCloud final : public Cloud {
     apply(device_, MapAndMeasure<Real>{markers(), map_.data(), moves, sums_.data()});
     if (moves && passenger_count_ > 0)
       apply(device_, MapAndMeasure<Real>{passengers(), map_.data(), true, passenger_sums_.data()});
-  }
-
-  /// The deposits are whole numbers below 2^53, so their sum is exact in any order.
-  void sum_over_ranks(Buffer<Device, std::int64_t>& deposit) {
-    auto whole = deposit.download(device_, deposit.size());
-    std::vector<double> summed(whole.begin(), whole.end());
-    device_.section("communication", [&] { ranks_.sum(summed); });
-    std::ranges::copy(summed, whole.begin());
-    deposit.upload(device_, whole);
   }
 
   /// Adds the chunks of all ranks in their own order.

@@ -8,7 +8,7 @@ template <class Real>
 class DeviceEngine final : public Engine {
  public:
   DeviceEngine(const DeviceOptions& options, const Ranks& ranks)
-      : shared_(options), ranks_(ranks) {}
+      : shared_(options, ranks), ranks_(ranks) {}
 
   std::unique_ptr<Cloud> make_cloud(const CloudShape& shape) override {
     return std::make_unique<DeviceCloud<ThisDevice, Real>>(shared_, ranks_, shape);

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "backends/buffer.hpp"
+#include "backends/deposit_sum.hpp"
 #include "four_d/cloud.hpp"
 #include "four_d/green.hpp"
 
@@ -28,7 +28,8 @@ struct Workspace {
     Buffer<Device, Real> potential;
   };
 
-  explicit Workspace(const DeviceOptions& options) : device(options) {}
+  Workspace(const DeviceOptions& options, const Ranks& ranks)
+      : device(options), sum_over_ranks(ranks) {}
 
   MeshRoom& room(Index cells) { return rooms.try_emplace(cells, device, cells).first->second; }
 
@@ -50,6 +51,7 @@ struct Workspace {
   }
 
   Device device;
+  DepositSum<Device> sum_over_ranks;
   std::map<Index, MeshRoom> rooms;
   Buffer<Device, Real> saved_positions;
 };

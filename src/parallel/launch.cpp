@@ -47,6 +47,10 @@ bool wants_direct_mpi() {
   return switch_in("STROBEAM_MPI_DIRECT").value_or(false);
 }
 
+bool wants_nccl() {
+  return switch_in("STROBEAM_NCCL").value_or(true);
+}
+
 int cores_before_binding() {
   // A thread that asks for every core is given those that the job's control group allows.
   cpu_set_t cores;

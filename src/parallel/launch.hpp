@@ -15,6 +15,8 @@ Launcher find_launcher();
 
 /// Whether STROBEAM_MPI_DIRECT asks for pointers to GPU memory to be given to MPI.
 bool wants_direct_mpi();
+/// STROBEAM_NCCL=0 keeps the sums among GPUs on the host.
+bool wants_nccl();
 
 /// The cores that this process could use if its launcher had not bound it.
 int cores_before_binding();

@@ -12,6 +12,7 @@
 #include "kernels/cpu/grid/tau_transform.hpp"
 #include "kernels/cuda/grid/line_shifter.hpp"
 #include "kernels/cuda/grid/tau_transform.hpp"
+#include "kernels/cuda/team.hpp"
 #include "kernels/plain.hpp"
 
 namespace strobeam::testing {
