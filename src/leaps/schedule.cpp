@@ -1,19 +1,16 @@
 #include "leaps/schedule.hpp"
 
 #include <algorithm>
-#include <boost/math/tools/roots.hpp>
 #include <cmath>
 #include <numbers>
-#include <ranges>
 
 #include "core/quadrature.hpp"
 #include "core/time_keeper.hpp"
 #include "leaps/composition.hpp"
+#include "leaps/leap_weights.hpp"
 
 namespace strobeam {
 namespace {
-
-constexpr double sweeps_per_leap = 10;
 
 /// Two kicks at one phase are one.
 void append(KickList& list, const TimedKick& kick) {
@@ -41,14 +38,6 @@ std::vector<double> stretch_ends(const std::vector<double>& breaks, double start
 
 }  // namespace
 
-double outer_share(double periods) {
-  const auto excess = [&](double g) {
-    return 4 * std::pow(g, 3) + std::pow(1 - 4 * g, 3) - 1 / (periods * periods);
-  };
-  return boost::math::tools::bisect(excess, 0.2, 0.5, boost::math::tools::eps_tolerance<double>())
-      .first;
-}
-
 Pace Pace::of(const FastPeriod& period, double longest, Index angles, bool composed,
               double gradient) {
   const double epsilon = period.clock.epsilon;
@@ -60,7 +49,7 @@ Pace Pace::of(const FastPeriod& period, double longest, Index angles, bool compo
   // A leap repeats one period's error of aliasing, so a composed period needs more steps.
   const double denser = composed ? 1.5 : 1;
   const double periods = std::floor(longest / period.duration());
-  if (periods < (composed ? sweeps_per_leap * denser : fewest_periods_to_leap)) {
+  if (periods < (composed ? sweeps_in_a_leap * denser : fewest_periods_to_leap)) {
     constexpr double direct_steps = 8;  // Few, since each row of a dense history branches off.
     return {std::min(longest, direct_steps * epsilon / per_radian), 0, angles, per_radian};
   }
@@ -118,15 +107,13 @@ void Schedule::leap(KickList& list, double count) const {
     const double share = k == 0 || k == angles ? 0.5 : 1;
     sweep.kicks.push_back({period_.radians * k / angles, share * period_.duration() / angles});
   }
-  // A stage of share g sweeps forward with the forces times (g N + 1)/2, and back with (g N - 1)/2.
-  const double outer = outer_share(count);
-  for (const double share : {outer, outer, 1 - 4 * outer, outer, outer}) {
-    const double forward = (share * count + 1) / 2;
-    const double back = (share * count - 1) / 2;
+  double direction = 1;
+  for (const double share : sweep_shares(count)) {
+    const double strength = share * count;
     for (const TimedKick& kick : sweep.kicks)
-      append(list, {kick.tau, forward * kick.weight, forward});
-    for (const TimedKick& kick : std::views::reverse(sweep.kicks))
-      append(list, {kick.tau, back * kick.weight, -back});
+      append(list, {kick.tau, strength * kick.weight, direction * strength});
+    std::ranges::reverse(sweep.kicks);
+    direction = -direction;
   }
   list.leapt_periods += count;
 }

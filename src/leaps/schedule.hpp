@@ -83,10 +83,6 @@ class Schedule {
   Pace pace_;
 };
 
-/// The share g of each outer stage in a leap over N periods: the root of
-/// 4 g^3 + (1 - 4 g)^3 = 1 / N^2.
-double outer_share(double periods);
-
 /// One period from the phase zero, with two Gauss points in each of its equal `intervals`. That is
 /// enough for a look, since the beam hardly moves within a period that is leapt.
 KickList through_period(const FastPeriod& period, Index intervals);

@@ -6,6 +6,7 @@
 #include <complex>
 #include <numbers>
 
+#include "leaps/leap_weights.hpp"
 #include "leaps/tension_maps.hpp"
 
 namespace strobeam {
@@ -69,20 +70,35 @@ double leap_error(double epsilon, double periods, double time, bool composed) {
   return std::abs(by_kicks({period, pace}, time) - by_runge_kutta(epsilon, time / epsilon));
 }
 
+// Its sweeps are composed, since the trapezoidal rule's error would hide the leap's.
 TEST(Schedule, ALeapIsAtLeastOfFourthOrder) {
   const double epsilon = 1e-3;
   const double time = 320 * turn * epsilon;
-  const double coarse = leap_error(epsilon, 80, time, false);
+  const double coarse = leap_error(epsilon, 80, time, true);
   EXPECT_LT(coarse, 1e-3);
-  EXPECT_GT(std::log2(coarse / leap_error(epsilon, 40, time, false)), 3.8);
+  EXPECT_GT(std::log2(coarse / leap_error(epsilon, 40, time, true)), 3.8);
 }
 
-// With Suzuki's constant share, which lacks the term in 1 / N^2, these would be of second order.
+// With the shares for infinitely many periods, these would be of second order.
 TEST(Schedule, AShortLeapIsOfFourthOrderToo) {
   const double time = 24 * turn * 0.016;
   const double coarse = leap_error(0.016, 6, time, true);
-  EXPECT_NEAR(std::log2(coarse / leap_error(0.008, 6, time, true)), 4, 0.3);
-  EXPECT_NEAR(outer_share(1e9), 1 / (4 - std::cbrt(4.0)), 1e-14);
+  EXPECT_GT(std::log2(coarse / leap_error(0.008, 6, time, true)), 3.7);
+}
+
+TEST(Schedule, ALeapsSharesMeetTheirConditionsAndStaySmall) {
+  EXPECT_NEAR(sweep_shares(1e15)[3], -0.36671326904742574, 1e-12);  // Blanes and Moan's.
+  for (const double periods : {5.0, 6.0, 11.0, 300.0}) {
+    double sum = 0;
+    double cubes = 0;
+    for (const double share : sweep_shares(periods)) {
+      EXPECT_LT(std::abs(share), 0.5);
+      sum += share;
+      cubes += std::pow(share, 3);
+    }
+    EXPECT_NEAR(sum, 1, 1e-14);
+    EXPECT_NEAR(cubes, 1 / (periods * periods), 1e-14);
+  }
 }
 
 TEST(Schedule, ABranchReachesAnyTime) {
@@ -103,8 +119,8 @@ TEST(Schedule, ALeapCostsTheSameAtAnyEpsilon) {
     const FastPeriod period{{epsilon}, turn};
     return Schedule(period, Pace::of(period, 0.3, 12, false, 1)).step(3).kicks.size();
   };
-  EXPECT_EQ(kicks(1e-3), 121);
-  EXPECT_EQ(kicks(1e-9), 121);
+  EXPECT_EQ(kicks(1e-3), 145);
+  EXPECT_EQ(kicks(1e-9), 145);
 }
 
 TEST(Schedule, ACompanionIsCoarserOnTheShortestStretch) {

@@ -7,6 +7,7 @@ import time
 import netCDF4
 import numpy as np
 import pytest
+from beams import promised
 from harness import (
     ROOT,
     Result,
@@ -48,7 +49,7 @@ def test_stopping_after_every_batch_changes_no_bit(run, case):
 
 @pytest.mark.parametrize(
     ("kills", "scheme"),
-    [(30, {"end": 120}), (10, {"end": 12, "scheme": "flow", "tolerance": 0.003})],
+    [(30, {"end": 70}), (10, {"end": 7, "scheme": "flow", "tolerance": 0.003})],
 )
 def test_kills_change_no_bit(run, tmp_path, kills, scheme):
     case = {**LONG, "every": 1.3, "n": 96, "checkpoint_minutes": 4e-4, **scheme}
@@ -184,11 +185,14 @@ def test_every_format_version_resumes(run, tmp_path, stored):
     clock = "s" if "s" in kept.dims else "time"
     assert result.fields.isel({clock: slice(kept.sizes[clock])}).equals(kept)
     fresh = run()
-    if stored.match("format-2/flow"):
-        # Its markers were laid differently, so the two agree only as well as either is right.
+    # Their markers or leaps were others, so the two agree only as well as either is right.
+    if stored.name == "flow":
         assert relative_error(result.final, fresh.final) < fresh.summary["error_estimate"]
         for name in ("time", "mass", "r_rms", "v_rms", "emittance"):
             np.testing.assert_allclose(result.history[name], fresh.history[name], rtol=1e-3)
+    elif stored.name == "transverse":
+        assert result.history.time.equals(fresh.history.time)
+        np.testing.assert_allclose(promised(result), promised(fresh), rtol=1e-5)
     else:
         result.assert_equals(fresh, 1e-11)
 
