@@ -15,6 +15,14 @@ inline bool same_time(double a, double b) {
   return std::abs(a - b) <= 1e-13 * std::max(a, b);
 }
 
+inline bool is_before(double time, double limit) {
+  return time < limit && !same_time(time, limit);
+}
+
+inline bool is_by(double time, double limit) {
+  return time < limit || same_time(time, limit);
+}
+
 /// The first multiple of `spacing` that is later than `time`, by more than rounding.
 inline double next_multiple(double spacing, double time) {
   double count = std::floor(time / spacing);

@@ -49,8 +49,8 @@ void TracerLog::add(double time, std::span<const double> values) {
 
 Records TracerLog::take(const Table& table, double time) {
   Records records{table.file, {{table.clock().name, {}}}};
-  const auto end = std::ranges::find_if(
-      held_, [&](const Row& row) { return row.time > time && !same_time(row.time, time); });
+  const auto end =
+      std::ranges::find_if(held_, [&](const Row& row) { return is_before(time, row.time); });
   for (const Row& row : std::span(held_.begin(), end)) {
     records.arrays[table.clock().name].push_back(given_out_to_ = row.time);
     for (std::size_t k = 0; k < row.values.size(); ++k)

@@ -55,7 +55,8 @@ TEST(CudaGraph, ALeapIsOneLaunchWithNoRoundTripInside) {
   const Ranks alone;
   const auto engine = cuda_backend().factory<flow::EngineFactory>()(false, {}, alone);
   const std::vector<double> ones(point_group, 1);
-  const auto cloud = engine->make_cloud({{ones, ones}, ones, 1, point_group}, false);
+  const auto cloud =
+      engine->make_cloud({{ones, ones}, ones, 1, point_group}, false, flow::Role::main);
   const std::vector<Kick> kicks(20, {1, 0, 0.01, 1});
   const auto leap = [&] {
     cloud->kick(kicks, std::array<Index, 1>{20}, {0.5, 8}, Matrix::identity());
@@ -67,6 +68,53 @@ TEST(CudaGraph, ALeapIsOneLaunchWithNoRoundTripInside) {
   EXPECT_EQ(emulator::counters.launches + emulator::counters.allocations, 0);
   EXPECT_EQ(emulator::counters.copies,
             3);  // The kicks before it, and the fields and moments after.
+}
+
+TEST(CudaMarkers, AKickAndItsFieldAreOneLaunchAndACompanionRunsBeside) {
+  const Ranks alone;
+  const auto engine = cuda_backend().factory<flow::EngineFactory>()(false, {}, alone);
+  const std::vector<double> ones(point_group, 1);
+  const flow::MarkerSet set{{ones, ones}, ones, 1, point_group};
+  const auto main = engine->make_cloud(set, false, flow::Role::main);
+  const auto companion = engine->make_cloud(set, false, flow::Role::companion);
+  const std::vector<Kick> kicks(20, {1, 0, 0.01, 0});
+  const std::array<Index, 1> stops{20};
+  companion->kick(kicks, stops, {0.5, 8}, std::nullopt);
+  emulator::counters = {};
+  main->kick(kicks, stops, {0.5, 8}, std::nullopt);
+  EXPECT_EQ(emulator::counters.launches, 20 + 2);  // With the last push, and the moments.
+
+  companion->queue(kicks, stops, {0.5, 8}, std::nullopt);
+  const auto outcome = main->kick(kicks, stops, {0.5, 8}, std::nullopt);
+  EXPECT_EQ(emulator::busy_streams(), 1);
+  const auto beside = companion->collect();
+  EXPECT_EQ(beside.sums.at(0).powers, outcome.sums.at(0).powers);
+  EXPECT_TRUE(beside.tables.empty());
+}
+
+TEST(CudaGraph, OthersMayUseTheDefaultStreamDuringACapture) {
+  cuda::Device device({});
+  const cuda::Memory theirs(sizeof(double));
+  cuda::Device::Graph graph;
+  device.replay(graph,
+                [&] { EXPECT_EQ(cudaMemset(theirs.data(), 0, sizeof(double)), cudaSuccess); });
+  EXPECT_NE(graph, nullptr);
+}
+
+struct MarkRow {
+  char* marks;
+
+  __device__ void operator()(Index row, Index /*plane*/, Index /*column*/) const { ++marks[row]; }
+};
+
+TEST(CudaLaunch, TakesMoreRowsThanAGridHas) {
+  cuda::Device device({});
+  std::vector<char> marks(4 * 65535 + 9);
+  const cuda::Memory memory(std::ssize(marks));
+  cuda::launch_cells(device, "marking", {std::ssize(marks), 1, 1},
+                     MarkRow{static_cast<char*>(memory.data())});
+  device.download(marks.data(), memory.data(), marks.size());
+  EXPECT_EQ(std::ranges::count(marks, 1), std::ssize(marks));
 }
 
 __global__ void racing_kernel(double* out) {

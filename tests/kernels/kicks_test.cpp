@@ -18,7 +18,7 @@ class MarkerOperators : public ::testing::Test {
       set_.charge.push_back(static_cast<float>(1e11 * (noise() + 0.8)));
     }
     for (const double tau : {0.3, 2.0, 4.0})
-      kicks_.push_back({std::cos(tau), std::sin(tau), 0.1 * noise(), noise()});
+      kicks_.push_back({std::cos(tau), std::sin(tau), 0.1 * noise(), tau > 1 ? 0 : noise()});
   }
 
   double noise() { return static_cast<float>(std::uniform_real_distribution<>(-1, 1)(random_)); }
@@ -58,7 +58,7 @@ TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
   testing::in_every_way<typename TypeParam::Device>([&] {
     for (const bool mirrored : {false, true}) {
       flow::MarkerSet set = this->set_;
-      const auto cloud = this->engine_.make_cloud(set, mirrored);
+      const auto cloud = this->engine_.make_cloud(set, mirrored, flow::Role::main);
       const auto outcome = cloud->kick(this->kicks_, std::array<Index, 1>{3}, mesh, std::nullopt);
       flow::Points points = set.points;
       for (Index number = 0; number < 3; ++number) {
@@ -96,6 +96,24 @@ TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
       }
     }
   });
+}
+
+// A GPU solves a small mesh within the kick, a larger one apart, and the largest in global memory.
+TYPED_TEST(MarkerOperators, SolveLargeMeshes) {
+  const FieldStencils stencils = flow::field_stencils();
+  const flow::MarkerSet& set = this->set_;
+  for (const RadialMesh mesh : {RadialMesh{1.0 / 256, 700}, {1.0 / 512, 1900}}) {
+    const auto cloud = this->engine_.make_cloud(set, false, flow::Role::main);
+    const std::vector<Kick> idle(2, {1, 0, 0, 0});
+    const auto tables = cloud->kick(idle, std::array<Index, 1>{2}, mesh, std::nullopt).tables;
+    std::vector<double> places = set.points.x;
+    for (double& place : places) place /= mesh.spacing;
+    const auto spline =
+        plain::field_of_markers(places, set.charge, mesh.half, false, stencils.sharpen,
+                                stencils.integrate, stencils.to_spline);
+    for (Index k = 0; k < 2 * mesh.nodes(); ++k)
+      ASSERT_NEAR(tables[k], set.unit * spline[k % mesh.nodes()], TypeParam::tolerance) << k;
+  }
 }
 
 TYPED_TEST(MarkerOperators, UndoKicks) {
@@ -140,7 +158,7 @@ TYPED_TEST(MarkerOperators, FollowMapIsExactForPolynomials) {
 TYPED_TEST(MarkerOperators, AMatrixMovesPointsAndIsUndone) {
   const flow::Link link{Matrix{1.25, 0.5, 0.5, 1}};
   flow::MarkerSet set = this->set_;
-  const auto cloud = this->engine_.make_cloud(set, false);
+  const auto cloud = this->engine_.make_cloud(set, false, flow::Role::main);
   cloud->kick({}, std::array<Index, 1>{0}, this->mesh_, std::get<Matrix>(link.map));
   cloud->gather(set);
   const flow::Points& first = this->set_.points;

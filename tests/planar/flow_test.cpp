@@ -32,7 +32,7 @@ class Flow : public ::testing::Test {
 TEST_F(Flow, AChainLeadsBackBeforeAndAfterItIsFoldedAndStored) {
   const FlowPlan plan = plan_for("3*exp(-2*r^2 - 3*v^2)");
   const Probes probes(plan.problem, 300);
-  Track track(plan.problem, alone_, *engine_, plan.resolution, probes.points());
+  Track track(plan.problem, alone_, *engine_, Role::main, plan.resolution, probes.points());
   MapChain chain;
   for (int step = 0; step < 4; ++step) chain.add(track.step());
   const Look look = track.look(track.trunk_time(), Track::Detail::probes);

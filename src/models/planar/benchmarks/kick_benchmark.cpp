@@ -19,7 +19,7 @@ KickTiming time_kicks(const Settings& settings, const Placement& placement,
   const auto engine = placement.backend->factory<flow::EngineFactory>()(
       settings.text("solver.precision") == "single",
       planar::device_options(settings, placement.device), alone);
-  const auto cloud = engine->make_cloud(set, problem.mirrored);
+  const auto cloud = engine->make_cloud(set, problem.mirrored, flow::Role::main);
   flow::StoredKicks link{{0.05, 88}};
   for (const TimedKick& kick :
        Schedule(problem.period, Pace::of(problem.period, 0.1, 16, false, 0)).step(0).kicks)

@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "backends/buffer.hpp"
+#include "backends/deposit_sum.hpp"
 #include "kernels/common/pointwise.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/stencils.hpp"
@@ -32,9 +32,12 @@ Matrix2<Real> in_precision(const Matrix& map) {
 template <class Device, class Real>
 class DeviceCloud final : public Cloud {
  public:
-  DeviceCloud(Device& device, const Ranks& ranks, const MarkerSet& set, bool mirrored)
-      : device_(device),
+  DeviceCloud(Device device, const Ranks& ranks, DepositSum<Device>& sum_over_ranks,
+              const MarkerSet& set, bool mirrored, Role role)
+      : device_(std::move(device)),
         ranks_(ranks),
+        sum_over_ranks_(sum_over_ranks),
+        role_(role),
         unit_(set.unit),
         mirrored_(mirrored),
         halo_chunks_(set.halo_chunks),
@@ -42,34 +45,34 @@ class DeviceCloud final : public Cloud {
         all_chunks_(set.points.size() / chunk_size_),
         first_chunk_(first_of_share(all_chunks_, ranks.rank(), ranks.size())),
         chunks_(first_of_share(all_chunks_, ranks.rank() + 1, ranks.size()) - first_chunk_),
-        stencils_(device, {field_stencils()}) {
+        stencils_(device_, {field_stencils()}) {
     std::vector<Real> own;
     for (const auto* values : {&set.points.x, &set.points.y, &set.charge})
       own.insert(own.end(), values->begin() + first(), values->begin() + first() + count());
-    values_ = {device, own};
+    values_ = {device_, own};
   }
 
-  Outcome kick(std::span<const Kick> kicks, std::span<const Index> stops, const RadialMesh& mesh,
-               const std::optional<Matrix>& map) override {
+  void queue(std::span<const Kick> kicks, std::span<const Index> stops, const RadialMesh& mesh,
+             const std::optional<Matrix>& map) override {
     Batch& batch = batch_for(std::ssize(kicks), stops, mesh, map.has_value());
     if (map && *map != std::exchange(uploaded_map_, *map))
       map_.upload(device_, std::array{in_precision<Real>(*map)});
     batch.kicks.upload(device_, in_precision<Real>(kicks));
-    if (ranks_.size() > 1) {
-      queue(batch);  // It has to stop for messages.
-    } else {
-      device_.replay(batch.graph, [&] { queue(batch); });
-    }
-    const auto tables = batch.tables.download(device_, batch.tables.size());
-    return {{tables.begin(), tables.end()}, totals(batch)};
+    sum_over_ranks_.replay(device_, batch.graph, [&] { queue_batch(batch); });
+    queued_ = &batch;
+  }
+
+  Outcome collect() override {
+    const auto tables =
+        queued_->tables.download(device_, role_ == Role::main ? queued_->tables.size() : 0);
+    return {{tables.begin(), tables.end()}, totals(*queued_)};
   }
 
   Profiles profiles(double along_x, double along_y, const RadialMesh& mesh) override {
     Batch batch(1, {}, mesh, false, chunks_);
     batch.kicks.upload(device_, in_precision<Real>(std::array{Kick{along_x, along_y, 0, 0}}));
-    apply(device_, KickMarkers<Real>{markers(), mesh, nullptr, nullptr, batch.kicks.data(),
-                                     batch.deposit.data()});
-    MarkerField<Real> solved = solve(batch, 0);
+    pass(batch, 0);
+    MarkerField<Real> solved = field_of(batch, 0);
     auto work = batch.work.download(device_, batch.work.size());
     solved.work = work.data();
     const auto part = [&](typename MarkerField<Real>::Array which) {
@@ -155,44 +158,42 @@ class DeviceCloud final : public Cloud {
     return batches_.emplace_back(kicks, stops, mesh, moves, chunks_);
   }
 
-  void queue(Batch& batch) {
+  void queue_batch(Batch& batch) {
     const Index count = batch.kicks.size();
     std::size_t stop = 0;
     for (Index done = 0; done <= count; ++done) {
-      const KickIn<Real>* next = done < count ? batch.kicks.data() + done : nullptr;
-      const KickIn<Real>* kick = done > 0 ? batch.kicks.data() + done - 1 : nullptr;
-      if (kick != nullptr || next != nullptr)
-        apply(device_, KickMarkers<Real>{markers(), batch.mesh, kick, batch.cubics.data(), next,
-                                         batch.deposit.data()});
-      if (done == count && batch.moves && chunks_ > 0)
+      if (count > 0) pass(batch, done);
+      if (done == count && batch.moves)
         for_each(device_, {this->count() / point_group, 1, point_group},
                  MovePoints<Real>{markers().x, markers().y, map_.data()});
       for (; stop < batch.stops.size() && batch.stops[stop] == done; ++stop)
         apply(device_, MeasureMarkers<Real>{markers(), batch.sums.data() + stop * chunks_});
-      if (next != nullptr) solve(batch, done);
     }
   }
 
-  MarkerField<Real> solve(Batch& batch, Index kick) {
-    if (ranks_.size() > 1) {
-      // The deposits are whole numbers below 2^53, so their sum is exact in any order.
-      auto whole = batch.deposit.download(device_, batch.deposit.size());
-      std::vector<double> summed(whole.begin(), whole.end());
-      device_.section("communication", [&] { ranks_.sum(summed); });
-      std::ranges::transform(summed, whole.begin(),
-                             [](double sum) { return static_cast<std::int64_t>(sum); });
-      batch.deposit.upload(device_, whole);
-    }
-    const MarkerField<Real> op{batch.mesh,
-                               batch.deposit.data(),
-                               unit_,
-                               mirrored_,
-                               stencils_.data(),
-                               batch.work.data(),
-                               batch.tables.data() + kick * batch.mesh.nodes(),
-                               batch.cubics.data()};
-    apply(device_, op);
-    return op;
+  /// After it so many kicks are `done`, and the field of the next is ready.
+  void pass(Batch& batch, Index done) {
+    const KickIn<Real>* next = done < batch.kicks.size() ? batch.kicks.data() + done : nullptr;
+    const KickMarkers<Real> kick{
+        markers(),           batch.mesh, done > 0 ? batch.kicks.data() + done - 1 : nullptr,
+        batch.cubics.data(), next,       batch.deposit.data()};
+    if (next == nullptr) return apply(device_, kick);
+    if (ranks_.size() == 1)
+      return apply(device_, KickAndSolve<Real>{kick, field_of(batch, done), arrivals_.data()});
+    apply(device_, kick);
+    sum_over_ranks_(device_, batch.deposit);
+    apply(device_, field_of(batch, done));
+  }
+
+  MarkerField<Real> field_of(Batch& batch, Index kick) const {
+    return {batch.mesh,
+            batch.deposit.data(),
+            unit_,
+            mirrored_,
+            stencils_.data(),
+            batch.work.data(),
+            batch.tables.data() + kick * batch.mesh.nodes(),
+            batch.cubics.data()};
   }
 
   /// Adds the chunks of all ranks in their own order.
@@ -219,8 +220,10 @@ class DeviceCloud final : public Cloud {
              Combine<Real>{{to, chunk_size_, 0}, 1, in, 0, in});
   }
 
-  Device& device_;
+  Device device_;  ///< A copy shares the stream.
   const Ranks& ranks_;
+  DepositSum<Device>& sum_over_ranks_;
+  Role role_;
   double unit_;
   bool mirrored_;
   Index halo_chunks_;
@@ -233,7 +236,9 @@ class DeviceCloud final : public Cloud {
   Buffer<Device, Real> saved_positions_;
   Buffer<Device, Matrix2<Real>> map_{1};
   Matrix uploaded_map_;
+  Buffer<Device, unsigned> arrivals_{1};
   std::vector<Batch> batches_;
+  const Batch* queued_ = nullptr;
 };
 
 }  // namespace strobeam::flow

@@ -10,10 +10,14 @@ template <class Device, class Real>
 class DeviceEngine final : public Engine {
  public:
   DeviceEngine(const DeviceOptions& options, const Ranks& ranks)
-      : device_(options), ranks_(ranks) {}
+      : device_(options), options_(options), ranks_(ranks), sum_over_ranks_(ranks) {}
 
-  std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored) override {
-    return std::make_unique<DeviceCloud<Device, Real>>(device_, ranks_, set, mirrored);
+  std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored, Role role) override {
+    // A companion is too small to fill a card, so it runs beside the others on a stream of its own.
+    // Sums among ranks must come in one order on all of them, and so take one stream.
+    const bool beside = role == Role::companion && ranks_.size() == 1;
+    return std::make_unique<DeviceCloud<Device, Real>>(beside ? Device(options_) : device_, ranks_,
+                                                       sum_over_ranks_, set, mirrored, role);
   }
 
   void trace_back(const Chain& chain, Points& points) override {
@@ -63,7 +67,7 @@ class DeviceEngine final : public Engine {
     const Real* tables = uploaded(stored.tables);
     const KickIn<Real>* kicks = with_room(kicks_, std::ssize(stored.kicks));
     kicks_.upload(device_, in_precision<Real>(stored.kicks));
-    // A few at a time, so that their cubics stay in the cache, and within a GPU's limit on rows.
+    // A few at a time, so that their cubics stay in the cache.
     constexpr Index most_kicks = 1024;
     Cubic<Real>* cubics =
         with_room(cubics_, std::min(most_kicks, std::ssize(stored.kicks)) * mesh.cells());
@@ -76,7 +80,9 @@ class DeviceEngine final : public Engine {
   }
 
   Device device_;
+  DeviceOptions options_;
   const Ranks& ranks_;
+  DepositSum<Device> sum_over_ranks_;
   Buffer<Device, Real> values_;
   Buffer<Device, KickIn<Real>> kicks_;
   Buffer<Device, Cubic<Real>> cubics_;

@@ -24,6 +24,9 @@ struct Profiles {
   std::vector<double> field;
 };
 
+/// Nothing is traced back through a companion's kicks, so its tables stay on the device.
+enum class Role { main, companion };
+
 /// This rank's markers. All ranks make the same calls, and get the same results.
 class Cloud {
  public:
@@ -35,8 +38,15 @@ class Cloud {
   };
   /// Gives the markers the kicks, and then moves them by `map`. Measures them after each of the
   /// ascending numbers of kicks in `stops`; a stop after the last comes after the map too.
-  virtual Outcome kick(std::span<const Kick> kicks, std::span<const Index> stops,
-                       const RadialMesh& mesh, const std::optional<Matrix>& map) = 0;
+  Outcome kick(std::span<const Kick> kicks, std::span<const Index> stops, const RadialMesh& mesh,
+               const std::optional<Matrix>& map) {
+    queue(kicks, stops, mesh, map);
+    return collect();
+  }
+  /// The two halves of `kick`. A GPU works between them, and no other call may come there.
+  virtual void queue(std::span<const Kick> kicks, std::span<const Index> stops,
+                     const RadialMesh& mesh, const std::optional<Matrix>& map) = 0;
+  virtual Outcome collect() = 0;
 
   /// Along r = `along_x` x + `along_y` y.
   virtual Profiles profiles(double along_x, double along_y, const RadialMesh& mesh) = 0;
@@ -54,7 +64,7 @@ class Engine {
  public:
   virtual ~Engine() = default;
 
-  virtual std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored) = 0;
+  virtual std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored, Role role) = 0;
   /// Takes points back to the start of the chain, on this rank alone. Those that it loses are NaN.
   virtual void trace_back(const Chain& chain, Points& points) = 0;
 

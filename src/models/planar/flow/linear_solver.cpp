@@ -19,7 +19,7 @@ LinearSolver::LinearSolver(const FlowPlan& plan, const SolverContext& context)
           false, planar::device_options(plan.settings, context.device), context.ranks)),
       control_(problem_.tolerance) {
   markers_ = make_markers(problem_, plan.resolution.lattice);
-  cloud_ = engine_->make_cloud(markers_, problem_.mirrored);
+  cloud_ = engine_->make_cloud(markers_, problem_.mirrored, Role::main);
   first_outline_ = {INFINITY, outline_margin * markers_.first_reach};
 }
 
@@ -99,7 +99,7 @@ std::vector<Records> LinearSolver::snapshot() {
 Records LinearSolver::tracer_records() {
   const double period = problem_.period.duration();
   const double spacing = period * std::ceil(plan_.dt / period);
-  for (double time = 0; (time = log_.next_time(spacing)) < time_ || same_time(time, time_);) {
+  for (double time = 0; is_by(time = log_.next_time(spacing), time_);) {
     std::vector<double> points = plan_.tracers.values;
     move_forward(*engine_, {{map_at(time)}}, points);
     log_.add(time, points);

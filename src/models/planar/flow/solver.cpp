@@ -13,10 +13,6 @@ namespace {
 
 constexpr std::size_t most_held_rows = 1 << 16;
 
-bool is_by(double time, double limit) {
-  return time < limit || same_time(time, limit);
-}
-
 /// Whether the refined run is within reach, and worth its cost.
 bool is_affordable(const Problem& problem, const Resolution& resolution,
                    const SolverContext& context) {
@@ -51,7 +47,8 @@ void FlowSolver::restart(const Resolution& resolution,
   probes_ = std::make_unique<Probes>(
       problem_, probe_count(problem_, footprint(problem_, level.lattice).markers));
   for (auto& track : tracks_) {
-    track = std::make_unique<Track>(problem_, context_.ranks, *engine_, level, probes_->points());
+    track = std::make_unique<Track>(problem_, context_.ranks, *engine_, role_of(track), level,
+                                    probes_->points());
     level = coarser(problem_, level);
   }
   const Pace& pace = main().resolution().pace;
@@ -83,10 +80,14 @@ void FlowSolver::advance_towards(double target, const RowSink& history) {
     }
     return give_out_rows(history);
   }
-  const double time = next_check(target);
-  if (held_rows_.size() < most_held_rows && make_rows(time)) return;
-  if (time > time_ && (step_towards(time) || !check(time, time == target))) return;
-  give_out_rows(history);
+  // A small run takes a few pieces at a time, since the caller's work between two is not small.
+  constexpr double marker_kicks_in_a_call = 3e6;
+  for (double work = 0; work < marker_kicks_in_a_call; work += main().marker_kicks_in_a_step()) {
+    const double time = next_check(target);
+    if (held_rows_.size() < most_held_rows && make_rows(time)) continue;
+    if (time > time_ && (step_towards(time) || !check(time, time == target))) continue;
+    return give_out_rows(history);
+  }
 }
 
 double FlowSolver::next_check(double target) const {
@@ -145,7 +146,7 @@ bool FlowSolver::step_towards(double time) {
   const double limit = main().steps_to(time) > 0 ? main().trunk_time() : time;
   for (const auto& companion : {tracks_[1].get(), tracks_[2].get()}) {
     if (companion->steps_to(limit) <= 0) continue;
-    companion->step();
+    companion->begin_step();
     return true;
   }
   if (main().steps_to(time) <= 0) return false;
@@ -347,7 +348,8 @@ void FlowSolver::load(const StoredState& stored) {
     if (plan_.tracers.count() > 0) tracers_ = log_.load(stored, std::ssize(plan_.tracers.values));
   });
   WordReader read(words);
-  for (auto& track : tracks_) track = std::make_unique<Track>(problem_, *engine_, read);
+  for (auto& track : tracks_)
+    track = std::make_unique<Track>(problem_, *engine_, role_of(track), read);
   const Resolution& resolution = main().resolution();
   probes_ = std::make_unique<Probes>(
       problem_, probe_count(problem_, footprint(problem_, resolution.lattice).markers));

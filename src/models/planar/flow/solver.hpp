@@ -31,6 +31,9 @@ class FlowSolver final : public Solver {
   /// From time zero. The rows that have been given out stay.
   void restart(const Resolution& resolution, std::optional<DenseHistory::Density> density = {});
   [[nodiscard]] Track& main() const { return *tracks_[0]; }
+  [[nodiscard]] Role role_of(const std::unique_ptr<Track>& track) const {
+    return &track == tracks_.data() ? Role::main : Role::companion;
+  }
 
   [[nodiscard]] double next_check(double target) const;
   /// Each does one piece of the work that comes before `time`. False if none is left.

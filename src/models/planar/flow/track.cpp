@@ -26,32 +26,34 @@ RadialMesh mesh_within(double reach, double spacing, double most_cells) {
   return {spacing, round_up(static_cast<Index>(wanted) + spare_nodes, half_steps)};
 }
 
-Track::Track(const Problem& problem, const Ranks& ranks, Engine& engine,
+Track::Track(const Problem& problem, const Ranks& ranks, Engine& engine, Role role,
              const Resolution& resolution, std::span<const SamplePoint> probes)
     : problem_(problem),
       resolution_(resolution),
       schedule_(problem.period, resolution.pace),
       probes_(std::ssize(probes)) {
   ranks.with_shared_errors([&] { markers_ = make_markers(problem, resolution.lattice, probes); });
-  load(engine);
+  load(engine, role);
 }
 
-Track::Track(const Problem& problem, Engine& engine, WordReader& stored)
+Track::Track(const Problem& problem, Engine& engine, Role role, WordReader& stored)
     : problem_(problem),
       resolution_(stored_resolution(stored)),
       schedule_(problem.period, resolution_.pace) {
   stored(probes_, steps_, markers_);
-  load(engine);
+  load(engine, role);
 }
 
-void Track::load(Engine& engine) {
-  cloud_ = engine.make_cloud(markers_, problem_.mirrored);
+void Track::load(Engine& engine, Role role) {
+  cloud_ = engine.make_cloud(markers_, problem_.mirrored, role);
+  count_ = markers_.points.size();
   markers_.points = {};
   markers_.charge = std::vector<double>();
   sums_ = cloud_->kick({}, std::array<Index, 1>{0}, {}, std::nullopt).sums.at(0);
 }
 
 void Track::save(WordWriter& writer) {
+  finish_step();
   MarkerSet whole = markers_;
   cloud_->gather(whole);
   writer(resolution_, probes_, steps_, whole);
@@ -93,11 +95,16 @@ auto Track::motion_of(const KickList& list) const -> Motion {
   return motion;
 }
 
+RadialMesh Track::queue(const Motion& motion, const MarkerSums& sums) {
+  const RadialMesh mesh = mesh_for(motion.stretch * std::sqrt(sums.reach_squared));
+  cloud_->queue(motion.kicks, std::array{std::ssize(motion.kicks)}, mesh, motion.map);
+  return mesh;
+}
+
 std::vector<Link> Track::move(const Motion& motion, MarkerSums& sums) {
   if (motion.kicks.empty()) return {};
-  const RadialMesh mesh = mesh_for(motion.stretch * std::sqrt(sums.reach_squared));
-  Cloud::Outcome outcome =
-      cloud_->kick(motion.kicks, std::array{std::ssize(motion.kicks)}, mesh, motion.map);
+  const RadialMesh mesh = queue(motion, sums);
+  Cloud::Outcome outcome = cloud_->collect();
   sums = outcome.sums.at(0);
   std::vector<Link> links(2);
   links[0].map = StoredKicks{mesh, motion.kicks, std::move(outcome.tables)};
@@ -105,14 +112,28 @@ std::vector<Link> Track::move(const Motion& motion, MarkerSums& sums) {
   return links;
 }
 
-std::vector<Link> Track::step() {
+auto Track::next_motion() -> const Motion& {
   const Index number = steps_++;
-  if (resolution_.pace.periods == 0) return move(motion_of(schedule_.step(number)), sums_);
-  if (!leap_) leap_ = motion_of(schedule_.step(number));
-  return move(*leap_, sums_);
+  if (!step_ || resolution_.pace.periods == 0) step_ = motion_of(schedule_.step(number));
+  return *step_;
+}
+
+std::vector<Link> Track::step() {
+  return move(next_motion(), sums_);
+}
+
+void Track::begin_step() {
+  finish_step();
+  queue(next_motion(), sums_);
+  is_stepping_ = true;
+}
+
+void Track::finish_step() {
+  if (std::exchange(is_stepping_, false)) sums_ = cloud_->collect().sums.at(0);
 }
 
 Look Track::look(double time, Detail detail, int leaps) {
+  finish_step();
   const Motion motion = motion_of(schedule_.branch(time, leaps));
   if (!motion.kicks.empty()) cloud_->save_positions();
   MarkerSums sums = sums_;

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "leaps/leap_weights.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/resolution.hpp"
 #include "models/planar/flow/words.hpp"
@@ -23,9 +24,9 @@ struct Look {
 /// is looked at change nothing later.
 class Track {
  public:
-  Track(const Problem& problem, const Ranks& ranks, Engine& engine, const Resolution& resolution,
-        std::span<const SamplePoint> probes);
-  Track(const Problem& problem, Engine& engine, WordReader& stored);
+  Track(const Problem& problem, const Ranks& ranks, Engine& engine, Role role,
+        const Resolution& resolution, std::span<const SamplePoint> probes);
+  Track(const Problem& problem, Engine& engine, Role role, WordReader& stored);
   void save(WordWriter& writer);
 
   [[nodiscard]] const Resolution& resolution() const { return resolution_; }
@@ -34,10 +35,16 @@ class Track {
   [[nodiscard]] double trunk_time() const { return schedule_.time_after(steps_); }
   /// The steps that the trunk has still to take before `time`. Negative if it has passed it.
   [[nodiscard]] Index steps_to(double time) const { return schedule_.steps_until(time) - steps_; }
+  /// Roughly.
+  [[nodiscard]] double marker_kicks_in_a_step() const {
+    return static_cast<double>(count_ * sweeps_in_a_leap * resolution_.pace.angles);
+  }
   [[nodiscard]] double first_reach() const { return markers_.first_reach; }
   [[nodiscard]] bool has_halo() const { return markers_.halo_chunks > 0; }
 
   std::vector<Link> step();
+  /// For a companion. A GPU takes the step while the host goes on to the main track.
+  void begin_step();
 
   /// What a look should hold besides the moments.
   enum class Detail { none, probes, probes_and_profiles };
@@ -57,7 +64,10 @@ class Track {
   [[nodiscard]] Motion motion_of(const KickList& list) const;
   /// Moves the cloud, whose markers are within `sums`' reach, and updates those.
   std::vector<Link> move(const Motion& motion, MarkerSums& sums);
-  void load(Engine& engine);
+  RadialMesh queue(const Motion& motion, const MarkerSums& sums);
+  const Motion& next_motion();
+  void finish_step();
+  void load(Engine& engine, Role role);
   [[nodiscard]] RadialMesh mesh_for(double reach) const;
   [[nodiscard]] Moments moments_of(const MarkerSums& sums) const;
 
@@ -65,11 +75,13 @@ class Track {
   Resolution resolution_;
   Schedule schedule_;
   MarkerSet markers_;  ///< Without the points and charges, which are the cloud's.
+  Index count_ = 0;
   Index probes_ = 0;
   Index steps_ = 0;
   std::unique_ptr<Cloud> cloud_;
   MarkerSums sums_;             ///< At the trunk.
-  std::optional<Motion> leap_;  ///< Which is the same in every step.
+  std::optional<Motion> step_;  ///< The last. A leap is the same every time.
+  bool is_stepping_ = false;
 };
 
 /// A mesh of that spacing for markers within `reach`, or a coarser one if that takes more cells.
