@@ -24,11 +24,9 @@ double Differences::erratic_error() const {
   return std::max(error(), std::hypot(near, far) / 2);
 }
 
-double Differences::error() const {
+double Differences::error(double fastest_rate) const {
   if (!std::isfinite(near + far)) return INFINITY;
-  // The coarse runs' errors may fall faster than what is left in the main run, so a high rate is
-  // not believed, and least of all where one kind of error rules.
-  constexpr double fastest_rate = 2.8;
+  // A high rate is believed least of all where one kind of error rules.
   constexpr double for_alignment = 1.8;
   constexpr double least_divisor = 0.5;
   constexpr double safety = 1.2;

@@ -17,8 +17,9 @@ struct Differences {
                         std::span<const double> second);
 
   /// Richardson's estimate near / (rate - alignment) at the measured rate = far / near, with
-  /// margins.
-  [[nodiscard]] double error() const;
+  /// margins. The coarse runs' errors may fall faster than what is left in the main run, so no rate
+  /// above `fastest_rate` is believed.
+  [[nodiscard]] double error(double fastest_rate = 2.8) const;
   /// For errors that hardly fall from one run to the next, and have any sign: each difference is
   /// then about twice the main run's error.
   [[nodiscard]] double erratic_error() const;

@@ -301,3 +301,12 @@ def test_plot_draws_a_window(run, tmp_path):
     (path,) = call("plot", folder, "--window=0.5,1.5,-0.5,0.5", "--n=100").stdout.splitlines()
     assert path.endswith("plots/window.png")
     assert imread(path).std() > 0.1
+
+
+def test_auto_precision_is_single_only_where_the_tolerance_allows(run):
+    case = {"epsilon": 1e-3, "end": 0.3, "n": 32, **FLOW}
+    run(precision="auto", **case).assert_equals(run(precision="single", **case))
+    tight = call(*run.words("none", "--dry-run", precision="auto", tolerance=1e-7, **case))
+    assert "flow: spacing" in tight.stderr
+    assert "single" not in tight.stderr
+    run(precision="auto").assert_equals(run())

@@ -92,7 +92,10 @@ double Probes::error(Engine& engine, const Chain& chain, std::array<Points, 3> n
   const double own = size_of(now[0]);
   if (!problem_.has_edge()) {
     const auto apart = Differences::of(changes(now[0]), changes(now[1]), changes(now[2]));
-    return std::hypot(own, erratic ? apart.erratic_error() : apart.error());
+    // In a beam that has wound up, the mesh's error falls slowly behind the others.
+    constexpr double fastest_when_wound = 2.4;
+    const double regular = problem_.is_wound() ? apart.error(fastest_when_wound) : apart.error();
+    return std::hypot(own, erratic ? std::max(regular, apart.erratic_error()) : regular);
   }
   // On an edge it is the square of the error that is in proportion to the displacement.
   const Differences squares{std::pow(size_of(difference(now[1], now[0])), 2),

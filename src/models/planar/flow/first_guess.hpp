@@ -12,14 +12,21 @@ inline constexpr double mesh_power = 0.2;
 inline constexpr double mesh_winding_power = -0.11;
 inline constexpr double coarsest_mesh = 1.5;
 
+// The filaments of a long run put fine waves in the field. With u = min(1, (W / full_winding)^2)
+// and F = (tol / 1e-3)^(u filaments_power), for tol from 1e-4 to 1e-3, the mesh is F times that,
+// and the angles are (1 + wound_angles u) / sqrt(F) times those below.
+inline constexpr double full_winding = 50;
+inline constexpr double filaments_power = 0.24;
+inline constexpr double wound_angles = 0.4;
+
 // mesh / spacing = markers_scale (2 + markers_linear W + markers_square W^2)
 inline constexpr double markers_scale = 1.0;
 inline constexpr double markers_linear = 0.062;
-inline constexpr double markers_square = 0.0044;
+inline constexpr double markers_square = 0.0035;
 inline constexpr double most_winding = 70;
 
 // step = step_scale (tol / ((1 + amplification W) (1 + w t_end)))^(1/4) / w
-inline constexpr double step_scale = 8.6;
+inline constexpr double step_scale = 13.8;
 inline constexpr double amplification = 0.04;
 inline constexpr double longest_step = 1.5;
 inline constexpr double fewest_steps = 5;
@@ -37,6 +44,7 @@ inline constexpr double order_share = 0.15;
 // From each track to its companion. Each ratio follows from the lowest order at which that error
 // is seen to fall, so that each grows about threefold.
 inline constexpr double spacing_ratio = 1.7;
+inline constexpr double graded_spacing_ratio = 1.5;
 inline constexpr double mesh_ratio = 1.35;
 inline constexpr double step_ratio = 1.35;
 inline constexpr double angles_ratio = 0.75;

@@ -37,8 +37,15 @@ void check_precision(const Settings& settings, Problem trial) {
   while (trial.tolerance < 1 && is_beyond()) trial.tolerance *= 10;
   refuse("{}: {:g} is beyond {} precision over this run; set solver.tolerance = {:g}{}",
          settings.where("solver.tolerance"), settings.number("solver.tolerance"),
-         settings.text("solver.precision"), trial.tolerance,
+         trial.single ? "single" : "double", trial.tolerance,
          trial.single ? ", or solver.precision = \"double\"" : "");
+}
+
+bool single_serves(Problem trial, const Resolution& resolution) {
+  constexpr double thinnest = 10;  // A thinner beam's emittance would lose its digits.
+  trial.single = true;
+  return trial.self_field && trial.chart.aspect() < thinnest &&
+         trial.tolerance > rounding_floor(trial, resolution);
 }
 
 }  // namespace
@@ -54,6 +61,8 @@ FlowPlan::FlowPlan(Settings of) : Plan(std::move(of)) {
   snapshots = snapshot_times(settings, settings.number("time.end"), remarks);
   problem = set_up_problem(settings, remarks);
   resolution = first_resolution(problem);
+  if (settings.text("solver.precision") == "auto")
+    problem.single = single_serves(problem, resolution);
   dt = resolution.pace.dt;
   if (!(end() / dt <= most_steps)) {
     refuse(
@@ -63,7 +72,9 @@ FlowPlan::FlowPlan(Settings of) : Plan(std::move(of)) {
   }
   work_ = workload(problem, resolution);
   if (problem.tolerance < rounding_floor(problem, resolution)) check_precision(settings, problem);
-  if (problem.self_field) remarks.notes.push_back("flow: " + resolution_text(resolution));
+  if (problem.self_field)
+    remarks.notes.push_back("flow: " + resolution_text(resolution) +
+                            (problem.single ? ", in single precision" : ""));
   scheme = name;
   steps = static_cast<Index>(work_.steps);
   history_rows = problem.row_spacing > 0 ? end() / problem.row_spacing : work_.steps;

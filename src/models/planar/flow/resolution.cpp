@@ -51,11 +51,15 @@ Resolution first_resolution(const Problem& problem) {
                                : std::min(problem.tolerance, 0.03);
   const double amplified = 1 + amplification * winding;
 
+  const double wound = std::min(1.0, std::pow(winding / full_winding, 2));
+  const double for_filaments =
+      std::pow(std::clamp(tolerance / 1e-3, 0.1, 1.0), wound * filaments_power);
+
   // A thin beam is sharp from one side only, and a weak field need not see that.
   const double thinness = std::pow(chart.aspect(), 0.25 * std::min(1.0, winding * chart.aspect()));
   const double cell = std::min(coarsest_mesh, mesh_scale * std::pow(tolerance / 1e-3, mesh_power) *
-                                                  std::pow(0.3 + winding, mesh_winding_power)) /
-                      chart.wave_number;
+                                                  std::pow(0.3 + winding, mesh_winding_power)) *
+                      for_filaments / chart.wave_number;
   const double mesh = problem.overrides.mesh > 0 ? problem.overrides.mesh : cell / thinness;
   const double markers_per_cell =
       markers_scale * (2 + markers_linear * winding +
@@ -75,7 +79,8 @@ Resolution first_resolution(const Problem& problem) {
                            std::min(std::sqrt((moments.xi1_xi1 + moments.xi2_xi2) / moments.mass),
                                     footprint(problem, {1, 0.5}).reach);
   const double of_self_field = angles_scale * std::log10((0.3 + winding) / tolerance) *
-                               std::sqrt(std::max(1.0, sharpness / plain_sharpness));
+                               std::sqrt(std::max(1.0, sharpness / plain_sharpness)) *
+                               (1 + wound_angles * wound) / std::sqrt(for_filaments);
   const double of_tension =
       highest_shaking_harmonic(problem.tension,
                                tolerance / (20 * problem.clock.epsilon * winding)) /
@@ -96,7 +101,8 @@ Resolution coarser(const Problem& problem, const Resolution& resolution) {
   const MarkerLattice& lattice = resolution.lattice;
   const Index angles =
       angles_in_period(problem, angles_ratio * angles_in_pi(problem, resolution.pace.angles) + 0.3);
-  return {{spacing_ratio * lattice.spacing, tail_ratio * lattice.tail_share, lattice.graded},
+  return {{(lattice.graded ? graded_spacing_ratio : spacing_ratio) * lattice.spacing,
+           tail_ratio * lattice.tail_share, lattice.graded},
           mesh_ratio * resolution.mesh,
           step_ratio * resolution.step,
           resolution.pace.coarsened(problem.period, step_ratio, angles),

@@ -69,7 +69,7 @@ class StoredFlow {
       difference += std::abs(drawn[k] - values[k * stride]);
       norm += std::abs(drawn[k]);
     }
-    return difference <= (settings_.text("solver.precision") == "single" ? 1e-2 : 1e-8) * norm;
+    return difference <= (settings_.text("solver.precision") == "double" ? 1e-8 : 1e-2) * norm;
   }
 
   Settings settings_;
