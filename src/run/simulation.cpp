@@ -66,6 +66,7 @@ Summary Simulation::run(const std::function<void()>& after_checkpoint) {
   for (const double target : plan_.snapshots) {
     if (same_time(target, time())) continue;
     while (now != Due::stop && time() < target) {
+      cores_.adapt();
       advance_towards(target);
       show_progress();
       if (time() == plan_.end()) break;

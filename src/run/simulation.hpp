@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "core/plan.hpp"
+#include "run/core_sharing.hpp"
 #include "run/placement.hpp"
 #include "run/progress.hpp"
 #include "run/reporter.hpp"
@@ -54,6 +55,7 @@ class Simulation final : private Listener {
   std::unique_ptr<Solver> solver_;
   std::optional<Results> results_;
   bool has_later_snapshot_ = false;
+  CoreSharing cores_;
   Stopwatch since_checkpoint_;
   Stopwatch since_status_;
   double longest_round_ = 0;
