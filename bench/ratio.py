@@ -1,22 +1,26 @@
 #!/usr/bin/env python3
-"""Times a step against bench/baseline.cpp, at n = 512 and n_tau = 64 with the self field.
+"""Times whole runs against bench/baseline.cpp, at n = 512 and n_tau = 64 with the self field.
 
-The two take turns, so that a change in the machine's load falls on both.
+Each time is the wall clock of a command, with its start-up and files. The baseline's steps all cost
+the same, so it takes a few, and is scaled to the same number. The two take turns, so that a change
+in the machine's load falls on both.
 """
 
 import argparse
-import json
 import os
 import statistics
+import tempfile
+import time
+from pathlib import Path
 
-from program import ROOT, STROBEAM, as_options, output_of
+from program import ROOT, output_of, run
 
+STEP = 0.005
+CASE: dict[str, object] = {"model.epsilon": 0.001, "grid.n": 512, "grid.n_tau": 64, "time.dt": STEP}
 VARIANTS: dict[str, dict[str, object]] = {
     "double": {},
     "single": {"solver.precision": "single"},
     "double, no symmetry": {"solver.symmetry": "false"},
-    "double, epsilon = 1": {"model.epsilon": 1},
-    "double, n = 1600": {"grid.n": 1600},
     "double, a full box": {"beam.f0": "exp(-(r^2 + v^2)/2)"},
 }
 
@@ -28,39 +32,42 @@ def build_baseline() -> None:
     output_of([compiler, "-O3", "-march=native", "-fopenmp", source, "-lfftw3", "-o", target])
 
 
-def baseline_rate() -> float:
-    steps = 4
-    report = output_of([ROOT / "build/bench/baseline", 512, 64, 0.001, 0.005 * steps, steps, 1, 1])
-    return 1e6 * float(report.split()[-1])
+def baseline_seconds(steps: int) -> float:
+    taken, start = 8, time.perf_counter()
+    report = output_of([ROOT / "build/bench/baseline", 512, 64, 0.001, STEP * taken, taken, 1, 1])
+    stepping = float(report.split()[1])
+    return time.perf_counter() - start + stepping * (steps / taken - 1)
 
 
-def strobeam_rate(changes: dict[str, object]) -> float:
-    settings = {"grid.n": 512, "solver.precision": "double", "model.self_field": "true", **changes}
-    report = json.loads(
-        output_of([STROBEAM, "bench", "--json", "--backend=cpu", *as_options(settings)])
-    )
-    return float(report["results"][0]["cell_steps_per_second"])
+def strobeam_seconds(steps: int, changes: dict[str, object]) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        run(
+            Path(folder) / "run", {**CASE, "time.end": STEP * steps, **changes}, (), "--backend=cpu"
+        )
+        return time.perf_counter() - start
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--steps", type=int, default=628, help="by default, to t = pi")
     arguments = parser.parse_args()
     os.environ["OMP_NUM_THREADS"] = str(arguments.threads)
     build_baseline()
 
-    rates: dict[str, list[float]] = {name: [] for name in ("baseline", *VARIANTS)}
+    times: dict[str, list[float]] = {name: [] for name in ("baseline", *VARIANTS)}
     for _ in range(arguments.rounds):
-        rates["baseline"].append(baseline_rate())
+        times["baseline"].append(baseline_seconds(arguments.steps))
         for name, changes in VARIANTS.items():
-            rates[name].append(strobeam_rate(changes))
+            times[name].append(strobeam_seconds(arguments.steps, changes))
 
-    print(f"{'':22}{'Mcell-steps/s':>14}{'ratio':>8}  range over the rounds")
-    for name, own in rates.items():
-        ratios = [rate / baseline for rate, baseline in zip(own, rates["baseline"], strict=True)]
+    print(f"{'':22}{'seconds':>9}{'ratio':>8}  range over the rounds")
+    for name, own in times.items():
+        ratios = [baseline / one for one, baseline in zip(own, times["baseline"], strict=True)]
         print(
-            f"{name:22}{statistics.median(own) / 1e6:14.1f}"
+            f"{name:22}{statistics.median(own):9.1f}"
             f"{statistics.median(ratios):8.1f}  {min(ratios):.1f} to {max(ratios):.1f}"
         )
 
