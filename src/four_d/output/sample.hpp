@@ -1,11 +1,11 @@
 #pragma once
 
-#include "core/studies.hpp"
+#include "four_d/output/replay.hpp"
 
 namespace strobeam::four_d {
 
-/// Draws f on a plane through a snapshot. f is constant along the motion, so the run is repeated,
-/// and then run backward with the pixels as markers without charge, which read the first beam.
+/// Draws f on a plane through a snapshot.
 DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions& options);
+DrawnSample sample_slice(const Replay& replay, const SampleOptions& options);
 
 }  // namespace strobeam::four_d
