@@ -15,6 +15,15 @@ double SelfField::mean_potential() const {
          (1 - std::pow(on_mesh.sums.charge, 2)) * std::log(rim) / turn - std::log(mesh.cell) / turn;
 }
 
+double SelfField::share_near_rim() const {
+  const double radius = within_rim * static_cast<double>(cells - 1) / 2;
+  double share = 0;
+  for_each_node([&](const Eigen::Vector2d& position, double charge) {
+    if ((mesh.to_cells * position).squaredNorm() > radius * radius) share += charge;
+  });
+  return share;
+}
+
 Eigen::Vector2d SelfField::at(const Eigen::Vector2d& position) const {
   const Eigen::Vector2d s = mesh.to_cells * position;
   const auto nodes = static_cast<int>(cells);
