@@ -13,6 +13,8 @@ struct Moments {
   /// Of markers together with their mirror images.
   static Moments of(const PowerSums& sums, Symmetry symmetry);
 
+  /// The second moments about the origin.
+  [[nodiscard]] Matrix4 about_axis() const { return covariance + mean * mean.transpose(); }
   [[nodiscard]] double rms(Index coordinate) const;
   /// sqrt(<x^2> <px^2> - <x px>^2) about the centroid, for the plane 0, and likewise in y for 1.
   [[nodiscard]] double emittance(Index plane) const;

@@ -12,7 +12,8 @@ namespace strobeam::four_d {
 using Vector4 = Eigen::Vector4d;
 using Matrix4 = Eigen::Matrix4d;
 
-inline constexpr std::array coordinate_names{"x", "px", "y", "py"};
+using Names = std::array<const char*, 4>;
+inline constexpr Names coordinate_names{"x", "px", "y", "py"};
 
 /// The map that acts on (x, px) and on (y, py) apart.
 inline Matrix4 uncoupled(const Matrix& in_x, const Matrix& in_y) {

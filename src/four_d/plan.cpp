@@ -2,37 +2,21 @@
 
 #include "case/output_settings.hpp"
 #include "core/fail.hpp"
-#include "four_d/output/history.hpp"
 #include "four_d/solver.hpp"
 
 namespace strobeam::four_d {
 
-namespace {
-
-constexpr std::array<std::string_view, 4> tracer_keys{"tracers.x", "tracers.px", "tracers.y",
-                                                      "tracers.py"};
-
-}  // namespace
-
-std::vector<Setting> solver_settings(std::string_view step_help) {
-  return joined({
-      {{"solver.tolerance", Setting::Number{1e-8, 0.5},
-        "the relative error of the sizes and emittances", 1e-3},
-       precision_setting(),
-       {"solver.symmetry", Setting::Flag{},
-        "store only a part of a beam that is its own mirror image", true},
-       {"flow.markers", Setting::Count{fewest_markers, most_markers},
-        "stored markers, to overrule the tolerance's choice"},
-       {"flow.mesh", Setting::Number{0.005, 1}, "a cell of the mesh over the rms size, likewise"},
-       {"flow.step", positive, step_help},
-       {"grid.n", Setting::Count{8, 4096}, "points each way in a snapshot", 128.0},
-       {box_keys[0], positive, "the snapshots' half width in x; by default it holds the beam"},
-       {box_keys[1], positive, "the same in px"},
-       {box_keys[2], positive, "the same in y"},
-       {box_keys[3], positive, "the same in py"}},
-      tracer_settings(tracer_keys),
-      output_settings(picture_names()),
-  });
+std::vector<Setting> solver_settings(std::string_view tolerance_help, std::string_view step_help) {
+  return {
+      {"solver.tolerance", Setting::Number{1e-8, 0.5}, tolerance_help, 1e-3},
+      precision_setting(),
+      {"solver.symmetry", Setting::Flag{},
+       "store only a part of a beam that is its own mirror image", true},
+      {"flow.markers", Setting::Count{fewest_markers, most_markers},
+       "stored markers, to overrule the tolerance's choice"},
+      {"flow.mesh", Setting::Number{0.005, 1}, "a cell of the mesh over the rms size, likewise"},
+      {"flow.step", positive, step_help},
+      {"grid.n", Setting::Count{8, 4096}, "points each way in a snapshot", 128.0}};
 }
 
 MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
@@ -64,11 +48,14 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
   if (settings.has("output.history_dt"))
     history_rows += problem.end / settings.number("output.history_dt");
   remarks.notes.push_back("flow: " + resolution.text());
-  box = PictureBox::of(problem, settings);
-  history = history_table(history_columns(problem.units));
-  tables = {pictures_table(problem, settings, box)};
+  box = problem.report->box(problem, settings);
+  history = problem.report->history(problem);
+  tables = {problem.report->pictures_table(problem, settings, box)};
+  std::ranges::copy_if(history.variables, std::back_inserter(tables[0].variables),
+                       [](const Variable& column) { return column.name == "error_estimate"; });
+  std::ranges::copy(resolution_variables(problem.units), std::back_inserter(tables[0].variables));
   input_checksum = problem.input_checksum;
-  tracers = load_tracers(settings, tracer_keys);
+  tracers = load_tracers(settings, problem.units.tracer_keys);
   if (tracers.count() == 0) return;
   std::vector<Variable> coordinates(4);
   for (Index a = 0; a < 4; ++a) coordinates[a] = coordinate_variable(problem.units, a);
@@ -82,10 +69,10 @@ std::unique_ptr<Solver> MarkerPlan::solver(const SolverContext& context) const {
 Needs MarkerPlan::needs(int ranks) const {
   constexpr double pictures = 8;
   double stored = 0;
-  for (const Resolution& track : with_companions(*problem.beam, resolution))
+  for (const Resolution& track : with_companions(problem, resolution))
     stored += static_cast<double>(track.markers * values_per_marker) * sizeof(double);
   return {fmt::format("{} markers", resolution.markers), stored,
-          bytes_of(*problem.beam, resolution, single()) / ranks,
+          bytes_of(problem, resolution, single()) / ranks,
           sizeof(double) * (pictures * std::pow(box.n, 2) +
                             static_cast<double>(values_per_marker * problem.beam->fixed_count))};
 }

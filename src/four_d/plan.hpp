@@ -1,13 +1,13 @@
 #pragma once
 
 #include "core/plan.hpp"
-#include "four_d/output/pictures.hpp"
+#include "four_d/report.hpp"
 #include "leaps/tracers.hpp"
 
 namespace strobeam::four_d {
 
-/// The settings of the solver and of the output, which every model in four dimensions has.
-std::vector<Setting> solver_settings(std::string_view step_help);
+/// The settings of the solver, which every model in four dimensions has.
+std::vector<Setting> solver_settings(std::string_view tolerance_help, std::string_view step_help);
 
 class MarkerPlan final : public Plan {
  public:

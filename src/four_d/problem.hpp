@@ -9,7 +9,9 @@
 
 namespace strobeam::four_d {
 
-/// The names of the clock and of the units, in a model's files.
+class Report;
+
+/// The names of the clock, the coordinates and the units, in a model's files.
 struct Units {
   const char* clock = "time";
   const char* clock_meaning = "time";
@@ -19,12 +21,16 @@ struct Units {
   const char* per_area = "1";
   const char* mixed = "1";  ///< Of the covariance.
   bool are_si = false;
+  Names coordinates = coordinate_names;
+  const char* momentum = "momentum";  ///< What the second and fourth of them are.
+  std::array<std::string_view, 4> tracer_keys{"tracers.x", "tracers.px", "tracers.y", "tracers.py"};
 };
 
 struct Problem {
   Units units;
   std::shared_ptr<const Beam> beam;
   std::shared_ptr<const Dynamics> dynamics;
+  std::shared_ptr<const Report> report;
   /// The momenta gain `charge` E, where div E = n and n has the integral 1.
   double charge = 0;
   double mass = 1;  ///< The integral of f, as the files give it.

@@ -7,7 +7,6 @@
 #include "backends/backend.hpp"
 #include "core/fail.hpp"
 #include "core/time_keeper.hpp"
-#include "four_d/output/history.hpp"
 #include "four_d/refinement.hpp"
 #include "parallel/ranks.hpp"
 
@@ -15,10 +14,6 @@ namespace strobeam::four_d {
 namespace {
 
 constexpr std::array track_names{"main", "companion_1", "companion_2", "companion_3"};
-
-bool is_before(double time, double limit) {
-  return time < limit && !same_time(time, limit);
-}
 
 }  // namespace
 
@@ -30,7 +25,7 @@ MarkerSolver::MarkerSolver(const MarkerPlan& plan, const SolverContext& context)
       box_(plan.box) {}
 
 void MarkerSolver::make_tracks(const Resolution& resolution) {
-  const Tracks resolutions = with_companions(*problem_.beam, resolution);
+  const Tracks resolutions = with_companions(problem_, resolution);
   tracks_ = {};
   context_.ranks.with_shared_errors([&] {
     engine_ = context_.backend.factory<EngineFactory>()(plan_.single(), {context_.device},
@@ -95,13 +90,16 @@ void MarkerSolver::advance_towards(double target, const RowSink& history) {
 }
 
 void MarkerSolver::check(const Check& due, const RowSink& history) {
-  double field_energy = 0;
-  const Look look = main().look(due.time, [&](const Track::Visit& visit) {
-    if (has_tracers() && !is_before(due.time, next_section())) log_tracers(due.time, visit);
-    if (!due.has_row || problem_.charge == 0) return;
-    field_energy = problem_.dynamics->potential_weight() * problem_.charge * main().weight() *
-                   visit.field().mean_potential() / 2;
-  });
+  const Report& report = *problem_.report;
+  const auto field_if = [](bool wanted) {
+    return wanted ? Track::Detail::field : Track::Detail::moments;
+  };
+  std::array<Look, 4> looks;
+  const Look& look = looks[0] = main().look(
+      due.time, field_if(report.judges_field() || (due.has_row && problem_.charge != 0)),
+      [&](const Track::Visit& visit) {
+        if (has_tracers() && !is_before(due.time, next_section())) log_tracers(due.time, visit);
+      });
   const std::string clock = plan_.history.clock().symbol();
   context_.ranks.with_shared_errors([&] {
     if (std::isfinite(look.moments.covariance.squaredNorm() + look.moments.mean.squaredNorm()))
@@ -111,12 +109,14 @@ void MarkerSolver::check(const Check& due, const RowSink& history) {
          "that, or lower {}",
          clock, due.time, problem_.end_key);
   });
-  gaps_.add(*problem_.beam,
-            {look.moments, tracks_[1]->look(due.time).moments, tracks_[2]->look(due.time).moments,
-             tracks_[3]->look(due.time).moments});
+  for (std::size_t k = 1; k < looks.size(); ++k)
+    looks.at(k) = tracks_.at(k)->look(due.time, field_if(report.judges_field()));
+  gaps_.add(*problem_.beam, [&](Index one, Index other) {
+    return report.distance(problem_, looks.at(one), looks.at(other));
+  });
   checked_to_ = due.time;
-  if (has_lost_digits(*problem_.beam, look.moments, plan_.settings.number("solver.tolerance"),
-                      plan_.single())) {
+  if (!report.judges_field() &&
+      has_lost_digits(*problem_.beam, look.moments, control_.tolerance(), plan_.single())) {
     control_.give_up();
     context_.listener.warn(
         {"emittance",
@@ -127,12 +127,12 @@ void MarkerSolver::check(const Check& due, const RowSink& history) {
   if (refine(due.time) || !due.has_row) return;
 
   if (control_.calls_for_warning(gaps_.error(), due.time == problem_.end)) {
-    context_.listener.warn(unmet_tolerance(
-        plan_.settings.number("solver.tolerance"), clock.c_str(), due.time, control_.largest(),
-        cure_for(problem_, plan_.settings, main().resolution(), gaps_)));
+    context_.listener.warn(
+        unmet_tolerance(control_.tolerance(), clock.c_str(), due.time, control_.largest(),
+                        cure_for(problem_, plan_.settings, main().resolution(), gaps_)));
   }
   context_.ranks.with_shared_errors(
-      [&] { history(history_row(problem_, due.time, look, field_energy, control_.largest())); });
+      [&] { history(report.row(problem_, due.time, look, control_.largest())); });
   given_out_to_ = due.time;
 }
 
@@ -149,7 +149,7 @@ bool MarkerSolver::refine(double time) {
   if (!control_.gain_needed(time, gaps_.error(), 1)) return false;
   const Ranks& ranks = context_.ranks;
   const auto fits = [&](const Resolution& resolution) {
-    return ranks.maximum(bytes_of(*problem_.beam, resolution, plan_.single()) / ranks.size() /
+    return ranks.maximum(bytes_of(problem_, resolution, plan_.single()) / ranks.size() /
                          context_.free_memory) <= 1;
   };
   const Refinement found =
@@ -172,10 +172,11 @@ bool MarkerSolver::refine(double time) {
 
 std::vector<Records> MarkerSolver::snapshot() {
   Pictures pictures;
-  main().look(given_out_to_, [&](const Track::Visit& visit) {
-    pictures = draw_pictures(problem_, box_, main(), visit, context_.ranks);
+  main().look(given_out_to_, Track::Detail::field, [&](const Track::Visit& visit) {
+    pictures = problem_.report->pictures(problem_, box_, main(), visit, context_.ranks);
   });
   for (const Warning& warning : pictures.warnings) context_.listener.warn(warning);
+  pictures.arrays.merge(resolution_record(main().resolution()));
   pictures.arrays[problem_.units.clock] = {given_out_to_};
   pictures.arrays["error_estimate"] = {control_.largest()};
   std::vector<Records> records;
@@ -202,7 +203,7 @@ std::optional<Particles> MarkerSolver::particles() {
   Particles all{.has_units = problem_.units.are_si,
                 .reference = problem_.reference,
                 .perveance = problem_.charge / (2 * std::numbers::pi)};
-  main().look(given_out_to_, [&](const Track::Visit& visit) {
+  main().look(given_out_to_, Track::Detail::moments, [&](const Track::Visit& visit) {
     visit.for_each_marker(
         main().resolution().shape(),
         [&](const Vector4& offset, const std::vector<Vector4>& images, double charge) {

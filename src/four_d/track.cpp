@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "four_d/markers.hpp"
+#include "four_d/report.hpp"
 #include "parallel/ranks.hpp"
 
 namespace strobeam::four_d {
@@ -87,17 +88,28 @@ double Track::advance_towards(double time, std::vector<Move>* moves) {
   return done;
 }
 
+SelfField Track::field_at(const Matrix4& map, const Matrix4& covariance) {
+  const Mesh mesh(Ellipse::of(covariance), resolution_.mesh);
+  return {mesh, cells_, cloud_->field(mesh.place({map, 0}, 0), cells_)};
+}
+
 void Track::widen_mesh(double least_on_mesh) {
   // What a Gaussian beam has beyond the first reach, with room to spare.
-  const double allowed =
-      4 * std::exp(-std::pow(resolution_.reach * 4 / problem_.beam->reach, 2) / 2);
+  double allowed = 4 * std::exp(-std::pow(resolution_.reach * 4 / problem_.beam->reach, 2) / 2);
+  double outside = 1 - least_on_mesh;
+  if (problem_.report->judges_field()) {
+    // Then it widens before the charge arrives.
+    allowed = std::max(1e-6, 0.2 / static_cast<double>(resolution_.markers));
+    outside =
+        std::max(outside, field_at(Matrix4::Identity(), envelopes_.from_step).share_near_rim());
+  }
   constexpr double farthest = 16;  // In rms sizes, beyond which no beam has much.
   const double reach = static_cast<double>(cells_ - 3) * resolution_.mesh / 2;
-  if (1 - least_on_mesh > allowed && reach < farthest)
+  if (outside > allowed && reach < farthest)
     cells_ = cells_to_reach(1.05 * reach, resolution_.mesh);
 }
 
-Look Track::look(double time, const std::function<void(const Visit&)>& visitor) {
+Look Track::look(double time, Detail detail, const std::function<void(const Visit&)>& visitor) {
   const Segment branch = motion_->branch(time);
   Envelopes envelopes = envelopes_;
   const Move move{place(branch.kicks, envelopes), cells_};
@@ -105,13 +117,10 @@ Look Track::look(double time, const std::function<void(const Visit&)>& visitor) 
   const PowerSums sums =
       cloud_->advance(move.kicks, cells_, Measurement{affine_map(branch.to_end)}).sums;
   Look look{Moments::of(sums, resolution_.symmetry),
-            transported(branch.to_end, envelopes.from_start)};
+            transported(branch.to_end, envelopes.from_start), weight()};
   look.moments.mean = branch.to_end * centroid_;
-  const auto field = [&] {
-    const Mesh mesh(Ellipse::of(look.moments.covariance), resolution_.mesh);
-    return SelfField{mesh, cells_, cloud_->field(mesh.place({branch.to_end, 0}, 0), cells_)};
-  };
-  if (visitor) visitor({look, *cloud_, branch.to_end, move, field});
+  if (detail == Detail::field) look.field = field_at(branch.to_end, look.moments.covariance);
+  if (visitor) visitor({look, *cloud_, branch.to_end, move});
   if (!move.kicks.empty()) cloud_->restore_positions();
   return look;
 }

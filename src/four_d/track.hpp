@@ -10,7 +10,14 @@ namespace strobeam::four_d {
 /// The beam at one time, in the laboratory.
 struct Look {
   Moments moments;
-  Matrix4 envelope;  ///< The covariance that the rms envelope equation gives.
+  Matrix4 envelope;   ///< The covariance that the rms envelope equation gives.
+  double weight = 1;  ///< The beam's mass over the problem's.
+  std::optional<SelfField> field;
+
+  /// Of a look that was taken with it.
+  [[nodiscard]] const SelfField& self_field() const {
+    return field.value();  // NOLINT(bugprone-unchecked-optional-access): it throws.
+  }
 };
 
 /// What a track has done to its cloud, so that it can be undone.
@@ -57,7 +64,6 @@ class Track {
     Cloud& cloud;
     const Matrix4& map;
     const Move& move;
-    std::function<SelfField()> field;
 
     /// For this rank's markers: the offset from the centroid, the signs of its images, and the
     /// charge.
@@ -74,8 +80,10 @@ class Track {
       }
     }
   };
+  enum class Detail { moments, field };
   /// The trunk must have come to `time`, and stays as it is.
-  Look look(double time, const std::function<void(const Visit&)>& visitor = {});
+  Look look(double time, Detail detail = Detail::moments,
+            const std::function<void(const Visit&)>& visitor = {});
 
  private:
   /// Covariances of xi within a step, by the envelope equation.
@@ -86,6 +94,7 @@ class Track {
 
   [[nodiscard]] double charge() const { return problem_.charge * weight(); }
   std::vector<PlacedKick> place(std::span<const Kick> kicks, Envelopes& envelopes) const;
+  SelfField field_at(const Matrix4& map, const Matrix4& covariance);
   void widen_mesh(double least_on_mesh);
 
   const Problem& problem_;

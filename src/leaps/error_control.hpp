@@ -20,6 +20,7 @@ class ErrorControl {
   void refined(double time, double estimate);
   void give_up() { given_up_ = true; }
 
+  [[nodiscard]] double tolerance() const { return tolerance_; }
   /// Refinements in a row that gained little.
   [[nodiscard]] int stalls() const { return stalls_; }
   /// Where a refined run must look first, to see what it has gained.

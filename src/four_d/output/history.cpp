@@ -1,14 +1,22 @@
 #include "four_d/output/history.hpp"
 
 namespace strobeam::four_d {
+namespace {
+
+/// For each particle, with that of the self field.
+double energy_of(const Problem& problem, double time, const Look& look) {
+  const Dynamics& dynamics = *problem.dynamics;
+  const double of_field = problem.charge == 0
+                              ? 0
+                              : dynamics.potential_weight() * problem.charge * look.weight *
+                                    look.self_field().mean_potential() / 2;
+  return (dynamics.hamiltonian(time) * look.moments.about_axis()).trace() / 2 + of_field;
+}
+
+}  // namespace
 
 Variable clock_variable(const Units& units) {
   return {units.clock, units.clock_meaning, units.length};
-}
-
-Variable estimate_variable() {
-  return {"error_estimate",
-          "estimate of the largest relative error in the sizes and emittances so far"};
 }
 
 std::vector<Variable> history_columns(const Units& units) {
@@ -34,7 +42,8 @@ std::vector<Variable> history_columns(const Units& units) {
           {"energy", "transverse energy for each particle, with that of the self field"},
           {"x_envelope", "x_rms by the rms envelope equation", units.length},
           {"y_envelope", "y_rms by the rms envelope equation", units.length},
-          estimate_variable(),
+          {"error_estimate",
+           "estimate of the largest relative error in the sizes and emittances so far"},
           {"covariance", "covariance of (x, px, y, py)", units.mixed, {{"row", 4}, {"column", 4}}}};
 }
 
@@ -43,7 +52,7 @@ std::vector<std::string> plotted_columns() {
 }
 
 std::vector<double> history_row(const Problem& problem, double time, const Look& look,
-                                double field_energy, double error_estimate) {
+                                double error_estimate) {
   const Moments& moments = look.moments;
   const Matrix4& covariance = moments.covariance;
   // Below this an emittance is only the rounding of a cold beam's moments.
@@ -60,11 +69,11 @@ std::vector<double> history_row(const Problem& problem, double time, const Look&
     const double area = emittance(a / 2) > 0 ? emittance(a / 2) : NAN;
     row.insert(row.end(), {covariance(a, a) / area, -covariance(a, a + 1) / area});
   }
-  const Matrix4 about_axis = covariance + moments.mean * moments.mean.transpose();
+  const Matrix4 about_axis = moments.about_axis();
   row.insert(row.end(),
              {moments.kurtosis[0], moments.kurtosis[1], about_axis(0, 3) - about_axis(2, 1),
-              (problem.dynamics->hamiltonian(time) * about_axis).trace() / 2 + field_energy,
-              std::sqrt(look.envelope(0, 0)), std::sqrt(look.envelope(2, 2)), error_estimate});
+              energy_of(problem, time, look), std::sqrt(look.envelope(0, 0)),
+              std::sqrt(look.envelope(2, 2)), error_estimate});
   row.insert(row.end(), covariance.data(), covariance.data() + covariance.size());
   return row;
 }

@@ -9,12 +9,10 @@ namespace strobeam::four_d {
 inline constexpr std::array promised_columns{"x_rms", "y_rms", "emittance_x", "emittance_y"};
 
 Variable clock_variable(const Units& units);
-Variable estimate_variable();
 std::vector<Variable> history_columns(const Units& units);
 std::vector<std::string> plotted_columns();
 
-/// `field_energy` is the self field's, for each particle.
 std::vector<double> history_row(const Problem& problem, double time, const Look& look,
-                                double field_energy, double error_estimate);
+                                double error_estimate);
 
 }  // namespace strobeam::four_d

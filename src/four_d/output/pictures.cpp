@@ -113,13 +113,18 @@ PictureBox PictureBox::of(const Problem& problem, const Settings& settings) {
     covariance = transported(segment.to_end, covariance);
     centroid = segment.to_end * centroid;
   }
+  return holding(widest, settings);
+}
+
+PictureBox PictureBox::holding(const Vector4& widest, const Settings& settings) {
   PictureBox box{settings.count("grid.n")};
   for (Index a = 0; a < 4; ++a) {
     // A cold beam without charge may have no momenta at all.
     const double wanted = widest[a] > 0 ? widest[a] : 1e-3 * widest[a - a % 2];
     const double digit = std::pow(10, std::floor(std::log10(wanted)) - 1);
-    box.half_widths.at(a) = settings.has(box_keys.at(a)) ? settings.number(box_keys.at(a))
-                                                         : digit * std::ceil(wanted / digit);
+    box.half_widths.at(a) = settings.values.contains(box_keys.at(a))
+                                ? settings.number(box_keys.at(a))
+                                : digit * std::ceil(wanted / digit);
   }
   return box;
 }
@@ -135,19 +140,15 @@ std::vector<double> PictureBox::axis(Index coordinate) const {
   return values;
 }
 
-std::vector<std::string> picture_names() {
-  return {"density", "field", "f_x", "f_y"};
-}
-
 Variable coordinate_variable(const Units& units, Index coordinate) {
   const bool is_position = coordinate % 2 == 0;
-  return {coordinate_names.at(coordinate),
-          fmt::format("{} in {}", is_position ? "position" : "momentum",
-                      coordinate_names.at(coordinate / 2 * 2)),
+  return {units.coordinates.at(coordinate),
+          fmt::format("{} in {}", is_position ? "position" : units.momentum,
+                      units.coordinates.at(coordinate / 2 * 2)),
           is_position ? units.length : units.angle};
 }
 
-Table pictures_table(const Problem& problem, const Settings& settings, const PictureBox& box) {
+Table projections_table(const Problem& problem, const Settings& settings, const PictureBox& box) {
   const Units& units = problem.units;
   Table table{fields_name, "Strobeam snapshots", {clock_variable(units)}};
   for (Index a = 0; a < 4; ++a) table.axes.push_back({coordinate_variable(units, a), box.axis(a)});
@@ -162,17 +163,19 @@ Table pictures_table(const Problem& problem, const Settings& settings, const Pic
   add("field", {"field_y", "self field in y, with div E = n", units.per_length}, "x", "y");
   add("f_x", {"f_x", "integral of f over y and py", units.per_length}, "x", "px");
   add("f_y", {"f_y", "integral of f over x and px", units.per_length}, "y", "py");
-  table.variables.insert(table.variables.end(),
-                         {enclosing_variable("enclosing_emittance_x", units.length),
-                          enclosing_variable("enclosing_emittance_y", units.length),
-                          share_beyond_variable(),
-                          estimate_variable(),
-                          {"markers", "number of markers"},
-                          {"mesh", "cell of the mesh over the rms size"},
-                          {"mesh_reach", "first half width of the mesh over the rms size"},
-                          {"step", "length of a step", units.length},
-                          {"angles", "kicks in a period of the fast phase, if there is one"}});
+  table.variables.insert(
+      table.variables.end(),
+      {enclosing_variable("enclosing_emittance_x", units.length),
+       enclosing_variable("enclosing_emittance_y", units.length), share_beyond_variable()});
   return table;
+}
+
+std::vector<Variable> resolution_variables(const Units& units) {
+  return {{"markers", "number of markers"},
+          {"mesh", "cell of the mesh over the rms size"},
+          {"mesh_reach", "first half width of the mesh over the rms size"},
+          {"step", "length of a step", units.length},
+          {"angles", "kicks in a period of the fast phase, if there is one"}};
 }
 
 NamedArrays resolution_record(const Resolution& resolution) {
@@ -183,44 +186,53 @@ NamedArrays resolution_record(const Resolution& resolution) {
           {"angles", {static_cast<double>(resolution.stepping.angles)}}};
 }
 
-Pictures draw_pictures(const Problem& problem, const PictureBox& box, const Track& track,
-                       const Track::Visit& visit, const Ranks& ranks) {
-  Pictures drawn{resolution_record(track.resolution())};
-  drawn.arrays.merge(count_halo(box, track.resolution().shape(), visit, ranks));
-  const double mass = problem.mass * track.weight();
+std::optional<Warning> beyond_box(const PictureBox& box, const Moments& moments, const char* name,
+                                  std::array<Index, 2> plane, double lost) {
+  constexpr double noticeable = 0.01;
+  if (!(lost > noticeable)) return std::nullopt;
+  const auto [down, along] = plane;
+  const auto enough = [&](Index a) {
+    return std::max(1.5 * box.half_widths.at(a), std::abs(moments.mean[a]) + 6 * moments.rms(a));
+  };
+  return Warning{
+      "box", fmt::format("{:.2g} % of the beam lies beyond the picture {}, though the run itself "
+                         "loses nothing; set {} = {:.2g} and {} = {:.2g}",
+                         100 * lost, name, box_keys.at(down), enough(down), box_keys.at(along),
+                         enough(along))};
+}
+
+NamedArrays field_pictures(const PictureBox& box, const Look& look, double charge) {
+  NamedArrays pictures;
+  std::vector<double>& in_x = pictures["field_x"];
+  std::vector<double>& in_y = pictures["field_y"];
+  const Vector4& mean = look.moments.mean;
+  const std::vector<double> ys = box.axis(2);
+  for (const double x : box.axis(0)) {
+    for (const double y : ys) {
+      const Eigen::Vector2d value = charge * look.self_field().at({x - mean[0], y - mean[2]});
+      in_x.push_back(value[0]);
+      in_y.push_back(value[1]);
+    }
+  }
+  return pictures;
+}
+
+Pictures draw_projections(const Problem& problem, const PictureBox& box, const Track& track,
+                          const Track::Visit& visit, const Ranks& ranks) {
+  Pictures drawn{count_halo(box, track.resolution().shape(), visit, ranks)};
+  const double mass = problem.mass * visit.look.weight;
   const Moments& moments = visit.look.moments;
   auto shares = project(box, track.resolution().shape(), visit, ranks);
   for (std::size_t p = 0; p < projections.size(); ++p) {
     const auto [name, down, along] = projections.at(p);
     std::vector<double>& picture = shares.at(p);
-    constexpr double noticeable = 0.01;
-    if (const double lost = 1 - std::reduce(picture.begin(), picture.end()); lost > noticeable) {
-      const auto enough = [&](Index a) {
-        return std::max(1.5 * box.half_widths.at(a),
-                        std::abs(moments.mean[a]) + 6 * moments.rms(a));
-      };
-      drawn.warnings.push_back(
-          {"box",
-           fmt::format("{:.2g} % of the beam lies beyond the picture {}, though the run itself "
-                       "loses nothing; set {} = {:.2g} and {} = {:.2g}",
-                       100 * lost, name, box_keys.at(down), enough(down), box_keys.at(along),
-                       enough(along))});
-    }
+    const double lost = 1 - std::reduce(picture.begin(), picture.end());
+    if (const auto warning = beyond_box(box, moments, name, {down, along}, lost))
+      drawn.warnings.push_back(*warning);
     for (double& value : picture) value *= mass / (box.spacing(down) * box.spacing(along));
     drawn.arrays[name] = std::move(picture);
   }
-
-  const SelfField field = visit.field();
-  std::vector<double>& in_x = drawn.arrays["field_x"];
-  std::vector<double>& in_y = drawn.arrays["field_y"];
-  const std::vector<double> ys = box.axis(2);
-  for (const double x : box.axis(0)) {
-    for (const double y : ys) {
-      const Eigen::Vector2d value = mass * field.at({x - moments.mean[0], y - moments.mean[2]});
-      in_x.push_back(value[0]);
-      in_y.push_back(value[1]);
-    }
-  }
+  drawn.arrays.merge(field_pictures(box, visit.look, mass));
   return drawn;
 }
 

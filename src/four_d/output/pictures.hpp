@@ -17,23 +17,33 @@ struct PictureBox {
   /// Where the case gives no width, the envelope equation finds one that holds the whole run.
   static PictureBox of(const Problem& problem, const Settings& settings);
 
+  /// The case's widths, and where it has none those of `widest`, rounded up.
+  static PictureBox holding(const Vector4& widest, const Settings& settings);
+
   [[nodiscard]] double spacing(Index coordinate) const;
   [[nodiscard]] std::vector<double> axis(Index coordinate) const;
 };
 
-std::vector<std::string> picture_names();
 Variable coordinate_variable(const Units& units, Index coordinate);
-Table pictures_table(const Problem& problem, const Settings& settings, const PictureBox& box);
+Table projections_table(const Problem& problem, const Settings& settings, const PictureBox& box);
 
 struct Pictures {
   NamedArrays arrays;
   std::vector<Warning> warnings;  ///< Of charge beyond the box.
 };
 
-Pictures draw_pictures(const Problem& problem, const PictureBox& box, const Track& track,
-                       const Track::Visit& visit, const Ranks& ranks);
+/// A warning, if a noticeable share is `lost` beyond a picture over these two coordinates.
+std::optional<Warning> beyond_box(const PictureBox& box, const Moments& moments, const char* name,
+                                  std::array<Index, 2> plane, double lost);
+
+/// `field_x` and `field_y`, for a beam of this charge.
+NamedArrays field_pictures(const PictureBox& box, const Look& look, double charge);
+
+Pictures draw_projections(const Problem& problem, const PictureBox& box, const Track& track,
+                          const Track::Visit& visit, const Ranks& ranks);
 
 /// A snapshot also says at what resolution it was taken, so that `sample` can repeat the run.
+std::vector<Variable> resolution_variables(const Units& units);
 NamedArrays resolution_record(const Resolution& resolution);
 
 }  // namespace strobeam::four_d

@@ -5,6 +5,7 @@
 #include "case/output_settings.hpp"
 #include "core/fail.hpp"
 #include "four_d/beam/beam_settings.hpp"
+#include "four_d/output/beam_report.hpp"
 #include "four_d/output/studies.hpp"
 #include "four_d/plan.hpp"
 #include "models/channel/channel.hpp"
@@ -92,6 +93,7 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*option
       .units = si_units,
       .beam = beam,
       .dynamics = channel,
+      .report = four_d::beam_report(),
       .charge = charge,
       .reference = particle,
       .input_checksum = file.checksum,
@@ -123,7 +125,7 @@ Model model() {
                                   "beta gamma times the emittance, in its place"),
            {{"beam.matched", Setting::Flag{}, "take beta and alpha from the periodic envelope",
              false}},
-           four_d::solver_settings("the longest distance between kicks, likewise"),
+           four_d::beam_solver_settings("the longest distance between kicks, likewise"),
        }),
        .plan = plan},
       si_units);

@@ -2,6 +2,7 @@
 
 #include "case/output_settings.hpp"
 #include "four_d/beam/beam_settings.hpp"
+#include "four_d/output/beam_report.hpp"
 #include "four_d/output/studies.hpp"
 #include "four_d/plan.hpp"
 #include "leaps/settings.hpp"
@@ -20,6 +21,7 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*option
   const auto ripple = std::make_shared<Ripple>(settings, *beam, charge);
   four_d::Problem problem{.beam = std::move(beam),
                           .dynamics = ripple,
+                          .report = four_d::beam_report(),
                           .charge = charge,
                           .mass = mass > 0 ? mass : 1,
                           .weighs_itself = !has_mass && settings.has("beam.f0"),
@@ -45,7 +47,7 @@ Model model() {
              "the integral of f; by default 1, or that of beam.f0"}},
            four_d::beam_settings(),
            {end_setting()},
-           four_d::solver_settings("the longest leap, likewise"),
+           four_d::beam_solver_settings("the longest leap, likewise"),
            {leap_angles_setting()},
        }),
        .plan = plan},

@@ -44,6 +44,7 @@ Ripple::Ripple(const Settings& settings, const four_d::Beam& beam, double charge
       flows_{PeriodFlow(tensions_[0], clock_.epsilon), PeriodFlow(tensions_[1], clock_.epsilon)},
       fast_{fast_period(clock_, {&tensions_.front(), &tensions_.back()}, true),
             [this](const KickList& list) { return segment_of(list); }, rotation} {
+  fast_.field_periods = std::lround(fast_.period.radians / std::numbers::pi);
   const double in_x = mean_size(beam.covariance(), 0);
   const double in_y = mean_size(beam.covariance(), 1);
   // In the core of a Gaussian beam E_x = charge x / (2 pi x_rms (x_rms + y_rms)), and a gradient g
@@ -56,7 +57,7 @@ Ripple::Ripple(const Settings& settings, const four_d::Beam& beam, double charge
 }
 
 four_d::Stepping Ripple::guess_stepping(const four_d::Beam& beam, double end) const {
-  constexpr double step_scale = 5;
+  constexpr double step_scale = 6.5;
   constexpr double fewest_leaps = 12;
   const double step =
       std::min(step_scale * std::pow(tolerance_ / (1 + frequency_ * end), 0.25), 1.0) / frequency_;
@@ -76,9 +77,9 @@ four_d::Stepping Ripple::guess_stepping(const four_d::Beam& beam, double end) co
     const double noticeable = tolerance_ / (20 * clock_.epsilon * frequency_ * end);
     angles = std::max(angles, highest_shaking_harmonic(tension, noticeable) / 2 + 4);
   }
-  return {std::min(step, end / fewest_leaps),
-          four_d::whole_angles(fast_.period,
-                               std::max(angles, 8.0) * fast_.period.radians / std::numbers::pi)};
+  return {
+      std::min(step, end / fewest_leaps),
+      four_d::whole_angles(fast_, std::max(angles, 8.0) * fast_.period.radians / std::numbers::pi)};
 }
 
 four_d::Segment Ripple::segment_of(const KickList& list) const {
@@ -103,7 +104,7 @@ std::unique_ptr<four_d::Motion> Ripple::motion(const four_d::Stepping& stepping,
 }
 
 four_d::Stepping Ripple::finer(const four_d::Stepping& stepping, double gain) const {
-  return four_d::finer_leaps(fast_.period, stepping, gain);
+  return four_d::finer_leaps(fast_, stepping, gain);
 }
 
 Matrix4 Ripple::hamiltonian(double time) const {

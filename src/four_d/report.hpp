@@ -1,0 +1,41 @@
+// What a model tells of its markers, and so what its tolerance covers.
+#pragma once
+
+#include "four_d/output/pictures.hpp"
+
+namespace strobeam::four_d {
+
+class Report {
+ public:
+  virtual ~Report() = default;
+
+  /// Whether the tolerance is on the self field. Every look then has it, and the mesh must hold all
+  /// of the charge.
+  [[nodiscard]] virtual bool judges_field() const { return false; }
+  /// The relative difference in what the tolerance covers.
+  [[nodiscard]] virtual double distance(const Problem& problem, const Look& one,
+                                        const Look& reference) const = 0;
+
+  struct Sizes {
+    double markers;  ///< That are stored.
+    double mesh;
+  };
+  /// A guess at what meets the tolerance, where each marker stands for so many `images`.
+  [[nodiscard]] virtual Sizes first_sizes(const Problem& problem, double tolerance,
+                                          double images) const = 0;
+
+  [[nodiscard]] virtual Table history(const Problem& problem) const = 0;
+  /// The look has the field, if there is any charge.
+  [[nodiscard]] virtual std::vector<double> row(const Problem& problem, double time,
+                                                const Look& look, double error_estimate) const = 0;
+
+  [[nodiscard]] virtual PictureBox box(const Problem& problem, const Settings& settings) const = 0;
+  /// Without the estimate and the resolution, which the solver adds.
+  [[nodiscard]] virtual Table pictures_table(const Problem& problem, const Settings& settings,
+                                             const PictureBox& box) const = 0;
+  [[nodiscard]] virtual Pictures pictures(const Problem& problem, const PictureBox& box,
+                                          const Track& track, const Track::Visit& visit,
+                                          const Ranks& ranks) const = 0;
+};
+
+}  // namespace strobeam::four_d
