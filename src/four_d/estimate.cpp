@@ -27,10 +27,8 @@ bool has_lost_digits(const Beam& beam, const Moments& moments, double tolerance,
   });
 }
 
-void Gaps::add(const Beam& beam, const std::array<Moments, 4>& tracks) {
-  const auto between = [&](Index one, Index other) {
-    return promised_difference(beam, tracks.at(one), tracks.at(other));
-  };
+void Gaps::add(const Beam& beam, const std::function<double(Index, Index)>& between) {
+  of_lattices = beam.is_lattice;
   near = std::max(near, between(1, 0));
   far = std::max(far, between(3, 0));
   if (beam.fixed_count > 0) {
@@ -51,18 +49,24 @@ double Gaps::error() const {
   // A high rate is not believed. Noise is at least twice as large in a companion, and then `near`
   // itself leaves the margin that a random error needs.
   const double of_bias = std::clamp(far / near - 2, 0.5, 1.5);
-  const double divisor = std::lerp(of_bias, 1.0, share_of_noise());
+  // A lattice's noise falls faster, until the flow has mixed it; half of that rate is believed.
+  const double of_noise = of_lattices ? std::clamp(far / near / 2, 1.0, 2.5) : 1;
+  const double divisor = std::lerp(of_bias, of_noise, share_of_noise());
   constexpr double most_fall_over_two_levels = 40;
   return std::max(near / divisor, std::min(2 * near, far / most_fall_over_two_levels));
 }
 
 void to_json(nlohmann::json& json, const Gaps& gaps) {
-  json = {
-      {"near", gaps.near}, {"noise", gaps.noise}, {"sampling", gaps.sampling}, {"far", gaps.far}};
+  json = {{"near", gaps.near},
+          {"noise", gaps.noise},
+          {"sampling", gaps.sampling},
+          {"far", gaps.far},
+          {"of_lattices", gaps.of_lattices}};
 }
 
 void from_json(const nlohmann::json& json, Gaps& gaps) {
-  gaps = {json.at("near"), json.at("noise"), json.at("sampling"), json.at("far")};
+  gaps = {json.at("near"), json.at("noise"), json.at("sampling"), json.at("far"),
+          json.value("of_lattices", false)};
 }
 
 }  // namespace strobeam::four_d

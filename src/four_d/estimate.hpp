@@ -2,6 +2,7 @@
 // one companion could agree by chance, and each difference is the largest so far.
 #pragma once
 
+#include <functional>
 #include <nlohmann/json_fwd.hpp>
 
 #include "four_d/beam/beam.hpp"
@@ -24,8 +25,10 @@ struct Gaps {
   /// itself. No resolution changes it, so it is kept apart.
   double sampling = 0;
   double far = 0;  ///< From the main track to the coarsest.
+  bool of_lattices = false;
 
-  void add(const Beam& beam, const std::array<Moments, 4>& tracks);
+  /// `between` gives the distance of one track from another, by their numbers.
+  void add(const Beam& beam, const std::function<double(Index, Index)>& between);
 
   /// From 0, if the mesh and the steps make the error, to 1, if the markers do.
   [[nodiscard]] double share_of_noise() const;

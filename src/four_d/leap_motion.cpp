@@ -1,6 +1,5 @@
 #include "four_d/leap_motion.hpp"
 
-#include <numbers>
 #include <utility>
 
 namespace strobeam::four_d {
@@ -67,22 +66,25 @@ std::unique_ptr<Motion> leap_motion(const FastMotion& fast, const Stepping& step
   Pace pace = main;
   for (int level = 0; level < coarseness; ++level) {
     constexpr double ratio = 1.35;
-    const double fewer = static_cast<double>(pace.angles) / ratio - 0.99;
-    pace = pace.coarsened(fast.period, ratio, whole_angles(fast.period, fewer));
+    const auto angles = static_cast<double>(pace.angles);
+    // Two angles cannot tell a circle from a line, so three are kept as long as there are more.
+    const double fewer = std::max(angles / ratio - 0.99,
+                                  fast.field_periods == 1 ? std::min(angles - 1, 4.0 - level) : 0);
+    pace = pace.coarsened(fast.period, ratio, whole_angles(fast, fewer));
   }
   pace.dt = main.dt;
   pace.periods = main.periods;
   return std::make_unique<LeapMotion>(fast, pace, leaps_in_a_step - coarseness);
 }
 
-Stepping finer_leaps(const FastPeriod& period, const Stepping& stepping, double gain) {
+Stepping finer_leaps(const FastMotion& fast, const Stepping& stepping, double gain) {
   return {stepping.step / std::pow(gain, 1.0 / 4),
-          whole_angles(period, static_cast<double>(stepping.angles) * std::pow(gain, 1 / 3.5))};
+          whole_angles(fast, static_cast<double>(stepping.angles) * std::pow(gain, 1 / 3.5))};
 }
 
-Index whole_angles(const FastPeriod& period, double angles) {
-  const Index halves = std::lround(period.radians / std::numbers::pi);
-  return halves * std::max<Index>(1, std::lround(std::ceil(angles / static_cast<double>(halves))));
+Index whole_angles(const FastMotion& fast, double angles) {
+  const double in_each = std::ceil(angles / static_cast<double>(fast.field_periods));
+  return fast.field_periods * std::max<Index>(1, std::lround(in_each));
 }
 
 }  // namespace strobeam::four_d

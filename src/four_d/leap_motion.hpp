@@ -12,6 +12,8 @@ struct FastMotion {
   FastPeriod period;
   std::function<Segment(const KickList&)> segment_of;
   std::function<Matrix4(double tau)> to_laboratory;
+  /// How often the self field repeats in a period. The angles are a multiple of that.
+  Index field_periods = 1;
 };
 
 /// Steps by the leaps of `Schedule`. The main track takes three in a step, and its companions two
@@ -20,9 +22,8 @@ std::unique_ptr<Motion> leap_motion(const FastMotion& fast, const Stepping& step
                                     int coarseness, double frequency, bool composed);
 
 /// A `Stepping` for leaps that should be `gain` times as accurate.
-Stepping finer_leaps(const FastPeriod& period, const Stepping& stepping, double gain);
+Stepping finer_leaps(const FastMotion& fast, const Stepping& stepping, double gain);
 
-/// The self field has the period pi, so a period of 2 pi takes an even number of angles.
-Index whole_angles(const FastPeriod& period, double angles);
+Index whole_angles(const FastMotion& fast, double angles);
 
 }  // namespace strobeam::four_d

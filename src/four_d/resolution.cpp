@@ -7,16 +7,10 @@
 #include <nlohmann/json.hpp>
 
 #include "four_d/mesh.hpp"
-#include "four_d/moments.hpp"
+#include "four_d/report.hpp"
 
 namespace strobeam::four_d {
 namespace {
-
-// The first guess, set on a mismatched Gaussian beam over ten periods of a FODO channel.
-constexpr double markers_times_tolerance = 75;
-constexpr double worth_of_an_image = 0.7;  // The power of their number by which images count.
-constexpr double mesh_at_one_permille = 0.4;
-constexpr double mesh_power = 0.15;
 
 // From a track to its companion, each error grows about threefold.
 constexpr Index markers_ratio = 4;
@@ -26,8 +20,9 @@ constexpr double reach_ratio = 0.9;
 constexpr double finest_mesh = 0.01;
 
 /// A Sobol sequence is most even at powers of two.
-Index power_of_two(double wanted) {
+Index marker_count(const Beam& beam, double wanted) {
   const double held = std::clamp<double>(wanted, fewest_markers, most_markers);
+  if (beam.is_lattice) return round_up(std::lround(held), fewest_markers);
   return Index{1} << std::lround(std::log2(held));
 }
 
@@ -88,26 +83,23 @@ Resolution first_resolution(const Problem& problem, const Settings& settings) {
 
   constexpr double enough_for_pictures = 1 << 13;
   constexpr double most_at_first = 1 << 20;
-  const bool is_exact = problem.charge == 0 && beam.has_exact_moments;
-  const double markers =
-      is_exact ? 0 : markers_times_tolerance / tolerance / std::pow(images, worth_of_an_image);
-  const double mesh = mesh_at_one_permille * std::pow(tolerance / 1e-3, mesh_power) *
-                      (beam.has_edge ? 0.4 : beam.reach / 4);
-  return with_overrides(beam,
-                        {power_of_two(std::clamp(markers, enough_for_pictures, most_at_first)),
-                         mesh, beam.reach, problem.first_stepping, symmetry},
-                        settings);
+  const auto [markers, mesh] = problem.report->first_sizes(problem, tolerance, images);
+  return with_overrides(
+      beam,
+      {marker_count(beam, std::clamp(markers, enough_for_pictures, most_at_first)), mesh,
+       beam.reach, problem.first_stepping, symmetry},
+      settings);
 }
 
-Tracks with_companions(const Beam& beam, const Resolution& main) {
+Tracks with_companions(const Problem& problem, const Resolution& main) {
   Tracks tracks{main, main, main, main};
   for (std::uint32_t seed = 1; seed < tracks.size(); ++seed) {
     Resolution& track = tracks.at(seed);
     track.seed = seed;
     for (; track.coarseness < (seed == 3 ? 2 : 1); ++track.coarseness) {
-      track.markers /= beam.fixed_count == 0 ? markers_ratio : seed == 2 ? 2 : 1;
+      track.markers /= problem.beam->fixed_count == 0 ? markers_ratio : seed == 2 ? 2 : 1;
       track.mesh *= mesh_ratio;
-      track.reach *= reach_ratio;
+      if (!problem.report->judges_field()) track.reach *= reach_ratio;
     }
   }
   return tracks;
@@ -115,10 +107,11 @@ Tracks with_companions(const Beam& beam, const Resolution& main) {
 
 Resolution finer(const Problem& problem, const Settings& settings, Resolution resolution,
                  const Gains& gains) {
-  // The noise falls as N^-0.75 at first, and as N^-0.5 once the quiet start has worn off.
-  constexpr double noise_order = 0.7;
-  resolution.markers = power_of_two(static_cast<double>(resolution.markers) *
-                                    std::pow(gains.noise, 1 / noise_order));
+  // The noise falls as N^-0.75 at first, and as N^-0.5 once the quiet start has worn off. A
+  // lattice's falls faster, but a finer mesh sees more of it.
+  const double noise_order = problem.beam->is_lattice ? 0.9 : 0.7;
+  resolution.markers = marker_count(*problem.beam, static_cast<double>(resolution.markers) *
+                                                       std::pow(gains.noise, 1 / noise_order));
   resolution.mesh = std::max(
       finest_mesh, resolution.mesh / std::pow(gains.bias, problem.beam->has_edge ? 0.4 : 0.3));
   resolution.reach *= std::pow(gains.bias, 0.04);
@@ -134,7 +127,7 @@ double core_seconds(const Problem& problem, const Resolution& main) {
   constexpr double node_solved = 40;
   constexpr double row_written = 2e4;
   double total = 5e7;
-  for (const Resolution& track : with_companions(*problem.beam, main)) {
+  for (const Resolution& track : with_companions(problem, main)) {
     const auto motion = problem.dynamics->motion(track.stepping, track.coarseness);
     const double kicks =
         problem.charge > 0 ? static_cast<double>(motion->step(0).kicks.size() + 1) : 0;
@@ -146,11 +139,11 @@ double core_seconds(const Problem& problem, const Resolution& main) {
   return 1e-9 * total;
 }
 
-double bytes_of(const Beam& beam, const Resolution& main, bool single) {
+double bytes_of(const Problem& problem, const Resolution& main, bool single) {
   constexpr double for_a_branch = 4;
   constexpr double for_a_node = 40;
   double values = for_a_branch * static_cast<double>(main.markers);
-  for (const Resolution& track : with_companions(beam, main))
+  for (const Resolution& track : with_companions(problem, main))
     values += static_cast<double>(values_per_marker * track.markers) +
               for_a_node * std::pow(track.cells(), 2);
   return values * (single ? sizeof(float) : sizeof(double));

@@ -34,7 +34,7 @@ Resolution first_resolution(const Problem& problem, const Settings& settings);
 /// The main track; two companions that differ only in their markers; and a coarser one still. Of a
 /// list of particles they keep all, but for the second companion, which has half.
 using Tracks = std::array<Resolution, 4>;
-Tracks with_companions(const Beam& beam, const Resolution& main);
+Tracks with_companions(const Problem& problem, const Resolution& main);
 
 /// By what factors the two kinds of error should fall.
 struct Gains {
@@ -48,6 +48,6 @@ Resolution finer(const Problem& problem, const Settings& settings, Resolution re
 
 /// The time of the whole run with its companions on one core, roughly.
 double core_seconds(const Problem& problem, const Resolution& main);
-double bytes_of(const Beam& beam, const Resolution& main, bool single);
+double bytes_of(const Problem& problem, const Resolution& main, bool single);
 
 }  // namespace strobeam::four_d

@@ -16,7 +16,9 @@ Gaps gaps_of(const std::array<Vector4, 4>& errors) {
     tracks.at(k).covariance = (Vector4::Ones() + errors.at(k)).cwiseAbs2().asDiagonal();
   static const auto beam = standard_beam("gaussian", {{{1, 0, 1}, {1, 0, 1}}});
   Gaps gaps;
-  gaps.add(*beam, tracks);
+  gaps.add(*beam, [&](Index one, Index other) {
+    return promised_difference(*beam, tracks.at(one), tracks.at(other));
+  });
   return gaps;
 }
 

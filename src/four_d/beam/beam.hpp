@@ -31,7 +31,8 @@ class Beam {
   Symmetry symmetry = Symmetry::none;
   /// Whether u has exactly the mean zero and the covariance 1, so that markers can be held to them.
   bool has_exact_moments = true;
-  bool has_edge = false;  ///< Whether the density in (x, y) jumps.
+  bool is_lattice = false;  ///< Whether its markers' error falls faster than a Sobol sequence's.
+  bool has_edge = false;    ///< Whether the density in (x, y) jumps.
   Index fixed_count =
       0;             ///< Of a beam that is a list of particles, and so cannot give more markers.
   double reach = 0;  ///< In rms sizes, within which nearly all of the charge lies.

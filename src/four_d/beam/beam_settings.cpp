@@ -138,12 +138,7 @@ FoundBeam load_beam(const Settings& settings, const SizeRules& rules,
   }
   FoundBeam found{std::move(from_file), 1};
   if (settings.has("beam.f0")) {
-    const std::string where = settings.where("beam.f0");
-    found = formula_beam({settings.text("beam.f0"),
-                          {coordinate_names.begin(), coordinate_names.end()},
-                          where,
-                          settings.names()},
-                         where);
+    found = formula_beam(settings, coordinate_names);
   } else if (!found.beam) {
     found.beam = standard_beam(settings.text("beam.kind"), sizes_of(settings, rules));
   }

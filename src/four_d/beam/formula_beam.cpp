@@ -3,6 +3,8 @@
 // drawn.
 #include "four_d/beam/formula_beam.hpp"
 
+#include <fmt/ranges.h>
+
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <numbers>
@@ -65,7 +67,8 @@ struct Fit {
 
 class FormulaBeam final : public Beam {
  public:
-  FormulaBeam(const Formula& f0, std::string where) : f0_(f0), where_(std::move(where)) {
+  FormulaBeam(const Formula& f0, std::string where, const Names& names)
+      : f0_(f0), where_(std::move(where)), names_(fmt::format("{}", fmt::join(names, ", "))) {
     has_exact_moments = false;
     reach = 4;
     search();
@@ -98,9 +101,9 @@ class FormulaBeam final : public Beam {
     const double f = f0(z[0], z[1], z[2], z[3]);
     if (f >= 0) return f;
     refuse(
-        "{} is negative at (x, px, y, py) = ({:.3g}, {:.3g}, {:.3g}, {:.3g}); write max(0, ...) "
+        "{} is negative at ({}) = ({:.3g}, {:.3g}, {:.3g}, {:.3g}); write max(0, ...) "
         "around it",
-        where_, z[0], z[1], z[2], z[3]);
+        where_, names_, z[0], z[1], z[2], z[3]);
   }
 
   /// Looks evenly in the logarithm of each coordinate.
@@ -160,9 +163,9 @@ class FormulaBeam final : public Beam {
       if (trust == 1 && (blend - Matrix4::Identity()).norm() + fit.mean.norm() < 0.5) return;
     }
     refuse(
-        "{} has no clear rms size; it must fall off quickly in x, px, y and py, and be no thin "
+        "{} has no clear rms size; it must fall off quickly in each of {}, and be no thin "
         "shell",
-        where_);
+        where_, names_);
   }
 
   void find_symmetry() {
@@ -181,6 +184,7 @@ class FormulaBeam final : public Beam {
 
   Formula f0_;
   std::string where_;
+  std::string names_;
   Vector4 own_centre_;  ///< In the formula's coordinates, wherever the beam is moved to.
   double integral_ = 1;
   double volume_ = 1;
@@ -188,8 +192,16 @@ class FormulaBeam final : public Beam {
 
 }  // namespace
 
-FoundBeam formula_beam(const Formula& f0, const std::string& where) {
-  auto beam = std::make_unique<FormulaBeam>(f0, where);
+Formula f0_formula(const Settings& settings, const Names& names) {
+  return {settings.text("beam.f0"),
+          {names.begin(), names.end()},
+          settings.where("beam.f0"),
+          settings.names()};
+}
+
+FoundBeam formula_beam(const Settings& settings, const Names& names) {
+  auto beam =
+      std::make_unique<FormulaBeam>(f0_formula(settings, names), settings.where("beam.f0"), names);
   const double integral = beam->integral();
   return {std::move(beam), integral};
 }

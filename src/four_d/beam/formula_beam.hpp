@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "case/formula.hpp"
+#include "case/settings.hpp"
 #include "four_d/beam/beam.hpp"
 
 namespace strobeam::four_d {
@@ -12,7 +13,10 @@ struct FoundBeam {
   double integral;  ///< Of the formula. A draw's mean weight corrects it.
 };
 
-/// Finds the beam of a formula in (x, px, y, py), at any scale. `where` starts a refusal.
-FoundBeam formula_beam(const Formula& f0, const std::string& where);
+/// `beam.f0`, in the four coordinates of these names.
+Formula f0_formula(const Settings& settings, const Names& names);
+
+/// Finds the beam of that formula, at any scale.
+FoundBeam formula_beam(const Settings& settings, const Names& names);
 
 }  // namespace strobeam::four_d
