@@ -1,0 +1,306 @@
+// An instability amplifies the markers' own error, so they start on a lattice: for each of a few
+// velocities, rings along the plasma's own ellipse.
+#include "models/magnetised/plasma.hpp"
+
+#include <numbers>
+#include <numeric>
+
+#include "core/fail.hpp"
+#include "four_d/beam/formula_beam.hpp"
+#include "four_d/beam/maxwell_rule.hpp"
+
+namespace strobeam::magnetised {
+namespace {
+
+using four_d::Matrix4;
+using four_d::RingLattice;
+using four_d::Vector4;
+using four_d::VelocityNode;
+
+constexpr double turn = 2 * std::numbers::pi;
+const auto positions = Eigen::seqN(0, Eigen::fix<2>, 2);
+const auto velocities = Eigen::seqN(1, Eigen::fix<2>, 2);
+
+Vector2 polar(double radius, double angle) {
+  return {radius * std::cos(angle), radius * std::sin(angle)};
+}
+
+/// The user's formula, over a Maxwellian in w, where v = drift + shear x + spread w.
+struct Profile {
+  Formula formula;
+  std::string where;
+  bool is_f0;
+  Vector2 drift = Vector2::Zero();
+  Matrix2 shear = Matrix2::Zero();
+  Matrix2 spread = Matrix2::Zero();
+  four_d::RuleSize least_rule;  ///< That integrates it over w.
+
+  [[nodiscard]] Vector2 velocity(const Vector2& x, const Vector2& w) const {
+    return drift + shear * x + spread * w;
+  }
+
+  [[nodiscard]] double operator()(const Vector2& x, const Vector2& w = Vector2::Zero()) const {
+    const Vector2 v = velocity(x, w);
+    const double value = is_f0 ? formula(x[0], v[0], x[1], v[1]) : formula(x[0], x[1]);
+    constexpr double rounding = 1e-14;  // Of a difference such as erf(a) - erf(b).
+    if (value < -rounding) {
+      refuse(
+          "{} is negative at (x, y) = ({:.3g}, {:.3g}); the plasma is of one species, so write "
+          "max(0, ...) around it",
+          where, x[0], x[1]);
+    }
+    // Far out the Maxwellian underflows, and so has f0.
+    if (value <= 0 || !is_f0) return std::max(value, 0.0);
+    return value * turn * spread.determinant() * std::exp(std::min(w.squaredNorm() / 2, 600.0));
+  }
+
+  [[nodiscard]] double density(const Vector2& x, const std::vector<VelocityNode>& rule) const {
+    double sum = 0;
+    for (const auto& [speed, angle, weight] : rule) sum += weight * (*this)(x, polar(speed, angle));
+    return sum;
+  }
+
+  /// Takes its Maxwellian from the moments of z, and returns the frame of the positions.
+  Frame fit(const Vector4& mean, const Matrix4& covariance) {
+    const Matrix2 of_positions = covariance(positions, positions);
+    const Matrix2 mixed = covariance(velocities, positions);
+    shear = mixed * of_positions.inverse();
+    drift = mean(velocities) - shear * mean(positions);
+    spread = Frame::of(drift, covariance(velocities, velocities) - shear * mixed.transpose()).axes;
+    return Frame::of(mean(positions), of_positions);
+  }
+};
+
+constexpr four_d::RuleSize richest_rule{8, 16};
+
+/// The same, from a lattice, which is far more exact than a first search.
+Frame fit_again(Profile& profile, const Frame& frame) {
+  const RingLattice lattice({0, 6}, 800);
+  const auto rule = four_d::maxwell_rule({5, 8});
+  double charge = 0;
+  Vector4 first = Vector4::Zero();
+  Matrix4 second = Matrix4::Zero();
+  for (Index k = 0; k < lattice.size(); ++k) {
+    const auto point = lattice[k];
+    const Vector2 x = frame.at(point.radius, point.angle);
+    for (const auto& [speed, angle, weight] : rule) {
+      const Vector2 w = polar(speed, angle);
+      const Vector2 v = profile.velocity(x, w);
+      const Vector4 z(x[0], v[0], x[1], v[1]);
+      const double more = point.area * weight * profile(x, w);
+      charge += more;
+      first += more * z;
+      second += more * z * z.transpose();
+    }
+  }
+  const Matrix4 covariance = second / charge - first * first.transpose() / (charge * charge);
+  return covariance.determinant() > 0 ? profile.fit(first / charge, covariance) : frame;
+}
+
+/// The least rule that gives the density, unless the velocities are too far from a Maxwellian.
+std::optional<four_d::RuleSize> least_rule_of(const Profile& profile, const Frame& frame) {
+  const RingLattice lattice({0, 4}, 300);
+  const auto densities = [&](four_d::RuleSize size) {
+    const auto rule = four_d::maxwell_rule(size);
+    Eigen::VectorXd values(lattice.size());
+    for (Index k = 0; k < lattice.size(); ++k)
+      values[k] = profile.density(frame.at(lattice[k].radius, lattice[k].angle), rule);
+    return values;
+  };
+  const Eigen::VectorXd truth = densities({richest_rule.speeds + 2, richest_rule.angles + 7});
+  const auto serves = [&](four_d::RuleSize size) {
+    return (densities(size) - truth).norm() < 1e-7 * truth.norm();
+  };
+  four_d::RuleSize size = richest_rule;
+  if (!serves(size)) return std::nullopt;
+  while (size.speeds > 1 && serves({size.speeds - 1, size.angles})) --size.speeds;
+  while (size.angles > 1 && serves({size.speeds, size.angles - 1})) --size.angles;
+  return size;
+}
+
+/// The number of equal velocities that would share the markers as thinly.
+double worth_of(const std::vector<VelocityNode>& rule) {
+  double roots = 0;
+  for (const VelocityNode& node : rule) roots += std::sqrt(node.weight);
+  return roots * roots;
+}
+
+class LatticePlasma final : public four_d::Beam {
+ public:
+  LatticePlasma(const Profile& profile, Survey survey, double larmor_phase)
+      : profile_(profile), survey_(std::move(survey)), larmor_phase_(larmor_phase) {
+    const Frame& frame = survey_.frame;
+    centre(positions) = frame.centre;
+    centre(velocities) = profile.velocity(frame.centre, {0, 0});
+    shape.setZero();
+    shape(positions, positions) = frame.axes;
+    shape(velocities, positions) = profile.shear * frame.axes;
+    shape(velocities, velocities) = profile.spread;
+    has_exact_moments = false;
+    is_lattice = true;
+    has_edge = survey_.has_edge;
+  }
+
+  [[nodiscard]] bool has_density() const override { return !is_cold(0); }
+  [[nodiscard]] double density(const Vector4& u) const override {
+    return over_maxwellian(profile_, u(positions), u(velocities)) *
+           std::exp(-u(velocities).squaredNorm() / 2) / turn;
+  }
+
+  /// With more markers the rule is more exact too, so that the companions show its error.
+  [[nodiscard]] std::vector<VelocityNode> rule_for(Index count) const {
+    if (is_cold(0)) return {{0, 0, 1}};
+    const auto markers = static_cast<double>(count);
+    constexpr double fewest_places = 256;
+    // The gyrations of neighbours drift apart, which makes shorter waves than the first plasma has.
+    const double finer = 2 * std::pow(std::max(1.0, markers / 131072), 0.1);
+    return four_d::maxwell_rule_for(finer * larmor_phase_, 1e-4 * std::pow(65536 / markers, 1.25),
+                                    markers / fewest_places, profile_.least_rule);
+  }
+
+  void fill(const four_d::Draw& draw, Index first,
+            std::span<four_d::Marker> markers) const override {
+    const Profile own = profile_;
+    const std::vector<VelocityNode> rule = rule_for(draw.count);
+    const Index nodes = std::ssize(rule);
+    const four_d::Annulus region = survey_.support(0.01 / static_cast<double>(draw.count));
+    // Shear winds any wave into a fine one along the radius, so the rings lie close.
+    const double aspect = std::clamp(0.15 * std::sqrt(worth_of(rule)), 0.22, 1.0);
+    // Then a round plasma has round markers. But on the axis they would meet, and make a knot as
+    // large as their gyration.
+    const bool turns_with_rings = region.inner > 0 || larmor_phase_ < 0.05;
+    std::vector<RingLattice> lattices;
+    std::vector<Index> starts{0};
+    for (Index node = 0; node < nodes; ++node) {
+      // Each velocity's rings lie between the others', and a rare one has fewer points.
+      const double shift = 0.5 + draw.seed * std::numbers::phi +
+                           static_cast<double>(node) / static_cast<double>(nodes);
+      const double share = std::sqrt(rule[node].weight / worth_of(rule));
+      const Index most =
+          std::max<Index>(1, static_cast<Index>(share * static_cast<double>(draw.count - nodes)));
+      starts.push_back(starts.back() +
+                       lattices.emplace_back(region, most, std::fmod(shift, 1), aspect).size());
+    }
+    // Neighbours in memory lie some cells apart, so that they seldom deposit in the same one.
+    Index stride = 7;
+    while (std::gcd(stride, draw.count) != 1) ++stride;
+    for (Index k = 0; k < std::ssize(markers); ++k) {
+      const Index number = (first + k) * stride % draw.count;
+      const Index node = std::ranges::upper_bound(starts, number) - starts.begin() - 1;
+      if (node == nodes) continue;
+      const auto point = lattices[node][number - starts[node]];
+      const auto [speed, angle, weight] = rule[node];
+      const Vector2 w = polar(speed, angle + draw.seed + (turns_with_rings ? point.angle : 0));
+      const auto [u, value] = in_cell(own, point, w);
+      if (value > 0)
+        markers[k] = {{u[0], w[0], u[1], w[1]},
+                      value * point.area * weight * static_cast<double>(draw.count)};
+    }
+  }
+
+ private:
+  /// In u, with the integral 1.
+  [[nodiscard]] double over_maxwellian(const Profile& profile, const Vector2& u,
+                                       const Vector2& w) const {
+    const Frame& frame = survey_.frame;
+    return profile(frame.centre + frame.axes * u, w) * frame.axes.determinant() / survey_.charge;
+  }
+
+  /// The lattice would count a cell that an edge crosses wholly or not at all, so such a cell gets
+  /// its true centroid and mean.
+  [[nodiscard]] std::pair<Vector2, double> in_cell(const Profile& profile,
+                                                   const RingLattice::Point& point,
+                                                   const Vector2& w) const {
+    const auto at = [&](double outward, double around) {
+      const Vector2 u =
+          polar(point.radius + outward * point.depth, point.angle + around * point.width);
+      return std::pair{u, over_maxwellian(profile, u, w)};
+    };
+    const auto middle = at(0, 0);
+    if (!has_edge || point.radius < point.depth) return middle;
+    const double of_corners = (at(-0.5, -0.5).second + at(-0.5, 0.5).second + at(0.5, -0.5).second +
+                               at(0.5, 0.5).second) /
+                              4;
+    if (std::abs(of_corners - middle.second) <= 0.01 * (of_corners + middle.second)) return middle;
+    // A Fibonacci lattice, which no straight edge lines up with.
+    constexpr int samples = 233;
+    constexpr int stride = 144;
+    Vector2 moment = Vector2::Zero();
+    double sum = 0;
+    for (int k = 0; k < samples; ++k) {
+      const double outward = (k + 0.5) / samples - 0.5;
+      const auto [u, value] = at(outward, (k * stride % samples + 0.5) / samples - 0.5);
+      const double charge = value * (1 + outward * point.depth / point.radius);
+      moment += charge * u;
+      sum += charge;
+    }
+    return sum > 0 ? std::pair{Vector2(moment / sum), sum / samples} : middle;
+  }
+
+  Profile profile_;
+  Survey survey_;
+  double larmor_phase_;
+};
+
+/// In rms sizes, which grow with the gyration too: the largest (R + v g) / sqrt(1 + g^2), for a
+/// radius R, a speed v of 4.5 times the rms, and g up to `gyration`.
+double reach_of(double radius, double gyration) {
+  constexpr double fastest = 4.5;
+  const double g = std::min(gyration, fastest / radius);
+  return (radius + fastest * g) / std::hypot(1, g);
+}
+
+}  // namespace
+
+Plasma load_plasma(const Settings& settings) {
+  const bool is_f0 = settings.has("beam.f0");
+  if (!is_f0 && !settings.has("beam.density")) refuse_missing(settings, "beam.density");
+  const std::string where = settings.where(is_f0 ? "beam.f0" : "beam.density");
+  Profile profile{is_f0
+                      ? four_d::f0_formula(settings, coordinates)
+                      : Formula(settings.text("beam.density"), {"x", "y"}, where, settings.names()),
+                  where, is_f0};
+  std::vector<VelocityNode> rule{{0, 0, 1}};
+  const Density density = [&](const Vector2& x) { return profile.density(x, rule); };
+
+  Frame frame;
+  four_d::FoundBeam scattered;  // Sobol points, for an f0 that no rule integrates.
+  if (is_f0) {
+    scattered = four_d::formula_beam(settings, coordinates);
+    frame = profile.fit(scattered.beam->centre, scattered.beam->covariance());
+    for (int round = 0; round < 3; ++round) frame = fit_again(profile, frame);
+    const auto least = least_rule_of(profile, frame);
+    if (least) scattered.beam = nullptr;
+    rule = four_d::maxwell_rule(profile.least_rule = least.value_or(richest_rule));
+  } else {
+    profile.spread = settings.number("beam.larmor_radius") * Matrix2::Identity();
+    frame = search(density, where);
+  }
+  const Survey survey(density, frame,
+                      std::clamp<Index>((1 << 19) / std::ssize(rule), 1 << 13, 1 << 16), where);
+
+  // Two points of a gyration lie up to 2 v apart.
+  const double gyration =
+      2 * (survey.frame.axes.inverse() * profile.spread).rowwise().norm().maxCoeff();
+  Plasma plasma{.charge = scattered.beam ? scattered.integral : survey.charge,
+                .survey = survey,
+                .larmor_phase = 1.5 * std::min(survey.wave_number, 4.0) * gyration};
+  std::shared_ptr<four_d::Beam> beam = std::move(scattered.beam);
+  if (!beam) {
+    auto lattice = std::make_shared<LatticePlasma>(profile, survey, plasma.larmor_phase);
+    plasma.velocities = worth_of(lattice->rule_for(1 << 17));
+    beam = std::move(lattice);
+  }
+  beam->reach = reach_of(survey.support(1e-6).outer, gyration) / 0.85;
+  beam->centre(positions) +=
+      Vector2(settings.number("beam.x_mean"), settings.number("beam.y_mean"));
+  plasma.beam = std::move(beam);
+  if (!is_f0) {
+    plasma.density = [profile, frame = survey.frame](const Vector4& u) {
+      return profile(frame.centre + frame.axes * u(positions));
+    };
+  }
+  return plasma;
+}
+
+}  // namespace strobeam::magnetised

@@ -1,0 +1,147 @@
+#include "models/magnetised/survey.hpp"
+
+#include <numbers>
+
+#include "core/fail.hpp"
+
+namespace strobeam::magnetised {
+namespace {
+
+struct Sums {
+  double charge = 0;
+  Vector2 first = Vector2::Zero();
+  Matrix2 second = Matrix2::Zero();
+
+  void add(const Vector2& x, double more) {
+    charge += more;
+    first += more * x;
+    second += more * x * x.transpose();
+  }
+  [[nodiscard]] Vector2 mean() const { return first / charge; }
+  [[nodiscard]] Matrix2 covariance() const { return second / charge - mean() * mean().transpose(); }
+};
+
+constexpr double faintest_share = 1e-9;
+constexpr double widest_support = 14;
+
+}  // namespace
+
+Frame Frame::of(const Vector2& mean, const Matrix2& covariance) {
+  const double root = std::sqrt(covariance.determinant());
+  return {mean,
+          (covariance + root * Matrix2::Identity()) / std::sqrt(covariance.trace() + 2 * root)};
+}
+
+Frame search(const Density& n, const std::string& where) {
+  constexpr double least = 1e-7;
+  constexpr double greatest = 1e5;
+  constexpr double step = 0.04;
+  constexpr int angles = 157;
+  const Frame plain{{0, 0}, Matrix2::Identity()};
+  Sums sums;
+  double last_ring = 0;
+  for (double radius = least, turn = 0; radius < greatest;
+       radius *= 1 + step, turn += std::numbers::phi) {
+    Sums ring;
+    try {
+      for (int k = 0; k < angles; ++k) {
+        const Vector2 x = plain.at(radius, 2 * std::numbers::pi * (k + turn) / angles);
+        ring.add(x, n(x) * radius * radius);
+      }
+    } catch (const Error&) {
+      // Far beyond the plasma a formula may overflow.
+      if (!(last_ring < faintest_share * sums.second.trace())) throw;
+      break;
+    }
+    sums = {sums.charge + ring.charge, sums.first + ring.first, sums.second + ring.second};
+    last_ring = ring.second.trace();
+  }
+  if (!(sums.charge > 0)) {
+    refuse(
+        "{} is zero wherever it was tried; write it about the origin, and move it with beam.x_mean "
+        "and beam.y_mean",
+        where);
+  }
+  if (!(last_ring < faintest_share * sums.second.trace()))
+    refuse("{} does not fall off, and the plane is open; cut it off at some radius", where);
+  const double resolved = step * step * sums.second.trace() / sums.charge;
+  return Frame::of(sums.mean(), sums.covariance() + resolved * Matrix2::Identity());
+}
+
+Survey::Survey(const Density& n, const Frame& guess, Index effort, const std::string& where)
+    : frame(guess) {
+  constexpr int most_looks = 8;
+  constexpr double first_radius = 1.5 * widest_support;
+  for (int k = 0; k < most_looks && look(n, first_radius, effort) > 0.2;) ++k;
+  if (!(charge > 0 && frame.axes.allFinite()))
+    refuse("{} has parts too small for their distance from each other; widen them", where);
+  if (support(100 * faintest_share).outer > widest_support) {
+    refuse(
+        "{} reaches beyond {:g} times its rms size, which no one mesh can hold; cut off its tail",
+        where, widest_support);
+  }
+  for (int k = 0; k < 2; ++k) look(n, 1.15 * support(faintest_share).outer, effort);
+  find_sharpness(n, effort);
+}
+
+double Survey::look(const Density& n, double radius, Index effort) {
+  const four_d::RingLattice lattice({0, radius}, effort);
+  ring_depth_ = lattice[0].depth;
+  by_ring_.assign(static_cast<Index>(radius / ring_depth_) + 2, 0);
+  const double area = frame.axes.determinant();
+  Sums sums;
+  for (Index k = 0; k < lattice.size(); ++k) {
+    const auto point = lattice[k];
+    const Vector2 x = frame.at(point.radius, point.angle);
+    const double value = n(x);
+    peak = std::max(peak, value);
+    sums.add(x - frame.centre, value * point.area * area);
+    by_ring_[static_cast<Index>(point.radius / ring_depth_)] += value * point.area * area;
+  }
+  charge = sums.charge;
+  if (!(charge > 0)) return 0;
+  for (double& share : by_ring_) share /= charge;
+  const Frame found = Frame::of(frame.centre + sums.mean(), sums.covariance());
+  const Matrix2 inverse = std::exchange(frame, found).axes.inverse();
+  return (inverse * sums.mean()).norm() + (inverse * found.axes - Matrix2::Identity()).norm();
+}
+
+four_d::Annulus Survey::support(double share) const {
+  Index first = 0;
+  Index last = std::ssize(by_ring_) - 1;
+  for (double inside = 0; (inside += by_ring_[first]) < share / 2;) ++first;
+  for (double outside = 0; (outside += by_ring_[last]) < share / 2;) --last;
+  // The frame has moved a little since the rings were counted.
+  const double inner = 0.98 * static_cast<double>(first - 1) * ring_depth_;
+  const double outer = 1.02 * static_cast<double>(last + 2) * ring_depth_;
+  four_d::Annulus region{inner > 0.1 * outer ? inner : 0, outer};
+  constexpr double has_tails = 3.5;
+  if (region.inner == 0 && outer > has_tails) region.grading = 2;
+  return region;
+}
+
+void Survey::find_sharpness(const Density& n, Index effort) {
+  const Index points = std::lround(std::sqrt(effort));
+  const double half = support(1e-4).outer;
+  const double spacing = 2 * half / static_cast<double>(points - 3);
+  Eigen::ArrayXXd values(points, points);
+  for (Index k = 0; k < values.size(); ++k) {
+    const Index column = k / points;
+    const Vector2 nodes(static_cast<double>(k % points - 1), static_cast<double>(column - 1));
+    values(k) = n(frame.centre + frame.axes * (spacing * nodes - Vector2::Constant(half))) / peak;
+  }
+  const auto shifted = [&](Index down, Index along) {
+    return values.block(1 + down, 1 + along, points - 2, points - 2);
+  };
+  const double slopes = (shifted(1, 0) - shifted(0, 0)).square().sum() +
+                        (shifted(0, 1) - shifted(0, 0)).square().sum();
+  const double bends =
+      (shifted(1, 0) + shifted(-1, 0) + shifted(0, 1) + shifted(0, -1) - 4 * shifted(0, 0))
+          .square()
+          .sum();
+  wave_number = std::sqrt(slopes / values.square().sum()) / spacing;
+  sharpness = std::sqrt(bends / slopes) / spacing;
+  has_edge = sharpness * spacing > 0.8;  // A jump gives about 1.6.
+}
+
+}  // namespace strobeam::magnetised

@@ -1,0 +1,56 @@
+// Finds where a density lies, and how sharp it is.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "four_d/beam/ring_lattice.hpp"
+#include "four_d/phase_space.hpp"
+
+namespace strobeam::magnetised {
+
+using Vector2 = Eigen::Vector2d;
+using Matrix2 = Eigen::Matrix2d;
+using Density = std::function<double(const Vector2&)>;
+
+/// Coordinates u in which the density has the mean zero and the covariance 1: x = centre + axes u.
+struct Frame {
+  Vector2 centre;
+  Matrix2 axes;
+
+  /// With symmetric axes, so that a round density is not turned.
+  static Frame of(const Vector2& mean, const Matrix2& covariance);
+  [[nodiscard]] Vector2 at(double radius, double angle) const {
+    return centre + axes * Vector2(radius * std::cos(angle), radius * std::sin(angle));
+  }
+};
+
+/// A first frame, from rings of every radius about the origin. `where` starts a refusal.
+Frame search(const Density& n, const std::string& where);
+
+/// Lengths are in u.
+class Survey {
+ public:
+  /// It takes about `effort` values of the density for each of a few looks.
+  Survey(const Density& n, const Frame& guess, Index effort, const std::string& where);
+
+  Frame frame;
+  double charge = 0;
+  double peak = 0;
+  double wave_number = 0;  ///< |grad n| / |n|, in the L2 norm.
+  double sharpness = 0;    ///< |laplace n| / |grad n|
+  bool has_edge = false;
+
+  /// It leaves out that share of the charge.
+  [[nodiscard]] four_d::Annulus support(double share) const;
+
+ private:
+  /// Moves the frame to the density's own, and says by how much.
+  double look(const Density& n, double radius, Index effort);
+  void find_sharpness(const Density& n, Index effort);
+
+  double ring_depth_ = 0;
+  std::vector<double> by_ring_;  ///< Shares of the charge.
+};
+
+}  // namespace strobeam::magnetised
