@@ -12,6 +12,7 @@ std::vector<Model> listed_models() {
       planar::model(),
       transverse::model(),
       channel::model(),
+      magnetised::model(),
   };
 }
 
