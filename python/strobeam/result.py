@@ -13,6 +13,7 @@ from . import _core, program
 from .arguments import real, reals, whole
 from .cases import PathLike, Settings, as_toml, flattened
 from .errors import BadInputError
+from .growth import growth_rates
 from .pictures import Pictures
 from .run_files import RunFiles
 from .studies import Convergence, Scan
@@ -83,7 +84,7 @@ class Result:
 
         The dataset is that of `strobeam sample`: `f_filtered(xi1, xi2)`, or `f(r, v)`. In four
         dimensions it is f on a `plane` such as ("x", "px"), with the other two coordinates `at`
-        the given values or the centroid's.
+        the given values or the centroid's. Of a magnetised plasma it is by default `density(x, y)`.
         """
         options = _core.SampleOptions()
         options.frame, options.n = str(frame), 0 if n is None else whole("n", n, 1)
@@ -120,6 +121,11 @@ class Result:
     def tunes(self) -> xr.Dataset:
         """Each tracer's tune and amplitude in each plane."""
         return tunes(self.tracers, self.history)
+
+    @property
+    def growth_rates(self) -> xr.Dataset:
+        """For each mode of a magnetised plasma, its fitted `rate`, from `start` to `end`."""
+        return growth_rates(self.history)
 
     def export(
         self,

@@ -11,6 +11,13 @@ PLANES = {"x": ("x", "px"), "y": ("y", "py"), "r": ("xi1", "xi2")}
 FEWEST_SECTIONS = 5
 
 
+def planes_of(tracers: xr.Dataset) -> dict[str, tuple[str, str]]:
+    """In a magnetised plasma the slow motion is a turn in (x, y)."""
+    if "vx" in tracers:
+        return {"r": ("x", "y")}
+    return {plane: names for plane, names in PLANES.items() if names[0] in tracers}
+
+
 def in_larmor_frame(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
     """Solenoids turn the whole beam, which is no oscillation, so that is undone."""
     if "element_ks" not in history:
@@ -49,7 +56,7 @@ def tunes(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
     if clock.size < FEWEST_SECTIONS:
         raise BadInputError(f"tunes need {FEWEST_SECTIONS} periods or more; lengthen the run")
     paths = in_larmor_frame(tracers, history)
-    planes = {plane: names for plane, names in PLANES.items() if names[0] in paths}
+    planes = planes_of(paths)
     largest = np.max(
         [np.abs(paths[names[0]].values).max(axis=0) for names in planes.values()], axis=0
     )

@@ -79,3 +79,23 @@ def test_figures_are_matplotlibs_and_show_conserved_quantities_as_drifts():
     norm = result.history.l2_norm
     np.testing.assert_array_equal(drifts["relative drift of the L2 norm"], norm / norm[0] - 1)
     assert result.plot("history.svg", figure="history")[0].read_text().count("<svg") == 1
+
+
+def test_a_plasma_opens_with_its_growth_rates_tunes_and_sample(tmp_path):
+    case = {
+        "model": {"kind": "magnetised", "epsilon": 1e-6},
+        "beam.density": "exp(-((hypot(x, y) - 0.85)/0.15)^4) * (1 + 1e-4*cos(3*atan2(y, x)))",
+        "time.end": 48,
+        "solver.tolerance": 0.5,
+        "flow": {"markers": 8192, "mesh": 0.1, "step": 1.2, "angles": 4},
+        "tracers.x": [3],
+    }
+    result = strobeam.run(case, tmp_path / "ring", quiet=True)
+    late = result.history.mode_amplitude.sel(mode=3, time=slice(25, 48))
+    rates = result.growth_rates.rate
+    assert rates.sel(mode=3) == pytest.approx(np.polyfit(late.time, np.log(late), 1)[0], rel=0.02)
+    assert result.tunes.tune_r == pytest.approx(
+        result.history.charge[0] / (6 * np.pi) ** 2, rel=1e-3
+    )
+    assert result.sample(n=8).density.dims == ("x", "y")
+    assert {"density", "modes"} < set(result.figures())

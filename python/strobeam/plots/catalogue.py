@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..tables import clock_of, model_of
 from ..tunes import FEWEST_SECTIONS
-from . import beams, phase_space, studies, tracers
+from . import beams, phase_space, plasmas, studies, tracers
 from .halo import halo
 from .histories import histories
 from .movies import Movie
@@ -33,7 +33,19 @@ def of_beam(run: Run) -> Makers:
     return makers
 
 
-FIGURES_OF_MODELS = {"planar": of_planar, "transverse": of_beam, "channel": of_beam}
+def of_plasma(run: Run) -> Makers:
+    makers: Makers = {"modes": partial(plasmas.modes, run)}
+    if "density" in run.fields:
+        makers = {"density": partial(phase_space.snapshots, run, "density")} | makers
+    return makers
+
+
+FIGURES_OF_MODELS = {
+    "planar": of_planar,
+    "transverse": of_beam,
+    "channel": of_beam,
+    "magnetised": of_plasma,
+}
 
 
 def of_run(run: Run) -> Makers:
@@ -52,6 +64,8 @@ def of_run(run: Run) -> Makers:
 def movie_of(run: Run) -> Callable[[], Movie] | None:
     if "f_filtered" in run.fields:
         return partial(phase_space.movie, run)
+    if model_of(run.history) == "magnetised" and "density" in run.fields:
+        return partial(phase_space.movie, run, "density")
     return partial(beams.movie, run) if beams.stored_projections(run) else None
 
 

@@ -12,7 +12,7 @@ from .movies import Movie
 FRAMES_WORTH_ANIMATING = 8
 NOT_ALWAYS_DRAWN = (
     *("f", "f_filtered", "profiles", "envelope", "projections", "halo", "section", "footprint"),
-    *("histories", "difference", "window"),
+    *("density", "modes", "histories", "difference", "window"),
 )
 
 

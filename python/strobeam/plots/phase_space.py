@@ -29,9 +29,12 @@ def reach_of(fields: Sequence[xr.DataArray]) -> float:
     reach = 0.0
     for field in fields:
         size = np.abs(field.values)
-        axis = np.abs(field[field.dims[0]].values)
+        axis, other = (np.abs(field[name].values) for name in field.dims)
         rows, columns = np.nonzero(size >= 0.03 * size.max())
-        reach = max(reach, min(1.25 * max(axis[rows].max(), axis[columns].max()), axis.max()))
+        reach = max(
+            reach,
+            min(1.25 * max(axis[rows].max(), other[columns].max()), max(axis.max(), other.max())),
+        )
     return reach
 
 
@@ -58,7 +61,7 @@ def draw_field(
 
 
 def sampled_field(sample: xr.Dataset) -> xr.DataArray:
-    return sample["f" if "f" in sample else "f_filtered"]
+    return sample[next(name for name in ("f", "f_filtered", "density") if name in sample)]
 
 
 def window(sample: xr.Dataset) -> Figure:
@@ -135,16 +138,16 @@ def differences(runs: Sequence[Run], reference: Run) -> Figure | None:
     return figure
 
 
-def movie(run: Run) -> Movie:
-    """The rotating frame, where the beam moves slowly from one snapshot to the next."""
-    field = run.fields["f_filtered"]
+def movie(run: Run, variable: str = "f_filtered") -> Movie:
+    """By default the rotating frame, where the beam moves slowly from one snapshot to the next."""
+    field = run.fields[variable]
     samples = [field[k] for k in run.spread_records(12)]
     figure, (axes,) = panels(1, 1, (5.0, 4.0))
     peak = max(float(sample.max()) for sample in samples)
     image = draw_field(
         axes, field[0], "", reach_of(samples), cmap=DENSITY_MAP, vmin=0, vmax=peak, aspect="auto"
     )
-    figure.colorbar(image, label=name_of("f_filtered"))
+    figure.colorbar(image, label=name_of(variable))
 
     def show(record: int) -> None:
         image.set_data(field[record].values.T)

@@ -4,13 +4,13 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..tunes import PLANES, in_larmor_frame, tunes
+from ..tunes import in_larmor_frame, planes_of, tunes
 from .style import axis_label, panels
 
 
 def section(tracers: xr.Dataset, history: xr.Dataset) -> Figure:
     paths = in_larmor_frame(tracers, history)
-    planes = [names for names in PLANES.values() if names[0] in paths]
+    planes = list(planes_of(paths).values())
     figure, axes = panels(len(planes), 2, (4.8, 4.0))
     numbers = np.broadcast_to(np.arange(paths.sizes["tracer"]) % 10, paths[planes[0][0]].shape)
     size = float(np.clip(8000 / numbers.size, 0.3, 8))
@@ -34,7 +34,7 @@ def section(tracers: xr.Dataset, history: xr.Dataset) -> Figure:
 def footprint(tracers: xr.Dataset, history: xr.Dataset) -> Figure:
     """Each tune against its amplitude, and against the other if some tracers have both."""
     found = tunes(tracers, history)
-    planes = [plane for plane in PLANES if f"tune_{plane}" in found]
+    planes = list(planes_of(tracers))
     has_both = len(planes) == 2 and bool(np.isfinite(found["tune_x"] + found["tune_y"]).any())
     figure, axes = panels(1 + has_both, 2, (4.8, 3.8))
     meaning = "oscillations in a period" if "s" in tracers.dims else "slow turns in a unit of t"
