@@ -2,7 +2,8 @@
 """Holds `solver.tolerance` to its promise on seeded random cases, against other solvers.
 
 The promise: the sizes and emittances in each row of the history, and in the plane also the mass and
-f_filtered at each snapshot, are within the tolerance, or the run warns. Exits with 1 if any case
+f_filtered at each snapshot, are within the tolerance, or the run warns. In a plasma it is on the
+field. Exits with 1 if any case
 breaks it, or if a planar estimate is below an error that is above a tenth of the tolerance.
 """
 
@@ -10,17 +11,22 @@ import argparse
 import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from itertools import repeat
 from multiprocessing import get_context
 from pathlib import Path
 
 import beam_promise
 import numpy as np
 import planar_promise
+import plasma_promise
 from program import STROBEAM
 from verdicts import Verdict
 
-FAMILIES = {"planar": (planar_promise.judge, 500), "beams": (beam_promise.judge, 200)}
+FAMILIES = {
+    "planar": (planar_promise.judge, 500),
+    "beams": (beam_promise.judge, 200),
+    "plasmas": (plasma_promise.judge, 40),
+}
 
 
 def report(verdicts: list[Verdict]) -> None:
@@ -40,9 +46,9 @@ def report(verdicts: list[Verdict]) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--models", choices=FAMILIES, help="beams are transverse and channel; by default both"
+        "--models", choices=FAMILIES, help="beams are transverse and channel; by default all"
     )
-    parser.add_argument("--cases", type=int, help="by default 500 planar ones and 200 beams")
+    parser.add_argument("--cases", type=int, help="by default 500 planar, 200 beams and 40 plasmas")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--program", type=Path, default=STROBEAM)
@@ -54,9 +60,7 @@ def main() -> int:
         for family in [arguments.models] if arguments.models else FAMILIES:
             judge, cases = FAMILIES[family]
             seeds = range(arguments.first, arguments.first + (arguments.cases or cases))
-            for one in pool.map(
-                partial(judge, program=arguments.program, store=arguments.store), seeds
-            ):
+            for one in pool.map(judge, seeds, repeat(arguments.program), repeat(arguments.store)):
                 verdicts.append(one)
                 marks = " BROKEN" * one.broken + " TOO LOW" * one.too_low + " warned" * one.warned
                 print(
