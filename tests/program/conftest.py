@@ -24,3 +24,11 @@ def ripple(run):
 
     run.case.write_text(RIPPLE)
     return run
+
+
+@pytest.fixture()
+def plasma(run):
+    from plasmas import ELLIPSE
+
+    run.case.write_text(ELLIPSE)
+    return run

@@ -110,6 +110,10 @@ class Result:
     def history(self):
         return xr.load_dataset(self.folder / "history.nc")
 
+    @cached_property
+    def tracers(self):
+        return xr.load_dataset(self.folder / "tracers.nc")
+
     @property
     def summary(self):
         return json.loads((self.folder / "summary.json").read_text())

@@ -119,3 +119,13 @@ def test_a_channel_gives_the_cpus_result_and_repeats_its_bits(channel, program, 
     np.testing.assert_allclose(promised(first), promised(on_cpu), rtol=bound)
     paths = (xr.load_dataset(one.folder / "tracers.nc").px for one in (first, on_cpu))
     np.testing.assert_allclose(*paths, rtol=bound)
+
+
+def test_a_plasma_gives_the_cpus_result(plasma, program):
+    case = {"flow__markers": 1024, "mesh": 1, "step": 0.1, "angles": 3, "tolerance": 0.5, "n": 16}
+    on_device, on_cpu = (
+        plasma(backend="cuda", program=program, end=0.3, **case),
+        plasma(end=0.3, **case),
+    )
+    assert on_device.summary["backend"] == "cuda"
+    np.testing.assert_allclose(on_device.fields.potential, on_cpu.fields.potential, atol=1e-10)

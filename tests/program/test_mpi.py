@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import time
 from functools import cache
@@ -161,3 +162,20 @@ def test_ranks_share_a_channels_markers_and_change_no_bit(channel):
     case["channel__periods"] = 3
     shared = channel("--resume", folder="shared", program=ranks(2), **case)
     shared.assert_equals(channel("--resume", folder="alone", **case))
+
+
+@pytest.mark.parametrize(("count", "switch", "teams"), [(2, "1", 2), (2, "0", 0), (3, "1", 0)])
+def test_gpus_sum_by_nccl_unless_two_ranks_share_one(run, count, switch, teams):
+    case = {"scheme": "flow", "end": 0.02, "n": 16, "spacing": 0.2, "mesh": 0.4, "angles": 4}
+    case |= {"step": 0.02, "tolerance": 0.5, "backend": "cuda"}
+    speaking = ("env", "NCCL_DEBUG=WARN", f"STROBEAM_NCCL={switch}")
+    shared = run(program=(*speaking, *ranks(count, EMULATED)), **case)
+    sums = re.findall(r"NCCL: (\d+) sums", shared.stderr)
+    assert len(sums) == teams
+    assert all(int(one) > 10 for one in sums)
+    shared.assert_equals(run(program=(EMULATED,), **case))
+
+
+def test_ranks_share_a_plasmas_markers_and_change_no_bit(plasma):
+    case = {"flow__markers": 20000, "mesh": 0.3, "step": 0.2, "angles": 4, "tolerance": 0.1}
+    plasma(program=ranks(3), **case).assert_equals(plasma(**case))
