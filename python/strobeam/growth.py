@@ -31,7 +31,7 @@ def straight_stretch(time: NDArray[np.float64], values: NDArray[np.float64]) -> 
 
 
 def growth_rates(history: xr.Dataset) -> xr.Dataset:
-    """Each mode's `rate`, fitted from `start` to `end`. All are NaN for a mode that does not grow."""
+    """Each mode's `rate`, fitted from `start` to `end`. They are NaN if it does not grow."""
     if "mode_amplitude" not in history:
         raise BadInputError('only a run with model.kind = "magnetised" has modes')
     time = history["time"].values
