@@ -1,6 +1,12 @@
 #include "kernels/cuda/launch.cuh"
 #include "kernels/cuda/team.hpp"
 
+std::string strobeam::cuda::Team::identity_of(const Device& device) {
+  cudaDeviceProp properties{};
+  check(cudaGetDeviceProperties(&properties, device.options().device), "a query");
+  return {properties.uuid.bytes, sizeof properties.uuid.bytes};
+}
+
 #if __has_include(<nccl.h>)
 #include <dlfcn.h>
 #include <nccl.h>

@@ -18,7 +18,10 @@ class Team {
   static std::string new_token();
   static bool is_available();
 
-  /// All ranks call it together. NCCL refuses two on one GPU, and then none has `joined`.
+  /// Tells one GPU from any other. NCCL may hang if two ranks share one.
+  static std::string identity_of(const Device& device);
+
+  /// All ranks call it together. Graphs that hold its sums must go before it does.
   Team(const std::string& token, int rank, int ranks);
   [[nodiscard]] bool joined() const { return communicator_ != nullptr; }
 

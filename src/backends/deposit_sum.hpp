@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <functional>
+#include <set>
 #include <utility>
 
 #include "backends/buffer.hpp"
@@ -44,6 +45,13 @@ class DepositSum {
     using Team = typename Device::Team;
     const auto on_all = [&](bool holds) { return ranks_.maximum(holds ? 0 : 1) == 0; };
     if (!on_all(wants_nccl() && Team::is_available())) return;
+    std::set<std::string> gpus;
+    const std::string own = Team::identity_of(device);
+    for (int rank = 0; rank < ranks_.size(); ++rank) {
+      std::string identity = own;
+      ranks_.broadcast(identity, rank);
+      if (!gpus.insert(identity).second) return;
+    }
     std::string token = ranks_.is_root() ? Team::new_token() : "";
     ranks_.broadcast(token, 0);
     if (token.empty()) return;

@@ -1,5 +1,4 @@
-// The ranks of one machine meet in shared memory. As in NCCL, two on one GPU are refused, and
-// NCCL_DEBUG makes it speak.
+// The ranks of one machine meet in shared memory. As in NCCL, NCCL_DEBUG makes it speak.
 #include <fcntl.h>
 #include <nccl.h>
 #include <sys/mman.h>
@@ -50,7 +49,7 @@ ncclResult_t ncclCommInitRank(ncclComm_t* communicator, int ranks, ncclUniqueId 
   for (int k = 0; k < ranks; ++k) devices.insert(own.room->values.at(k)[0]);
   shm_unlink(id.internal);
   own.meet();
-  if (std::ssize(devices) < ranks) return ncclInvalidUsage;
+  emulator::require(std::ssize(devices) == ranks, "two ranks of NCCL on one GPU, which may hang");
   *communicator = new ncclComm(own);
   return ncclSuccess;
 }

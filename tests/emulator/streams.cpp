@@ -132,6 +132,7 @@ cudaError_t cudaSetDevice(int device) {
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
   std::snprintf(properties->name, sizeof properties->name, "emulator %d", device);
+  properties->uuid = {{static_cast<char>(device)}};
   return cudaSetDevice(device);
 }
 

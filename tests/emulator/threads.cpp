@@ -42,7 +42,7 @@ dim3 nth(std::size_t k, const dim3& shape) {
 }
 
 /// Each round takes every thread from one barrier to the next.
-void run_with_barriers(const std::function<void()>& thread) {
+void run_with_barriers(const std::function<void()>& thread, const std::vector<dim3>& places) {
   static boost::context::pooled_fixedsize_stack stacks(std::size_t{64} * 1024);
   std::vector<fiber> threads(volume(blockDim));
   std::vector<fiber> schedulers(threads.size());
@@ -56,7 +56,7 @@ void run_with_barriers(const std::function<void()>& thread) {
   for (std::size_t waiting = threads.size(); waiting > 0;) {
     waiting = 0;
     for (std::size_t k = 0; k < threads.size(); ++k) {
-      threadIdx = nth(k, blockDim);
+      threadIdx = places[k];
       scheduler = &schedulers[k];
       threads[k] = std::move(threads[k]).resume();
       if (threads[k]) ++waiting;
@@ -71,16 +71,18 @@ void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& thr
   const std::size_t bytes = config.dynamicSmemBytes;
   __asan_poison_memory_region(shared + bytes, most_shared_bytes - bytes);
   blockDim = config.blockDim;
+  std::vector<dim3> places(volume(blockDim));
+  for (std::size_t k = 0; k < places.size(); ++k) places[k] = nth(k, blockDim);
   gridDim = config.gridDim;
   for (std::size_t block = 0; block < volume(config.gridDim); ++block) {
     blockIdx = nth(block, config.gridDim);
     std::memset(shared, 0xFF, bytes);
     if (bytes > 0) {
-      run_with_barriers(thread);
+      run_with_barriers(thread, places);
       continue;
     }
-    for (std::size_t k = 0; k < volume(blockDim); ++k) {
-      threadIdx = nth(k, blockDim);
+    for (const dim3& place : places) {
+      threadIdx = place;
       thread();
     }
   }

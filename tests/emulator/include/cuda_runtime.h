@@ -46,6 +46,9 @@ using cudaGraphExec_t = struct CUgraphExec_st*;
 
 struct cudaDeviceProp {
   char name[256];
+  struct {
+    char bytes[16];
+  } uuid;
 };
 struct cudaFuncAttributes {};
 struct cudaLaunchConfig_t {
