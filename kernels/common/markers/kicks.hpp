@@ -52,6 +52,15 @@ STROBEAM_HD std::array<T, 4> spline_shares(T q, T qu, T quu, T quuu) {
           q * sixth + (qu + quu - quuu) / 2, quuu * sixth};
 }
 
+/// On a GPU a float's exact quotient takes a dozen instructions, and this two.
+template <class Real>
+STROBEAM_HD Real quick_quotient(Real over, Real under) {
+#ifdef __CUDA_ARCH__
+  if constexpr (sizeof(Real) == sizeof(float)) return __fdividef(over, under);
+#endif
+  return over / under;
+}
+
 /// A mesh in the precision of the markers, so that their loops need no other.
 template <class Real>
 struct MeshScale {
@@ -81,7 +90,7 @@ struct MeshScale {
     const Cubic<Real> e = field[cell];
     Real self = e.c0 + u * (e.c1 + u * (e.c2 + u * e.c3));
     if (std::abs(cells) > half) [[unlikely]]
-      self *= half / std::abs(cells);
+      self *= quick_quotient(half, std::abs(cells));
     const Real push = sign * by.weight * (self + by.tension * r);
     x -= push * by.sine;
     y += push * by.cosine;
