@@ -117,7 +117,7 @@ def test_the_estimate_covers_two_beamlets_that_cross_the_axis(run, f0):
 def test_the_estimate_covers_a_hard_edge(run):
     case = {"scheme": "flow", "epsilon": 0.01, "end": 2, "kind": "semi-gaussian", "n": 1024}
     case |= {"tolerance": 0.01, "fields": "f_filtered"}
-    result = run(spacing=0.0233, mesh=0.0535, step=0.4, angles=12, **case)
+    result = run(spacing=0.0233, mesh=0.0535, step=0.27, angles=12, **case)
     finer = run(spacing=0.008, mesh=0.018, step=0.2, angles=36, **case)
     assert "is not met" in result.stderr
     error = relative_error(result.final, finer.final)

@@ -54,7 +54,7 @@ Needs needs_of(const Problem& problem, const Resolution& resolution, const Workl
 double seconds_of(const Problem& problem, const Resolution& resolution, double snapshots,
                   int cores) {
   // In nanoseconds. The solve and the files take one core.
-  constexpr double marker_kick = 1.9;
+  const double marker_kick = problem.single ? 1.3 : 1.9;
   constexpr double solve = 7000;
   constexpr double point_kick = 1.1;
   constexpr double point_drawn = 90;

@@ -12,11 +12,12 @@ inline constexpr double mesh_power = 0.2;
 inline constexpr double mesh_winding_power = -0.11;
 inline constexpr double coarsest_mesh = 1.5;
 
-// The filaments of a long run put fine waves in the field. With u = min(1, (W / full_winding)^2)
-// and F = (tol / 1e-3)^(u filaments_power), for tol from 1e-4 to 1e-3, the mesh is F times that,
-// and the angles are (1 + wound_angles u) / sqrt(F) times those below.
+// The filaments of a long run put fine waves in the field. Let u = min(1, (W / full_winding)^2),
+// and F = (tol / 1e-3)^(u filaments_power) for tol from 1e-4 to 1e-3. The mesh above is multiplied
+// by F. Below, mesh / spacing, 1 / step and the angles are divided by sqrt(F), and the angles are
+// multiplied by 1 + wound_angles u.
 inline constexpr double full_winding = 50;
-inline constexpr double filaments_power = 0.24;
+inline constexpr double filaments_power = 0.3;
 inline constexpr double wound_angles = 0.4;
 
 // mesh / spacing = markers_scale (2 + markers_linear W + markers_square W^2)

@@ -61,17 +61,18 @@ Resolution first_resolution(const Problem& problem) {
                                                   std::pow(0.3 + winding, mesh_winding_power)) *
                       for_filaments / chart.wave_number;
   const double mesh = problem.overrides.mesh > 0 ? problem.overrides.mesh : cell / thinness;
-  const double markers_per_cell =
-      markers_scale * (2 + markers_linear * winding +
-                       markers_square * std::pow(std::min(winding, most_winding), 2));
+  const double markers_per_cell = markers_scale / std::sqrt(for_filaments) *
+                                  (2 + markers_linear * winding +
+                                   markers_square * std::pow(std::min(winding, most_winding), 2));
   const MarkerLattice lattice{mesh * thinness / markers_per_cell,
                               std::min(tolerance, 1e-3) / amplified,
                               problem.is_wound() && problem.mirrored && !problem.has_edge()};
 
   const double step_error = tolerance / (amplified * (1 + frequency * problem.end));
-  const double step =
-      std::min(std::min(step_scale * std::pow(step_error, 0.25), longest_step) / frequency,
-               problem.end / fewest_steps);
+  const double step = std::min(
+      std::min(step_scale * std::pow(step_error, 0.25) * std::sqrt(for_filaments), longest_step) /
+          frequency,
+      problem.end / fewest_steps);
 
   // The self field has harmonics without end, which fall off more slowly the sharper the beam is.
   const Moments& moments = chart.cover.moments;
