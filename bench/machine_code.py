@@ -96,8 +96,8 @@ def main() -> None:
         for key, code in by_kernel(program, "-sass").items()
         if key[1].startswith("_ZN8strobeam")
     }
-    header = ("arch", "kernel"), {name: name for name in next(iter(rows.values()))}
-    for (architecture, name), row in [header, *sorted(rows.items())]:
+    titles: dict[str, object] = {name: name for name in next(iter(rows.values()))}
+    for (architecture, name), row in [(("arch", "kernel"), titles), *sorted(rows.items())]:
         print(f"{architecture:8}{name:46}" + "".join(f" {value!s:>9}" for value in row.values()))
 
 

@@ -9,13 +9,14 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 from beam_reference import Array, Particles
+from scipy import special
 
 GYRATION = np.array([[0.0, 1, 0, 0], [0, 0, 0, 1], [0, 0, 0, 1], [0, -1, 0, 0]])
 Velocities = tuple[Array, Array, Array]  # vx, vy and their weights
 
 
 def maxwellian(rms: float, points: int) -> Velocities:
-    nodes, weights = np.polynomial.hermite_e.hermegauss(points if rms > 0 else 1)
+    nodes, weights = special.roots_hermitenorm(points if rms > 0 else 1)
     vx, vy = np.meshgrid(rms * nodes, rms * nodes)
     return vx.ravel(), vy.ravel(), np.outer(weights, weights).ravel() / (2 * np.pi)
 

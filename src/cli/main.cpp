@@ -107,7 +107,8 @@ CLI::Option* add_view(CLI::App& command, ViewArguments& view) {
   command.add_option("--frame", view.frame, "rotating (the default) or laboratory")
       ->transform(CLI::IsMember({"rotating", "laboratory"}, CLI::ignore_case));
   command
-      .add_option("--plane", view.plane, "In four dimensions, the two coordinates to draw [x,px]")
+      .add_option("--plane", view.plane,
+                  "In four dimensions, the two coordinates to draw [x,px; of a plasma x,y]")
       ->type_name("A,B");
   command.add_option("--at", view.at, "The values of the other two; by default the centroid's")
       ->type_name("C=VALUE,D=VALUE");

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from harness import ROOT
+import xarray as xr
+from harness import ROOT, call
 from plasma_reference import Column, field_error, field_of, maxwellian
 from plasmas import DENSITY, QUICK, ellipse, fitted_rate, ring_growth_rate
 from scipy import special
@@ -59,12 +60,22 @@ def test_a_uniform_disc_turns_at_the_slow_rigid_rotor_frequency(plasma):
     turned = np.unwrap(np.arctan2(paths.y, paths.x), axis=0)
     np.testing.assert_allclose(turned[-1] / paths.time.values[-1], -slow, rtol=1e-3)
     assert slow > 1.05 / 2
+    call(
+        "sample",
+        result.folder,
+        "--time=0",
+        "--n=4",
+        "--window=0,0.8,0,0.8",
+        "-o",
+        result.folder / "n.nc",
+    )
+    np.testing.assert_allclose(xr.load_dataset(result.folder / "n.nc").density, 1, rtol=1e-3)
     np.testing.assert_allclose(result.history.x_rms, 0.5, rtol=1e-3)
 
 
 def test_a_warm_plasma_meets_its_tolerance_against_a_direct_solver(plasma):
     result = plasma(epsilon=0.05, beam__larmor_radius=0.1, end=1.5, tolerance=1e-3, n=64)
-    column = Column(ellipse, maxwellian(0.1, 13), 2.8, 0.07, 0.15)
+    column = Column(ellipse, maxwellian(0.1, 13), 2.8, 0.055, 0.2)
     column.advance(0.05, 1.5, 1)
     last = result.fields.isel(time=-1)
     error = field_error(last, field_of(last), column.field_on(last))

@@ -64,17 +64,18 @@ Comparison compare_runs(const std::filesystem::path& run, const std::filesystem:
 
 Ladder ladder(const Settings& settings, int levels, bool in_space) {
   const auto planned = make_plan(settings);
-  const Resolution& coarsest = dynamic_cast<const MarkerPlan&>(*planned).resolution;
+  const auto& plan = dynamic_cast<const MarkerPlan&>(*planned);
+  const Resolution& coarsest = plan.resolution;
+  const bool is_a_list = plan.problem.beam->fixed_count > 0;
   Ladder all{.scheme = planned->scheme, .ratio = std::numbers::sqrt2};
   const auto rung = [&](int level) {
     const double in_time = std::pow(all.ratio, level);
-    const Index markers = coarsest.markers
-                          << (in_space && !settings.has("beam.file") ? 2 * level : 0);
+    const Index markers = coarsest.markers << (in_space && !is_a_list ? 2 * level : 0);
     Settings finer = settings;
     const auto set = [&](const char* key, double value) {
       override_setting(finer, key, fmt::format("{}", value), "--levels");
     };
-    if (!settings.has("beam.file")) set("flow.markers", static_cast<double>(markers));
+    if (!is_a_list) set("flow.markers", static_cast<double>(markers));
     set("flow.mesh", coarsest.mesh / (in_space ? in_time : 1));
     set("flow.step", coarsest.stepping.step / in_time);
     if (coarsest.stepping.angles > 0)

@@ -18,12 +18,6 @@ using four_d::Vector4;
 using four_d::VelocityNode;
 
 constexpr double turn = 2 * std::numbers::pi;
-const auto positions = Eigen::seqN(0, Eigen::fix<2>, 2);
-const auto velocities = Eigen::seqN(1, Eigen::fix<2>, 2);
-
-Vector2 polar(double radius, double angle) {
-  return {radius * std::cos(angle), radius * std::sin(angle)};
-}
 
 /// The user's formula, over a Maxwellian in w, where v = drift + shear x + spread w.
 struct Profile {

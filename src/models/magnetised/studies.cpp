@@ -46,16 +46,21 @@ std::vector<double> traced_density(const four_d::Replay& replay, const Plasma& p
                                    const std::vector<four_d::VelocityNode>& rule,
                                    bool keeps_speed) {
   const four_d::Beam& beam = *plasma.beam;
-  // The Maxwellian that has the first rms speed about the mean velocity.
+  // That Maxwellian may flow, as in a rigid rotor.
   const four_d::Matrix4 covariance = beam.covariance();
-  const double spread = std::sqrt((covariance(1, 1) + covariance(3, 3)) / 2);
+  const Matrix2 mixed = covariance(velocities, positions);
+  const Matrix2 shear = mixed * Matrix2(covariance(positions, positions)).inverse();
+  const double spread =
+      std::sqrt((covariance(velocities, velocities) - shear * mixed.transpose()).trace() / 2);
   const four_d::Vector4& mean = replay.centroid();
   std::vector<double> points;
   for (const double x : axes[0]) {
     for (const double y : axes[1]) {
-      for (const auto& [speed, angle, weight] : rule)
-        points.insert(points.end(), {x, mean[1] + spread * speed * std::cos(angle), y,
-                                     mean[3] + spread * speed * std::sin(angle)});
+      const Vector2 flow = mean(velocities) + shear * (Vector2(x, y) - mean(positions));
+      for (const auto& [speed, angle, weight] : rule) {
+        const Vector2 v = flow + polar(spread * speed, angle);
+        points.insert(points.end(), {x, v[0], y, v[1]});
+      }
     }
   }
   points = replay.trace_back(track, std::move(points));

@@ -13,6 +13,14 @@ using Vector2 = Eigen::Vector2d;
 using Matrix2 = Eigen::Matrix2d;
 using Density = std::function<double(const Vector2&)>;
 
+/// Of z = (x, vx, y, vy).
+inline constexpr std::array<int, 2> positions{0, 2};
+inline constexpr std::array<int, 2> velocities{1, 3};
+
+inline Vector2 polar(double radius, double angle) {
+  return {radius * std::cos(angle), radius * std::sin(angle)};
+}
+
 /// Coordinates u in which the density has the mean zero and the covariance 1: x = centre + axes u.
 struct Frame {
   Vector2 centre;
@@ -21,7 +29,7 @@ struct Frame {
   /// With symmetric axes, so that a round density is not turned.
   static Frame of(const Vector2& mean, const Matrix2& covariance);
   [[nodiscard]] Vector2 at(double radius, double angle) const {
-    return centre + axes * Vector2(radius * std::cos(angle), radius * std::sin(angle));
+    return centre + axes * polar(radius, angle);
   }
 };
 
