@@ -53,7 +53,7 @@ double Gaps::error() const {
   const double of_noise = of_lattices ? std::clamp(far / near / 2, 1.0, 2.5) : 1;
   const double divisor = std::lerp(of_bias, of_noise, share_of_noise());
   constexpr double most_fall_over_two_levels = 40;
-  return std::max(near / divisor, std::min(2 * near, far / most_fall_over_two_levels));
+  return margin * std::max(near / divisor, std::min(2 * near, far / most_fall_over_two_levels));
 }
 
 void to_json(nlohmann::json& json, const Gaps& gaps) {
@@ -61,12 +61,17 @@ void to_json(nlohmann::json& json, const Gaps& gaps) {
           {"noise", gaps.noise},
           {"sampling", gaps.sampling},
           {"far", gaps.far},
-          {"of_lattices", gaps.of_lattices}};
+          {"of_lattices", gaps.of_lattices},
+          {"margin", gaps.margin}};
 }
 
 void from_json(const nlohmann::json& json, Gaps& gaps) {
-  gaps = {json.at("near"), json.at("noise"), json.at("sampling"), json.at("far"),
-          json.value("of_lattices", false)};
+  gaps = {json.at("near"),
+          json.at("noise"),
+          json.at("sampling"),
+          json.at("far"),
+          json.value("of_lattices", false),
+          json.value("margin", 1.0)};
 }
 
 }  // namespace strobeam::four_d

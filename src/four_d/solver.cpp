@@ -41,7 +41,7 @@ void MarkerSolver::restart(const Resolution& resolution) {
   for (const auto& track : tracks_) track->start();
   if (has_tracers()) main().add_tracers(plan_.tracers.values, true);
   log_.start_again();
-  gaps_ = {};
+  gaps_ = {.margin = gaps_.margin};
   checked_to_ = -1;
 }
 
@@ -166,6 +166,10 @@ bool MarkerSolver::refine(double time) {
   context_.listener.note(
       fmt::format("flow: the error is about {:.2g} at {} = {:g}, so it is refining to {}",
                   gaps_.error(), plan_.history.clock().symbol(), time, found.next->text()));
+  // A beam that outgrows its first resolution late amplifies errors, and they then fall less
+  // regularly than the estimate takes them to.
+  constexpr double for_chaos = 1.35;
+  if (time > problem_.end / 4 && !problem_.report->judges_field()) gaps_.margin = for_chaos;
   restart(*found.next);
   return true;
 }

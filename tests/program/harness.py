@@ -4,7 +4,6 @@ import json
 import os
 import re
 import subprocess
-import sys
 import time
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,8 +16,6 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("STROBEAM_BUILD", ROOT / "build"))
 STROBEAM = BUILD / "strobeam"
 EMULATED = BUILD / "tests/strobeam_emulated"
-
-sys.path.append(str(ROOT / "bench"))  # For the independent solvers.
 
 SECTIONS = {
     "model": "epsilon tension self_field scaling",

@@ -3,13 +3,13 @@
 import re
 import sys
 
+import beam_cases
+import beam_reference as reference
 import numpy as np
 import pytest
 from beams import BY_FORMULA, UNMATCHED, elements, envelope, first_envelope, fodo, promised
 from harness import ROOT, STROBEAM, call
 from scipy import linalg
-
-import beam_reference as reference  # isort: skip
 
 STEADY = elements(("constant", 0.5, {"kx": 1, "ky": 1}))
 SOLENOIDS = elements(("drift", 0.2, {}), ("solenoid", 0.3, {"ks": 3}), ("drift", 0.2, {}))
@@ -240,3 +240,12 @@ def test_a_few_of_the_random_cases(tmp_path):
     done = call(ROOT / "bench/promise.py", *words, program=[sys.executable, "-B"], code=None)
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.count("0 broken silently, 0 estimates too low, 0 warned") == 2
+
+
+def test_a_beam_that_turns_chaotic_is_refined_before_its_worst_row(channel):
+    truth = [0.00256, 0.001217, 6.056e-06, 6.922e-06]  # By beam_reference.py, after 19 periods.
+    channel.case.write_text("")
+    case = {key.replace(".", "__"): value for key, value in beam_cases.draw(150).settings.items()}
+    result = channel(tolerance=0.0212, **case)
+    assert not result.summary["warnings"]
+    np.testing.assert_allclose(promised(result)[19], truth, rtol=0.0212)
