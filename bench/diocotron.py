@@ -14,8 +14,14 @@ from program import ROOT, STROBEAM, as_options, output_of
 CASE = ROOT / "configs/diocotron.toml"
 LINEAR_THEORY = {3: 0.10871, 4: 0.11975, 5: 0.07459}
 LARMOR_RADII = (0.0, 0.02, 0.04, 0.06, 0.08, 0.1)
-# Only a rate is wanted of these, so they take the first resolution of a loose tolerance.
-LOOSE: dict[str, object] = {"solver.tolerance": 0.01, "time.end": 40, "output.every": "none"}
+# A fixed resolution, which shows a rate and the vortices though the field's error grows beyond 1 %.
+LOOSE: dict[str, object] = {
+    "solver.tolerance": 0.5,
+    "flow.markers": 130_000,
+    "flow.mesh": 0.07,
+    "time.end": 40,
+    "output.every": "none",
+}
 
 
 def run(folder: Path, settings: dict[str, object]) -> float:

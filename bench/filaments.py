@@ -17,10 +17,10 @@ PAPER = ROOT / "configs/filamentation.toml"
 GRID = ROOT / "configs/filamentation-auto.toml"
 # The reference: finer in every way than the choice that the case makes for itself.
 FINER: dict[str, object] = {
-    "flow.spacing": 0.0022,
-    "flow.mesh": 0.036,
-    "flow.step": 0.1,
-    "flow.angles": 26,
+    "flow.spacing": 0.0018,
+    "flow.mesh": 0.0275,
+    "flow.step": 0.2,
+    "flow.angles": 44,
 }
 WINDOW = (0.55, 0.95, 0.35, 0.75)
 # The schemes whose cost grows as 1/epsilon get the grids that they can finish in about a minute.
