@@ -34,7 +34,8 @@ int ThreadBudget::threads_after(double seconds, double waited) {
     return threads_ = std::max(1, threads_ - lost_cores);
   }
   if (threads_ == most_) pause_ = shortest_pause;
-  if ((left_of_pause_ -= seconds) <= 0) threads_ = most_;
+  left_of_pause_ -= seconds;
+  if (left_of_pause_ <= 0) threads_ = most_;
   return threads_;
 }
 

@@ -105,12 +105,12 @@ __global__ void fused_stage_kernel(Stage<Real> op, Slab slab, Real weight) {
   const int planes = static_cast<int>(slab.planes);
   const int own_planes = column < slab.n ? planes : 0;
   const int line = static_cast<int>(threadIdx.y);
-  Real* const sides = shared<Real>() + threadIdx.x;
+  auto* const sides = shared<std::array<Real, fused_columns>>();
   STROBEAM_NO_UNROLL
   for (int l = line; l < own_planes; l += fused_lines) {
     const StagePlane<Real> plane(op, slab, weight, row, l, column);
     const Real* base = op.base.line(row, l) + column;
-    sides[l * fused_columns] = plane.side(
+    sides[l][threadIdx.x] = plane.side(
         op.averaged ? start_of<true>(base, op.base.row_stride) : *base, plane.product(1, 0),
         plane.product(-1, 0), plane.product(0, 1), plane.product(0, -1));
   }
@@ -126,10 +126,10 @@ __global__ void fused_stage_kernel(Stage<Real> op, Slab slab, Real weight) {
   for (int first = line * fused_planes; first < own_planes; first += fused_lines * fused_planes) {
     // Weighting differences keeps the mean over tau, and so the mass, whatever the weights'
     // rounding.
-    const Real level = sides[first * fused_columns];
+    const Real level = sides[first][threadIdx.x];
     std::array<Real, fused_planes> sums{};
     for (int from = 0; from < planes; ++from) {
-      const Real difference = sides[from * fused_columns] - level;
+      const Real difference = sides[from][threadIdx.x] - level;
       for (int k = 0; k < fused_planes; ++k)
         sums[k] += weights[planes + first + k - from] * difference;
     }

@@ -79,7 +79,7 @@ __device__ void integrate_outward(const MarkerField<Real>& op, const double* loa
 template <bool InShared, class Real>
 __device__ void solve_in_block(const MarkerField<Real>& op) {
   using Op = MarkerField<Real>;
-  double* const room = shared<double>() + scan_bytes / sizeof(double);
+  auto* const room = reinterpret_cast<double*>(shared<char>() + scan_bytes);
   double* const one = InShared ? room + op.reach() : op.centre(Op::charges);
   double* const other = InShared ? one + 2 * op.reach() + 1 : op.centre(Op::spline);
   const int charged = static_cast<int>(op.extent(Op::charges));

@@ -210,7 +210,7 @@ class LatticePlasma final : public four_d::Beam {
           polar(point.radius + outward * point.depth, point.angle + around * point.width);
       return std::pair{u, over_maxwellian(profile, u, w)};
     };
-    const auto middle = at(0, 0);
+    auto middle = at(0, 0);
     if (!has_edge || point.radius < point.depth) return middle;
     const double of_corners = (at(-0.5, -0.5).second + at(-0.5, 0.5).second + at(0.5, -0.5).second +
                                at(0.5, 0.5).second) /

@@ -73,7 +73,7 @@ Survey::Survey(const Density& n, const Frame& guess, Index effort, const std::st
   constexpr int most_looks = 8;
   constexpr double first_radius = 1.5 * widest_support;
   for (int k = 0; k < most_looks && look(n, first_radius, effort) > 0.2;) ++k;
-  if (!(charge > 0 && frame.axes.allFinite()))
+  if (!(charge > 0) || !frame.axes.allFinite())
     refuse("{} has parts too small for their distance from each other; widen them", where);
   if (support(100 * faintest_share).outer > widest_support) {
     refuse(
