@@ -133,4 +133,4 @@ def test_scan_compare_converge_and_export(plasma, tmp_path):
     coarse = as_options(n=32, flow__markers=4096, mesh=0.5, step=0.4, angles=4)
     call("converge", plasma.case, "-o", tmp_path / "study", "--refine=grid", "--levels=2", *coarse)
     assert (tmp_path / "study/converge.json").exists()
-    assert "particles at t = 1" in call("export", limit, "-o", tmp_path / "plasma.csv").stdout
+    assert "particles at t = 1" in call("export", limit, "-o", tmp_path / "plasma.csv").stderr

@@ -163,7 +163,8 @@ def test_help_version_and_doctor():
 def test_the_manual_lists_every_setting():
     keys = re.findall(r"^  (\w+\.\w+) ", call("run", "--help").stdout, re.M)
     manual = "".join(
-        (ROOT / "docs" / page).read_text() for page in ("settings.md", "beams.md", "particles.md")
+        (ROOT / "docs" / page).read_text()
+        for page in ("settings.md", "beams.md", "plasmas.md", "particles.md")
     )
     assert len(keys) > 20
     assert [key for key in keys if f"`{key}`" not in manual] == []
