@@ -49,6 +49,12 @@ def turns_a_section(position: NDArray[np.float64], momentum: NDArray[np.float64]
     return float(np.average(turns, weights=weights[1:] + weights[:-1]) / (2 * np.pi))
 
 
+def turns_about_axis(x: NDArray[np.float64], y: NDArray[np.float64]) -> float:
+    """The mean clockwise turn of a section. It needs no whole orbit, since x and y are alike."""
+    angles = np.unwrap(np.arctan2(y, x))
+    return float((angles[0] - angles[-1]) / (2 * np.pi * (x.size - 1)))
+
+
 def tunes(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
     """In a channel, each tracer's oscillations in a period, from 0 to 1. In the other models, its
     turns in the rotating frame for a unit of t. It is NaN in a plane where it is at rest."""
@@ -60,10 +66,11 @@ def tunes(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
     largest = np.max(
         [np.abs(paths[names[0]].values).max(axis=0) for names in planes.values()], axis=0
     )
+    turns_of = turns_about_axis if "vx" in paths else turns_a_section
     found = xr.Dataset()
     for plane, (position, momentum) in planes.items():
         pairs = zip(paths[position].values.T, paths[momentum].values.T, strict=True)
-        turns = np.array([turns_a_section(*pair) for pair in pairs])
+        turns = np.array([turns_of(*pair) for pair in pairs])
         amplitude = np.abs(paths[position].values).max(axis=0)
         turns[amplitude <= 1e-6 * largest] = np.nan
         turns = turns % 1 if clock.name == "s" else turns / float(np.diff(clock.values).mean())

@@ -93,9 +93,10 @@ def test_a_plasma_opens_with_its_growth_rates_tunes_and_sample(tmp_path):
     result = strobeam.run(case, tmp_path / "ring", quiet=True)
     late = result.history.mode_amplitude.sel(mode=3, time=slice(25, 48))
     rates = result.growth_rates.rate
-    assert rates.sel(mode=3) == pytest.approx(np.polyfit(late.time, np.log(late), 1)[0], rel=0.02)
-    assert result.tunes.tune_r == pytest.approx(
-        result.history.charge[0] / (6 * np.pi) ** 2, rel=1e-3
+    np.testing.assert_allclose(
+        rates.sel(mode=3), np.polyfit(late.time, np.log(late), 1)[0], rtol=0.02
     )
+    turns = float(result.history.charge[0]) / (6 * np.pi) ** 2
+    np.testing.assert_allclose(result.tunes.tune_r, turns, rtol=1e-3)
     assert result.sample(n=8).density.dims == ("x", "y")
     assert {"density", "modes"} < set(result.figures())
