@@ -4,6 +4,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -20,13 +21,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path find_package() {
+fs::path find_script() {
   const fs::path beside = fs::read_symlink("/proc/self/exe").parent_path();
   // In a build, in an installation, and in the Python package's own folder.
   for (const fs::path& folder :
        {beside / "share/strobeam/python", beside / STROBEAM_BIN_TO_DATA / "strobeam/python",
         beside / "../.."}) {
-    if (fs::exists(folder / "strobeam/plots/command.py")) return folder.lexically_normal();
+    const fs::path script = folder / "strobeam/plots/start.py";
+    if (fs::exists(script)) return script.lexically_normal();
   }
   fail(ExitCode::no_resources,
        "the plotting package is not installed beside {}; install Strobeam with cmake --install",
@@ -41,12 +43,13 @@ std::vector<char*> argument_list(std::vector<std::string>& words) {
   return list;
 }
 
-// The working folder may hold anything, so it is taken off the module path before any import.
-constexpr const char* preamble = "import sys; sys.path[:] = [p for p in sys.path if p]; ";
-
-bool can_plot(const std::string& python) {
-  std::vector<std::string> words{python, "-c",
-                                 std::string(preamble) + "import matplotlib, netCDF4, xarray"};
+/// It looks for the modules without importing them, which would take as long as a picture.
+bool has_plotting_modules(const std::string& python) {
+  // The working folder may hold anything, so it is taken off the module path before any import.
+  std::vector<std::string> words{
+      python, "-c",
+      "import sys; sys.path[:] = [p for p in sys.path if p]; from importlib.util import find_spec; "
+      "sys.exit(not all(map(find_spec, ('matplotlib', 'netCDF4', 'xarray'))))"};
   posix_spawn_file_actions_t quiet;
   posix_spawn_file_actions_init(&quiet);
   posix_spawn_file_actions_addopen(&quiet, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
@@ -58,14 +61,13 @@ bool can_plot(const std::string& python) {
   return error == 0 && waitpid(child, &status, 0) == child && status == 0;
 }
 
-std::string find_python() {
-  const char* chosen = std::getenv("STROBEAM_PYTHON");
+/// The interpreter to use, and then any to try if its modules turn out to be broken.
+std::vector<std::string> find_pythons() {
   // A distribution's packages belong to its own interpreter, which may not be first on the path.
-  using Names = std::vector<std::string>;
-  for (const std::string& python :
-       chosen != nullptr ? Names{chosen} : Names{"python3", "/usr/bin/python3"}) {
-    if (can_plot(python)) return python;
-  }
+  std::vector<std::string> pythons{"python3", "/usr/bin/python3"};
+  if (const char* chosen = std::getenv("STROBEAM_PYTHON")) pythons = {chosen};
+  pythons.erase(pythons.begin(), std::ranges::find_if(pythons, has_plotting_modules));
+  if (!pythons.empty()) return pythons;
   fail(ExitCode::no_resources,
        "plotting needs Python with matplotlib, xarray and netCDF4; run \"sudo apt install "
        "python3-matplotlib python3-xarray python3-netcdf4\" or \"pip install matplotlib xarray "
@@ -84,11 +86,9 @@ ExitCode plot(const PlotArguments& arguments) {
     for (const char* name : {fields_name, history_name, scan_netcdf_name})
       check_classic_length(fs::path(folder) / name);
   }
-  std::vector<std::string> words{find_python(), "-B", "-c",
-                                 std::string(preamble) +
-                                     "sys.path.insert(0, sys.argv.pop(1)); from "
-                                     "strobeam.plots.command import main; sys.exit(main())",
-                                 find_package().string()};
+  const std::vector<std::string> pythons = find_pythons();
+  std::vector<std::string> words{pythons[0], "-B", find_script().string(),
+                                 pythons.size() > 1 ? pythons[1] : ""};
   // A window is drawn by this program again, once for each frame.
   const ViewArguments& view = arguments.view;
   std::map<std::string, std::string> options = arguments.style;

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import sys
+import venv
 
 import numpy as np
 import oracles
@@ -131,6 +132,18 @@ def test_plot_says_what_is_missing(run, tmp_path):
     folder = run(popen={"env": without}).folder
     assert "pip install matplotlib" in call("plot", folder, env=without, code=4).stderr
     assert "holds no" in call("plot", tmp_path, code=2).stderr
+
+
+def test_plot_passes_over_an_interpreter_whose_modules_are_broken(run, tmp_path):
+    venv.create(tmp_path / "broken", system_site_packages=True, symlinks=True)
+    (packages,) = tmp_path.glob("broken/lib/*/site-packages")
+    (packages / "netCDF4.py").write_text("raise ValueError('numpy.dtype size changed')")
+    words, programs = ("plot", run().folder, "--figure=history"), tmp_path / "broken/bin"
+    chosen = {**os.environ, "STROBEAM_PYTHON": str(programs / "python3")}
+    assert "netCDF4 (numpy.dtype size changed)" in call(*words, env=chosen, code=4).stderr
+    if sys.executable == "/usr/bin/python3":  # The one that is tried next.
+        first = {**os.environ, "PATH": f"{programs}:{os.environ['PATH']}"}
+        assert "history.png" in call(*words, env=first).stdout
 
 
 def test_the_paper_in_quick_mode(tmp_path):
