@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -19,6 +20,12 @@ struct GaussPoint {
 
 /// The Gauss-Legendre rule on [0, 1], ascending.
 std::vector<GaussPoint> gauss_rule(int points);
+
+/// Point k of a Fibonacci lattice on the unit square about zero, which no straight edge lines up
+/// with. `stride` and `count` are successive Fibonacci numbers.
+inline std::array<double, 2> fibonacci_point(int k, int stride, int count) {
+  return {(k + 0.5) / count - 0.5, (k * stride % count + 0.5) / count - 0.5};
+}
 
 /// The weights that evaluate, at `angle`, the trigonometric interpolant of `count` samples
 /// spaced evenly over 2 pi.

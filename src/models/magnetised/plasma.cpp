@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/fail.hpp"
+#include "core/quadrature.hpp"
 #include "four_d/beam/formula_beam.hpp"
 #include "four_d/beam/maxwell_rule.hpp"
 
@@ -216,14 +217,13 @@ class LatticePlasma final : public four_d::Beam {
                                at(0.5, 0.5).second) /
                               4;
     if (std::abs(of_corners - middle.second) <= 0.01 * (of_corners + middle.second)) return middle;
-    // A Fibonacci lattice, which no straight edge lines up with.
     constexpr int samples = 233;
     constexpr int stride = 144;
     Vector2 moment = Vector2::Zero();
     double sum = 0;
     for (int k = 0; k < samples; ++k) {
-      const double outward = (k + 0.5) / samples - 0.5;
-      const auto [u, value] = at(outward, (k * stride % samples + 0.5) / samples - 0.5);
+      const auto [outward, around] = fibonacci_point(k, stride, samples);
+      const auto [u, value] = at(outward, around);
       const double charge = value * (1 + outward * point.depth / point.radius);
       moment += charge * u;
       sum += charge;

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "core/fail.hpp"
+#include "core/quadrature.hpp"
 #include "kernels/common/markers/kicks.hpp"
 #include "models/planar/flow/lattice_map.hpp"
 #include "models/planar/flow/lumps.hpp"
@@ -119,14 +120,13 @@ PointCharge marker_at(const Chart& chart, const Beam& f0, const LatticeMap& map,
   if (std::abs(mean_of_corners - centre.charge) <=
       smooth_bend * chart.survey.peak * spacing * spacing)
     return centre;
-  // A Fibonacci lattice, which no straight edge lines up with.
   constexpr int samples = 610;
   constexpr int stride = 377;
   PointCharge sum{0, 0, 0};
   double size = 0;
   for (int k = 0; k < samples; ++k) {
-    const PointCharge one =
-        at((k + 0.5) / samples - 0.5, (k * stride % samples + 0.5) / samples - 0.5);
+    const auto [dx, dy] = fibonacci_point(k, stride, samples);
+    const PointCharge one = at(dx, dy);
     sum = {sum.x + std::abs(one.charge) * one.x, sum.y + std::abs(one.charge) * one.y,
            sum.charge + one.charge};
     size += std::abs(one.charge);
