@@ -42,8 +42,7 @@ Refinement refinement(const Problem& problem, const Settings& settings, const Re
   constexpr double most_gain_at_once = 8;
   constexpr double core_seconds_to_spend = 150;
   const double tolerance = settings.number("solver.tolerance");
-  // An instability makes the field's error grow faster than any power of time.
-  const double margin = problem.report->judges_field() && time < problem.end ? 1.6 : 1;
+  const double margin = time < problem.end ? problem.report->promise().forecast_margin : 1;
   const double forecast = margin * error_at_end(problem, present, time, gaps);
   const double needed = std::min(forecast / (aim * tolerance), 1e6);
   const double budget = std::max(core_seconds_to_spend,

@@ -5,13 +5,21 @@
 
 namespace strobeam::four_d {
 
+/// What a tolerance covers, and the care that it then calls for.
+struct Promise {
+  /// Every look then has the self field, and the mesh must hold all of the charge.
+  bool covers_field = false;
+  bool covers_emittances = false;
+  double companion_reach = 1;  ///< Of its mesh, over that of the next finer track.
+  double forecast_margin = 1;  ///< On the error that is expected at the end.
+  double late_margin = 1;      ///< On the estimate, after a refinement late in the run.
+};
+
 class Report {
  public:
   virtual ~Report() = default;
 
-  /// Whether the tolerance is on the self field. Every look then has it, and the mesh must hold all
-  /// of the charge.
-  [[nodiscard]] virtual bool judges_field() const { return false; }
+  [[nodiscard]] virtual Promise promise() const = 0;
   /// The relative difference in what the tolerance covers.
   [[nodiscard]] virtual double distance(const Problem& problem, const Look& one,
                                         const Look& reference) const = 0;

@@ -15,7 +15,6 @@ namespace {
 // From a track to its companion, each error grows about threefold.
 constexpr Index markers_ratio = 4;
 constexpr double mesh_ratio = 1.35;
-constexpr double reach_ratio = 0.9;
 
 constexpr double finest_mesh = 0.01;
 
@@ -99,7 +98,7 @@ Tracks with_companions(const Problem& problem, const Resolution& main) {
     for (; track.coarseness < (seed == 3 ? 2 : 1); ++track.coarseness) {
       track.markers /= problem.beam->fixed_count == 0 ? markers_ratio : seed == 2 ? 2 : 1;
       track.mesh *= mesh_ratio;
-      if (!problem.report->judges_field()) track.reach *= reach_ratio;
+      track.reach *= problem.report->promise().companion_reach;
     }
   }
   return tracks;

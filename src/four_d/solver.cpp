@@ -91,15 +91,17 @@ void MarkerSolver::advance_towards(double target, const RowSink& history) {
 
 void MarkerSolver::check(const Check& due, const RowSink& history) {
   const Report& report = *problem_.report;
+  const Promise promise = report.promise();
   const auto field_if = [](bool wanted) {
     return wanted ? Track::Detail::field : Track::Detail::moments;
   };
   std::array<Look, 4> looks;
-  const Look& look = looks[0] = main().look(
-      due.time, field_if(report.judges_field() || (due.has_row && problem_.charge != 0)),
-      [&](const Track::Visit& visit) {
-        if (has_tracers() && !is_before(due.time, next_section())) log_tracers(due.time, visit);
-      });
+  const Look& look = looks[0] =
+      main().look(due.time, field_if(promise.covers_field || (due.has_row && problem_.charge != 0)),
+                  [&](const Track::Visit& visit) {
+                    if (has_tracers() && !is_before(due.time, next_section()))
+                      log_tracers(due.time, visit);
+                  });
   const std::string clock = plan_.history.clock().symbol();
   context_.ranks.with_shared_errors([&] {
     if (std::isfinite(look.moments.covariance.squaredNorm() + look.moments.mean.squaredNorm()))
@@ -110,12 +112,12 @@ void MarkerSolver::check(const Check& due, const RowSink& history) {
          clock, due.time, problem_.end_key);
   });
   for (std::size_t k = 1; k < looks.size(); ++k)
-    looks.at(k) = tracks_.at(k)->look(due.time, field_if(report.judges_field()));
+    looks.at(k) = tracks_.at(k)->look(due.time, field_if(promise.covers_field));
   gaps_.add(*problem_.beam, [&](Index one, Index other) {
     return report.distance(problem_, looks.at(one), looks.at(other));
   });
   checked_to_ = due.time;
-  if (!report.judges_field() &&
+  if (promise.covers_emittances &&
       has_lost_digits(*problem_.beam, look.moments, control_.tolerance(), plan_.single())) {
     control_.give_up();
     context_.listener.warn(
@@ -166,10 +168,7 @@ bool MarkerSolver::refine(double time) {
   context_.listener.note(
       fmt::format("flow: the error is about {:.2g} at {} = {:g}, so it is refining to {}",
                   gaps_.error(), plan_.history.clock().symbol(), time, found.next->text()));
-  // A beam that outgrows its first resolution late amplifies errors, and they then fall less
-  // regularly than the estimate takes them to.
-  constexpr double for_chaos = 1.35;
-  if (time > problem_.end / 4 && !problem_.report->judges_field()) gaps_.margin = for_chaos;
+  if (time > problem_.end / 4) gaps_.margin = problem_.report->promise().late_margin;
   restart(*found.next);
   return true;
 }

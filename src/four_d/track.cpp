@@ -97,7 +97,7 @@ void Track::widen_mesh(double least_on_mesh) {
   // What a Gaussian beam has beyond the first reach, with room to spare.
   double allowed = 4 * std::exp(-std::pow(resolution_.reach * 4 / problem_.beam->reach, 2) / 2);
   double outside = 1 - least_on_mesh;
-  if (problem_.report->judges_field()) {
+  if (problem_.report->promise().covers_field) {
     // Then it widens before the charge arrives.
     allowed = std::max(1e-6, 0.2 / static_cast<double>(resolution_.markers));
     outside =

@@ -10,6 +10,11 @@ namespace {
 
 class BeamReport final : public Report {
  public:
+  [[nodiscard]] Promise promise() const override {
+    // A beam that outgrows its first resolution late amplifies errors, and they then fall less
+    // regularly than the estimate takes them to.
+    return {.covers_emittances = true, .companion_reach = 0.9, .late_margin = 1.35};
+  }
   [[nodiscard]] double distance(const Problem& problem, const Look& one,
                                 const Look& reference) const override {
     return promised_difference(*problem.beam, one.moments, reference.moments);

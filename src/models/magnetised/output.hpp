@@ -12,7 +12,10 @@ class PlasmaReport final : public four_d::Report {
  public:
   explicit PlasmaReport(Plasma of) : plasma(std::move(of)) {}
 
-  [[nodiscard]] bool judges_field() const override { return true; }
+  [[nodiscard]] four_d::Promise promise() const override {
+    // An instability makes the field's error grow faster than any power of time.
+    return {.covers_field = true, .forecast_margin = 1.6};
+  }
   [[nodiscard]] double distance(const four_d::Problem& problem, const four_d::Look& one,
                                 const four_d::Look& reference) const override;
   [[nodiscard]] Sizes first_sizes(const four_d::Problem& problem, double tolerance,
