@@ -6,7 +6,7 @@ option(STROBEAM_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(STROBEAM_EVERY_GPU "With no GPU present, build for all the usual ones and not just one" ON)
 option(STROBEAM_MPI "Build with MPI if it is found" ON)
 option(STROBEAM_TESTS "Build the tests and the benchmarks" OFF)
-option(STROBEAM_BATCH "Compile each folder as one file, which halves the time to build" ON)
+option(STROBEAM_BATCH "Compile folders as one file, which builds several times as fast" ON)
 option(STROBEAM_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -44,22 +44,24 @@ target_compile_options(strobeam_options INTERFACE
                             $<$<CONFIG:>:-O3>>)
 target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
 
-# Highway includes a vector kernel's file once for each instruction set, so those stay apart.
+add_library(strobeam_core OBJECT)
 file(GLOB_RECURSE cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
+strobeam_add_cpu_kernels(strobeam_core ${cpu_sources})
+strobeam_add_folders(strobeam_core src/core src/backends src/parallel src/case src/io src/particles src/leaps
+                     src/four_d src/models src/run src/analysis)
 # A model's on_device.cpp is compiled once for each back end.
 file(GLOB_RECURSE strobeam_device_sources CONFIGURE_DEPENDS src/*/on_device.cpp)
-add_library(strobeam_core OBJECT ${cpu_sources} src/backends/cpu_backend.cpp
-            src/backends/system_facts.cpp src/parallel/forked_ranks.cpp src/parallel/launch.cpp src/parallel/ranks.cpp)
-strobeam_add_folders(strobeam_core src/core src/case src/io src/particles src/leaps src/four_d src/models src/run src/analysis)
-strobeam_add_batch(strobeam_core on_cpu.cpp ${strobeam_device_sources})
+strobeam_add_batch(strobeam_core on_cpu.cpp ${strobeam_device_sources}
+                   ${PROJECT_SOURCE_DIR}/src/backends/cpu_backend.cpp)
 target_link_libraries(strobeam_core PUBLIC strobeam_options)
 target_compile_options(strobeam_core PRIVATE -ffp-contract=fast)
 
 file(GLOB_RECURSE strobeam_cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
 if(STROBEAM_HAS_CUDA)
-  add_library(strobeam_cuda OBJECT src/backends/cuda_backend.cpp)
+  add_library(strobeam_cuda OBJECT)
   strobeam_add_batch(strobeam_cuda cuda.cu ${strobeam_cuda_sources})
-  strobeam_add_batch(strobeam_cuda on_cuda.cpp ${strobeam_device_sources})
+  strobeam_add_batch(strobeam_cuda on_cuda.cpp ${strobeam_device_sources}
+                     ${PROJECT_SOURCE_DIR}/src/backends/cuda_backend.cpp)
   target_compile_definitions(strobeam_cuda PRIVATE STROBEAM_FOR_CUDA)
   strobeam_configure_cuda(strobeam_cuda)
 else()
@@ -87,9 +89,11 @@ target_link_libraries(strobeam_program PRIVATE strobeam_cli strobeam_ranks strob
 set_target_properties(strobeam_program PROPERTIES OUTPUT_NAME strobeam)
 
 # The public API. It is a shared library, so that its users need none of the dependencies.
-add_library(strobeam_library SHARED src/api/strobeam.cpp)
+add_library(strobeam_api OBJECT src/api/strobeam.cpp)
+target_link_libraries(strobeam_api PUBLIC strobeam_options)
+add_library(strobeam_library SHARED)
 add_library(strobeam::strobeam ALIAS strobeam_library)
-target_link_libraries(strobeam_library PRIVATE strobeam_core strobeam_cuda)
+target_link_libraries(strobeam_library PRIVATE strobeam_api strobeam_core strobeam_cuda)
 target_include_directories(strobeam_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                                    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(strobeam_library INTERFACE cxx_std_20)

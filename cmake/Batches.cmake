@@ -20,27 +20,47 @@ function(strobeam_add_batch target name)
   endif()
 endfunction()
 
+# The caller may set the text `before` and `after` the files.
 function(strobeam_write_batch target name)
   list(TRANSFORM ARGN REPLACE "(.+)" "#include \"\\1\"  // NOLINT(bugprone-suspicious-include)\n")
   list(JOIN ARGN "" includes)
-  set(batch ${PROJECT_BINARY_DIR}/batches/${name})
-  file(CONFIGURE OUTPUT ${batch} CONTENT "@includes@" @ONLY)
+  set(batch ${PROJECT_BINARY_DIR}/generated/batches/${name})
+  file(CONFIGURE OUTPUT ${batch} CONTENT "@before@@includes@@after@" @ONLY)
   target_sources(${target} PRIVATE ${batch})
 endfunction()
 
-# Adds the C++ files of each folder, and of each folder below it, as a batch.
+# Highway reads a vector kernel's file once for each instruction set. Here it reads their batch.
+function(strobeam_add_cpu_kernels target)
+  if(NOT STROBEAM_BATCH)
+    target_sources(${target} PRIVATE ${ARGN})
+    return()
+  endif()
+  foreach(file ${ARGN})
+    file(STRINGS ${file} uses_highway REGEX "foreach_target")
+    if(uses_highway)
+      list(APPEND vector_files ${file})
+    else()
+      list(APPEND plain_files ${file})
+    endif()
+  endforeach()
+  strobeam_write_batch(${target} plain_kernels.cpp ${plain_files})
+  set(after "#undef HWY_TARGET_INCLUDE\n#define HWY_TARGET_INCLUDE \"batches/vector_kernels.cpp\"\n")
+  set(before "${after}#include <hwy/foreach_target.h>\n")
+  strobeam_write_batch(${target} vector_kernels.cpp ${vector_files})
+endfunction()
+
+# Adds the C++ files in and below these folders. Those that use the same templates share a batch,
+# and any other folder, such as a new model's, is a batch of its own.
 function(strobeam_add_folders target)
   foreach(top ${ARGN})
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${top}/*.cpp)
-    list(FILTER sources EXCLUDE REGEX "/on_device\\.cpp$")
+    list(FILTER sources EXCLUDE REGEX "/(on_device|[a-z]+_backend|with(out)?_[a-z]+)\\.cpp$")
     foreach(file ${sources})
       file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR}/src ${file})
       get_filename_component(name ${name} DIRECTORY)
-      # Small folders that use the same templates share a batch.
-      string(REGEX REPLACE "^four_d/(beam|output)$" "four_d/beam_and_output" name ${name})
-      string(REGEX REPLACE "^models/(channel|magnetised|transverse)$" "models/in_four_d" name ${name})
-      string(REGEX REPLACE "^models/planar/(benchmarks|output)$" "models/planar" name ${name})
-      string(REGEX REPLACE "^models/planar/grid/parts$" "models/planar/grid" name ${name})
+      string(REGEX REPLACE "^(analysis|backends|case|io|parallel|run)$" "host" name ${name})
+      string(REGEX REPLACE "^(four_d.*|leaps|particles|models/(channel|magnetised|transverse))$" "four_d" name ${name})
+      string(REGEX REPLACE "^(core|models/planar.*)$" "planar" name ${name})
       string(REPLACE "/" "_" name ${name})
       list(APPEND names ${name})
       list(APPEND files_of_${name} ${file})
@@ -51,10 +71,10 @@ function(strobeam_add_folders target)
     strobeam_add_batch(${target} ${name}.cpp ${files_of_${name}})
     # The kernels do the work, so the rest is compiled more quickly.
     set(level -O2 -ftree-vectorize)
-    if(name MATCHES "^(analysis|case|cli|io|run)$")  # Their time goes to libraries.
+    if(name MATCHES "^(cli|host)$")  # Their time goes to libraries.
       set(level -O1)
     endif()
-    set_source_files_properties(${PROJECT_BINARY_DIR}/batches/${name}.cpp PROPERTIES
+    set_source_files_properties(${PROJECT_BINARY_DIR}/generated/batches/${name}.cpp PROPERTIES
                                 COMPILE_OPTIONS "$<$<NOT:$<CONFIG:Debug>>:${level}>")
   endforeach()
 endfunction()

@@ -6,9 +6,13 @@ include(GoogleTest)
 # The very sources of the CUDA back end, compiled for the host under the sanitizers.
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 file(GLOB emulator_sources CONFIGURE_DEPENDS emulator/*.cpp)
-add_library(strobeam_emulated_cuda OBJECT ${emulator_sources} ../src/backends/cuda_backend.cpp)
-strobeam_add_batch(strobeam_emulated_cuda emulated_cuda.cpp ${strobeam_cuda_sources})
-strobeam_add_batch(strobeam_emulated_cuda on_emulator.cpp ${strobeam_device_sources})
+list(FILTER emulator_sources EXCLUDE REGEX /threads.cpp$)
+add_library(strobeam_emulated_cuda OBJECT emulator/threads.cpp)
+strobeam_add_batch(strobeam_emulated_cuda emulated_cuda.cpp ${strobeam_cuda_sources} ${emulator_sources})
+strobeam_add_batch(strobeam_emulated_cuda on_emulator.cpp ${strobeam_device_sources}
+                   ${PROJECT_SOURCE_DIR}/src/backends/cuda_backend.cpp)
+# That one only calls the kernels, and under the sanitizers it is slow to optimise.
+set_source_files_properties(${PROJECT_BINARY_DIR}/generated/batches/on_emulator.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_compile_definitions(strobeam_emulated_cuda PRIVATE STROBEAM_FOR_CUDA)
 set_source_files_properties(emulator/threads.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 target_include_directories(strobeam_emulated_cuda BEFORE PUBLIC emulator emulator/include)
@@ -21,11 +25,11 @@ set_target_properties(strobeam_emulated PROPERTIES ENABLE_EXPORTS ON)  # For its
 target_link_libraries(strobeam_emulated PRIVATE strobeam_cli strobeam_ranks strobeam_core strobeam_emulated_cuda)
 
 file(GLOB unit_tests CONFIGURE_DEPENDS */*_test.cpp)
-add_executable(unit_tests ../src/api/strobeam.cpp)
+add_executable(unit_tests)
 strobeam_add_batch(unit_tests unit_tests.cpp ${unit_tests})
 target_include_directories(unit_tests PRIVATE .)
 target_compile_options(unit_tests PRIVATE -O0)
-target_link_libraries(unit_tests PRIVATE strobeam_core strobeam_emulated_cuda GTest::gtest_main rapidcheck)
+target_link_libraries(unit_tests PRIVATE strobeam_api strobeam_core strobeam_emulated_cuda GTest::gtest_main rapidcheck)
 
 # Tests run side by side, so idle threads must sleep. Property tests are seeded.
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST

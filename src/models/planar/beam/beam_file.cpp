@@ -67,7 +67,7 @@ bool r_comes_first(const BeamFile& beam, const std::filesystem::path& path,
       beam.variable, path.string(), first, second);
 }
 
-struct Axis {
+struct FileAxis {
   std::vector<double> nodes;  ///< Ascending.
   bool reversed;
 
@@ -76,7 +76,7 @@ struct Axis {
   }
 };
 
-Axis read_axis(const NetcdfFile& file, const std::string& name) {
+FileAxis read_axis(const NetcdfFile& file, const std::string& name) {
   if (!file.has_variable(name) || file.dimensions(name).size() != 1 ||
       file.dimensions(name)[0].name != name) {
     refuse("{} has no coordinate variable {}({}); save the beam with its coordinates",
@@ -118,8 +118,8 @@ BeamFile read_beam(const std::filesystem::path& path, const BeamNames& names) {
   const bool r_first = r_comes_first(beam, path, shape, names.r_axis);
   beam.r_axis = shape[r_first ? 0 : 1].name;
   beam.v_axis = shape[r_first ? 1 : 0].name;
-  const Axis r = read_axis(file, beam.r_axis);
-  const Axis v = read_axis(file, beam.v_axis);
+  const FileAxis r = read_axis(file, beam.r_axis);
+  const FileAxis v = read_axis(file, beam.v_axis);
   const auto stored =
       decoded(file, beam.variable,
               beam.record ? file.read(beam.variable, *beam.record, 1) : file.read(beam.variable));
