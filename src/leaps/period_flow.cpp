@@ -60,34 +60,42 @@ NearIdentity PeriodFlow::at(double tau) const {
       .then(up_to(std::max<Wide>(0, tau - turns * wide_turn)));
 }
 
-NearIdentity PeriodFlow::runge_kutta(const Stretch& stretch, Wide from, Wide to) const {
-  const Wide h = epsilon_ * (to - from);
-  const auto field = [&](Wide tau) {
-    return h * field_matrix(tension_.within(stretch, static_cast<double>(tau)), tau);
-  };
-  const WideMatrix middle = field((from + to) / 2);
-  const WideMatrix k1 = field(from);
-  const WideMatrix k2 = middle + 0.5L * middle * k1;
-  const WideMatrix k3 = middle + 0.5L * middle * k2;
-  const WideMatrix k4 = field(to) * (WideMatrix::identity() + k3);
+auto PeriodFlow::node(const Stretch& stretch, Wide tau) const -> Node {
+  return {tau, field_matrix(tension_.within(stretch, static_cast<double>(tau)), tau)};
+}
+
+NearIdentity PeriodFlow::runge_kutta(const Node& from, const Node& middle, const Node& to) const {
+  const Wide h = epsilon_ * (to.tau - from.tau);
+  const WideMatrix halfway = h * middle.field;
+  const WideMatrix k1 = h * from.field;
+  const WideMatrix k2 = halfway + 0.5L * halfway * k1;
+  const WideMatrix k3 = halfway + 0.5L * halfway * k2;
+  const WideMatrix k4 = h * to.field * (WideMatrix::identity() + k3);
   return {(1.0L / 6) * (k1 + 2 * (k2 + k3) + k4)};
 }
 
-NearIdentity PeriodFlow::bisected(const Stretch& stretch, Wide from, Wide to, int depth) const {
-  const Wide middle = (from + to) / 2;
-  const NearIdentity fine =
-      runge_kutta(stretch, from, middle).then(runge_kutta(stretch, middle, to));
-  if (depth == 40 || (fine.rest - runge_kutta(stretch, from, to).rest).norm() <= tolerance_)
+NearIdentity PeriodFlow::bisected(const Stretch& stretch, const Node& from, const Node& middle,
+                                  const Node& to, int depth) const {
+  const Node early = node(stretch, (from.tau + middle.tau) / 2);
+  const Node late = node(stretch, (middle.tau + to.tau) / 2);
+  const NearIdentity fine = runge_kutta(from, early, middle).then(runge_kutta(middle, late, to));
+  if (depth == 40 || (fine.rest - runge_kutta(from, middle, to).rest).norm() <= tolerance_)
     return fine;
-  return bisected(stretch, from, middle, depth + 1).then(bisected(stretch, middle, to, depth + 1));
+  return bisected(stretch, from, early, middle, depth + 1)
+      .then(bisected(stretch, middle, late, to, depth + 1));
+}
+
+NearIdentity PeriodFlow::within(const Stretch& stretch, Wide from, Wide to) const {
+  return bisected(stretch, node(stretch, from), node(stretch, (from + to) / 2), node(stretch, to),
+                  0);
 }
 
 NearIdentity PeriodFlow::across(Wide from, Wide to) const {
-  if (!tension_.piecewise()) return bisected({}, from, to, 0);
+  if (!tension_.piecewise()) return within({}, from, to);
   NearIdentity flow;
   const auto start = static_cast<double>(from);
   for (const Stretch& stretch : tension_.stretches(start, static_cast<double>(to) - start))
-    flow = flow.then(bisected(stretch, stretch.start, Wide{stretch.start} + stretch.length, 0));
+    flow = flow.then(within(stretch, stretch.start, Wide{stretch.start} + stretch.length));
   return flow;
 }
 

@@ -50,8 +50,18 @@ class PeriodFlow {
   [[nodiscard]] NearIdentity at(double tau) const;
 
  private:
-  [[nodiscard]] NearIdentity runge_kutta(const Stretch& stretch, Wide from, Wide to) const;
-  [[nodiscard]] NearIdentity bisected(const Stretch& stretch, Wide from, Wide to, int depth) const;
+  /// B is dear in this precision, so steps that share a phase share its value.
+  struct Node {
+    Wide tau;
+    WideMatrix field;
+  };
+
+  [[nodiscard]] Node node(const Stretch& stretch, Wide tau) const;
+  [[nodiscard]] NearIdentity runge_kutta(const Node& from, const Node& middle,
+                                         const Node& to) const;
+  [[nodiscard]] NearIdentity bisected(const Stretch& stretch, const Node& from, const Node& middle,
+                                      const Node& to, int depth) const;
+  [[nodiscard]] NearIdentity within(const Stretch& stretch, Wide from, Wide to) const;
   [[nodiscard]] NearIdentity across(Wide from, Wide to) const;
 
   Tension tension_;
