@@ -19,7 +19,7 @@ struct Backend {
   Index (*free_memory)(int device);
   std::string (*version)();
   /// Bytes a second of a = b + s c on arrays far larger than any cache.
-  double (*triad_bandwidth)(const DeviceOptions& options);
+  double (*triad_bandwidth)(const DeviceOptions& options, Index free_bytes);
 
   /// What a model's `on_device.cpp` has provided for this back end: see `this_device.hpp`.
   template <class Factory>

@@ -8,9 +8,12 @@
 namespace strobeam {
 
 template <class Device>
-double triad_bandwidth_on(const DeviceOptions& options) {
+double triad_bandwidth_on(const DeviceOptions& options, Index free_bytes) {
   Device device(options);
-  const Slab slab{.n = 4096, .planes = 8, .rows = 1024};
+  // 768 MiB in all, or an eighth of a small memory.
+  constexpr Index bytes_in_a_row = Index{3} * 4096 * 8 * sizeof(double);
+  const Slab slab{
+      .n = 4096, .planes = 8, .rows = std::clamp<Index>(free_bytes / 8 / bytes_in_a_row, 64, 1024)};
   const Array<Device, double> a(slab);
   const Array<Device, double> b(slab);
   const Array<Device, double> c(slab);

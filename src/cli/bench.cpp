@@ -195,7 +195,8 @@ ExitCode bench(const BenchArguments& arguments) {
     report["known_result_error"][precision] = result.error;
   }
   const double triad =
-      placement.backend->triad_bandwidth(planar::device_options(base, placement.device));
+      placement.backend->triad_bandwidth(planar::device_options(base, placement.device),
+                                         placement.backend->free_memory(placement.device));
   report["triad_bytes_per_second"] = triad;
   if (!arguments.json) {
     fmt::print("{} ({}): known result checked, triad {:.1f} GB/s\n", placement.backend->name,
