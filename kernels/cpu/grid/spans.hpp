@@ -79,7 +79,7 @@ std::vector<RowRange> blocks_of_rows(const Stage<Real>& op, const Slab& slab, In
   const auto work = [&](Index row) { return op.out.occupied(row, slab.n).size(); };
   Index left = 0;
   for (Index row = op.rows.begin; row < op.rows.end; ++row) left += work(row);
-  const Index parts = std::max<Index>(1, Index{2} * omp_get_max_threads() / across);
+  const Index parts = std::max<Index>(1, (omp_get_max_threads() + 1) / across);
   std::vector<RowRange> blocks;
   for (Index row = op.rows.begin; left > 0;) {
     while (work(row) == 0) ++row;

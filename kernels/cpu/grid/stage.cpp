@@ -1,6 +1,6 @@
 // A whole stage in one pass over memory. A task goes down a block of rows and columns. It builds
-// each row's right-hand side in the L2 cache, and then solves it along tau. Columns that the beam
-// cannot have reached are skipped.
+// the right-hand sides of a few rows in the L2 cache, and then solves them along tau. Columns that
+// the beam cannot have reached are skipped.
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -47,6 +47,8 @@ template <class Real>
 class BlockSweep {
   static constexpr Index step = lanes<Real>;
   static constexpr Index margin = Padding<Real>::margin;
+  /// These are built plane by plane, so that they share the tables and lines in the L1 cache.
+  static constexpr Index group_rows = 4;
 
  public:
   BlockSweep(const StageBlocks<Real>& blocks, Index first_column)
@@ -57,7 +59,8 @@ class BlockSweep {
         first_(first_column),
         width_(std::min(blocks.plan->tile_columns, blocks.slab.n - first_)),
         line_(blocks.plan->tile_columns + 3 * margin),
-        memory_(scratch<Real>(margin + 3 * size() + blocks.plan->work_size()) + margin) {}
+        memory_(scratch<Real>(margin + (2 + group_rows) * size() + blocks.plan->work_size()) +
+                margin) {}
 
   template <bool Averaged, bool Straight>
   HWY_NOINLINE void run(RowRange rows) {
@@ -65,29 +68,55 @@ class BlockSweep {
     for (Index row = rows.begin; row < rows.end; ++row) any = any.joined(columns_of(row));
     if (any.empty()) return;
     const Span first = columns_of(rows.begin);
-    for (Index row = rows.begin - 1; row <= rows.begin; ++row) {
-      for (Index plane = 0; plane < planes_ && !first.empty(); ++plane) {
-        multiply<Straight>(row, plane, first, products(row, plane),
-                           [](Index, Vector<Real>) HWY_ATTR {});
+    for (Index plane = 0; plane < planes_; ++plane) {
+      for (Index row = rows.begin - 1; row <= rows.begin; ++row) {
+        const Real* next = own(op_.source).line(row, std::min(plane + 1, planes_ - 1));
+        if (!first.empty()) {
+          multiply<Straight>(row, plane, first, next, products(row, plane),
+                             [](Index, Vector<Real>, Vector<Real>) HWY_ATTR {});
+        }
+        clear_products(row, plane, any.widened(step), first.widened(step));
       }
-      held_[row & 1] = any.widened(step);
-      clear_products(row, first.widened(step));
     }
-    // An averaged base is not the output, so that can be solved in place.
-    const View<Real> rhs = Averaged ? own(op_.out) : View<Real>{memory_ + 2 * size(), 0, line_};
-    for (Index row = rows.begin; row < rows.end; ++row) {
-      const Span columns = columns_of(row);
-      for (Index plane = 0; plane < planes_ && !columns.empty(); ++plane) {
-        build_line<Averaged, Straight>(row, plane, columns, rhs.line(row, plane));
-      }
-      clear_products(row + 1, columns.widened(step));
-      if (columns.empty()) continue;
-      solve(row, columns, rhs);
-      if (blocks_.across() == 1) blocks_.finish(row);  // It is still in the cache.
-    }
+    held_.fill(first.widened(step));
+    for (Index top = rows.begin; top < rows.end; top += group_rows)
+      run_group<Averaged, Straight>({top, std::min(top + group_rows, rows.end)});
   }
 
  private:
+  struct Line {
+    Index row;
+    Index plane;
+  };
+
+  template <bool Averaged, bool Straight>
+  HWY_INLINE void run_group(RowRange rows) {
+    // An averaged base is not the output, so that can be solved in place.
+    const View<Real> rhs = Averaged ? own(op_.out).from_row(rows.begin)
+                                    : View<Real>{memory_ + 2 * size(), size(), line_};
+    std::array<Span, group_rows> columns;
+    std::array<Span, group_rows> stale;
+    for (Index k = 0; k < rows.size(); ++k) {
+      columns[k] = columns_of(rows.begin + k);
+      stale[k] = std::exchange(held_[(rows.begin + k + 1) & 1], columns[k].widened(step));
+    }
+    for (Index plane = 0; plane < planes_; ++plane) {
+      for (Index k = 0; k < rows.size(); ++k) {
+        const Index row = rows.begin + k;
+        const Line next = row + 1 < rows.end ? Line{row + 1, plane}
+                                             : Line{rows.begin, std::min(plane + 1, planes_ - 1)};
+        if (!columns[k].empty())
+          build_line<Averaged, Straight>({row, plane}, next, columns[k], rhs.line(k, plane));
+        clear_products(row + 1, plane, stale[k], columns[k].widened(step));
+      }
+    }
+    for (Index k = 0; k < rows.size(); ++k) {
+      if (columns[k].empty()) continue;
+      solve(rows.begin + k, columns[k], {rhs.line(k, 0), 0, rhs.plane_stride});
+      if (blocks_.across() == 1) blocks_.finish(rows.begin + k);  // It is still in the cache.
+    }
+  }
+
   [[nodiscard]] Index size() const { return planes_ * line_; }
 
   template <class T>
@@ -108,20 +137,11 @@ class BlockSweep {
   }
 
   /// Erases what an earlier row has left outside the products that were just formed.
-  void clear_products(Index row, Span formed) {
-    const Span old = std::exchange(held_[row & 1], formed);
-    const Span kept = formed.within(old);
-    for (Index plane = 0; plane < planes_ && kept.size() < old.size(); ++plane) {
-      Real* const line = products(row, plane);
-      std::fill(line + old.begin, line + kept.begin, Real{0});
-      std::fill(line + kept.end, line + old.end, Real{0});
-    }
-  }
-
-  /// The line of `view` that is handled after this one.
-  [[nodiscard]] const Real* line_after(View<const Real> view, Index row, Index plane) const {
-    if (plane + 1 < planes_) return own(view).line(row, plane + 1);
-    return own(view).line(std::min(row + 1, blocks_.slab.rows), 0);
+  HWY_INLINE void clear_products(Index row, Index plane, Span stale, Span formed) const {
+    const Span kept = formed.within(stale);
+    Real* const line = products(row, plane);
+    for (Index j = stale.begin; j < kept.begin; j += step) store(splat<Real>(0), line + j);
+    for (Index j = kept.end; j < stale.end; j += step) store(splat<Real>(0), line + j);
   }
 
   /// g times the source. Two rows are kept, so each takes the place of the last but one.
@@ -129,14 +149,12 @@ class BlockSweep {
     return memory_ + (row & 1) * size() + plane * line_;
   }
 
-  /// Forms a line of products, and shows each vector to `use` before it replaces the old one. It
-  /// also asks for the source's next line, and for `wanted` to write, which hides the time of the
-  /// memory.
+  /// Forms a line of products, and shows `use` each vector and the one that it replaces. It also
+  /// asks for a line to read and a line to write next, which hides the time of the memory.
   template <bool Straight, class Use>
-  HWY_INLINE void multiply(Index row, Index plane, Span columns, const Real* wanted,
-                           const Use& use) const {
+  HWY_INLINE void multiply(Index row, Index plane, Span columns, const Real* to_read,
+                           const Real* to_write, const Use& use) const {
     const Real* source = own(op_.source).line(row, plane);
-    const Real* next_source = line_after(op_.source, row, plane);
     Real* const to = products(row, plane);
     RowField<Real> field(op_.directions[plane], blocks_.intercepts.centre(plane),
                          blocks_.slopes.centre(plane), blocks_.slab.row_offset(row),
@@ -144,19 +162,19 @@ class BlockSweep {
     const auto product = [&](Index j) HWY_ATTR {
       return field.template next<Straight>() * load(source + j);
     };
-    prefetch(next_source + columns.begin - step);
-    prefetch(next_source + columns.end);
+    prefetch(to_read + columns.begin - step);
+    prefetch(to_read + columns.end);
     store(product(columns.begin - step), to + columns.begin - step);
     for (Index pair = columns.begin; pair < columns.end; pair += 2 * step) {
 #pragma GCC unroll 2
       for (Index lane = 0; lane < 2 * step; lane += step) {
         const Index j = pair + lane;
         if (lane % margin == 0) {
-          prefetch_to_write(wanted + j);
-          prefetch(next_source + j);
+          prefetch_to_write(to_write + j);
+          prefetch(to_read + j);
         }
         const auto value = product(j);
-        use(j, value);
+        use(j, value, load(to + j));
         store(value, to + j);
       }
     }
@@ -164,28 +182,31 @@ class BlockSweep {
   }
 
   template <bool Averaged, bool Straight>
-  HWY_INLINE void build_line(Index row, Index plane, Span columns, Real* rhs) const {
+  HWY_INLINE void build_line(Line line, Line next, Span columns, Real* rhs) const {
+    const auto [row, plane] = line;
     const auto row_weight = splat<Real>(-weight_ * op_.directions[plane].sine);
     const auto column_weight = splat<Real>(weight_ * op_.directions[plane].cosine);
     const Real* base = own(op_.base).line(row, plane);
     const Index down = op_.base.row_stride;
-    const Real* before = products(row - 1, plane);
     const Real* here = products(row, plane);
-    const Real* wanted = line_after(Averaged ? View<const Real>(op_.out) : op_.base, row, plane);
-    multiply<Straight>(row + 1, plane, columns, wanted, [&](Index j, Vector<Real> after) HWY_ATTR {
+    const auto build = [&](Index j, Vector<Real> after, Vector<Real> before) HWY_ATTR {
       const auto start =
           Averaged ? four_point_average(load(base + j + down), load(base + j - down),
                                         load(base + j + 1), load(base + j - 1), splat<Real>(0.25))
                    : load(base + j);
-      store(minus_centred_flux(start, after, load(before + j), load(here + j + 1),
-                               load(here + j - 1), row_weight, column_weight),
+      store(minus_centred_flux(start, after, before, load(here + j + 1), load(here + j - 1),
+                               row_weight, column_weight),
             rhs + j);
-    });
+    };
+    multiply<Straight>(
+        row + 1, plane, columns, own(op_.source).line(next.row + 1, next.plane),
+        own(Averaged ? View<const Real>(op_.out) : op_.base).line(next.row, next.plane), build);
   }
 
   HWY_INLINE void solve(Index row, Span columns, View<Real> rhs) const {
     const FilterTerm<Real> term{op_.symbol, from_column(rhs, columns.begin)};
-    const Real* next_source = own(op_.source).line(std::min(row + 2, blocks_.slab.rows), 0);
+    const Real* next_source =
+        own(op_.source).line(std::min(row + group_rows + 1, blocks_.slab.rows), 0);
     filter_tile(TauTile<Real>{.plan = blocks_.plan,
                               .terms = &term,
                               .count = 1,
@@ -193,7 +214,7 @@ class BlockSweep {
                                                      : View<const Real>{},
                               .out = from_column(own(op_.out), columns.begin),
                               .columns = std::min(columns.end, width_) - columns.begin,
-                              .work = memory_ + 3 * size(),
+                              .work = memory_ + (2 + group_rows) * size(),
                               .ahead = {next_source + columns.begin, 0, op_.source.plane_stride}},
                 row);
   }
