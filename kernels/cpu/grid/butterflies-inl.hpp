@@ -6,7 +6,9 @@
 #define STROBEAM_BUTTERFLIES_INL
 #endif
 
+#include <array>
 #include <complex>
+#include <numbers>
 
 #include "kernels/cpu/vectors-inl.hpp"
 
@@ -85,29 +87,48 @@ HWY_INLINE void descend(Pair<Real>* x, const std::complex<Real>* twiddles, Index
   }
 }
 
-/// The first two levels, whose twiddles are 1 and i.
+/// One vector of real columns after the first three levels: its remainders modulo z^N - w.
 template <class Real>
-HWY_INLINE void split_root(Pair<Real>* x) {
-  const Pair<Real> a = x[0] + x[2];
-  const Pair<Real> b = x[1] + x[3];
-  const Pair<Real> c = x[0] - x[2];
-  const Pair<Real> d = x[1] - x[3];
-  x[0] = a + b;
-  x[1] = a - b;
-  x[2] = {c.re - d.im, c.im + d.re};
-  x[3] = {c.re + d.im, c.im - d.re};
-}
+struct Remainders {
+  Vector<Real> at_one;
+  Vector<Real> at_minus_one;
+  Pair<Real> at_i;
+  Pair<Real> at_root;  ///< w = sqrt(i).
+  Pair<Real> at_minus_root;
+};
 
 template <class Real>
-HWY_INLINE void merge_root(Pair<Real>* x) {
-  const Pair<Real> a = x[0] + x[1];
-  const Pair<Real> b = x[0] - x[1];
-  const Pair<Real> c = x[2] + x[3];
-  const Pair<Real> d = {x[2].im - x[3].im, x[3].re - x[2].re};
-  x[0] = a + c;
-  x[1] = b + d;
-  x[2] = a - c;
-  x[3] = b - d;
+HWY_INLINE Remainders<Real> split_root(const std::array<Vector<Real>, 8>& x) {
+  const auto root_half = splat<Real>(std::numbers::sqrt2 / 2);
+  const auto even = x[0] + x[4];
+  const auto odd = x[1] + x[5];
+  const auto later_even = x[2] + x[6];
+  const auto later_odd = x[3] + x[7];
+  const Pair<Real> low{x[0] - x[4], x[2] - x[6]};
+  const Pair<Real> high{x[1] - x[5], x[3] - x[7]};
+  const Pair<Real> turned{high.re - high.im, high.re + high.im};  // Times 1 + i.
+  return {
+      (even + later_even) + (odd + later_odd),
+      (even + later_even) - (odd + later_odd),
+      {even - later_even, odd - later_odd},
+      {hn::MulAdd(root_half, turned.re, low.re), hn::MulAdd(root_half, turned.im, low.im)},
+      {hn::NegMulAdd(root_half, turned.re, low.re), hn::NegMulAdd(root_half, turned.im, low.im)}};
+}
+
+/// Eight times the inverse of `split_root`, if the complex remainders have been doubled.
+template <class Real>
+HWY_INLINE std::array<Vector<Real>, 8> merge_root(const Remainders<Real>& r) {
+  const auto root_half = splat<Real>(std::numbers::sqrt2 / 2);
+  const Pair<Real> sums{r.at_one + r.at_minus_one, r.at_one - r.at_minus_one};
+  const auto [even, odd] = sums + r.at_i;
+  const auto [later_even, later_odd] = sums - r.at_i;
+  const Pair<Real> low = r.at_root + r.at_minus_root;
+  const Pair<Real> turned = r.at_root - r.at_minus_root;
+  const Pair<Real> high{turned.re + turned.im, turned.im - turned.re};  // Times 1 - i.
+  return {even + low.re,       hn::MulAdd(root_half, high.re, odd),
+          later_even + low.im, hn::MulAdd(root_half, high.im, later_odd),
+          even - low.re,       hn::NegMulAdd(root_half, high.re, odd),
+          later_even - low.im, hn::NegMulAdd(root_half, high.im, later_odd)};
 }
 
 template <int N, class Real>

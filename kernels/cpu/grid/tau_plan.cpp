@@ -44,6 +44,8 @@ TauPlan<Real>::TauPlan(const Slab& slab)
   std::vector<Index> argument(2 * planes);
   twiddles.resize(planes);
   for (Index node = 1; node < planes; ++node) {
+    if (node == 11) argument[node] = argument[10];
+    if (node == 14 || node == 15) argument[node] = argument[node - 2];
     const Index root = argument[node] / 2;
     argument[2 * node] = root;
     argument[2 * node + 1] = root + planes / 2;
@@ -56,7 +58,8 @@ template <class Real>
 Memory TauPlan<Real>::load(const Symbol& symbol) const {
   std::vector<std::complex<Real>> stored;
   const auto at = [&](Index position) {
-    return symbol[mode_at[position]] / static_cast<double>(planes);
+    const double with_conjugate = across_lanes && position >= planes / 4 ? 2 : 1;
+    return with_conjugate * symbol[mode_at[position]] / static_cast<double>(planes);
   };
   for (Index k = 0; k < planes && !across_lanes; ++k) stored.emplace_back(at(k));
   for (Index k = 0; k < planes && across_lanes; k += 2) {

@@ -15,7 +15,9 @@ namespace strobeam::cpu {
 /// Powers of two from 16 use a transform whose vector lanes are columns. It reduces the sequence,
 /// as a polynomial, modulo z^N - w: node 1 has w = 1, and node k splits into 2k and 2k + 1, which
 /// have w = t and -t with t = sqrt(w). It stops at N = 2, where a symbol is a product by c0 + c1 z.
-/// Other sizes go through FFTW.
+/// Only nodes 8 and 9 pair the columns. A real column needs no conjugate nodes, so the first column
+/// has 10, 12 and 13, and the second has the same in the places of 11, 14 and 15. Other sizes go
+/// through FFTW.
 template <class Real>
 struct TauPlan {
   explicit TauPlan(const Slab& slab);

@@ -14,14 +14,40 @@
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
-/// Transforms one `Pair` of columns: two levels a pass, down to groups of `Leaf` values that are
-/// finished in registers.
+/// Asks for a tile's lines in order, a little at a time. The transform itself leaves the memory
+/// idle.
+template <class Real>
+class ReadAhead {
+ public:
+  HWY_INLINE explicit ReadAhead(const TauTile<Real>& tile)
+      : line_(tile.ahead.origin), stride_(tile.ahead.plane_stride), columns_(tile.columns) {}
+
+  HWY_INLINE void advance(Index values) {
+    if (line_ == nullptr) return;
+#pragma GCC unroll 16
+    for (Index j = 0; j < values; j += Padding<Real>::margin) prefetch(line_ + column_ + j);
+    column_ += values;
+    if (column_ < columns_) return;
+    column_ = 0;
+    line_ += stride_;
+  }
+
+ private:
+  const Real* line_;
+  Index stride_;
+  Index columns_;
+  Index column_ = 0;
+};
+
+/// Transforms one `Pair` of columns: three levels, and then two a pass, down to groups of `Leaf`
+/// values that are finished in registers.
 template <class Real, int Leaf>
 struct LaneTransform {
   static constexpr Index width = Pair<Real>::size;
 
   Index planes;
   const std::complex<Real>* twiddles;
+  ReadAhead<Real> ahead;
 
   /// Two levels of every group of `size` values.
   template <bool Down>
@@ -38,92 +64,92 @@ struct LaneTransform {
     }
   }
 
+  /// Where the remainders of one of the two vectors lie: see `TauPlan`.
+  HWY_INLINE std::array<Real*, 5> places(Real* work, Index k, Index vector) const {
+    const auto node = [&](Index number) {
+      return work + ((number - 8) * (planes / 8) + k) * width;
+    };
+    return {node(8) + vector * lanes<Real>, node(9) + vector * lanes<Real>, node(10 + vector),
+            node(12 + 2 * vector), node(13 + 2 * vector)};
+  }
+
   HWY_INLINE void down_to_leaves(const Real* in, Index plane_stride, Real* work) const {
-    const Index quarter = planes / 4;
-    for (Index k = 0; k < quarter; ++k) {
-      std::array<Pair<Real>, 4> x;
-      load_all<4>(x.data(), in + k * plane_stride, quarter * plane_stride);
-#pragma GCC unroll 4
-      for (int q = 0; q < 4; ++q)
-        __builtin_prefetch(in + (k + q * quarter) * plane_stride + 2 * Padding<Real>::margin);
-      split_root(x.data());
-      store_all<4>(x.data(), work + k * width, quarter * width);
+    const Index eighth = planes / 8;
+    const Index stride = eighth * plane_stride;
+#pragma GCC unroll 1
+    for (Index k = 0; k < eighth; ++k, in += plane_stride) {
+#pragma GCC unroll 2
+      for (Index vector = 0; vector < 2; ++vector) {
+        std::array<Vector<Real>, 8> x;
+#pragma GCC unroll 8
+        for (int q = 0; q < 8; ++q) {
+          x[q] = load(in + q * stride + vector * lanes<Real>);
+          if (vector == 0) __builtin_prefetch(in + q * stride + Padding<Real>::margin);
+        }
+        const Remainders<Real> r = split_root<Real>(x);
+        const auto to = places(work, k, vector);
+        store(r.at_one, to[0]);
+        store(r.at_minus_one, to[1]);
+        r.at_i.to(to[2]);
+        r.at_root.to(to[3]);
+        r.at_minus_root.to(to[4]);
+      }
     }
-    for (Index size = quarter; size > Leaf; size /= 4) pass<true>(work, size);
+    for (Index size = eighth; size > Leaf; size /= 4) pass<true>(work, size);
   }
 
   /// Finishes the split of each leaf, calls `at_pair(values, index)`, and merges again if `Up`.
   template <bool Up, class AtPair>
-  HWY_INLINE void leaves(Real* work, const AtPair& at_pair) const {
+  HWY_INLINE void leaves(Real* work, const AtPair& at_pair) {
     const auto at_node = [&](Pair<Real>* x, Index node) HWY_ATTR { at_pair(x, node - planes / 2); };
-    for (Index k = 0; k < planes; k += Leaf) {
+    for (Index leaf = 0; leaf < planes / Leaf; ++leaf) {
+      const Index k = leaf * Leaf;
+      ahead.advance(Leaf * width);
       std::array<Pair<Real>, Leaf> x;
       load_all<Leaf>(x.data(), work + k * width, width);
-      descend<Leaf, 2, true, Up>(x.data(), twiddles,
-                                 (planes + k) >> std::countr_zero(unsigned{Leaf}), at_node);
+      descend<Leaf, 2, true, Up>(x.data(), twiddles, planes / Leaf + leaf, at_node);
       if constexpr (Up) store_all<Leaf>(x.data(), work + k * width, width);
     }
   }
 
   template <bool Subtract>
   HWY_INLINE void up_from_leaves(Real* work, const Real* minus, const View<Real>& out) const {
-    const Index quarter = planes / 4;
-    const Index stride = quarter * out.plane_stride;
-    for (Index size = Index{4} * Leaf; size <= quarter; size *= 4) pass<false>(work, size);
-    for (Index k = 0; k < quarter; ++k) {
-      std::array<Pair<Real>, 4> x;
-      load_all<4>(x.data(), work + k * width, quarter * width);
-      merge_root(x.data());
-#pragma GCC unroll 4
-      for (int q = 0; q < 4; ++q) {
-        const Index at = k * out.plane_stride + q * stride;
-        (Subtract ? x[q] - Pair<Real>::from(minus + at) : x[q]).to(out.origin + at);
-        __builtin_prefetch(out.origin + at + 2 * Padding<Real>::margin, 1);
+    const Index eighth = planes / 8;
+    const Index stride = eighth * out.plane_stride;
+    for (Index size = Index{4} * Leaf; size <= eighth; size *= 4) pass<false>(work, size);
+    Real* to = out.origin;
+#pragma GCC unroll 1
+    for (Index k = 0; k < eighth; ++k, to += out.plane_stride) {
+#pragma GCC unroll 2
+      for (Index vector = 0; vector < 2; ++vector) {
+        const auto from = places(work, k, vector);
+        const auto x = merge_root<Real>({load(from[0]), load(from[1]), Pair<Real>::from(from[2]),
+                                         Pair<Real>::from(from[3]), Pair<Real>::from(from[4])});
+#pragma GCC unroll 8
+        for (int q = 0; q < 8; ++q) {
+          const Index at = q * stride + vector * lanes<Real>;
+          store(Subtract ? x[q] - load(minus + k * out.plane_stride + at) : x[q], to + at);
+          if (Subtract && vector == 0) __builtin_prefetch(to + at + Padding<Real>::margin, 1);
+        }
       }
     }
   }
-};
-
-/// Asks for a tile's lines in order, a little at a time. The transform itself leaves the memory
-/// idle.
-template <class Real>
-class ReadAhead {
- public:
-  HWY_INLINE explicit ReadAhead(const TauTile<Real>& tile)
-      : line_(tile.ahead.origin), stride_(tile.ahead.plane_stride), columns_(tile.columns) {}
-
-  HWY_INLINE void advance(Index values) {
-    if (line_ == nullptr) return;
-    for (Index j = 0; j < values; j += Padding<Real>::margin) prefetch(line_ + column_ + j);
-    column_ += values;
-    if (column_ < columns_) return;
-    column_ = 0;
-    line_ += stride_;
-  }
-
- private:
-  const Real* line_;
-  Index stride_;
-  Index columns_;
-  Index column_ = 0;
 };
 
 /// `Planes` is the number of planes if it is known at compile time, and otherwise zero.
 template <int Leaf, Index Planes, class Real>
 HWY_FLATTEN HWY_NOINLINE void filter_across_lanes(const TauTile<Real>& tile, Index row) {
   const Index planes = Planes > 0 ? Planes : tile.plan->planes;
-  const LaneTransform<Real, Leaf> transform{planes, tile.plan->twiddles.data()};
+  LaneTransform<Real, Leaf> transform{planes, tile.plan->twiddles.data(), ReadAhead<Real>(tile)};
   constexpr Index width = Pair<Real>::size;
   Real* const work = tile.work;
   Real* const sum = work + planes * width;
-  ReadAhead<Real> ahead(tile);
   for (Index j = 0; j < tile.columns; j += width) {
     for (int t = 0; t < tile.count; ++t) {
       const FilterTerm<Real>& term = tile.terms[t];
       const auto* symbol = static_cast<const std::complex<Real>*>(term.symbol.values);
       const auto multiply = [&](Pair<Real>* x, Index pair) HWY_ATTR {
         const std::complex<Real>* c = symbol + 3 * pair;
-        ahead.advance(2 * width);
         const Pair<Real> low = x[0].times(c[0]).plus(c[2], x[1]);
         x[1] = x[1].times(c[0]).plus(c[1], x[0]);
         x[0] = low;
@@ -195,18 +221,19 @@ void filter_with_fftw(const TauTile<Real>& tile, Index row) {
 template <class Real>
 void filter_row(const TauTile<Real>& tile, Index row) {
   const Index planes = tile.plan->planes;
+  constexpr bool specialised = lanes<double> >= 4 || !HWY_ARCH_X86;  // Old processors do without.
   if (!tile.plan->across_lanes) {
     filter_with_fftw(tile, row);
   } else if (planes == 16) {
-    filter_across_lanes<4, 16>(tile, row);
+    filter_across_lanes<2, specialised ? 16 : 0>(tile, row);
   } else if (planes == 32) {
-    filter_across_lanes<8, 32>(tile, row);
+    filter_across_lanes<4, specialised ? 32 : 0>(tile, row);
   } else if (planes == 64) {
-    filter_across_lanes<4, 64>(tile, row);
+    filter_across_lanes<specialised ? 8 : 2, specialised ? 64 : 0>(tile, row);
   } else if (std::countr_zero(static_cast<std::size_t>(planes)) % 2 == 0) {
-    filter_across_lanes<4, 0>(tile, row);
+    filter_across_lanes<2, 0>(tile, row);
   } else {
-    filter_across_lanes<8, 0>(tile, row);
+    filter_across_lanes<4, 0>(tile, row);
   }
   const Index written = round_up(tile.columns, Pair<Real>::size);
   for (Index l = 0; l < planes && written > tile.columns; ++l) {
