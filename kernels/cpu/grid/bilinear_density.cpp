@@ -1,5 +1,6 @@
 // A task sums a band of one mesh, tile by tile. The bands are then added in a fixed order.
 #include <algorithm>
+#include <cstdlib>
 #include <vector>
 
 #include "kernels/common/grid/density.hpp"
@@ -137,8 +138,13 @@ void run(Device& device, const BilinearDensity<Real>& op) {
     DensityTasks<Real> tasks{op, meshes.data()};
     const Index count = std::ssize(meshes) * tasks.per_mesh();
     tasks.partial_sums = device.partial_sums(count * TurnedMesh::width * (n + 1));
-    // The quickest mesh is the first, and is best left to the end.
-    parallel_for(count, [&](Index task) { sum_band(tasks, count - 1 - task); }, Deal::on_demand);
+    // A stage goes down the rows, so going up them starts and ends with what is in the cache. The
+    // quickest mesh is the first, and is best left to the end.
+    const auto sum_upward = [&](Index turn) {
+      const auto [band, mesh] = std::div(count - 1 - turn, std::ssize(meshes));
+      sum_band(tasks, mesh * tasks.per_mesh() + band);
+    };
+    parallel_for(count, sum_upward, Deal::on_demand);
 
     parallel_for(std::ssize(meshes), [&](Index mesh) {
       for (Index a = 0; a < meshes[mesh].count; ++a) {

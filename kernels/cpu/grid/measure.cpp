@@ -12,45 +12,56 @@
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
-template <class Real>
-LineSums sum_line(const Real* line, const Real* next, Index n, Span columns) {
-  const Tag<double> d;
-  auto f = hn::Zero(d);
-  auto xi2_f = f;
-  auto xi2_xi2_f = f;
-  auto square = f;
-  auto cube_f = f;
-  auto fourth_f = f;
-  auto xi2 = hn::Iota(d, static_cast<double>(columns.begin) - static_cast<double>(n) / 2);
-#pragma GCC unroll 4
-  for (Index j = columns.begin; j < columns.end; j += lanes<double>) {
-    prefetch(next + j);
-    const auto value = load_widened(line + j);
-    const auto weighted = xi2 * value;
-    f = f + value;
-    xi2_f = xi2_f + weighted;
-    xi2_xi2_f = hn::MulAdd(xi2, weighted, xi2_xi2_f);
-    const auto xi2_xi2 = xi2 * xi2;
-    cube_f = hn::MulAdd(xi2_xi2, weighted, cube_f);
-    fourth_f = hn::MulAdd(xi2_xi2, xi2 * weighted, fourth_f);
-    square = hn::MulAdd(value, value, square);
-    xi2 = xi2 + splat<double>(lanes<double>);
-  }
-  const double first = columns.begin == 0 ? line[0] : 0;
-  const double last = columns.end >= n ? line[n - 1] : 0;
-  return {sum_of_lanes(f),       sum_of_lanes(xi2_f),         sum_of_lanes(xi2_xi2_f),
-          sum_of_lanes(square),  first * first + last * last, sum_of_lanes(cube_f),
-          sum_of_lanes(fourth_f)};
-}
+/// A line's sums, lane by lane.
+struct LaneSums {
+  Vector<double> f;
+  Vector<double> xi2_f;
+  Vector<double> xi2_xi2_f;
+  Vector<double> square;
+  Vector<double> cube_f;
+  Vector<double> fourth_f;
 
+  template <class Real>
+  [[nodiscard]] HWY_INLINE LineSums total(const Real* line, Index n, Span columns) const {
+    const double first = columns.begin == 0 ? line[0] : 0;
+    const double last = columns.end >= n ? line[n - 1] : 0;
+    return {sum_of_lanes(f),       sum_of_lanes(xi2_f),         sum_of_lanes(xi2_xi2_f),
+            sum_of_lanes(square),  first * first + last * last, sum_of_lanes(cube_f),
+            sum_of_lanes(fourth_f)};
+  }
+};
+
+/// Two planes at a time, which share the powers of xi2. An odd one out is paired with itself.
 template <class Real>
 HWY_NOINLINE void sum_lines(const Slab& slab, View<const Real> f, Index row, LineSums* by_plane) {
   const Span columns = f.occupied(row, slab.n).aligned(lanes<double>);
-  for (Index plane = 0; plane < slab.planes && !columns.empty(); ++plane) {
-    const Real* next = plane + 2 < slab.planes
-                           ? f.line(row, plane + 2)
-                           : f.line(std::min(row + 1, slab.rows - 1), (plane + 2) % slab.planes);
-    by_plane[plane] = sum_line(f.line(row, plane), next, slab.n, columns);
+  for (Index plane = 0; plane < slab.planes && !columns.empty(); plane += 2) {
+    const Index partner = std::min(plane + 1, slab.planes - 1);
+    const Real* line = f.line(row, plane);
+    const Real* other_line = f.line(row, partner);
+    const auto zero = splat<double>(0);
+    LaneSums one{zero, zero, zero, zero, zero, zero};
+    LaneSums other = one;
+    auto xi2 = hn::Iota(Tag<double>(), static_cast<double>(slab.column_offset(columns.begin)));
+    for (Index j = columns.begin; j < columns.end; j += lanes<double>) {
+      const auto value = load_widened(line + j);
+      const auto other_value = load_widened(other_line + j);
+      const auto add = [&](Vector<double> LaneSums::* sum, Vector<double> power) HWY_ATTR {
+        one.*sum = hn::MulAdd(power, value, one.*sum);
+        other.*sum = hn::MulAdd(power, other_value, other.*sum);
+      };
+      one.f = one.f + value;
+      other.f = other.f + other_value;
+      one.square = hn::MulAdd(value, value, one.square);
+      other.square = hn::MulAdd(other_value, other_value, other.square);
+      add(&LaneSums::xi2_f, xi2);
+      add(&LaneSums::xi2_xi2_f, xi2 * xi2);
+      add(&LaneSums::cube_f, xi2 * xi2 * xi2);
+      add(&LaneSums::fourth_f, xi2 * xi2 * xi2 * xi2);
+      xi2 = xi2 + splat<double>(lanes<double>);
+    }
+    by_plane[plane] = one.total(line, slab.n, columns);
+    by_plane[partner] = other.total(other_line, slab.n, columns);
   }
 }
 

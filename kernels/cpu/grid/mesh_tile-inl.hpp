@@ -68,6 +68,7 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const TurnedMesh& 
   constexpr BatchTag<Real> d;
   constexpr Index step = hn::MaxLanes(d);
   const Index n = op.slab.n;
+  const Index ahead = 2 * op.f.row_stride;
   const auto order = [&](int a) HWY_ATTR {
     const hn::RebindToSigned<BatchTag<Real>> d_lane;
     const auto forward = hn::Iota(d_lane, 0);
@@ -95,7 +96,7 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const TurnedMesh& 
       steps[a] = member.reflected ? -step : step;
     }
     const auto read = [&](int a) HWY_ATTR {
-      prefetch(next[a] + 2 * op.f.row_stride);
+      prefetch(next[a] + ahead);
       return hn::LoadU(d, std::exchange(next[a], next[a] + steps[a]));
     };
     const auto forward = [&](int a) HWY_ATTR { return hn::TableLookupLanes(read(a), orders[a]); };
