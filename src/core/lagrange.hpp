@@ -38,6 +38,16 @@ STROBEAM_HD inline double interpolate(const double* values, Index rows, Index co
   const Index top = static_cast<Index>(std::floor(row)) + 1 - points / 2;
   const Index left = static_cast<Index>(std::floor(column)) + 1 - points / 2;
   double sum = 0;
+  if (top >= 0 && left >= 0 && top + points <= rows && left + points <= columns) {
+    // Down the columns first, which vectorises.
+    std::array<double, points> line{};
+    for (Index a = 0; a < points; ++a) {
+      for (Index b = 0; b < points; ++b)
+        line[b] += down[a] * values[(top + a) * columns + left + b];
+    }
+    for (Index b = 0; b < points; ++b) sum += across[b] * line[b];
+    return sum;
+  }
   for (Index a = top < 0 ? -top : 0; a < points && top + a < rows; ++a) {
     double line = 0;
     for (Index b = left < 0 ? -left : 0; b < points && left + b < columns; ++b) {

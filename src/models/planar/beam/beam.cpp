@@ -160,11 +160,14 @@ BeamSurvey survey(const Beam& beam, const Grid& grid, const AngleFunction& tensi
   found.hard_edge = find_hard_edge(beam, field, grid, found.peak);
   const Index skip = divide_up(n, 64);
   const TauGrid directions{.planes = angles};
-  for (Index l = 0; l < directions.planes; ++l) {
+  std::vector self_fields(angles, std::vector<double>(2 * n + 1));
+#pragma omp parallel for
+  for (Index l = 0; l < (self_field ? angles : 0); ++l)
+    self_fields[l] = rough_self_field(field, grid, directions.tau(l));
+  for (Index l = 0; l < angles; ++l) {
     const double tau = directions.tau(l);
     const double a = tension(tau);
-    const auto own =
-        self_field ? rough_self_field(field, grid, tau) : std::vector<double>(2 * n + 1);
+    const std::vector<double>& own = self_fields[l];
     const double corner = std::abs(std::cos(tau)) + std::abs(std::sin(tau));
     const auto reach = static_cast<Index>(corner * static_cast<double>(n) / 2);
     for (Index k = -reach; k <= reach; ++k) {
