@@ -63,6 +63,7 @@ if(STROBEAM_HAS_CUDA)
   strobeam_add_batch(strobeam_cuda on_cuda.cpp ${strobeam_device_sources}
                      ${PROJECT_SOURCE_DIR}/src/backends/cuda_backend.cpp)
   target_compile_definitions(strobeam_cuda PRIVATE STROBEAM_FOR_CUDA)
+  strobeam_optimise_batch(on_cuda.cpp -O1)  # It only launches kernels.
   strobeam_configure_cuda(strobeam_cuda)
 else()
   add_library(strobeam_cuda OBJECT src/backends/without_cuda.cpp)

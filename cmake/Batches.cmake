@@ -29,6 +29,11 @@ function(strobeam_write_batch target name)
   target_sources(${target} PRIVATE ${batch})
 endfunction()
 
+function(strobeam_optimise_batch name)
+  set_source_files_properties(${PROJECT_BINARY_DIR}/generated/batches/${name} PROPERTIES
+                              COMPILE_OPTIONS "$<$<NOT:$<CONFIG:Debug>>:${ARGN}>")
+endfunction()
+
 # Highway reads a vector kernel's file once for each instruction set. Here it reads their batch.
 function(strobeam_add_cpu_kernels target)
   if(NOT STROBEAM_BATCH)
@@ -74,8 +79,7 @@ function(strobeam_add_folders target)
     if(name MATCHES "^(cli|host)$")  # Their time goes to libraries.
       set(level -O1)
     endif()
-    set_source_files_properties(${PROJECT_BINARY_DIR}/generated/batches/${name}.cpp PROPERTIES
-                                COMPILE_OPTIONS "$<$<NOT:$<CONFIG:Debug>>:${level}>")
+    strobeam_optimise_batch(${name}.cpp ${level})
   endforeach()
 endfunction()
 

@@ -12,7 +12,7 @@ strobeam_add_batch(strobeam_emulated_cuda emulated_cuda.cpp ${strobeam_cuda_sour
 strobeam_add_batch(strobeam_emulated_cuda on_emulator.cpp ${strobeam_device_sources}
                    ${PROJECT_SOURCE_DIR}/src/backends/cuda_backend.cpp)
 # That one only calls the kernels, and under the sanitizers it is slow to optimise.
-set_source_files_properties(${PROJECT_BINARY_DIR}/generated/batches/on_emulator.cpp PROPERTIES COMPILE_OPTIONS -O0)
+strobeam_optimise_batch(on_emulator.cpp -O0)
 target_compile_definitions(strobeam_emulated_cuda PRIVATE STROBEAM_FOR_CUDA)
 set_source_files_properties(emulator/threads.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 target_include_directories(strobeam_emulated_cuda BEFORE PUBLIC emulator emulator/include)
