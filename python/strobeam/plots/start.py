@@ -21,7 +21,7 @@ def main() -> int:
                 os.execv(spare, [spare, "-B", __file__, "", *sys.argv[1:]])
         print(
             f"error: {sys.executable} cannot import {module} ({error}); mend it with "
-            '"pip install matplotlib xarray netCDF4", or set STROBEAM_PYTHON to another interpreter',
+            '"pip install matplotlib xarray netCDF4", or name another in STROBEAM_PYTHON',
             file=sys.stderr,
         )
         return 4
