@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "kernels/common/grid/tau.hpp"
-#include "kernels/cpu/threads.hpp"
 
 namespace strobeam::cpu {
 
@@ -30,7 +29,8 @@ void widen_spans(const Stage<Real>& op, const Slab& slab) {
 
 /// Zeroes the negligible columns at one end of a cache line's worth. Returns how many those are.
 template <bool FromLeft, class Real>
-Index trim_columns(const Stage<Real>& op, Index planes, Index row, Index first) {
+[[gnu::always_inline]] inline Index trim_columns(const Stage<Real>& op, Index planes, Index row,
+                                                 Index first) {
   constexpr Index count = Padding<Real>::margin;
   std::array<Real, count> sums{};  // Unlike a maximum, a sum keeps a NaN.
   for (Index plane = 0; plane < planes; ++plane) {
@@ -59,7 +59,7 @@ Index trim_columns(const Stage<Real>& op, Index planes, Index row, Index first) 
 
 /// Once a row is whole: cuts the negligible columns off both its ends.
 template <class Real>
-void trim_span(const Stage<Real>& op, Index planes, Index row) {
+[[gnu::always_inline]] inline void trim_span(const Stage<Real>& op, Index planes, Index row) {
   if (op.out.spans == nullptr) return;
   constexpr Index count = Padding<Real>::margin;
   // The transform pairs columns, and rounding errors pass from one to the other.
@@ -71,24 +71,25 @@ void trim_span(const Stage<Real>& op, Index planes, Index row) {
   op.out.spans[row] = span;
 }
 
-/// Cuts the rows into blocks, each with a share of the work that is left. The first are tall, which
-/// saves the two extra rows that a block starts with, and the last let the threads end together.
+/// Some rows of one strip of columns.
+struct RowGroup {
+  Index first_column;
+  RowRange rows;
+};
+
+/// The groups that hold any of the output's spans, down each strip in turn.
 template <class Real>
-std::vector<RowRange> blocks_of_rows(const Stage<Real>& op, const Slab& slab, Index across) {
-  constexpr Index fewest_rows = 4;
-  const auto work = [&](Index row) { return op.out.occupied(row, slab.n).size(); };
-  Index left = 0;
-  for (Index row = op.rows.begin; row < op.rows.end; ++row) left += work(row);
-  const Index parts = std::max<Index>(1, (omp_get_max_threads() + 1) / across);
-  std::vector<RowRange> blocks;
-  for (Index row = op.rows.begin; left > 0;) {
-    while (work(row) == 0) ++row;
-    const Index top = row;
-    const Index rest = left - left / parts;
-    while (left > 0 && (left > rest || row < top + fewest_rows)) left -= work(row++);
-    blocks.push_back({top, row});
+std::vector<RowGroup> occupied_groups(const Stage<Real>& op, Index n, Index width, Index height) {
+  std::vector<RowGroup> groups;
+  for (Index first = 0; first < n; first += width) {
+    for (Index top = op.rows.begin; top < op.rows.end; top += height) {
+      const RowRange rows{top, std::min(top + height, op.rows.end)};
+      Span any;
+      for (Index row = top; row < rows.end; ++row) any = any.joined(op.out.occupied(row, n));
+      if (!any.within({first, first + width}).empty()) groups.push_back({first, rows});
+    }
   }
-  return blocks;
+  return groups;
 }
 
 }  // namespace strobeam::cpu

@@ -1,4 +1,4 @@
-// A whole stage in one pass over memory. A task goes down a block of rows and columns. It builds
+// A whole stage in one pass over memory. A thread goes down a strip of columns. It builds
 // the right-hand sides of a few rows in the L2 cache, and then solves them along tau. Columns that
 // the beam cannot have reached are skipped.
 #include <algorithm>
@@ -8,6 +8,7 @@
 #include "kernels/cpu/grid/line_sums.hpp"
 #include "kernels/cpu/grid/spans.hpp"
 #include "kernels/cpu/grid/tau_transform.hpp"
+#include "kernels/cpu/task_runs.hpp"
 
 #ifndef STROBEAM_STAGE_BLOCKS
 #define STROBEAM_STAGE_BLOCKS
@@ -15,17 +16,20 @@ namespace strobeam::cpu {
 
 template <class Real>
 struct StageBlocks {
+  /// These are built plane by plane, so that they share the tables and lines in the L1 cache.
+  static constexpr Index group_rows = 4;
+
   Stage<Real> op;
   Slab slab;
   const TauPlan<Real>* plan;
   RadialTable<Real> intercepts;  ///< g = intercept + slope r between a node and the next.
   RadialTable<Real> slopes;
-  std::vector<RowRange> rows;
+  const std::vector<RowGroup>* groups;
+  TaskRuns* runs;
 
   [[nodiscard]] Index across() const { return divide_up(slab.n, plan->tile_columns); }
-  [[nodiscard]] Index count() const { return across() * std::ssize(rows); }
 
-  void finish(Index row) const {
+  [[gnu::always_inline]] void finish(Index row) const {
     trim_span(op, slab.planes, row);
     if (op.line_sums != nullptr) RowSums<Real>{slab, op.out, op.line_sums}.take(row);
   }
@@ -47,40 +51,28 @@ template <class Real>
 class BlockSweep {
   static constexpr Index step = lanes<Real>;
   static constexpr Index margin = Padding<Real>::margin;
-  /// These are built plane by plane, so that they share the tables and lines in the L1 cache.
-  static constexpr Index group_rows = 4;
+  static constexpr Index group_rows = StageBlocks<Real>::group_rows;
 
  public:
-  BlockSweep(const StageBlocks<Real>& blocks, Index first_column)
+  explicit BlockSweep(const StageBlocks<Real>& blocks)
       : blocks_(blocks),
         op_(blocks.op),
         weight_(op_.weight / (2 * blocks.slab.spacing)),
         planes_(blocks.slab.planes),
-        first_(first_column),
-        width_(std::min(blocks.plan->tile_columns, blocks.slab.n - first_)),
         line_(blocks.plan->tile_columns + 3 * margin),
         memory_(scratch<Real>(margin + (2 + group_rows) * size() + blocks.plan->work_size()) +
                 margin) {}
 
   template <bool Averaged, bool Straight>
-  HWY_NOINLINE void run(RowRange rows) {
-    Span any;
-    for (Index row = rows.begin; row < rows.end; ++row) any = any.joined(columns_of(row));
-    if (any.empty()) return;
-    const Span first = columns_of(rows.begin);
-    for (Index plane = 0; plane < planes_; ++plane) {
-      for (Index row = rows.begin - 1; row <= rows.begin; ++row) {
-        const Real* next = own(op_.source).line(row, std::min(plane + 1, planes_ - 1));
-        if (!first.empty()) {
-          multiply<Straight>(row, plane, first, next, products(row, plane),
-                             [](Index, Vector<Real>, Vector<Real>) HWY_ATTR {});
-        }
-        clear_products(row, plane, any.widened(step), first.widened(step));
-      }
+  HWY_NOINLINE void run(Index thread) {
+    Index next_row = 0;
+    while (const auto task = blocks_.runs->next(thread)) {
+      const auto [first_column, rows] = (*blocks_.groups)[*task];
+      if (first_column != first_ || rows.begin != next_row)
+        start<Straight>(first_column, rows.begin);
+      run_group<Averaged, Straight>(rows);
+      next_row = rows.end;
     }
-    held_.fill(first.widened(step));
-    for (Index top = rows.begin; top < rows.end; top += group_rows)
-      run_group<Averaged, Straight>({top, std::min(top + group_rows, rows.end)});
   }
 
  private:
@@ -88,6 +80,25 @@ class BlockSweep {
     Index row;
     Index plane;
   };
+
+  /// Forms the two rows of products that a sweep from further up would have left.
+  template <bool Straight>
+  HWY_INLINE void start(Index first_column, Index top) {
+    first_ = first_column;
+    width_ = std::min(blocks_.plan->tile_columns, blocks_.slab.n - first_);
+    const Span columns = columns_of(top);
+    held_.fill(columns.widened(step));
+    for (Index plane = 0; plane < planes_; ++plane) {
+      for (Index row = top - 1; row <= top; ++row) {
+        const Real* next = own(op_.source).line(row, std::min(plane + 1, planes_ - 1));
+        if (!columns.empty()) {
+          multiply<Straight>(row, plane, columns, next, products(row, plane),
+                             [](Index, Vector<Real>, Vector<Real>) HWY_ATTR {});
+        }
+        clear_products(row, plane, Span{0, width_}.aligned(2 * step).widened(step), held_[0]);
+      }
+    }
+  }
 
   template <bool Averaged, bool Straight>
   HWY_INLINE void run_group(RowRange rows) {
@@ -165,6 +176,7 @@ class BlockSweep {
     prefetch(to_read + columns.begin - step);
     prefetch(to_read + columns.end);
     store(product(columns.begin - step), to + columns.begin - step);
+#pragma GCC unroll 2
     for (Index pair = columns.begin; pair < columns.end; pair += 2 * step) {
 #pragma GCC unroll 2
       for (Index lane = 0; lane < 2 * step; lane += step) {
@@ -223,26 +235,26 @@ class BlockSweep {
   const Stage<Real>& op_;
   double weight_;
   Index planes_;
-  Index first_;
-  Index width_;
+  Index first_ = -1;
+  Index width_ = 0;
   Index line_;
   Real* memory_;
   std::array<Span, 2> held_;  ///< Outside these, the two rows of products are zero or never read.
 };
 
 template <class Real>
-void run_block(const StageBlocks<Real>& blocks, Index block) {
+void run_sweep(const StageBlocks<Real>& blocks, Index thread) {
   const Stage<Real>& op = blocks.op;
-  const RowRange rows = blocks.rows[block / blocks.across()];
-  BlockSweep<Real> sweep(blocks, block % blocks.across() * blocks.plan->tile_columns);
+  BlockSweep<Real> sweep(blocks);
   if (op.self_field) {
-    op.averaged ? sweep.template run<true, false>(rows) : sweep.template run<false, false>(rows);
+    op.averaged ? sweep.template run<true, false>(thread)
+                : sweep.template run<false, false>(thread);
   } else {
-    op.averaged ? sweep.template run<true, true>(rows) : sweep.template run<false, true>(rows);
+    op.averaged ? sweep.template run<true, true>(thread) : sweep.template run<false, true>(thread);
   }
 }
 
-STROBEAM_DEFINE_TASK(run_block, StageBlocks)
+STROBEAM_DEFINE_TASK(run_sweep, StageBlocks)
 
 }  // namespace strobeam::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -250,7 +262,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace strobeam::cpu {
 
-STROBEAM_EXPORT_TASK(run_block, StageBlocks)
+STROBEAM_EXPORT_TASK(run_sweep, StageBlocks)
 
 template <class Real>
 void TauTransform<Real>::apply(const Stage<Real>& op) {
@@ -258,12 +270,17 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
   segments_.resize(2 * entries);
 
   widen_spans(op, slab_);
+  const auto groups =
+      occupied_groups(op, slab_.n, plan_.tile_columns, StageBlocks<Real>::group_rows);
+  const int threads = static_cast<int>(std::min<Index>(omp_get_max_threads(), std::ssize(groups)));
+  TaskRuns runs(std::ssize(groups), threads);
   const StageBlocks<Real> blocks{op,
                                  slab_,
                                  &plan_,
                                  {segments_.data(), op.field.reach},
                                  {segments_.data() + entries, op.field.reach},
-                                 blocks_of_rows(op, slab_, divide_up(slab_.n, plan_.tile_columns))};
+                                 &groups,
+                                 &runs};
   device_.section("stage", [&] {
     parallel_for(slab_.planes, [&](Index plane) {
       const Real* g = op.field.centre(plane);
@@ -275,7 +292,7 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
         intercepts[k] = g[k] - static_cast<Real>(k) * slopes[k];
       }
     });
-    parallel_for(blocks.count(), [&](Index block) { run_block(blocks, block); }, Deal::on_demand);
+    parallel_for(threads, [&](Index thread) { run_sweep(blocks, thread); });
     if (blocks.across() == 1) return;
     parallel_for(
         op.rows.size(), [&](Index row) { blocks.finish(op.rows.begin + row); }, Deal::on_demand);
