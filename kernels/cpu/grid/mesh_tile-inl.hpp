@@ -68,7 +68,7 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const TurnedMesh& 
   constexpr BatchTag<Real> d;
   constexpr Index step = hn::MaxLanes(d);
   const Index n = op.slab.n;
-  const Index ahead = 2 * op.f.row_stride;
+  const Index ahead = op.f.row_stride;
   const auto order = [&](int a) HWY_ATTR {
     const hn::RebindToSigned<BatchTag<Real>> d_lane;
     const auto forward = hn::Iota(d_lane, 0);

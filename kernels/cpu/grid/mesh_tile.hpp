@@ -14,7 +14,7 @@ inline Index floor_of(double value) {
 /// one t run along the rows. A tile has `height` values of t, and a span of m.
 struct MeshTile {
   static constexpr Index height = 16;
-  static constexpr Index longest = 264;  ///< In m; its cells then fit the L2 cache.
+  static constexpr Index longest = 520;  ///< In m. Long lines stream best from memory.
   static constexpr Index batch = 8;      ///< Values of m, or columns, that are handled together.
   /// Its cells are held as [row][column][member], with room for the widest tile, at pi/4.
   static constexpr Index row_stride =

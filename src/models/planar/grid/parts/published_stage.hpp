@@ -92,7 +92,7 @@ class PublishedStage {
   void displace(const Beam& f0, PhasePoint xi, const double* first, const double* second,
                 double* values) const {
     const Slab& slab = domain_.slab;
-    const auto is_empty = [&](double f) { return std::abs(f) <= 1e-17 * problem_.survey.peak; };
+    const auto is_empty = [&](double f) { return std::abs(f) <= 1e-14 * problem_.survey.peak; };
     values[0] = f0(xi.r, xi.v);
     double furthest = 0;
     for (Index at = slab.n; at < slab.planes * slab.n; at += slab.n)
