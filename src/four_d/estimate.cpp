@@ -48,7 +48,11 @@ double Gaps::error() const {
   // An error e that grows r-fold from track to track makes near = (r - 1) e and far = (r^2 - 1) e.
   // A high rate is not believed. Noise is at least twice as large in a companion, and then `near`
   // itself leaves the margin that a random error needs.
-  const double of_bias = std::clamp(far / near - 2, 0.5, 1.5);
+  // Tracks that are a per cent apart have not settled into a rate, and get the slowest.
+  constexpr double slowest = 0.5;
+  constexpr double unsettled = 0.01;
+  const double fastest = std::clamp(slowest * unsettled / near, slowest, 1.5);
+  const double of_bias = std::clamp(far / near - 2, slowest, fastest);
   // A lattice's noise falls faster, until the flow has mixed it; half of that rate is believed.
   const double of_noise = of_lattices ? std::clamp(far / near / 2, 1.0, 2.5) : 1;
   const double divisor = std::lerp(of_bias, of_noise, share_of_noise());

@@ -32,6 +32,12 @@ TEST(BeamEstimate, CoversABiasThatFallsAtAnyUsualRate) {
   }
 }
 
+TEST(BeamEstimate, BelievesNoRateOfTracksThatAreFarApart) {
+  // The errors of a coupled beam that turns chaotic in a FODO channel, on ever coarser meshes.
+  const Vector4 unit = Vector4::Unit(0);
+  EXPECT_GT(gaps_of({0.042 * unit, 0.089 * unit, 0.089 * unit, 0.215 * unit}).error(), 0.042);
+}
+
 TEST(BeamEstimate, SeldomFallsBelowTheNoiseOfRandomMarkers) {
   std::mt19937 random(7);
   std::normal_distribution<double> normal(0, 1e-4);
