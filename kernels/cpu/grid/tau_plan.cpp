@@ -44,6 +44,7 @@ TauPlan<Real>::TauPlan(const Slab& slab)
   std::vector<Index> argument(2 * planes);
   twiddles.resize(planes);
   for (Index node = 1; node < planes; ++node) {
+    // These places serve the second column.
     if (node == 11) argument[node] = argument[10];
     if (node == 14 || node == 15) argument[node] = argument[node - 2];
     const Index root = argument[node] / 2;
