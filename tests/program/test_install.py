@@ -41,3 +41,17 @@ def test_the_debian_package_holds_the_program_and_names_its_libraries(tmp_path):
     assert "libfftw3-double3" in call("--field", package, "Depends", program=["dpkg-deb"]).stdout
     call("--extract", package, tmp_path / "root", program=["dpkg-deb"])
     assert "ok" in call("doctor", program=[tmp_path / "root/usr/bin/strobeam"]).stdout
+
+
+def test_the_variables_of_a_parent_project_stay_out_of_the_build(tmp_path):
+    names = "before after names plain_files vector_files files_of_host includes text_BEFORE"
+    (tmp_path / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.22)\nproject(parent CXX)\n"
+        + "".join(f"set({name} of_the_parent)\n" for name in names.split())
+        + f'add_subdirectory("{ROOT}" strobeam)\n'
+    )
+    options = "-DSTROBEAM_CUDA=OFF", "-DSTROBEAM_MPI=OFF"
+    call("-S", tmp_path, "-B", tmp_path / "build", *options, program=["cmake"])
+    batches = list(tmp_path.glob("build/strobeam/generated/batches/*"))
+    assert "vector_kernels.cpp" in [batch.name for batch in batches]
+    assert not any("of_the_parent" in batch.name + batch.read_text() for batch in batches)
