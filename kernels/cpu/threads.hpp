@@ -6,6 +6,7 @@
 #include <xmmintrin.h>
 #endif
 
+#include "core/first_failure.hpp"
 #include "core/portable.hpp"
 
 namespace strobeam::cpu {
@@ -32,17 +33,19 @@ enum class Deal { equal_runs, on_demand };
 /// results do not depend on it.
 template <class Body>
 void parallel_for(Index tasks, const Body& body, Deal deal = Deal::equal_runs) {
+  FirstFailure failure;  // A work area may not fit in memory.
 #pragma omp parallel if (tasks > 1)
   {
     [[maybe_unused]] const FlushSubnormals flush;
     if (deal == Deal::on_demand) {  // NOLINT(bugprone-branch-clone): the schedules differ.
 #pragma omp for schedule(dynamic) nowait
-      for (Index task = 0; task < tasks; ++task) body(task);
+      for (Index task = 0; task < tasks; ++task) failure.guard(task, [&] { body(task); });
     } else {
 #pragma omp for schedule(static) nowait
-      for (Index task = 0; task < tasks; ++task) body(task);
+      for (Index task = 0; task < tasks; ++task) failure.guard(task, [&] { body(task); });
     }
   }
+  failure.rethrow();
 }
 
 }  // namespace strobeam::cpu

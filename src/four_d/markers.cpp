@@ -2,8 +2,8 @@
 
 #include <Eigen/Cholesky>
 #include <algorithm>
-#include <exception>
 
+#include "core/first_failure.hpp"
 #include "parallel/ranks.hpp"
 
 namespace strobeam::four_d {
@@ -14,23 +14,20 @@ void fill_chunk(const Beam& beam, const Draw& draw, Index first, std::span<doubl
   constexpr Index at_a_time = 1024;
   std::ranges::fill(values, 0);
   const Index count = std::min(std::ssize(values) / values_per_marker, draw.count - first);
-  std::exception_ptr failure;
+  FirstFailure failure;
 #pragma omp parallel for if (count > at_a_time)
   for (Index start = 0; start < count; start += at_a_time) {
-    std::vector<Marker> markers(std::min(at_a_time, count - start));
-    try {
+    failure.guard(start, [&] {
+      std::vector<Marker> markers(std::min(at_a_time, count - start));
       beam.fill(draw, first + start, markers);
-    } catch (const Error&) {
-#pragma omp critical
-      failure = std::current_exception();
-    }
-    auto to = values.begin() + start * values_per_marker;
-    for (const Marker& marker : markers) {
-      to = std::ranges::copy(marker.u, to).out;
-      *to++ = marker.weight * whole_charge / static_cast<double>(draw.count);
-    }
+      auto to = values.begin() + start * values_per_marker;
+      for (const Marker& marker : markers) {
+        to = std::ranges::copy(marker.u, to).out;
+        *to++ = marker.weight * whole_charge / static_cast<double>(draw.count);
+      }
+    });
   }
-  if (failure) std::rethrow_exception(failure);
+  failure.rethrow();
 }
 
 }  // namespace

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <exception>
 #include <numbers>
+
+#include "core/first_failure.hpp"
 
 namespace strobeam {
 namespace {
@@ -93,28 +94,15 @@ std::optional<PhasePoint> jump_between(const Beam& beam, PhasePoint from, PhaseP
 
 void for_each_line(const Beam& beam, Index lines,
                    const std::function<void(const Beam&, Index)>& body) {
-  // An exception may not leave a thread. That of the first line is kept, so that errors repeat.
-  std::exception_ptr error;
-  Index failed_line = lines;
+  FirstFailure failure;
 #pragma omp parallel
   {
-    const Beam own = beam;  // NOLINT(performance-unnecessary-copy-initialization)
-    bool failed = false;
+    std::optional<Beam> own;
 #pragma omp for schedule(static)
-    for (Index line = 0; line < lines; ++line) {
-      try {
-        if (!failed) body(own, line);
-      } catch (...) {
-        failed = true;
-#pragma omp critical
-        if (line < failed_line) {
-          failed_line = line;
-          error = std::current_exception();
-        }
-      }
-    }
+    for (Index line = 0; line < lines; ++line)
+      failure.guard(line, [&] { body(own ? *own : own.emplace(beam), line); });
   }
-  if (error) std::rethrow_exception(error);
+  failure.rethrow();
 }
 
 std::vector<double> sample(const Beam& beam, const Grid& grid, const Matrix& map) {
@@ -161,9 +149,11 @@ BeamSurvey survey(const Beam& beam, const Grid& grid, const AngleFunction& tensi
   const Index skip = divide_up(n, 64);
   const TauGrid directions{.planes = angles};
   std::vector self_fields(angles, std::vector<double>(2 * n + 1));
+  FirstFailure failure;
 #pragma omp parallel for
   for (Index l = 0; l < (self_field ? angles : 0); ++l)
-    self_fields[l] = rough_self_field(field, grid, directions.tau(l));
+    failure.guard(l, [&] { self_fields[l] = rough_self_field(field, grid, directions.tau(l)); });
+  failure.rethrow();
   for (Index l = 0; l < angles; ++l) {
     const double tau = directions.tau(l);
     const double a = tension(tau);
