@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -37,25 +38,21 @@ STROBEAM_HD inline double interpolate(const double* values, Index rows, Index co
   const auto across = lagrange_weights<points>(column - std::floor(column));
   const Index top = static_cast<Index>(std::floor(row)) + 1 - points / 2;
   const Index left = static_cast<Index>(std::floor(column)) + 1 - points / 2;
-  double sum = 0;
-  if (top >= 0 && left >= 0 && top + points <= rows && left + points <= columns) {
-    // Down the columns first, which vectorises.
+  // Down the columns first, which vectorises where the bounds are constants.
+  const auto sum_over = [&](Index first_a, Index end_a, Index first_b, Index end_b) {
     std::array<double, points> line{};
-    for (Index a = 0; a < points; ++a) {
-      for (Index b = 0; b < points; ++b)
+    for (Index a = first_a; a < end_a; ++a) {
+      for (Index b = first_b; b < end_b; ++b)
         line[b] += down[a] * values[(top + a) * columns + left + b];
     }
+    double sum = 0;
     for (Index b = 0; b < points; ++b) sum += across[b] * line[b];
     return sum;
-  }
-  for (Index a = top < 0 ? -top : 0; a < points && top + a < rows; ++a) {
-    double line = 0;
-    for (Index b = left < 0 ? -left : 0; b < points && left + b < columns; ++b) {
-      line += across[b] * values[(top + a) * columns + left + b];
-    }
-    sum += down[a] * line;
-  }
-  return sum;
+  };
+  if (top >= 0 && left >= 0 && top + points <= rows && left + points <= columns)
+    return sum_over(0, points, 0, points);
+  return sum_over(std::max<Index>(0, -top), std::min(Index{points}, rows - top),
+                  std::max<Index>(0, -left), std::min(Index{points}, columns - left));
 }
 
 }  // namespace strobeam
