@@ -43,13 +43,16 @@ std::vector<char*> argument_list(std::vector<std::string>& words) {
   return list;
 }
 
+constexpr auto plotting_modules = "matplotlib netCDF4 xarray";
+
 /// It looks for the modules without importing them, which would take as long as a picture.
 bool has_plotting_modules(const std::string& python) {
   // The working folder may hold anything, so it is taken off the module path before any import.
   std::vector<std::string> words{
       python, "-c",
       "import sys; sys.path[:] = [p for p in sys.path if p]; from importlib.util import find_spec; "
-      "sys.exit(not all(map(find_spec, ('matplotlib', 'netCDF4', 'xarray'))))"};
+      "sys.exit(not all(map(find_spec, sys.argv[1].split())))",
+      plotting_modules};
   posix_spawn_file_actions_t quiet;
   posix_spawn_file_actions_init(&quiet);
   posix_spawn_file_actions_addopen(&quiet, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
@@ -88,7 +91,7 @@ ExitCode plot(const PlotArguments& arguments) {
   }
   const std::vector<std::string> pythons = find_pythons();
   std::vector<std::string> words{pythons[0], "-B", find_script().string(),
-                                 pythons.size() > 1 ? pythons[1] : ""};
+                                 pythons.size() > 1 ? pythons[1] : "", plotting_modules};
   // A window is drawn by this program again, once for each frame.
   const ViewArguments& view = arguments.view;
   std::map<std::string, std::string> options = arguments.style;

@@ -1,4 +1,7 @@
-"""The script that `strobeam plot` runs. Its first argument is a spare interpreter, or empty."""
+"""The script that `strobeam plot` runs.
+
+Its first argument is a spare interpreter, or empty. Its second names the modules that it needs.
+"""
 
 import contextlib
 import io
@@ -8,20 +11,20 @@ from pathlib import Path
 
 
 def main() -> int:
-    spare = sys.argv.pop(1)
+    spare, modules = sys.argv.pop(1), sys.argv.pop(1)
     own_folder = Path(__file__).resolve().parent
     sys.path[:] = [folder for folder in sys.path if folder != str(own_folder)]
     try:
         with contextlib.redirect_stderr(io.StringIO()):
-            for module in ("matplotlib", "netCDF4", "xarray"):
+            for module in modules.split():
                 __import__(module)
     except Exception as error:  # Modules that were built for another numpy raise several kinds.
-        if spare:
+        if spare not in ("", sys.executable):
             with contextlib.suppress(OSError):
-                os.execv(spare, [spare, "-B", __file__, "", *sys.argv[1:]])
+                os.execv(spare, [spare, "-B", __file__, "", modules, *sys.argv[1:]])
         print(
             f"error: {sys.executable} cannot import {module} ({error}); mend it with "
-            '"pip install matplotlib xarray netCDF4", or name another in STROBEAM_PYTHON',
+            f'"pip install {modules}", or name another in STROBEAM_PYTHON',
             file=sys.stderr,
         )
         return 4
