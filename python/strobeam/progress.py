@@ -7,9 +7,17 @@ from typing import Any
 from tqdm import tqdm
 
 from .errors import StrobeamWarning
+from .threads import WRITING
 
 BAR = "{percentage:3.0f}%|{bar:24}| t = {n:.4g} of {total:.4g}, {remaining} left"
 SECONDS_BETWEEN_LOG_LINES = 10
+
+
+class Bar(tqdm):  # type: ignore[misc]
+    """Without tqdm's lock between processes, which a worker that is killed would leave locked."""
+
+
+Bar.set_lock(WRITING)
 
 
 class Listener:
@@ -17,16 +25,16 @@ class Listener:
         self._bar: Any = None
 
     def note(self, text: str) -> None:
-        tqdm.write(text, file=sys.stderr)
+        Bar.write(text, file=sys.stderr)
 
     def warn(self, text: str) -> None:
-        with tqdm.external_write_mode(file=sys.stderr):
+        with Bar.external_write_mode(file=sys.stderr):
             warnings.warn(text, StrobeamWarning, stacklevel=3)
 
     def progress(self, time: float, end: float) -> None:
         if self._bar is None:
             watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-            self._bar = tqdm(
+            self._bar = Bar(
                 total=end,
                 initial=time,
                 bar_format=BAR,

@@ -6,6 +6,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from tqdm.std import TqdmDefaultWriteLock
+
 from . import _core
 
 
@@ -64,9 +66,12 @@ class Calls:
 
 
 NETCDF = NetcdfLock()
+WRITING = TqdmDefaultWriteLock.th_lock  # Every progress bar of the process takes it.
 CALLS = Calls()
 atexit.register(CALLS.end_all)
-os.register_at_fork(
-    before=NETCDF.acquire, after_in_parent=NETCDF.release, after_in_child=NETCDF.release
-)
+# A lock that another thread holds at a fork would stay locked in the child.
+for _lock in (WRITING, NETCDF):
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
 os.register_at_fork(after_in_child=CALLS.renew)

@@ -119,6 +119,28 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
     assert out == "complete\n"
 
 
+def test_a_fork_while_another_thread_writes_a_note_leaves_the_child_free():
+    out, _ = python("""
+import strobeam, sys
+parent, writing = os.getpid(), threading.Event()
+class SlowLog:
+    def write(self, text):
+        if os.getpid() == parent and not writing.is_set():
+            writing.set()
+            time.sleep(0.5)
+    def flush(self): pass
+    def isatty(self): return False
+def job():
+    return strobeam.run(QUICK).summary["status"]
+sys.stderr = SlowLog()
+threading.Thread(target=job).start()
+writing.wait()
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.apply_async(job).get(40))
+""")
+    assert out == "complete\n"
+
+
 def test_a_temporary_folder_with_a_checkpoint_is_kept():
     out, scratch = python("import strobeam; print(strobeam.run(ENDLESS, wall_time=0.2).folder)")
     assert list(scratch.iterdir()) == [Path(out.strip())]
