@@ -9,7 +9,9 @@ Ellipse Ellipse::of(const Matrix4& covariance) {
   const double xx = covariance(0, 0);
   const double xy = covariance(0, 2);
   const double yy = covariance(2, 2);
-  const double angle = xy == 0 ? 0 : std::atan2(2 * xy, xx - yy) / 2;
+  // Rounding errors, which differ between machines, must not choose the axes of a round beam.
+  const bool is_round = std::hypot(2 * xy, xx - yy) <= 1e-7 * (xx + yy);
+  const double angle = is_round || xy == 0 ? 0 : std::atan2(2 * xy, xx - yy) / 2;
   const double c = std::cos(angle);
   const double s = std::sin(angle);
   const Eigen::Vector2d variances{c * c * xx + 2 * c * s * xy + s * s * yy,

@@ -38,6 +38,16 @@ struct GaussianCloud {
   Matrix4 covariance;
 };
 
+TEST(Mesh, RoundingErrorsDoNotTurnThatOfARoundBeam) {
+  const auto mesh_with = [](double xy) {
+    Matrix4 covariance = Matrix4::Identity();
+    covariance(0, 2) = covariance(2, 0) = xy;
+    return Mesh(Ellipse::of(covariance), 0.2).to_cells;
+  };
+  for (const double noise : {1e-16, -1e-9}) EXPECT_EQ(mesh_with(noise), mesh_with(0));
+  EXPECT_NEAR(mesh_with(1e-3)(0, 1), mesh_with(1e-3)(0, 0), 1e-12);
+}
+
 /// E_x = (x / 4 pi) int_0^inf exp(-x^2 / 2(1 + t) - y^2 / 2(b^2 + t)) (1 + t)^-3/2 (b^2 + t)^-1/2
 /// dt.
 Eigen::Vector2d gaussian_field(const Eigen::Vector2d& at, double height) {

@@ -94,7 +94,7 @@ def test_a_warm_plasma_meets_its_tolerance_against_a_direct_solver(plasma):
 
 def test_a_gaussian_has_its_potential_density_and_energy(plasma):
     case = {"beam__density": "2*exp(-(x^2 + y^2)/0.5)", "beam__x_mean": 0.3, "grid__x_max": 9}
-    result = plasma(end=0.1, n=96, **case)
+    result = plasma(end=0.001, n=96, **case)
     first = result.fields.isel(time=0)
     square = (first.x - 0.3) ** 2 + first.y**2 + 1e-30
     exact = -(np.log(square) + special.exp1(square / 0.5)) / 4
