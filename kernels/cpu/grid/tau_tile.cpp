@@ -49,6 +49,14 @@ struct LaneTransform {
   const std::complex<Real>* twiddles;
   ReadAhead<Real> ahead;
 
+  static constexpr bool starts_line(Index vector) {
+    return vector * lanes<Real> % Padding<Real>::margin == 0;
+  }
+  /// The cache line that takes the place of this vector's in a later pair.
+  static constexpr Index next_line(Index vector) {
+    return vector * lanes<Real> + std::max(width, Padding<Real>::margin);
+  }
+
   /// Two levels of every group of `size` values.
   template <bool Down>
   HWY_INLINE void pass(Real* work, Index size) const {
@@ -84,7 +92,7 @@ struct LaneTransform {
 #pragma GCC unroll 8
         for (int q = 0; q < 8; ++q) {
           x[q] = load(in + q * stride + vector * lanes<Real>);
-          if (vector == 0) __builtin_prefetch(in + q * stride + Padding<Real>::margin);
+          if (starts_line(vector)) __builtin_prefetch(in + q * stride + next_line(vector));
         }
         const Remainders<Real> r = split_root<Real>(x);
         const auto to = places(work, k, vector);
@@ -129,7 +137,8 @@ struct LaneTransform {
         for (int q = 0; q < 8; ++q) {
           const Index at = q * stride + vector * lanes<Real>;
           store(Subtract ? x[q] - load(minus + k * out.plane_stride + at) : x[q], to + at);
-          if (Subtract && vector == 0) __builtin_prefetch(to + at + Padding<Real>::margin, 1);
+          if (Subtract && starts_line(vector))
+            __builtin_prefetch(to + q * stride + next_line(vector), 1);
         }
       }
     }
