@@ -20,11 +20,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
-/// The values in one sum. In single precision a vector has room for both columns of a sample, whose
-/// shares are then summed apart.
+/// The values in one sum. Where a vector has room for both columns of a sample, their shares are
+/// summed apart.
 template <class Real>
 inline constexpr Index sum_width =
-    sizeof(Real) < sizeof(double) ? 2 * TurnedMesh::width : TurnedMesh::width;
+    lanes<Real> > TurnedMesh::width ? 2 * TurnedMesh::width : TurnedMesh::width;
 
 template <class Real>
 using BatchTag = hn::CappedTag<Real, MeshTile::batch>;
