@@ -16,8 +16,9 @@ namespace strobeam::cpu {
 
 template <class Real>
 struct StageBlocks {
-  /// These are built plane by plane, so that they share the tables and lines in the L1 cache.
-  static constexpr Index group_rows = 4;
+  /// The rows that are built together, plane by plane, and so share the tables and lines in the L1
+  /// cache. Those of a stage that cannot be solved in place would crowd the L2 cache.
+  static constexpr Index group_rows(bool averaged) { return averaged ? 4 : 1; }
 
   Stage<Real> op;
   Slab slab;
@@ -51,7 +52,7 @@ template <class Real>
 class BlockSweep {
   static constexpr Index step = lanes<Real>;
   static constexpr Index margin = Padding<Real>::margin;
-  static constexpr Index group_rows = StageBlocks<Real>::group_rows;
+  static constexpr Index spare_rows = StageBlocks<Real>::group_rows(false);
 
  public:
   explicit BlockSweep(const StageBlocks<Real>& blocks)
@@ -60,7 +61,7 @@ class BlockSweep {
         weight_(op_.weight / (2 * blocks.slab.spacing)),
         planes_(blocks.slab.planes),
         line_(blocks.plan->tile_columns + 3 * margin),
-        memory_(scratch<Real>(margin + (2 + group_rows) * size() + blocks.plan->work_size()) +
+        memory_(scratch<Real>(margin + (2 + spare_rows) * size() + blocks.plan->work_size()) +
                 margin) {}
 
   template <bool Averaged, bool Straight>
@@ -105,8 +106,8 @@ class BlockSweep {
     // An averaged base is not the output, so that can be solved in place.
     const View<Real> rhs = Averaged ? own(op_.out).from_row(rows.begin)
                                     : View<Real>{memory_ + 2 * size(), size(), line_};
-    std::array<Span, group_rows> columns;
-    std::array<Span, group_rows> stale;
+    std::array<Span, StageBlocks<Real>::group_rows(Averaged)> columns;
+    std::array<Span, StageBlocks<Real>::group_rows(Averaged)> stale;
     for (Index k = 0; k < rows.size(); ++k) {
       columns[k] = columns_of(rows.begin + k);
       stale[k] = std::exchange(held_[(rows.begin + k + 1) & 1], columns[k].widened(step));
@@ -217,8 +218,10 @@ class BlockSweep {
 
   HWY_INLINE void solve(Index row, Span columns, View<Real> rhs) const {
     const FilterTerm<Real> term{op_.symbol, from_column(rhs, columns.begin)};
-    const Real* next_source =
-        own(op_.source).line(std::min(row + group_rows + 1, blocks_.slab.rows), 0);
+    const Index next_row = row + StageBlocks<Real>::group_rows(op_.averaged) + 1;
+    const View<const Real> next = own(op_.source).from_row(std::min(next_row, blocks_.slab.rows));
+    // With the widest vectors the transform is too quick to hide a read.
+    const auto ahead = step < margin ? from_column(next, columns.begin) : View<const Real>{};
     filter_tile(TauTile<Real>{.plan = blocks_.plan,
                               .terms = &term,
                               .count = 1,
@@ -226,8 +229,8 @@ class BlockSweep {
                                                      : View<const Real>{},
                               .out = from_column(own(op_.out), columns.begin),
                               .columns = std::min(columns.end, width_) - columns.begin,
-                              .work = memory_ + (2 + group_rows) * size(),
-                              .ahead = {next_source + columns.begin, 0, op_.source.plane_stride}},
+                              .work = memory_ + (2 + spare_rows) * size(),
+                              .ahead = ahead},
                 row);
   }
 
@@ -271,7 +274,7 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
 
   widen_spans(op, slab_);
   const auto groups =
-      occupied_groups(op, slab_.n, plan_.tile_columns, StageBlocks<Real>::group_rows);
+      occupied_groups(op, slab_.n, plan_.tile_columns, StageBlocks<Real>::group_rows(op.averaged));
   const int threads = static_cast<int>(std::min<Index>(omp_get_max_threads(), std::ssize(groups)));
   TaskRuns runs(std::ssize(groups), threads);
   const StageBlocks<Real> blocks{op,
