@@ -10,12 +10,12 @@
 #include "kernels/cpu/grid/tau_transform.hpp"
 #include "kernels/cpu/task_runs.hpp"
 
-#ifndef STROBEAM_STAGE_BLOCKS
-#define STROBEAM_STAGE_BLOCKS
+#ifndef STROBEAM_STAGE_TASKS
+#define STROBEAM_STAGE_TASKS
 namespace strobeam::cpu {
 
 template <class Real>
-struct StageBlocks {
+struct StageTasks {
   /// The rows that are built together, plane by plane, and so share the tables and lines in the L1
   /// cache. Those of a stage that cannot be solved in place would crowd the L2 cache.
   static constexpr Index group_rows(bool averaged) { return averaged ? 4 : 1; }
@@ -49,26 +49,26 @@ HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
 template <class Real>
-class BlockSweep {
+class StripSweep {
   static constexpr Index step = lanes<Real>;
   static constexpr Index margin = Padding<Real>::margin;
-  static constexpr Index spare_rows = StageBlocks<Real>::group_rows(false);
+  static constexpr Index spare_rows = StageTasks<Real>::group_rows(false);
 
  public:
-  explicit BlockSweep(const StageBlocks<Real>& blocks)
-      : blocks_(blocks),
-        op_(blocks.op),
-        weight_(op_.weight / (2 * blocks.slab.spacing)),
-        planes_(blocks.slab.planes),
-        line_(blocks.plan->tile_columns + 3 * margin),
-        memory_(scratch<Real>(margin + (2 + spare_rows) * size() + blocks.plan->work_size()) +
+  explicit StripSweep(const StageTasks<Real>& tasks)
+      : tasks_(tasks),
+        op_(tasks.op),
+        weight_(op_.weight / (2 * tasks.slab.spacing)),
+        planes_(tasks.slab.planes),
+        line_(tasks.plan->tile_columns + 3 * margin),
+        memory_(scratch<Real>(margin + (2 + spare_rows) * size() + tasks.plan->work_size()) +
                 margin) {}
 
   template <bool Averaged, bool Straight>
   HWY_NOINLINE void run(Index thread) {
     Index next_row = 0;
-    while (const auto task = blocks_.runs->next(thread)) {
-      const auto [first_column, rows] = (*blocks_.groups)[*task];
+    while (const auto task = tasks_.runs->next(thread)) {
+      const auto [first_column, rows] = (*tasks_.groups)[*task];
       if (first_column != first_ || rows.begin != next_row)
         start<Straight>(first_column, rows.begin);
       run_group<Averaged, Straight>(rows);
@@ -86,7 +86,7 @@ class BlockSweep {
   template <bool Straight>
   HWY_INLINE void start(Index first_column, Index top) {
     first_ = first_column;
-    width_ = std::min(blocks_.plan->tile_columns, blocks_.slab.n - first_);
+    width_ = std::min(tasks_.plan->tile_columns, tasks_.slab.n - first_);
     const Span columns = columns_of(top);
     held_.fill(columns.widened(step));
     for (Index plane = 0; plane < planes_; ++plane) {
@@ -106,8 +106,8 @@ class BlockSweep {
     // An averaged base is not the output, so that can be solved in place.
     const View<Real> rhs = Averaged ? own(op_.out).from_row(rows.begin)
                                     : View<Real>{memory_ + 2 * size(), size(), line_};
-    std::array<Span, StageBlocks<Real>::group_rows(Averaged)> columns;
-    std::array<Span, StageBlocks<Real>::group_rows(Averaged)> stale;
+    std::array<Span, StageTasks<Real>::group_rows(Averaged)> columns;
+    std::array<Span, StageTasks<Real>::group_rows(Averaged)> stale;
     for (Index k = 0; k < rows.size(); ++k) {
       columns[k] = columns_of(rows.begin + k);
       stale[k] = std::exchange(held_[(rows.begin + k + 1) & 1], columns[k].widened(step));
@@ -125,7 +125,7 @@ class BlockSweep {
     for (Index k = 0; k < rows.size(); ++k) {
       if (columns[k].empty()) continue;
       solve(rows.begin + k, columns[k], {rhs.line(k, 0), 0, rhs.plane_stride});
-      if (blocks_.across() == 1) blocks_.finish(rows.begin + k);  // It is still in the cache.
+      if (tasks_.across() == 1) tasks_.finish(rows.begin + k);  // It is still in the cache.
     }
   }
 
@@ -140,11 +140,11 @@ class BlockSweep {
     return from_column(view, first_);
   }
 
-  /// Those to work on, from the block's first. The transform pairs columns, and keeps its pairs.
+  /// Those to work on, from the strip's first. The transform pairs columns, and keeps its pairs.
   [[nodiscard]] Span columns_of(Index row) const {
-    const Span reached = op_.out.occupied(row, blocks_.slab.n);
+    const Span reached = op_.out.occupied(row, tasks_.slab.n);
     const Span columns = Span{reached.begin - first_, reached.end - first_}.within({0, width_});
-    const bool whole = !columns.empty() && !blocks_.plan->across_lanes;
+    const bool whole = !columns.empty() && !tasks_.plan->across_lanes;
     return (whole ? Span{0, width_} : columns).aligned(2 * step);
   }
 
@@ -168,9 +168,9 @@ class BlockSweep {
                            const Real* to_write, const Use& use) const {
     const Real* source = own(op_.source).line(row, plane);
     Real* const to = products(row, plane);
-    RowField<Real> field(op_.directions[plane], blocks_.intercepts.centre(plane),
-                         blocks_.slopes.centre(plane), blocks_.slab.row_offset(row),
-                         blocks_.slab.column_offset(first_ + columns.begin - step));
+    RowField<Real> field(op_.directions[plane], tasks_.intercepts.centre(plane),
+                         tasks_.slopes.centre(plane), tasks_.slab.row_offset(row),
+                         tasks_.slab.column_offset(first_ + columns.begin - step));
     const auto product = [&](Index j) HWY_ATTR {
       return field.template next<Straight>() * load(source + j);
     };
@@ -218,11 +218,11 @@ class BlockSweep {
 
   HWY_INLINE void solve(Index row, Span columns, View<Real> rhs) const {
     const FilterTerm<Real> term{op_.symbol, from_column(rhs, columns.begin)};
-    const Index next_row = row + StageBlocks<Real>::group_rows(op_.averaged) + 1;
-    const View<const Real> next = own(op_.source).from_row(std::min(next_row, blocks_.slab.rows));
+    const Index next_row = row + StageTasks<Real>::group_rows(op_.averaged) + 1;
+    const View<const Real> next = own(op_.source).from_row(std::min(next_row, tasks_.slab.rows));
     // With the widest vectors the transform is too quick to hide a read.
     const auto ahead = step < margin ? from_column(next, columns.begin) : View<const Real>{};
-    filter_tile(TauTile<Real>{.plan = blocks_.plan,
+    filter_tile(TauTile<Real>{.plan = tasks_.plan,
                               .terms = &term,
                               .count = 1,
                               .minus = op_.reflected ? from_column(own(op_.base), columns.begin)
@@ -234,7 +234,7 @@ class BlockSweep {
                 row);
   }
 
-  const StageBlocks<Real>& blocks_;
+  const StageTasks<Real>& tasks_;
   const Stage<Real>& op_;
   double weight_;
   Index planes_;
@@ -246,9 +246,9 @@ class BlockSweep {
 };
 
 template <class Real>
-void run_sweep(const StageBlocks<Real>& blocks, Index thread) {
-  const Stage<Real>& op = blocks.op;
-  BlockSweep<Real> sweep(blocks);
+void run_sweep(const StageTasks<Real>& tasks, Index thread) {
+  const Stage<Real>& op = tasks.op;
+  StripSweep<Real> sweep(tasks);
   if (op.self_field) {
     op.averaged ? sweep.template run<true, false>(thread)
                 : sweep.template run<false, false>(thread);
@@ -257,7 +257,7 @@ void run_sweep(const StageBlocks<Real>& blocks, Index thread) {
   }
 }
 
-STROBEAM_DEFINE_TASK(run_sweep, StageBlocks)
+STROBEAM_DEFINE_TASK(run_sweep, StageTasks)
 
 }  // namespace strobeam::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -265,7 +265,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace strobeam::cpu {
 
-STROBEAM_EXPORT_TASK(run_sweep, StageBlocks)
+STROBEAM_EXPORT_TASK(run_sweep, StageTasks)
 
 template <class Real>
 void TauTransform<Real>::apply(const Stage<Real>& op) {
@@ -274,31 +274,31 @@ void TauTransform<Real>::apply(const Stage<Real>& op) {
 
   widen_spans(op, slab_);
   const auto groups =
-      occupied_groups(op, slab_.n, plan_.tile_columns, StageBlocks<Real>::group_rows(op.averaged));
+      occupied_groups(op, slab_.n, plan_.tile_columns, StageTasks<Real>::group_rows(op.averaged));
   const int threads = static_cast<int>(std::min<Index>(omp_get_max_threads(), std::ssize(groups)));
   TaskRuns runs(std::ssize(groups), threads);
-  const StageBlocks<Real> blocks{op,
-                                 slab_,
-                                 &plan_,
-                                 {segments_.data(), op.field.reach},
-                                 {segments_.data() + entries, op.field.reach},
-                                 &groups,
-                                 &runs};
+  const StageTasks<Real> tasks{op,
+                               slab_,
+                               &plan_,
+                               {segments_.data(), op.field.reach},
+                               {segments_.data() + entries, op.field.reach},
+                               &groups,
+                               &runs};
   device_.section("stage", [&] {
     parallel_for(slab_.planes, [&](Index plane) {
       const Real* g = op.field.centre(plane);
-      Real* const slopes = blocks.slopes.centre(plane);
-      Real* const intercepts = blocks.intercepts.centre(plane);
+      Real* const slopes = tasks.slopes.centre(plane);
+      Real* const intercepts = tasks.intercepts.centre(plane);
       const int reach = static_cast<int>(op.field.reach);
       for (int k = -reach; k < reach; ++k) {
         slopes[k] = g[k + 1] - g[k];
         intercepts[k] = g[k] - static_cast<Real>(k) * slopes[k];
       }
     });
-    parallel_for(threads, [&](Index thread) { run_sweep(blocks, thread); });
-    if (blocks.across() == 1) return;
+    parallel_for(threads, [&](Index thread) { run_sweep(tasks, thread); });
+    if (tasks.across() == 1) return;
     parallel_for(
-        op.rows.size(), [&](Index row) { blocks.finish(op.rows.begin + row); }, Deal::on_demand);
+        op.rows.size(), [&](Index row) { tasks.finish(op.rows.begin + row); }, Deal::on_demand);
   });
 }
 
