@@ -29,10 +29,10 @@ def assert_promise(result, truth, tolerance, reference_error=0.0):
     return errors[-1], estimates[-1]
 
 
-def reference(run, **case):
+def reference(run, cfl=0.5, **case):
     if case["epsilon"] < 1e-4:
-        return run(scheme="second-order", n_tau=48, **case)
-    return run(scheme="spectral", cfl=0.5, **case)
+        return run(scheme="second-order", n_tau=32, **case)
+    return run(scheme="spectral", cfl=cfl, **case)
 
 
 def sample(run, folder, *words):
@@ -102,15 +102,16 @@ def test_piecewise_tensions_meet_the_tolerance(run, tension, epsilon, self_field
     np.testing.assert_allclose(result.history.rms, truth.history.rms, rtol=1e-4)
 
 
-@pytest.mark.parametrize(("tolerance", "met"), [(0.05, True), (1e-4, False)])
-def test_a_hard_edge_keeps_its_mass_and_meets_the_tolerance_or_warns(run, tolerance, met):
+def test_a_hard_edge_keeps_its_mass_and_meets_the_tolerance_or_warns(run):
     case = {"f0": WATERBAG, "epsilon": 0.01, "end": 1, "n": 1024, "xi_max": 1.5, **FLOW}
-    result = run(tolerance=tolerance, **case)
+    case["fields"] = "f_filtered"
     finer = run(spacing=0.004, mesh=0.02, angles=48, step=0.1, **case)
-    assert_promise(result, finer.fields.f_filtered, tolerance)
-    assert ("hard edge" not in result.stderr) == met
-    np.testing.assert_allclose(result.history.mass, 2 * np.pi * 0.84, rtol=1e-4)
-    assert set(np.unique(result.final)) == {0, 2}
+    for tolerance, met in ((0.05, True), (1e-4, False)):
+        result = run(tolerance=tolerance, **case)
+        assert_promise(result, finer.fields.f_filtered, tolerance)
+        assert ("hard edge" not in result.stderr) == met
+        np.testing.assert_allclose(result.history.mass, 2 * np.pi * 0.84, rtol=1e-4)
+        assert set(np.unique(result.final)) == {0, 2}
 
 
 def test_a_hard_edge_in_the_linear_model_refines_its_step_alone(run):
@@ -147,7 +148,8 @@ def test_a_coarse_first_choice_is_refined_and_says_so(run):
     }
     result = run(tolerance=1e-3, **FLOW, **case)
     assert "refining" in result.stderr
-    assert assert_promise(result, reference(run, **case).fields.f_filtered, 1e-3, 1e-5)[1] <= 1e-3
+    truth = reference(run, cfl=1, **case).fields.f_filtered
+    assert assert_promise(result, truth, 1e-3, 1e-5)[1] <= 1e-3
 
     stops = 0
     while run(
@@ -246,19 +248,19 @@ def test_converge_refines_the_schemes_own_settings(run, tmp_path, refine, order)
     assert json.loads(done.stdout)["series"][0]["levels"][1]["order"] > order
 
 
-@pytest.mark.parametrize(("frame", "name"), [("rotating", "f_filtered"), ("laboratory", "f")])
-def test_sample_draws_any_window_of_any_snapshot(run, tmp_path, frame, name):
+def test_sample_draws_any_window_of_any_snapshot(run, tmp_path):
     case = {"epsilon": 0.003, "end": 1, "times": '["pi/8"]', "f0": OFF_CENTRE}
-    result = run(n=16, tolerance=1e-5, **FLOW, **case)
-    moved = result.folder.rename(tmp_path / "moved")
-    zoom, message = sample(
-        run, moved, "--time=pi/8", "--window", "-1,0.5,-0.25,1.25", "--n=24", f"--frame={frame}"
-    )
-    truth = run(scheme="spectral", n=128, **case).fields[name][1, 48:72, 60:84]
-    assert zoom[name].dims == truth.dims
-    assert all(np.array_equal(zoom[axis], truth[axis]) for axis in truth.dims)
-    assert relative_error(zoom[name], truth) < 1e-5
-    assert message == ""
+    moved = run(n=16, tolerance=1e-5, **FLOW, **case).folder.rename(tmp_path / "moved")
+    truths = run(scheme="spectral", n=128, **case).fields
+    window = "--time=pi/8", "--window", "-1,0.5,-0.25,1.25", "--n=24"
+    for frame, name in (("rotating", "f_filtered"), ("laboratory", "f")):
+        zoom, message = sample(run, moved, *window, f"--frame={frame}")
+        (tmp_path / "zoom.nc").unlink()
+        truth = truths[name][1, 48:72, 60:84]
+        assert zoom[name].dims == truth.dims
+        assert all(np.array_equal(zoom[axis], truth[axis]) for axis in truth.dims)
+        assert relative_error(zoom[name], truth) < 1e-5
+        assert message == ""
 
 
 def test_sample_needs_no_beam_file_and_notices_damage(run, tmp_path):

@@ -85,7 +85,7 @@ def test_a_dense_history_of_a_thin_beam_keeps_the_tolerance(run):
 
 def test_a_wound_up_beam_keeps_the_tolerance(run):
     case = {"epsilon": 0.2, "end": "4*pi", "xi_max": 4, "f0": "3*exp(-r^2-3*v^2)", "history_dt": 1}
-    truth = run(scheme="spectral", n=384, **case)
+    truth = run(scheme="spectral", n=384, cfl=5, **case)
     assert_kept(run(scheme="flow", n=192, **case), truth, 1e-3, 1e-4)
 
 

@@ -108,7 +108,8 @@ def test_a_resumed_scan_keeps_its_earlier_rows(run, tmp_path):
 
 def test_plot_removes_the_pictures_of_an_earlier_run(run):
     folder = run(folder="out", n=16).folder
-    call("plot", "--animate", folder, shutil.copytree(folder, folder.with_name("copy")))
+    copy = shutil.copytree(folder, folder.with_name("copy"))
+    call("plot", "--animate", "--dpi=30", folder, copy)
     (folder / "plots/mine.gif").touch()
     call("plot", run("--overwrite", folder="out").folder)
     assert set(contents(folder / "plots")) == {"f.png", "f_filtered.png", "history.png", "mine.gif"}
