@@ -70,6 +70,7 @@ WRITING = TqdmDefaultWriteLock.th_lock  # Every progress bar of the process take
 CALLS = Calls()
 atexit.register(CALLS.end_all)
 # A lock that another thread holds at a fork would stay locked in the child.
+# The last is taken first: a thread that holds netCDF may go on to write.
 for _lock in (WRITING, NETCDF):
     os.register_at_fork(
         before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
