@@ -8,6 +8,8 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 STROBEAM = ROOT / "build/strobeam"
+# A planar beam that leaves no cell of the default box empty.
+FULL_BOX: dict[str, object] = {"beam.f0": "exp(-(r^2 + v^2)/2)"}
 
 
 def output_of(command: Sequence[object]) -> str:

@@ -13,7 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from program import ROOT, output_of, run
+from program import FULL_BOX, ROOT, output_of, run
 
 STEP = 0.005
 CASE: dict[str, object] = {"model.epsilon": 0.001, "grid.n": 512, "grid.n_tau": 64, "time.dt": STEP}
@@ -21,7 +21,7 @@ VARIANTS: dict[str, dict[str, object]] = {
     "double": {},
     "single": {"solver.precision": "single"},
     "double, no symmetry": {"solver.symmetry": "false"},
-    "double, a full box": {"beam.f0": "exp(-(r^2 + v^2)/2)"},
+    "double, a full box": FULL_BOX,
 }
 
 
