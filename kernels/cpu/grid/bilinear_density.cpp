@@ -147,9 +147,10 @@ void run(Device& device, const BilinearDensity<Real>& op) {
     parallel_for(count, sum_upward, Deal::on_demand);
 
     parallel_for(std::ssize(meshes), [&](Index mesh) {
+      for (const TurnedMesh::Member& member : meshes[mesh].members)
+        std::fill_n(op.density.centre(member.plane) - n / 2, n + 1, 0.0);
       for (Index a = 0; a < meshes[mesh].count; ++a) {
         double* const density = op.density.centre(meshes[mesh].members.at(a).plane) - n / 2;
-        std::fill_n(density, n + 1, 0.0);
         for (Index part = 0; part < tasks.per_mesh(); ++part) {
           const double* share = tasks.share(mesh * tasks.per_mesh() + part, a);
           for (Index r = 0; r <= n; ++r) density[r] += op.slab.spacing * share[r];

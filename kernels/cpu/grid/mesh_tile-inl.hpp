@@ -40,7 +40,8 @@ Span occupied_x(const BilinearDensity<Real>& op, const TurnedMesh& mesh, const M
     return member.reflected ? Span{n + 1 - own.end, n + 1 - own.begin} : own;
   };
   // The reflected members come first.
-  const Span either = seen_by(mesh.members[0]).joined(seen_by(mesh.members[mesh.count - 1]));
+  Span either = seen_by(mesh.members[0]).joined(seen_by(mesh.members[mesh.count - 1]));
+  if (mesh.folded) either = either.within({n / 2, n + 1});
   return {either.begin - tile.left, either.end - tile.left};
 }
 
@@ -107,6 +108,10 @@ HWY_NOINLINE void interleave(const BilinearDensity<Real>& op, const TurnedMesh& 
     for (Index j = begin; j < end && !two_reflected; j += step)
       hn::StoreInterleaved4(forward(0), forward(1), forward(2), forward(3), d, cells + j * width);
     for (Index j = begin * width; j < end * width && share != 1; ++j) cells[j] *= share;
+    // The two halves of a plane share the column x = 0.
+    const Index fold = n / 2 - tile.left;
+    for (Index j = begin * width; mesh.folded && j < std::min(end, fold + 1) * width; ++j)
+      cells[j] *= j < fold * width ? Real{0} : Real{0.5};
   }
 }
 

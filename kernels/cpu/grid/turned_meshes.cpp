@@ -14,6 +14,11 @@ TurnedMesh::Member member_of(const Direction& along, Index plane) {
           backward != turned ? -1 : 1};
 }
 
+/// At pi/4, x -> -x takes the point (k, m) to (-m, -k).
+TurnedMesh::Member mirror_of(const TurnedMesh::Member& member) {
+  return {member.plane, !member.reflected, !member.turned, -member.sign};
+}
+
 }  // namespace
 
 std::vector<TurnedMesh> shared_meshes(const Direction* directions, Index planes) {
@@ -28,16 +33,17 @@ std::vector<TurnedMesh> shared_meshes(const Direction* directions, Index planes)
   for (auto first = by_sine.begin(); first != by_sine.end();) {
     const double sine = first->first;
     const Direction& along = directions[first->second];
+    const double cosine = std::max(std::abs(along.cosine), std::abs(along.sine));
     std::vector<TurnedMesh::Member> members;
-    for (; first != by_sine.end() && first->first - sine <= TurnedMesh::rounding; ++first) {
-      const TurnedMesh::Member member = member_of(directions[first->second], first->second);
-      // Members that are read the same way round have their empty cells in the same places.
-      const auto forward = std::ranges::partition_point(members, &TurnedMesh::Member::reflected);
-      members.insert(member.reflected ? forward : members.end(), member);
-    }
+    for (; first != by_sine.end() && first->first - sine <= TurnedMesh::rounding; ++first)
+      members.push_back(member_of(directions[first->second], first->second));
+    const bool folded = cosine - sine <= TurnedMesh::rounding && members.size() == 2;
+    if (folded) members.insert(members.end(), {mirror_of(members[0]), mirror_of(members[1])});
+    // Members that are read the same way round have their empty cells in the same places.
+    std::ranges::stable_partition(members, &TurnedMesh::Member::reflected);
     for (const TurnedMesh::Member& member : members) {
       if (&member == members.data() || meshes.back().count == TurnedMesh::width) {
-        meshes.push_back({std::max(std::abs(along.cosine), std::abs(along.sine)), sine, 0});
+        meshes.push_back({.cosine = cosine, .sine = sine, .count = 0, .folded = folded});
         meshes.back().members.fill(member);
       }
       meshes.back().members.at(meshes.back().count++) = member;

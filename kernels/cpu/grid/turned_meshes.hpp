@@ -26,12 +26,15 @@ struct TurnedMesh {
   double sine;
   int count;
   std::array<Member, width> members;  ///< Beyond `count` they repeat the first.
+  /// The mesh at pi/4 is its own mirror image. Its planes then fill the spare lanes with their
+  /// other halves, so that each is a member twice and only the cells at x >= 0 are sampled.
+  bool folded = false;
 
   /// Whether its points are the cells themselves.
   [[nodiscard]] bool on_cells() const { return sine <= rounding; }
 };
 
-/// Each plane is a member of one of the meshes.
+/// Each plane is a member of just one of the meshes.
 std::vector<TurnedMesh> shared_meshes(const Direction* directions, Index planes);
 
 }  // namespace strobeam::cpu
