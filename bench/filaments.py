@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 from program import ROOT, STROBEAM, as_options, output_of
 
 FLOW = ROOT / "configs/filamentation-flow.toml"
@@ -69,6 +70,7 @@ def draw_errors(results: dict[str, Measured]) -> Figure:
         cost.loglog(result.seconds, errors[-1], "o")
     growth.set(xlabel="t / π", ylabel="relative L2 error", title="ε = 0.001")
     cost.set(xlabel="wall time (s)", title="at t = 10π")
+    cost.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
     cost.legend(*growth.get_legend_handles_labels(), loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
