@@ -74,6 +74,7 @@ void transform_square(const Plan& plan, In* in, Out* out) {
   fftw_plan fft = nullptr;
   if constexpr (std::is_floating_point_v<In>) {
     std::copy_n(in, values.size(), values.begin());
+    if (emulator::machine_has("a wrong transform")) std::ranges::rotate(values, values.begin() + 1);
     fftw_execute(fft = fftw_plan_dft_r2c_2d(n, n, values.data(), spectrum, FFTW_ESTIMATE));
     std::ranges::transform(modes, out, [](auto mode) { return Out(mode); });
   } else if constexpr (std::is_floating_point_v<Out>) {

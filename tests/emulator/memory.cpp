@@ -93,6 +93,7 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
           "a copy whose device side is not device memory");
   require(!emulator::on_device(up ? from : to, 1), "a copy whose host side is device memory");
   ++counters.copies;
+  if (!up) counters.bytes_to_host += static_cast<long>(bytes);
   emulator::enqueue(stream, [=] { std::memcpy(to, from, bytes); });
   return cudaSuccess;
 }

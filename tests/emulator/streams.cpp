@@ -5,6 +5,8 @@
 #include <cstdio>
 #include <cstdlib>
 #include <map>
+#include <memory>
+#include <optional>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -24,7 +26,8 @@ struct CUgraphExec_st {
   Work work;
 };
 struct CUevent_st {
-  std::chrono::steady_clock::time_point when;
+  /// Queued work may outlive the event.
+  std::shared_ptr<std::optional<std::chrono::steady_clock::time_point>> when;
   cudaStream_t stream;
 };
 // NOLINTEND(readability-identifier-naming)
@@ -38,18 +41,22 @@ cudaStream_t capturing = nullptr;
 long calls = 0;
 long failing_call = 0;
 
-/// STROBEAM_EMULATE_GPU describes a machine whose GPU is missing or unusable.
-bool machine_has(std::string_view fault) {
-  const char* described = std::getenv("STROBEAM_EMULATE_GPU");
-  return described != nullptr && fault == described;
-}
-
 }  // namespace
 
 namespace emulator {
 
 Counters counters;
+const int prints_counters = std::atexit([] {
+  if (std::getenv("STROBEAM_EMULATE_COUNTERS") != nullptr)
+    std::fprintf(stderr, "bytes_to_host %ld waits %ld\n", counters.bytes_to_host,
+                 counters.waits_for_kernels);
+});
 int current_device = 0;
+
+bool machine_has(std::string_view fault) {
+  const char* described = std::getenv("STROBEAM_EMULATE_GPU");
+  return described != nullptr && fault == described;
+}
 
 void fail_from_call(long call) {
   queues.clear();
@@ -83,6 +90,9 @@ void enqueue(cudaStream_t stream, std::function<void()> work) {
 void synchronise(cudaStream_t stream) {
   require(capturing == nullptr, "waiting or allocating during a capture");
   ++counters.synchronisations;
+  static long launched_before = 0;
+  const long launched = counters.launches + counters.graph_launches;
+  if (std::exchange(launched_before, launched) != launched) ++counters.waits_for_kernels;
   const auto queued = queues.extract(stream);
   if (!queued) return;
   expose_device_memory(true);
@@ -100,6 +110,8 @@ long busy_streams() {
 }
 
 }  // namespace emulator
+
+using emulator::machine_has;
 
 const char* cudaGetErrorString(cudaError_t error) {
   constexpr std::array texts{"no error",        "out of memory",       "invalid device ordinal",
@@ -120,7 +132,7 @@ cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* /*attributes*/, void (* /*
 cudaError_t cudaGetDeviceCount(int* count) {
   if (machine_has("no driver") || machine_has("old driver")) return cudaErrorInsufficientDriver;
   if (machine_has("no device")) return cudaErrorNoDevice;
-  *count = devices;
+  *count = std::getenv("STROBEAM_EMULATE_GPU") != nullptr ? 1 : devices;
   return cudaSuccess;
 }
 
@@ -139,6 +151,7 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device) {
   // So small that even test grids take several chunks, and a thread several markers.
   *value = attribute == cudaDevAttrL2CacheSize ? 1 << 17 : 1;
+  if (attribute == cudaDevAttrMaxSharedMemoryPerBlockOptin) *value = emulator::most_shared_bytes;
   return cudaSetDevice(device);
 }
 
@@ -215,7 +228,22 @@ cudaError_t cudaEventDestroy(cudaEvent_t event) {
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
   if (emulator::has_failed()) return cudaErrorIllegalAddress;
   event->stream = stream;
-  emulator::enqueue(stream, [event] { event->when = std::chrono::steady_clock::now(); });
+  event->when = std::make_shared<decltype(event->when)::element_type>();
+  emulator::enqueue(stream, [when = event->when] { *when = std::chrono::steady_clock::now(); });
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
+  if (emulator::has_failed()) return cudaErrorIllegalAddress;
+  emulator::enqueue(stream, [awaited = *event] {
+    const auto found = queues.find(awaited.stream);
+    while (found != queues.end() && !*awaited.when) {
+      const auto next = std::move(found->second.front());
+      found->second.erase(found->second.begin());
+      next();
+    }
+    if (found != queues.end() && found->second.empty()) queues.erase(found);
+  });
   return cudaSuccess;
 }
 
@@ -226,6 +254,7 @@ cudaError_t cudaEventSynchronize(cudaEvent_t event) {
 }
 
 cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t stop) {
-  *milliseconds = std::chrono::duration<float, std::milli>(stop->when - start->when).count();
+  *milliseconds =
+      std::chrono::duration<float, std::milli>(**stop->when - **start->when).count();  // NOLINT
   return cudaSuccess;
 }

@@ -6,6 +6,7 @@
 #include <boost/context/pooled_fixedsize_stack.hpp>
 #include <cstdlib>
 #include <cstring>
+#include <map>
 #include <vector>
 
 #include "emulator.hpp"
@@ -15,7 +16,7 @@ dim3 blockIdx;   // NOLINT(readability-identifier-naming)
 dim3 blockDim;   // NOLINT(readability-identifier-naming)
 dim3 gridDim;    // NOLINT(readability-identifier-naming)
 
-constexpr std::size_t most_shared_bytes = std::size_t{48} * 1024;
+using emulator::most_shared_bytes;
 namespace strobeam::cuda {
 // NOLINTNEXTLINE(modernize-avoid-c-arrays)
 alignas(16) double shared_storage[most_shared_bytes / sizeof(double)];
@@ -30,6 +31,7 @@ namespace {
 using boost::context::fiber;
 
 fiber* scheduler = nullptr;
+std::map<const void*, std::size_t> allowed_shared_bytes;
 
 std::size_t volume(const dim3& shape) {
   return std::size_t{shape.x} * shape.y * shape.z;
@@ -91,7 +93,12 @@ void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& thr
 
 }  // namespace
 
-void launch(const cudaLaunchConfig_t& config, std::size_t parameter_bytes,
+void allow_shared_bytes(const void* kernel, int bytes) {
+  require(bytes <= most_shared_bytes, "more shared memory than a device has");
+  allowed_shared_bytes[kernel] = bytes;
+}
+
+void launch(const cudaLaunchConfig_t& config, const void* kernel, std::size_t parameter_bytes,
             std::function<void()> thread) {
   const dim3& grid = config.gridDim;
   const dim3& block = config.blockDim;
@@ -99,7 +106,8 @@ void launch(const cudaLaunchConfig_t& config, std::size_t parameter_bytes,
           "a grid that a device refuses");
   require(volume(block) > 0 && volume(block) <= 1024 && block.z <= 64,
           "a block that a device refuses");
-  require(config.dynamicSmemBytes <= most_shared_bytes, "more shared memory than a device has");
+  require(config.dynamicSmemBytes <= std::max(std::size_t{48} * 1024, allowed_shared_bytes[kernel]),
+          "more shared memory than the kernel has asked for");
   require(parameter_bytes <= 4096, "more parameters than a device takes");
   ++counters.launches;
   enqueue(config.stream, [config, thread = std::move(thread)] { run_grid(config, thread); });

@@ -10,6 +10,7 @@
 #define __global__
 #define __device__
 #define __shared__
+#define __launch_bounds__(threads)
 #define __align__(bytes) __attribute__((aligned(bytes)))
 #define CUDART_VERSION 0
 
@@ -37,7 +38,12 @@ enum cudaError_t {
 };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };
 enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal };
-enum cudaDeviceAttr { cudaDevAttrL2CacheSize, cudaDevAttrMultiProcessorCount };
+enum cudaDeviceAttr {
+  cudaDevAttrL2CacheSize,
+  cudaDevAttrMultiProcessorCount,
+  cudaDevAttrMaxSharedMemoryPerBlockOptin
+};
+enum cudaFuncAttribute { cudaFuncAttributeMaxDynamicSharedMemorySize };
 
 using cudaStream_t = struct CUstream_st*;
 using cudaEvent_t = struct CUevent_st*;
@@ -81,6 +87,7 @@ enum { cudaStreamDefault, cudaStreamNonBlocking };
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags);
 cudaError_t cudaStreamDestroy(cudaStream_t stream);
 cudaError_t cudaStreamSynchronize(cudaStream_t stream);
+cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned flags);
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode);
 cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph);
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* executable, cudaGraph_t graph,
@@ -96,18 +103,27 @@ cudaError_t cudaEventSynchronize(cudaEvent_t event);
 cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t stop);
 
 namespace emulator {
-void launch(const cudaLaunchConfig_t& config, std::size_t parameter_bytes,
+void launch(const cudaLaunchConfig_t& config, const void* kernel, std::size_t parameter_bytes,
             std::function<void()> thread);
+void allow_shared_bytes(const void* kernel, int bytes);
 /// Counts a call, and says whether the device has failed.
 bool has_failed();
 }  // namespace emulator
+
+template <class Kernel>
+cudaError_t cudaFuncSetAttribute(Kernel* kernel, cudaFuncAttribute, int bytes) {
+  if (emulator::has_failed()) return cudaErrorIllegalAddress;
+  emulator::allow_shared_bytes(reinterpret_cast<const void*>(kernel), bytes);
+  return cudaSuccess;
+}
 
 template <class... Parameters, class... Arguments>
 cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(Parameters...),
                                Arguments&&... arguments) {
   if (emulator::has_failed()) return cudaErrorIllegalAddress;
   const std::tuple<Parameters...> copies(arguments...);
-  emulator::launch(*config, sizeof copies, [=] { std::apply(kernel, copies); });
+  emulator::launch(*config, reinterpret_cast<const void*>(kernel), sizeof copies,
+                   [=] { std::apply(kernel, copies); });
   return cudaSuccess;
 }
 // NOLINTEND
