@@ -28,6 +28,8 @@ include(cmake/Cuda.cmake)
 strobeam_gather_headers(every_model.hpp src/models/*/model.hpp)
 strobeam_gather_headers(every_scheme.hpp src/models/planar/grid/schemes/*.hpp)
 
+strobeam_gather_cases(shipped_cases.inc diocotron filamentation filamentation-flow fodo)
+
 # What every source file is compiled with.
 add_library(strobeam_options INTERFACE)
 target_include_directories(strobeam_options INTERFACE . src include ${PROJECT_BINARY_DIR}/generated)
@@ -48,7 +50,7 @@ add_library(strobeam_core OBJECT)
 file(GLOB_RECURSE cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
 strobeam_add_cpu_kernels(strobeam_core ${cpu_sources})
 strobeam_add_folders(strobeam_core src/core src/backends src/parallel src/case src/io src/particles src/leaps
-                     src/four_d src/models src/run src/analysis)
+                     src/four_d src/models src/run src/analysis src/checks)
 # A model's on_device.cpp is compiled once for each back end.
 file(GLOB_RECURSE strobeam_device_sources CONFIGURE_DEPENDS src/*/on_device.cpp)
 strobeam_add_batch(strobeam_core on_cpu.cpp ${strobeam_device_sources}

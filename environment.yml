@@ -21,12 +21,11 @@ dependencies:
   - fmt
   - hdf5
   - libboost-devel
+  - libdeflate
   - libhwy
   - libnetcdf # scripts/conda adds its C++ interface.
-  - muparser
   - nlohmann_json
   - tomlplusplus
-  - zlib
   # Pictures
   - python
   - matplotlib-base

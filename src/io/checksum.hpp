@@ -1,6 +1,6 @@
 #pragma once
 
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include <bit>
 #include <span>
@@ -13,7 +13,9 @@ static_assert(std::endian::native == std::endian::little, "checksums are of litt
 
 /// CRC-32.
 inline unsigned long checksum(unsigned long seed, std::span<const std::byte> bytes) {
-  return crc32_z(seed, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+  // The library answers a null pointer with zero.
+  if (bytes.empty()) return seed;
+  return libdeflate_crc32(static_cast<std::uint32_t>(seed), bytes.data(), bytes.size());
 }
 
 /// Seeded by the index, so that a record in the wrong place shows.

@@ -18,7 +18,7 @@ struct Stretch {
   double high = std::numeric_limits<double>::infinity();
 };
 
-/// The tension a(tau), and what was found out about it. One copy serves one thread.
+/// The tension a(tau), and what was found out about it.
 class Tension {
  public:
   Tension() = default;
