@@ -34,6 +34,13 @@ concept BackEnd =
       device.download(bytes, bytes, size);
       device.synchronise();
 
+      // These do not. The host's side of their copies is a `Staging`.
+      device.queue_upload(bytes, bytes, size);
+      device.queue_download(bytes, bytes, size);
+      device.follow(device);
+
+      { device.pieces_to_fill(1, 1) } -> std::same_as<Index>;
+
       // Any operator; one with a formula for each cell; and the largest value of a formula.
       apply(device, Poisson<double>{});
       for_each(device, Extent{}, Combine<double>{});

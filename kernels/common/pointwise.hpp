@@ -1,7 +1,6 @@
 // Operators that are one formula per cell. A back end's `for_each` runs them over an extent.
 #pragma once
 
-#include "core/lagrange.hpp"
 #include "kernels/common/arrays.hpp"
 #include "kernels/common/grid/poisson.hpp"
 
@@ -43,6 +42,26 @@ struct Combine {
   }
 };
 
+/// Adds rows of `width` values in their order, over an extent of (sums, 1, width).
+struct AddRows {
+  const double* rows;  ///< [sum][row][column]
+  Index count;
+  Index width;
+  double* sums;
+  Index rows_for_largest = 0;  ///< If any, the last column is instead the largest among so many.
+
+  STROBEAM_HD void operator()(Index sum, Index /*plane*/, Index column) const {
+    const double* values = rows + sum * count * width + column;
+    double total = 0;
+    if (rows_for_largest > 0 && column == width - 1) {
+      for (Index k = 0; k < rows_for_largest; ++k) total = std::fmax(total, values[k * width]);
+    } else {
+      for (Index k = 0; k < count; ++k) total += values[k * width];
+    }
+    sums[sum * width + column] = total;
+  }
+};
+
 /// Both components of E = g (-sin, cos), from the published linear interpolation.
 template <class Real>
 struct FieldComponents {
@@ -58,38 +77,6 @@ struct FieldComponents {
         linear_field(field.centre(plane), along, slab.row_offset(row), slab.column_offset(column));
     first.line(row, plane)[column] = static_cast<Real>(-along.sine) * g;
     second.line(row, plane)[column] = static_cast<Real>(along.cosine) * g;
-  }
-};
-
-/// A weighted sum over the planes, such as the slice at one tau, as unpadded rows.
-template <class Real>
-struct Slice {
-  Slab slab;
-  View<const Real> f;
-  const double* weights;
-  double* out;
-
-  STROBEAM_HD void operator()(Index row, Index /*plane*/, Index column) const {
-    double sum = 0;
-    for (Index l = 0; l < slab.planes; ++l) sum += weights[l] * f.line(row, l)[column];
-    out[row * slab.n + column] = sum;
-  }
-};
-
-/// Turns a whole n by n field from the rotating frame to the laboratory's.
-struct TurnToLaboratory {
-  const double* filtered;
-  double* out;
-  Index n;
-  double cosine;
-  double sine;
-
-  STROBEAM_HD void operator()(Index row, Index /*plane*/, Index column) const {
-    const double middle = static_cast<double>(n) / 2;
-    const double r = static_cast<double>(row) - middle;
-    const double v = static_cast<double>(column) - middle;
-    out[row * n + column] =
-        interpolate(filtered, n, n, middle + r * cosine - v * sine, middle + r * sine + v * cosine);
   }
 };
 

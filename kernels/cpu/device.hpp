@@ -5,9 +5,12 @@
 #include <cstring>
 #include <functional>
 #include <string>
+#include <variant>
 #include <vector>
 
+#include "core/time_parts.hpp"
 #include "kernels/common/back_end.hpp"
+#include "kernels/common/grid/first_state.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/threads.hpp"
 
@@ -38,9 +41,19 @@ class Device {
     std::memcpy(to, from, bytes);
   }
   static void download(void* to, const void* from, std::size_t bytes) { upload(to, from, bytes); }
+  static void queue_upload(void* to, const void* from, std::size_t bytes) {
+    upload(to, from, bytes);
+  }
+  static void queue_download(void* to, const void* from, std::size_t bytes) {
+    upload(to, from, bytes);
+  }
   static void synchronise() {}
+  static void follow(const Device& /*other*/) {}
   /// Gives up the memory of a range until it is next used; its values may turn to zero.
   static void release_pages(void* first, Index bytes) { cpu::release_pages(first, bytes); }
+
+  /// Into how many pieces to cut each of so many chunks, for a sum that should fill the hardware.
+  static Index pieces_to_fill(Index /*chunks*/, Index /*chunk_size*/) { return 1; }
 
   struct Graph {};
   static void replay(Graph& /*graph*/, const std::function<void()>& body) { body(); }
@@ -52,6 +65,7 @@ class Device {
   /// Runs an operator, under its name in a profile.
   template <class Body>
   void section(const char* name, const Body& body) {
+    const SpentOn spent(TimePart::operators);
     if (profile_ == nullptr) return body();
     (*profile_)[name] += time(body);
   }
@@ -83,9 +97,16 @@ double maximum(Device& /*device*/, const FieldStrength<Real>& op) {
   return largest;
 }
 
+/// Those that are compiled for each instruction set.
+using WidePointwise =
+    std::variant<FieldComponents<float>, FieldComponents<double>, PlaceCells<float>,
+                 PlaceCells<double>, StoreCells<float>, StoreCells<double>>;
+void for_each_widely(const Extent& extent, const WidePointwise& op);
+
 template <class Op>
 void for_each(Device& device, const Extent& extent, const Op& op) {
   device.section("pointwise", [&] {
+    if constexpr (std::is_convertible_v<Op, WidePointwise>) return for_each_widely(extent, op);
     parallel_for(extent.rows, [&](Index row) {
       const Op own = op;  // A local copy cannot alias the arrays, so the loop vectorises.
       for (Index plane = 0; plane < extent.planes; ++plane) {

@@ -1,9 +1,15 @@
 #include <nvtx3/nvToolsExt.h>
 
+#include <cstring>
+
+#include "core/time_parts.hpp"
 #include "kernels/cuda/launch.cuh"
 
 namespace strobeam::cuda {
 namespace {
+
+constexpr std::size_t unpinned_bytes = std::size_t{1} << 16;
+constexpr std::size_t piece_bytes = std::size_t{1} << 22;
 
 __global__ void probe_kernel() {}
 
@@ -31,6 +37,9 @@ Device::Device(const DeviceOptions& options) : options_(options) {
   stream_.reset(stream, cudaStreamDestroy);
   check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, options.device),
         "a query");
+  check(cudaDeviceGetAttribute(&most_shared_bytes_, cudaDevAttrMaxSharedMemoryPerBlockOptin,
+                               options.device),
+        "a query");
   if (options_.chunk_bytes == 0) {
     int cache = 0;
     check(cudaDeviceGetAttribute(&cache, cudaDevAttrL2CacheSize, options.device), "a query");
@@ -38,21 +47,62 @@ Device::Device(const DeviceOptions& options) : options_(options) {
   }
 }
 
+std::byte* Device::piece(std::size_t offset) {
+  if (pieces_.data() == nullptr) pieces_ = Staging(2 * piece_bytes);
+  return static_cast<std::byte*>(pieces_.data()) + offset % (2 * piece_bytes);
+}
+
 void Device::upload(void* to, const void* from, std::size_t bytes) {
-  check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, stream()), "an upload");
+  const SpentOn spent(TimePart::operators);
+  if (bytes <= unpinned_bytes) queue_upload(to, from, bytes);
+  for (std::size_t done = 0; bytes > unpinned_bytes && done < bytes; done += piece_bytes) {
+    const std::size_t size = std::min(piece_bytes, bytes - done);
+    std::memcpy(piece(done), static_cast<const std::byte*>(from) + done, size);
+    if (done > 0) synchronise();
+    queue_upload(static_cast<std::byte*>(to) + done, piece(done), size);
+  }
   synchronise();
 }
 
 void Device::download(void* to, const void* from, std::size_t bytes) {
+  const SpentOn spent(TimePart::operators);
+  if (bytes <= unpinned_bytes) {
+    queue_download(to, from, bytes);
+    return synchronise();
+  }
+  const auto fetch = [&](std::size_t offset) {
+    queue_download(piece(offset), static_cast<const std::byte*>(from) + offset,
+                   std::min(piece_bytes, bytes - offset));
+  };
+  fetch(0);
+  for (std::size_t done = 0; done < bytes; done += piece_bytes) {
+    synchronise();
+    if (done + piece_bytes < bytes) fetch(done + piece_bytes);
+    std::memcpy(static_cast<std::byte*>(to) + done, piece(done),
+                std::min(piece_bytes, bytes - done));
+  }
+}
+
+void Device::queue_upload(void* to, const void* from, std::size_t bytes) {
+  check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, stream()), "an upload");
+}
+
+void Device::queue_download(void* to, const void* from, std::size_t bytes) {
   check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDeviceToHost, stream()), "a download");
-  synchronise();
 }
 
 void Device::synchronise() {
+  const SpentOn spent(TimePart::operators);
   check(cudaStreamSynchronize(stream()), "a queued kernel");
 }
 
+void Device::follow(const Device& other) {
+  if (other.stream() == stream()) return;
+  check(cudaStreamWaitEvent(stream(), record_event(other.stream()).get(), 0), "joining streams");
+}
+
 void Device::replay(Graph& graph, const std::function<void()>& body) {
+  const SpentOn spent(TimePart::operators);
   if (profile_ != nullptr) return body();
   if (!graph) {
     check(cudaStreamBeginCapture(stream(), cudaStreamCaptureModeThreadLocal), "starting a graph");
@@ -93,6 +143,7 @@ Profile Device::profile(const std::function<void()>& body) {
 }
 
 void Device::section(const char* name, const std::function<void()>& body) {
+  const SpentOn spent(TimePart::operators);
   nvtxRangePushA(name);
   if (profile_ != nullptr) {
     (*profile_)[name] += time(body);

@@ -62,10 +62,23 @@ class Device {
 
   explicit Device(const DeviceOptions& options);
 
-  /// Both copies are complete on return.
+  /// Both copies are complete on return. Large ones pass through pinned memory.
   void upload(void* to, const void* from, std::size_t bytes);
   void download(void* to, const void* from, std::size_t bytes);
+  /// These are only queued, and their host side is a `Staging`.
+  void queue_upload(void* to, const void* from, std::size_t bytes);
+  void queue_download(void* to, const void* from, std::size_t bytes);
   void synchronise();
+  /// What is queued from now on comes after what `other` has queued, and the host does not wait.
+  void follow(const Device& other);
+
+  /// Into how many pieces to cut each of so many chunks, for a sum that should fill the card.
+  [[nodiscard]] Index pieces_to_fill(Index chunks, Index chunk_size) const {
+    constexpr Index blocks_per_multiprocessor = 8;
+    constexpr Index least_in_a_piece = 1024;
+    return std::min(divide_up(blocks_per_multiprocessor * multiprocessors_, chunks),
+                    divide_up(chunk_size, least_in_a_piece));
+  }
 
   using Graph = std::shared_ptr<CUgraphExec_st>;
   /// Captures `body` if `graph` is empty, and launches the graph.
@@ -79,10 +92,16 @@ class Device {
 
   [[nodiscard]] CUstream_st* stream() const { return stream_.get(); }
   [[nodiscard]] int multiprocessors() const { return multiprocessors_; }
+  [[nodiscard]] Index most_shared_bytes() const { return most_shared_bytes_; }
   [[nodiscard]] const DeviceOptions& options() const { return options_; }
 
  private:
+  /// One of two pinned pieces, which the host and the device take in turns.
+  std::byte* piece(std::size_t offset);
+
   DeviceOptions options_;
+  Staging pieces_;
+  int most_shared_bytes_ = 0;
   std::shared_ptr<CUstream_st> stream_;
   int multiprocessors_ = 0;
   Profile* profile_ = nullptr;

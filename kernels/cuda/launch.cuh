@@ -41,9 +41,23 @@ struct Launch {
   std::size_t shared_bytes = 0;
 };
 
+/// A kernel must ask for any more, of which a card has `Device::most_shared_bytes`.
+inline constexpr Index shared_bytes_of_any_card = Index{48} * 1024;
+
+/// For a loop that strides over `items`: as many blocks as fill the card, with so many `resident`
+/// on each multiprocessor, unless fewer have an item for each thread.
+inline Index blocks_for(const Device& device, Index items, Index threads, Index resident) {
+  return std::min(divide_up(items, threads), resident * device.multiprocessors());
+}
+
 template <class... Parameters, class... Arguments>
 void launch(Device& device, const Launch& how, void (*kernel)(Parameters...),
             const Arguments&... arguments) {
+  if (how.shared_bytes > shared_bytes_of_any_card) {
+    check(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
+                               static_cast<int>(device.most_shared_bytes())),
+          how.name);
+  }
   cudaLaunchConfig_t config{};
   config.gridDim = how.blocks.as_dim3();
   config.blockDim = how.threads.as_dim3();
@@ -54,6 +68,10 @@ void launch(Device& device, const Launch& how, void (*kernel)(Parameters...),
 
 __device__ inline Index thread_column() {
   return Index{blockIdx.x} * blockDim.x + threadIdx.x;
+}
+
+__device__ inline Index grid_threads() {
+  return Index{gridDim.x} * blockDim.x;
 }
 
 __device__ inline Index thread_row() {
@@ -84,7 +102,7 @@ template <class Op>
 void launch_cells(Device& device, const char* name, const Extent& extent, const Op& op) {
   constexpr Shape threads{64, 4};
   constexpr Index most_rows = 65535 * threads.y;  // The limit of gridDim.y.
-  for (Index first = 0; first < extent.rows; first += most_rows) {
+  for (Index first = 0; first < extent.rows && extent.columns > 0; first += most_rows) {
     const Shape blocks{divide_up(extent.columns, threads.x),
                        divide_up(std::min(most_rows, extent.rows - first), threads.y),
                        extent.planes};

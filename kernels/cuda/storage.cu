@@ -5,6 +5,7 @@
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/transform_reduce.h>
 
+#include "core/time_parts.hpp"
 #include "kernels/cuda/launch.cuh"
 
 namespace strobeam::cuda {
@@ -45,6 +46,7 @@ Memory::Memory(Index bytes) {
 
 template <class Real>
 double maximum(Device& device, const FieldStrength<Real>& op) {
+  const SpentOn spent(TimePart::operators);
   const thrust::counting_iterator<Index> first(0);
   ScratchAllocator scratch;
   return thrust::transform_reduce(thrust::cuda::par(scratch).on(device.stream()), first,

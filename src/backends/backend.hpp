@@ -29,6 +29,12 @@ struct Backend {
   }
 };
 
+/// One device of a back end.
+struct Hardware {
+  const Backend* backend = nullptr;
+  int device = 0;
+};
+
 const Backend& cpu_backend();
 const Backend& cuda_backend();
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "kernels/common/arrays.hpp"
+#include "kernels/common/pointwise.hpp"
 
 namespace strobeam {
 
@@ -33,6 +33,40 @@ class Buffer {
   typename Device::Memory memory_;
   Index size_ = 0;
 };
+
+/// The buffer's values, once it has room for so many. If it has to grow, it loses those it had.
+template <class Device, class T>
+T* with_room(Buffer<Device, T>& buffer, Index size) {
+  if (buffer.size() < size) {
+    buffer = {};
+    buffer = Buffer<Device, T>(size);
+  }
+  return buffer.data();
+}
+
+/// The values that `queue(out)` has a back end write. The CPU writes them in place.
+template <class Device, class Queue>
+std::vector<double> written_by(Device& device, Index count, const Queue& queue) {
+  if constexpr (Device::is_host) {
+    std::vector<double> values(count);
+    queue(values.data());
+    return values;
+  } else {
+    const Buffer<Device, double> values(count);
+    queue(values.data());
+    return values.download(device, count);
+  }
+}
+
+/// Queues the sums of `sums` runs of `count` rows, each of which is a struct of doubles.
+template <class Device, class Row>
+void add_rows(Device& device, const Row* rows, Index count, Row* to, Index sums,
+              Index rows_for_largest = 0) {
+  constexpr Index width = sizeof(Row) / sizeof(double);
+  for_each(device, Extent{sums, 1, width},
+           AddRows{reinterpret_cast<const double*>(rows), count, width,
+                   reinterpret_cast<double*>(to), rows_for_largest});
+}
 
 /// Owns one value for each cell of a slab, and is its own view.
 template <class Device, class Real>

@@ -82,12 +82,16 @@ TEST(CudaMarkers, AKickAndItsFieldAreOneLaunchAndACompanionRunsBeside) {
   companion->kick(kicks, stops, {0.5, 8}, std::nullopt);
   emulator::counters = {};
   main->kick(kicks, stops, {0.5, 8}, std::nullopt);
-  EXPECT_EQ(emulator::counters.launches, 20 + 2);  // With the last push, and the moments.
+  EXPECT_EQ(emulator::counters.launches,
+            20 + 3);  // With the last push, and the moments and their sum.
 
   companion->queue(kicks, stops, {0.5, 8}, std::nullopt);
-  const auto outcome = main->kick(kicks, stops, {0.5, 8}, std::nullopt);
-  EXPECT_EQ(emulator::busy_streams(), 1);
+  main->queue(kicks, stops, {0.5, 8}, std::nullopt);
+  EXPECT_EQ(emulator::busy_streams(), 2);
+  emulator::counters = {};
+  const auto outcome = main->collect();
   const auto beside = companion->collect();
+  EXPECT_EQ(emulator::counters.synchronisations, 1);
   EXPECT_EQ(beside.sums.at(0).powers, outcome.sums.at(0).powers);
   EXPECT_TRUE(beside.tables.empty());
 }
