@@ -1,17 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 
+#include "four_d/beam/recipe.hpp"
 #include "four_d/phase_space.hpp"
-#include "kernels/common/four_d/operators.hpp"
 
 namespace strobeam::four_d {
-
-struct Marker {
-  std::array<double, 4> u;
-  double weight;  ///< Its mean is about 1.
-};
 
 /// One set of markers. With a symmetry they cover only a part of the beam.
 struct Draw {
@@ -40,8 +34,8 @@ class Beam {
   [[nodiscard]] Matrix4 covariance() const { return shape * shape.transpose(); }
   [[nodiscard]] bool is_cold(Index plane) const { return shape.col(2 * plane + 1).isZero(0); }
 
-  /// The markers of a draw from `first` on. Several threads may call it.
-  virtual void fill(const Draw& draw, Index first, std::span<Marker> markers) const = 0;
+  /// It may refer to the beam. Where its weight is not finite, `density` says why.
+  [[nodiscard]] virtual Recipe recipe(const Draw& draw) const = 0;
   /// Whether `density` means anything: a cold or KV beam lies on a surface.
   [[nodiscard]] virtual bool has_density() const = 0;
   /// In u, with the integral 1.

@@ -16,36 +16,31 @@ namespace {
 
 class ParticleBeam final : public Beam {
  public:
-  ParticleBeam(Particles particles, const ParticleMoments& moments)
-      : particles_(std::move(particles)) {
+  ParticleBeam(const Particles& particles, const ParticleMoments& moments)
+      : markers_(particles.size()) {
     centre = moments.mean;
     shape = moments.shape;
     has_exact_moments = false;
     reach = 4;
-    fixed_count = particles_.size();
+    fixed_count = particles.size();
     const Matrix4 to_unit = moments.to_unit();
-    for (auto& point : particles_.points)
-      Vector4::Map(point.data()) = to_unit * (Vector4(point.data()) - centre);
-    for (double& weight : particles_.weights)
-      weight *= static_cast<double>(fixed_count) / moments.weight;
+    for (Index k = 0; k < fixed_count; ++k) {
+      Vector4::Map(markers_[k].u.data()) = to_unit * (Vector4(particles.points[k].data()) - centre);
+      markers_[k].weight =
+          particles.weights[k] * (static_cast<double>(fixed_count) / moments.weight);
+    }
     // So that the first half is a fair sample, however the file was sorted.
     std::mt19937_64 random(fixed_count);
-    for (Index k = fixed_count - 1; k > 0; --k) {
-      const auto other = static_cast<Index>(random() % (k + 1));
-      std::swap(particles_.points[k], particles_.points[other]);
-      std::swap(particles_.weights[k], particles_.weights[other]);
-    }
+    for (Index k = fixed_count - 1; k > 0; --k)
+      std::swap(markers_[k], markers_[random() % (k + 1)]);
   }
 
-  void fill(const Draw& /*draw*/, Index first, std::span<Marker> markers) const override {
-    for (Index k = 0; k < std::ssize(markers); ++k)
-      markers[k] = {particles_.points[first + k], particles_.weights[first + k]};
-  }
+  [[nodiscard]] Recipe recipe(const Draw& /*draw*/) const override { return {markers_}; }
   [[nodiscard]] bool has_density() const override { return false; }
   [[nodiscard]] double density(const Vector4& /*u*/) const override { return NAN; }
 
  private:
-  Particles particles_;
+  std::vector<Marker> markers_;
 };
 
 void report_file(const std::string& name, const Particles& particles, Remarks& remarks) {
@@ -104,7 +99,7 @@ FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>&
     refuse("{}: the particles of beam.file are the markers; remove it",
            settings.where("flow.markers"));
   const std::string name = settings.text("beam.file");
-  Particles particles =
+  const Particles particles =
       read_particles(name, {settings.text("beam.columns"), settings.text("beam.position_unit"),
                             settings.text("beam.slope_unit"), reference.has_value(),
                             reference.value_or(Particle{})});
@@ -126,7 +121,7 @@ FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>&
   const auto sum = checksum(checksum(0, std::as_bytes(std::span(particles.points))),
                             std::as_bytes(std::span(particles.weights)));
   FileBeam loaded{nullptr, particles.reference, fmt::format("{:08x}", sum)};
-  loaded.beam = std::make_unique<ParticleBeam>(std::move(particles), moments);
+  loaded.beam = std::make_unique<ParticleBeam>(particles, moments);
   return loaded;
 }
 

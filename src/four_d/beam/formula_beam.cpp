@@ -26,18 +26,30 @@ struct WeightedPoint {
 
 /// Student's distribution in each plane, whose tails are heavier than any usual beam's. The weight
 /// is one over its density.
-WeightedPoint bell_point(const CubePoint& point, Symmetry symmetry) {
+std::array<Expression, 5> bell(Symmetry symmetry) {
   constexpr double freedom = 8;
-  WeightedPoint drawn{.weight = 1};
+  const auto point = Expression::variables();
+  std::array<Expression, 5> drawn{0, 0, 0, 0, 1};
   for (const Index plane : {0, 1}) {
-    const double beyond = 1 - point.at(2 + plane);
-    const double base = 1 / std::sqrt(std::sqrt(beyond));
-    const double radius = std::sqrt(freedom * (base - 1));
-    const double angle = angle_ranges(symmetry).at(plane) * point.at(plane);
-    drawn.z.segment<2>(2 * plane) << radius * std::cos(angle), radius * std::sin(angle);
-    drawn.weight *= 2 * std::numbers::pi * base / beyond;
+    const Expression beyond = 1 - point.at(2 + plane);
+    const Expression base = 1 / sqrt(sqrt(beyond));
+    std::ranges::copy(
+        on_circle(sqrt(freedom * (base - 1)), angle_ranges(symmetry).at(plane) * point.at(plane)),
+        drawn.begin() + 2 * plane);
+    drawn[4] = drawn[4] * (2 * std::numbers::pi * base / beyond);
   }
   return drawn;
+}
+
+std::vector<WeightedPoint> bell_points(std::uint32_t seed, Index count) {
+  const Program program(bell(Symmetry::none));
+  const CubeSequence sequence = sobol_sequence(seed);
+  std::vector<WeightedPoint> points(count);
+  for (Index k = 0; k < count; ++k) {
+    const FormulaResults found = program(sequence[k]);
+    points[k] = {Vector4(found.data()), found[4]};
+  }
+  return points;
 }
 
 struct Fit {
@@ -80,25 +92,21 @@ class FormulaBeam final : public Beam {
   [[nodiscard]] double integral() const { return integral_; }
   [[nodiscard]] bool has_density() const override { return true; }
   [[nodiscard]] double density(const Vector4& u) const override {
-    return value(f0_, own_centre_ + shape * u) * volume_ / integral_;
+    return value(own_centre_ + shape * u) * volume_ / integral_;
   }
 
-  void fill(const Draw& draw, Index first, std::span<Marker> markers) const override {
-    const Formula own = f0_;
-    std::ranges::transform(sobol_points(draw.seed, first, std::ssize(markers)), markers.begin(),
-                           [&](const CubePoint& point) {
-                             const auto [u, weight] = bell_point(point, draw.symmetry);
-                             const double f = value(own, own_centre_ + shape * u);
-                             // Where there is no beam, a marker need not lie beyond the mesh.
-                             if (f == 0) return Marker{};
-                             return Marker{{u[0], u[1], u[2], u[3]},
-                                           weight * f * volume_ / integral_};
-                           });
+  [[nodiscard]] Recipe recipe(const Draw& draw) const override {
+    Recipe recipe{sobol_sequence(draw.seed), bell(draw.symmetry)};
+    auto& [u0, u1, u2, u3, weight] = recipe.marker;
+    const auto z = mapped(shape, std::array{u0, u1, u2, u3}, own_centre_);
+    const Expression f = f0_.expression().of({z.begin(), z.end()});
+    weight = where(f < 0, NAN, weight * f * (volume_ / integral_));
+    return recipe;
   }
 
  private:
-  [[nodiscard]] double value(const Formula& f0, const Vector4& z) const {
-    const double f = f0(z[0], z[1], z[2], z[3]);
+  [[nodiscard]] double value(const Vector4& z) const {
+    const double f = f0_(z[0], z[1], z[2], z[3]);
     if (f >= 0) return f;
     refuse(
         "{} is negative at ({}) = ({:.3g}, {:.3g}, {:.3g}, {:.3g}); write max(0, ...) "
@@ -109,14 +117,16 @@ class FormulaBeam final : public Beam {
   /// Looks evenly in the logarithm of each coordinate.
   void search() {
     std::vector<WeightedPoint> points;
-    for (const CubePoint& point : sobol_points(1, 0, Index{1} << 18)) {
+    const CubeSequence sequence = sobol_sequence(1);
+    for (Index k = 0; k < Index{1} << 18; ++k) {
+      const Variables point = sequence[k];
       Vector4 z;
       for (Index a = 0; a < 4; ++a) {
         const double side = 2 * point.at(a) - 1;
         z[a] =
             std::copysign(least_size * std::pow(greatest_size / least_size, std::abs(side)), side);
       }
-      const double f = value(f0_, z);
+      const double f = value(z);
       if (f > 0) points.push_back({z, f * std::abs(z.prod())});
     }
     const Fit fit(points);
@@ -132,10 +142,9 @@ class FormulaBeam final : public Beam {
 
   [[nodiscard]] Fit fit_in_bell(std::uint32_t seed, Index count, double wider) const {
     std::vector<WeightedPoint> points;
-    for (const CubePoint& point : sobol_points(seed, 0, count)) {
-      auto [u, weight] = bell_point(point, Symmetry::none);
+    for (auto [u, weight] : bell_points(seed, count)) {
       u *= wider;
-      points.push_back({u, weight * std::pow(wider, 4) * value(f0_, centre + shape * u)});
+      points.push_back({u, weight * std::pow(wider, 4) * value(centre + shape * u)});
     }
     return Fit(points);
   }
@@ -170,10 +179,10 @@ class FormulaBeam final : public Beam {
 
   void find_symmetry() {
     const auto is_even_under = [&](const Vector4& signs) {
-      return std::ranges::all_of(sobol_points(2, 0, 1 << 14), [&](const CubePoint& point) {
-        const Vector4 z = centre + shape * bell_point(point, Symmetry::none).z;
-        const double f = value(f0_, z);
-        return std::abs(value(f0_, z.cwiseProduct(signs)) - f) <= 1e-9 * f;
+      return std::ranges::all_of(bell_points(2, 1 << 14), [&](const WeightedPoint& point) {
+        const Vector4 z = centre + shape * point.z;
+        const double f = value(z);
+        return std::abs(value(z.cwiseProduct(signs)) - f) <= 1e-9 * f;
       });
     };
     if (!is_even_under({-1, -1, -1, -1})) return;

@@ -2,6 +2,7 @@
 // turns each ring as a whole, at any rate, leaves it as quiet as it began.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "core/portable.hpp"
@@ -33,6 +34,10 @@ class RingLattice {
   };
 
   [[nodiscard]] Index size() const { return starts_.back(); }
+  /// The number of the first point of each ring.
+  [[nodiscard]] std::span<const Index> ring_starts() const {
+    return std::span(starts_).first(starts_.size() - 1);
+  }
   [[nodiscard]] Point operator[](Index number) const;
 
  private:

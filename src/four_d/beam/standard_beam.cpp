@@ -14,20 +14,16 @@ enum class Kind { kv, waterbag, parabolic, gaussian, semi_gaussian };
 
 /// A radius in a plane.
 struct Ring {
-  double radius;
-  double weight = 1;
+  Expression radius;
+  Expression weight = 1;
 };
 
 /// A Gaussian is sampled too wide, so that its tail has markers.
-Ring gaussian_ring(double share) {
+Ring gaussian_ring(const Expression& share) {
   constexpr double wider_squared = 1.3 * 1.3;
-  const double half_square = -wider_squared * std::log(1 - share);
-  return {std::sqrt(2 * half_square),
-          wider_squared * std::exp(-half_square * (1 - 1 / wider_squared))};
-}
-
-std::array<double, 2> on_circle(double radius, double angle) {
-  return {radius * std::cos(angle), radius * std::sin(angle)};
+  const Expression log_beyond = log(1 - share);
+  return {sqrt(-2 * wider_squared * log_beyond),
+          wider_squared * exp((wider_squared - 1) * log_beyond)};
 }
 
 class StandardBeam final : public Beam {
@@ -42,32 +38,25 @@ class StandardBeam final : public Beam {
     reach = kind == Kind::gaussian ? 4 : kind == Kind::kv ? 2.6 : 3.2;
   }
 
-  void fill(const Draw& draw, Index first, std::span<Marker> markers) const override {
-    const Index count = std::ssize(markers);
+  [[nodiscard]] Recipe recipe(const Draw& draw) const override {
+    const auto point = Expression::variables();
     const auto [in_x, in_y] = angle_ranges(draw.symmetry);
     const double in_position = in_x * in_y / (2 * pi);
     if (is_cold(0) && is_cold(1)) {
-      std::ranges::transform(golden_points(draw.seed, draw.count, first, count), markers.begin(),
-                             [&](const CubePoint& point) {
-                               const auto [radius, weight] = ring_in_position(point[0]);
-                               const auto [x, y] = on_circle(radius, in_position * point[1]);
-                               return Marker{{x, 0, y, 0}, weight};
-                             });
-      return;
+      const auto [radius, weight] = ring_in_position(point[0]);
+      const auto [x, y] = on_circle(radius, in_position * point[1]);
+      return {golden_lattice(draw.seed, draw.count), {x, 0, y, 0, weight}};
     }
-    std::ranges::transform(
-        sobol_points(draw.seed, first, count), markers.begin(), [&](const CubePoint& point) {
-          if (kind_ == Kind::semi_gaussian) {
-            const Ring speed = gaussian_ring(point[2]);
-            const auto [x, y] = on_circle(2 * std::sqrt(point[0]), in_position * point[1]);
-            const auto [px, py] = on_circle(speed.radius, 2 * pi * point[3]);
-            return Marker{{x, px, y, py}, speed.weight};
-          }
-          const auto [of_x, of_y] = amplitudes(point[2], point[3]);
-          const auto [x, px] = on_circle(of_x.radius, in_x * point[0]);
-          const auto [y, py] = on_circle(of_y.radius, in_y * point[1]);
-          return Marker{{x, px, y, py}, of_x.weight * of_y.weight};
-        });
+    if (kind_ == Kind::semi_gaussian) {
+      const Ring speed = gaussian_ring(point[2]);
+      const auto [x, y] = on_circle(2 * sqrt(point[0]), in_position * point[1]);
+      const auto [px, py] = on_circle(speed.radius, 2 * pi * point[3]);
+      return {sobol_sequence(draw.seed), {x, px, y, py, speed.weight}};
+    }
+    const auto [of_x, of_y] = amplitudes(point[2], point[3]);
+    const auto [x, px] = on_circle(of_x.radius, in_x * point[0]);
+    const auto [y, py] = on_circle(of_y.radius, in_y * point[1]);
+    return {sobol_sequence(draw.seed), {x, px, y, py, of_x.weight * of_y.weight}};
   }
 
   [[nodiscard]] bool has_density() const override {
@@ -91,25 +80,26 @@ class StandardBeam final : public Beam {
 
  private:
   /// The radii in the two planes.
-  [[nodiscard]] std::array<Ring, 2> amplitudes(double first, double second) const {
+  [[nodiscard]] std::array<Ring, 2> amplitudes(const Expression& first,
+                                               const Expression& second) const {
     if (kind_ == Kind::gaussian) return {gaussian_ring(first), gaussian_ring(second)};
     const double edge = kind_ == Kind::kv ? 4 : kind_ == Kind::waterbag ? 6 : 8;
-    const double share = kind_ == Kind::kv ? 1 : std::sqrt(second);
-    return {Ring{std::sqrt(edge * share * first), kind_ == Kind::parabolic ? 3 * (1 - share) : 1},
-            Ring{std::sqrt(edge * share * (1 - first))}};
+    const Expression share = kind_ == Kind::kv ? 1 : sqrt(second);
+    return {Ring{sqrt(edge * share * first), kind_ == Kind::parabolic ? 3 * (1 - share) : 1},
+            Ring{sqrt(edge * share * (1 - first))}};
   }
 
   /// For the projection on (x, y), which is all that a cold beam has.
-  [[nodiscard]] Ring ring_in_position(double share) const {
+  [[nodiscard]] Ring ring_in_position(const Expression& share) const {
     switch (kind_) {
       case Kind::gaussian:
         return gaussian_ring(share);
       case Kind::waterbag:
-        return {std::sqrt(6 * share), 2 * (1 - share)};
+        return {sqrt(6 * share), 2 * (1 - share)};
       case Kind::parabolic:
-        return {std::sqrt(8 * share), 3 * (1 - share) * (1 - share)};
+        return {sqrt(8 * share), 3 * (1 - share) * (1 - share)};
       default:
-        return {2 * std::sqrt(share)};
+        return {2 * sqrt(share)};
     }
   }
 

@@ -3,10 +3,8 @@
 #include "models/magnetised/plasma.hpp"
 
 #include <numbers>
-#include <numeric>
 
 #include "core/fail.hpp"
-#include "core/quadrature.hpp"
 #include "four_d/beam/formula_beam.hpp"
 #include "four_d/beam/maxwell_rule.hpp"
 
@@ -22,6 +20,9 @@ constexpr double turn = 2 * std::numbers::pi;
 
 /// The user's formula, over a Maxwellian in w, where v = drift + shear x + spread w.
 struct Profile {
+  static constexpr double rounding = 1e-14;  ///< Of a difference such as erf(a) - erf(b).
+  static constexpr double largest_exponent = 600;
+
   Formula formula;
   std::string where;
   bool is_f0;
@@ -37,7 +38,6 @@ struct Profile {
   [[nodiscard]] double operator()(const Vector2& x, const Vector2& w = Vector2::Zero()) const {
     const Vector2 v = velocity(x, w);
     const double value = is_f0 ? formula(x[0], v[0], x[1], v[1]) : formula(x[0], x[1]);
-    constexpr double rounding = 1e-14;  // Of a difference such as erf(a) - erf(b).
     if (value < -rounding) {
       refuse(
           "{} is negative at (x, y) = ({:.3g}, {:.3g}); the plasma is of one species, so write "
@@ -46,7 +46,22 @@ struct Profile {
     }
     // Far out the Maxwellian underflows, and so has f0.
     if (value <= 0 || !is_f0) return std::max(value, 0.0);
-    return value * turn * spread.determinant() * std::exp(std::min(w.squaredNorm() / 2, 600.0));
+    return value * turn * spread.determinant() *
+           std::exp(std::min(w.squaredNorm() / 2, largest_exponent));
+  }
+
+  /// The same for a back end. It is not finite where that would refuse.
+  [[nodiscard]] Expression operator()(const std::array<Expression, 2>& x,
+                                      const std::array<Expression, 2>& w) const {
+    const auto flow = four_d::mapped(shear, x, drift);
+    const auto own = four_d::mapped(spread, w, Vector2(0, 0));
+    const Expression value =
+        formula.expression().of(is_f0 ? std::vector{x[0], flow[0] + own[0], x[1], flow[1] + own[1]}
+                                      : std::vector{x[0], x[1]});
+    const Expression scale = is_f0 ? turn * spread.determinant() *
+                                         exp(min((w[0] * w[0] + w[1] * w[1]) / 2, largest_exponent))
+                                   : 1;
+    return {Operation::select, {value < -rounding, NAN, max(value, 0) * scale}};
   }
 
   [[nodiscard]] double density(const Vector2& x, const std::vector<VelocityNode>& rule) const {
@@ -138,7 +153,8 @@ class LatticePlasma final : public four_d::Beam {
 
   [[nodiscard]] bool has_density() const override { return !is_cold(0); }
   [[nodiscard]] double density(const Vector4& u) const override {
-    return over_maxwellian(profile_, u(positions), u(velocities)) *
+    const Frame& frame = survey_.frame;
+    return profile_(frame.centre + frame.axes * u(positions), u(velocities)) * to_unit() *
            std::exp(-u(velocities).squaredNorm() / 2) / turn;
   }
 
@@ -153,82 +169,51 @@ class LatticePlasma final : public four_d::Beam {
                                     markers / fewest_places, profile_.least_rule);
   }
 
-  void fill(const four_d::Draw& draw, Index first,
-            std::span<four_d::Marker> markers) const override {
-    const Profile own = profile_;
-    const std::vector<VelocityNode> rule = rule_for(draw.count);
-    const Index nodes = std::ssize(rule);
-    const four_d::Annulus region = survey_.support(0.01 / static_cast<double>(draw.count));
-    // Shear winds any wave into a fine one along the radius, so the rings lie close.
-    const double aspect = std::clamp(0.15 * std::sqrt(worth_of(rule)), 0.22, 1.0);
-    // Then a round plasma has round markers. But on the axis they would meet, and make a knot as
-    // large as their gyration.
-    const bool turns_with_rings = region.inner > 0 || larmor_phase_ < 0.05;
-    std::vector<RingLattice> lattices;
-    std::vector<Index> starts{0};
-    for (Index node = 0; node < nodes; ++node) {
-      // Each velocity's rings lie between the others', and a rare one has fewer points.
-      const double shift = 0.5 + draw.seed * std::numbers::phi +
-                           static_cast<double>(node) / static_cast<double>(nodes);
-      const double share = std::sqrt(rule[node].weight / worth_of(rule));
-      const Index most =
-          std::max<Index>(1, static_cast<Index>(share * static_cast<double>(draw.count - nodes)));
-      starts.push_back(starts.back() +
-                       lattices.emplace_back(region, most, std::fmod(shift, 1), aspect).size());
-    }
-    // Neighbours in memory lie some cells apart, so that they seldom deposit in the same one.
-    Index stride = 7;
-    while (std::gcd(stride, draw.count) != 1) ++stride;
-    for (Index k = 0; k < std::ssize(markers); ++k) {
-      const Index number = (first + k) * stride % draw.count;
-      const Index node = std::ranges::upper_bound(starts, number) - starts.begin() - 1;
-      if (node == nodes) continue;
-      const auto point = lattices[node][number - starts[node]];
-      const auto [speed, angle, weight] = rule[node];
-      const Vector2 w = polar(speed, angle + draw.seed + (turns_with_rings ? point.angle : 0));
-      const auto [u, value] = in_cell(own, point, w);
-      if (value > 0)
-        markers[k] = {{u[0], w[0], u[1], w[1]},
-                      value * point.area * weight * static_cast<double>(draw.count)};
-    }
+  [[nodiscard]] four_d::Recipe recipe(const four_d::Draw& draw) const override {
+    const auto [radius, angle, speed, heading] = Expression::variables();
+    const auto u = on_circle(radius, angle);
+    const auto w = is_cold(0) ? std::array<Expression, 2>{} : on_circle(speed, heading);
+    const auto x = four_d::mapped(survey_.frame.axes, u, survey_.frame.centre);
+    return {rings_for(draw), {u[0], w[0], u[1], w[1], profile_(x, w) * to_unit()}};
   }
 
  private:
-  /// In u, with the integral 1.
-  [[nodiscard]] double over_maxwellian(const Profile& profile, const Vector2& u,
-                                       const Vector2& w) const {
-    const Frame& frame = survey_.frame;
-    return profile(frame.centre + frame.axes * u, w) * frame.axes.determinant() / survey_.charge;
-  }
+  /// Gives the profile the integral 1 in u.
+  [[nodiscard]] double to_unit() const { return survey_.frame.axes.determinant() / survey_.charge; }
 
-  /// The lattice would count a cell that an edge crosses wholly or not at all, so such a cell gets
-  /// its true centroid and mean.
-  [[nodiscard]] std::pair<Vector2, double> in_cell(const Profile& profile,
-                                                   const RingLattice::Point& point,
-                                                   const Vector2& w) const {
-    const auto at = [&](double outward, double around) {
-      const Vector2 u =
-          polar(point.radius + outward * point.depth, point.angle + around * point.width);
-      return std::pair{u, over_maxwellian(profile, u, w)};
-    };
-    auto middle = at(0, 0);
-    if (!has_edge || point.radius < point.depth) return middle;
-    const double of_corners = (at(-0.5, -0.5).second + at(-0.5, 0.5).second + at(0.5, -0.5).second +
-                               at(0.5, 0.5).second) /
-                              4;
-    if (std::abs(of_corners - middle.second) <= 0.01 * (of_corners + middle.second)) return middle;
-    constexpr int samples = 233;
-    constexpr int stride = 144;
-    Vector2 moment = Vector2::Zero();
-    double sum = 0;
-    for (int k = 0; k < samples; ++k) {
-      const auto [outward, around] = fibonacci_point(k, stride, samples);
-      const auto [u, value] = at(outward, around);
-      const double charge = value * (1 + outward * point.depth / point.radius);
-      moment += charge * u;
-      sum += charge;
+  [[nodiscard]] four_d::Rings rings_for(const four_d::Draw& draw) const {
+    const std::vector<VelocityNode> rule = rule_for(draw.count);
+    const Index nodes = std::ssize(rule);
+    const double worth = worth_of(rule);
+    const four_d::Annulus region = survey_.support(0.01 / static_cast<double>(draw.count));
+    // Shear winds any wave into a fine one along the radius, so the rings lie close.
+    const double aspect = std::clamp(0.15 * std::sqrt(worth), 0.22, 1.0);
+    std::vector<four_d::MarkerRing> rings;
+    Index cells = 0;
+    for (Index node = 0; node < nodes; ++node) {
+      // Each velocity's rings lie between the others', and a rare one has fewer points.
+      const auto [speed, heading, weight] = rule[node];
+      const double shift = 0.5 + draw.seed * std::numbers::phi +
+                           static_cast<double>(node) / static_cast<double>(nodes);
+      const auto most =
+          static_cast<Index>(std::sqrt(weight / worth) * static_cast<double>(draw.count - nodes));
+      const RingLattice lattice(region, std::max<Index>(1, most), std::fmod(shift, 1), aspect);
+      for (const Index start : lattice.ring_starts()) {
+        const auto first = lattice[start];
+        rings.push_back(
+            {cells + start, first.radius, first.depth, first.width, first.angle / first.width,
+             first.area * weight * static_cast<double>(draw.count), speed, heading + draw.seed});
+      }
+      cells += lattice.size();
     }
-    return sum > 0 ? std::pair{Vector2(moment / sum), sum / samples} : middle;
+    // A warp's markers then go about once around a ring.
+    constexpr Index least_spread = 7;
+    const Index spread = std::max(least_spread, cells / std::ssize(rings) / 40);
+    rings.push_back({std::min(cells, draw.count)});
+    // Then a round plasma has round markers. But on the axis they would meet, and make a knot as
+    // large as their gyration.
+    const bool turns_with_rings = region.inner > 0 || larmor_phase_ < 0.05;
+    return {std::move(rings), spread, turns_with_rings, has_edge};
   }
 
   Profile profile_;

@@ -19,7 +19,7 @@ struct Plasma {
   double larmor_phase = 0;
   /// The velocities at each place that its markers will need; zero if they lie on no lattice.
   double velocities = 0;
-  /// n at the position of u, if the plasma is that times a Maxwellian. One thread may call it.
+  /// n at the position of u, if the plasma is that times a Maxwellian.
   std::function<double(const four_d::Vector4& u)> density;
 };
 
