@@ -6,8 +6,8 @@
 namespace strobeam::four_d {
 
 struct LaidMarkers {
-  Moments moments;      ///< With the centroid, which the markers themselves are taken about.
-  double total_charge;  ///< Over `whole_charge`, it is their mean weight.
+  PowerSums sums;    ///< The first, over `whole_charge`, is their mean weight.
+  Vector4 centroid;  ///< Which the markers themselves are taken about.
 };
 
 /// Fills a cloud with the beam, whose second moments it then has exactly if they are known.

@@ -30,6 +30,21 @@ inline Matrix4 turned_axes(double angle) {
   return Matrix4{{c, 0, s, 0}, {0, c, 0, s}, {-s, 0, c, 0}, {0, -s, 0, c}};
 }
 
+/// shift + matrix u, for numbers or formulas u.
+template <class T, int Size>
+std::array<T, std::size_t{Size}> mapped(const Eigen::Matrix<double, Size, Size>& matrix,
+                                        const std::array<T, std::size_t{Size}>& u,
+                                        const Eigen::Vector<double, Size>& shift) {
+  std::array<T, Size> z;
+  for (int a = 0; a < Size; ++a) {
+    z[a] = shift[a];
+    for (int b = 0; b < Size; ++b) {
+      if (matrix(a, b) != 0) z[a] = z[a] + matrix(a, b) * u[b];
+    }
+  }
+  return z;
+}
+
 /// The covariance of map z.
 inline Matrix4 transported(const Matrix4& map, const Matrix4& covariance) {
   return map * covariance * map.transpose();
