@@ -1,6 +1,7 @@
 // How a model describes its results, so that the files and the studies need know no physics.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <map>
 #include <span>
@@ -45,6 +46,14 @@ struct Table {
   std::string along;  ///< Another name for that dimension, if several records share a time.
 
   [[nodiscard]] const Variable& clock() const { return variables.at(0); }
+  [[nodiscard]] double record_bytes() const {
+    double values = 0;
+    for (const Variable& variable : variables) values += static_cast<double>(variable.size());
+    return sizeof(double) * values;
+  }
+  [[nodiscard]] bool has(std::string_view name) const {
+    return std::ranges::count(variables, name, &Variable::name) > 0;
+  }
 };
 
 inline Table history_table(std::vector<Variable> columns) {

@@ -41,9 +41,10 @@ class Report {
   /// Without the estimate and the resolution, which the solver adds.
   [[nodiscard]] virtual Table pictures_table(const Problem& problem, const Settings& settings,
                                              const PictureBox& box) const = 0;
-  [[nodiscard]] virtual Pictures pictures(const Problem& problem, const PictureBox& box,
-                                          const Track& track, const Track::Visit& visit,
-                                          const Ranks& ranks) const = 0;
+  /// Only what `table` holds. The visit has the field, if that or the tolerance needs it.
+  [[nodiscard]] virtual Pictures pictures(const Problem& problem, const Table& table,
+                                          const PictureBox& box,
+                                          const Track::Visit& visit) const = 0;
 };
 
 }  // namespace strobeam::four_d

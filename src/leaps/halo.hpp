@@ -1,52 +1,27 @@
-// How far a beam's outer particles lie, counted from its markers.
+// How far a beam's outer particles lie. A back end counts the markers' charge by their distance,
+// in narrow bins of its logarithm, from about 0.01 to 1000 rms sizes.
 #pragma once
 
 #include "core/matrix.hpp"
 #include "core/output.hpp"
+#include "kernels/common/histograms.hpp"
 
 namespace strobeam {
 
-/// The charge by a distance that is not negative, in narrow bins of its logarithm.
-class ChargeByDistance {
- public:
-  /// It resolves distances from about 0.01 to 1000 times `scale`.
-  explicit ChargeByDistance(double scale);
+/// For a plane of a position and its momentum, about the centroid, with this covariance.
+Histogram emittance_histogram(const Histogram::Plane& plane, const Matrix& covariance);
+/// From its bins, the areas over pi of the ellipses of the plane's own shape that hold each share
+/// of `shares_axis`.
+std::vector<double> enclosing_emittances(std::span<const double> bins, const Matrix& covariance);
 
-  /// Charges are rounded to whole numbers, so that no order of adding changes a bit.
-  void add(double distance_squared, double charge);
-  [[nodiscard]] std::span<double> bins() { return bins_; }
-
-  [[nodiscard]] double share_beyond(double distance) const;
-  [[nodiscard]] double distance_enclosing(double share) const;
-
- private:
-  [[nodiscard]] double place_of(double distance_squared) const;
-
-  double scale_;
-  std::vector<double> bins_;
-};
-
-/// The areas over pi of the ellipses that have a plane's own shape.
-class EmittanceCounter {
- public:
-  explicit EmittanceCounter(const Matrix& covariance);
-
-  /// About the centroid.
-  void add(double position, double momentum, double charge);
-  [[nodiscard]] std::span<double> bins() { return charges_.bins(); }
-  /// One for each value of `shares_axis`.
-  [[nodiscard]] std::vector<double> enclosing() const;
-
- private:
-  Matrix covariance_;
-  double emittance_;
-  ChargeByDistance charges_;
-};
+/// For the distance from the origin of a plane, whose rms is given.
+Histogram radius_histogram(const Histogram::Plane& plane, double rms);
+/// From its bins, at the radii of `radius_axis`.
+std::vector<double> shares_beyond(std::span<const double> bins, double rms, double largest_radius);
 
 Axis shares_axis();
 Axis radius_axis(double largest, const std::string& units);
 Variable enclosing_variable(const std::string& name, const std::string& units);
 Variable share_beyond_variable();
-std::vector<double> shares_beyond(const ChargeByDistance& charges, double largest_radius);
 
 }  // namespace strobeam

@@ -3,6 +3,7 @@
 #include "case/output_settings.hpp"
 #include "four_d/estimate.hpp"
 #include "four_d/output/history.hpp"
+#include "four_d/output/projections.hpp"
 #include "four_d/plan.hpp"
 
 namespace strobeam::four_d {
@@ -50,9 +51,9 @@ class BeamReport final : public Report {
                                      const PictureBox& box) const override {
     return projections_table(problem, settings, box);
   }
-  [[nodiscard]] Pictures pictures(const Problem& problem, const PictureBox& box, const Track& track,
-                                  const Track::Visit& visit, const Ranks& ranks) const override {
-    return draw_projections(problem, box, track, visit, ranks);
+  [[nodiscard]] Pictures pictures(const Problem& problem, const Table& table, const PictureBox& box,
+                                  const Track::Visit& visit) const override {
+    return draw_projections(problem, table, box, visit);
   }
 };
 

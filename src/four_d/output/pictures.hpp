@@ -25,7 +25,6 @@ struct PictureBox {
 };
 
 Variable coordinate_variable(const Units& units, Index coordinate);
-Table projections_table(const Problem& problem, const Settings& settings, const PictureBox& box);
 
 struct Pictures {
   NamedArrays arrays;
@@ -36,11 +35,12 @@ struct Pictures {
 std::optional<Warning> beyond_box(const PictureBox& box, const Moments& moments, const char* name,
                                   std::array<Index, 2> plane, double lost);
 
+/// At the box's points in (x, y), on all threads. `value` must not throw.
+std::vector<double> picture_of(const PictureBox& box,
+                               const std::function<double(const Eigen::Vector2d&)>& value);
+
 /// `field_x` and `field_y`, for a beam of this charge.
 NamedArrays field_pictures(const PictureBox& box, const Look& look, double charge);
-
-Pictures draw_projections(const Problem& problem, const PictureBox& box, const Track& track,
-                          const Track::Visit& visit, const Ranks& ranks);
 
 /// A snapshot also says at what resolution it was taken, so that `sample` can repeat the run.
 std::vector<Variable> resolution_variables(const Units& units);

@@ -146,26 +146,22 @@ Table PlasmaReport::pictures_table(const Problem& problem, const Settings& setti
   return table;
 }
 
-four_d::Pictures PlasmaReport::pictures(const Problem& problem, const PictureBox& box,
-                                        const four_d::Track& /*track*/,
-                                        const four_d::Track::Visit& visit,
-                                        const Ranks& /*ranks*/) const {
+four_d::Pictures PlasmaReport::pictures(const Problem& problem, const Table& table,
+                                        const PictureBox& box,
+                                        const four_d::Track::Visit& visit) const {
   const four_d::SelfField& field = visit.look.self_field();
   const four_d::MeshDensity on_mesh(field);
   const double charge = problem.charge * visit.look.weight;
   const Vector2 centroid = centroid_of(visit.look);
   four_d::Pictures drawn;
-  auto& density = drawn.arrays["density"];
-  auto& potential = drawn.arrays["potential"];
-  const std::vector<double> ys = box.axis(2);
-  for (const double x : box.axis(0)) {
-    for (const double y : ys) {
-      const Vector2 position = Vector2(x, y) - centroid;
-      density.push_back(charge * on_mesh.density(position));
-      potential.push_back(charge * on_mesh.potential(position));
-    }
-  }
-  drawn.arrays.merge(four_d::field_pictures(box, visit.look, charge));
+  const auto draw = [&](const char* name, auto value) -> std::vector<double>& {
+    if (!table.has(name)) return drawn.arrays[name];
+    return drawn.arrays[name] = four_d::picture_of(
+               box, [&](const Vector2& x) { return charge * (on_mesh.*value)(x - centroid); });
+  };
+  std::vector<double>& density = draw("density", &four_d::MeshDensity::density);
+  draw("potential", &four_d::MeshDensity::potential);
+  if (table.has("field_x")) drawn.arrays.merge(four_d::field_pictures(box, visit.look, charge));
 
   // What rings below zero is cut off, and the rest keeps the charge.
   const double whole = std::reduce(density.begin(), density.end());

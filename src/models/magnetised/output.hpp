@@ -28,10 +28,9 @@ class PlasmaReport final : public four_d::Report {
                                        const Settings& settings) const override;
   [[nodiscard]] Table pictures_table(const four_d::Problem& problem, const Settings& settings,
                                      const four_d::PictureBox& box) const override;
-  [[nodiscard]] four_d::Pictures pictures(const four_d::Problem& problem,
-                                          const four_d::PictureBox& box, const four_d::Track& track,
-                                          const four_d::Track::Visit& visit,
-                                          const Ranks& ranks) const override;
+  [[nodiscard]] four_d::Pictures pictures(const four_d::Problem& problem, const Table& table,
+                                          const four_d::PictureBox& box,
+                                          const four_d::Track::Visit& visit) const override;
 
   Plasma plasma;
 };
