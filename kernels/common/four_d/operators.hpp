@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <type_traits>
 
 #include "core/portable.hpp"
 
@@ -116,13 +117,41 @@ struct AffineMap {
 /// Sums of the charge times 1; z_a; z_a z_b for b <= a; and x^3, x^4, y^3 and y^4.
 using PowerSums = std::array<double, 19>;
 
-/// Sums the powers of z = map(xi) over each chunk. With `moves`, z then replaces xi.
+/// Sums the powers of z = map(xi) over each piece of each chunk. With `moves`, z first replaces xi,
+/// and is summed as it is stored.
 template <class Real>
 struct MapAndMeasure {
   MarkerArray<Real> markers;
   const AffineMap* map;
   bool moves;
-  PowerSums* by_chunk;
+  Index pieces;  ///< A GPU takes a block for each, and the CPU must have one.
+  PowerSums* by_piece;
+};
+
+/// The two in turn, on the same markers. The CPU maps each chunk while it is in the cache.
+template <class Real>
+struct PushAndMap {
+  PushAndDeposit<Real> push;
+  MapAndMeasure<Real> map;
+};
+
+/// From groups to [marker][value], or back, over an extent of (groups, 1, `group_size`).
+template <class Real, bool ToPlain>
+struct Regroup {
+  MarkerArray<Real> markers;
+  std::conditional_t<ToPlain, double, const double>* plain;
+
+  STROBEAM_HD void operator()(Index group, Index /*plane*/, Index member) const {
+    for (Index a = 0; a < values_per_marker; ++a) {
+      Real& own = markers.values[(group * values_per_marker + a) * group_size + member];
+      auto& other = plain[(group * group_size + member) * values_per_marker + a];
+      if constexpr (ToPlain) {
+        other = own;
+      } else {
+        own = static_cast<Real>(other);
+      }
+    }
+  }
 };
 
 }  // namespace strobeam::four_d

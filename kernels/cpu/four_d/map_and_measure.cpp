@@ -1,4 +1,5 @@
-#include "kernels/common/four_d/operators.hpp"
+#include "kernels/cpu/four_d/map_and_measure.hpp"
+
 #include "kernels/cpu/operator.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -29,10 +30,13 @@ HWY_FLATTEN void map_chunk(const four_d::MapAndMeasure<Real>& op, Index chunk) {
       for (Index b = 0; b < 4; ++b)
         z[a] = hn::MulAdd(splat<double>(map.matrix[a][b]), load_widened(xi + b * group_size), z[a]);
     }
+    for (Index a = 0; op.moves && a < 4; ++a) {
+      store_narrowed(z[a], xi + a * group_size);
+      z[a] = load_widened(xi + a * group_size);
+    }
     add_powers(load_widened(xi + 4 * group_size), z, sums);
-    for (Index a = 0; op.moves && a < 4; ++a) store_narrowed(z[a], xi + a * group_size);
   }
-  for (Index term = 0; term < terms; ++term) op.by_chunk[chunk][term] = sum_of_lanes(sums[term]);
+  for (Index term = 0; term < terms; ++term) op.by_piece[chunk][term] = sum_of_lanes(sums[term]);
 }
 
 STROBEAM_DEFINE_TASK(map_chunk, four_d::MapAndMeasure)
@@ -44,6 +48,14 @@ HWY_AFTER_NAMESPACE();
 namespace strobeam::cpu {
 
 STROBEAM_EXPORT_TASK(map_chunk, four_d::MapAndMeasure)
+
+template <class Real>
+void map_and_measure(const four_d::MapAndMeasure<Real>& op, Index chunk) {
+  map_chunk(op, chunk);
+}
+
+template void map_and_measure(const four_d::MapAndMeasure<float>&, Index);
+template void map_and_measure(const four_d::MapAndMeasure<double>&, Index);
 
 template <class Real>
 void run(Device& device, const four_d::MapAndMeasure<Real>& op) {

@@ -4,8 +4,8 @@
 #include <bit>
 #include <limits>
 
-#include "kernels/common/four_d/operators.hpp"
 #include "kernels/cpu/four_d/cell_polynomials.hpp"
+#include "kernels/cpu/four_d/map_and_measure.hpp"
 #include "kernels/cpu/operator.hpp"
 
 #ifndef STROBEAM_PUSHED_CHUNKS
@@ -18,6 +18,7 @@ struct PushedChunks {
   four_d::PushAndDeposit<Real> op;
   Index shares;
   std::int64_t* deposits;  ///< [share][node]
+  const four_d::MapAndMeasure<Real>* then;
 };
 
 }  // namespace strobeam::cpu
@@ -216,6 +217,7 @@ HWY_FLATTEN void push_share(const PushedChunks<Real>& chunks, Index share) {
       if (op.next != nullptr) deposit_group(next, op.cells, group, sums);
     }
     if (op.next != nullptr) move_sums(sums, count, totals);
+    if (chunks.then != nullptr) map_and_measure(*chunks.then, chunk);
   }
   if (op.next != nullptr) deposit_sums(totals, op.cells, work, chunks.deposits + share * nodes);
 }
@@ -231,20 +233,29 @@ namespace strobeam::cpu {
 STROBEAM_EXPORT_TASK(push_share, PushedChunks)
 
 template <class Real>
-void run(Device& device, const four_d::PushAndDeposit<Real>& op) {
+void run(Device& device, const four_d::PushAndDeposit<Real>& op,
+         const four_d::MapAndMeasure<Real>* then = nullptr) {
   device.section("kick", [&] {
     const Index nodes = op.next != nullptr ? op.cells * op.cells : 0;
     const Index shares = std::min<Index>(op.markers.chunks, omp_get_max_threads());
     auto* deposits = reinterpret_cast<std::int64_t*>(device.partial_sums(shares * nodes));
     std::fill_n(deposits, shares * nodes, 0);
-    parallel_for(shares,
-                 [&](Index share) { push_share(PushedChunks<Real>{op, shares, deposits}, share); });
+    parallel_for(shares, [&](Index share) {
+      push_share(PushedChunks<Real>{op, shares, deposits, then}, share);
+    });
     for (Index share = 0; share < shares; ++share) {
       for (Index k = 0; k < nodes; ++k) op.deposit[k] += deposits[share * nodes + k];
     }
   });
 }
 
+template <class Real>
+void run(Device& device, const four_d::PushAndMap<Real>& op) {
+  run(device, op.push, &op.map);
+}
+
+template void apply(Device&, const four_d::PushAndMap<float>&);
+template void apply(Device&, const four_d::PushAndMap<double>&);
 template void apply(Device&, const four_d::PushAndDeposit<float>&);
 template void apply(Device&, const four_d::PushAndDeposit<double>&);
 

@@ -1,30 +1,33 @@
 #include "kernels/common/four_d/formulas.hpp"
 #include "kernels/cuda/block_sum.cuh"
+#include "kernels/cuda/four_d/map_and_measure.cuh"
 
 namespace strobeam::cuda {
 
 constexpr int map_threads = 256;
 
-/// One block takes one chunk.
+/// One block takes one piece. Those of a chunk are interleaved.
 template <class Real>
 __global__ void map_and_measure_kernel(four_d::MapAndMeasure<Real> op) {
   using four_d::group_size;
   using four_d::PowerSums;
   PowerSums own{};
-  for (Index k = threadIdx.x; k < op.markers.chunk_size; k += map_threads) {
-    Real* xi = op.markers.at(blockIdx.x * op.markers.chunk_size + k);
+  const Index chunk = blockIdx.x / op.pieces;
+  for (Index k = blockIdx.x % op.pieces * map_threads + threadIdx.x; k < op.markers.chunk_size;
+       k += op.pieces * map_threads) {
+    Real* xi = op.markers.at(chunk * op.markers.chunk_size + k);
     std::array<double, 4> z = op.map->shift;
     for (int a = 0; a < 4; ++a) {
       for (int b = 0; b < 4; ++b) z[a] += op.map->matrix[a][b] * xi[b * group_size];
     }
+    for (int a = 0; op.moves && a < 4; ++a) z[a] = xi[a * group_size] = static_cast<Real>(z[a]);
     four_d::add_powers<double>(xi[4 * group_size], z.data(), own.data());
-    for (int a = 0; op.moves && a < 4; ++a) xi[a * group_size] = static_cast<Real>(z[a]);
   }
   own = block_total(own, static_cast<int>(threadIdx.x), map_threads,
                     [](PowerSums& to, const PowerSums& more) {
                       for (std::size_t term = 0; term < to.size(); ++term) to[term] += more[term];
                     });
-  if (threadIdx.x == 0) op.by_chunk[blockIdx.x] = own;
+  if (threadIdx.x == 0) op.by_piece[blockIdx.x] = own;
 }
 
 template <class Real>
@@ -33,7 +36,7 @@ void run(Device& device, const four_d::MapAndMeasure<Real>& op) {
   device.section("moments", [&] {
     launch(device,
            {"map and measure",
-            {op.markers.chunks},
+            {op.markers.chunks * op.pieces},
             {map_threads},
             sizeof(four_d::PowerSums) * map_threads},
            map_and_measure_kernel<Real>, op);

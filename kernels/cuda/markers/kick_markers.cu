@@ -19,7 +19,7 @@ __device__ void kick_and_deposit(const KickMarkers<Real>& op, const MeshScale<Re
   const Markers<Real>& markers = op.markers;
   const Index count = markers.count();
   STROBEAM_NO_UNROLL
-  for (Index k = thread_column(); k < count; k += Index{gridDim.x} * marker_threads) {
+  for (Index k = thread_column(); k < count; k += grid_threads()) {
     Real x = markers.x[k];
     Real y = markers.y[k];
     const Real q = markers.charge[k];
@@ -70,8 +70,7 @@ template <class Real>
 Launch over_markers(const Device& device, const KickMarkers<Real>& op) {
   constexpr Index blocks_per_multiprocessor = 4;
   return {"kick",
-          {std::min(divide_up(op.markers.count(), Index{2} * marker_threads),
-                    blocks_per_multiprocessor * device.multiprocessors())},
+          {blocks_for(device, op.markers.count() / 2, marker_threads, blocks_per_multiprocessor)},
           {marker_threads},
           op.mesh.nodes() * sizeof(SharedCharge)};
 }

@@ -9,8 +9,7 @@ __global__ void marker_field_kernel(MarkerField<Real> op) {
 
 template <class Real>
 void run(Device& device, const MarkerField<Real>& op) {
-  constexpr std::size_t on_every_card = std::size_t{48} * 1024;
-  const bool fits = field_bytes(op) <= on_every_card;
+  const bool fits = field_bytes(op) <= static_cast<std::size_t>(device.most_shared_bytes());
   device.section("marker field", [&] {
     launch(device, {"marker field", {1}, {marker_threads}, fits ? field_bytes(op) : scan_bytes},
            fits ? marker_field_kernel<Real, true> : marker_field_kernel<Real, false>, op);
