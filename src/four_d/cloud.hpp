@@ -8,8 +8,9 @@
 #include <span>
 #include <vector>
 
+#include "four_d/beam/recipe.hpp"
 #include "kernels/common/device_options.hpp"
-#include "kernels/common/four_d/operators.hpp"
+#include "kernels/common/histograms.hpp"
 
 namespace strobeam {
 class Ranks;
@@ -33,15 +34,18 @@ struct CloudShape {
   [[nodiscard]] Index chunk_values() const { return chunk_size * values_per_marker; }
 };
 
-/// What follows the kicks.
 struct Measurement {
   AffineMap map;
   bool moves = false;  ///< Whether the markers then take the places that the map gives.
 };
 
-struct Outcome {
-  PowerSums sums{};
-  double least_on_mesh = 1;  ///< The share of the charge, over the kicks.
+/// What a cloud does without the host, in this order.
+struct Work {
+  std::span<const PlacedKick> kicks;
+  Index cells = 0;
+  std::optional<Measurement> then;
+  std::optional<PlacedKick> field;  ///< Where to solve for it, without a push.
+  bool reads_carried = false;
 };
 
 /// Of a unit charge.
@@ -51,10 +55,19 @@ struct MeshField {
   std::vector<double> charge;     ///< As it was deposited at each node.
 };
 
+struct Outcome {
+  PowerSums sums{};
+  double least_on_mesh = 1;  ///< The share of the charge, over the kicks.
+  MeshField field;
+  std::vector<double> carried;
+};
+
 class Cloud {
  public:
   virtual ~Cloud() = default;
 
+  /// Lays this rank's share of `count` markers. Returns a u at which the weight is not finite.
+  virtual std::optional<Variables> lay(const Recipe& recipe, Index count) = 0;
   /// The chunks of this rank, which are counted from zero below.
   [[nodiscard]] virtual Index first_chunk() const = 0;
   [[nodiscard]] virtual Index own_chunks() const = 0;
@@ -64,17 +77,27 @@ class Cloud {
   /// Before the first kick.
   virtual void set_total_charge(double total) = 0;
 
-  virtual Outcome advance(std::span<const PlacedKick> kicks, Index cells,
-                          const std::optional<Measurement>& then) = 0;
-  virtual MeshField field(const PlacedKick& at, Index cells) = 0;
+  /// No other call may come between these two. The clouds of an engine work beside each other, and
+  /// the first to collect waits for all.
+  virtual void queue(const Work& work) = 0;
+  virtual Outcome collect() = 0;
+  Outcome run(const Work& work) {
+    queue(work);
+    return collect();
+  }
 
-  /// The clouds of an engine share the room for this.
+  /// The bins of each, over all ranks.
+  virtual std::vector<std::vector<double>> count(std::span<const Histogram> histograms) = 0;
+
   virtual void save_positions() = 0;
   virtual void restore_positions() = 0;
 
   /// Adds points, as [point][xi0, xi1, xi2, xi3], that feel the field and make none.
   virtual void carry(std::span<const double> points) = 0;
-  virtual std::vector<double> carried() = 0;
+  std::vector<double> carried() { return run({.reads_carried = true}).carried; }
+
+  /// About a second's work.
+  [[nodiscard]] virtual Index marker_kicks_at_a_time() const = 0;
 };
 
 class Engine {

@@ -7,17 +7,17 @@ namespace {
 template <class Real>
 class DeviceEngine final : public Engine {
  public:
-  DeviceEngine(const DeviceOptions& options, const Ranks& ranks)
-      : shared_(options, ranks), ranks_(ranks) {}
+  DeviceEngine(const DeviceOptions& options, const Ranks& ranks) : shared_(options, ranks) {}
 
   std::unique_ptr<Cloud> make_cloud(const CloudShape& shape) override {
-    return std::make_unique<DeviceCloud<ThisDevice, Real>>(shared_, ranks_, shape);
+    return std::make_unique<DeviceCloud<ThisDevice, Real>>(shared_, shape);
   }
-  double time(const std::function<void()>& body) override { return shared_.device.time(body); }
+  double time(const std::function<void()>& body) override {
+    return shared_.streams.first.time(body);
+  }
 
  private:
   Workspace<ThisDevice, Real> shared_;
-  const Ranks& ranks_;
 };
 
 std::unique_ptr<Engine> make_engine(bool single, const DeviceOptions& options, const Ranks& ranks) {

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "backends/deposit_sum.hpp"
+#include "backends/streams.hpp"
 #include "four_d/cloud.hpp"
 #include "four_d/green.hpp"
 
@@ -10,34 +11,21 @@ namespace strobeam::four_d {
 
 /// What the clouds on one device share.
 template <class Device, class Real>
-struct Workspace {
-  /// All that a field on one size of mesh needs.
-  struct MeshRoom {
-    MeshRoom(Device& device, Index cells)
-        : solver(device, cells),
-          green(cells),
-          deposit(cells * cells),
-          charge(cells * cells),
-          potential(cells * cells) {}
+class Workspace {
+ public:
+  Workspace(const DeviceOptions& options, const Ranks& of)
+      : ranks(of), streams(options, of), sum_over_ranks(of) {}
 
-    typename Device::template FieldSolver<Real> solver;
-    GreenFunction green;
-    std::map<int, Buffer<Device, Real>> spectra;  ///< By aspect.
-    Buffer<Device, std::int64_t> deposit;
-    Buffer<Device, Real> charge;
-    Buffer<Device, Real> potential;
-  };
+  const Ranks& ranks;
+  Streams<Device> streams;
+  DepositSum<Device> sum_over_ranks;
 
-  Workspace(const DeviceOptions& options, const Ranks& ranks)
-      : device(options), sum_over_ranks(ranks) {}
-
-  MeshRoom& room(Index cells) { return rooms.try_emplace(cells, device, cells).first->second; }
-
-  MeshKick<Real> for_device(const PlacedKick& placed, MeshRoom& room) {
-    Buffer<Device, Real>& spectrum = room.spectra[placed.aspect];
+  MeshKick<Real> for_device(const PlacedKick& placed, Index cells) {
+    Buffer<Device, Real>& spectrum = spectra_[{cells, placed.aspect}];
     if (spectrum.size() == 0) {
-      const std::vector<double> values = room.green.spectrum(placed.aspect);
-      spectrum = {device, std::vector<Real>(values.begin(), values.end())};
+      const std::vector<double> values =
+          greens_.try_emplace(cells, cells).first->second.spectrum(placed.aspect);
+      spectrum = {streams.first, std::vector<Real>(values.begin(), values.end())};
     }
     const MeshKick<double>& wide = placed.on_mesh;
     MeshKick<Real> kick{.width = static_cast<Real>(wide.width),
@@ -50,10 +38,9 @@ struct Workspace {
     return kick;
   }
 
-  Device device;
-  DepositSum<Device> sum_over_ranks;
-  std::map<Index, MeshRoom> rooms;
-  Buffer<Device, Real> saved_positions;
+ private:
+  std::map<Index, GreenFunction> greens_;
+  std::map<std::pair<Index, int>, Buffer<Device, Real>> spectra_;  ///< By cells and aspect.
 };
 
 }  // namespace strobeam::four_d

@@ -21,9 +21,17 @@ struct GaussianCloud {
       : resolution{.markers = markers, .mesh = 0.3, .reach = 4, .symmetry = symmetry},
         engine(backend.factory<EngineFactory>()(single, {}, alone)),
         cloud(engine->make_cloud(resolution.shape())),
-        covariance(lay_markers(*standard_beam("gaussian", {{{1, 0.3, 1}, {height, 0, 1}}}),
-                               resolution, alone, *cloud)
-                       .moments.covariance) {}
+        covariance(
+            Moments::of(lay_markers(*standard_beam("gaussian", {{{1, 0.3, 1}, {height, 0, 1}}}),
+                                    resolution, alone, *cloud)
+                            .sums,
+                        symmetry)
+                .covariance) {}
+
+  [[nodiscard]] SelfField field(const Mesh& mesh, Index cells) const {
+    return {mesh, cells,
+            cloud->run({.cells = cells, .field = mesh.place({Matrix4::Identity(), 0}, 0)}).field};
+  }
 
   [[nodiscard]] std::vector<double> values() const {
     std::vector<double> all(resolution.shape().chunk_values());
@@ -66,7 +74,7 @@ TEST(BeamField, IsThatOfAGaussianOfAnyFlatnessOnTheMeshAndBeyond) {
   for (const double height : {1.0, 0.3, 0.02, 7.0}) {
     GaussianCloud beam(cpu_backend(), false, 1 << 17, Symmetry::each_plane, height);
     const Mesh mesh(Ellipse::of(beam.covariance), 0.3);
-    const SelfField field{mesh, 40, beam.cloud->field(mesh.place({Matrix4::Identity(), 0}, 0), 40)};
+    const SelfField field = beam.field(mesh, 40);
     for (const double distance : {0.7, 2.0, 4.0, 12.0}) {
       const Eigen::Vector2d at = distance * Eigen::Vector2d(0.8, -0.6 * height);
       const Eigen::Vector2d exact = gaussian_field(at, height);
@@ -91,8 +99,8 @@ std::vector<double> after_kicks(const Backend& backend, bool single, Symmetry sy
         Mesh(kick_envelope(kick, 3, beam.covariance).beam, 6.0 / static_cast<double>(cells))
             .place(kick, 3));
   }
-  const Outcome outcome = beam.cloud->advance(
-      kicks, cells, Measurement{affine_map(turned_axes(1), Vector4::Ones()), true});
+  const Outcome outcome = beam.cloud->run(
+      {kicks, cells, Measurement{affine_map(turned_axes(1), Vector4::Ones()), true}});
   std::vector<double> values = beam.values();
   for (std::size_t k = 4; k < values.size(); k += values_per_marker) values[k] /= whole_charge;
   for (const double sum : outcome.sums) values.push_back(sum / whole_charge / 10);
@@ -127,7 +135,7 @@ TEST(BeamKernels, AgreeOnEveryBackEnd) {
 TEST(BeamKernels, AKickAddsThePlainFieldToTheMomentaAndIsUndoneByItsOpposite) {
   GaussianCloud beam(cpu_backend(), false, 2000, Symmetry::none, 0.5);
   const Mesh mesh(Ellipse::of(beam.covariance), 0.3);
-  const SelfField field{mesh, 24, beam.cloud->field(mesh.place({Matrix4::Identity(), 0}, 0), 24)};
+  const SelfField field = beam.field(mesh, 24);
   const std::vector<double> before = beam.values();
   std::vector<double> wanted = before;
   for (std::size_t k = 0; k < wanted.size(); k += values_per_marker) {
@@ -136,7 +144,7 @@ TEST(BeamKernels, AKickAddsThePlainFieldToTheMomentaAndIsUndoneByItsOpposite) {
     wanted[k + 3] += gain[1];
   }
   for (const double weight : {0.5, -0.5}) {
-    beam.cloud->advance(std::array{mesh.place({Matrix4::Identity(), weight}, 3)}, 24, {});
+    beam.cloud->run({std::array{mesh.place({Matrix4::Identity(), weight}, 3)}, 24});
     expect_same(beam.values(), weight > 0 ? wanted : before, 1e-12);
   }
 }
@@ -146,7 +154,7 @@ TEST(BeamKernels, APeriodIsOneGraphWithNoRoundTripInside) {
   const std::vector kicks(
       6, Mesh(Ellipse::of(beam.covariance), 0.5).place({Matrix4::Identity(), 0.1}, 1));
   const auto period = [&] {
-    beam.cloud->advance(kicks, 16, Measurement{affine_map(Matrix4::Identity()), true});
+    beam.cloud->run({kicks, 16, Measurement{affine_map(Matrix4::Identity()), true}});
   };
   period();
   emulator::counters = {};
@@ -154,6 +162,7 @@ TEST(BeamKernels, APeriodIsOneGraphWithNoRoundTripInside) {
   EXPECT_EQ(emulator::counters.graph_launches, 1);
   EXPECT_EQ(emulator::counters.launches + emulator::counters.allocations, 0);
   EXPECT_EQ(emulator::counters.copies, 4);  // The kicks and the map before it, and two sums after.
+  EXPECT_EQ(emulator::counters.synchronisations, 1);
 }
 
 }  // namespace
