@@ -99,7 +99,7 @@ std::optional<double> MarkerPlan::seconds_on(int cores) const {
   const double branches = (history_rows - trunk_steps + static_cast<double>(snapshots.size())) *
                           (problem.rows_at_every_step ? 0.3 : 1);
   const double drawing = 1e-9 * static_cast<double>(snapshots.size()) *
-                         (100 * static_cast<double>(resolution.markers) + 100 * std::pow(box.n, 2));
+                         (20 * static_cast<double>(resolution.markers) + 100 * std::pow(box.n, 2));
   return core_seconds(problem, resolution) * (1 + branches / trunk_steps) / cores + drawing;
 }
 

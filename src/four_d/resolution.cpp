@@ -120,8 +120,8 @@ Resolution finer(const Problem& problem, const Settings& settings, Resolution re
 
 double core_seconds(const Problem& problem, const Resolution& main) {
   // In nanoseconds.
-  constexpr double marker_made = 120;
-  constexpr double marker_kick = 10;
+  constexpr double marker_made = 15;
+  constexpr double marker_kick = 1e9 * core_seconds_of_a_marker_kick;
   constexpr double marker_step = 4;
   constexpr double node_solved = 40;
   constexpr double row_written = 2e4;
@@ -141,9 +141,9 @@ double core_seconds(const Problem& problem, const Resolution& main) {
 double bytes_of(const Problem& problem, const Resolution& main, bool single) {
   constexpr double for_a_branch = 4;
   constexpr double for_a_node = 40;
-  double values = for_a_branch * static_cast<double>(main.markers);
+  double values = 0;
   for (const Resolution& track : with_companions(problem, main))
-    values += static_cast<double>(values_per_marker * track.markers) +
+    values += (values_per_marker + for_a_branch) * static_cast<double>(track.markers) +
               for_a_node * std::pow(track.cells(), 2);
   return values * (single ? sizeof(float) : sizeof(double));
 }

@@ -11,6 +11,9 @@ namespace strobeam::four_d {
 inline constexpr Index fewest_markers = 1024;
 inline constexpr Index most_markers = Index{1} << 31;
 
+/// The measure of a run's cost.
+inline constexpr double core_seconds_of_a_marker_kick = 1e-8;
+
 struct Resolution {
   Index markers = 0;
   double mesh = 0;   ///< A cell over the rms size.

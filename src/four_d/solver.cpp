@@ -8,6 +8,7 @@
 #include "core/fail.hpp"
 #include "core/time_keeper.hpp"
 #include "four_d/refinement.hpp"
+#include "four_d/speed_trial.hpp"
 #include "parallel/ranks.hpp"
 
 namespace strobeam::four_d {
@@ -22,6 +23,7 @@ MarkerSolver::MarkerSolver(const MarkerPlan& plan, const SolverContext& context)
       problem_(plan.problem),
       context_(context),
       control_(plan.settings.number("solver.tolerance")),
+      allowance_(context.wall_seconds, context.ranks, speed_trial(context_, plan.single())),
       box_(plan.box) {}
 
 void MarkerSolver::make_tracks(const Resolution& resolution) {
@@ -79,9 +81,8 @@ void MarkerSolver::advance_towards(double target, const RowSink& history) {
       continue;
     }
     double done = 0;
-    for (const auto& track : tracks_) {
-      if (done == 0) done = track->advance_towards(due.time);
-    }
+    for (const auto& track : tracks_) done += track->begin_advance(due.time);
+    for (const auto& track : tracks_) track->end_advance();
     work += done;
     if (done > 0) continue;
     check(due, history);
@@ -92,16 +93,16 @@ void MarkerSolver::advance_towards(double target, const RowSink& history) {
 void MarkerSolver::check(const Check& due, const RowSink& history) {
   const Report& report = *problem_.report;
   const Promise promise = report.promise();
-  const auto field_if = [](bool wanted) {
-    return wanted ? Track::Detail::field : Track::Detail::moments;
-  };
+  const bool logs_tracers = has_tracers() && !is_before(due.time, next_section());
+  main().begin_look(due.time,
+                    {promise.covers_field || (due.has_row && problem_.charge != 0), logs_tracers});
+  for (std::size_t k = 1; k < tracks_.size(); ++k)
+    tracks_.at(k)->begin_look(due.time, {promise.covers_field});
   std::array<Look, 4> looks;
-  const Look& look = looks[0] =
-      main().look(due.time, field_if(promise.covers_field || (due.has_row && problem_.charge != 0)),
-                  [&](const Track::Visit& visit) {
-                    if (has_tracers() && !is_before(due.time, next_section()))
-                      log_tracers(due.time, visit);
-                  });
+  const Look& look = looks[0] = main().end_look([&](const Track::Visit& visit) {
+    if (logs_tracers) log_tracers(due.time, visit);
+  });
+  for (std::size_t k = 1; k < looks.size(); ++k) looks.at(k) = tracks_.at(k)->end_look();
   const std::string clock = plan_.history.clock().symbol();
   context_.ranks.with_shared_errors([&] {
     if (std::isfinite(look.moments.covariance.squaredNorm() + look.moments.mean.squaredNorm()))
@@ -111,8 +112,6 @@ void MarkerSolver::check(const Check& due, const RowSink& history) {
          "that, or lower {}",
          clock, due.time, problem_.end_key);
   });
-  for (std::size_t k = 1; k < looks.size(); ++k)
-    looks.at(k) = tracks_.at(k)->look(due.time, field_if(promise.covers_field));
   gaps_.add(*problem_.beam, [&](Index one, Index other) {
     return report.distance(problem_, looks.at(one), looks.at(other));
   });
@@ -140,7 +139,7 @@ void MarkerSolver::check(const Check& due, const RowSink& history) {
 
 void MarkerSolver::log_tracers(double time, const Track::Visit& visit) {
   const Matrix4 to_section = main().motion().to_section(time);
-  std::vector<double> points = visit.cloud.carried();
+  std::vector<double> points = visit.tracers;
   for (std::size_t k = 0; k < points.size(); k += 4)
     Vector4::Map(&points[k]) =
         to_section * (visit.look.moments.mean + visit.map * Vector4(&points[k]));
@@ -155,7 +154,7 @@ bool MarkerSolver::refine(double time) {
                          context_.free_memory) <= 1;
   };
   const Refinement found =
-      refinement(problem_, plan_.settings, main().resolution(), time, gaps_, fits);
+      refinement(problem_, plan_.settings, main().resolution(), time, gaps_, allowance_, fits);
   if (!found.outlook.empty() && !std::exchange(has_told_outlook_, true))
     context_.listener.note(found.outlook);
   // Noise may fail to fall by chance, so a run that costs little goes on.
@@ -175,8 +174,10 @@ bool MarkerSolver::refine(double time) {
 
 std::vector<Records> MarkerSolver::snapshot() {
   Pictures pictures;
-  main().look(given_out_to_, Track::Detail::field, [&](const Track::Visit& visit) {
-    pictures = problem_.report->pictures(problem_, box_, main(), visit, context_.ranks);
+  const Table& table = plan_.tables.front();
+  const bool needs_field = table.has("field_x") || problem_.report->promise().covers_field;
+  main().look(given_out_to_, {needs_field}, [&](const Track::Visit& visit) {
+    pictures = problem_.report->pictures(problem_, table, box_, visit);
   });
   for (const Warning& warning : pictures.warnings) context_.listener.warn(warning);
   pictures.arrays.merge(resolution_record(main().resolution()));
@@ -206,15 +207,19 @@ std::optional<Particles> MarkerSolver::particles() {
   Particles all{.has_units = problem_.units.are_si,
                 .reference = problem_.reference,
                 .perveance = problem_.charge / (2 * std::numbers::pi)};
-  main().look(given_out_to_, Track::Detail::moments, [&](const Track::Visit& visit) {
-    visit.for_each_marker(
-        main().resolution().shape(),
-        [&](const Vector4& offset, const std::vector<Vector4>& images, double charge) {
-          for (const Vector4& signs : images) {
-            const Vector4 z = visit.look.moments.mean + offset.cwiseProduct(signs);
-            all.add({z[0], z[1], z[2], z[3]}, charge);
-          }
-        });
+  main().look(given_out_to_, {}, [&](const Track::Visit& visit) {
+    const std::vector<Vector4> images = mirror_signs(visit.symmetry);
+    std::vector<double> values(main().resolution().shape().chunk_values());
+    for (Index chunk = 0; chunk < visit.cloud.own_chunks(); ++chunk) {
+      visit.cloud.read(chunk, values);
+      for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
+        const Vector4 offset = visit.map * Vector4(&values[k]);
+        for (const Vector4& signs : images) {
+          const Vector4 z = visit.look.moments.mean + offset.cwiseProduct(signs);
+          if (values[k + 4] != 0) all.add({z[0], z[1], z[2], z[3]}, values[k + 4]);
+        }
+      }
+    }
   });
   const double scale =
       problem_.mass * main().weight() / std::reduce(all.weights.begin(), all.weights.end());
@@ -225,6 +230,7 @@ std::optional<Particles> MarkerSolver::particles() {
 SavedState MarkerSolver::save() {
   nlohmann::json notes{{"resolution", main().resolution()},
                        {"control", control_},
+                       {"allowance", allowance_.saved(given_out_to_ < problem_.end)},
                        {"gaps", gaps_},
                        {"half_widths", box_.half_widths},
                        {"checked_to", checked_to_},
@@ -243,6 +249,7 @@ SavedState MarkerSolver::save() {
 void MarkerSolver::load(const StoredState& stored) {
   const auto notes = nlohmann::json::parse(stored.notes());
   notes.at("control").get_to(control_);
+  allowance_.load(notes);
   notes.at("gaps").get_to(gaps_);
   notes.at("half_widths").get_to(box_.half_widths);
   checked_to_ = notes.at("checked_to");

@@ -2,6 +2,7 @@
 
 #include "four_d/estimate.hpp"
 #include "four_d/plan.hpp"
+#include "leaps/allowance.hpp"
 #include "leaps/error_control.hpp"
 
 namespace strobeam::four_d {
@@ -47,6 +48,7 @@ class MarkerSolver final : public Solver {
   std::unique_ptr<Engine> engine_;
   std::array<std::unique_ptr<Track>, 4> tracks_;
   ErrorControl control_;
+  Allowance allowance_;
   PictureBox box_;  ///< A run that is extended keeps its first.
   Gaps gaps_;
   TracerLog log_;

@@ -33,10 +33,12 @@ Track::Track(const Problem& problem, const Resolution& resolution, Engine& engin
       cells_(resolution.cells()) {}
 
 void Track::start() {
-  const auto [moments, total_charge] = lay_markers(*problem_.beam, resolution_, ranks_, *cloud_);
-  total_charge_ = total_charge;
-  centroid_ = moments.mean;
-  envelopes_ = {moments.covariance, moments.covariance};
+  const auto [sums, centroid] = lay_markers(*problem_.beam, resolution_, ranks_, *cloud_);
+  sums_ = sums;
+  total_charge_ = sums[0];
+  centroid_ = centroid;
+  const Matrix4 covariance = Moments::of(sums, resolution_.symmetry).covariance;
+  envelopes_ = {covariance, covariance};
 }
 
 void Track::add_tracers(std::vector<double> points, bool in_laboratory) {
@@ -56,15 +58,18 @@ std::vector<PlacedKick> Track::place(std::span<const Kick> kicks, Envelopes& env
   return placed;
 }
 
-double Track::advance_towards(double time, std::vector<Move>* moves) {
+double Track::begin_advance(double time) {
   const Place target = motion_->last_place_before(time);
   if (place_ >= target) return 0;
+  settle_mesh();
   const Segment& step = motion_->step(place_.steps);
   const Index wanted =
       (place_.steps < target.steps ? std::ssize(step.kicks) : target.kicks) - place_.kicks;
-  // About a second's work, so that the run can be stopped, and no graph is huge.
+  // So that the run can be stopped, and no graph is huge. Each batch takes one more pass over the
+  // markers than it has kicks.
   const Index work = resolution_.markers + 8 * cells_ * cells_;
-  const Index count = std::min(wanted, std::clamp<Index>((Index{1} << 28) / work, 1, 2048));
+  const Index count =
+      std::min(wanted, std::clamp<Index>(cloud_->marker_kicks_at_a_time() / work, 4, 2048));
   Move move{place(std::span(step.kicks).subspan(place_.kicks, count), envelopes_), cells_};
 
   std::optional<Measurement> then;
@@ -72,56 +77,82 @@ double Track::advance_towards(double time, std::vector<Move>* moves) {
     move.map = {step.to_end, -step.to_end * stray_mean_};
     then = {affine_map(move.map->first, move.map->second), true};
   }
-  const Outcome outcome = cloud_->advance(move.kicks, cells_, then);
+  cloud_->queue({move.kicks, cells_, then});
+  const auto passes = static_cast<double>(move.kicks.size() + 1);
+  begun_ = Begun{std::move(move), step.to_end, count};
+  return static_cast<double>(work) * passes;
+}
+
+void Track::end_advance(std::vector<Move>* moves) {
+  if (!begun_) return;
+  Begun begun = std::move(*begun_);
+  begun_.reset();
+  const Outcome outcome = cloud_->collect();
   least_on_mesh_ = std::min(least_on_mesh_, outcome.least_on_mesh);
-  place_.kicks += count;
-  if (then) {
-    const Moments moments = Moments::of(outcome.sums, resolution_.symmetry);
-    envelopes_ = {moments.covariance, transported(step.to_end, envelopes_.from_start)};
-    centroid_ = step.to_end * centroid_;
+  place_.kicks += begun.kicks;
+  sums_.reset();
+  if (begun.move.map) {
+    const Moments moments = Moments::of(sums_.emplace(outcome.sums), resolution_.symmetry);
+    envelopes_ = {moments.covariance, transported(begun.to_end, envelopes_.from_start)};
+    centroid_ = begun.to_end * centroid_;
     stray_mean_ = moments.mean;
     place_ = {place_.steps + 1, 0};
-    widen_mesh(std::exchange(least_on_mesh_, 1));
+    awaits_field_ = problem_.report->promise().covers_field;
+    if (!awaits_field_) widen_mesh(0);
   }
-  const double done = static_cast<double>(work) * static_cast<double>(move.kicks.size() + 1);
-  if (moves != nullptr) moves->push_back(std::move(move));
-  return done;
+  if (moves != nullptr) moves->push_back(std::move(begun.move));
 }
 
-SelfField Track::field_at(const Matrix4& map, const Matrix4& covariance) {
-  const Mesh mesh(Ellipse::of(covariance), resolution_.mesh);
-  return {mesh, cells_, cloud_->field(mesh.place({map, 0}, 0), cells_)};
-}
-
-void Track::widen_mesh(double least_on_mesh) {
+void Track::widen_mesh(double outside) {
+  outside = std::max(outside, 1 - std::exchange(least_on_mesh_, 1));
   // What a Gaussian beam has beyond the first reach, with room to spare.
   double allowed = 4 * std::exp(-std::pow(resolution_.reach * 4 / problem_.beam->reach, 2) / 2);
-  double outside = 1 - least_on_mesh;
-  if (problem_.report->promise().covers_field) {
-    // Then it widens before the charge arrives.
+  // Or so little that it widens before the charge arrives.
+  if (std::exchange(awaits_field_, false))
     allowed = std::max(1e-6, 0.2 / static_cast<double>(resolution_.markers));
-    outside =
-        std::max(outside, field_at(Matrix4::Identity(), envelopes_.from_step).share_near_rim());
-  }
   constexpr double farthest = 16;  // In rms sizes, beyond which no beam has much.
   const double reach = static_cast<double>(cells_ - 3) * resolution_.mesh / 2;
   if (outside > allowed && reach < farthest)
     cells_ = cells_to_reach(1.05 * reach, resolution_.mesh);
 }
 
-Look Track::look(double time, Detail detail, const std::function<void(const Visit&)>& visitor) {
+void Track::settle_mesh() {
+  if (awaits_field_) look(step_start(), {.field = true});
+}
+
+void Track::begin_look(double time, Detail detail) {
+  // Otherwise this look has the very field that the mesh awaits.
+  if (time != step_start() || !detail.field) settle_mesh();
   const Segment branch = motion_->branch(time);
   Envelopes envelopes = envelopes_;
-  const Move move{place(branch.kicks, envelopes), cells_};
-  if (!move.kicks.empty()) cloud_->save_positions();
-  const PowerSums sums =
-      cloud_->advance(move.kicks, cells_, Measurement{affine_map(branch.to_end)}).sums;
-  Look look{Moments::of(sums, resolution_.symmetry),
-            transported(branch.to_end, envelopes.from_start), weight()};
-  look.moments.mean = branch.to_end * centroid_;
-  if (detail == Detail::field) look.field = field_at(branch.to_end, look.moments.covariance);
-  if (visitor) visitor({look, *cloud_, branch.to_end, move});
-  if (!move.kicks.empty()) cloud_->restore_positions();
+  Begun begun{.move = {place(branch.kicks, envelopes), cells_},
+              .to_end = branch.to_end,
+              .envelope = transported(branch.to_end, envelopes.from_start)};
+  begun.measures = !sums_ || !begun.move.kicks.empty() || !branch.to_end.isIdentity(0);
+  Work work{begun.move.kicks, cells_};
+  work.reads_carried = detail.tracers;
+  if (begun.measures) work.then = {affine_map(branch.to_end)};
+  if (detail.field) {
+    const Ellipse beam = Ellipse::of(transported(branch.to_end, envelopes.from_step));
+    work.field = begun.mesh.emplace(beam, resolution_.mesh).place({branch.to_end, 0}, 0);
+  }
+  if (!begun.move.kicks.empty()) cloud_->save_positions();
+  cloud_->queue(work);
+  begun_ = std::move(begun);
+}
+
+Look Track::end_look(const Visitor& visitor) {
+  const Begun begun = std::exchange(begun_, {}).value();  // NOLINT: it throws.
+  Outcome outcome = cloud_->collect();
+  Look look{Moments::of(begun.measures ? outcome.sums : sums_.value_or(outcome.sums),
+                        resolution_.symmetry),
+            begun.envelope, weight()};
+  look.moments.mean = begun.to_end * centroid_;
+  if (begun.mesh) look.field = {*begun.mesh, begun.move.cells, std::move(outcome.field)};
+  if (awaits_field_) widen_mesh(look.self_field().share_near_rim());
+  if (visitor)
+    visitor({look, *cloud_, begun.to_end, begun.move, resolution_.symmetry, outcome.carried});
+  if (!begun.move.kicks.empty()) cloud_->restore_positions();
   return look;
 }
 
@@ -131,6 +162,7 @@ SavedArray Track::save(const std::string& name, nlohmann::json& notes) {
            {"cells", cells_},
            {"total_charge", total_charge_},
            {"least_on_mesh", least_on_mesh_},
+           {"awaits_field", awaits_field_},
            {"centroid", entries(centroid_)},
            {"stray_mean", entries(stray_mean_)},
            {"envelope_from_step", entries(envelopes_.from_step)},
@@ -154,6 +186,7 @@ void Track::load(const std::string& name, const nlohmann::json& notes, const Sto
     cells_ = notes.at("cells");
     total_charge_ = notes.at("total_charge");
     least_on_mesh_ = notes.at("least_on_mesh");
+    awaits_field_ = notes.value("awaits_field", false);
     read_entries(notes.at("centroid"), centroid_);
     read_entries(notes.at("stray_mean"), stray_mean_);
     read_entries(notes.at("envelope_from_step"), envelopes_.from_step);

@@ -56,7 +56,14 @@ class Track {
 
   /// Takes the trunk a bounded way towards `time`. Returns the marker kicks that it took, which are
   /// zero once it is there. Adds what it did to `moves`, if that is given.
-  double advance_towards(double time, std::vector<Move>* moves = nullptr);
+  double advance_towards(double time, std::vector<Move>* moves = nullptr) {
+    const double work = begin_advance(time);
+    end_advance(moves);
+    return work;
+  }
+  /// Its two halves. Tracks that have all begun work beside each other.
+  double begin_advance(double time);
+  void end_advance(std::vector<Move>* moves = nullptr);
 
   /// The markers at the end of a branch, where z = centroid + map xi.
   struct Visit {
@@ -64,26 +71,22 @@ class Track {
     Cloud& cloud;
     const Matrix4& map;
     const Move& move;
-
-    /// For this rank's markers: the offset from the centroid, the signs of its images, and the
-    /// charge.
-    template <class Body>
-    void for_each_marker(const CloudShape& shape, const Body& body) const {
-      const std::vector<Vector4> images = mirror_signs(shape.symmetry);
-      std::vector<double> values(shape.chunk_values());
-      for (Index chunk = 0; chunk < cloud.own_chunks(); ++chunk) {
-        cloud.read(chunk, values);
-        for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
-          const Vector4 offset = map * Vector4(&values[k]);
-          if (values[k + 4] != 0) body(offset, images, values[k + 4]);
-        }
-      }
-    }
+    Symmetry symmetry;
+    const std::vector<double>& tracers;  ///< Their xi, if they were asked for.
   };
-  enum class Detail { moments, field };
+  struct Detail {
+    bool field = false;
+    bool tracers = false;
+  };
+  using Visitor = std::function<void(const Visit&)>;
   /// The trunk must have come to `time`, and stays as it is.
-  Look look(double time, Detail detail = Detail::moments,
-            const std::function<void(const Visit&)>& visitor = {});
+  Look look(double time, Detail detail, const Visitor& visitor = {}) {
+    begin_look(time, detail);
+    return end_look(visitor);
+  }
+  /// Its two halves, likewise.
+  void begin_look(double time, Detail detail);
+  Look end_look(const Visitor& visitor = {});
 
  private:
   /// Covariances of xi within a step, by the envelope equation.
@@ -94,8 +97,13 @@ class Track {
 
   [[nodiscard]] double charge() const { return problem_.charge * weight(); }
   std::vector<PlacedKick> place(std::span<const Kick> kicks, Envelopes& envelopes) const;
-  SelfField field_at(const Matrix4& map, const Matrix4& covariance);
-  void widen_mesh(double least_on_mesh);
+  [[nodiscard]] double step_start() const {
+    return static_cast<double>(place_.steps) * motion_->step_length();
+  }
+  void widen_mesh(double outside);
+  /// A mesh that must hold all of the charge is judged by the field between two steps. This finds
+  /// that field, if no look has.
+  void settle_mesh();
 
   const Problem& problem_;
   const Ranks& ranks_;
@@ -110,6 +118,19 @@ class Track {
   Vector4 centroid_ = Vector4::Zero();
   Vector4 stray_mean_ = Vector4::Zero();  ///< Of the markers, which the next step takes away.
   Envelopes envelopes_;
+  bool awaits_field_ = false;      ///< To judge the mesh by.
+  std::optional<PowerSums> sums_;  ///< Of xi, while they are known.
+
+  /// Between the halves of an advance or a look.
+  struct Begun {
+    Move move;
+    Matrix4 to_end;
+    Index kicks = 0;
+    Matrix4 envelope = Matrix4::Zero();
+    std::optional<Mesh> mesh;
+    bool measures = false;
+  };
+  std::optional<Begun> begun_;
 };
 
 }  // namespace strobeam::four_d

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <ranges>
 
-#include "backends/backend.hpp"
 #include "core/fail.hpp"
 #include "core/model.hpp"
 #include "io/sample_request.hpp"
@@ -16,7 +15,7 @@ namespace {
 void undo(const Move& move, Cloud& cloud, const std::function<void()>& check_stop) {
   if (move.map) {
     const Matrix4 inverse = move.map->first.inverse();
-    cloud.advance({}, 0, Measurement{affine_map(inverse, -inverse * move.map->second), true});
+    cloud.run({.then = Measurement{affine_map(inverse, -inverse * move.map->second), true}});
   }
   std::vector<PlacedKick> kicks(move.kicks.rbegin(), move.kicks.rend());
   for (PlacedKick& kick : kicks) {
@@ -26,8 +25,8 @@ void undo(const Move& move, Cloud& cloud, const std::function<void()>& check_sto
   constexpr std::size_t at_a_time = 16;
   for (std::size_t first = 0; first < kicks.size(); first += at_a_time) {
     check_stop();
-    cloud.advance(std::span(kicks).subspan(first, std::min(at_a_time, kicks.size() - first)),
-                  move.cells, {});
+    cloud.run(
+        {std::span(kicks).subspan(first, std::min(at_a_time, kicks.size() - first)), move.cells});
   }
 }
 
@@ -41,8 +40,10 @@ double relative_distance(const std::vector<double>& f, const std::vector<double>
 
 }  // namespace
 
-Replay::Replay(const std::filesystem::path& folder, const SampleOptions& options)
+Replay::Replay(const std::filesystem::path& folder, const SampleOptions& options,
+               const Hardware& hardware)
     : options_(options),
+      hardware_(hardware),
       plan_(make_plan(case_of_results(folder))),
       fields_(folder / fields_name, NetcdfFile::Mode::read) {
   const Variable& clock = plan_->history.clock();
@@ -88,14 +89,14 @@ std::vector<double> Replay::trace_back(Index number, std::vector<double> points)
   };
   const Problem& problem = plan().problem;
   const Ranks alone;
-  const auto engine = cpu_backend().factory<EngineFactory>()(false, {}, alone);
+  const auto engine = hardware_.backend->factory<EngineFactory>()(false, {hardware_.device}, alone);
   Track track(problem, tracks_.at(number), *engine, alone);
   track.start();
-  const Vector4 shift = track.look(0).moments.mean - problem.beam->centre;
+  const Vector4 shift = track.look(0, {}).moments.mean - problem.beam->centre;
   std::vector<Move> moves;
   while (track.advance_towards(time_, &moves) > 0) check_stop();
 
-  track.look(time_, Track::Detail::moments, [&](const Track::Visit& visit) {
+  track.look(time_, {}, [&](const Track::Visit& visit) {
     const Matrix4 inverse = visit.map.inverse();
     for_each_point(
         [&](const Vector4& z) { return Vector4(inverse * (z - visit.look.moments.mean)); });

@@ -2,6 +2,7 @@
 // points as markers without charge, which read the first beam.
 #pragma once
 
+#include "backends/backend.hpp"
 #include "core/studies.hpp"
 #include "four_d/plan.hpp"
 #include "io/netcdf_file.hpp"
@@ -11,7 +12,8 @@ namespace strobeam::four_d {
 class Replay {
  public:
   /// To the snapshot that `options` names. It refers to them.
-  Replay(const std::filesystem::path& folder, const SampleOptions& options);
+  Replay(const std::filesystem::path& folder, const SampleOptions& options,
+         const Hardware& hardware);
 
   [[nodiscard]] const MarkerPlan& plan() const { return dynamic_cast<const MarkerPlan&>(*plan_); }
   [[nodiscard]] double time() const { return time_; }
@@ -33,6 +35,7 @@ class Replay {
 
  private:
   const SampleOptions& options_;
+  Hardware hardware_;
   std::unique_ptr<Plan> plan_;
   NetcdfFile fields_;
   double time_;
