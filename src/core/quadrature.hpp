@@ -4,6 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "core/portable.hpp"
+
 namespace strobeam {
 
 /// The weights that interpolate at `x` from any distinct nodes.
@@ -23,7 +25,7 @@ std::vector<GaussPoint> gauss_rule(int points);
 
 /// Point k of a Fibonacci lattice on the unit square about zero, which no straight edge lines up
 /// with. `stride` and `count` are successive Fibonacci numbers.
-inline std::array<double, 2> fibonacci_point(int k, int stride, int count) {
+STROBEAM_HD inline std::array<double, 2> fibonacci_point(int k, int stride, int count) {
   return {(k + 0.5) / count - 0.5, (k * stride % count + 0.5) / count - 0.5};
 }
 

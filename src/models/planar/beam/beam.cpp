@@ -6,6 +6,10 @@
 #include <numbers>
 
 #include "core/first_failure.hpp"
+#include "kernels/cpu/device.hpp"
+#include "kernels/cpu/formula.hpp"
+#include "models/planar/beam/device_beam.hpp"
+#include "strobeam/error.hpp"
 
 namespace strobeam {
 namespace {
@@ -22,24 +26,43 @@ double asymmetry_of(std::span<const double> field, Index n) {
   return peak > 0 ? difference / peak : 0;
 }
 
-/// The self field at r = k * spacing for k = -n..n, by linear deposition along `tau`.
-std::vector<double> rough_self_field(std::span<const double> field, const Grid& grid, double tau) {
+struct Load {
+  double x;  ///< In cells.
+  double y;
+  double charge;
+};
+
+/// A few tens of thousands that stand for the beam.
+std::vector<Load> loads_of(std::span<const double> field, const Grid& grid, double peak) {
   const Index n = grid.n;
   const Index skip = divide_up(n, 256);
+  const double area = std::pow(grid.spacing() * static_cast<double>(skip), 2);
+  std::vector<Load> loads;
+  for (Index i = 0; i < n; i += skip) {
+    for (Index j = 0; j < n; j += skip) {
+      if (std::abs(field[i * n + j]) > 1e-17 * peak)
+        loads.push_back(
+            {as_real<double>(i - n / 2), as_real<double>(j - n / 2), field[i * n + j] * area});
+    }
+  }
+  return loads;
+}
+
+/// The self field at r = k * spacing for k = -n..n, by linear deposition along `tau`.
+std::vector<double> rough_self_field(std::span<const Load> loads, const Grid& grid, double tau) {
+  const Index n = grid.n;
   const double h = grid.spacing();
   const double cosine = std::cos(tau);
   const double sine = std::sin(tau);
   std::vector<double> charge(2 * n + 1);
-  for (Index i = 0; i < n; i += skip) {
-    for (Index j = 0; j < n; j += skip) {
-      const double r = grid.coordinate(i) * cosine + grid.coordinate(j) * sine;
-      const double load = std::abs(r) * field[i * n + j] * h * h * static_cast<double>(skip * skip);
-      const double shell = std::abs(r) / h + 0.5;
-      const auto inner = static_cast<Index>(shell);
-      const Index side = r < 0 ? -1 : 1;
-      charge[n + side * std::max<Index>(inner, 1)] += (1 - (shell - std::floor(shell))) * load;
-      charge[n + side * (inner + 1)] += (shell - std::floor(shell)) * load;
-    }
+  for (const auto& [x, y, own] : loads) {
+    const double cells = x * cosine + y * sine;
+    const double load = std::abs(cells) * h * own;
+    const auto inner = static_cast<Index>(std::abs(cells) + 0.5);
+    const double outer = load * (std::abs(cells) + 0.5 - static_cast<double>(inner));
+    const Index side = cells < 0 ? -1 : 1;
+    charge[n + side * std::max<Index>(inner, 1)] += load - outer;
+    charge[n + side * (inner + 1)] += outer;
   }
   for (const Index side : {-1, 1}) {
     double enclosed = 0;
@@ -61,9 +84,9 @@ std::optional<PhasePoint> find_hard_edge(const Beam& beam, std::span<const doubl
   Index from = 0;
   Index to = 0;
   double roughest = 0;
-  for (Index k = n; k < (n - 2) * n; ++k) {
+  for (Index k = n, column = 0; k < (n - 2) * n; ++k, column = column + 1 < n ? column + 1 : 0) {
     for (const Index by : {Index{1}, n}) {
-      if (k % n == 0 || k % n >= n - 2) continue;
+      if (column == 0 || column >= n - 2) continue;
       const double third_difference =
           std::abs(field[k + 2 * by] - field[k - by] - 3 * (field[k + by] - field[k]));
       if (third_difference <= roughest || field[k + by] == field[k]) continue;
@@ -76,6 +99,35 @@ std::optional<PhasePoint> find_hard_edge(const Beam& beam, std::span<const doubl
 }
 
 }  // namespace
+
+double value_or_zero(const Beam& beam, double x, double y) {
+  try {
+    return beam(x, y);
+  } catch (const Error&) {
+    return 0;
+  }
+}
+
+void values_or_zero(const Beam& beam, std::span<const PhasePoint> points,
+                    std::span<double> values) {
+  const auto* formula = beam.target<Formula>();
+  if (formula == nullptr) {
+    std::ranges::transform(points, values.begin(),
+                           [&](PhasePoint at) { return value_or_zero(beam, at.r, at.v); });
+    return;
+  }
+  const cpu::FormulaBatch batch(formula->program().code());
+  for (Index first = 0; first < std::ssize(points); first += cpu::FormulaBatch::size) {
+    const Index count = std::min(cpu::FormulaBatch::size, std::ssize(points) - first);
+    for (Index k = 0; k < count; ++k) {
+      batch.variable(0)[k] = points[first + k].r;
+      batch.variable(1)[k] = points[first + k].v;
+    }
+    batch.evaluate();
+    std::transform(batch.result(0), batch.result(0) + count, &values[first],
+                   [](double f) { return std::isfinite(f) ? f : 0; });
+  }
+}
 
 std::optional<PhasePoint> jump_between(const Beam& beam, PhasePoint from, PhasePoint to,
                                        double peak) {
@@ -92,28 +144,32 @@ std::optional<PhasePoint> jump_between(const Beam& beam, PhasePoint from, PhaseP
   return ends[0];
 }
 
-void for_each_line(const Beam& beam, Index lines,
-                   const std::function<void(const Beam&, Index)>& body) {
+void for_each_line(Index lines, const std::function<void(Index)>& body) {
   FirstFailure failure;
-#pragma omp parallel
-  {
-    std::optional<Beam> own;
-#pragma omp for schedule(static)
-    for (Index line = 0; line < lines; ++line)
-      failure.guard(line, [&] { body(own ? *own : own.emplace(beam), line); });
-  }
+#pragma omp parallel for schedule(static)
+  for (Index line = 0; line < lines; ++line) failure.guard(line, [&] { body(line); });
   failure.rethrow();
 }
 
 std::vector<double> sample(const Beam& beam, const Grid& grid, const Matrix& map) {
-  std::vector<double> field(grid.n * grid.n);
-  for_each_line(beam, grid.n, [&](const Beam& f0, Index i) {
-    const double x = grid.coordinate(i);
-    for (Index j = 0; j < grid.n; ++j) {
-      const double y = grid.coordinate(j);
-      field[i * grid.n + j] = f0(map.a * x + map.b * y, map.c * x + map.d * y);
+  const Index n = grid.n;
+  const std::vector<double> axis = grid.axis();
+  cpu::Device host({});
+  const DeviceBeam f0(host, beam);
+  std::vector<double> field(n * n);
+  const Index rows_at_a_time = divide_up(Index{1} << 16, n);
+  std::vector<double> y(rows_at_a_time * n);
+  for (Index top = 0; top < n; top += rows_at_a_time) {
+    const Index rows = std::min(rows_at_a_time, n - top);
+    for (Index i = 0; i < rows; ++i) {
+      for (Index j = 0; j < n; ++j) {
+        field[(top + i) * n + j] = map.a * axis[top + i] + map.b * axis[j];
+        y[i * n + j] = map.c * axis[top + i] + map.d * axis[j];
+      }
     }
-  });
+    f0.evaluate(&field[top * n], y.data(), rows * n);
+  }
+  f0.check();
   return field;
 }
 
@@ -149,11 +205,15 @@ BeamSurvey survey(const Beam& beam, const Grid& grid, const AngleFunction& tensi
   const Index skip = divide_up(n, 64);
   const TauGrid directions{.planes = angles};
   std::vector self_fields(angles, std::vector<double>(2 * n + 1));
-  FirstFailure failure;
-#pragma omp parallel for
-  for (Index l = 0; l < (self_field ? angles : 0); ++l)
-    failure.guard(l, [&] { self_fields[l] = rough_self_field(field, grid, directions.tau(l)); });
-  failure.rethrow();
+  const auto loads = loads_of(field, grid, found.peak);
+  // Half a turn later, r and the field have changed their signs.
+  const Index distinct = angles % 2 == 0 ? angles / 2 : angles;
+  for_each_line(self_field ? distinct : 0, [&](Index l) {
+    self_fields[l] = rough_self_field(loads, grid, directions.tau(l));
+    if (distinct < angles)
+      std::transform(self_fields[l].rbegin(), self_fields[l].rend(),
+                     self_fields[l + distinct].begin(), std::negate());
+  });
   for (Index l = 0; l < angles; ++l) {
     const double tau = directions.tau(l);
     const double a = tension(tau);

@@ -12,12 +12,11 @@
 
 namespace strobeam {
 
-/// The initial distribution f0(r, v). One copy serves one thread.
+/// The initial distribution f0(r, v).
 using Beam = std::function<double(double, double)>;
 
-/// Calls `body(own copy of the beam, line)` for each line, on all threads.
-void for_each_line(const Beam& beam, Index lines,
-                   const std::function<void(const Beam&, Index)>& body);
+/// Calls `body` for each line, on all threads.
+void for_each_line(Index lines, const std::function<void(Index)>& body);
 
 /// f0(`map` x) at the points x of the grid, row by row.
 std::vector<double> sample(const Beam& beam, const Grid& grid,
@@ -33,6 +32,10 @@ struct PhasePoint {
 inline PhasePoint operator*(const Matrix& map, const PhasePoint& point) {
   return {map.a * point.r + map.b * point.v, map.c * point.r + map.d * point.v};
 }
+
+/// Zero where the beam's formula is not finite.
+double value_or_zero(const Beam& beam, double x, double y);
+void values_or_zero(const Beam& beam, std::span<const PhasePoint> points, std::span<double> values);
 
 /// Follows the change between two points down to rounding; only a jump survives.
 std::optional<PhasePoint> jump_between(const Beam& beam, PhasePoint from, PhasePoint to,

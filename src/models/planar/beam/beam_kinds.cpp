@@ -4,45 +4,47 @@
 #include <array>
 #include <numbers>
 
+#include "case/formula.hpp"
+
 namespace strobeam {
 namespace {
 
 /// A shape has unit mass, and x and y are uncorrelated with unit variance.
 struct BeamKind {
   const char* name;
-  double (*shape)(double x, double y);
+  Expression (*shape)(const Expression& x, const Expression& y);
 };
 
-double unit_normal(double x) {
-  return std::exp(-x * x / 2) / std::sqrt(2 * std::numbers::pi);
+Expression unit_normal(const Expression& x) {
+  return exp(-0.5 * (x * x)) * (1 / std::sqrt(2 * std::numbers::pi));
 }
 
 /// A band |r| < 1.2, blurred by a Gaussian.
-double papers_shape(double x, double y) {
+Expression papers_shape(const Expression& x, const Expression& y) {
   const double r_rms = BeamSize{}.r_rms;
-  const double r = r_rms * std::abs(x);
-  return r_rms * (std::erfc((r - 1.2) / 0.3) - std::erfc((r + 1.2) / 0.3)) / 4.8 * unit_normal(y);
+  const Expression r = r_rms * abs(x);
+  return r_rms / 4.8 * (erfc((r - 1.2) / 0.3) - erfc((r + 1.2) / 0.3)) * unit_normal(y);
 }
 
-double gaussian_shape(double x, double y) {
-  return unit_normal(x) * unit_normal(y);
+Expression gaussian_shape(const Expression& x, const Expression& y) {
+  return exp(-0.5 * (x * x + y * y)) * (1 / (2 * std::numbers::pi));
 }
 
-double waterbag_shape(double x, double y) {
-  return x * x + y * y < 4 ? 1 / (4 * std::numbers::pi) : 0;
+Expression waterbag_shape(const Expression& x, const Expression& y) {
+  return where(x * x + y * y < 4, 1 / (4 * std::numbers::pi), 0);
 }
 
-double parabolic_shape(double x, double y) {
-  return std::max(0.0, 1 - (x * x + y * y) / 6) / (3 * std::numbers::pi);
+Expression parabolic_shape(const Expression& x, const Expression& y) {
+  return max(0, 1 - (x * x + y * y) / 6) / (3 * std::numbers::pi);
 }
 
-double semi_gaussian_shape(double x, double y) {
-  return x * x < 3 ? unit_normal(y) / (2 * std::numbers::sqrt3) : 0;
+Expression semi_gaussian_shape(const Expression& x, const Expression& y) {
+  return where(x * x < 3, unit_normal(y) / (2 * std::numbers::sqrt3), 0);
 }
 
-double hollow_shape(double x, double y) {
-  const double s = x * x + y * y;
-  return s * std::exp(-s) / std::numbers::pi;
+Expression hollow_shape(const Expression& x, const Expression& y) {
+  const Expression s = x * x + y * y;
+  return s * exp(-s) / std::numbers::pi;
 }
 
 constexpr std::array<BeamKind, 6> beam_kinds{{{"paper", papers_shape},
@@ -64,10 +66,12 @@ Beam beam_of_kind(const std::string& name, const BeamSize& size) {
   const auto shape = std::ranges::find_if(beam_kinds, [&](const BeamKind& kind) {
                        return kind.name == name;
                      })->shape;
-  return [shape, size](double r, double v) {
-    return size.mass / (size.r_rms * size.v_spread) *
-           shape(r / size.r_rms, (v - size.slope * r) / size.v_spread);
-  };
+  const Expression r = Expression::variable(0);
+  const Expression v = Expression::variable(1);
+  const Expression across = size.slope == 0 ? v : v - size.slope * r;
+  return Formula(
+      name, {"r", "v"}, "beam.kind",
+      size.mass / (size.r_rms * size.v_spread) * shape(r / size.r_rms, across / size.v_spread));
 }
 
 }  // namespace strobeam

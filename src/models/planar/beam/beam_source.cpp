@@ -94,7 +94,7 @@ void load_beam(const Settings& settings, Physics& physics, Remarks& remarks) {
     describe_mesh(file.samples, remarks);
     physics.beam_checksum = checksum_of(file.samples);
     physics.beam_samples = std::make_shared<const SampledBeam>(file.samples);
-    physics.beam = interpolated(std::move(file.samples));
+    physics.beam = InterpolatedBeam(std::move(file.samples));
   } catch (const Error& error) {
     refuse("{}: {}", settings.where("beam.file"), error.what());
   }

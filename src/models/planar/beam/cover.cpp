@@ -64,8 +64,8 @@ class Quadtree {
   }
 
   void integrate_new() {
-    for_each_line(beam_, std::ssize(nodes_) - integrated_,
-                  [&](const Beam& f0, Index k) { nodes_[integrated_ + k].cell.integrate(f0); });
+    for_each_line(std::ssize(nodes_) - integrated_,
+                  [&](Index k) { nodes_[integrated_ + k].cell.integrate(beam_); });
     for (; integrated_ < std::ssize(nodes_); ++integrated_) add_borders(nodes_[integrated_].cell);
     scale_ = {};
     for (const Node& node : nodes_) {

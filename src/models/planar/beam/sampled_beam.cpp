@@ -1,90 +1,33 @@
 #include "models/planar/beam/sampled_beam.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <memory>
 
 namespace strobeam {
 namespace {
 
-constexpr Index widest = 12;
-
-struct Stencil {
-  Index first = 0;
-  Index count = 0;
-  std::array<double, widest> weights{};
-};
-
-class SampledAxis {
- public:
-  explicit SampledAxis(std::vector<double> nodes) : nodes_(std::move(nodes)) {
-    // Wide stencils oscillate on uneven nodes.
-    const double mean = (nodes_.back() - nodes_.front()) / static_cast<double>(size() - 1);
-    for (Index k = 1; k < size(); ++k) {
-      if (std::abs(nodes_[k] - nodes_[k - 1] - mean) > 0.01 * mean) points_ = 6;
-    }
-    for (Index cell = 0; cell + 1 < size(); ++cell) cells_.push_back(denominators(cell));
+/// Stencils stay centred, so they narrow towards the edges.
+std::vector<SampleStencil> stencils_of(const std::vector<double>& nodes) {
+  const Index size = std::ssize(nodes);
+  // Wide stencils oscillate on uneven nodes.
+  const double mean = (nodes.back() - nodes.front()) / static_cast<double>(size - 1);
+  Index points = SampleStencil::widest;
+  for (Index k = 1; k < size; ++k) {
+    if (std::abs(nodes[k] - nodes[k - 1] - mean) > 0.01 * mean) points = 6;
   }
-
-  [[nodiscard]] Index size() const { return std::ssize(nodes_); }
-
-  [[nodiscard]] Stencil at(double x) const {
-    const double rounding = 1e-9 * (nodes_.back() - nodes_.front());
-    if (x < nodes_.front() - rounding || x > nodes_.back() + rounding) return {};
-    const Index above = std::ranges::upper_bound(nodes_, x) - nodes_.begin();
-    Stencil stencil = cells_[std::clamp<Index>(above - 1, 0, size() - 2)];
-    double below = 1;
-    double beyond = 1;
-    for (Index a = 0, b = stencil.count - 1; b >= 0; ++a, --b) {
-      stencil.weights[a] *= below;
-      stencil.weights[b] *= beyond;
-      below *= x - nodes_[stencil.first + a];
-      beyond *= x - nodes_[stencil.first + b];
-    }
-    return stencil;
-  }
-
- private:
-  /// Stencils stay centred, so they narrow towards the edges.
-  [[nodiscard]] Stencil denominators(Index cell) const {
-    const Index half = std::min({points_ / 2, cell + 1, size() - 1 - cell});
-    Stencil stencil{cell + 1 - half, 2 * half};
+  std::vector<SampleStencil> cells;
+  for (Index cell = 0; cell + 1 < size; ++cell) {
+    const Index half = std::min({points / 2, cell + 1, size - 1 - cell});
+    SampleStencil& stencil = cells.emplace_back(SampleStencil{cell + 1 - half, 2 * half});
     for (Index a = 0; a < stencil.count; ++a) {
       stencil.weights[a] = 1;
       for (Index b = 0; b < stencil.count; ++b) {
-        if (b != a) stencil.weights[a] /= nodes_[stencil.first + a] - nodes_[stencil.first + b];
+        if (b != a) stencil.weights[a] /= nodes[stencil.first + a] - nodes[stencil.first + b];
       }
     }
-    return stencil;
   }
-
-  std::vector<double> nodes_;
-  Index points_ = widest;
-  std::vector<Stencil> cells_;
-};
-
-struct Interpolant {
-  SampledAxis r;
-  SampledAxis v;
-  std::vector<double> f;
-  Index mirrored_rows;  ///< Come before those of `f`, and are read from their images in it.
-
-  [[nodiscard]] double at(double radius, double velocity) const {
-    const Stencil down = r.at(radius);
-    const Stencil across = v.at(velocity);
-    const Stencil back = down.first < mirrored_rows ? v.at(-velocity) : Stencil{};
-    double sum = 0;
-    for (Index a = 0; a < down.count; ++a) {
-      const Index row = down.first + a;
-      const Stencil& along = row < mirrored_rows ? back : across;
-      const Index stored = (row < mirrored_rows ? r.size() - 1 - row : row) - mirrored_rows;
-      const double* values = &f[stored * v.size() + along.first];
-      for (Index b = 0; b < along.count; ++b) sum += down.weights[a] * along.weights[b] * values[b];
-    }
-    return sum;
-  }
-};
+  return cells;
+}
 
 /// Coordinates in single precision, or summed from steps, miss zero by about this share of a cell.
 constexpr double zero_in_cells = 1e-4;
@@ -129,7 +72,7 @@ double SampledBeam::edge_share() const {
   return peak > 0 ? found / peak : 0;
 }
 
-Beam interpolated(SampledBeam samples) {
+InterpolatedBeam::InterpolatedBeam(SampledBeam samples) {
   const bool half = samples.is_half_plane();
   if (half && is_on_negative_side(samples)) turn_over(samples);
   // With the mirror image joined on, the stencils keep their order across the axis.
@@ -141,14 +84,12 @@ Beam interpolated(SampledBeam samples) {
   }
   const Index mirrored_rows = std::ssize(r);
   r.insert(r.end(), samples.r.begin(), samples.r.end());
-  const auto data = std::make_shared<const Interpolant>(
-      Interpolant{SampledAxis(std::move(r)), SampledAxis(std::move(samples.v)),
-                  std::move(samples.f), mirrored_rows});
-  if (!half) return [data](double radius, double v) { return data->at(radius, v); };
-  return [data](double radius, double v) {
-    if (radius == 0) return (data->at(0, v) + data->at(0, -v)) / 2;
-    return radius > 0 ? data->at(radius, v) : data->at(-radius, -v);
-  };
+  samples.r = std::move(r);
+  auto down = stencils_of(samples.r);
+  auto across = stencils_of(samples.v);
+  data_ = std::make_shared<const Data>(
+      Data{std::move(samples), std::move(down), std::move(across), mirrored_rows, half});
+  on_host_ = placed([](const auto& values) { return values.data(); });
 }
 
 }  // namespace strobeam

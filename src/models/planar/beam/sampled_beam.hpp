@@ -1,7 +1,9 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
+#include "kernels/common/sampled_beam.hpp"
 #include "models/planar/beam/beam.hpp"
 
 namespace strobeam {
@@ -22,6 +24,34 @@ struct SampledBeam {
 
 /// Interpolates to high order, and is zero beyond the mesh. A half plane is completed by
 /// f(-r, -v) = f(r, v).
-Beam interpolated(SampledBeam samples);
+class InterpolatedBeam {
+ public:
+  explicit InterpolatedBeam(SampledBeam samples);
+
+  double operator()(double r, double v) const { return on_host_(r, v); }
+
+  /// With each array where `place(vector)` has put it.
+  template <class Place>
+  [[nodiscard]] BeamSamples placed(const Place& place) const {
+    const auto& [samples, down, across, mirrored_rows, is_half_plane] = *data_;
+    return {{place(samples.r), place(down), std::ssize(samples.r)},
+            {place(samples.v), place(across), std::ssize(samples.v)},
+            place(samples.f),
+            mirrored_rows,
+            is_half_plane};
+  }
+
+ private:
+  struct Data {
+    SampledBeam samples;
+    std::vector<SampleStencil> down;
+    std::vector<SampleStencil> across;
+    Index mirrored_rows;
+    bool is_half_plane;
+  };
+
+  std::shared_ptr<const Data> data_;
+  BeamSamples on_host_;
+};
 
 }  // namespace strobeam

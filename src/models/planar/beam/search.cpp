@@ -34,13 +34,13 @@ Sighting climbed(const Beam& beam, Sighting top) {
 std::vector<Sighting> search_net(const Beam& beam, Index rows, Index columns,
                                  const std::function<Sighting(Index, Index)>& place) {
   std::vector<Sighting> net(rows * columns);
-  for_each_line(beam, rows, [&](const Beam& f0, Index row) {
+  for_each_line(rows, [&](Index row) {
     // An exception is slow, and far out a formula may overflow everywhere.
     constexpr int most_failures = 8;
     for (Index column = 0, failures = 0; column < columns; ++column) {
       Sighting& point = net[row * columns + column] = place(row, column);
       try {
-        if (failures < most_failures || column % 16 == 0) point.f = f0(point.x, point.y);
+        if (failures < most_failures || column % 16 == 0) point.f = beam(point.x, point.y);
         if (point.f != 0) failures = 0;
       } catch (const Error&) {
         ++failures;
@@ -61,8 +61,7 @@ std::vector<Sighting> search_net(const Beam& beam, Index rows, Index columns,
     if (f >= highest && lowest < f / 2 && (f > highest || highest < 2 * lowest))
       peaks.push_back(net[k]);
   }
-  for_each_line(beam, std::ssize(peaks),
-                [&](const Beam& f0, Index k) { peaks[k] = climbed(f0, peaks[k]); });
+  for_each_line(std::ssize(peaks), [&](Index k) { peaks[k] = climbed(beam, peaks[k]); });
   std::erase_if(net, [](const Sighting& point) { return point.f == 0; });
   net.insert(net.end(), peaks.begin(), peaks.end());
   return net;
@@ -87,14 +86,6 @@ std::vector<Sighting> search_rings(const Beam& beam, int first, int last, Index 
 }
 
 }  // namespace
-
-double value_or_zero(const Beam& beam, double x, double y) {
-  try {
-    return beam(x, y);
-  } catch (const Error&) {
-    return 0;
-  }
-}
 
 std::vector<Sighting> search_plane(const Beam& beam) {
   // Beams of an unlikely size get a coarser search.

@@ -17,9 +17,6 @@ struct Sighting {
   [[nodiscard]] double charge() const { return std::abs(f) * spacing * spacing; }
 };
 
-/// Zero where the beam's formula is not finite.
-double value_or_zero(const Beam& beam, double x, double y);
-
 /// The values on rings of every radius, 3 % of it apart, and the peaks that they lead up to. A
 /// Gaussian can be followed uphill from 37 times its width away.
 std::vector<Sighting> search_plane(const Beam& beam);

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/quadrature.hpp"
-#include "strobeam/error.hpp"
 
 namespace strobeam {
 namespace {
@@ -32,15 +31,13 @@ double SquareCell::area(Index k) const {
 }
 
 void SquareCell::integrate(const Beam& beam) {
+  std::array<PhasePoint, count> points;
+  for (Index k = 0; k < count; ++k) points[k] = point(k);
+  values_or_zero(beam, points, values);
   for (Index k = 0; k < count; ++k) {
-    const auto [r, v] = point(k);
-    double f = 0;
-    try {
-      f = beam(r, v);
-    } catch (const Error&) {
-      continue;
-    }
-    values[k] = f;
+    const auto [r, v] = points[k];
+    const double f = values[k];
+    if (f == 0) continue;
     const double fine = area(k);
     const double coarse =
         half * half * coarse_weights[k / rule_points] * coarse_weights[k % rule_points];

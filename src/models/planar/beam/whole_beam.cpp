@@ -61,8 +61,7 @@ class PlaneIntegral {
   }
 
   Sizes add(std::vector<SquareCell> cells) {
-    for_each_line(beam_, std::ssize(cells),
-                  [&](const Beam& f0, Index k) { cells[k].integrate(f0); });
+    for_each_line(std::ssize(cells), [&](Index k) { cells[k].integrate(beam_); });
     values_ += std::ssize(cells) * SquareCell::count;
     Sizes sum;
     for (const SquareCell& cell : cells) sum.add(cell.size);
@@ -105,6 +104,7 @@ class PlaneIntegral {
     std::map<double, double, std::greater<>> by_bin;
     const double whole = by_second_moments ? total().second : total().mass;
     for (const SquareCell& cell : cells_) {
+      if (!((by_second_moments ? cell.size.second : cell.size.mass) > 1e-18 * whole)) continue;
       for (Index k = 0; k < SquareCell::count; ++k) {
         const auto [r, v] = cell.point(k);
         const double share = std::abs(cell.area(k) * cell.values.at(k)) *
