@@ -5,6 +5,7 @@
 
 #include "kernels/common/arrays.hpp"
 #include "kernels/common/grid/stencils.hpp"
+#include "kernels/common/rounded.hpp"
 
 namespace strobeam {
 
@@ -68,9 +69,9 @@ STROBEAM_HD Real linear_field(const Real* centre, const Direction& along, Index 
                               Index column_offset) {
   const Real r = as_real<Real>(row_offset) * static_cast<Real>(along.cosine) +
                  as_real<Real>(column_offset) * static_cast<Real>(along.sine);
-  const Real below = std::floor(r);
-  const Real* node = centre + static_cast<int>(below);
-  return blend(node[0], node[1], r - below);
+  const Rounded<Real> below(r - Real{0.5});
+  const auto node = static_cast<int>(below.integer());
+  return blend(centre[node], centre[node + 1], r - below.real());
 }
 
 }  // namespace strobeam
