@@ -2,9 +2,6 @@
 
 #include <fftw3.h>
 
-#include <algorithm>
-#include <cmath>
-
 #include "core/library_lock.hpp"
 
 namespace strobeam {
@@ -20,31 +17,6 @@ std::vector<std::complex<double>> real_transform(std::span<const double> values,
   fftw_execute(plan);
   fftw_destroy_plan(plan);
   return modes;
-}
-
-namespace {
-
-/// Calls `add(waves down, waves across, power)` for each mode of an n by n field.
-template <class Add>
-void for_each_mode(std::span<const double> field, Index n, const Add& add) {
-  const auto modes = real_transform(field, n, n);
-  for (Index p = 0; p < n; ++p) {
-    for (Index q = 0; q <= n / 2; ++q)
-      add(std::min(p, n - p), q,
-          (q == 0 || q == n / 2 ? 1 : 2) * std::norm(modes[p * (n / 2 + 1) + q]));
-  }
-}
-
-}  // namespace
-
-double spectral_tail(std::span<const double> field, Index n) {
-  double total = 0;
-  double tail = 0;
-  for_each_mode(field, n, [&](Index down, Index across, double power) {
-    total += power;
-    if (8 * std::max(down, across) > 3 * n) tail += power;
-  });
-  return total > 0 ? std::sqrt(tail / total) : 0;
 }
 
 }  // namespace strobeam

@@ -12,7 +12,4 @@ namespace strobeam {
 std::vector<std::complex<double>> real_transform(std::span<const double> values, Index rows,
                                                  Index columns);
 
-/// The share of the L2 norm of an n by n field in modes beyond 3/4 of the grid's limit.
-double spectral_tail(std::span<const double> field, Index n);
-
 }  // namespace strobeam

@@ -5,9 +5,10 @@
 
 #include "core/lagrange.hpp"
 #include "core/quadrature.hpp"
-#include "core/spectrum.hpp"
+#include "kernels/cpu/device.hpp"
 #include "models/planar/grid/linear_flow.hpp"
 #include "models/planar/grid/parts/faded_phi.hpp"
+#include "models/planar/output/pictures.hpp"
 
 namespace strobeam {
 namespace {
@@ -110,7 +111,8 @@ TEST(Spectrum, TailIsTheShareOfHighModes) {
   std::vector<double> field(n * n);
   for (Index k = 0; k < n * n; ++k)
     field[k] = 4 * std::cos(2 * pi * 3 * (k % n) / n) + 3 * std::cos(2 * pi * 14 * (k % n) / n);
-  EXPECT_NEAR(spectral_tail(field, n), 0.6, 1e-13);
+  cpu::Device host({});
+  EXPECT_NEAR(DevicePicture(host, field, n).spectral_tail(), 0.6, 1e-13);
 }
 
 TEST(FadedPhi, IsContinuousAndForgetsUnresolvedModes) {

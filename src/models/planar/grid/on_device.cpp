@@ -4,14 +4,6 @@
 #include "models/planar/grid/catalogue.hpp"
 #include "models/planar/grid/registry.hpp"
 
-#ifdef STROBEAM_FOR_CUDA
-#include "kernels/cuda/grid/line_shifter.hpp"
-#include "kernels/cuda/grid/tau_transform.hpp"
-#else
-#include "kernels/cpu/grid/line_shifter.hpp"
-#include "kernels/cpu/grid/tau_transform.hpp"
-#endif
-
 namespace strobeam {
 namespace {
 

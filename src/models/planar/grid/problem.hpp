@@ -14,6 +14,7 @@ struct Problem : Physics {
   AngleFunction tension_on_planes;  ///< What the planes in tau are given.
   bool mirrored = false;            ///< F(-xi) = F(xi), so only the rows with xi1 >= 0 are stored.
   bool prepared = true;
+  bool stores_laboratory = true;  ///< Whether snapshots hold f(r, v), or what follows from it.
 
   [[nodiscard]] Index stored_rows() const { return mirrored ? grid.n / 2 : grid.n; }
   [[nodiscard]] Index stored_cells() const { return stored_rows() * grid.n * tau_grid.planes; }

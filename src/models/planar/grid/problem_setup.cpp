@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "case/output_settings.hpp"
 #include "models/planar/beam/beam_checks.hpp"
 #include "models/planar/grid/box_checks.hpp"
 
@@ -27,6 +28,8 @@ Problem set_up_problem(const Settings& settings, Index survey_points, Remarks& r
   problem.tau_grid.repeats = problem.repeats;
   problem.mirrored = is_mirrored(problem, problem.survey);
   problem.prepared = settings.flag("solver.prepared");
+  problem.stores_laboratory =
+      stores(settings, "f") || stores(settings, "rho") || stores(settings, "e_self");
   return problem;
 }
 

@@ -115,7 +115,7 @@ Comparison compare_at_points(const FieldsReader& run, const std::filesystem::pat
     if (own == run.times().end()) continue;
     const Sample theirs = other.record(k);
     Sample ours = theirs;
-    draw_at_points(ours, run, own - run.times().begin(), [] {});
+    draw_at_points(ours, run, own - run.times().begin(), {&cpu_backend()}, [] {});
     comparison.snapshots.push_back(is_reference ? errors_of(*own, ours.f, theirs.f)
                                                 : errors_of(*own, theirs.f, ours.f));
   }

@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "core/quadrature.hpp"
-#include "core/spectrum.hpp"
 
 namespace strobeam {
 namespace {
@@ -31,13 +30,11 @@ std::vector<double> radial_field(const std::vector<double>& rho, const Grid& gri
 }  // namespace
 
 Snapshot make_snapshot(double time, const Grid& grid, bool self_field,
-                       std::vector<double> f_filtered, const ToLaboratory& to_laboratory) {
-  const double tail = spectral_tail(f_filtered, grid.n);
-  std::vector<double> f = to_laboratory(f_filtered);
+                       std::vector<double> f_filtered, std::vector<double> f, double tail) {
   std::vector<double> rho(grid.n);
-  for (Index i = 0; i < grid.n; ++i) {
+  for (Index i = 0; i < grid.n && !f.empty(); ++i) {
     const auto row = f.begin() + i * grid.n;
-    rho[i] = grid.spacing() * std::accumulate(row, row + grid.n, 0.0);
+    rho[i] = grid.spacing() * std::reduce(row, row + grid.n, 0.0);
   }
   auto e_self = self_field ? radial_field(rho, grid) : std::vector<double>(grid.n);
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "kernels/common/grid/grid.hpp"
@@ -8,11 +7,9 @@
 
 namespace strobeam {
 
-/// Gives f in the laboratory frame, and is handed the solution in the rotating one.
-using ToLaboratory = std::function<std::vector<double>(const std::vector<double>&)>;
-
-/// Completes a snapshot, holding two whole fields at most. The self field is zero when it is off.
+/// Completes a snapshot from its pictures, of which `f` may be empty. The self field is zero when
+/// it is off.
 Snapshot make_snapshot(double time, const Grid& grid, bool self_field,
-                       std::vector<double> f_filtered, const ToLaboratory& to_laboratory);
+                       std::vector<double> f_filtered, std::vector<double> f, double tail);
 
 }  // namespace strobeam

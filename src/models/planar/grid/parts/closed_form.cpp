@@ -3,8 +3,10 @@
 #include <utility>
 
 #include "core/stopwatch.hpp"
+#include "kernels/cpu/device.hpp"
 #include "models/planar/beam/chart.hpp"
 #include "models/planar/grid/parts/grid_rules.hpp"
+#include "models/planar/output/pictures.hpp"
 #include "models/planar/output/snapshot.hpp"
 
 namespace strobeam {
@@ -79,10 +81,15 @@ Snapshot ClosedForm::snapshot(double time) {
   ranks_.on_root([&] {
     const Matrix back = flow_(time).matrix;
     const Matrix from_laboratory = Matrix::to_laboratory(-problem_.clock.phase(time).angle);
-    snapshot = make_snapshot(time, problem_.grid, false, sample(problem_.beam, problem_.grid, back),
-                             [&](const auto& /*filtered*/) {
-                               return sample(problem_.beam, problem_.grid, back * from_laboratory);
-                             });
+    const Grid& grid = problem_.grid;
+    std::vector<double> values = sample(problem_.beam, grid, back);
+    cpu::Device host({});
+    const double tail = DevicePicture(host, values, grid.n).spectral_tail();
+    snapshot = make_snapshot(time, grid, false, std::move(values),
+                             problem_.stores_laboratory
+                                 ? sample(problem_.beam, grid, back * from_laboratory)
+                                 : std::vector<double>{},
+                             tail);
     watch_.watch_frame(snapshot, row_at(time));
   });
   return snapshot;

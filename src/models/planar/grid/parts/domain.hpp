@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "backends/buffer.hpp"
+#include "backends/mailbox.hpp"
 #include "kernels/common/pointwise.hpp"
 #include "models/planar/grid/scheme.hpp"
 
@@ -107,19 +108,21 @@ class Domain {
   }
   void copy(View<Real> out, View<const Real> in) { combine(out, 1, in, 0, in); }
 
-  void read_row(View<const Real> f, Index row, std::span<double> values) const {
-    std::vector<Real> padded(slab.planes * f.plane_stride);
-    device.download(padded.data(), f.line(row, 0), padded.size() * sizeof(Real));
+  void read_row(View<const Real> f, Index row, std::span<double> values) {
+    const Real* padded = f.line(row, 0);
+    if constexpr (!Device::is_host) {
+      row_.fetch(device, padded, slab.planes * f.plane_stride);
+      device.synchronise();
+      padded = row_.values().data();
+    }
     for (Index l = 0; l < slab.planes; ++l) {
       std::copy_n(&padded[l * f.plane_stride], slab.n, &values[l * slab.n]);
     }
   }
 
-  /// Writes as many planes as `values` has lines.
   void write_row(View<Real> f, Index row, std::span<const double> values) const {
-    const Index planes = std::ssize(values) / slab.n;
-    std::vector<Real> padded(planes * f.plane_stride);
-    for (Index l = 0; l < planes; ++l) {
+    std::vector<Real> padded(slab.planes * f.plane_stride);
+    for (Index l = 0; l < slab.planes; ++l) {
       std::copy_n(&values[l * slab.n], slab.n, &padded[l * f.plane_stride]);
     }
     device.upload(f.line(row, 0), padded.data(), padded.size() * sizeof(Real));
@@ -166,6 +169,7 @@ class Domain {
   Index ghost_bytes_;
   std::vector<Edge> edges_;
   Staging sums_;
+  Mailbox<Device, Real> row_;
 };
 
 }  // namespace strobeam

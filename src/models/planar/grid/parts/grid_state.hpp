@@ -4,10 +4,13 @@
 #include <utility>
 #include <vector>
 
+#include "kernels/common/grid/first_state.hpp"
 #include "kernels/common/grid/measure.hpp"
+#include "models/planar/beam/device_beam.hpp"
 #include "models/planar/grid/parts/domain.hpp"
 #include "models/planar/grid/parts/grid_watch.hpp"
 #include "models/planar/grid/scheme.hpp"
+#include "models/planar/output/pictures.hpp"
 
 namespace strobeam {
 
@@ -27,20 +30,34 @@ class GridState : public State, public Array<Device, Real> {
   /// Sets every plane to f0.
   void load_beam() {
     const Slab& slab = domain_.slab;
-    std::vector<double> values(slab.rows * slab.n);
-    domain_.ranks.with_shared_errors([&] {
-      for_each_line(problem_.beam, slab.rows, [&](const Beam& f0, Index row) {
-        const double r = problem_.grid.coordinate(slab.first_row + row);
-        for (Index j = 0; j < slab.n; ++j)
-          values[row * slab.n + j] = f0(r, problem_.grid.coordinate(j));
-      });
-    });
-    for (Index row = 0; row < slab.rows; ++row)
-      domain_.write_row(*this, row, std::span(values).subspan(row * slab.n, slab.n));
+    set_to_beam(1, *this, *this);
     if (slab.planes == 1) return;
     const View<Real> rest{this->line(0, 1), this->row_stride, this->plane_stride};
     for_each(domain_.device, {slab.rows, slab.planes - 1, slab.n},
              Combine<Real>{rest, 1, this->only(0), 0, this->only(0)});
+  }
+
+  /// Sets the first `planes` to f0(xi - d), where d is the change in (`first`, `second`) from plane
+  /// 0. Either of those may be the state itself.
+  void set_to_beam(Index planes, View<const Real> first, View<const Real> second) {
+    const Slab& slab = domain_.slab;
+    Device& device = domain_.device;
+    // Some rows at a time, which on the CPU stay in the cache.
+    constexpr Index values_at_a_time = Index{1} << (Device::is_host ? 16 : 22);
+    const Index block = std::clamp<Index>(values_at_a_time / (planes * slab.n), 1, slab.rows);
+    domain_.ranks.with_shared_errors([&] {
+      const DeviceBeam<Device> f0(device, problem_.beam);
+      const Buffer<Device, double> x(block * planes * slab.n);
+      const Buffer<Device, double> y(x.size());
+      for (Index top = 0; top < slab.rows; top += block) {
+        const Extent cells{std::min(block, slab.rows - top), planes, slab.n};
+        const CellPlaces places{slab, top, planes, x.data(), y.data()};
+        for_each(device, cells, PlaceCells<Real>{places, first, second});
+        f0.evaluate(x.data(), y.data(), cells.rows * planes * slab.n);
+        for_each(device, cells, StoreCells<Real>{places, *this});
+      }
+      f0.check();
+    });
   }
 
   void measure(double /*time*/) override { queue_moments(*this); }
@@ -92,25 +109,39 @@ class GridState : public State, public Array<Device, Real> {
                                         totals_.data() + queued_++ * domain_.slab.planes, lines});
   }
 
-  /// The weighted sum of the planes of `f` over the whole grid, on the root rank.
-  std::vector<double> whole_slice(View<const Real> f, const std::vector<double>& weights) {
+  struct WholeSlice {
+    std::vector<double> values;  ///< On the root rank.
+    double tail;                 ///< The share of the L2 norm in the other sums.
+  };
+
+  /// Of the sums over the planes of `f` that `weights` gives, as [sum][plane], the first.
+  WholeSlice whole_slice(View<const Real> f, std::vector<double> weights) {
     const Slab& slab = domain_.slab;
+    const Ranks& ranks = domain_.ranks;
     const Index n = slab.n;
+    const Index sums = round_up(std::ssize(weights) / slab.planes, Slice<Real>::sums_at_a_time);
+    weights.resize(sums * slab.planes);
     const Buffer<Device, double> on_device(domain_.device, weights);
-    const Buffer<Device, double> slice(slab.rows * n);
-    for_each(domain_.device, {slab.rows, 1, n},
-             Slice<Real>{slab, f, on_device.data(), slice.data()});
-    const auto own = slice.download(domain_.device, slice.size());
-    std::vector<double> whole(domain_.ranks.is_root() ? n * n : 0);
+    const Buffer<Device, Powers> by_row(slab.rows);
+    const auto own = written_by(domain_.device, slab.rows * n, [&](double* out) {
+      apply(domain_.device, Slice<Real>{slab, f, on_device.data(), sums, out, by_row.data()});
+    });
+    std::array<double, 2> powers{};
+    for (Index row = 0; const auto [tail, all] : by_row.download(domain_.device, slab.rows)) {
+      powers[0] += slab.share(row) * tail;
+      powers[1] += slab.share(row++) * all;
+    }
+    ranks.sum(powers);
+
+    std::vector<double> whole(ranks.is_root() ? n * n : 0);
     Index next_row = slab.first_row;
-    domain_.ranks.gather_in_order(
+    ranks.gather_in_order(
         problem_.stored_rows(), n,
         [&](Index row, std::span<double> values) { std::copy_n(&own[row * n], n, values.begin()); },
         [&](std::span<const double> values) { std::ranges::copy(values, &whole[n * next_row++]); });
-    for (Index i = 1; i < slab.first_row && !whole.empty(); ++i) {
-      for (Index j = 1; j < n; ++j) whole[i * n + j] = whole[(n - i) * n + n - j];
-    }
-    return whole;
+    for (Index i = 1; i < slab.first_row && !whole.empty(); ++i)
+      std::reverse_copy(&whole[(n - i) * n + 1], &whole[(n - i) * n] + n, &whole[i * n + 1]);
+    return {std::move(whole), tail_share({powers[0], powers[1]})};
   }
 
   const Problem& problem_;

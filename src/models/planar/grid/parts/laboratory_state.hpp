@@ -33,9 +33,13 @@ class LaboratoryState final : public GridState<Device, Real> {
 
   Snapshot snapshot(double time) override {
     const Problem& problem = this->problem_;
-    Snapshot snapshot =
-        make_snapshot(time, problem.grid, problem.self_field, filtered(time),
-                      [&](const auto& /*filtered*/) { return this->whole_slice(*this, {1}); });
+    std::vector<double> values = filtered(time);
+    const double tail =
+        DevicePicture<Device>(this->domain_.device, values, problem.grid.n).spectral_tail();
+    auto f =
+        problem.stores_laboratory ? this->whole_slice(*this, {1}).values : std::vector<double>{};
+    Snapshot snapshot = make_snapshot(time, problem.grid, problem.self_field, std::move(values),
+                                      std::move(f), tail);
     this->watch_.watch_resolution(snapshot, 0);
     return snapshot;
   }
@@ -46,7 +50,7 @@ class LaboratoryState final : public GridState<Device, Real> {
     this->domain_.copy(turned, *this);
     shifts_.rotate(turned,
                    -std::remainder(this->problem_.clock.phase(time).angle, 2 * std::numbers::pi));
-    return this->whole_slice(turned, {1});
+    return this->whole_slice(turned, {1}).values;
   }
 
   FourierShifts<Device, Real>& shifts_;

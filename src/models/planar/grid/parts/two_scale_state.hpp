@@ -15,10 +15,10 @@ template <class Device, class Real>
 class TwoScaleState final : public GridState<Device, Real> {
  public:
   TwoScaleState(const SchemeContext& context, Domain<Device, Real>& domain,
-                Field<Device, Real>& field, TauSolver<Device, Real>& tau)
-      : GridState<Device, Real>(context, domain), field_(field), tau_(tau), work_(domain.slab) {}
+                Field<Device, Real>& field)
+      : GridState<Device, Real>(context, domain), field_(field), work_(domain.slab) {}
 
-  /// A second array, which a step may use and a snapshot overwrites.
+  /// A second array, which a step may use and a snapshot may overwrite.
   [[nodiscard]] View<Real> work() { return work_spans_.template whole<Real>(work_); }
 
   /// The state and the second array with their spans, for a step that writes them by stages alone.
@@ -45,12 +45,14 @@ class TwoScaleState final : public GridState<Device, Real> {
 
   Snapshot snapshot(double time) override {
     const Problem& problem = this->problem_;
-    const double tail = tau_tail();
-    auto slice = filtered(time);
+    auto [values, tail] = slice(time, high_modes(problem.tau_grid));
     if (!this->domain_.ranks.is_root()) return {};
-    const double tau = problem.clock.phase(time).angle;
-    Snapshot snapshot = make_snapshot(time, problem.grid, problem.self_field, std::move(slice),
-                                      [&](const auto& values) { return turned(values, tau); });
+    const DevicePicture<Device> picture(this->domain_.device, values, problem.grid.n);
+    const double spectral_tail = picture.spectral_tail();
+    auto turned = problem.stores_laboratory ? picture.turned(problem.clock.phase(time).angle)
+                                            : std::vector<double>{};
+    Snapshot snapshot = make_snapshot(time, problem.grid, problem.self_field, std::move(values),
+                                      std::move(turned), spectral_tail);
     this->watch_.watch_resolution(snapshot, tail);
     return snapshot;
   }
@@ -58,7 +60,10 @@ class TwoScaleState final : public GridState<Device, Real> {
  private:
   LineSums* line_sums() { return line_sums_.empty() ? nullptr : line_sums_.data(); }
 
-  std::vector<double> filtered(double time) override {
+  std::vector<double> filtered(double time) override { return slice(time, {}).values; }
+
+  typename GridState<Device, Real>::WholeSlice slice(double time,
+                                                     const std::vector<double>& modes) {
     const Problem& problem = this->problem_;
     if constexpr (Device::is_host) {
       // The root assembles whole fields, and should need no more memory than the other ranks.
@@ -69,49 +74,28 @@ class TwoScaleState final : public GridState<Device, Real> {
         domain.device.release_pages(work_.origin, bytes);
     }
     const TauGrid& planes = problem.tau_grid;
-    return this->whole_slice(*this,
-                             fourier_weights(static_cast<int>(planes.planes),
-                                             problem.clock.phase(time).angle * planes.repeats));
+    auto weights = fourier_weights(static_cast<int>(planes.planes),
+                                   problem.clock.phase(time).angle * planes.repeats);
+    weights.insert(weights.end(), modes.begin(), modes.end());
+    return this->whole_slice(spans_.template of<Real>(*this), std::move(weights));
   }
 
-  /// The share of the L2 norm in the highest quarter of the tau modes.
-  double tau_tail() {
-    const TauGrid& planes = this->problem_.tau_grid;
-    const double limit = static_cast<double>(planes.planes * planes.repeats) / 2;
-    const auto highest = tau_.load(
-        make_symbol(planes, [&](double wave) { return wave >= 0.75 * limit ? 1 : 0; }, 1));
-    tau_.filter(work(), {{highest, *this}});
-    this->queue_moments(work_);
-    this->queue_moments(*this);
-    const auto measured = this->collect();
-    double tail = 0;
-    double all = 0;
-    for (const Moments& plane : measured[0]) tail += plane.square;
-    for (const Moments& plane : measured[1]) all += plane.square;
-    return all > 0 ? std::sqrt(tail / all) : 0;
-  }
-
-  std::vector<double> turned(const std::vector<double>& slice, double tau) {
-    Device& device = this->domain_.device;
-    const Index n = this->problem_.grid.n;
-    const auto turn = [&](const double* from, auto& to) {
-      for_each(device, {n, 1, n},
-               TurnToLaboratory{from, to.data(), n, std::cos(tau), std::sin(tau)});
-    };
-    if constexpr (Device::is_host) {
-      std::vector<double> f(n * n);
-      turn(slice.data(), f);
-      return f;
-    } else {
-      const Buffer<Device, double> in(device, slice);
-      const Buffer<Device, double> out(n * n);
-      turn(in.data(), out);
-      return out.download(device, n * n);
+  /// The highest quarter of the modes in tau, each of unit length, as [mode][plane].
+  static std::vector<double> high_modes(const TauGrid& grid) {
+    const Index count = grid.planes;
+    std::vector<double> modes;
+    for (Index wave = divide_up(3 * count, 8); 2 * wave <= count; ++wave) {
+      const int phases = 2 * wave == count ? 1 : 2;
+      for (Index k = 0; k < phases * count; ++k) {
+        const double angle = grid.tau(k * wave % count) * grid.repeats;
+        modes.push_back(std::sqrt(phases / static_cast<double>(count)) *
+                        (k < count ? std::cos(angle) : std::sin(angle)));
+      }
     }
+    return modes;
   }
 
   Field<Device, Real>& field_;
-  TauSolver<Device, Real>& tau_;
   Array<Device, Real> work_;
   Occupancy<Device> spans_{this->domain_.slab};
   Occupancy<Device> work_spans_{this->domain_.slab};

@@ -50,7 +50,7 @@ struct HighOrder {
     explicit Solver(const SchemeContext& context)
         : problem_(context.problem),
           domain_(context, high_order_ghosts),
-          f_(context, domain_, field_, tau_) {}
+          f_(context, domain_, field_) {}
 
     State& state() override { return f_; }
 

@@ -46,7 +46,7 @@ struct LaxWendroff {
     explicit Solver(const SchemeContext& context)
         : problem_(context.problem),
           domain_(context, published_ghosts),
-          f_(context, domain_, field_, tau_) {}
+          f_(context, domain_, field_) {}
 
     State& state() override { return f_; }
     void initialise() override { stage_.initialise(f_); }

@@ -55,7 +55,7 @@ struct MicroMacro {
     explicit Solver(const SchemeContext& context)
         : problem_(context.problem),
           domain_(context, published_ghosts),
-          f_(context, domain_, field_, tau_) {}
+          f_(context, domain_, field_) {}
 
     State& state() override { return f_; }
     void initialise() override { stage_.initialise(f_); }
