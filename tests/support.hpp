@@ -47,8 +47,11 @@ inline std::vector<double> flow_outcome(const Backend& backend, const Overrides&
   Settings settings = scheme_cases({}).back();
   apply_overrides(settings, overrides);
   std::vector<double> all;
-  for (const auto& [name, values] : after_two_steps(settings, backend, 0))
-    all.insert(all.end(), values.begin(), values.end());
+  for (const auto& [name, values] : after_two_steps(settings, backend, 0)) {
+    // What encloses all but a thousandth of the beam magnifies rounding a thousand times.
+    const double weight = name == "enclosing_emittance" ? 1e-3 : 1;
+    for (const double value : values) all.push_back(weight * value);
+  }
   return all;
 }
 

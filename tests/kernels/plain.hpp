@@ -233,4 +233,58 @@ inline std::vector<double> field_of_markers(const std::vector<double>& places,
   return values;
 }
 
+/// One sum over the planes for each row of `weights`.
+inline std::vector<double> sums_over_planes(const Cells& f, const std::vector<double>& weights,
+                                            int count, int i, int j) {
+  const int planes = static_cast<int>(weights.size()) / count;
+  std::vector<double> sums(count);
+  for (int k = 0; k < count * planes; ++k) sums[k / planes] += weights[k] * f(i, k % planes, j);
+  return sums;
+}
+
+inline double turned(const std::vector<double>& picture, int n, double tau, int row, int column) {
+  const auto from = std::polar(1.0, tau) * std::complex(row - n / 2.0, column - n / 2.0);
+  const double i = from.real() + n / 2.0;
+  const double j = from.imag() + n / 2.0;
+  double sum = 0;
+  for (int a = 0; a < n && std::min(i, j) > -1 && std::max(i, j) < n; ++a) {
+    const double down = cardinal(12, a, i);
+    for (int b = 0; b < n && down != 0; ++b) sum += down * cardinal(12, b, j) * picture[a * n + b];
+  }
+  return sum;
+}
+
+inline double spectral_tail(const std::vector<double>& picture, int n) {
+  double tail = 0;
+  double all = 0;
+  for (int p = -n / 2; p < n / 2; ++p) {
+    for (int q = -n / 2; q < n / 2; ++q) {
+      std::complex<double> mode;
+      for (int k = 0; k < n * n; ++k) {
+        const int phase = p * (k / n) + q * (k % n);
+        mode += std::polar(picture[k], 2 * std::numbers::pi * phase / n);
+      }
+      all += std::norm(mode);
+      if (std::max(std::abs(p), std::abs(q)) > 0.75 * n / 2) tail += std::norm(mode);
+    }
+  }
+  return std::sqrt(tail / all);
+}
+
+inline double hat(double x) {
+  return std::max(0.0, 1 - std::abs(x));
+}
+
+inline void add_to_picture(std::vector<double>& bins, int side, double a, double b, double charge) {
+  if (std::min(a, b) < 0 || std::max(a, b) >= side - 1) return;
+  for (const int i : {static_cast<int>(a), static_cast<int>(a) + 1}) {
+    for (int j = 0; j < side; ++j) bins[i * side + j] += charge * hat(a - i) * hat(b - j);
+  }
+}
+
+inline void add_by_distance(std::vector<double>& bins, double square, double charge) {
+  const double place = std::clamp(100 * std::log(square), 0.0, bins.size() - 2.0);
+  for (std::size_t k = 0; k < bins.size(); ++k) bins[k] += charge * hat(place - k);
+}
+
 }  // namespace plain
