@@ -2,7 +2,9 @@
 
 #include <ranges>
 
+#include "models/planar/beam/device_beam.hpp"
 #include "models/planar/flow/device_cloud.hpp"
+#include "models/planar/output/pictures.hpp"
 
 namespace strobeam::flow {
 
@@ -10,14 +12,11 @@ template <class Device, class Real>
 class DeviceEngine final : public Engine {
  public:
   DeviceEngine(const DeviceOptions& options, const Ranks& ranks)
-      : device_(options), options_(options), ranks_(ranks), sum_over_ranks_(ranks) {}
+      : streams_(options, ranks), device_(streams_.first), ranks_(ranks), sum_over_ranks_(ranks) {}
 
   std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored, Role role) override {
-    // A companion is too small to fill a card, so it runs beside the others on a stream of its own.
-    // Sums among ranks must come in one order on all of them, and so take one stream.
-    const bool beside = role == Role::companion && ranks_.size() == 1;
-    return std::make_unique<DeviceCloud<Device, Real>>(beside ? Device(options_) : device_, ranks_,
-                                                       sum_over_ranks_, set, mirrored, role);
+    return std::make_unique<DeviceCloud<Device, Real>>(streams_, ranks_, sum_over_ranks_, set,
+                                                       mirrored, role);
   }
 
   void trace_back(const Chain& chain, Points& points) override {
@@ -26,47 +25,101 @@ class DeviceEngine final : public Engine {
     std::vector<Real> values(2 * count);
     std::ranges::copy(points.x, values.begin());
     std::ranges::copy(points.y, values.begin() + count);
-    const Buffer<Device, Real> places(device_, values);
-    for (const Link* link : std::views::reverse(chain))
-      std::visit([&](const auto& map) { follow(map, places.data(), places.data() + count, count); },
-                 link->map);
-    values = places.download(device_, places.size());
+    Real* places = with_room(places_, 2 * count);
+    places_.upload(device_, values);
+    trace(chain, places, count);
+    values = places_.download(device_, 2 * count);
     std::copy_n(values.begin(), points.size(), points.x.begin());
     std::copy_n(values.begin() + count, points.size(), points.y.begin());
+  }
+
+  Painter painter(const Beam& beam, double first_reach) override {
+    return [this, f0 = std::make_shared<DeviceBeam<Device>>(device_, beam, first_reach)](
+               const Chain& chain, const std::vector<PixelRun>& runs, const std::vector<double>& ys,
+               const Matrix& turn) { return paint(*f0, chain, runs, ys, turn); };
+  }
+  [[nodiscard]] Index batches_at_a_time() const override { return Device::is_host ? 1 : 16; }
+
+  double spectral_tail(const std::vector<double>& picture, Index n) override {
+    return DevicePicture<Device>(device_, picture, n).spectral_tail();
   }
 
   double time(const std::function<void()>& body) override { return device_.time(body); }
 
  private:
-  template <class T>
-  static T* with_room(Buffer<Device, T>& buffer, Index size) {
-    if (buffer.size() < size) buffer = Buffer<Device, T>(size);
-    return buffer.data();
+  std::vector<double> paint(const DeviceBeam<Device>& f0, const Chain& chain,
+                            const std::vector<PixelRun>& runs, const std::vector<double>& ys,
+                            const Matrix& turn) {
+    const Buffer<Device, PixelRun> own_runs(device_, runs);
+    const Buffer<Device, double> own_ys(device_, ys);
+    const Pixels pixels{own_runs.data(), own_ys.data(), own_ys.size()};
+    const Extent rows{own_runs.size(), 1, pixels.columns};
+    const Index listed = runs.back().start + runs.back().count;
+    const Index count = round_up(listed, point_group);
+    const Buffer<Device, double> wide(2 * count);
+    double* x = wide.data();
+    for_each(device_, rows, PlacePixels{pixels, turn, x, x + count});
+    if constexpr (std::is_same_v<Real, double>) {
+      trace(chain, x, count);
+    } else if (!chain.empty()) {
+      const Extent groups{2 * count / point_group, 1, point_group};
+      for_each(device_, groups, Convert<double, Real>{x, with_room(places_, 2 * count)});
+      trace(chain, places_.data(), count);
+      for_each(device_, groups, Convert<Real, double>{places_.data(), x});
+    }
+    f0.evaluate(x, x + count, listed);
+    f0.check();
+    return written_by(device_, rows.rows * rows.columns,
+                      [&](double* out) { for_each(device_, rows, StorePixels{pixels, x, out}); });
   }
 
-  const Real* uploaded(const std::vector<double>& values) {
-    const Real* on_device = with_room(values_, std::ssize(values));
-    values_.upload(device_, std::vector<Real>(values.begin(), values.end()));
-    return on_device;
+  /// Every x, and then every y. Short links go to the device together, since each copy is a wait.
+  void trace(const Chain& chain, Real* places, Index count) {
+    constexpr std::size_t values_at_a_time = Device::is_host ? 1 : 1 << 22;
+    for (auto link = chain.rbegin(); link != chain.rend() && count > 0;) {
+      std::vector<Real> values;
+      std::vector<std::pair<const Link*, Index>> starts;
+      for (; link != chain.rend() && values.size() < values_at_a_time; ++link) {
+        starts.emplace_back(*link, std::ssize(values));
+        std::visit([&](const auto& map) { append(map, values); }, (*link)->map);
+      }
+      const Real* on_device = with_room(values_, std::ssize(values));
+      values_.upload(device_, values);
+      for (const auto& [one, start] : starts) {
+        const Real* own = on_device + start;
+        std::visit([&](const auto& map) { follow(map, own, places, places + count, count); },
+                   one->map);
+      }
+    }
   }
 
-  void follow(const Matrix& map, Real* x, Real* y, Index points) {
-    matrix_.upload(device_, std::array{in_precision<Real>(Matrix{map.d, -map.b, -map.c, map.a})});
+  static void append(const Matrix& map, std::vector<Real>& values) {
+    for (const double entry : {map.d, -map.b, -map.c, map.a}) values.push_back(entry);
+  }
+  static void append(const GridMap& map, std::vector<Real>& values) {
+    values.insert(values.end(), map.values.begin(), map.values.end());
+  }
+  static void append(const StoredKicks& stored, std::vector<Real>& values) {
+    for (const KickIn<Real>& kick : in_precision<Real>(stored.kicks))
+      values.insert(values.end(), {kick.cosine, kick.sine, kick.weight, kick.tension});
+    values.insert(values.end(), stored.tables.begin(), stored.tables.end());
+  }
+
+  void follow(const Matrix& /*map*/, const Real* values, Real* x, Real* y, Index points) {
     for_each(device_, {points / point_group, 1, point_group},
-             MovePoints<Real>{x, y, matrix_.data()});
+             MovePoints<Real>{x, y, reinterpret_cast<const Matrix2<Real>*>(values)});
   }
 
-  void follow(const GridMap& map, Real* x, Real* y, Index points) {
+  void follow(const GridMap& map, const Real* values, Real* x, Real* y, Index points) {
     for_each(device_, {points / point_group, 1, point_group},
-             FollowMap<Real>{x, y, uploaded(map.values), map.half,
-                             static_cast<Real>(1 / map.spacing), static_cast<Real>(map.reach)});
+             FollowMap<Real>{x, y, values, map.half, static_cast<Real>(1 / map.spacing),
+                             static_cast<Real>(map.reach)});
   }
 
-  void follow(const StoredKicks& stored, Real* x, Real* y, Index points) {
+  void follow(const StoredKicks& stored, const Real* values, Real* x, Real* y, Index points) {
     const RadialMesh& mesh = stored.mesh;
-    const Real* tables = uploaded(stored.tables);
-    const KickIn<Real>* kicks = with_room(kicks_, std::ssize(stored.kicks));
-    kicks_.upload(device_, in_precision<Real>(stored.kicks));
+    const auto* kicks = reinterpret_cast<const KickIn<Real>*>(values);
+    const auto* tables = reinterpret_cast<const Real*>(kicks + stored.kicks.size());
     // A few at a time, so that their cubics stay in the cache.
     constexpr Index most_kicks = 1024;
     Cubic<Real>* cubics =
@@ -79,14 +132,13 @@ class DeviceEngine final : public Engine {
     }
   }
 
-  Device device_;
-  DeviceOptions options_;
+  Streams<Device> streams_;
+  Device& device_;
   const Ranks& ranks_;
   DepositSum<Device> sum_over_ranks_;
+  Buffer<Device, Real> places_;
   Buffer<Device, Real> values_;
-  Buffer<Device, KickIn<Real>> kicks_;
   Buffer<Device, Cubic<Real>> cubics_;
-  Buffer<Device, Matrix2<Real>> matrix_{1};
 };
 
 }  // namespace strobeam::flow

@@ -8,7 +8,9 @@
 #include <span>
 
 #include "kernels/common/device_options.hpp"
-#include "kernels/common/markers/kicks.hpp"
+#include "kernels/common/histograms.hpp"
+#include "kernels/common/markers/pixels.hpp"
+#include "models/planar/beam/beam.hpp"
 #include "models/planar/flow/marker_set.hpp"
 
 namespace strobeam {
@@ -43,13 +45,17 @@ class Cloud {
     queue(kicks, stops, mesh, map);
     return collect();
   }
-  /// The two halves of `kick`. A GPU works between them, and no other call may come there.
+  /// The two halves of `kick`. A GPU works between them, and no other call may come there. The
+  /// first of an engine's clouds to collect waits for all.
   virtual void queue(std::span<const Kick> kicks, std::span<const Index> stops,
                      const RadialMesh& mesh, const std::optional<Matrix>& map) = 0;
   virtual Outcome collect() = 0;
 
   /// Along r = `along_x` x + `along_y` y.
   virtual Profiles profiles(double along_x, double along_y, const RadialMesh& mesh) = 0;
+
+  /// The bins of each, over all ranks.
+  virtual std::vector<std::vector<double>> count(std::span<const Histogram> histograms) = 0;
 
   /// Keeps a copy of the positions, to come back to after a branch.
   virtual void save_positions() = 0;
@@ -67,6 +73,16 @@ class Engine {
   virtual std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored, Role role) = 0;
   /// Takes points back to the start of the chain, on this rank alone. Those that it loses are NaN.
   virtual void trace_back(const Chain& chain, Points& points) = 0;
+
+  /// Gives whole rows, whose listed pixels have f0 where the chain takes them back to.
+  using Painter =
+      std::function<std::vector<double>(const Chain& chain, const std::vector<PixelRun>& runs,
+                                        const std::vector<double>& ys, const Matrix& turn)>;
+  /// Beyond `first_reach` it takes f0 as zero. It refers to the engine and the beam.
+  virtual Painter painter(const Beam& beam, double first_reach) = 0;
+  /// How many times a CPU's batch of pixels it takes to keep the hardware busy.
+  [[nodiscard]] virtual Index batches_at_a_time() const = 0;
+  virtual double spectral_tail(const std::vector<double>& picture, Index n) = 0;
 
   virtual double time(const std::function<void()>& body) = 0;
 };

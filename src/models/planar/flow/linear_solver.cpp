@@ -91,7 +91,9 @@ std::vector<Records> LinearSolver::snapshot() {
       problem_, context_.ranks, *engine_,
       {time_, error, no_trunk, {{map}}, first_outline_, cloud_->profiles(along.r, along.v, mesh)},
       archived_words_);
-  records.back().arrays.merge(count_halo(problem_, particles_of(problem_, markers_, map, time_)));
+  const MarkerSums sums = cloud_->kick({}, std::array<Index, 1>{0}, {}, std::nullopt).sums.at(0);
+  records.back().arrays.merge(
+      count_halo(problem_, *cloud_, moments_of(sums, problem_, markers_.unit), map, time_));
   if (plan_.tracers.count() > 0) records.insert(records.begin(), tracer_records());
   return records;
 }

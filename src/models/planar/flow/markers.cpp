@@ -104,11 +104,11 @@ class LatticeRegion {
 
 /// The marker of the cell around `w`. The lattice would count a cell that an edge crosses wholly
 /// or not at all, so such a cell gets its true charge and centroid.
-PointCharge marker_at(const Chart& chart, const Beam& f0, const LatticeMap& map, PhasePoint w,
-                      double spacing) {
+PointCharge marker_at(const Chart& chart, const LatticeMap& map, PhasePoint w, double spacing) {
   const auto at = [&](double dx, double dy) {
     const PhasePoint u = map.to_beam({w.r + dx * spacing, w.v + dy * spacing});
-    return PointCharge{u.r, u.v, value_or_zero(f0, u.r, u.v) * map.area_at(u) * spacing * spacing};
+    return PointCharge{u.r, u.v,
+                       value_or_zero(chart.beam, u.r, u.v) * map.area_at(u) * spacing * spacing};
   };
   const PointCharge centre = at(0, 0);
   if (!chart.survey.hard_edge) return centre;
@@ -145,11 +145,11 @@ std::vector<PointCharge> charges_of(const Problem& problem, const MarkerLattice&
                                                                 region.rows().end());
   std::vector<std::vector<PointCharge>> rows(runs.size());
   const auto centre = [&](Index k) { return (static_cast<double>(k) + 0.5) * spacing; };
-  for_each_line(chart.beam, std::ssize(rows), [&](const Beam& f0, Index k) {
+  for_each_line(std::ssize(rows), [&](Index k) {
     for (const auto& [from, to] : runs[k].second) {
       for (Index column = from; column < to; ++column) {
         const PointCharge marker =
-            marker_at(chart, f0, map, {centre(runs[k].first), centre(column)}, spacing);
+            marker_at(chart, map, {centre(runs[k].first), centre(column)}, spacing);
         if (marker.charge != 0) rows[k].push_back(marker);
       }
     }

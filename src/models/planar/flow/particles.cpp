@@ -42,27 +42,35 @@ void add_halo_variables(const Problem& problem, Table& table) {
                          {enclosing_variable("enclosing_emittance", "1"), share_beyond_variable()});
 }
 
-NamedArrays count_halo(const Problem& problem, const Particles& particles) {
-  Moments sums;
-  for (Index k = 0; k < particles.size(); ++k) {
-    const double r = particles.points[k][0];
-    const double v = particles.points[k][1];
-    sums.add(particles.weights[k],
-             {.mass = 1, .xi1_xi1 = r * r, .xi1_xi2 = r * v, .xi2_xi2 = v * v, .first = {r, v}});
-  }
-  const Moments central = sums.centred();
-  const Matrix covariance =
-      (1 / sums.mass) * Matrix{central.xi1_xi1, central.xi1_xi2, central.xi1_xi2, central.xi2_xi2};
-  EmittanceCounter by_area(covariance);
-  ChargeByDistance by_radius(std::sqrt(std::abs(covariance.a)));
-  for (Index k = 0; k < particles.size(); ++k) {
-    const double r = particles.points[k][0] - sums.first[0] / sums.mass;
-    const double charge = 0x1p56 * std::clamp(particles.weights[k] / sums.mass, -1.0, 1.0);
-    by_area.add(r, particles.points[k][1] - sums.first[1] / sums.mass, charge);
-    by_radius.add(r * r, charge);
-  }
-  return {{"enclosing_emittance", by_area.enclosing()},
-          {"share_beyond", shares_beyond(by_radius, problem.grid.xi_max)}};
+NamedArrays count_halo(const Problem& problem, Cloud& cloud, const Moments& moments,
+                       const Matrix& map, double time) {
+  const Matrix turn = Matrix::to_laboratory(problem.clock.phase(time).angle) * map;
+  const Moments central = moments.centred();
+  const Matrix own = (1 / moments.mass) *
+                     Matrix{central.xi1_xi1, central.xi1_xi2, central.xi1_xi2, central.xi2_xi2};
+  const PhasePoint mean{moments.first[0] / moments.mass, moments.first[1] / moments.mass};
+  // A linear map keeps the ellipses' areas, so those are counted before it.
+  const Histogram::Plane whole{{{{1, 0}, {0, 1}}}, {-mean.r, -mean.v}};
+  const Histogram::Plane along_r{{{{turn.a, turn.b}}}, {-(turn * mean).r}};
+  const double rms = std::sqrt(std::abs((turn * own * turn.transposed()).a));
+  const auto bins =
+      cloud.count(std::array{emittance_histogram(whole, own), radius_histogram(along_r, rms)});
+  return {{"enclosing_emittance", enclosing_emittances(bins[0], own)},
+          {"share_beyond", shares_beyond(bins[1], rms, problem.grid.xi_max)}};
+}
+
+Moments moments_of(const MarkerSums& sums, const Problem& problem, double unit) {
+  const auto& p = sums.powers;
+  Moments moments{.square = problem.chart.cover.moments.square};
+  moments.add(unit * (problem.mirrored ? 2 : 1), {.mass = p[0],
+                                                  .xi1_xi1 = p[3],
+                                                  .xi1_xi2 = p[4],
+                                                  .xi2_xi2 = p[5],
+                                                  .first = {p[1], p[2]},
+                                                  .third = {p[6], p[7], p[8], p[9]},
+                                                  .fourth = {p[10], p[11], p[12], p[13], p[14]}});
+  if (problem.mirrored) moments.drop_odd();
+  return moments;
 }
 
 void move_forward(Engine& engine, const std::vector<Link>& links, std::vector<double>& points) {

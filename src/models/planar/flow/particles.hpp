@@ -14,7 +14,12 @@ Particles particles_of(const Problem& problem, const MarkerSet& markers, const M
                        double time);
 
 void add_halo_variables(const Problem& problem, Table& table);
-NamedArrays count_halo(const Problem& problem, const Particles& particles);
+/// Of a cloud with these moments. `map` is as above.
+NamedArrays count_halo(const Problem& problem, Cloud& cloud, const Moments& moments,
+                       const Matrix& map, double time);
+
+/// Of markers whose charges are in that `unit`, with any mirror images.
+Moments moments_of(const MarkerSums& sums, const Problem& problem, double unit);
 
 /// Takes points, as [point][xi1, xi2], forward through the links of a step or a branch.
 void move_forward(Engine& engine, const std::vector<Link>& links, std::vector<double>& points);

@@ -6,47 +6,48 @@
 namespace strobeam::flow {
 namespace {
 
-double first_value(const Beam& f0, double first_reach, double x, double y) {
-  return x * x + y * y <= first_reach * first_reach ? f0(x, y)
-                                                    : 0;  // Also for a point that is NaN.
+/// So that a batch takes a fraction of a second on a CPU, unless the chain is very long.
+Index points_at_a_time(const Chain& chain) {
+  constexpr Index kicks_in_a_batch = Index{1} << 28;
+  Index kicks = 1;
+  for (const Link* link : chain) {
+    const auto* stored = std::get_if<StoredKicks>(&link->map);
+    kicks += stored != nullptr ? std::ssize(stored->kicks) : 0;
+  }
+  return std::clamp<Index>(kicks_in_a_batch / kicks, 1 << 13, 1 << 19);
+}
+
+/// The columns from the first that lies within `reach` to the last.
+PixelRun run_within(double reach, double x, const std::vector<double>& ys, Index start) {
+  const auto is_within = [&](double y) { return x * x + y * y <= reach * reach; };
+  const auto first = std::ranges::find_if(ys, is_within);
+  const auto end = std::find_if(ys.rbegin(), std::reverse_iterator(first), is_within).base();
+  return {x, first - ys.begin(), end - first, start};
 }
 
 }  // namespace
 
 std::vector<double> draw(Engine& engine, const Ranks& ranks, const Beam& beam,
-                         const Picture& picture, Index count,
-                         const std::function<PhasePoint(Index)>& point,
+                         const Picture& picture, const Raster& raster,
                          const std::function<void()>& between_batches) {
-  // A batch takes a fraction of a second, unless the chain is very long.
-  constexpr Index kicks_in_a_batch = Index{1} << 28;
-  Index kicks = 1;
-  for (const Link* link : picture.chain) {
-    const auto* stored = std::get_if<StoredKicks>(&link->map);
-    kicks += stored != nullptr ? std::ssize(stored->kicks) : 0;
-  }
-  const Index points_at_a_time = std::clamp<Index>(kicks_in_a_batch / kicks, 1 << 13, 1 << 19);
-  constexpr Index points_per_line = 1024;
-  const double reach = picture.chain.empty() ? INFINITY : picture.outline.reach;
-  const double first_reach = picture.chain.empty() ? INFINITY : picture.outline.first_reach;
-  std::vector<double> values(count);
+  const Outline outline = picture.chain.empty() ? Outline{INFINITY, INFINITY} : picture.outline;
+  const Index rows = std::ssize(raster.x);
+  const Index columns = std::ssize(raster.y);
+  const Index most = engine.batches_at_a_time() * points_at_a_time(picture.chain);
+  std::vector<double> values(rows * columns);
   ranks.with_shared_errors([&] {
-    for (Index next = ranks.rank(); next < count;) {
+    const auto painter = engine.painter(beam, outline.first_reach);
+    for (Index next = ranks.rank(); next < rows;) {
       if (between_batches) between_batches();
-      Points points;
-      std::vector<Index> places;
-      for (; next < count && points.size() < points_at_a_time; next += ranks.size()) {
-        const auto [x, y] = point(next);
-        if (x * x + y * y > reach * reach) continue;
-        points.add(x, y);
-        places.push_back(next);
-      }
-      if (!picture.chain.empty()) engine.trace_back(picture.chain, points);
-      for_each_line(beam, divide_up(points.size(), points_per_line),
-                    [&](const Beam& f0, Index line) {
-                      for (Index k = line * points_per_line;
-                           k < std::min(points.size(), (line + 1) * points_per_line); ++k)
-                        values[places[k]] = first_value(f0, first_reach, points.x[k], points.y[k]);
-                    });
+      std::vector<PixelRun> runs;
+      const Index first = next;
+      for (Index listed = 0; next < rows && listed < most && std::ssize(runs) * columns < 4 * most;
+           next += ranks.size())
+        listed +=
+            runs.emplace_back(run_within(outline.reach, raster.x[next], raster.y, listed)).count;
+      const auto some = painter(picture.chain, runs, raster.y, raster.turn);
+      for (Index k = 0; k < std::ssize(runs); ++k)
+        std::copy_n(&some[k * columns], columns, &values[(first + k * ranks.size()) * columns]);
     }
   });
   ranks.sum(values);
@@ -57,21 +58,17 @@ std::vector<double> draw_on_grid(Engine& engine, const Ranks& ranks, const Probl
                                  const Picture& picture, const Matrix& to_rotating) {
   const Grid& grid = problem.grid;
   const Index n = grid.n;
+  Raster raster{grid.axis(), grid.axis(), to_rotating};
+  if (!problem.mirrored) return draw(engine, ranks, problem.beam, picture, raster);
   // With a row and a column more, the upper half has the mirror image of every other point.
-  const Index first_row = problem.mirrored ? n / 2 : 0;
-  const Index width = problem.mirrored ? n + 1 : n;
-  const auto values =
-      draw(engine, ranks, problem.beam, picture, (width - first_row) * width, [&](Index k) {
-        const double x = grid.coordinate(first_row + k / width);
-        const double y = grid.coordinate(k % width);
-        return PhasePoint{to_rotating.a * x + to_rotating.b * y,
-                          to_rotating.c * x + to_rotating.d * y};
-      });
+  raster.y.push_back(grid.xi_max);
+  raster.x.assign(raster.y.begin() + n / 2, raster.y.end());
+  const auto values = draw(engine, ranks, problem.beam, picture, raster);
   std::vector<double> field(n * n);
   for (Index i = 0; i < n; ++i) {
-    for (Index j = 0; j < n; ++j)
-      field[i * n + j] = i >= first_row ? values[(i - first_row) * width + j]
-                                        : values[(n - i - first_row) * width + n - j];
+    const auto row = values.begin() + std::abs(i - n / 2) * (n + 1);
+    if (i >= n / 2) std::copy_n(row, n, &field[i * n]);
+    if (i < n / 2) std::reverse_copy(row + 1, row + n + 1, &field[i * n]);
   }
   return field;
 }

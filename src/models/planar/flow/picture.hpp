@@ -24,11 +24,16 @@ struct Picture {
   Outline outline;
 };
 
-/// f_filtered at `point(k)` for k below `count`. The ranks share the points, and all get the
-/// values.
+/// The points `turn` (x, y), row by row, where `turn` is a rotation.
+struct Raster {
+  std::vector<double> x;
+  std::vector<double> y;
+  Matrix turn;
+};
+
+/// f_filtered at those. The ranks share the rows, and all get the values.
 std::vector<double> draw(Engine& engine, const Ranks& ranks, const Beam& beam,
-                         const Picture& picture, Index count,
-                         const std::function<PhasePoint(Index)>& point,
+                         const Picture& picture, const Raster& raster,
                          const std::function<void()>& between_batches = {});
 
 /// f(`to_rotating` x) at the points x of the problem's grid.

@@ -3,7 +3,6 @@
 #include <nlohmann/json.hpp>
 
 #include "core/fail.hpp"
-#include "core/spectrum.hpp"
 #include "models/planar/flow/archive.hpp"
 #include "models/planar/output/fields_file.hpp"
 #include "models/planar/output/maps_file.hpp"
@@ -48,7 +47,7 @@ std::vector<Records> draw_snapshot(const Problem& problem, const Ranks& ranks, E
   if (problem.stores_laboratory)
     snapshot.f = draw_on_grid(engine, ranks, problem, picture,
                               Matrix::to_laboratory(-problem.clock.phase(flow.time).angle));
-  snapshot.spectral_tail = spectral_tail(snapshot.f_filtered, problem.grid.n);
+  snapshot.spectral_tail = engine.spectral_tail(snapshot.f_filtered, problem.grid.n);
   add_profiles(snapshot, flow.profiles, problem.self_field);
   std::vector<Records> records;
   records.push_back(
