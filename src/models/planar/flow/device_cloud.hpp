@@ -5,7 +5,10 @@
 #include <optional>
 #include <utility>
 
+#include "backends/counting.hpp"
 #include "backends/deposit_sum.hpp"
+#include "backends/mailbox.hpp"
+#include "backends/streams.hpp"
 #include "kernels/common/pointwise.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/stencils.hpp"
@@ -32,9 +35,10 @@ Matrix2<Real> in_precision(const Matrix& map) {
 template <class Device, class Real>
 class DeviceCloud final : public Cloud {
  public:
-  DeviceCloud(Device device, const Ranks& ranks, DepositSum<Device>& sum_over_ranks,
+  DeviceCloud(Streams<Device>& streams, const Ranks& ranks, DepositSum<Device>& sum_over_ranks,
               const MarkerSet& set, bool mirrored, Role role)
-      : device_(std::move(device)),
+      : streams_(streams),
+        device_(role == Role::main ? streams.first : streams.another()),
         ranks_(ranks),
         sum_over_ranks_(sum_over_ranks),
         role_(role),
@@ -48,24 +52,38 @@ class DeviceCloud final : public Cloud {
         stencils_(device_, {field_stencils()}) {
     std::vector<Real> own;
     for (const auto* values : {&set.points.x, &set.points.y, &set.charge})
-      own.insert(own.end(), values->begin() + first(), values->begin() + first() + count());
+      own.insert(own.end(), values->begin() + first(), values->begin() + first() + own_count());
     values_ = {device_, own};
   }
+  ~DeviceCloud() override { streams_.forget(device_); }
+  DeviceCloud(const DeviceCloud&) = delete;
+  DeviceCloud& operator=(const DeviceCloud&) = delete;
 
   void queue(std::span<const Kick> kicks, std::span<const Index> stops, const RadialMesh& mesh,
              const std::optional<Matrix>& map) override {
     Batch& batch = batch_for(std::ssize(kicks), stops, mesh, map.has_value());
     if (map && *map != std::exchange(uploaded_map_, *map))
-      map_.upload(device_, std::array{in_precision<Real>(*map)});
-    batch.kicks.upload(device_, in_precision<Real>(kicks));
-    sum_over_ranks_.replay(device_, batch.graph, [&] { queue_batch(batch); });
-    queued_ = &batch;
+      map_out_.send(device_, std::array{in_precision<Real>(*map)}, map_.data());
+    kicks_out_.send(device_, in_precision<Real>(kicks), batch.kicks.data());
+    streams_.queue(device_, false, [&] {
+      sum_over_ranks_.replay(device_, batch.graph, [&] { queue_batch(batch); });
+      tables_in_.fetch(device_, batch.tables.data(), role_ == Role::main ? batch.tables.size() : 0);
+      const auto& sums = ranks_.size() == 1 ? batch.totals : batch.sums;
+      sums_in_.fetch(device_, sums.data(), sums.size());
+    });
+    queued_stops_ = std::ssize(stops);
   }
 
   Outcome collect() override {
-    const auto tables =
-        queued_->tables.download(device_, role_ == Role::main ? queued_->tables.size() : 0);
-    return {{tables.begin(), tables.end()}, totals(*queued_)};
+    streams_.wait_for(device_);
+    return {{tables_in_.values().begin(), tables_in_.values().end()}, totals()};
+  }
+
+  std::vector<std::vector<double>> count(std::span<const Histogram> histograms) override {
+    return count_markers(device_, ranks_,
+                         CountedMarkers<Real>{values_.data(), own_count(), 2, own_count(),
+                                              CountedMarkers<Real>::group},
+                         histograms);
   }
 
   Profiles profiles(double along_x, double along_y, const RadialMesh& mesh) override {
@@ -83,18 +101,18 @@ class DeviceCloud final : public Cloud {
   }
 
   void save_positions() override {
-    if (saved_positions_.size() == 0) saved_positions_ = Buffer<Device, Real>(2 * count());
+    if (saved_positions_.size() == 0) saved_positions_ = Buffer<Device, Real>(2 * own_count());
     copy_positions(values_.data(), saved_positions_.data());
   }
   void restore_positions() override { copy_positions(saved_positions_.data(), values_.data()); }
 
   Points first_positions(Index wanted) override {
     Points points{std::vector<double>(wanted), std::vector<double>(wanted)};
-    const Index held = std::clamp<Index>(wanted - first(), 0, count());
+    const Index held = std::clamp<Index>(wanted - first(), 0, own_count());
     std::vector<Real> own(held);
     for (const Index part : {0, 1}) {
       if (held == 0) break;
-      device_.download(own.data(), values_.data() + part * count(), held * sizeof(Real));
+      device_.download(own.data(), values_.data() + part * own_count(), held * sizeof(Real));
       std::ranges::copy(own, (part == 0 ? points.x : points.y).begin() + first());
     }
     ranks_.sum(points.x);
@@ -107,8 +125,8 @@ class DeviceCloud final : public Cloud {
     auto from = own.begin();
     for (auto* values : {&set.points.x, &set.points.y, &set.charge}) {
       values->assign(all_chunks_ * chunk_size_, 0);
-      std::copy_n(from, count(), values->begin() + first());
-      from += count();
+      std::copy_n(from, own_count(), values->begin() + first());
+      from += own_count();
       ranks_.sum(*values);
     }
   }
@@ -126,7 +144,8 @@ class DeviceCloud final : public Cloud {
           cubics(mesh.cells()),
           deposit(mesh.nodes()),
           work(MarkerField<Real>{mesh}.work_size()),
-          sums(std::ssize(stops) * chunks) {}
+          sums(std::ssize(stops) * chunks),
+          totals(std::ssize(stops)) {}
 
     std::vector<Index> stops;
     RadialMesh mesh;
@@ -136,15 +155,16 @@ class DeviceCloud final : public Cloud {
     Buffer<Device, Cubic<Real>> cubics;
     Buffer<Device, std::int64_t> deposit;
     Buffer<Device, double> work;
-    Buffer<Device, MarkerSums> sums;
+    Buffer<Device, MarkerSums> sums;  ///< [stop][chunk]
+    Buffer<Device, MarkerSums> totals;
     typename Device::Graph graph;
   };
 
   [[nodiscard]] Index first() const { return first_chunk_ * chunk_size_; }
-  [[nodiscard]] Index count() const { return chunks_ * chunk_size_; }
+  [[nodiscard]] Index own_count() const { return chunks_ * chunk_size_; }
   [[nodiscard]] Markers<Real> markers() const {
-    return {values_.data(), values_.data() + count(), values_.data() + 2 * count(), chunk_size_,
-            chunks_};
+    return {values_.data(), values_.data() + own_count(), values_.data() + 2 * own_count(),
+            chunk_size_, chunks_};
   }
 
   Batch& batch_for(Index kicks, std::span<const Index> stops, const RadialMesh& mesh, bool moves) {
@@ -164,11 +184,14 @@ class DeviceCloud final : public Cloud {
     for (Index done = 0; done <= count; ++done) {
       if (count > 0) pass(batch, done);
       if (done == count && batch.moves)
-        for_each(device_, {this->count() / point_group, 1, point_group},
+        for_each(device_, {own_count() / point_group, 1, point_group},
                  MovePoints<Real>{markers().x, markers().y, map_.data()});
       for (; stop < batch.stops.size() && batch.stops[stop] == done; ++stop)
         apply(device_, MeasureMarkers<Real>{markers(), batch.sums.data() + stop * chunks_});
     }
+    if (ranks_.size() == 1)
+      add_rows(device_, batch.sums.data(), chunks_, batch.totals.data(), batch.totals.size(),
+               chunks_ - halo_chunks_);
   }
 
   /// After it so many kicks are `done`, and the field of the next is ready.
@@ -196,10 +219,11 @@ class DeviceCloud final : public Cloud {
             batch.cubics.data()};
   }
 
-  /// Adds the chunks of all ranks in their own order.
-  std::vector<MarkerSums> totals(const Batch& batch) {
-    const auto own = batch.sums.download(device_, batch.sums.size());
-    const Index stops = std::ssize(batch.stops);
+  /// Several ranks add all chunks in the order in which one would.
+  std::vector<MarkerSums> totals() {
+    const auto own = sums_in_.values();
+    if (ranks_.size() == 1) return {own.begin(), own.end()};
+    const Index stops = queued_stops_;
     std::vector<MarkerSums> all(stops * all_chunks_);
     for (Index stop = 0; stop < stops; ++stop)
       std::copy_n(own.begin() + stop * chunks_, chunks_,
@@ -220,6 +244,7 @@ class DeviceCloud final : public Cloud {
              Combine<Real>{{to, chunk_size_, 0}, 1, in, 0, in});
   }
 
+  Streams<Device>& streams_;
   Device device_;  ///< A copy shares the stream.
   const Ranks& ranks_;
   DepositSum<Device>& sum_over_ranks_;
@@ -238,7 +263,11 @@ class DeviceCloud final : public Cloud {
   Matrix uploaded_map_;
   Buffer<Device, unsigned> arrivals_{1};
   std::vector<Batch> batches_;
-  const Batch* queued_ = nullptr;
+  Index queued_stops_ = 0;
+  Mailbox<Device, KickIn<Real>> kicks_out_;
+  Mailbox<Device, Matrix2<Real>> map_out_;
+  Mailbox<Device, Real> tables_in_;
+  Mailbox<Device, MarkerSums> sums_in_;
 };
 
 }  // namespace strobeam::flow

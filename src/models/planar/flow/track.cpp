@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "models/planar/flow/particles.hpp"
+
 namespace strobeam::flow {
 namespace {
 
@@ -67,21 +69,6 @@ RadialMesh Track::mesh_for(double reach) const {
       std::min(resolution_.most_cells, most_growth * markers_.first_reach / resolution_.mesh));
 }
 
-Moments Track::moments_of(const MarkerSums& sums) const {
-  const double unit = markers_.unit * (problem_.mirrored ? 2 : 1);
-  const auto& p = sums.powers;
-  Moments moments{.square = problem_.chart.cover.moments.square};
-  moments.add(unit, {.mass = p[0],
-                     .xi1_xi1 = p[3],
-                     .xi1_xi2 = p[4],
-                     .xi2_xi2 = p[5],
-                     .first = {p[1], p[2]},
-                     .third = {p[6], p[7], p[8], p[9]},
-                     .fourth = {p[10], p[11], p[12], p[13], p[14]}});
-  if (problem_.mirrored) moments.drop_odd();
-  return moments;
-}
-
 auto Track::motion_of(const KickList& list) const -> Motion {
   const TensionMaps maps = tension_maps(*problem_.tension_flow, problem_.period, list);
   Motion motion{{}, maps.to_end};
@@ -138,14 +125,15 @@ Look Track::look(double time, Detail detail, int leaps) {
   if (!motion.kicks.empty()) cloud_->save_positions();
   MarkerSums sums = sums_;
   Look look{move(motion, sums)};
-  look.moments = moments_of(sums);
+  look.moments = moments_of(sums, problem_, markers_.unit);
   look.reach = std::sqrt(sums.reach_squared);
   if (detail != Detail::none) look.probes = cloud_->first_positions(probes_);
   if (detail == Detail::probes_and_profiles) {
     const double tau = problem_.clock.phase(time).angle;
     look.profiles = cloud_->profiles(std::cos(tau), std::sin(tau), mesh_for(look.reach));
-    cloud_->gather(look.markers = markers_);
+    look.halo = count_halo(problem_, *cloud_, look.moments, Matrix::identity(), time);
   }
+  if (detail == Detail::markers) cloud_->gather(look.markers = markers_);
   if (!motion.kicks.empty()) cloud_->restore_positions();
   return look;
 }
@@ -160,7 +148,7 @@ std::vector<Moments> Track::look_through_period(double periods, Index intervals)
   const RadialMesh mesh = mesh_for(motion.stretch * std::sqrt(sums.reach_squared));
   std::vector<Moments> moments;
   for (const MarkerSums& at_stop : cloud_->kick(motion.kicks, stops, mesh, std::nullopt).sums)
-    moments.push_back(moments_of(at_stop));
+    moments.push_back(moments_of(at_stop, problem_, markers_.unit));
   cloud_->restore_positions();
   return moments;
 }

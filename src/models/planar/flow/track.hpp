@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "core/output.hpp"
 #include "leaps/leap_weights.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/resolution.hpp"
@@ -17,7 +18,8 @@ struct Look {
   double reach = 0;
   Points probes;
   Profiles profiles;  ///< Along r at that time.
-  MarkerSet markers;  ///< Of every rank. They come with the profiles.
+  NamedArrays halo;   ///< It comes with the profiles.
+  MarkerSet markers;  ///< Of every rank.
 };
 
 /// One set of markers on its way through time. Only `step` changes it, so the times at which a run
@@ -47,7 +49,7 @@ class Track {
   void begin_step();
 
   /// What a look should hold besides the moments.
-  enum class Detail { none, probes, probes_and_profiles };
+  enum class Detail { none, probes, probes_and_profiles, markers };
   /// At a time with no `steps_to` it, which it reaches in so many `leaps`.
   Look look(double time, Detail detail, int leaps = 1);
   /// The moments through the period that begins so many `periods` after the trunk, at the ends of
@@ -69,7 +71,6 @@ class Track {
   void finish_step();
   void load(Engine& engine, Role role);
   [[nodiscard]] RadialMesh mesh_for(double reach) const;
-  [[nodiscard]] Moments moments_of(const MarkerSums& sums) const;
 
   const Problem& problem_;
   Resolution resolution_;
