@@ -21,6 +21,7 @@ struct SolverContext {
   const Ranks& ranks;
   Listener& listener;
   double free_memory = std::numeric_limits<double>::infinity();  ///< In bytes, for this rank.
+  double wall_seconds = 0;  ///< That the user has given the run; zero for no limit.
 };
 
 struct Position {

@@ -34,24 +34,23 @@ bool is_same(const Resolution& one, const Resolution& other) {
 }  // namespace
 
 Refinement refinement(const Problem& problem, const Settings& settings, const Resolution& present,
-                      double time, const Gaps& gaps,
+                      double time, const Gaps& gaps, Allowance& allowance,
                       const std::function<bool(const Resolution&)>& fits) {
   if (gaps.error() < gaps.sampling) return {};  // A finer mesh would only see the single particles.
   constexpr double aim = 0.75;                  // Of the tolerance.
   constexpr double least_gain = 1.7;
   constexpr double most_gain_at_once = 8;
-  constexpr double core_seconds_to_spend = 150;
   const double tolerance = settings.number("solver.tolerance");
   const double margin = time < problem.end ? problem.report->promise().forecast_margin : 1;
   const double forecast = margin * error_at_end(problem, present, time, gaps);
   const double needed = std::min(forecast / (aim * tolerance), 1e6);
-  const double budget = std::max(core_seconds_to_spend,
-                                 2 * core_seconds(problem, first_resolution(problem, settings)));
+  const double first = core_seconds(problem, first_resolution(problem, settings));
   const auto by_gain = [&](double gain) {
     return finer(problem, settings, present, shared_out(gain, gaps));
   };
   const auto is_within_reach = [&](const Resolution& one) {
-    return fits(one) && core_seconds(problem, one) <= budget;
+    const double cost = core_seconds(problem, one);
+    return fits(one) && (cost <= 2 * first || allowance.covers(cost));
   };
 
   Refinement found;
@@ -63,12 +62,12 @@ Refinement refinement(const Problem& problem, const Settings& settings, const Re
   if (gain < aim * needed && !is_same(by_gain(needed), present)) {
     const Resolution full = by_gain(std::min(needed, 1e3));
     found.outlook = fmt::format(
-        "flow: solver.tolerance = {:g} would take {}about {} markers and {} on one core, so the "
-        "run "
-        "will not refine that far. About {:.0e} is within reach. Set the tolerance to that, or set "
-        "flow.markers to pay for more",
+        "flow: solver.tolerance = {:g} would take {}about {} markers and {} here, so the run "
+        "will not refine that far. About {:.0e} is within reach. Set the tolerance to that, or "
+        "start again with a longer --wall-time",
         tolerance, needed > 1e3 ? "more than " : "", full.markers,
-        duration_text(core_seconds(problem, full)), std::min(forecast / gain, 1.0));
+        duration_text(core_seconds(problem, full) / allowance.speed()),
+        std::min(forecast / gain, 1.0));
   }
   return found;
 }

@@ -3,6 +3,7 @@
 
 #include "four_d/estimate.hpp"
 #include "four_d/resolution.hpp"
+#include "leaps/allowance.hpp"
 
 namespace strobeam::four_d {
 
@@ -13,7 +14,7 @@ struct Refinement {
 
 /// `fits` says whether a resolution fits in memory.
 Refinement refinement(const Problem& problem, const Settings& settings, const Resolution& present,
-                      double time, const Gaps& gaps,
+                      double time, const Gaps& gaps, Allowance& allowance,
                       const std::function<bool(const Resolution&)>& fits);
 
 /// What would help a run that has missed its tolerance.

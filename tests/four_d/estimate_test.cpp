@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <boost/random/sobol.hpp>
+
 #include <random>
 
 #include "four_d/beam/quiet_points.hpp"
@@ -53,14 +55,23 @@ TEST(BeamEstimate, SeldomFallsBelowTheNoiseOfRandomMarkers) {
   EXPECT_LT(too_low, 30);
 }
 
-TEST(QuietPoints, FillEveryBoxOnceInAnyPieces) {
-  const auto points = sobol_points(3, 0, 256);
+TEST(QuietPoints, FillEveryBoxOnce) {
+  const CubeSequence points = sobol_sequence(3);
   std::array<int, 256> boxes{};
-  for (const CubePoint& point : points)
-    ++boxes.at(16 * static_cast<int>(16 * point[0]) + static_cast<int>(16 * point[1]));
+  for (Index k = 0; k < 256; ++k)
+    ++boxes.at(16 * static_cast<int>(16 * points[k][0]) + static_cast<int>(16 * points[k][1]));
   EXPECT_EQ(std::ranges::count(boxes, 1), 256);
-  EXPECT_EQ(sobol_points(3, 100, 5)[2], points[102]);
-  EXPECT_NE(sobol_points(4, 100, 5)[2], points[102]);
+  EXPECT_NE(sobol_sequence(4)[102], points[102]);
+}
+
+TEST(QuietPoints, AreBoostsBeforeTheyAreScrambled) {
+  const CubeSequence points = sobol_sequence(0);
+  boost::random::sobol_engine<std::uint32_t, 32> boosts(4);
+  for (const std::uint32_t number : {1U, 2U, 77U, 4096U, 123456789U, (1U << 31) - 1}) {
+    boosts.seed(number - 1);
+    for (int axis = 0; axis < 4; ++axis)
+      EXPECT_EQ(CubeSequence::reversed(points.digits(axis, number)), boosts()) << number;
+  }
 }
 
 }  // namespace

@@ -214,7 +214,7 @@ def test_a_long_run_says_early_what_is_within_reach(channel):
     outlook = next(line for line in process.stderr if "within reach" in line)
     process.terminate()
     process.communicate()
-    assert re.search(r"would take .*\d+ markers and .* on one core", outlook)
+    assert re.search(r"would take .*\d+ markers and .* here.* longer --wall-time", outlook)
     assert process.returncode == 75
 
 

@@ -6,6 +6,7 @@
 #include "core/time_keeper.hpp"
 #include "models/planar/flow/particles.hpp"
 #include "models/planar/flow/snapshots.hpp"
+#include "models/planar/flow/speed_trial.hpp"
 #include "models/planar/settings.hpp"
 
 namespace strobeam::flow {
@@ -15,14 +16,15 @@ constexpr std::size_t most_held_rows = 1 << 16;
 
 /// Whether the refined run is within reach, and worth its cost.
 bool is_affordable(const Problem& problem, const Resolution& resolution,
-                   const SolverContext& context) {
-  // In marker kicks, of which a core does about 1e9 a second.
+                   const SolverContext& context, Allowance& allowance) {
+  // An edge gains little from refining, so its cost counts for more.
+  const double dearer = problem.has_edge() ? 20 : 1;
   const double first = workload(problem, first_resolution(problem)).marker_kicks();
-  const double most = problem.has_edge() ? std::max(1e10, 4 * first) : std::max(2e11, 100 * first);
   const Workload work = workload(problem, resolution);
+  const bool is_paid = work.marker_kicks() <= (problem.has_edge() ? 4 : 100) * first ||
+                       allowance.covers(dearer * core_seconds_of_a_kick * work.marker_kicks());
   const bool fits =
-      work.marker_kicks() <= most &&
-      marker_bytes(problem, work.markers, context.ranks.size()) <= context.free_memory;
+      is_paid && marker_bytes(problem, work.markers, context.ranks.size()) <= context.free_memory;
   return context.ranks.maximum(fits ? 0 : 1) == 0;
 }
 
@@ -34,7 +36,8 @@ FlowSolver::FlowSolver(const FlowPlan& plan, const SolverContext& context)
       context_(context),
       engine_(context.backend.factory<EngineFactory>()(
           problem_.single, planar::device_options(plan.settings, context.device), context.ranks)),
-      control_(problem_.tolerance) {}
+      control_(problem_.tolerance),
+      allowance_(context.wall_seconds, context.ranks, speed_trial(*engine_, context.free_memory)) {}
 
 void FlowSolver::initialise() {
   restart(plan_.resolution);
@@ -244,7 +247,7 @@ bool FlowSolver::refine(double time, double estimate) {
   const Resolution next = finer(problem_, main().resolution(), gain);
   const int overrides = problem_.overrides.count();
   if (!std::isfinite(estimate) || overrides == 4 || control_.stalls() >= (overrides > 0 ? 1 : 2) ||
-      !is_affordable(problem_, next, context_)) {
+      !is_affordable(problem_, next, context_, allowance_)) {
     control_.give_up();
     return false;
   }
@@ -296,9 +299,7 @@ std::vector<Records> FlowSolver::snapshot() {
                     {time_, snapshot_error_, chain_.links(), std::move(at_snapshot_.branch),
                      outline, at_snapshot_.profiles},
                     archived_words_);
-  records.back().arrays.merge(count_halo(
-      problem_,
-      particles_of(problem_, std::exchange(at_snapshot_.markers, {}), Matrix::identity(), time_)));
+  records.back().arrays.merge(at_snapshot_.halo);
   log_tracers(time_);
   if (!tracers_.empty()) records.insert(records.begin(), log_.take(plan_.tables.back(), time_));
   return records;
@@ -307,7 +308,7 @@ std::vector<Records> FlowSolver::snapshot() {
 std::optional<Particles> FlowSolver::particles() {
   if (main().steps_to(time_) < 0) restart(main().resolution());
   while (main().steps_to(time_) > 0) main().step();
-  return particles_of(problem_, main().look(time_, Track::Detail::probes_and_profiles).markers,
+  return particles_of(problem_, main().look(time_, Track::Detail::markers).markers,
                       Matrix::identity(), time_);
 }
 
@@ -317,6 +318,7 @@ SavedState FlowSolver::save() {
   chain_.save(write);
   write(*dense_, held_rows_, first_gap_);
   const nlohmann::json notes{{"control", control_},
+                             {"allowance", allowance_.saved(time_ < problem_.end)},
                              {"regular_check", regular_check_},
                              {"given_out_to", given_out_to_},
                              {"history_error", history_error_},
@@ -334,6 +336,7 @@ void FlowSolver::load(const StoredState& stored) {
   time_ = run.time;
   given_out_to_ = run.last_row;
   archived_words_ = run.archived_words;
+  allowance_.load(notes);
   if (!notes.contains("control")) {
     // The tracks of format 2 had no probes, so new ones catch up with its results.
     (void)control_.calls_for_warning(run.error_estimate, false);

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "leaps/allowance.hpp"
 #include "leaps/error_control.hpp"
 #include "models/planar/flow/dense_history.hpp"
 #include "models/planar/flow/estimate.hpp"
@@ -62,6 +63,7 @@ class FlowSolver final : public Solver {
   std::unique_ptr<DenseHistory> dense_;
   MapChain chain_;
   ErrorControl control_;
+  Allowance allowance_;
 
   double time_ = 0;           ///< Of the last check that passed.
   double regular_check_ = 0;  ///< The next that is not for a snapshot.
