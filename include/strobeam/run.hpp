@@ -43,6 +43,8 @@ struct Summary {
   std::optional<double> error_estimate;  ///< The largest of the snapshots'.
   /// What the model adds, such as a channel's phase advances.
   std::map<std::string, double> figures;
+  /// Of `seconds`: in "operators", waiting for "output", and the rest on the "host".
+  std::map<std::string, double> seconds_by_part;
 };
 
 }  // namespace strobeam

@@ -40,7 +40,8 @@ std::string checksums_of(const std::string& name) {
 CheckpointWriter::CheckpointWriter(const std::filesystem::path& path, const std::string& case_text,
                                    const std::string& progress,
                                    const std::vector<SavedArray>& arrays)
-    : pending_(path), file_(pending_.aside(), NetcdfFile::Mode::create) {
+    : pending_(path),
+      file_(pending_.aside(), NetcdfFile::Mode::create, std::nullopt, NetcdfFile::Blocks::large) {
   file_.describe("Strobeam checkpoint", case_text);
   file_.set_attribute("", "progress", progress);
   file_.set_attribute("", "checksum", header_checksum(case_text, progress));
@@ -57,10 +58,13 @@ CheckpointWriter::CheckpointWriter(const std::filesystem::path& path, const std:
   file_.end_definitions();
 }
 
-void CheckpointWriter::add_record(const std::string& name, std::span<const double> values) {
+void CheckpointWriter::add_records(const std::string& name, std::span<const double> values,
+                                   Index size) {
   std::vector<double>& checksums = checksums_[name];
   file_.write(name, std::ssize(checksums), values);
-  checksums.push_back(record_checksum(std::ssize(checksums), values));
+  for (; !values.empty(); values = values.subspan(size))
+    checksums.push_back(record_checksum(std::ssize(checksums), values.first(size)));
+  begin_flush(pending_.aside());
 }
 
 void CheckpointWriter::commit() {

@@ -18,7 +18,8 @@ class CheckpointWriter {
   CheckpointWriter(const std::filesystem::path& path, const std::string& case_text,
                    const std::string& progress, const std::vector<SavedArray>& arrays);
 
-  void add_record(const std::string& name, std::span<const double> values);
+  /// The next whole records of an array, each of `size` values.
+  void add_records(const std::string& name, std::span<const double> values, Index size);
   void commit();
 
  private:

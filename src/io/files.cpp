@@ -25,6 +25,13 @@ void flush_to_disk(const std::filesystem::path& path) {
   if (error != 0 && error != EINVAL) fail_to_write(path, std::strerror(error));
 }
 
+void begin_flush(const std::filesystem::path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+  close(descriptor);
+}
+
 PendingFile::~PendingFile() {
   std::error_code ignored;
   std::filesystem::remove(aside(), ignored);

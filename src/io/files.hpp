@@ -10,6 +10,8 @@ namespace strobeam {
 
 /// Waits until a file, or a folder's list of names, is on the disk.
 void flush_to_disk(const std::filesystem::path& path);
+/// Lets the disk start on what has been written, so that a later flush has less to wait for.
+void begin_flush(const std::filesystem::path& path);
 
 /// A file that is written aside, and takes its name only on `commit`.
 class PendingFile {

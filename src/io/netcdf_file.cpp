@@ -69,7 +69,8 @@ auto NetcdfFile::checked(const Call& call) const {
   }
 }
 
-NetcdfFile::NetcdfFile(std::filesystem::path path, Mode mode, std::optional<Index> records)
+NetcdfFile::NetcdfFile(std::filesystem::path path, Mode mode, std::optional<Index> records,
+                       Blocks blocks)
     : path_(std::move(path)), mode_(mode) {
   // An absolute path without doubled slashes cannot be mistaken for a URL.
   std::error_code ignored;
@@ -78,11 +79,15 @@ NetcdfFile::NetcdfFile(std::filesystem::path path, Mode mode, std::optional<Inde
   const std::string name = (folder / path_.filename()).string();
   if (mode == Mode::read) check_classic_length(path_, records);
   checked([&] {
-    if (mode == Mode::create) {
-      create(name, NC_CLOBBER | NC_64BIT_DATA);
-    } else {
-      open(name, mode == Mode::read ? NC_NOWRITE : NC_WRITE);
-    }
+    const int flags = mode == Mode::create ? NC_CLOBBER | NC_64BIT_DATA
+                      : mode == Mode::read ? NC_NOWRITE
+                                           : NC_WRITE;
+    // Only the C library takes the size of a block.
+    std::size_t block = blocks == Blocks::large ? large_block : NC_SIZEHINT_DEFAULT;
+    netCDF::ncCheck(mode == Mode::create ? nc__create(name.c_str(), flags, 0, &block, &myId)
+                                         : nc__open(name.c_str(), flags, &block, &myId),
+                    __FILE__, __LINE__);
+    nullObject = false;
     if (mode != Mode::read) set_Fill(NC_NOFILL, nullptr);
   });
   if (mode == Mode::read) check_format();

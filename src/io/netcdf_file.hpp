@@ -27,13 +27,19 @@ class LaterFormatError : public Error {
 class NetcdfFile : private netCDF::NcFile {
  public:
   enum class Mode { read, append, create };
+  /// The library writes a block at a time. It may write a new count of records together with the
+  /// start of those, so large blocks are for a file whose records are larger still, or which
+  /// counts only once it is whole.
+  enum class Blocks { small, large };
+  static constexpr std::size_t large_block = 1 << 18;
   static constexpr Index unlimited = 0;
   static constexpr double gap = NC_FILL_DOUBLE;
 
   /// New files are CDF5, which alone keeps its synced records through a kill or a full disk.
   /// A file to read is refused if a later version wrote it, or if it is cut short: anywhere, or
   /// within its first `records`.
-  NetcdfFile(std::filesystem::path path, Mode mode, std::optional<Index> records = std::nullopt);
+  NetcdfFile(std::filesystem::path path, Mode mode, std::optional<Index> records = std::nullopt,
+             Blocks blocks = Blocks::small);
   ~NetcdfFile() override;
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }

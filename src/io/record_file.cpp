@@ -21,9 +21,15 @@ bool set_record_count(const std::filesystem::path& path, Index records) {
   return file.good();
 }
 
+NetcdfFile::Blocks blocks_for(double record_bytes) {
+  return record_bytes > 2 * NetcdfFile::large_block ? NetcdfFile::Blocks::large
+                                                    : NetcdfFile::Blocks::small;
+}
+
 }  // namespace
 
-RecordFile::RecordFile(const std::filesystem::path& path, const Action& define) : path_(path) {
+RecordFile::RecordFile(const std::filesystem::path& path, const Action& define, double record_bytes)
+    : path_(path) {
   PendingFile pending(path);
   {
     NetcdfFile file(pending.aside(), NetcdfFile::Mode::create);
@@ -31,14 +37,15 @@ RecordFile::RecordFile(const std::filesystem::path& path, const Action& define) 
     file.sync();
   }
   pending.commit();
-  file_.emplace(path, NetcdfFile::Mode::append);
+  file_.emplace(path, NetcdfFile::Mode::append, std::nullopt, blocks_for(record_bytes));
 }
 
 RecordFile::RecordFile(const std::filesystem::path& path, Index records,
-                       const std::string& case_text)
+                       const std::string& case_text, double record_bytes)
     : path_(path), records_(records) {
   if (!set_record_count(path, records)) fail_to_write(path, std::strerror(errno));
-  NetcdfFile& file = file_.emplace(path, NetcdfFile::Mode::append);
+  NetcdfFile& file =
+      file_.emplace(path, NetcdfFile::Mode::append, std::nullopt, blocks_for(record_bytes));
   if (file.text_attribute("case") == case_text && file.format() == format_version) return;
   // What is added may be beyond an earlier version, which must then refuse the file.
   file.set_format();
@@ -72,6 +79,10 @@ void RecordFile::append(Index count, const Action& write) {
     throw;
   }
   records_ += count;
+}
+
+void RecordFile::begin_flush() const {
+  strobeam::begin_flush(path_);
 }
 
 void RecordFile::flush() const {

@@ -13,9 +13,10 @@ class RecordFile {
   using Action = std::function<void(NetcdfFile&)>;
 
   /// Creates a file without records; `define` gives it its header and fixed variables.
-  RecordFile(const std::filesystem::path& path, const Action& define);
+  RecordFile(const std::filesystem::path& path, const Action& define, double record_bytes = 0);
   /// Continues after the first `records`, dropping any later ones.
-  RecordFile(const std::filesystem::path& path, Index records, const std::string& case_text);
+  RecordFile(const std::filesystem::path& path, Index records, const std::string& case_text,
+             double record_bytes);
 
   /// Throws unless the file can be continued after `records`.
   static void check_holds(const std::filesystem::path& path, const std::string& clock,
@@ -24,6 +25,7 @@ class RecordFile {
   [[nodiscard]] Index records() const { return records_; }
   /// `write` adds `count` records from index `records()`; they are then synced.
   void append(Index count, const Action& write);
+  void begin_flush() const;
   void flush() const;
 
  private:

@@ -18,6 +18,7 @@ Json common_entries(const Summary& summary) {
             {"steps", summary.steps},
             {"time", summary.time},
             {"seconds", summary.seconds},
+            {"seconds_by_part", summary.seconds_by_part},
             {"warnings", summary.warnings}};
   if (summary.error_estimate) json["error_estimate"] = *summary.error_estimate;
   if (!summary.error.empty()) json["error"] = summary.error;
@@ -39,6 +40,7 @@ std::optional<Summary> read_summary(const std::filesystem::path& path) {
                     json.at("device"),      json.at("ranks"),   json.at("steps"),
                     json.at("time"),        json.at("seconds"), json.at("warnings"),
                     json.value("error", "")};
+    if (json.contains("seconds_by_part")) json["seconds_by_part"].get_to(summary.seconds_by_part);
     if (json.contains("error_estimate")) summary.error_estimate = json["error_estimate"];
     const Json common = common_entries(summary);
     for (const auto& [name, value] : json.items()) {

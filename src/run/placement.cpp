@@ -37,37 +37,44 @@ std::vector<Warning> idle_cores(int asked, const Ranks& ranks) {
 }
 
 Placement on_host(const Ranks& ranks) {
-  return {&cpu_backend(), 0, ranks.size_on_node(), cpu_backend().describe(0)};
+  return {{&cpu_backend(), 0}, ranks.size_on_node(), cpu_backend().describe(0)};
 }
 
-Placement on_gpu(const RunOptions& options, const Ranks& ranks) {
+Placement on_gpu(std::optional<int> asked, const Ranks& ranks) {
   const Backend& cuda = cuda_backend();
   const int count = cuda.count_devices();
-  const int device = options.device.value_or(ranks.rank_on_node() % std::max(count, 1));
+  const int device = asked.value_or(ranks.rank_on_node() % std::max(count, 1));
   if (device < 0 || device >= count) {
     fail(ExitCode::no_resources, "there is no GPU {}: this machine has {}, numbered from 0", device,
          count);
   }
   // A launcher may show each rank only its own GPU, so sharing is certain only with --device.
-  return {&cuda, device, options.device ? ranks.size_on_node() : 1, cuda.describe(device)};
+  return {{&cuda, device}, asked ? ranks.size_on_node() : 1, cuda.describe(device)};
 }
 
 }  // namespace
 
 Placement place(const RunOptions& options, const Ranks& ranks) {
-  if (options.backend != "auto" && options.backend != "cpu" && options.backend != "cuda") {
-    refuse("unknown back end \"{}\"; use auto, cuda or cpu", options.backend);
-  }
   set_threads(options.threads, ranks);
+  Placement placement = place_on(options.backend, options.device, ranks);
+  if (placement.backend == &cpu_backend()) {
+    const auto idle = idle_cores(options.threads, ranks);
+    placement.warnings.insert(placement.warnings.begin(), idle.begin(), idle.end());
+  }
+  return placement;
+}
+
+Placement place_on(const std::string& backend, std::optional<int> device, const Ranks& ranks) {
+  if (backend != "auto" && backend != "cpu" && backend != "cuda")
+    refuse("unknown back end \"{}\"; use auto, cuda or cpu", backend);
   Placement placement = on_host(ranks);
-  placement.warnings = idle_cores(options.threads, ranks);
-  if (options.backend == "cpu") return placement;
+  if (backend == "cpu") return placement;
   try {
     Placement gpu;
-    ranks.with_shared_errors([&] { gpu = on_gpu(options, ranks); });
+    ranks.with_shared_errors([&] { gpu = on_gpu(device, ranks); });
     return gpu;
   } catch (const Error& error) {
-    if (options.backend == "cuda" || options.device) {
+    if (backend == "cuda" || device) {
       throw SharedError(
           {error.code(),
            fmt::format("no usable GPU ({}); see \"strobeam doctor\", or use --backend cpu",

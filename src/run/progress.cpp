@@ -20,7 +20,8 @@ void migrate_progress(nlohmann::json& json) {
 }  // namespace
 
 // These names are part of the checkpoint's format.
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Progress, time, records, seconds, warnings, input_checksum)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Progress, time, records, seconds, operator_seconds,
+                                   output_seconds, warnings, input_checksum)
 
 std::string progress_text(const Progress& progress, const std::string& notes) {
   auto json = nlohmann::json::parse(notes);
@@ -31,6 +32,7 @@ std::string progress_text(const Progress& progress, const std::string& notes) {
 Progress parse_progress(const std::string& text) {
   auto json = nlohmann::json::parse(text);
   if (!json.contains("records")) migrate_progress(json);
+  for (const char* part : {"operator_seconds", "output_seconds"}) json.emplace(part, 0);
   return json.get<Progress>();
 }
 

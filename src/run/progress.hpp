@@ -12,6 +12,8 @@ struct Progress {
   double time = 0;
   std::map<std::string, Index> records;  ///< In each file.
   double seconds = 0;
+  double operator_seconds = 0;  ///< Among those.
+  double output_seconds = 0;
   std::map<std::string, std::string> warnings;  ///< By topic.
   std::string input_checksum;
 };

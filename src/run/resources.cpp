@@ -12,19 +12,13 @@ struct Shortage {
   double free;
 };
 
-double record_bytes(const Table& table) {
-  double values = 0;
-  for (const Variable& variable : table.variables) values += static_cast<double>(variable.size());
-  return sizeof(double) * values;
-}
-
 Needs with_files(const Plan& plan, Needs needs) {
   constexpr double program_and_libraries = 1 << 25;
   constexpr double headers = 1 << 16;
   needs.host_memory += program_and_libraries;
   // The last checkpoint stays until the next is whole.
-  needs.disk += static_cast<double>(plan.snapshots.size()) * record_bytes(plan.tables.at(0)) +
-                (plan.history_rows + 2) * record_bytes(plan.history) + 2 * needs.state + headers;
+  needs.disk += static_cast<double>(plan.snapshots.size()) * plan.tables.at(0).record_bytes() +
+                (plan.history_rows + 2) * plan.history.record_bytes() + 2 * needs.state + headers;
   return needs;
 }
 

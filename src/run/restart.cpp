@@ -1,7 +1,6 @@
 #include "run/restart.hpp"
 
 #include <algorithm>
-#include <exception>
 
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
@@ -128,28 +127,44 @@ void load_checkpoint(const std::filesystem::path& path, Solver& solver, const Ra
 }
 
 void save_checkpoint(const std::filesystem::path& path, const Plan& plan, const Progress& progress,
-                     Solver& solver, const Ranks& ranks) {
+                     Solver& solver, const Ranks& ranks, BackgroundWriter& background) {
   const SavedState state = solver.save();
-  std::optional<CheckpointWriter> writer;
+  // It goes with the last job that holds it, and takes a file that is not whole with it.
+  auto writer = std::make_shared<std::optional<CheckpointWriter>>();
   ranks.on_root([&] {
-    writer.emplace(path, case_text(plan.settings), progress_text(progress, state.notes),
-                   state.arrays);
+    std::vector<SavedArray> outlines;
+    for (const SavedArray& array : state.arrays)
+      outlines.push_back({array.name, array.meaning, array.shape, {}, array.single});
+    background.post(
+        [=, text = case_text(plan.settings), notes = progress_text(progress, state.notes)] {
+          writer->emplace(path, text, notes, outlines);
+        });
   });
   // After a failed write the root still takes every record, so that no rank is left waiting.
-  std::exception_ptr failure;
+  bool has_failed = false;
   for (const SavedArray& array : state.arrays) {
+    constexpr std::size_t values_at_a_time = 1 << 17;
+    std::shared_ptr<std::vector<double>> held;
+    Index records = 0;
     array.write([&](std::span<const double> values) {
+      if (has_failed) return;
+      if (!held) (held = background.spare_values())->reserve(values_at_a_time);
+      held->insert(held->end(), values.begin(), values.end());
+      if (++records < array.shape[0].length && held->size() + values.size() <= values_at_a_time)
+        return;
       try {
-        if (writer && !failure) writer->add_record(array.name, values);
+        const std::size_t bytes = held->size() * sizeof(double);
+        background.post(
+            [writer, name = array.name, some = std::move(held), size = std::ssize(values)] {
+              writer->value().add_records(name, *some, size);
+            },
+            bytes);
       } catch (const Error&) {
-        failure = std::current_exception();
+        has_failed = true;
       }
     });
   }
-  ranks.with_shared_errors([&] {
-    if (failure) std::rethrow_exception(failure);
-    if (writer) writer->commit();
-  });
+  ranks.on_root([&] { background.post([own = std::move(writer)] { own->value().commit(); }); });
 }
 
 }  // namespace strobeam

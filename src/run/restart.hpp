@@ -8,6 +8,7 @@
 #include "core/plan.hpp"
 #include "io/run_folder.hpp"
 #include "parallel/ranks.hpp"
+#include "run/background_writer.hpp"
 #include "run/progress.hpp"
 
 namespace strobeam {
@@ -28,7 +29,8 @@ void check_finished(const std::filesystem::path& folder, const Plan& plan);
 Progress read_progress(const std::filesystem::path& folder, const Plan& plan);
 
 void load_checkpoint(const std::filesystem::path& path, Solver& solver, const Ranks& ranks);
+/// It returns once the state has been copied, and the root writes it in the `background`.
 void save_checkpoint(const std::filesystem::path& path, const Plan& plan, const Progress& progress,
-                     Solver& solver, const Ranks& ranks);
+                     Solver& solver, const Ranks& ranks, BackgroundWriter& background);
 
 }  // namespace strobeam

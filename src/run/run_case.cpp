@@ -87,7 +87,7 @@ void settle_failure(OutputFolder& folder, Simulation& simulation, bool replaced,
 }  // namespace
 
 Summary run_case(const Settings& settings, const RunOptions& options, const Ranks& ranks) {
-  const Stopwatch watch;
+  const PartedWatch watch;
   Reporter reporter(ranks.is_root(), options);
   const bool may_replace = options.overwrite || options.resume;
   std::optional<OutputFolder> folder;
@@ -148,17 +148,19 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
   });
   bool replaced = resumed.has_value();
   const auto drop_earlier_run = [&] {
-    ranks.on_root([&] { folder->drop_aside(); });
+    folder->drop_aside();
     replaced = true;
   };
   Summary summary;
   try {
     simulation.start();
-    const bool tight =
-        folder && !fits_beside_earlier_run(needs_of(plan, ranks.size()), options.folder);
-    if (ranks.maximum(static_cast<double>(tight)) > 0) drop_earlier_run();
+    ranks.on_root([&] {
+      if (!fits_beside_earlier_run(needs_of(plan, ranks.size()), options.folder))
+        drop_earlier_run();
+    });
     summary = simulation.run(drop_earlier_run);
   } catch (const std::exception&) {
+    simulation.finish_writing();
     if (folder) settle_failure(*folder, simulation, replaced, reporter);
     throw;
   }

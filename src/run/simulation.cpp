@@ -15,10 +15,18 @@ namespace {
 constexpr double slow_disk_bytes_per_second = 50e6;
 constexpr double seconds_between_statuses = 1;
 
+/// Beside a GPU the host's memory can take a whole checkpoint, so that the steps go on at once. The
+/// CPU needs that memory for the state.
+double bytes_for_waiting_output(const Placement& placement) {
+  constexpr double least = 1 << 23;
+  if (placement.backend == &cpu_backend()) return least;
+  return std::max(least, static_cast<double>(cpu_backend().free_memory(0)) / 4);
+}
+
 }  // namespace
 
 Simulation::Simulation(const Plan& plan, const Placement& placement, const RunOptions& options,
-                       const Ranks& ranks, Reporter& reporter, const Stopwatch& watch,
+                       const Ranks& ranks, Reporter& reporter, const PartedWatch& watch,
                        const std::optional<Progress>& resumed)
     : plan_(plan),
       placement_(placement),
@@ -28,13 +36,14 @@ Simulation::Simulation(const Plan& plan, const Placement& placement, const RunOp
       watch_(watch),
       resumed_(resumed.has_value()),
       progress_(resumed.value_or(Progress{})),
-      earlier_seconds_(progress_.seconds),
-      checkpoint_seconds_(plan.needs(1).state / slow_disk_bytes_per_second) {
+      checkpoint_seconds_(plan.needs(1).state / slow_disk_bytes_per_second),
+      background_(bytes_for_waiting_output(placement)) {
   progress_.input_checksum = plan.input_checksum;
   ranks.with_shared_errors([&] {
     const Backend& backend = *placement.backend;
     const auto free = static_cast<double>(backend.free_memory(placement.device));
-    solver_ = plan.solver({backend, placement.device, ranks, *this, free / placement.sharers});
+    solver_ = plan.solver(
+        {backend, placement.device, ranks, *this, free / placement.sharers, options.wall_seconds});
   });
   if (resumed_) {
     load_checkpoint(options.folder / checkpoint_name, *solver_, ranks);
@@ -44,13 +53,14 @@ Simulation::Simulation(const Plan& plan, const Placement& placement, const RunOp
 }
 
 void Simulation::start() {
+  for (const Warning& warning : plan_.remarks.warnings) warn(warning);
   ranks_.on_root([&] {
+    const SpentOn spent(TimePart::output);
     write_text_file(options_.folder / case_name,
                     signature_line() + case_text(plan_.settings, options_.folder));
+    write_summary(options_.folder / summary_name, summary("running", {}));
+    results_.emplace(options_.folder, plan_, progress_, background_);
   });
-  for (const Warning& warning : plan_.remarks.warnings) warn(warning);
-  write_status("running");
-  ranks_.on_root([&] { results_.emplace(options_.folder, plan_, progress_); });
   if (!resumed_) advance_towards(0);
 }
 
@@ -71,16 +81,15 @@ Summary Simulation::run(const std::function<void()>& after_checkpoint) {
       show_progress();
       if (time() == plan_.end()) break;
       now = due();
-      if (now == Due::checkpoint) {
-        checkpoint();
-        after_checkpoint();
-      }
-      if (now == Due::checkpoint || now == Due::status) write_status("running");
+      if (now == Due::checkpoint) checkpoint(after_checkpoint);
+      if (now == Due::checkpoint || now == Due::status) post_status();
     }
   }
-  checkpoint();
-  after_checkpoint();
-  return write_status(now == Due::stop ? "stopped" : "complete");
+  checkpoint(after_checkpoint);
+  ranks_.on_root([&] { background_.finish(); });
+  Summary last = summary(now == Due::stop ? "stopped" : "complete", {});
+  ranks_.on_root([&] { write_summary(options_.folder / summary_name, last); });
+  return last;
 }
 
 void Simulation::advance_towards(double target) {
@@ -100,24 +109,44 @@ void Simulation::advance_towards(double target) {
   }
   write_rows();
   if (solver_->position().time == target) {
-    const std::vector<Records> snapshot = solver_->snapshot();
+    std::vector<Records> snapshot = solver_->snapshot();
     ranks_.on_root([&] {
-      if (results_) results_->add(snapshot);
+      if (!results_) return;
+      results_->add(std::move(snapshot));
+      background_.post([this, target] { has_later_snapshot_ = target > 0; });
     });
-    has_later_snapshot_ = target > 0;
   }
   longest_round_ = std::max(longest_round_, round.seconds());
 }
 
-void Simulation::checkpoint() {
-  const Stopwatch writing;
+Progress Simulation::progress() const {
+  Progress now = progress_;
+  now.time = solver_->position().time;
+  now.operator_seconds += watch_.seconds_on(TimePart::operators);
+  now.output_seconds += watch_.seconds_on(TimePart::output);
+  now.seconds += watch_.seconds();
+  return now;
+}
+
+void Simulation::checkpoint(const std::function<void()>& afterwards) {
   ranks_.with_shared_errors([&] {
+    if (is_checkpointing_.exchange(true)) background_.finish();
     if (results_) results_->flush(progress_);
   });
-  progress_.time = solver_->position().time;
-  progress_.seconds = earlier_seconds_ + watch_.seconds();
-  save_checkpoint(options_.folder / checkpoint_name, plan_, progress_, *solver_, ranks_);
-  checkpoint_seconds_ = writing.seconds();
+  const Stopwatch writing;
+  {
+    const SpentOn spent(TimePart::output);
+    save_checkpoint(options_.folder / checkpoint_name, plan_, progress(), *solver_, ranks_,
+                    background_);
+  }
+  ranks_.on_root([&] {
+    background_.post([this, writing, afterwards] {
+      afterwards();
+      checkpoint_seconds_ = writing.seconds();
+      is_checkpointing_ = false;
+    });
+  });
+  if (!ranks_.is_root()) checkpoint_seconds_ = writing.seconds();
   since_checkpoint_ = {};
 }
 
@@ -141,6 +170,7 @@ void Simulation::warn(const Warning& warning) {
 
 Summary Simulation::summary(const std::string& status, const std::string& error) const {
   const Position at = solver_->position();
+  const Progress so_far = progress();
   Summary summary{status,
                   plan_.scheme,
                   placement_.backend->name,
@@ -148,21 +178,35 @@ Summary Simulation::summary(const std::string& status, const std::string& error)
                   ranks_.size(),
                   at.steps,
                   status == "running" ? at.working_time : at.time,
-                  earlier_seconds_ + watch_.seconds(),
+                  so_far.seconds,
                   {},
                   error,
                   solver_->error_estimate(),
-                  plan_.figures};
+                  plan_.figures,
+                  {{"operators", so_far.operator_seconds},
+                   {"output", so_far.output_seconds},
+                   {"host", so_far.seconds - so_far.operator_seconds - so_far.output_seconds}}};
   summary.figures.merge(solver_->figures());
   for (const auto& warning : progress_.warnings) summary.warnings.push_back(warning.second);
   return summary;
 }
 
-Summary Simulation::write_status(const std::string& status) {
-  Summary now = summary(status, {});
-  ranks_.on_root([&] { write_summary(options_.folder / summary_name, now); });
+void Simulation::post_status() {
+  ranks_.on_root([&] {
+    background_.post([this, now = summary("running", {})] {
+      write_summary(options_.folder / summary_name, now);
+    });
+  });
   since_status_ = {};
-  return now;
+}
+
+void Simulation::finish_writing() {
+  const std::string first = current_error().what();
+  try {
+    background_.finish();
+  } catch (const std::exception& error) {
+    if (error.what() != first) reporter_.warn(error.what());
+  }
 }
 
 void Simulation::write_failure() {
