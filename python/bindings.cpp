@@ -161,7 +161,9 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the 
       .def_rw("n", &SampleOptions::n)
       .def_rw("frame", &SampleOptions::frame)
       .def_rw("plane", &SampleOptions::plane)
-      .def_rw("at", &SampleOptions::at);
+      .def_rw("at", &SampleOptions::at)
+      .def_rw("backend", &SampleOptions::backend)
+      .def_rw("device", &SampleOptions::device);
 
   nb::class_<Sample>(module, "Sample")
       .def_ro("time", &Sample::time)

@@ -21,6 +21,8 @@ struct SampleOptions {
   std::optional<std::array<std::string, 2>>
       plane;                         ///< Two of x, px, y and py; by default the first.
   std::map<std::string, double> at;  ///< Values of the other two; by default the centroid's.
+  std::string backend = "auto";      ///< Or "cuda" or "cpu".
+  std::optional<int> device;         ///< By default the first GPU.
 };
 
 /// A snapshot drawn again. Point (i, j) lies at `x[i]`, `y[j]`, and its value is `f[i * n + j]`.

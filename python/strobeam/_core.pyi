@@ -30,6 +30,8 @@ class SampleOptions:
     frame: str
     plane: Sequence[str] | None
     at: dict[str, float]
+    backend: str
+    device: int | None
 
 class Sample:
     time: float

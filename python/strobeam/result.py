@@ -79,6 +79,8 @@ class Result:
         *,
         plane: Sequence[str] | str | None = None,
         at: Mapping[str, float] | None = None,
+        backend: str = "auto",
+        device: int | None = None,
     ) -> xr.Dataset:
         """Draws a snapshot again, by default the last, in the window (X0, X1, Y0, Y1).
 
@@ -88,6 +90,8 @@ class Result:
         """
         options = _core.SampleOptions()
         options.frame, options.n = str(frame), 0 if n is None else whole("n", n, 1)
+        options.backend = str(backend)
+        options.device = None if device is None else whole("device", device, 0)
         if window is not None:
             options.window = reals("the window", window, 4, "(X0, X1, Y0, Y1)")
         if plane is not None:
@@ -134,11 +138,15 @@ class Result:
         *,
         overwrite: bool = False,
         set: Settings | None = None,
+        backend: str = "auto",
+        device: int | None = None,
     ) -> Path:
         """Writes the last beam as `strobeam export` does, to an .h5, .csv or .tfs file."""
         self._files.check_unchanged()
         output = Path(path).expanduser()
         words = [] if n is None else [f"--n={whole('n', n, 1)}"]
+        words += [f"--backend={backend}"]
+        words += [] if device is None else [f"--device={whole('device', device, 0)}"]
         words += [f"--set={key}={as_toml(key, value)}" for key, value in flattened(set or {})]
         program.call(
             ["export", self.folder, f"--output={output}", *words, *["--overwrite"] * overwrite]

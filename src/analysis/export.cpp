@@ -1,6 +1,5 @@
 #include "analysis/export.hpp"
 
-#include "backends/backend.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
 #include "core/fail.hpp"
@@ -9,6 +8,7 @@
 #include "io/run_folder.hpp"
 #include "particles/particle_file.hpp"
 #include "particles/particle_moments.hpp"
+#include "run/placement.hpp"
 #include "run/restart.hpp"
 
 namespace strobeam {
@@ -48,7 +48,9 @@ std::string export_beam(const std::filesystem::path& folder, const std::filesyst
   plan->check_stored(folder, progress.input_checksum, {});
   const Ranks alone;
   Listener deaf;
-  const auto solver = plan->solver({cpu_backend(), 0, alone, deaf});
+  const Placement placement =
+      placement_for(*plan, place_on(options.backend, options.device), alone);
+  const auto solver = plan->solver({*placement.backend, placement.device, alone, deaf});
   solver->load(checkpoint);
   std::optional<Particles> particles = solver->particles();
   if (!particles)

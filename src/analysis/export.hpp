@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,8 @@ struct ExportOptions {
   Index count = 0;  ///< Of particles with equal weights; zero for the markers as they are.
   bool overwrite = false;
   std::vector<std::string> overrides;  ///< The species and the energy, for a case without them.
+  std::string backend = "auto";
+  std::optional<int> device;
 };
 
 /// Writes the last beam of the run in `folder`, from its checkpoint. Returns what the user should

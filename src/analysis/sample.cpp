@@ -4,6 +4,7 @@
 #include "core/fail.hpp"
 #include "io/files.hpp"
 #include "io/table_file.hpp"
+#include "run/placement.hpp"
 
 namespace strobeam {
 namespace {
@@ -20,7 +21,7 @@ DrawnSample draw_sample(const fs::path& folder, const SampleOptions& options) {
   const Model& model = *case_of_results(folder).model;
   if (model.sample == nullptr)
     refuse("a run of the {} model cannot be drawn again; read its fields.nc", model.name);
-  return model.sample(folder, options);
+  return model.sample(folder, options, place_on(options.backend, options.device));
 }
 
 void check_sample_path(const fs::path& path) {

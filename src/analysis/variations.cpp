@@ -1,7 +1,5 @@
 #include "analysis/variations.hpp"
 
-#include <zlib.h>
-
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -13,6 +11,7 @@
 #include "case/text.hpp"
 #include "case/typography.hpp"
 #include "core/fail.hpp"
+#include "io/checksum.hpp"
 
 namespace strobeam {
 namespace {
@@ -26,8 +25,7 @@ std::string folder_name(const std::vector<VariedValue>& values) {
   std::ranges::replace_if(
       name, [&](char c) { return plain.find(c) == std::string_view::npos; }, '_');
   if (name == whole) return name;
-  return fmt::format("{}_{:08x}", name,
-                     crc32_z(0, reinterpret_cast<const Bytef*>(whole.data()), whole.size()));
+  return fmt::format("{}_{:08x}", name, checksum(0, std::as_bytes(std::span(whole))));
 }
 
 void check_not_varied_twice(const Settings& base, const std::string& key,

@@ -17,7 +17,7 @@ namespace strobeam::cli {
 
 SampleOptions ViewArguments::options(const std::filesystem::path& folder) const {
   const Constants names = case_of_results(folder).names();
-  SampleOptions all{.n = n, .frame = frame};
+  SampleOptions all{.n = n, .frame = frame, .backend = backend, .device = device};
   if (!time.empty()) all.time = Formula(time, {}, "--time", names)();
   if (!plane.empty()) {
     const auto two = split_values(plane);

@@ -30,7 +30,8 @@ struct Model {
   Comparison (*compare)(const std::filesystem::path& run,
                         const std::filesystem::path& reference) = nullptr;
   Ladder (*ladder)(const Settings&, int levels, bool in_space) = nullptr;
-  DrawnSample (*sample)(const std::filesystem::path& folder, const SampleOptions&) = nullptr;
+  DrawnSample (*sample)(const std::filesystem::path& folder, const SampleOptions&,
+                        const Hardware&) = nullptr;
 };
 
 /// The default comes first.

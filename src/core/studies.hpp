@@ -11,6 +11,8 @@
 
 namespace strobeam {
 
+struct Hardware;
+
 /// Norms of a difference at one time, each over the same norm of the reference.
 struct FieldErrors {
   double time = 0;

@@ -39,8 +39,9 @@ Slice slice_of(const SampleOptions& options, const Names& names, const Vector4& 
 
 }  // namespace
 
-DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions& options) {
-  return sample_slice(Replay(folder, options), options);
+DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions& options,
+                       const Hardware& hardware) {
+  return sample_slice(Replay(folder, options, hardware), options);
 }
 
 DrawnSample sample_slice(const Replay& replay, const SampleOptions& options) {

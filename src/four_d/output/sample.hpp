@@ -5,7 +5,8 @@
 namespace strobeam::four_d {
 
 /// Draws f on a plane through a snapshot.
-DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions& options);
+DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions& options,
+                       const Hardware& hardware);
 DrawnSample sample_slice(const Replay& replay, const SampleOptions& options);
 
 }  // namespace strobeam::four_d

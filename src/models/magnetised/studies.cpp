@@ -123,8 +123,9 @@ Comparison compare_fields(const std::filesystem::path& run,
   return comparison;
 }
 
-DrawnSample sample_plasma(const std::filesystem::path& folder, const SampleOptions& options) {
-  const four_d::Replay replay(folder, options);
+DrawnSample sample_plasma(const std::filesystem::path& folder, const SampleOptions& options,
+                          const Hardware& hardware) {
+  const four_d::Replay replay(folder, options, hardware);
   const Plasma& plasma = dynamic_cast<const PlasmaReport&>(*replay.plan().problem.report).plasma;
   const bool is_cold = plasma.beam->is_cold(0);
   if (!options.at.empty() ||

@@ -24,26 +24,26 @@ namespace fs = std::filesystem;
 /// Draws f in one frame from the maps of a snapshot.
 class StoredFlow {
  public:
-  StoredFlow(const fs::path& path, const FieldsReader& fields, double time)
-      : settings_(parse_case(fields.case_text(), fields.path().string())), time_(time) {
+  StoredFlow(const fs::path& path, const FieldsReader& fields, double time,
+             const Hardware& hardware)
+      : settings_(parse_case(fields.case_text(), fields.path().string())),
+        time_(time),
+        engine_(
+            hardware.backend->factory<flow::EngineFactory>()(false, {hardware.device}, alone_)) {
     const MapsReader maps(path);
     if (maps.case_text() != fields.case_text()) refuse_as_foreign(path, fields);
     stored_ = flow::read_snapshot(
         [&](Index first, Index count) { return maps.words(first, count); }, maps.entry_at(time));
-    beam_ = stored_.beam ? interpolated(std::move(*stored_.beam)) : beam_formula(settings_);
+    beam_ = stored_.beam ? InterpolatedBeam(std::move(*stored_.beam)) : beam_formula(settings_);
     if (!draws_snapshot_of(fields)) refuse_as_foreign(path, fields);
   }
 
-  [[nodiscard]] std::vector<double> draw(bool rotating, Index count,
-                                         const std::function<PhasePoint(Index)>& point,
+  [[nodiscard]] std::vector<double> draw(bool rotating, const std::vector<double>& x,
+                                         const std::vector<double>& y,
                                          const std::function<void()>& between_batches = {}) const {
     const Matrix turn = Matrix::to_laboratory(
         rotating ? 0 : -FastClock{settings_.number("model.epsilon")}.phase(time_).angle);
-    const Ranks alone;
-    const auto engine = cpu_backend().factory<flow::EngineFactory>()(false, {}, alone);
-    return flow::draw(
-        *engine, alone, beam_, stored_.picture(), count, [&](Index k) { return turn * point(k); },
-        between_batches);
+    return flow::draw(*engine_, alone_, beam_, stored_.picture(), {x, y, turn}, between_batches);
   }
 
  private:
@@ -59,14 +59,15 @@ class StoredFlow {
     const auto values = fields.field(rotating ? "f_filtered" : "f",
                                      record_at(fields.path(), fields.times(), time_, "t"));
     const Grid& grid = fields.grid();
-    const Index stride = grid.n * grid.n / 1024 + 1;
-    const auto drawn = draw(rotating, grid.n * grid.n / stride, [&](Index k) {
-      return PhasePoint{grid.coordinate(k * stride / grid.n), grid.coordinate(k * stride % grid.n)};
-    });
+    const Index stride = grid.n / 32 + 1;
+    std::vector<double> axis;
+    for (Index i = 0; i < grid.n; i += stride) axis.push_back(grid.coordinate(i));
+    const Index count = std::ssize(axis);
+    const auto drawn = draw(rotating, axis, axis);
     double difference = 0;
     double norm = 0;
     for (Index k = 0; k < std::ssize(drawn); ++k) {
-      difference += std::abs(drawn[k] - values[k * stride]);
+      difference += std::abs(drawn[k] - values[stride * (k / count * grid.n + k % count)]);
       norm += std::abs(drawn[k]);
     }
     return difference <= (settings_.text("solver.precision") == "double" ? 1e-8 : 1e-2) * norm;
@@ -74,6 +75,8 @@ class StoredFlow {
 
   Settings settings_;
   double time_;
+  Ranks alone_;
+  std::unique_ptr<flow::Engine> engine_;
   flow::StoredPicture stored_;
   Beam beam_;
 };
@@ -101,18 +104,16 @@ void draw_from_grid(Sample& sample, const FieldsReader& fields, Index record,
 }  // namespace
 
 void draw_at_points(Sample& sample, const FieldsReader& fields, Index record,
-                    const std::function<void()>& between_batches) {
+                    const Hardware& hardware, const std::function<void()>& between_batches) {
   if (parse_case(fields.case_text(), fields.path().string()).text("solver.scheme") != flow::name)
     return draw_from_grid(sample, fields, record, between_batches);
-  const Index n = std::ssize(sample.y);
-  sample.f = StoredFlow(fields.path().parent_path() / maps_name, fields, fields.times().at(record))
-                 .draw(
-                     sample.frame == "rotating", std::ssize(sample.x) * n,
-                     [&](Index k) { return PhasePoint{sample.x[k / n], sample.y[k % n]}; },
-                     between_batches);
+  sample.f = StoredFlow(fields.path().parent_path() / maps_name, fields, fields.times().at(record),
+                        hardware)
+                 .draw(sample.frame == "rotating", sample.x, sample.y, between_batches);
 }
 
-DrawnSample sample_run(const fs::path& folder, const SampleOptions& options) {
+DrawnSample sample_run(const fs::path& folder, const SampleOptions& options,
+                       const Hardware& hardware) {
   if (options.plane || !options.at.empty())
     refuse("the planar model has only one plane; leave out --plane and --at");
   const FieldsReader fields(folder);
@@ -127,7 +128,7 @@ DrawnSample sample_run(const fs::path& folder, const SampleOptions& options) {
                 .x = sample_axis(window[0], window[1], n),
                 .y = sample_axis(window[2], window[3], n),
                 .error_estimate = fields.error_estimate(record)};
-  draw_at_points(sample, fields, record, [&] { check_not_stopped(options); });
+  draw_at_points(sample, fields, record, hardware, [&] { check_not_stopped(options); });
   const bool rotating = options.frame == "rotating";
   const bool from_grid = sample.interpolated;
   return {std::move(sample),

@@ -8,10 +8,11 @@
 namespace strobeam {
 
 /// Draws a snapshot of the run in `folder` again: from its maps if it has any, else from its grid.
-DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions& options);
+DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions& options,
+                       const Hardware& hardware);
 
 /// Fills in `f` at the sample's own axes, in its frame.
 void draw_at_points(Sample& sample, const FieldsReader& fields, Index record,
-                    const std::function<void()>& between_batches);
+                    const Hardware& hardware, const std::function<void()>& between_batches);
 
 }  // namespace strobeam
