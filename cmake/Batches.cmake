@@ -38,6 +38,11 @@ endfunction()
 
 # Highway reads a vector kernel's file once for each instruction set. Here it reads their batch.
 function(strobeam_add_cpu_kernels target)
+  # GCC 12 can index two arrays of a loop from address zero, then take the loop for unreachable, and
+  # drop the call of its function.
+  set_source_files_properties(${ARGN} ${PROJECT_BINARY_DIR}/generated/batches/vector_kernels.cpp
+                              ${PROJECT_BINARY_DIR}/generated/batches/plain_kernels.cpp
+                              PROPERTIES COMPILE_OPTIONS -fno-delete-null-pointer-checks)
   if(NOT STROBEAM_BATCH)
     target_sources(${target} PRIVATE ${ARGN})
     return()
@@ -70,7 +75,7 @@ function(strobeam_add_folders target)
       file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR}/src ${file})
       get_filename_component(name ${name} DIRECTORY)
       string(REGEX REPLACE "^(analysis|backends|case|io|parallel|run)$" "host" name ${name})
-      string(REGEX REPLACE "^(four_d.*|leaps|particles|models/(channel|magnetised|transverse))$" "four_d" name ${name})
+      string(REGEX REPLACE "^(checks|four_d.*|leaps|particles|models/(channel|magnetised|transverse))$" "four_d" name ${name})
       string(REGEX REPLACE "^(core|models/planar.*)$" "planar" name ${name})
       string(REPLACE "/" "_" name ${name})
       if(NOT name IN_LIST names)
@@ -97,4 +102,16 @@ function(strobeam_gather_headers name)
   list(TRANSFORM headers REPLACE "(.+)" "#include \"\\1\"\n")
   list(JOIN headers "" includes)
   file(CONFIGURE OUTPUT generated/${name} CONTENT "#pragma once\n@includes@" @ONLY)
+endfunction()
+
+# Writes the file <name>, which lists each of these cases in configs/ as {"name", "text"}.
+function(strobeam_gather_cases name)
+  set(entries "")
+  foreach(case ${ARGN})
+    set(path ${PROJECT_SOURCE_DIR}/configs/${case}.toml)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+    file(READ ${path} text)
+    string(APPEND entries "{\"${case}\", R\"toml(${text})toml\"},\n")
+  endforeach()
+  file(CONFIGURE OUTPUT generated/${name} CONTENT "@entries@" @ONLY)
 endfunction()

@@ -1,0 +1,111 @@
+#include <fmt/format.h>
+
+#include "checks/trial.hpp"
+#include "four_d/beam/standard_beam.hpp"
+#include "four_d/mesh.hpp"
+#include "four_d/moments.hpp"
+#include "four_d/resolution.hpp"
+#include "leaps/halo.hpp"
+#include "parallel/ranks.hpp"
+
+namespace strobeam::checks {
+namespace {
+
+using four_d::Cloud;
+using four_d::Matrix4;
+using four_d::Resolution;
+
+/// With weights in place of the charges.
+std::vector<double> markers_of(Cloud& cloud, const Resolution& resolution) {
+  const Index size = resolution.shape().chunk_values();
+  std::vector<double> values(cloud.own_chunks() * size);
+  for (Index chunk = 0; chunk < cloud.own_chunks(); ++chunk)
+    cloud.read(chunk, std::span(values).subspan(chunk * size, size));
+  for (std::size_t k = 4; k < values.size(); k += four_d::values_per_marker)
+    values[k] *= static_cast<double>(resolution.markers) / four_d::whole_charge;
+  return values;
+}
+
+void try_laying(Cloud& cloud, const Resolution& resolution, NamedArrays& found) {
+  const Index count = resolution.markers;
+  const auto laid = [&](const four_d::Recipe& recipe) {
+    cloud.lay(recipe, count);
+    return markers_of(cloud, resolution);
+  };
+  for (const double emittance : {1, 0}) {
+    const auto beam = four_d::standard_beam("gaussian", {{{1, 0, emittance}, {1, 0, emittance}}});
+    append(found["LaySequence, Regroup"], laid(beam->recipe({count, 1, resolution.symmetry})));
+  }
+  // A disc that lies off the rings' centre.
+  const auto rings = static_cast<Index>(std::sqrt(count));
+  const double side = 1 / static_cast<double>(rings);
+  four_d::Rings pattern{{}, 7, true, true};
+  for (Index k = 0; k <= rings; ++k)
+    pattern.rings.push_back(
+        {k * rings, (static_cast<double>(k) + 0.5) * side, side, 6 * side, 0.3, 1, 0.5, 1});
+  const auto [radius, angle, speed, heading] = Expression::variables();
+  const auto [x, y] = on_circle(radius, angle);
+  const auto [vx, vy] = on_circle(speed, heading);
+  found["LayRings"] = laid({pattern, {x, vx, y, vy, (x - 0.1) * (x - 0.1) + y * y < 0.5}});
+}
+
+/// A square of markers, of which the corners lie beyond the mesh.
+void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArrays& found) {
+  Noise noise;
+  for (Index chunk = 0; chunk < cloud.own_chunks(); ++chunk) {
+    std::vector<double> values = noise(resolution.shape().chunk_values());
+    for (std::size_t k = 4; k < values.size(); k += four_d::values_per_marker)
+      values[k] = four_d::whole_charge / static_cast<double>(resolution.markers);
+    cloud.write(chunk, values);
+  }
+  const Matrix4 turn = four_d::turned_axes(0.4);
+  const four_d::AffineMap map = four_d::affine_map(turn, four_d::Vector4::Constant(0.1));
+  append(found["MapAndMeasure"], cloud.run({.then = four_d::Measurement{map}}).sums);
+
+  const auto side = static_cast<double>(cells);
+  const Histogram::Plane plane{{{{0.6 * side, 0.1, 0, 0}, {0, 0, 0.5 * side, 0.1}}},
+                               {side / 2, side / 2}};
+  const auto bins = cloud.count(
+      std::array{Histogram{Histogram::Kind::picture, plane, cells}, radius_histogram(plane, side)});
+  found["CountMarkers, a picture"] = bins.at(0);
+  found["CountMarkers, a halo"] = bins.at(1);
+
+  const four_d::Mesh mesh({Eigen::Matrix2d::Identity(), {1, 0.8}}, 2.4 / side);
+  const std::array kicks{mesh.place({turn, 0.5}, 1), mesh.place({turn * turn, 0.5}, 1)};
+  const four_d::MeshField field = cloud.run({.cells = cells, .field = kicks[0]}).field;
+  found["PushAndDeposit, its deposit"] = field.charge;
+  found["SolveField"] = field.potential;
+  cloud.run({kicks, cells, four_d::Measurement{map, true}});
+  found["PushAndDeposit, PushAndMap"] = markers_of(cloud, resolution);
+}
+
+}  // namespace
+
+std::vector<Trial> beam_trials(Sizes sizes) {
+  // The first mesh lies within a block's tile, and the last does not on any card.
+  using Size = std::pair<Index, Index>;
+  const std::vector list =
+      sizes == Sizes::small
+          ? std::vector<Size>{{1000, 16}, {9000, 96}}
+          : std::vector<Size>{{5000, 16}, {1 << 20, 80}, {1 << 20, 192}, {1'500'000, 1024}};
+  std::vector<Trial> trials;
+  for (const auto& [markers, cells] : list) {
+    const auto symmetry = static_cast<four_d::Symmetry>(trials.size() % 3);
+    const Resolution resolution{.markers = markers, .mesh = 0.5, .reach = 4, .symmetry = symmetry};
+    const auto run = [resolution, side = cells](const Hardware& hardware, bool single) {
+      const Ranks alone;
+      const auto engine =
+          hardware.backend->factory<four_d::EngineFactory>()(single, {hardware.device}, alone);
+      const auto cloud = engine->make_cloud(resolution.shape());
+      NamedArrays found;
+      try_laying(*cloud, resolution, found);
+      try_kicks(*cloud, resolution, side, found);
+      return found;
+    };
+    // Back ends round a deposit to whole numbers in different ways.
+    trials.push_back({fmt::format("{} markers, {} cells each way", markers, cells), run, 2e-6});
+  }
+  return trials;
+}
+
+}  // namespace strobeam::checks
