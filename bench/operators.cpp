@@ -39,7 +39,7 @@ void time_operator(benchmark::State& timer, Operator which) {
                             : sheared ? FieldRule::eighth_order
                                       : FieldRule::published);
   TauSolver<Device, Real> tau(domain);
-  TwoScaleState<Device, Real> f(context, domain, field, tau);
+  TwoScaleState<Device, Real> f(context, domain, field);
   cpu::LineShifter<Real> shifter(domain.device, domain.slab);
   const auto solve = tau.load(implicit_symbol(plan.problem.tau_grid, 1, 1));
   const Shift shift{0.01};

@@ -90,6 +90,8 @@ def compare_kicks(covariance: Array) -> None:
     ]
     theirs = 1e9 * by_impactx("20,64,4", covariance, 2).seconds / (2**20 * 32)
     for row in json.loads(output_of([STROBEAM, *words]))["beams"]:
+        if row["cells"] > 32:
+            continue
         print(
             f"a marker and kick: {row['kick_ns']:.1f} ns in {row['precision']}, "
             f"against {theirs:.0f} ns, or {theirs / row['kick_ns']:.1f} times as fast"

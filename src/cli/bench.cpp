@@ -4,7 +4,7 @@
 #include <cstdio>
 
 #include "case/case_reader.hpp"
-#include "cli/commands.hpp"
+#include "cli/bench_cases.hpp"
 #include "core/fail.hpp"
 #include "io/files.hpp"
 #include "io/json.hpp"
@@ -82,13 +82,27 @@ Json time_flow(const Settings& base, const Placement& placement, const Benchmark
 
 Json time_beams(const Placement& placement, const BenchmarkOptions& sweep, bool print) {
   if (print) fmt::print("four dimensions, in ns for each marker and kick:\n");
-  const auto markers = static_cast<Index>(std::max(1024.0, std::pow(2 * middle_size(sweep), 2)));
+  // A GPU needs far more of them to fill it.
+  const auto side = static_cast<double>(placement.backend == &cpu_backend()
+                                            ? 2 * sweep.sizes[sweep.sizes.size() / 2]
+                                            : 4 * std::ranges::max(sweep.sizes));
+  const double room = static_cast<double>(placement.backend->free_memory(placement.device)) / 100;
+  const auto markers = static_cast<Index>(std::max(1024.0, std::min(side * side, room)));
   Json rows = Json::array();
-  for (const std::string& precision : sweep.precisions) {
-    std::vector<double> samples =
-        channel::time_kicks(markers, precision == "single", placement, sweep.repeats);
-    rows.push_back({{"precision", precision}, {"markers", markers}, {"kick_ns", median(samples)}});
-    if (print) fmt::print("{:>9} markers, {}: {:.2f}\n", markers, precision, median(samples));
+  // A mesh with more nodes than there are markers would time only its transform.
+  for (const Index cells : {32, 256, 512}) {
+    for (const std::string& precision : sweep.precisions) {
+      if (cells * cells > markers) break;
+      std::vector<double> samples =
+          channel::time_kicks(markers, cells, precision == "single", placement, sweep.repeats);
+      rows.push_back({{"precision", precision},
+                      {"markers", markers},
+                      {"cells", cells},
+                      {"kick_ns", median(samples)}});
+      if (print)
+        fmt::print("{:>9} markers, {:>3} cells, {}: {:.3g}\n", markers, cells, precision,
+                   median(samples));
+    }
   }
   return rows;
 }
@@ -162,6 +176,17 @@ BenchmarkOptions narrowed(BenchmarkOptions sweep, const Settings& base) {
   if (base.given("solver.precision")) sweep.precisions = {base.text("solver.precision")};
   if (base.given("model.self_field")) sweep.self_fields = {base.flag("model.self_field")};
   return sweep;
+}
+
+/// Changed settings ask about something else, and the paper's grid is slow beside small ones.
+std::vector<std::string> cases_to_run(const BenchArguments& arguments) {
+  std::vector<std::string> names = arguments.cases;
+  if (names.empty() && arguments.overrides.empty()) {
+    names = shipped_case_names();
+    if (std::ranges::max(arguments.sweep.sizes) < 512) std::erase(names, "filamentation");
+  }
+  std::erase(names, "none");
+  return names;
 }
 
 }  // namespace
@@ -241,6 +266,7 @@ ExitCode bench(const BenchArguments& arguments) {
   }
   report["flow"] = time_flow(base, placement, sweep, !arguments.json);
   report["beams"] = time_beams(placement, sweep, !arguments.json);
+  report["cases"] = time_shipped_cases(cases_to_run(arguments), arguments.options, !arguments.json);
   if (!arguments.report.empty()) {
     report["schemes"] = survey_schemes(base, placement, sweep, triad, !arguments.json);
     write_report(arguments.report, report);

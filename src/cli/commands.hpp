@@ -31,8 +31,14 @@ struct BenchArguments {
   RunOptions options;
   std::vector<std::string> overrides;
   BenchmarkOptions sweep;
-  std::string report;  ///< The file for a full report, if one is wanted.
+  std::vector<std::string> cases;  ///< To run whole; by default those that suit the sweep.
+  std::string report;              ///< The file for a full report, if one is wanted.
   bool json = false;
+};
+
+struct DoctorArguments {
+  bool full = false;
+  bool small = false;
 };
 
 /// Which part of which snapshot to draw again.
@@ -43,6 +49,8 @@ struct ViewArguments {
   std::string frame = "rotating";
   std::string plane;
   std::string at;
+  std::string backend = "auto";
+  std::optional<int> device;
 
   /// Its numbers may use the constants of the run in `folder`.
   [[nodiscard]] SampleOptions options(const std::filesystem::path& folder) const;
@@ -66,6 +74,6 @@ ExitCode export_particles(const std::string& folder, const std::string& output,
                           const ExportOptions& options);
 ExitCode plot(const PlotArguments& arguments);
 ExitCode bench(const BenchArguments& arguments);
-ExitCode doctor();
+ExitCode doctor(const DoctorArguments& arguments);
 
 }  // namespace strobeam::cli

@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "case/case_writer.hpp"
-#include "cli/commands.hpp"
+#include "cli/bench_cases.hpp"
 #include "core/fail.hpp"
 #include "core/model.hpp"
 #include "parallel/launch.hpp"
@@ -58,10 +58,15 @@ void add_overrides(CLI::App& command, std::vector<std::string>& overrides) {
       ->allow_extra_args(false);
 }
 
-void add_hardware(CLI::App& command, RunOptions& options) {
+template <class Options>
+void add_backend(CLI::App& command, Options& options) {
   command.add_option("--backend", options.backend, "auto takes a usable GPU, else the CPU")
       ->transform(CLI::IsMember({"auto", "cuda", "cpu"}, CLI::ignore_case));
   command.add_option("--device", options.device, "The GPU to use")->check(CLI::Range(0, 1023));
+}
+
+void add_hardware(CLI::App& command, RunOptions& options) {
+  add_backend(command, options);
   command.add_option("--threads", options.threads, "CPU threads; by default all cores")
       ->check(CLI::Range(1, 4096));
 }
@@ -148,6 +153,7 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   app.footer(examples);
   CaseArguments with_case;
   BenchArguments for_bench;
+  DoctorArguments for_doctor;
   PlotArguments for_plot;
   ViewArguments view;
   bool dry = false;
@@ -210,6 +216,7 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
       ->required()
       ->type_name("FILE");
   add_view(sample_command, view);
+  add_backend(sample_command, view);
 
   CLI::App& export_command = *app.add_subcommand("export", "Write a run's last beam as particles");
   export_command.add_option("DIR", first, "A run's folder")->required();
@@ -221,17 +228,23 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
                   "So many particles of equal weight, with the same second moments")
       ->transform(whole_number)
       ->check(CLI::Range(Index{5}, most_particles));
+  add_backend(export_command, for_export);
   export_command.add_flag("--overwrite", for_export.overwrite, "Replace the file");
   export_command
       .add_option("--set", for_export.overrides, "The species or the energy, if the case has none")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
 
-  CLI::App& bench_command = *app.add_subcommand("bench", "Time a step over a range of grids");
+  CLI::App& bench_command = *app.add_subcommand("bench", "Time steps, kicks and whole runs");
   add_hardware(bench_command, for_bench.options);
   add_overrides(bench_command, for_bench.overrides);
   bench_command.add_option("--sizes", for_bench.sweep.sizes, "Values of n [128,256,512,1024,2048]")
       ->delimiter(',');
+  std::vector<std::string> case_names = shipped_case_names();
+  case_names.emplace_back("none");
+  bench_command.add_option("--cases", for_bench.cases, "Shipped cases to time as whole runs")
+      ->delimiter(',')
+      ->check(CLI::IsMember(case_names));
   bench_command.add_option("--repeats", for_bench.sweep.repeats, "Timings of each case [7]")
       ->check(CLI::Range(1, 1000));
   bench_command
@@ -240,7 +253,13 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
       ->type_name("FILE");
   bench_command.add_flag("--json", for_bench.json, "Print JSON instead of a table");
 
-  app.add_subcommand("doctor", "List back ends and devices, and check each against a known result");
+  CLI::App& doctor_command = *app.add_subcommand(
+      "doctor", "List back ends and devices, and check each against a known result");
+  CLI::Option* full = doctor_command.add_flag(
+      "--full", for_doctor.full, "Also compare every operator of every model with the CPU's");
+  doctor_command
+      .add_flag("--small", for_doctor.small, "At small sizes, as for a run under a sanitizer")
+      ->needs(full);
 
   try {
     app.require_subcommand(0, 1)->parse(argc, argv);
@@ -264,7 +283,7 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
   if (sample_command) return sample(first, view, second);
   if (export_command) return export_particles(first, second, for_export);
   if (plot_command) return plot(for_plot);
-  return bench_command ? bench(for_bench) : doctor();
+  return bench_command ? bench(for_bench) : doctor(for_doctor);
 }
 
 /// MPI is joined before the options are read, so that a mistake in them is reported once.
