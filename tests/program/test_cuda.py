@@ -1,6 +1,8 @@
 """Whole runs through the CUDA sources: under the emulator, and on a GPU if there is one."""
 
 import json
+import os
+import re
 
 import numpy as np
 import pytest
@@ -11,7 +13,10 @@ from harness import (
     EMULATED,
     ODD_TENSION,
     OFF_CENTRE,
+    ROOT,
     STROBEAM,
+    Result,
+    as_options,
     call,
     registered_schemes,
     scheme_id,
@@ -129,3 +134,155 @@ def test_a_plasma_gives_the_cpus_result(plasma, program):
     )
     assert on_device.summary["backend"] == "cuda"
     np.testing.assert_allclose(on_device.fields.potential, on_cpu.fields.potential, atol=1e-10)
+
+
+def test_doctor_compares_every_operator(program):
+    sizes = ["--small"] if program == (EMULATED,) else []
+    report = call("doctor", "--full", *sizes, program=program, env=only_one_gpu()).stdout
+    # An operator is what a back end's files instantiate.
+    sources = "".join(path.read_text() for path in (ROOT / "kernels/cuda").rglob("*.cu"))
+    operators = re.findall(r"template \w+ \w+\(Device&,.* const (?:\w+::)?(\w+)\b", sources)
+    assert len(set(operators)) > 30
+    for name in {*operators, "Stage", "Filter", "LineShift", "SolveField"}:
+        for precision in ("double", "single"):
+            assert re.search(rf"\b{name}\b.* {precision} +ok", report), name
+
+
+def only_one_gpu(fault="one device"):
+    return {**os.environ, "STROBEAM_EMULATE_GPU": fault}
+
+
+def test_doctor_names_the_operators_that_differ():
+    faulty = only_one_gpu("a wrong transform")
+    report = call("doctor", "--full", "--small", program=(EMULATED,), env=faulty, code=4).stdout
+    assert set(re.findall(r"^  (\S.*?) +double +WRONG", report, re.MULTILINE)) == {
+        "SpectralTail",
+        "SolveField",
+        "PushAndDeposit, PushAndMap",
+    }
+
+
+SHORTENED = {
+    "filamentation": {"n": 32, "n_tau": 8, "end": 0.02, "times": [0.01]},
+    "filamentation-flow": {"n": 32, "end": 0.004, "times": [0.002], "tolerance": 0.3},
+    "fodo": {"channel__periods": 1, "flow__markers": 1024, "mesh": 0.7, "tolerance": 0.5, "n": 16},
+    "diocotron": {"end": 0.3, "flow__markers": 1024, "mesh": 0.6, "step": 0.1, "angles": 3}
+    | {"tolerance": 0.5, "n": 16},
+}
+
+
+@pytest.mark.parametrize("name", SHORTENED)
+def test_a_shipped_case_runs_and_is_drawn_again(program, name, tmp_path):
+    results = {}
+    for backend in ("cuda", "cpu"):
+        folder, words = tmp_path / backend, [f"--backend={backend}", *as_options(**SHORTENED[name])]
+        call("run", ROOT / f"configs/{name}.toml", "-o", folder, *words, program=program)
+        results[backend] = Result(folder)
+    for variable, values in results["cpu"].fields.items():
+        np.testing.assert_allclose(
+            results["cuda"].fields[variable], values, atol=1e-4 * float(abs(values).max()) + 1e-6
+        )
+
+    folder, drawn, exported = tmp_path / "cuda", [], []
+    for backend in ("cuda", "cpu"):
+        words = [folder, f"--backend={backend}", "-o"]
+        call("sample", *words, tmp_path / "s.nc", "--n=8", program=program)
+        drawn.append(max(xr.load_dataset(tmp_path / "s.nc").values(), key=np.size))
+        if name != "filamentation":
+            call("export", *words, tmp_path / f"{backend}.csv", program=program)
+            lines = (tmp_path / f"{backend}.csv").read_text().splitlines()
+            exported.append(np.loadtxt(lines[-100:], delimiter=","))
+    np.testing.assert_allclose(*drawn, atol=1e-6 * float(drawn[1].max()))
+    assert not exported or np.allclose(*exported, rtol=1e-3, atol=0)
+
+
+def test_sample_and_export_take_the_gpu_unless_told(channel, tmp_path):
+    folder = channel(**SHORTENED["fodo"]).folder
+    for words in (
+        ["sample", "--n=2", "-o", tmp_path / "s.nc"],
+        ["export", "-o", tmp_path / "b.csv"],
+    ):
+        assert traffic(*words, folder)["waits"] > 0
+        words[-1].unlink()
+        assert traffic(*words, folder, "--backend=cpu")["waits"] == 0
+        words[-1].unlink()
+        assert "no GPU 9" in call(*words, folder, "--device=9", program=(EMULATED,), code=4).stderr
+
+
+def traffic(*words):
+    counted = {**os.environ, "STROBEAM_EMULATE_COUNTERS": "1"}
+    line = call(*words, program=(EMULATED,), env=counted).stderr.splitlines()[-1].split()
+    return dict(zip(line[::2], map(int, line[1::2]), strict=True))
+
+
+def traffic_of(run, **case):
+    """With the bytes of the checkpoint, which is taken once, left out."""
+    run.count += 1
+    counts = traffic(*run.words(f"run{run.count}", backend="cuda", **case))
+    result = Result(run.directory / f"run{run.count}")
+    with xr.open_dataset(result.folder / "checkpoint.nc") as checkpoint:
+        return counts, result, checkpoint.load()
+
+
+FIXED = {"tolerance": 0.5, "n": 16}
+FEW_BEAMS = {"channel__periods": 1, "mesh": 0.7, **FIXED}
+FEW_PLASMAS = {"mesh": 1, "step": 0.1, "angles": 3, "end": 0.3, **FIXED}
+FEW_FLOWS = {"scheme": "flow", "mesh": 0.5, "step": 0.2, "angles": 3, "epsilon": 1e-3, **FIXED}
+
+
+@pytest.mark.parametrize(("model", "case"), [("channel", FEW_BEAMS), ("plasma", FEW_PLASMAS)])
+def test_no_marker_comes_to_the_host(request, model, case):
+    sent = []
+    for markers in (1024, 10240):
+        counts, _, stored = traffic_of(
+            request.getfixturevalue(model), flow__markers=markers, **case
+        )
+        of_markers = sum(values.nbytes for values in stored.values() if values.ndim == 3)
+        sent.append(counts["bytes_to_host"] - of_markers)
+    assert sent[1] <= sent[0]
+
+
+def test_no_marker_of_flow_comes_to_the_host(run):
+    # A run that ends at once stores only its markers. The probes are as many in both.
+    sent = []
+    for spacing in (0.1, 0.04):
+        counts, _, stored = traffic_of(run, spacing=spacing, end=0.002, **FEW_FLOWS)
+        sent.append((counts["bytes_to_host"], stored.state.nbytes))
+    (few, few_stored), (many, many_stored) = sent
+    assert many_stored - few_stored > 100_000
+    assert many - few <= many_stored - few_stored + stored.state[0].nbytes
+
+
+@pytest.mark.parametrize("scheme", ["lax-wendroff", "high-order"])
+def test_a_plane_sends_the_host_only_its_moments(run, scheme):
+    sent = []
+    for n_tau in (8, 16):
+        counts, result, stored = traffic_of(
+            run, scheme=scheme, n=32, n_tau=n_tau, dt=0.01, end=0.02
+        )
+        lines = stored.state.size // 32
+        padded_state, moments = lines * (32 + 8) * 8, 18 * 8 * n_tau // 2 * result.history.time.size
+        sent.append(counts["bytes_to_host"] - padded_state - moments)
+    assert sent[1] <= sent[0]
+
+
+@pytest.mark.parametrize(
+    ("model", "case", "longer"),
+    [
+        (
+            "channel",
+            {**FEW_BEAMS, "channel__periods": 2, "flow__markers": 1024},
+            {"channel__periods": 6},
+        ),
+        ("plasma", {**FEW_PLASMAS, "end": 0.6, "flow__markers": 1024}, {"end": 1.5}),
+        ("run", {**FEW_FLOWS, "spacing": 0.3, "step": 0.1, "end": 1.6}, {"end": 3}),
+        ("run", {"n": 16, "n_tau": 4, "dt": 0.01, "end": 0.1}, {"end": 0.5}),
+    ],
+)
+def test_a_step_waits_for_the_device_at_most_twice(request, model, case, longer):
+    runs = [traffic_of(request.getfixturevalue(model), **case | more) for more in ({}, longer)]
+    (few, short, _), (many, long, _) = runs
+    steps = long.history.error_estimate.size if model != "run" else long.summary["steps"]
+    steps -= short.history.error_estimate.size if model != "run" else short.summary["steps"]
+    assert steps >= 3
+    assert many["waits"] - few["waits"] <= 2 * steps

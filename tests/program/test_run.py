@@ -172,8 +172,11 @@ def test_the_manual_lists_every_setting():
 
 def test_bench_reports_rates_and_shares():
     report = json.loads(
-        call("bench", "--json", "--backend=cpu", "--sizes=32", "--repeats=3").stdout
+        call("bench", "--json", "--backend=cpu", "--sizes=32", "--repeats=3", "--cases=fodo").stdout
     )
+    (whole,) = report["cases"]
+    assert whole["case"] == "fodo"
+    assert sum(whole["seconds_by_part"].values()) == pytest.approx(whole["seconds"])
     assert len(report["results"]) == 4
     for row in report["results"]:
         assert row["cell_steps_per_second"] == pytest.approx(
@@ -183,6 +186,22 @@ def test_bench_reports_rates_and_shares():
         assert sum(row["operator_shares"].values()) == pytest.approx(1)
     assert [row["precision"] for row in report["flow"]] == ["double", "single"]
     assert all(row["forward_ns"] > 0 and row["backward_ns"] > 0 for row in report["flow"])
+
+
+def test_bench_times_kicks_on_fine_meshes():
+    words = ["--sizes=256", "--repeats=1", "--set=solver.precision=single", "--set=grid.n_tau=16"]
+    report = json.loads(call("bench", "--json", "--backend=cpu", *words).stdout)
+    assert [row["cells"] for row in report["beams"]] == [32, 256, 512]
+    assert report["cases"] == []
+
+
+def test_the_parts_of_the_time_add_up_over_resumptions(run):
+    first = run("--wall-time=0.001s", folder="out", code=75, end=1).summary
+    last = run("--resume", folder="out", end=1).summary
+    assert set(last["seconds_by_part"]) == {"operators", "host", "output"}
+    assert sum(last["seconds_by_part"].values()) == pytest.approx(last["seconds"])
+    assert 0 < first["seconds_by_part"]["operators"] < last["seconds_by_part"]["operators"]
+    assert min(last["seconds_by_part"].values()) > 0
 
 
 def test_every_shipped_case_is_valid_and_quickstart_is_sound(tmp_path):
