@@ -2,11 +2,12 @@
 """What a run costs besides its steps, in units of those: its start, snapshots and checkpoint.
 
 Each case is run short and long, in turns. The difference gives the time of a step, and the short
-run, less its steps, gives the rest. Times are those of whole commands, into new folders.
+run, less its steps, gives the rest. Times are those of whole commands, into new folders. Each
+runs twice in a row and the least time counts, since a virtual machine may take longer to hand out
+fresh memory than the run takes.
 """
 
 import argparse
-import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -35,17 +36,18 @@ def seconds(program: Path, name: str, words: list[str]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", type=Path, nargs="*", default=[STROBEAM])
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
     for name, (options, runs) in CASES.items():
         times: dict[tuple[Path, int], list[float]] = {}
         for _ in range(arguments.rounds):
             for program in arguments.programs:
                 for steps, setting in runs:
-                    taken = seconds(program, name, [*options, f"--set={setting}"])
+                    words = [*options, f"--set={setting}"]
+                    taken = min(seconds(program, name, words) for _ in range(2))
                     times.setdefault((program, steps), []).append(taken)
         for program in arguments.programs:
-            short, long = (statistics.median(times[program, steps]) for steps, _ in runs)
+            short, long = (min(times[program, steps]) for steps, _ in runs)
             step = (long - short) / (runs[1][0] - runs[0][0])
             rest = short - runs[0][0] * step
             print(
