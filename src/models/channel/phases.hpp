@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+
+#include "four_d/moments.hpp"
+#include "models/channel/adaptive_envelope.hpp"
+
+namespace strobeam::channel {
+
+/// The beam's own phase along one period, which is linear between its points.
+struct PhaseCurve {
+  std::vector<double> s;
+  std::vector<double> phase;
+  /// The phase, and more where the beam's area changes. The rms envelope holds only so far in it.
+  std::vector<double> strain;
+
+  explicit PhaseCurve(const std::vector<EnvelopePoint>& points);
+
+  [[nodiscard]] double phase_at(double place) const;
+  [[nodiscard]] double strain_at(double place) const;
+  [[nodiscard]] double place_of(double wanted_phase) const;
+};
+
+/// What the envelope says of a beam in a channel. It looks several oscillations ahead, however long
+/// the run is, so that a run that is extended keeps its kicks.
+struct Outlook {
+  Outlook(const std::vector<Element>& elements, const four_d::Matrix4& first_shape, double of_beam);
+
+  Lattice lattice;
+  four_d::Matrix4 shape;
+  double charge;
+  std::vector<four_d::Moments> ends;  ///< Of each period that it has seen.
+  /// Of a beam that only breathes. The same kicks in every period keep its errors from adding up.
+  std::optional<PhaseCurve> steady;
+  double first_phase = 0;  ///< Over the first period.
+
+  [[nodiscard]] AdaptiveEnvelope envelope() const { return {lattice, shape, charge}; }
+};
+
+}  // namespace strobeam::channel
