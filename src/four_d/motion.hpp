@@ -23,6 +23,8 @@ struct Kick {
 struct Segment {
   std::vector<Kick> kicks;
   Matrix4 to_end = Matrix4::Identity();
+  /// After so many kicks the markers are measured, so that the mesh keeps to the beam.
+  std::vector<Index> stops;
 };
 
 /// A point on the trunk of a run: after so many steps, and so many kicks of the next.

@@ -2,22 +2,22 @@
 
 #include "four_d/beam/beam.hpp"
 #include "four_d/motion.hpp"
-#include "models/channel/elements.hpp"
+#include "models/channel/phases.hpp"
 
 namespace strobeam::channel {
 
-/// A step is one period. Each element is cut into equal slices, which are kicked at their Gauss
-/// points. `Stepping::step` is the longest mean distance between kicks.
+/// Kicks lie at even steps of the beam's own phase. `Stepping::step` is their mean distance in the
+/// first period.
 class Channel final : public four_d::Dynamics {
  public:
-  explicit Channel(std::vector<Element> elements) : elements_(std::move(elements)) {}
+  Channel(const std::vector<Element>& elements, const four_d::Beam& beam, double charge)
+      : outlook_(elements, beam.shape, charge) {}
 
-  /// The longest at which the beam's rms envelope is well within the tolerance, over ten periods.
-  [[nodiscard]] four_d::Stepping first_stepping(const four_d::Beam& beam, double charge,
-                                                double tolerance) const;
+  /// The longest at which the kicks keep the rms envelope well within the tolerance.
+  [[nodiscard]] four_d::Stepping first_stepping(double tolerance) const;
 
   /// The rms envelope within the first periods, for pictures, since the history has few rows there.
-  [[nodiscard]] std::vector<Axis> envelope_curve(const four_d::Beam& beam, double charge) const;
+  [[nodiscard]] std::vector<Axis> envelope_curve() const;
 
   [[nodiscard]] std::unique_ptr<four_d::Motion> motion(const four_d::Stepping& stepping,
                                                        int coarseness) const override;
@@ -28,7 +28,10 @@ class Channel final : public four_d::Dynamics {
   [[nodiscard]] bool couples_planes() const override;
 
  private:
-  std::vector<Element> elements_;
+  /// The largest relative error of a size at the ends of the periods that the outlook has seen.
+  [[nodiscard]] double envelope_error(double step, int coarseness) const;
+
+  Outlook outlook_;
 };
 
 }  // namespace strobeam::channel

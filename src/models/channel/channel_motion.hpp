@@ -1,0 +1,12 @@
+#pragma once
+
+#include "four_d/motion.hpp"
+#include "models/channel/phases.hpp"
+
+namespace strobeam::channel {
+
+/// A step is one period. It is cut into slices of equal phase, which are kicked at their Gauss
+/// points. `step` is the mean distance between kicks in the first period.
+std::unique_ptr<four_d::Motion> channel_motion(const Outlook& outlook, double step, int coarseness);
+
+}  // namespace strobeam::channel
