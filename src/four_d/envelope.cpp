@@ -43,7 +43,7 @@ KickOnBeam kick_envelope(Kick kick, double charge, Matrix4& covariance) {
   }
   const Matrix4 gain = kick.map.inverse() * block(1, 0, kick.weight * gradients()) * kick.map;
   covariance = transported(Matrix4::Identity() + gain, covariance);
-  return {kick, beam};
+  return {kick, beam, Matrix4::Identity() + gain};
 }
 
 }  // namespace strobeam::four_d

@@ -18,6 +18,7 @@ struct Ellipse {
 struct KickOnBeam {
   Kick kick;  ///< With its lead folded into its map.
   Ellipse beam;
+  Matrix4 linear;  ///< What the kick does to xi, within a uniform beam.
 };
 
 /// Kicks the covariance of xi, for a beam of this charge.

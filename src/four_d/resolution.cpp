@@ -27,6 +27,7 @@ Index marker_count(const Beam& beam, double wanted) {
 
 Resolution with_overrides(const Beam& beam, Resolution resolution, const Settings& settings) {
   if (beam.fixed_count > 0) resolution.markers = beam.fixed_count;
+  resolution.mesh = std::max(resolution.mesh, 2 * resolution.reach / (most_cells - 3));
   if (settings.has("flow.markers")) resolution.markers = settings.count("flow.markers");
   if (settings.has("flow.mesh")) resolution.mesh = settings.number("flow.mesh");
   if (settings.has("flow.step")) resolution.stepping.step = settings.number("flow.step");
@@ -52,6 +53,8 @@ CloudShape Resolution::shape() const {
 
 std::string Resolution::text() const {
   const std::string angles = stepping.angles > 0 ? fmt::format(", {} angles", stepping.angles) : "";
+  if (is_linear)
+    return fmt::format("a KV beam's exact field{} and step {:.3g}", angles, stepping.step);
   return fmt::format("{} markers, mesh {:.3g}{} and step {:.3g}", markers, mesh, angles,
                      stepping.step);
 }
@@ -62,15 +65,14 @@ void to_json(nlohmann::json& json, const Resolution& resolution) {
           {"reach", resolution.reach},
           {"step", resolution.stepping.step},
           {"angles", resolution.stepping.angles},
-          {"symmetry", resolution.symmetry}};
+          {"symmetry", resolution.symmetry},
+          {"is_linear", resolution.is_linear}};
 }
 
 void from_json(const nlohmann::json& json, Resolution& resolution) {
-  resolution = {json.at("markers"),
-                json.at("mesh"),
-                json.at("reach"),
-                {json.at("step"), json.at("angles")},
-                json.at("symmetry")};
+  resolution = {json.at("markers"),  json.at("mesh"),
+                json.at("reach"),    {json.at("step"), json.at("angles")},
+                json.at("symmetry"), json.value("is_linear", false)};
 }
 
 Resolution first_resolution(const Problem& problem, const Settings& settings) {
@@ -106,6 +108,17 @@ Tracks with_companions(const Problem& problem, const Resolution& main) {
 
 Resolution finer(const Problem& problem, const Settings& settings, Resolution resolution,
                  const Gains& gains) {
+  // At its edge a mesh converges slowly. Only tracers, which may be outside, would need one.
+  const auto needs_mesh = [&](const auto& entry) {
+    return entry.first.starts_with("tracers.") || entry.first == "flow.mesh" ||
+           entry.first == "flow.markers";
+  };
+  if (problem.beam->is_kv && std::ranges::none_of(settings.values, needs_mesh)) {
+    resolution.is_linear = true;
+    resolution.stepping =
+        problem.dynamics->finer(resolution.stepping, std::max(gains.bias, gains.noise));
+    return with_overrides(*problem.beam, resolution, settings);
+  }
   // The noise falls as N^-0.75 at first, and as N^-0.5 once the quiet start has worn off. A
   // lattice's falls faster, but a finer mesh sees more of it.
   const double noise_order = problem.beam->is_lattice ? 0.9 : 0.7;
@@ -124,6 +137,7 @@ double core_seconds(const Problem& problem, const Resolution& main) {
   constexpr double marker_kick = 1e9 * core_seconds_of_a_marker_kick;
   constexpr double marker_step = 4;
   constexpr double node_solved = 40;
+  constexpr double envelope_kick = 500;
   constexpr double row_written = 2e4;
   double total = 5e7;
   for (const Resolution& track : with_companions(problem, main)) {
@@ -131,7 +145,9 @@ double core_seconds(const Problem& problem, const Resolution& main) {
     const double kicks =
         problem.charge > 0 ? static_cast<double>(motion->step(0).kicks.size() + 1) : 0;
     const auto markers = static_cast<double>(track.markers);
-    const double kick = markers * marker_kick + std::pow(track.cells(), 2) * node_solved;
+    const double kick = track.is_linear
+                            ? envelope_kick
+                            : markers * marker_kick + std::pow(track.cells(), 2) * node_solved;
     total += markers * marker_made + std::ceil(problem.end / motion->step_length()) *
                                          (kicks * kick + markers * marker_step + row_written);
   }

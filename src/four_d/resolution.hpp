@@ -20,6 +20,7 @@ struct Resolution {
   double reach = 0;  ///< Of the mesh at the start, in rms sizes.
   Stepping stepping;
   Symmetry symmetry = Symmetry::none;
+  bool is_linear = false;  ///< Whether a KV beam is kicked by its exact field, and not the mesh's.
   int coarseness = 0;
   std::uint32_t seed = 0;
 

@@ -51,8 +51,12 @@ std::vector<PlacedKick> Track::place(std::span<const Kick> kicks, Envelopes& env
   std::vector<PlacedKick> placed;
   if (charge() == 0) return placed;
   for (const Kick& kick : kicks) {
-    const auto [led, beam] = kick_envelope(kick, charge(), envelopes.from_step);
-    placed.push_back(Mesh(beam, resolution_.mesh).place(led, charge()));
+    const auto [led, beam, linear] = kick_envelope(kick, charge(), envelopes.from_step);
+    if (resolution_.is_linear) {
+      envelopes.owed = linear * envelopes.owed;
+    } else {
+      placed.push_back(Mesh(beam, resolution_.mesh).place(led, charge()));
+    }
     if (resolution_.coarseness == 0) kick_envelope(kick, charge(), envelopes.from_start);
   }
   return placed;
@@ -63,8 +67,12 @@ double Track::begin_advance(double time) {
   if (place_ >= target) return 0;
   settle_mesh();
   const Segment& step = motion_->step(place_.steps);
+  const auto later_stop = std::ranges::upper_bound(step.stops, place_.kicks);
+  const Index stop = later_stop != step.stops.end() && charge() != 0 && !resolution_.is_linear
+                         ? *later_stop
+                         : std::ssize(step.kicks);
   const Index wanted =
-      (place_.steps < target.steps ? std::ssize(step.kicks) : target.kicks) - place_.kicks;
+      (place_.steps < target.steps ? stop : std::min(stop, target.kicks)) - place_.kicks;
   // So that the run can be stopped, and no graph is huge. Each batch takes one more pass over the
   // markers than it has kicks.
   const Index work = resolution_.markers + 8 * cells_ * cells_;
@@ -73,13 +81,17 @@ double Track::begin_advance(double time) {
   Move move{place(std::span(step.kicks).subspan(place_.kicks, count), envelopes_), cells_};
 
   std::optional<Measurement> then;
-  if (place_.steps < target.steps && count == wanted) {
-    move.map = {step.to_end, -step.to_end * stray_mean_};
+  if (place_.steps < target.steps && place_.kicks + count == std::ssize(step.kicks)) {
+    const Matrix4 map = step.to_end * envelopes_.owed;
+    move.map = {map, -map * stray_mean_};
     then = {affine_map(move.map->first, move.map->second), true};
+  } else if (place_.kicks + count == stop && stop < std::ssize(step.kicks)) {
+    then = {affine_map(Matrix4::Identity())};
   }
   cloud_->queue({move.kicks, cells_, then});
   const auto passes = static_cast<double>(move.kicks.size() + 1);
-  begun_ = Begun{std::move(move), step.to_end, count};
+  begun_ = Begun{
+      .move = std::move(move), .to_end = step.to_end, .kicks = count, .measures = then.has_value()};
   return static_cast<double>(work) * passes;
 }
 
@@ -99,6 +111,9 @@ void Track::end_advance(std::vector<Move>* moves) {
     place_ = {place_.steps + 1, 0};
     awaits_field_ = problem_.report->promise().covers_field;
     if (!awaits_field_) widen_mesh(0);
+  } else if (begun.measures) {
+    envelopes_.from_step = Moments::of(outcome.sums, resolution_.symmetry).covariance;
+    widen_mesh(0);
   }
   if (moves != nullptr) moves->push_back(std::move(begun.move));
 }
@@ -128,13 +143,14 @@ void Track::begin_look(double time, Detail detail) {
   Begun begun{.move = {place(branch.kicks, envelopes), cells_},
               .to_end = branch.to_end,
               .envelope = transported(branch.to_end, envelopes.from_start)};
-  begun.measures = !sums_ || !begun.move.kicks.empty() || !branch.to_end.isIdentity(0);
+  const Matrix4& map = begun.of_markers = branch.to_end * envelopes.owed;
+  begun.measures = !sums_ || !begun.move.kicks.empty() || !map.isIdentity(0);
   Work work{begun.move.kicks, cells_};
   work.reads_carried = detail.tracers;
-  if (begun.measures) work.then = {affine_map(branch.to_end)};
+  if (begun.measures) work.then = {affine_map(map)};
   if (detail.field) {
     const Ellipse beam = Ellipse::of(transported(branch.to_end, envelopes.from_step));
-    work.field = begun.mesh.emplace(beam, resolution_.mesh).place({branch.to_end, 0}, 0);
+    work.field = begun.mesh.emplace(beam, resolution_.mesh).place({map, 0}, 0);
   }
   if (!begun.move.kicks.empty()) cloud_->save_positions();
   cloud_->queue(work);
@@ -151,7 +167,7 @@ Look Track::end_look(const Visitor& visitor) {
   if (begun.mesh) look.field = {*begun.mesh, begun.move.cells, std::move(outcome.field)};
   if (awaits_field_) widen_mesh(look.self_field().share_near_rim());
   if (visitor)
-    visitor({look, *cloud_, begun.to_end, begun.move, resolution_.symmetry, outcome.carried});
+    visitor({look, *cloud_, begun.of_markers, begun.move, resolution_.symmetry, outcome.carried});
   if (!begun.move.kicks.empty()) cloud_->restore_positions();
   return look;
 }
@@ -165,6 +181,7 @@ SavedArray Track::save(const std::string& name, nlohmann::json& notes) {
            {"awaits_field", awaits_field_},
            {"centroid", entries(centroid_)},
            {"stray_mean", entries(stray_mean_)},
+           {"owed", entries(envelopes_.owed)},
            {"envelope_from_step", entries(envelopes_.from_step)},
            {"envelope_from_start", entries(envelopes_.from_start)}};
   const CloudShape shape = resolution_.shape();
@@ -187,6 +204,7 @@ void Track::load(const std::string& name, const nlohmann::json& notes, const Sto
     total_charge_ = notes.at("total_charge");
     least_on_mesh_ = notes.at("least_on_mesh");
     awaits_field_ = notes.value("awaits_field", false);
+    if (notes.contains("owed")) read_entries(notes.at("owed"), envelopes_.owed);
     read_entries(notes.at("centroid"), centroid_);
     read_entries(notes.at("stray_mean"), stray_mean_);
     read_entries(notes.at("envelope_from_step"), envelopes_.from_step);

@@ -91,8 +91,10 @@ class Track {
  private:
   /// Covariances of xi within a step, by the envelope equation.
   struct Envelopes {
-    Matrix4 from_step;  ///< From the markers' own at the step's start. The mesh follows it.
+    Matrix4 from_step;  ///< From the markers' own at the last stop. The mesh follows it.
     Matrix4 from_start;
+    /// The kicks of an exact linear field, which the markers get only with the next map.
+    Matrix4 owed = Matrix4::Identity();
   };
 
   [[nodiscard]] double charge() const { return problem_.charge * weight(); }
@@ -125,6 +127,7 @@ class Track {
   struct Begun {
     Move move;
     Matrix4 to_end;
+    Matrix4 of_markers = Matrix4::Identity();  ///< The same, with what they are owed.
     Index kicks = 0;
     Matrix4 envelope = Matrix4::Zero();
     std::optional<Mesh> mesh;

@@ -25,11 +25,14 @@ class Beam {
   Symmetry symmetry = Symmetry::none;
   /// Whether u has exactly the mean zero and the covariance 1, so that markers can be held to them.
   bool has_exact_moments = true;
+  bool is_formula = false;
+  bool is_kv = false;       ///< Its own field is linear, and stays so.
   bool is_lattice = false;  ///< Whether its markers' error falls faster than a Sobol sequence's.
   bool has_edge = false;    ///< Whether the density in (x, y) jumps.
   Index fixed_count =
-      0;             ///< Of a beam that is a list of particles, and so cannot give more markers.
-  double reach = 0;  ///< In rms sizes, within which nearly all of the charge lies.
+      0;              ///< Of a beam that is a list of particles, and so cannot give more markers.
+  double reach = 0;   ///< In rms sizes, within which nearly all of the charge lies.
+  double finest = 1;  ///< The size, in the same units, of the least part that a mesh must resolve.
 
   [[nodiscard]] Matrix4 covariance() const { return shape * shape.transpose(); }
   [[nodiscard]] bool is_cold(Index plane) const { return shape.col(2 * plane + 1).isZero(0); }

@@ -34,6 +34,7 @@ class StandardBeam final : public Beam {
     };
     shape = uncoupled(block(sizes[0]), block(sizes[1]));
     symmetry = Symmetry::each_plane;
+    is_kv = kind == Kind::kv;
     has_edge = kind == Kind::kv || kind == Kind::semi_gaussian;
     reach = kind == Kind::gaussian ? 4 : kind == Kind::kv ? 2.6 : 3.2;
   }
