@@ -7,18 +7,6 @@
 namespace strobeam {
 namespace {
 
-/// Calls `body(node, what it gave for the operands)` once for each node, operands first.
-template <class Result, class Body>
-Result fold(const Expression& expression, std::map<const Expression::Node*, Result>& done,
-            const Body& body) {
-  const Expression::Node& node = expression.node();
-  if (const auto found = done.find(&node); found != done.end()) return found->second;
-  std::vector<Result> operands;
-  operands.reserve(node.operands.size());
-  for (const Expression& operand : node.operands) operands.push_back(fold(operand, done, body));
-  return done[&node] = body(node, std::move(operands));
-}
-
 /// Gives each result the slot of one that is no longer needed, so that few are in use.
 void reuse_slots(Program& program) {
   std::vector<std::size_t> last_use(most_variables + program.instructions.size());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <span>
 #include <vector>
@@ -77,6 +78,18 @@ class Expression {
 
   std::shared_ptr<const Node> node_;
 };
+
+/// Calls `body(node, what it gave for the operands)` once for each node, operands first.
+template <class Result, class Body>
+Result fold(const Expression& expression, std::map<const Expression::Node*, Result>& done,
+            const Body& body) {
+  const Expression::Node& node = expression.node();
+  if (const auto found = done.find(&node); found != done.end()) return found->second;
+  std::vector<Result> operands;
+  operands.reserve(node.operands.size());
+  for (const Expression& operand : node.operands) operands.push_back(fold(operand, done, body));
+  return done[&node] = body(node, std::move(operands));
+}
 
 inline std::array<Expression, 2> on_circle(const Expression& radius, const Expression& angle) {
   return {radius * cos(angle), radius * sin(angle)};
