@@ -125,7 +125,7 @@ std::optional<std::string_view> key_for_plane(const Settings& settings, const Pl
 }
 
 FoundBeam load_beam(const Settings& settings, const SizeRules& rules,
-                    std::unique_ptr<Beam> from_file) {
+                    std::unique_ptr<Beam> from_file, Remarks& remarks) {
   for (const char* key : {"beam.f0", "beam.file"}) {
     if (!settings.has(key)) continue;
     refuse_any(settings,
@@ -138,7 +138,7 @@ FoundBeam load_beam(const Settings& settings, const SizeRules& rules,
   }
   FoundBeam found{std::move(from_file), 1};
   if (settings.has("beam.f0")) {
-    found = formula_beam(settings, coordinate_names);
+    found = formula_beam(settings, coordinate_names, remarks);
   } else if (!found.beam) {
     found.beam = standard_beam(settings.text("beam.kind"), sizes_of(settings, rules));
   }

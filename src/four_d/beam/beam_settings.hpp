@@ -38,6 +38,6 @@ struct SizeRules {
 
 /// The integral is 1, but for a formula.
 FoundBeam load_beam(const Settings& settings, const SizeRules& rules,
-                    std::unique_ptr<Beam> from_file);
+                    std::unique_ptr<Beam> from_file, Remarks& remarks);
 
 }  // namespace strobeam::four_d

@@ -1,110 +1,62 @@
-// Markers are drawn from a bell with the beam's own mean and covariance, and weighted by the
-// formula over the bell. The bell is found by drawing from a guess, and fitting it to what was
-// drawn.
 #include "four_d/beam/formula_beam.hpp"
 
 #include <fmt/ranges.h>
 
 #include <Eigen/Cholesky>
+#include <Eigen/SVD>
 #include <algorithm>
-#include <numbers>
 
 #include "core/fail.hpp"
+#include "four_d/beam/mixture.hpp"
 #include "four_d/beam/quiet_points.hpp"
-#include "four_d/beam/standard_beam.hpp"
 
 namespace strobeam::four_d {
 namespace {
 
-constexpr double least_size = 1e-10;
-constexpr double greatest_size = 1e3;
-
-struct WeightedPoint {
-  Vector4 z = Vector4::Zero();
-  double weight = 0;
-};
-
-/// Student's distribution in each plane, whose tails are heavier than any usual beam's. The weight
-/// is one over its density.
-std::array<Expression, 5> bell(Symmetry symmetry) {
-  constexpr double freedom = 8;
-  const auto point = Expression::variables();
-  std::array<Expression, 5> drawn{0, 0, 0, 0, 1};
-  for (const Index plane : {0, 1}) {
-    const Expression beyond = 1 - point.at(2 + plane);
-    const Expression base = 1 / sqrt(sqrt(beyond));
-    std::ranges::copy(
-        on_circle(sqrt(freedom * (base - 1)), angle_ranges(symmetry).at(plane) * point.at(plane)),
-        drawn.begin() + 2 * plane);
-    drawn[4] = drawn[4] * (2 * std::numbers::pi * base / beyond);
-  }
-  return drawn;
-}
-
-std::vector<WeightedPoint> bell_points(std::uint32_t seed, Index count) {
-  const Program program(bell(Symmetry::none));
-  const CubeSequence sequence = sobol_sequence(seed);
-  std::vector<WeightedPoint> points(count);
-  for (Index k = 0; k < count; ++k) {
-    const FormulaResults found = program(sequence[k]);
-    points[k] = {Vector4(found.data()), found[4]};
-  }
-  return points;
-}
-
-struct Fit {
-  double integral = 0;
-  Vector4 mean = Vector4::Zero();
-  Matrix4 covariance = Matrix4::Zero();
-  double effective_points = 0;
-
-  explicit Fit(const std::vector<WeightedPoint>& points) {
-    double most = 0;
-    for (const WeightedPoint& point : points) most = std::max(most, point.weight);
-    if (!(most > 0)) return;
-    double sum = 0;
-    double squares = 0;
-    for (const auto& [z, weight] : points) {
-      sum += weight / most;
-      squares += std::pow(weight / most, 2);
-      mean += weight / most * z;
-    }
-    mean /= sum;
-    for (const auto& [z, weight] : points)
-      covariance += weight / most / sum * (z - mean) * (z - mean).transpose();
-    integral = most * sum / static_cast<double>(points.size());
-    effective_points = sum * sum / squares;
-  }
-};
+using finder::Part;
 
 class FormulaBeam final : public Beam {
  public:
-  FormulaBeam(const Formula& f0, std::string where, const Names& names)
-      : f0_(f0), where_(std::move(where)), names_(fmt::format("{}", fmt::join(names, ", "))) {
+  FormulaBeam(Formula f0, std::string where, const Names& names, std::vector<Part> parts)
+      : f0_(std::move(f0)),
+        where_(std::move(where)),
+        names_(fmt::format("{}", fmt::join(names, ", "))),
+        parts_(std::move(parts)),
+        whole_(finder::joined(parts_)) {
     has_exact_moments = false;
-    reach = 4;
-    search();
-    settle();
-    find_symmetry();
-    own_centre_ = centre;
+    is_formula = true;
+    measure();
+    centre = whole_.centre;
+    shape = whole_.axes;
+    find_scales();
   }
 
-  [[nodiscard]] double integral() const { return integral_; }
+  [[nodiscard]] double integral() const { return whole_.mass; }
   [[nodiscard]] bool has_density() const override { return true; }
   [[nodiscard]] double density(const Vector4& u) const override {
-    return value(own_centre_ + shape * u) * volume_ / integral_;
+    return value(whole_.centre + whole_.axes * u) * to_unit();
   }
 
   [[nodiscard]] Recipe recipe(const Draw& draw) const override {
-    Recipe recipe{sobol_sequence(draw.seed), bell(draw.symmetry)};
+    Recipe recipe{sobol_sequence(draw.seed),
+                  mixture().draw(are_centred_ ? draw.symmetry : Symmetry::none)};
     auto& [u0, u1, u2, u3, weight] = recipe.marker;
-    const auto z = mapped(shape, std::array{u0, u1, u2, u3}, own_centre_);
+    const auto z = mapped(whole_.axes, std::array{u0, u1, u2, u3}, whole_.centre);
     const Expression f = f0_.expression().of({z.begin(), z.end()});
-    weight = where(f < 0, NAN, weight * f * (volume_ / integral_));
+    weight = where(f < 0, NAN, weight * f * to_unit());
     return recipe;
   }
 
  private:
+  [[nodiscard]] double to_unit() const { return std::abs(whole_.axes.determinant()) / whole_.mass; }
+
+  [[nodiscard]] Mixture mixture() const {
+    std::vector<Part> seen(parts_.size());
+    std::ranges::transform(parts_, seen.begin(),
+                           [&](const Part& part) { return part.seen_from(whole_); });
+    return Mixture(seen);
+  }
+
   [[nodiscard]] double value(const Vector4& z) const {
     const double f = f0_(z[0], z[1], z[2], z[3]);
     if (f >= 0) return f;
@@ -114,89 +66,77 @@ class FormulaBeam final : public Beam {
         where_, names_, z[0], z[1], z[2], z[3]);
   }
 
-  /// Looks evenly in the logarithm of each coordinate.
-  void search() {
-    std::vector<WeightedPoint> points;
+  /// Finds the moments of the whole, and its symmetry.
+  void measure() {
+    constexpr Index count = 1 << 15;
+    const Program draw(mixture().draw(Symmetry::none));
     const CubeSequence sequence = sobol_sequence(1);
-    for (Index k = 0; k < Index{1} << 18; ++k) {
-      const Variables point = sequence[k];
-      Vector4 z;
-      for (Index a = 0; a < 4; ++a) {
-        const double side = 2 * point.at(a) - 1;
-        z[a] =
-            std::copysign(least_size * std::pow(greatest_size / least_size, std::abs(side)), side);
-      }
+    double sum = 0;
+    Vector4 mean = Vector4::Zero();
+    Matrix4 second = Matrix4::Zero();
+    symmetry = Symmetry::each_plane;
+    for (Index k = 0; k < count; ++k) {
+      const FormulaResults drawn = draw(sequence[k]);
+      const Vector4 u(drawn.data());
+      const Vector4 z = whole_.centre + whole_.axes * u;
       const double f = value(z);
-      if (f > 0) points.push_back({z, f * std::abs(z.prod())});
-    }
-    const Fit fit(points);
-    if (fit.effective_points == 0) {
-      refuse(
-          "{} is zero wherever it was tried; write it about the origin, and move it with "
-          "beam.x_mean and the like",
-          where_);
-    }
-    centre = fit.mean;
-    shape = (fit.covariance.diagonal() + fit.mean.cwiseAbs2() / 16).cwiseSqrt().asDiagonal();
-  }
-
-  [[nodiscard]] Fit fit_in_bell(std::uint32_t seed, Index count, double wider) const {
-    std::vector<WeightedPoint> points;
-    for (auto [u, weight] : bell_points(seed, count)) {
-      u *= wider;
-      points.push_back({u, weight * std::pow(wider, 4) * value(centre + shape * u)});
-    }
-    return Fit(points);
-  }
-
-  void settle() {
-    constexpr std::uint32_t most_rounds = 60;
-    constexpr double enough_points = 100;
-    Index count = 1 << 14;
-    for (std::uint32_t round = 0; round < most_rounds; ++round) {
-      // Now and then a wider bell looks for parts of the beam that this one has missed.
-      Fit fit = fit_in_bell(100 + round, count, 1);
-      if (fit.effective_points > enough_points) {
-        const Fit wide = fit_in_bell(200 + round, 4 * count, 3);
-        if (wide.covariance.trace() > 2 * fit.covariance.trace()) fit = wide;
-      }
-      if (fit.effective_points < enough_points && round % 8 == 7 && count < 1 << 18) count *= 2;
-      if (fit.effective_points == 0) continue;
-      const double trust = fit.effective_points > enough_points ? 1 : 0.8;
-      const Matrix4 blend = trust * fit.covariance + (1 - trust) * Matrix4::Identity();
-      integral_ = fit.integral * std::abs(shape.determinant());
-      centre += shape * fit.mean;
-      shape = shape * Matrix4(blend.llt().matrixL());
-      volume_ = std::abs(shape.determinant());
-      if (!(shape.norm() < 1e3 * greatest_size)) break;
-      if (trust == 1 && (blend - Matrix4::Identity()).norm() + fit.mean.norm() < 0.5) return;
-    }
-    refuse(
-        "{} has no clear rms size; it must fall off quickly in each of {}, and be no thin "
-        "shell",
-        where_, names_);
-  }
-
-  void find_symmetry() {
-    const auto is_even_under = [&](const Vector4& signs) {
-      return std::ranges::all_of(bell_points(2, 1 << 14), [&](const WeightedPoint& point) {
-        const Vector4 z = centre + shape * point.z;
-        const double f = value(z);
+      const auto is_even_under = [&](const Vector4& signs) {
         return std::abs(value(z.cwiseProduct(signs)) - f) <= 1e-9 * f;
-      });
+      };
+      if (symmetry == Symmetry::each_plane && !is_even_under({-1, -1, 1, 1}))
+        symmetry = Symmetry::point;
+      if (symmetry != Symmetry::none && !is_even_under({-1, -1, -1, -1})) symmetry = Symmetry::none;
+      const double weight = f * to_unit() * drawn[4];
+      sum += weight;
+      mean += weight * u;
+      second += weight * u * u.transpose();
+    }
+    mean /= sum;
+    const Matrix4 root = (second / sum - mean * mean.transpose()).llt().matrixL();
+    whole_ = {whole_.centre + whole_.axes * mean, whole_.axes * root, whole_.mass * sum / count};
+    if (parts_.size() == 1) parts_[0] = whole_;
+    if (symmetry != Symmetry::none) impose_symmetry();
+  }
+
+  /// Markers are quietest if they are drawn on one side only, which needs symmetric bells.
+  void impose_symmetry() {
+    const auto symmetric = [&](Part part) {
+      Matrix4 covariance = part.covariance();
+      if (symmetry == Symmetry::each_plane) covariance.block<2, 2>(2, 0).setZero();
+      return Part{Vector4::Zero(), covariance.llt().matrixL(), part.mass};
     };
-    if (!is_even_under({-1, -1, -1, -1})) return;
-    symmetry = is_even_under({-1, -1, 1, 1}) ? Symmetry::each_plane : Symmetry::point;
-    centre.setZero();
-    if (symmetry == Symmetry::each_plane) shape.block<2, 2>(2, 0).setZero();
+    whole_ = symmetric(whole_);
+    are_centred_ = std::ranges::all_of(parts_, [&](const Part& part) {
+      const Part seen = part.seen_from(symmetric(part));
+      return seen.centre.norm() + (seen.covariance() - Matrix4::Identity()).norm() < 1;
+    });
+    if (are_centred_) std::ranges::transform(parts_, parts_.begin(), symmetric);
+  }
+
+  /// A part's own field goes as the square of its charge.
+  void find_scales() {
+    constexpr std::array positions{0, 2};
+    const auto section = [&](const Part& part) {
+      return Eigen::Matrix2d(part.covariance()(positions, positions).llt().matrixL());
+    };
+    const Eigen::Matrix2d inverse = section(whole_).inverse();
+    reach = 4;
+    for (const Part& part : parts_) {
+      const double share = part.mass / whole_.mass;
+      if (share < 0.005) continue;
+      const Eigen::Vector2d sizes = (inverse * section(part)).jacobiSvd().singularValues();
+      const Vector4 offset = part.centre - whole_.centre;
+      reach = std::max(reach, (inverse * offset(positions)).norm() + 2 * sizes[0]);
+      finest = std::min(finest, 1.2 * sizes[1] / std::sqrt(std::sqrt(share)));
+    }
   }
 
   Formula f0_;
   std::string where_;
   std::string names_;
-  Vector4 own_centre_;  ///< In the formula's coordinates, wherever the beam is moved to.
-  double integral_ = 1;
-  double volume_ = 1;
+  std::vector<Part> parts_;
+  Part whole_;  ///< In the formula's coordinates, wherever the beam is moved to.
+  bool are_centred_ = false;
 };
 
 }  // namespace
@@ -208,11 +148,14 @@ Formula f0_formula(const Settings& settings, const Names& names) {
           settings.names()};
 }
 
-FoundBeam formula_beam(const Settings& settings, const Names& names) {
-  auto beam =
-      std::make_unique<FormulaBeam>(f0_formula(settings, names), settings.where("beam.f0"), names);
+FoundBeam formula_beam(const Settings& settings, const Names& names, Remarks& remarks) {
+  const Formula f0 = f0_formula(settings, names);
+  const std::string where = settings.where("beam.f0");
+  const std::vector<Part> parts =
+      parts_of(f0.expression(), names, settings.number("solver.tolerance"), where, remarks);
+  auto beam = std::make_unique<FormulaBeam>(f0, where, names, parts);
   const double integral = beam->integral();
-  return {std::move(beam), integral};
+  return {std::move(beam), integral, parts};
 }
 
 }  // namespace strobeam::four_d

@@ -11,10 +11,12 @@
 namespace strobeam::transverse {
 namespace {
 
-std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*options*/) {
+std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options) {
   Remarks remarks;
-  four_d::FileBeam file = four_d::load_file_beam(settings, std::nullopt, remarks);
-  auto [beam, integral] = four_d::load_beam(settings, {.default_beta = 1}, std::move(file.beam));
+  four_d::FileBeam file =
+      four_d::load_file_beam(settings, std::nullopt, options.stored_notes, remarks);
+  auto [beam, integral, parts] =
+      four_d::load_beam(settings, {.default_beta = 1}, std::move(file.beam), remarks);
   const bool has_mass = settings.has("beam.mass");
   const double mass = has_mass ? settings.number("beam.mass") : integral;
   const double charge = settings.flag("model.self_field") ? mass : 0;
