@@ -18,7 +18,8 @@ RingLattice::RingLattice(const Annulus& region, Index most, double shift, double
   constexpr Index fewest_in_a_ring = 6;
   for (;; spacing_ *= 1.01) {
     starts_ = {0};
-    for (double radius = radius_of(0); radius - depth_at(radius) / 2 < region.outer;
+    for (double radius = radius_of(0);
+         radius - std::min(radius, depth_at(radius)) / 2 < region.outer;
          radius = radius_of(std::ssize(starts_) - 1)) {
       const Index count = std::lround(aspect * 2 * std::numbers::pi * radius / depth_at(radius));
       starts_.push_back(size() + std::min(most, std::max(count, fewest_in_a_ring)));

@@ -44,7 +44,11 @@ Gyration::Gyration(const Settings& settings, const Plasma& plasma)
   angles = std::max({angles, 5.0, std::min(angles_for_inertia_, as_dear_as_composed)});
 
   constexpr double step_scale = 3.5;
-  constexpr double fewest_leaps = 45;  // So that the history can show a rate of growth.
+  // So that the history can show a rate of growth. A fine mesh makes each leap dear, and then a
+  // run that is too short for any growth gets fewer.
+  const bool is_dear = plasma.survey.sharpness > 10 || plasma.beam->reach > 12;
+  const double fewest_leaps =
+      is_dear ? std::min(3 * std::ceil(std::pow(frequency_ * end, 2)), 45.0) : 45;
   first_stepping_ = {
       std::min(step_scale * std::pow(tolerance, 0.25) / frequency_, end / fewest_leaps),
       four_d::whole_angles(fast_, angles)};

@@ -44,7 +44,8 @@ void check(const Settings& settings) {
 
 std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*options*/) {
   check(settings);
-  const Plasma plasma = load_plasma(settings);
+  Remarks remarks;
+  const Plasma plasma = load_plasma(settings, remarks);
   const auto gyration = std::make_shared<Gyration>(settings, plasma);
   four_d::Problem problem{.units = units,
                           .beam = plasma.beam,
@@ -55,7 +56,7 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*option
                           .weighs_itself = true,
                           .first_stepping = gyration->first_stepping(),
                           .end = settings.number("time.end")};
-  return std::make_unique<four_d::MarkerPlan>(settings, std::move(problem), Remarks{});
+  return std::make_unique<four_d::MarkerPlan>(settings, std::move(problem), std::move(remarks));
 }
 
 }  // namespace

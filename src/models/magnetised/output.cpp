@@ -51,6 +51,7 @@ std::vector<Variable> history_columns() {
           {"field_energy", "<potential> / 2"},
           {"angular_momentum", "canonical angular momentum <x vy - y vx + (x^2 + y^2) / 2>"},
           {"error_estimate", "estimate of the largest relative L2 error in the field so far"},
+          {"velocity_noise", "rms speed that the markers have beyond what the field can give"},
           {"mode_amplitude", "|<(x + i y)^mode>|", "1", by_mode},
           {"mode_phase", "argument of <(x + i y)^mode>", "rad", by_mode},
           {"covariance", "covariance of (x, vx, y, vy)", "1", {{"row", 4}, {"column", 4}}}};
@@ -74,9 +75,10 @@ std::vector<double> PlasmaReport::row(const Problem& problem, double time, const
   const four_d::Matrix4 s = moments.about_axis();
   const double epsilon = problem.dynamics->potential_weight();
   const double field_energy = charge * look.self_field().mean_potential() / 2;
-  row.insert(row.end(), {moments.rms(0), moments.rms(2),
-                         kinetic_energy(plasma, epsilon, s) + epsilon * field_energy, field_energy,
-                         s(0, 3) - s(2, 1) + (s(0, 0) + s(2, 2)) / 2, error_estimate});
+  const double kinetic = kinetic_energy(plasma, epsilon, s);
+  row.insert(row.end(), {moments.rms(0), moments.rms(2), kinetic + epsilon * field_energy,
+                         field_energy, s(0, 3) - s(2, 1) + (s(0, 0) + s(2, 2)) / 2, error_estimate,
+                         std::sqrt(std::max(0.0, s(1, 1) + s(3, 3) - 2 * kinetic))});
   const auto modes =
       four_d::harmonic_moments(look.self_field(), {moments.mean[0], moments.mean[2]}, highest_mode);
   for (int m = 1; m <= highest_mode; ++m) row.push_back(std::abs(modes[m]));
@@ -108,9 +110,7 @@ auto PlasmaReport::first_sizes(const Problem& problem, double tolerance, double 
   const double for_a_cell = std::max((survey.has_edge ? 6 : std::min(10 + 1.2 * radians, 64.0)) *
                                          std::pow(std::min(permille, 2.0), -0.3),
                                      5 * plasma.velocities / std::sqrt(std::min(permille, 1.0)));
-  return {std::max(for_a_cell * survey.support(1e-7).area() / (mesh * mesh),
-                   32768 / std::sqrt(permille)),
-          mesh};
+  return {std::max(for_a_cell * survey.area / (mesh * mesh), 32768 / std::sqrt(permille)), mesh};
 }
 
 PictureBox PlasmaReport::box(const Problem& problem, const Settings& settings) const {

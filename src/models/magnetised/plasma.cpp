@@ -7,6 +7,7 @@
 #include "core/fail.hpp"
 #include "four_d/beam/formula_beam.hpp"
 #include "four_d/beam/maxwell_rule.hpp"
+#include "models/magnetised/patches.hpp"
 
 namespace strobeam::magnetised {
 namespace {
@@ -128,6 +129,14 @@ std::optional<four_d::RuleSize> least_rule_of(const Profile& profile, const Fram
   return size;
 }
 
+bool has_narrow_velocities(const std::vector<finder::Part>& parts, const Profile& profile) {
+  return std::ranges::any_of(parts, [&](const finder::Part& part) {
+    Profile own = profile;
+    own.fit(part.centre, part.covariance());
+    return (own.spread.inverse() * profile.spread).norm() > 4;
+  });
+}
+
 /// The number of equal velocities that would share the markers as thinly.
 double worth_of(const std::vector<VelocityNode>& rule) {
   double roots = 0;
@@ -137,8 +146,11 @@ double worth_of(const std::vector<VelocityNode>& rule) {
 
 class LatticePlasma final : public four_d::Beam {
  public:
-  LatticePlasma(const Profile& profile, Survey survey, double larmor_phase)
-      : profile_(profile), survey_(std::move(survey)), larmor_phase_(larmor_phase) {
+  LatticePlasma(const Profile& profile, Patches patches, double larmor_phase)
+      : profile_(profile),
+        patches_(std::move(patches)),
+        survey_(patches_.whole),
+        larmor_phase_(larmor_phase) {
     const Frame& frame = survey_.frame;
     centre(positions) = frame.centre;
     centre(velocities) = profile.velocity(frame.centre, {0, 0});
@@ -147,9 +159,13 @@ class LatticePlasma final : public four_d::Beam {
     shape(velocities, positions) = profile.shear * frame.axes;
     shape(velocities, velocities) = profile.spread;
     has_exact_moments = false;
+    is_formula = true;
     is_lattice = true;
     has_edge = survey_.has_edge;
   }
+
+  LatticePlasma(const LatticePlasma&) = delete;
+  LatticePlasma& operator=(const LatticePlasma&) = delete;
 
   [[nodiscard]] bool has_density() const override { return !is_cold(0); }
   [[nodiscard]] double density(const Vector4& u) const override {
@@ -171,53 +187,75 @@ class LatticePlasma final : public four_d::Beam {
 
   [[nodiscard]] four_d::Recipe recipe(const four_d::Draw& draw) const override {
     const auto [radius, angle, speed, heading] = Expression::variables();
-    const auto u = on_circle(radius, angle);
+    const auto [u, share] =
+        patches_.place(on_circle(radius, angle), floor(heading / patch_turns + 0.5));
     const auto w = is_cold(0) ? std::array<Expression, 2>{} : on_circle(speed, heading);
     const auto x = four_d::mapped(survey_.frame.axes, u, survey_.frame.centre);
-    return {rings_for(draw), {u[0], w[0], u[1], w[1], profile_(x, w) * to_unit()}};
+    return {rings_for(draw), {u[0], w[0], u[1], w[1], profile_(x, w) * share * to_unit()}};
   }
 
  private:
+  /// A ring tells its patch by whole turns of its heading.
+  static constexpr double patch_turns = 4096 * turn;
+
   /// Gives the profile the integral 1 in u.
   [[nodiscard]] double to_unit() const { return survey_.frame.axes.determinant() / survey_.charge; }
 
   [[nodiscard]] four_d::Rings rings_for(const four_d::Draw& draw) const {
-    const std::vector<VelocityNode> rule = rule_for(draw.count);
-    const Index nodes = std::ssize(rule);
-    const double worth = worth_of(rule);
-    const four_d::Annulus region = survey_.support(0.01 / static_cast<double>(draw.count));
-    // Shear winds any wave into a fine one along the radius, so the rings lie close.
-    const double aspect = std::clamp(0.15 * std::sqrt(worth), 0.22, 1.0);
     std::vector<four_d::MarkerRing> rings;
     Index cells = 0;
-    for (Index node = 0; node < nodes; ++node) {
-      // Each velocity's rings lie between the others', and a rare one has fewer points.
-      const auto [speed, heading, weight] = rule[node];
-      const double shift = 0.5 + draw.seed * std::numbers::phi +
-                           static_cast<double>(node) / static_cast<double>(nodes);
-      const auto most =
-          static_cast<Index>(std::sqrt(weight / worth) * static_cast<double>(draw.count - nodes));
-      const RingLattice lattice(region, std::max<Index>(1, most), std::fmod(shift, 1), aspect);
-      for (const Index start : lattice.ring_starts()) {
-        const auto first = lattice[start];
-        rings.push_back(
-            {cells + start, first.radius, first.depth, first.width, first.angle / first.width,
-             first.area * weight * static_cast<double>(draw.count), speed, heading + draw.seed});
-      }
-      cells += lattice.size();
-    }
+    for (std::size_t patch = 0; patch < patches_.surveys.size(); ++patch)
+      cells = add_rings(draw, patch, cells, rings);
     // A warp's markers then go about once around a ring.
     constexpr Index least_spread = 7;
     const Index spread = std::max(least_spread, cells / std::ssize(rings) / 40);
     rings.push_back({std::min(cells, draw.count)});
     // Then a round plasma has round markers. But on the axis they would meet, and make a knot as
     // large as their gyration.
-    const bool turns_with_rings = region.inner > 0 || larmor_phase_ < 0.05;
+    const bool turns_with_rings =
+        (patches_.surveys.size() == 1 && region_of(draw, 0).inner > 0) || larmor_phase_ < 0.05;
     return {std::move(rings), spread, turns_with_rings, has_edge};
   }
 
+  [[nodiscard]] four_d::Annulus region_of(const four_d::Draw& draw, std::size_t patch) const {
+    const Survey& own = patches_.surveys[patch];
+    const double left_out = 0.01 / static_cast<double>(draw.count) * survey_.charge / own.charge;
+    return own.support(std::min(left_out, 0.01));
+  }
+
+  /// After so many `cells`. Returns their new number.
+  Index add_rings(const four_d::Draw& draw, std::size_t patch, Index cells,
+                  std::vector<four_d::MarkerRing>& rings) const {
+    const std::vector<VelocityNode> rule = rule_for(draw.count);
+    const Index nodes = std::ssize(rule);
+    const double worth = worth_of(rule);
+    const four_d::Annulus region = region_of(draw, patch);
+    const double markers = patches_.shares[patch] *
+                           static_cast<double>(draw.count - nodes * std::ssize(patches_.shares));
+    // Shear winds any wave into a fine one along the radius, so the rings lie close.
+    const double aspect = std::clamp(0.15 * std::sqrt(worth), 0.22, 1.0);
+    for (Index node = 0; node < nodes; ++node) {
+      // Each velocity's rings lie between the others', and a rare one has fewer points.
+      const auto [speed, heading, weight] = rule[node];
+      const double shift = 0.5 + draw.seed * std::numbers::phi +
+                           static_cast<double>(node) / static_cast<double>(nodes);
+      const auto most = static_cast<Index>(std::sqrt(weight / worth) * markers);
+      const RingLattice lattice(region, std::max<Index>(1, most), std::fmod(shift, 1), aspect);
+      for (const Index start : lattice.ring_starts()) {
+        const auto first = lattice[start];
+        rings.push_back({cells + start, first.radius, first.depth, first.width,
+                         first.angle / first.width,
+                         first.area * weight * static_cast<double>(draw.count), speed,
+                         heading + draw.seed + patch_turns * static_cast<double>(patch)});
+      }
+      cells += lattice.size();
+    }
+    return cells;
+  }
+
   Profile profile_;
-  Survey survey_;
+  Patches patches_;
+  const Survey& survey_;
   double larmor_phase_;
 };
 
@@ -231,7 +269,7 @@ double reach_of(double radius, double gyration) {
 
 }  // namespace
 
-Plasma load_plasma(const Settings& settings) {
+Plasma load_plasma(const Settings& settings, Remarks& remarks) {
   const bool is_f0 = settings.has("beam.f0");
   if (!is_f0 && !settings.has("beam.density")) refuse_missing(settings, "beam.density");
   const std::string where = settings.where(is_f0 ? "beam.f0" : "beam.density");
@@ -242,21 +280,28 @@ Plasma load_plasma(const Settings& settings) {
   std::vector<VelocityNode> rule{{0, 0, 1}};
   const Density density = [&](const Vector2& x) { return profile.density(x, rule); };
 
-  Frame frame;
+  std::vector<finder::Part> parts;
   four_d::FoundBeam scattered;  // Sobol points, for an f0 that no rule integrates.
   if (is_f0) {
-    scattered = four_d::formula_beam(settings, coordinates);
-    frame = profile.fit(scattered.beam->centre, scattered.beam->covariance());
-    for (int round = 0; round < 3; ++round) frame = fit_again(profile, frame);
-    const auto least = least_rule_of(profile, frame);
+    scattered = four_d::formula_beam(settings, coordinates, remarks);
+    parts = cross_sections(scattered.parts);
+    Frame frame = profile.fit(scattered.beam->centre, scattered.beam->covariance());
+    const bool is_one = is_one_patch(parts);
+    for (int round = 0; round < 3 && is_one; ++round) frame = fit_again(profile, frame);
+    auto least = is_one ? least_rule_of(profile, frame) : std::nullopt;
+    // A part with velocities of its own could lie between those of any rule.
+    if (scattered.parts.size() > 1 && has_narrow_velocities(scattered.parts, profile))
+      least.reset();
     if (least) scattered.beam = nullptr;
     rule = four_d::maxwell_rule(profile.least_rule = least.value_or(richest_rule));
   } else {
     profile.spread = settings.number("beam.larmor_radius") * Matrix2::Identity();
-    frame = search(density, where);
+    parts = four_d::parts_of(profile.formula.expression(), std::array{"x", "y"},
+                             settings.number("solver.tolerance"), where, remarks);
   }
-  const Survey survey(density, frame,
-                      std::clamp<Index>((1 << 19) / std::ssize(rule), 1 << 13, 1 << 16), where);
+  const Patches patches(density, parts,
+                        std::clamp<Index>((1 << 19) / std::ssize(rule), 1 << 13, 1 << 16), where);
+  const Survey& survey = patches.whole;
 
   // Two points of a gyration lie up to 2 v apart.
   const double gyration =
@@ -266,11 +311,15 @@ Plasma load_plasma(const Settings& settings) {
                 .larmor_phase = 1.5 * std::min(survey.wave_number, 4.0) * gyration};
   std::shared_ptr<four_d::Beam> beam = std::move(scattered.beam);
   if (!beam) {
-    auto lattice = std::make_shared<LatticePlasma>(profile, survey, plasma.larmor_phase);
+    auto lattice = std::make_shared<LatticePlasma>(profile, patches, plasma.larmor_phase);
     plasma.velocities = worth_of(lattice->rule_for(1 << 17));
     beam = std::move(lattice);
   }
-  beam->reach = reach_of(survey.support(1e-6).outer, gyration) / 0.85;
+  // A long tail is left to the field beyond the mesh.
+  constexpr double usual_most = 13;
+  const double radius =
+      std::min(survey.support(1e-6).outer, std::max(usual_most, survey.support(1e-4).outer));
+  beam->reach = reach_of(radius, gyration) / 0.85;
   beam->centre(positions) +=
       Vector2(settings.number("beam.x_mean"), settings.number("beam.y_mean"));
   plasma.beam = std::move(beam);

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "case/settings.hpp"
+#include "core/warning.hpp"
 #include "four_d/beam/beam.hpp"
 #include "models/magnetised/survey.hpp"
 
@@ -23,6 +24,6 @@ struct Plasma {
   std::function<double(const four_d::Vector4& u)> density;
 };
 
-Plasma load_plasma(const Settings& settings);
+Plasma load_plasma(const Settings& settings, Remarks& remarks);
 
 }  // namespace strobeam::magnetised

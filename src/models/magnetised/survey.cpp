@@ -1,5 +1,6 @@
 #include "models/magnetised/survey.hpp"
 
+#include <Eigen/SVD>
 #include <numbers>
 
 #include "core/fail.hpp"
@@ -32,42 +33,6 @@ Frame Frame::of(const Vector2& mean, const Matrix2& covariance) {
           (covariance + root * Matrix2::Identity()) / std::sqrt(covariance.trace() + 2 * root)};
 }
 
-Frame search(const Density& n, const std::string& where) {
-  constexpr double least = 1e-7;
-  constexpr double greatest = 1e5;
-  constexpr double step = 0.04;
-  constexpr int angles = 157;
-  const Frame plain{{0, 0}, Matrix2::Identity()};
-  Sums sums;
-  double last_ring = 0;
-  for (double radius = least, turn = 0; radius < greatest;
-       radius *= 1 + step, turn += std::numbers::phi) {
-    Sums ring;
-    try {
-      for (int k = 0; k < angles; ++k) {
-        const Vector2 x = plain.at(radius, 2 * std::numbers::pi * (k + turn) / angles);
-        ring.add(x, n(x) * radius * radius);
-      }
-    } catch (const Error&) {
-      // Far beyond the plasma a formula may overflow.
-      if (!(last_ring < faintest_share * sums.second.trace())) throw;
-      break;
-    }
-    sums = {sums.charge + ring.charge, sums.first + ring.first, sums.second + ring.second};
-    last_ring = ring.second.trace();
-  }
-  if (!(sums.charge > 0)) {
-    refuse(
-        "{} is zero wherever it was tried; write it about the origin, and move it with beam.x_mean "
-        "and beam.y_mean",
-        where);
-  }
-  if (!(last_ring < faintest_share * sums.second.trace()))
-    refuse("{} does not fall off, and the plane is open; cut it off at some radius", where);
-  const double resolved = step * step * sums.second.trace() / sums.charge;
-  return Frame::of(sums.mean(), sums.covariance() + resolved * Matrix2::Identity());
-}
-
 Survey::Survey(const Density& n, const Frame& guess, Index effort, const std::string& where)
     : frame(guess) {
   constexpr int most_looks = 8;
@@ -75,28 +40,55 @@ Survey::Survey(const Density& n, const Frame& guess, Index effort, const std::st
   for (int k = 0; k < most_looks && look(n, first_radius, effort) > 0.2;) ++k;
   if (!(charge > 0) || !frame.axes.allFinite())
     refuse("{} has parts too small for their distance from each other; widen them", where);
-  if (support(100 * faintest_share).outer > widest_support) {
-    refuse(
-        "{} reaches beyond {:g} times its rms size, which no one mesh can hold; cut off its tail",
-        where, widest_support);
-  }
   for (int k = 0; k < 2; ++k) look(n, 1.15 * support(faintest_share).outer, effort);
   find_sharpness(n, effort);
+  area = support(1e-7).area();
+}
+
+Survey::Survey(std::span<const Survey> parts) {
+  Sums sums;
+  for (const Survey& part : parts) {
+    sums.add(part.frame.centre, part.charge);
+    sums.second += part.charge * part.frame.axes * part.frame.axes.transpose();
+  }
+  frame = Frame::of(sums.mean(), sums.covariance());
+  charge = sums.charge;
+  ring_depth_ = 0.02;
+  const Matrix2 inverse = frame.axes.inverse();
+  for (const Survey& part : parts) {
+    const double share = part.charge / charge;
+    const Matrix2 axes = inverse * part.frame.axes;
+    const Vector2 sizes = axes.jacobiSvd().singularValues();
+    const double distance = (inverse * (part.frame.centre - frame.centre)).norm();
+    for (std::size_t ring = 0; ring < part.by_ring_.size(); ++ring) {
+      const double radius = distance + sizes[0] * part.ring_depth_ * static_cast<double>(ring);
+      const auto own = static_cast<std::size_t>(std::min(radius, 3 * widest_support) / ring_depth_);
+      by_ring_.resize(std::max(by_ring_.size(), own + 2));
+      by_ring_[own] += share * part.by_ring_[ring];
+    }
+    // A faint part may be resolved more coarsely.
+    const double care = std::sqrt(std::sqrt(share));
+    peak = std::max(peak, part.peak);
+    wave_number = std::max(wave_number, care * part.wave_number / sizes[1]);
+    sharpness = std::max(sharpness, care * part.sharpness / sizes[1]);
+    has_edge = has_edge || (part.has_edge && share > 1e-3);
+    area += care * part.area * std::min(1.0, sizes.prod());
+  }
 }
 
 double Survey::look(const Density& n, double radius, Index effort) {
   const four_d::RingLattice lattice({0, radius}, effort);
   ring_depth_ = lattice[0].depth;
   by_ring_.assign(static_cast<Index>(radius / ring_depth_) + 2, 0);
-  const double area = frame.axes.determinant();
+  const double scale = frame.axes.determinant();
   Sums sums;
   for (Index k = 0; k < lattice.size(); ++k) {
     const auto point = lattice[k];
     const Vector2 x = frame.at(point.radius, point.angle);
     const double value = n(x);
     peak = std::max(peak, value);
-    sums.add(x - frame.centre, value * point.area * area);
-    by_ring_[static_cast<Index>(point.radius / ring_depth_)] += value * point.area * area;
+    sums.add(x - frame.centre, value * point.area * scale);
+    by_ring_[static_cast<Index>(point.radius / ring_depth_)] += value * point.area * scale;
   }
   charge = sums.charge;
   if (!(charge > 0)) return 0;

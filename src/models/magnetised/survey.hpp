@@ -1,4 +1,4 @@
-// Finds where a density lies, and how sharp it is.
+// Measures how far a density reaches, and how sharp it is.
 #pragma once
 
 #include <functional>
@@ -33,14 +33,13 @@ struct Frame {
   }
 };
 
-/// A first frame, from rings of every radius about the origin. `where` starts a refusal.
-Frame search(const Density& n, const std::string& where);
-
 /// Lengths are in u.
 class Survey {
  public:
   /// It takes about `effort` values of the density for each of a few looks.
   Survey(const Density& n, const Frame& guess, Index effort, const std::string& where);
+  /// Of the sum of `parts`.
+  explicit Survey(std::span<const Survey> parts);
 
   Frame frame;
   double charge = 0;
@@ -48,6 +47,7 @@ class Survey {
   double wave_number = 0;  ///< |grad n| / |n|, in the L2 norm.
   double sharpness = 0;    ///< |laplace n| / |grad n|
   bool has_edge = false;
+  double area = 0;  ///< That the markers must fill evenly.
 
   /// It leaves out that share of the charge.
   [[nodiscard]] four_d::Annulus support(double share) const;
