@@ -204,8 +204,12 @@ Chart chart_beam(const Beam& beam, const Grid& grid) {
   }
   constexpr Index most_points = 1024;
   const Grid searched{std::min(grid.n, most_points), grid.xi_max};
-  chart.cover =
-      cover_beam(chart.beam, sightings, search_grid(chart.beam, searched, chart.axes.inverse()));
+  std::vector<Sighting> further = search_grid(chart.beam, searched, chart.axes.inverse());
+  for (const Sighting& point : search_parts(beam)) {
+    const auto [x, y] = chart.axes.inverse() * PhasePoint{point.x, point.y};
+    further.push_back({x, y, point.f, point.spacing});
+  }
+  chart.cover = cover_beam(chart.beam, sightings, further);
   fill_survey(chart);
   if (chart.cover.has_second_moments && chart.cover.moments.mass > 0 &&
       std::isnormal(chart.cover.moments.square))

@@ -1,9 +1,12 @@
 #include "models/planar/beam/search.hpp"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <functional>
 #include <numbers>
 
+#include "case/formula.hpp"
+#include "finder/finder.hpp"
 #include "strobeam/error.hpp"
 
 namespace strobeam {
@@ -93,6 +96,24 @@ std::vector<Sighting> search_plane(const Beam& beam) {
   for (const auto& [first, last] : {std::pair{-44, -10}, {12, 44}}) {
     const auto more = search_rings(beam, first, last, 48);
     all.insert(all.end(), more.begin(), more.end());
+  }
+  return all;
+}
+
+std::vector<Sighting> search_parts(const Beam& beam) {
+  const auto* formula = beam.target<Formula>();
+  if (formula == nullptr) return {};
+  constexpr double negligible = 1e-8;
+  constexpr int points = 256;
+  std::vector<Sighting> all;
+  for (const finder::Part& part : finder::find_parts(formula->expression(), 2, negligible).parts) {
+    const double area = std::abs(part.axes.determinant());
+    for (int k = 0; k < points; ++k) {
+      const auto [v, density] = finder::bell_point(k, 2);
+      const finder::Point z = part.centre + part.axes * v;
+      const double f = value_or_zero(beam, z[0], z[1]);
+      if (f != 0) all.push_back({z[0], z[1], f, std::sqrt(area / (points * density))});
+    }
   }
   return all;
 }

@@ -21,7 +21,10 @@ struct Sighting {
 /// Gaussian can be followed uphill from 37 times its width away.
 std::vector<Sighting> search_plane(const Beam& beam);
 
-/// The same on a square grid, whose points lie at `to_beam` x in the beam's coordinates.
+/// Values around each part of a formula, however small or distant. A file has none.
+std::vector<Sighting> search_parts(const Beam& beam);
+
+/// As `search_plane`, on a square grid, whose points lie at `to_beam` x in the beam's coordinates.
 std::vector<Sighting> search_grid(const Beam& beam, const Grid& grid, const Matrix& to_beam);
 
 }  // namespace strobeam
