@@ -26,6 +26,7 @@ struct Gaps {
   double sampling = 0;
   double far = 0;  ///< From the main track to the coarsest.
   bool of_lattices = false;
+  bool has_edge = false;
   double margin = 1;  ///< On the error.
 
   /// `between` gives the distance of one track from another, by their numbers.
