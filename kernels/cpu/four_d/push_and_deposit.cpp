@@ -6,6 +6,7 @@
 
 #include "kernels/cpu/four_d/cell_polynomials.hpp"
 #include "kernels/cpu/four_d/map_and_measure.hpp"
+#include "kernels/cpu/four_d/sparse_push.hpp"
 #include "kernels/cpu/operator.hpp"
 
 #ifndef STROBEAM_PUSHED_CHUNKS
@@ -241,7 +242,11 @@ void run(Device& device, const four_d::PushAndDeposit<Real>& op,
     auto* deposits = reinterpret_cast<std::int64_t*>(device.partial_sums(shares * nodes));
     std::fill_n(deposits, shares * nodes, 0);
     parallel_for(shares, [&](Index share) {
-      push_share(PushedChunks<Real>{op, shares, deposits, then}, share);
+      if (!is_sparse(op)) return push_share(PushedChunks<Real>{op, shares, deposits, then}, share);
+      for (Index chunk = share; chunk < op.markers.chunks; chunk += shares) {
+        push_sparse_chunk(op, chunk, deposits + share * nodes);
+        if (then != nullptr) map_and_measure(*then, chunk);
+      }
     });
     for (Index share = 0; share < shares; ++share) {
       for (Index k = 0; k < nodes; ++k) op.deposit[k] += deposits[share * nodes + k];
