@@ -59,18 +59,22 @@ std::string decode_text(std::string bytes, const std::string& name) {
   if (bytes.size() > largest_case_file) {
     refuse("{} is larger than 1 MiB, the limit for a case file; is it the right file?", name);
   }
+  auto text = as_text(std::move(bytes));
+  if (!text) refuse("{} is not a text file; save the case as TOML in UTF-8", name);
+  return *text;
+}
+
+std::optional<std::string> as_text(std::string bytes) {
   const char* wide = wide_encoding(bytes);
   if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
   auto text = to_utf8(bytes, wide != nullptr ? wide : "UTF-8");
   if (!text && wide == nullptr) text = to_utf8(bytes, "ISO-8859-1");
-  if (!text || text->find('\0') != std::string::npos) {
-    refuse("{} is not a text file; save the case as TOML in UTF-8", name);
-  }
+  if (!text || text->find('\0') != std::string::npos) return std::nullopt;
   if (text->starts_with("\xEF\xBB\xBF")) text->erase(0, 3);
   if (text->ends_with('\x1A')) text->pop_back();
   replace_all(*text, "\r\n", "\n");
   replace_all(*text, "\r", "\n");
-  return *text;
+  return text;
 }
 
 void replace_all(std::string& text, std::string_view from, std::string_view to) {

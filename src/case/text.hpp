@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -12,7 +13,9 @@ inline constexpr std::size_t largest_case_file = 1 << 20;
 std::string read_case_file(const std::filesystem::path& path);
 
 /// UTF-8 with plain line ends, from UTF-8, UTF-16, UTF-32 or Latin-1, with a byte-order mark or
-/// not.
+/// not. Nothing, if the bytes are no text.
+std::optional<std::string> as_text(std::string bytes);
+/// Likewise, but it refuses what can be no case file.
 std::string decode_text(std::string bytes, const std::string& name);
 
 void replace_all(std::string& text, std::string_view from, std::string_view to);

@@ -25,6 +25,8 @@ struct Particles {
   // What a file held besides.
   std::string format;
   Index lost = 0;
+  Index at_other_stations = 0;
+  bool is_drifted = false;           ///< From one time to one plane.
   std::vector<std::string> dropped;  ///< The names of other coordinates.
   double momentum_spread = 0;        ///< The rms of dp / p.
 

@@ -14,9 +14,11 @@ std::span<const Species> known_species() {
                                   Species{"electron", "electron", 0.51099895069e6, -1},
                                   Species{"positron", "positron", 0.51099895069e6, 1},
                                   Species{"h-", "H-", 939.294073e6, -1},
+                                  Species{"h2+", "H2+", 1877.05495e6, 1},
                                   Species{"deuteron", "deuteron", 1875.612945e6, 1},
                                   Species{"alpha", "#4He++", 3727.3794118e6, 2},
-                                  Species{"muon", "muon", 105.6583755e6, -1}};
+                                  Species{"muon", "muon", 105.6583755e6, -1},
+                                  Species{"antimuon", "anti-muon", 105.6583755e6, 1}};
   return all;
 }
 
@@ -26,6 +28,11 @@ std::optional<Species> species_named(const std::string& name) {
       return species;
   }
   return std::nullopt;
+}
+
+Particle Particle::completed_by(const Particle& other) const {
+  return {mass != 0 ? mass : other.mass, charge != 0 ? charge : other.charge,
+          kinetic_energy != 0 ? kinetic_energy : other.kinetic_energy};
 }
 
 std::optional<Species> Particle::species() const {

@@ -28,6 +28,8 @@ struct Particle {
   double kinetic_energy = 0;  ///< In eV.
 
   [[nodiscard]] bool is_known() const { return mass > 0 && charge != 0 && kinetic_energy > 0; }
+  /// With what it lacks from `other`.
+  [[nodiscard]] Particle completed_by(const Particle& other) const;
   [[nodiscard]] std::optional<Species> species() const;
   [[nodiscard]] double beta_gamma() const;
   [[nodiscard]] double beta() const { return beta_gamma() / (1 + kinetic_energy / mass); }

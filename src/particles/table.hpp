@@ -1,4 +1,5 @@
-// Particles as text: CSV or columns under a header, MAD-X's TFS, and PyORBIT's bunches.
+// Particles as text: CSV or columns under a header, MAD-X's TFS, and the files of PyORBIT,
+// TraceWin, Bmad and Astra.
 #pragma once
 
 #include <filesystem>
@@ -8,7 +9,7 @@
 
 namespace strobeam {
 
-/// Of several turns or segments it takes the last.
+/// Of several turns or stations it takes the last.
 Particles read_particle_table(const std::filesystem::path& path, TableHints hints);
 
 void write_csv(const std::filesystem::path& path, const Particles& particles);

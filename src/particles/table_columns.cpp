@@ -27,21 +27,29 @@ const UnitSizes& momentum_units() {
   return all;
 }
 
+/// The momentum over mc.
+bool is_beta_gamma(const std::string& unit) {
+  return std::ranges::count(std::array{"βγ", "γβ", "betagamma", "beta*gamma", "beta_gamma",
+                                       "gammabeta", "bg", "gb", "mc", "m0c", "m_ec", "mec"},
+                            unit) > 0;
+}
+
 bool is_unit(const std::string& word) {
-  return length_units().contains(word) || slope_units().contains(word) ||
+  return is_beta_gamma(word) || length_units().contains(word) || slope_units().contains(word) ||
          momentum_units().contains(word);
 }
 
 Role role_of(const std::string& name) {
-  const std::array<std::pair<Role, const char*>, 9> names{{
+  const std::array<std::pair<Role, const char*>, 10> names{{
       {Role::x, " x "},
-      {Role::px, " px p_x x' xp x_p xprime x_prime dx/dz dx/ds "},
+      {Role::px, " px p_x x' xp x_p xprime x_prime dx/dz dx/ds gbx bgx "},
       {Role::y, " y "},
-      {Role::py, " py p_y y' yp y_p yprime y_prime dy/dz dy/ds "},
+      {Role::py, " py p_y y' yp y_p yprime y_prime dy/dz dy/ds gby bgy "},
       {Role::weight, " weight weights weighting w macrosize charge q "},
       {Role::alive, " status state alive particlestatus "},
       {Role::lost, " lost loss "},
-      {Role::turn, " turn "},
+      {Role::turn, " turn at_turn "},
+      {Role::station, " s "},
       {Role::momentum_error, " delta dp/p dp pz pt de dw e w_kin ekin energy "},
   }};
   const auto* found = std::ranges::find_if(names, [&](const auto& entry) {
@@ -75,6 +83,8 @@ TableColumn column_of(std::string_view field) {
   TableColumn column{trimmed(text.substr(0, cut)),
                      cut == std::string::npos ? "" : trimmed(text.substr(cut + 1))};
   column.role = role_of(column.name);
+  if (column.unit.empty() && column.role <= Role::py && is_beta_gamma(column.name.substr(0, 2)))
+    column.unit = "βγ";
   // W in MeV is the kinetic energy, as linac codes write it.
   if (column.name == "w" && column.unit.ends_with("ev")) column.role = Role::momentum_error;
   return column;
@@ -96,16 +106,17 @@ double scale_of(const TableColumn& column, const TableHints& hints, const std::s
         "beam.columns",
         where, column.name, unit, key, hint);
   if (units.contains(unit)) return units.at(unit);
-  if (is_position || !momentum_units().contains(unit))
+  if (is_position || !(momentum_units().contains(unit) || is_beta_gamma(unit)))
     refuse(
         "{}: the column {} has the unknown unit \"{}\"; give the header in beam.columns, with m, "
-        "cm, mm or um, and rad, mrad, urad or eV/c",
+        "cm, mm or um, and rad, mrad, urad, eV/c or βγ",
         where, column.name, unit);
   if (!hints.reference.is_known())
     refuse(
         "{}: the column {} is a momentum, so its slope needs beam.species and beam.kinetic_energy; "
         "give them",
         where, column.name);
+  if (is_beta_gamma(unit)) return 1 / hints.reference.beta_gamma();
   return momentum_units().at(unit) / hints.reference.momentum();
 }
 
@@ -133,6 +144,16 @@ bool has_every_coordinate(const std::vector<TableColumn>& columns) {
   return std::ranges::all_of(std::array{Role::x, Role::px, Role::y, Role::py}, [&](Role role) {
     return std::ranges::count(columns, role, &TableColumn::role) > 0;
   });
+}
+
+void refuse_optics(const std::vector<TableColumn>& columns, const std::string& where) {
+  for (const char* name : {"betx", "bety", "alfx", "mux", "beta11", "keyword"}) {
+    if (std::ranges::count(columns, name, &TableColumn::name) == 0) continue;
+    refuse(
+        "{}: the column {} shows a twiss table, which holds one orbit and no beam; give a table "
+        "from tracking, or set beam.beta, beam.alpha and beam.emittance",
+        where, name);
+  }
 }
 
 bool take_units(const std::string& line, char separator, std::vector<TableColumn>& columns) {

@@ -18,7 +18,7 @@ struct TableHints {
 };
 
 struct TableColumn {
-  enum class Role { x, px, y, py, weight, alive, lost, turn, momentum_error, other };
+  enum class Role { x, px, y, py, weight, alive, lost, turn, station, momentum_error, other };
 
   std::string name;
   std::string unit;
@@ -29,6 +29,9 @@ struct TableColumn {
 /// From a header such as "x [mm]; x' (mrad)" or "x_mm xp_mrad".
 std::vector<TableColumn> columns_in(const std::string& header, char separator);
 bool has_every_coordinate(const std::vector<TableColumn>& columns);
+
+/// Refuses the optics along a line, which has the columns of a beam too.
+void refuse_optics(const std::vector<TableColumn>& columns, const std::string& where);
 
 /// If the line is a row of units, gives them to the columns.
 bool take_units(const std::string& line, char separator, std::vector<TableColumn>& columns);

@@ -24,17 +24,59 @@ TextLines::TextLines(const std::filesystem::path& path) : name_(path.string()) {
   const std::size_t size = std::filesystem::file_size(path);
   if (size > largest_to_decode)
     refuse("{} is large, and not plain text with lines; save it as UTF-8", name_);
-  stream_ = std::make_unique<std::istringstream>(decode_text(file_start(path, size), name_));
+  auto text = as_text(file_start(path, size));
+  const auto is_control = [](char c) { return c > 0 && c < '\t'; };
+  if (!text || std::ranges::any_of(*text, is_control)) {
+    refuse(
+        "{} is a binary file of a format that Strobeam does not know, or is damaged; give openPMD, "
+        "TraceWin's .dst, or a table as text",
+        name_);
+  }
+  stream_ = std::make_unique<std::istringstream>(std::move(*text));
 }
 
-bool TextLines::next() {
-  if (!std::getline(*stream_, line_)) {
+bool TextLines::read(std::string& line) {
+  if (!std::getline(*stream_, line)) {
     if (stream_->bad()) refuse("{} cannot be read to its end; copy it again", where());
     return false;
   }
-  if (++number_ == 1 && line_.starts_with("\xEF\xBB\xBF")) line_.erase(0, 3);
-  while (line_.ends_with('\r') || line_.ends_with('\x1A')) line_.pop_back();
+  while (line.ends_with('\r') || line.ends_with('\x1A')) line.pop_back();
   return true;
+}
+
+bool TextLines::next() {
+  if (ahead_.empty() && !read(line_)) return false;
+  if (!ahead_.empty()) {
+    line_ = std::move(ahead_.front());
+    ahead_.pop_front();
+  }
+  if (++number_ == 1 && line_.starts_with("\xEF\xBB\xBF")) line_.erase(0, 3);
+  if (line_.find('"') != std::string::npos) join_quoted();
+  return true;
+}
+
+void TextLines::join_quoted() {
+  const auto is_open = [](const std::string& text) {
+    const std::size_t last = text.rfind('"');
+    return std::ranges::count(text, '"') % 2 == 1 &&
+           (last == 0 || std::string_view(",;|\t").find(text[last - 1]) != std::string_view::npos);
+  };
+  if (!is_open(line_)) return;
+  // A stray quote in a title is never closed, and joins nothing.
+  constexpr std::size_t most_lines = 64;
+  std::string joined = line_;
+  for (std::size_t k = 0; k < most_lines; ++k) {
+    if (std::string more; k == ahead_.size()) {
+      if (!read(more)) return;
+      ahead_.push_back(std::move(more));
+    }
+    joined += " " + ahead_[k];
+    if (is_open(joined)) continue;
+    line_ = std::move(joined);
+    number_ += static_cast<Index>(k) + 1;
+    ahead_.erase(ahead_.begin(), ahead_.begin() + static_cast<Index>(k) + 1);
+    return;
+  }
 }
 
 std::string TextLines::where() const {

@@ -1,6 +1,7 @@
 // The lines, fields and numbers of a table, as people and programs save them.
 #pragma once
 
+#include <deque>
 #include <filesystem>
 #include <istream>
 #include <memory>
@@ -17,17 +18,22 @@ class TextLines {
  public:
   explicit TextLines(const std::filesystem::path& path);
 
+  /// A label in quotes may have line breaks, which become spaces.
   bool next();
   [[nodiscard]] const std::string& line() const { return line_; }
   /// Whether the file ends within this line.
-  [[nodiscard]] bool is_unfinished() const { return stream_->eof(); }
+  [[nodiscard]] bool is_unfinished() const { return ahead_.empty() && stream_->eof(); }
   /// Such as "beam.csv:12".
   [[nodiscard]] std::string where() const;
 
  private:
+  bool read(std::string& line);
+  void join_quoted();
+
   std::string name_;
   std::unique_ptr<std::istream> stream_;
   std::string line_;
+  std::deque<std::string> ahead_;
   Index number_ = 0;
 };
 

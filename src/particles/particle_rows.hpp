@@ -1,0 +1,45 @@
+// Which rows of a table or of arrays are the beam: the living ones, at the last turn and station.
+#pragma once
+
+#include <cmath>
+#include <span>
+
+#include "particles/particles.hpp"
+#include "particles/table_columns.hpp"
+
+namespace strobeam {
+
+/// What a status must be for a particle to live.
+enum class Living {
+  one,        ///< As in openPMD and Bmad, whose other numbers say how it was lost.
+  positive,   ///< As Xsuite's `state`.
+  above_one,  ///< As in Astra, where 1 is passive.
+};
+
+class ParticleRows {
+ public:
+  /// The columns' units must be settled. By default the name of the status tells its rule.
+  explicit ParticleRows(std::vector<TableColumn> columns, std::optional<Living> living = {});
+
+  /// With a value for each column, in its own unit. False if a living particle's is not finite.
+  bool add(std::span<const double> row);
+  void start_again();
+  [[nodiscard]] Index size() const { return particles_.size(); }
+
+  /// Gives `particles` the points, and what else the rows tell.
+  void move_to(Particles& particles, const Particle& reference);
+
+ private:
+  void keep_last_station();
+  [[nodiscard]] double momentum_spread(const Particle& reference) const;
+
+  std::vector<TableColumn> columns_;
+  Living living_;
+  bool has_stations_;
+  Particles particles_;
+  std::vector<double> stations_;
+  std::vector<RunningSpread> spreads_;  ///< By column.
+  double turn_ = -INFINITY;
+};
+
+}  // namespace strobeam
