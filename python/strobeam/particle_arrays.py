@@ -12,6 +12,8 @@ from .errors import BadInputError
 from .threads import NETCDF
 
 COORDINATES = ("x", "px", "y", "py")
+# What tells the beam among the rows, as in a table, and what shows a spread of energy.
+FURTHER = ("status", "state", "alive", "lost", "loss", "turn", "at_turn", "s", "delta", "pt")
 FORMS = (
     "give a dictionary, dataset or table of x, px, y, py and any weight, an array with those as "
     "its columns, or a ParticleGroup"
@@ -31,8 +33,13 @@ class ParticleArrays:
                 for name in (*COORDINATES, "pz", "weight", "status")
             }
             return
+        further = {}
         try:
             if isinstance(particles, Mapping) or hasattr(particles, "keys"):
+                names = {str(name).lower(): name for name in particles.keys()}  # noqa: SIM118
+                further = {name: particles[names[name]] for name in FURTHER if name in names}
+                if "betx" in names:
+                    raise ValueError("it is a twiss table, which holds one orbit and no beam")
                 columns = [
                     particles[name]
                     for name in (*COORDINATES, *["weight"] * ("weight" in particles))
@@ -40,14 +47,15 @@ class ParticleArrays:
                 self._check_units(columns)
             else:
                 columns = list(np.asarray(particles, float).T)
-            arrays = np.broadcast_arrays(*(np.asarray(one, float) for one in (*columns, 1)[:5]))
+            given = (*(*columns, 1)[:5], *further.values())
+            arrays = np.broadcast_arrays(*(np.asarray(one, float) for one in given))
         except (KeyError, TypeError, ValueError) as error:
             raise BadInputError(f"beam.particles cannot be used ({error}); {FORMS}") from None
         if len(columns) not in (4, 5) or arrays[0].ndim != 1:
             raise BadInputError(
                 f"beam.particles has {len(columns)} columns of the shape {arrays[0].shape}; {FORMS}"
             )
-        self._columns = dict(zip((*COORDINATES, "weight"), arrays, strict=True))
+        self._columns = dict(zip((*COORDINATES, "weight", *further), arrays, strict=True))
 
     @staticmethod
     def _check_units(columns: list[Any]) -> None:
@@ -58,7 +66,8 @@ class ParticleArrays:
 
     def file_name(self) -> str:
         digest = hashlib.sha256(str(getattr(self._group, "species", "")).encode())
-        for values in self._columns.values():
+        for name, values in self._columns.items():
+            digest.update(name.encode() if name in FURTHER and self._group is None else b"")
             digest.update(np.ascontiguousarray(values).data)
         return f"beam-{digest.hexdigest()[:16]}.h5"
 

@@ -1,5 +1,7 @@
 #include "analysis/export.hpp"
 
+#include <algorithm>
+
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
 #include "core/fail.hpp"
@@ -43,7 +45,7 @@ std::string export_beam(const std::filesystem::path& folder, const std::filesyst
   const CheckpointReader checkpoint(folder / checkpoint_name);
   Settings settings = parse_case(checkpoint.case_text(), (folder / checkpoint_name).string());
   add_reference(settings, options.overrides);
-  const auto plan = make_plan(settings);
+  const auto plan = make_plan(settings, {.stored_notes = checkpoint.notes()});
   const Progress progress = parse_progress(checkpoint.notes());
   plan->check_stored(folder, progress.input_checksum, {});
   const Ranks alone;
@@ -58,11 +60,12 @@ std::string export_beam(const std::filesystem::path& folder, const std::filesyst
            plan->scheme);
 
   std::string remark;
-  if (options.count > 0) {
-    const Index distinct = resample(*particles, options.count);
-    if (distinct < options.count)
-      remark =
-          fmt::format(", of which {} are distinct; a run with more markers has more", distinct);
+  const auto [lightest, heaviest] = std::ranges::minmax(particles->weights);
+  if (options.count > 0 || (!keeps_weights(output) && lightest != heaviest)) {
+    const Index distinct =
+        resample(*particles, options.count > 0 ? options.count : particles->size());
+    if (distinct < particles->size())
+      remark = fmt::format(", of which {} are distinct; a smaller --n repeats fewer", distinct);
   }
   write_particles(output, *particles);
   return fmt::format("{} particles at {} = {:g}{}", particles->size(),

@@ -9,7 +9,8 @@
 namespace strobeam {
 
 /// Of several iterations it takes the last.
-Particles read_openpmd(const std::filesystem::path& path);
+/// `given` stands in for a species that we do not know by name.
+Particles read_openpmd(const std::filesystem::path& path, const Particle& given);
 
 /// As BeamPhysics. The weights add up to the charge in one metre of the beam.
 void write_openpmd(const std::filesystem::path& path, const Particles& particles);

@@ -6,6 +6,7 @@
 #include "core/fail.hpp"
 #include "particles/hdf5_file.hpp"
 #include "particles/openpmd.hpp"
+#include "particles/particle_rows.hpp"
 
 namespace strobeam {
 namespace {
@@ -20,6 +21,8 @@ class SpeciesGroup {
              file.path().string(), count_, most_particles);
   }
 
+  /// ImpactX's offsets place the reference orbit in the hall, and are no part of the beam.
+  [[nodiscard]] bool is_impactx() const { return attribute("beta_gamma_ref") > 0; }
   [[nodiscard]] Index count() const { return count_; }
   [[nodiscard]] bool has(const std::string& name) const { return file_.has(group_ + "/" + name); }
   [[nodiscard]] double attribute(const char* name) const {
@@ -33,7 +36,7 @@ class SpeciesGroup {
     std::vector<double> values = component(name);
     const std::size_t slash = std::min(name.find('/'), name.size());
     if (const std::string offset = name.substr(0, slash) + "Offset" + name.substr(slash);
-        has(offset))
+        !is_impactx() && has(offset))
       std::ranges::transform(values, component(offset), values.begin(), std::plus());
     return values;
   }
@@ -118,22 +121,43 @@ Particles from_impactx(const SpeciesGroup& group) {
   take_living(group, weights, std::vector<double>(group.count(), 1), 1, particles);
   const std::vector<double> energies = group.record("momentum/t", 0);
   RunningSpread spread;
-  for (Index k = 0; k < group.count(); ++k) spread.add(energies[k], weights[k]);
+  for (Index k = 0; k < group.count(); ++k) spread.add(energies[k], 1);
   particles.momentum_spread = spread.rms() / reference.beta();
   return particles;
 }
 
+/// A beam that was saved at one time goes straight on, or back, to the plane of its mean z.
+void drift_to_one_plane(const SpeciesGroup& group, const std::vector<double>& status,
+                        Particles& particles) {
+  const std::vector<double> z = group.record("position/z", 0);
+  RunningSpread along;
+  for (Index k = 0, taken = 0; k < group.count(); ++k) {
+    if (status[k] == 1) along.add(z[k], std::abs(particles.weights[taken++]) + 1e-200);
+  }
+  particles.is_drifted = along.rms() > 1e-12 * std::abs(along.mean);
+  if (!particles.is_drifted) return;
+  const std::vector<double> forward = group.record("momentum/z");
+  for (const Index plane : {0, 1}) {
+    const std::vector<double> across = group.record(plane == 0 ? "momentum/x" : "momentum/y");
+    for (Index k = 0, taken = 0; k < group.count(); ++k) {
+      if (status[k] == 1)
+        particles.points[taken++].at(2 * plane) += (along.mean - z[k]) * across[k] / forward[k];
+    }
+  }
+}
+
 Particles from_beam_physics(const SpeciesGroup& group, const std::string& species,
-                            const std::string& where) {
+                            const Particle& given, const std::string& where) {
   Particles particles{.format = "openPMD BeamPhysics", .dropped = {"z", "pz", "time"}};
   const std::vector<double> weights = group.record("weight", 1);
   const std::vector<double> status = group.record("particleStatus", 1);
   const std::vector<double> forward = group.record("momentum/z");
+  const bool has_weights = std::ranges::count(weights, 0) < group.count();
   RunningSpread spread;
   Index backward = 0;
   for (Index k = 0; k < group.count(); ++k) {
     if (status[k] != 1) continue;
-    spread.add(forward[k], weights[k]);
+    spread.add(forward[k], has_weights ? weights[k] : 1);
     backward += static_cast<Index>(!(forward[k] > 0));
   }
   if (backward > 0) {
@@ -144,39 +168,53 @@ Particles from_beam_physics(const SpeciesGroup& group, const std::string& specie
   }
   take_living(group, weights, status, spread.mean, particles);
   particles.momentum_spread = spread.rms() / spread.mean;
-  if (const auto known = species_named(species)) particles.reference = {known->mass, known->charge};
+  drift_to_one_plane(group, status, particles);
+  const auto known = species_named(species);
+  particles.reference = {known ? known->mass : given.mass, known ? known->charge : given.charge};
   particles.reference.set_momentum(spread.mean * light_speed / elementary_charge);
   return particles;
 }
 
-/// What the Python package makes of arrays.
-Particles from_arrays(const Hdf5File& file) {
-  Particles particles{.weights = file.values("weight"), .format = "arrays"};
-  particles.points.resize(particles.weights.size());
-  const std::array names{"x", "px", "y", "py"};
-  for (std::size_t a = 0; a < names.size(); ++a) {
-    const std::vector<double> values = file.values(names.at(a));
-    if (std::ssize(values) != particles.size())
+/// What the Python package makes of arrays: a dataset for each column of a table.
+Particles from_arrays(const Hdf5File& file, const Particle& given) {
+  std::vector<TableColumn> columns;
+  std::vector<std::vector<double>> arrays;
+  for (const std::string& name : file.children("/")) {
+    const std::vector<TableColumn> named = columns_in(name, ' ');
+    if (named.size() != 1 || named[0].role == TableColumn::Role::other) continue;
+    columns.push_back(named[0]);
+    if (arrays.emplace_back(file.values(name)).size() != arrays[0].size())
       refuse("{} is damaged: its arrays differ in length", file.path().string());
-    for (Index k = 0; k < particles.size(); ++k) particles.points[k].at(a) = values[k];
   }
+  if (!has_every_coordinate(columns))
+    refuse("{} is damaged: it lacks a coordinate", file.path().string());
+  settle_units(columns, {.needs_units = false}, "beam.particles");
+  ParticleRows rows(columns);
+  std::vector<double> row(columns.size());
+  for (std::size_t k = 0; k < arrays[0].size(); ++k) {
+    std::ranges::transform(arrays, row.begin(), [&](const auto& values) { return values[k]; });
+    rows.add(row);
+  }
+  Particles particles{.format = "arrays"};
+  rows.move_to(particles, given);
   return particles;
 }
 
 }  // namespace
 
-Particles read_openpmd(const std::filesystem::path& path) {
+Particles read_openpmd(const std::filesystem::path& path, const Particle& given) {
   const Hdf5File file(path, Hdf5File::Mode::read);
-  if (file.text("/", "title") == "Strobeam particles") return from_arrays(file);
+  if (file.text("/", "title") == "Strobeam particles") return from_arrays(file, given);
   const std::string species = species_path(file);
   const SpeciesGroup group(file, species);
-  if (group.attribute("beta_gamma_ref") > 0) return from_impactx(group);
+  if (group.is_impactx()) return from_impactx(group);
   if (file.text("/", "openPMDextension").value_or("").find("BeamPhysics") == std::string::npos)
     refuse(
         "{} is neither openPMD BeamPhysics nor from ImpactX; convert it to one of those, or to a "
         "table",
         path.string());
-  return from_beam_physics(group, file.text(species, "speciesType").value_or(""), path.string());
+  return from_beam_physics(group, file.text(species, "speciesType").value_or(""), given,
+                           path.string());
 }
 
 }  // namespace strobeam

@@ -7,6 +7,7 @@
 #include "core/fail.hpp"
 #include "io/files.hpp"
 #include "particles/openpmd.hpp"
+#include "particles/tracewin_binary.hpp"
 
 namespace strobeam {
 
@@ -19,7 +20,13 @@ Particles read_particles(const std::filesystem::path& path, const TableHints& hi
   if (!is_hdf5 && std::filesystem::file_size(path) > largest_table)
     refuse("{} is beyond the limit of 8 GiB for a table; give a sample of it, or an openPMD file",
            path.string());
-  Particles particles = is_hdf5 ? read_openpmd(path) : read_particle_table(path, hints);
+  std::optional<Particles> binary =
+      is_hdf5 ? read_openpmd(path, hints.reference) : read_tracewin_binary(path);
+  Particles particles = binary ? std::move(*binary) : read_particle_table(path, hints);
+  // Codes write a beam without charge so.
+  if (std::ranges::count(particles.weights, 0) == particles.size())
+    std::ranges::fill(particles.weights, 1);
+  double last_weight = 0;
   Index weighted = 0;
   for (Index k = 0; k < particles.size(); ++k) {
     const auto& [x, px, y, py] = particles.points[k];
@@ -27,8 +34,9 @@ Particles read_particles(const std::filesystem::path& path, const TableHints& hi
       refuse("{}: particle {} has a value that is not finite; remove it, or mark it as lost",
              path.string(), k + 1);
     // The weights may be charges, and then they are all negative.
-    if (particles.weights[k] * particles.weights[0] < 0)
+    if (particles.weights[k] * last_weight < 0)
       refuse("{}: the weights have both signs; give one species", path.string());
+    if (particles.weights[k] != 0) last_weight = particles.weights[k];
     weighted += static_cast<Index>(particles.weights[k] != 0);
   }
   for (double& weight : particles.weights) weight = std::abs(weight);
@@ -51,6 +59,10 @@ void check_particles_path(const std::filesystem::path& path, bool overwrite) {
       (!overwrite && std::filesystem::exists(path, ignored)))
     refuse("{} is there already; choose another name, or replace a file with --overwrite",
            path.string());
+}
+
+bool keeps_weights(const std::filesystem::path& path) {
+  return lower_case(path.extension().string()) != ".tfs";
 }
 
 void write_particles(const std::filesystem::path& path, const Particles& particles) {

@@ -1,5 +1,7 @@
 """Other codes' particles, in and out. Each file is written here, to its format's own rules."""
 
+import struct
+
 import netCDF4
 import numpy as np
 import pytest
@@ -48,13 +50,23 @@ TABLES = {
     + rows("   ", 1e3, before=" 7 ").replace("e", "D").rstrip(),
     "utf-16": CLEAN.encode("utf-16"),
     "lost": "x/m,px/rad,y/m,py/rad,status\n" + rows(",", after=",1") + "nan,nan,1,1,-1\n",
-    "tfs": '@ PARTICLE %06s "PROTON"\n@ PC %le 0.06854\n'
-    "* NUMBER TURN X PX Y PY T PT\n"
-    "$ %d %d %le %le %le %le %le %le\n"
-    + "#segment 1 2 60 0 start\n"
-    + rows(" ", 3, before="1 0 ", after=" 0 0")
-    + "#segment 2 2 60 0 end\n"
-    + rows(" ", before="1 1 ", after=" 0 0"),
+    "broken label": '"x\n[m]","px\n[rad]","y\n[m]","py\n[rad]",note\n' + rows(",", after=',"a\nb"'),
+    "long utf-16": (CLEAN + "\n" * 600_000).encode("utf-16"),
+    "stations": "turn,s,x/m,px/rad,y/m,py/rad\n"
+    + rows(",", 3, before="2,0.5,")
+    + rows(",", before="2,1,")
+    + rows(",", 2, before="1,1,"),
+    "own paths": "s,x/m,px/rad,y/m,py/rad\n"
+    + "".join(f"{k},{line}\n" for k, line in enumerate(rows(",").split())),
+    "xsuite": "x/m,px/rad,y/m,py/rad,state\n" + rows(",", after=",2") + "1,1,1,1,0\n",
+    "tracewin": "Number_of_particle Mass(MeV) Beam_energy(MeV) Beam_Frequency(MHz) "
+    "Beam_courant(A) Beam_Charge\n61 938.272 2.500 352.21 0.02 1\n"
+    "x(mm) x'(mrad) y(mm) y'(mrad) z(mm) z'(mrad) Phase(deg) Time(s) Energy(MeV) Loss\n"
+    + rows(" ", 1e3, after=" 0 0 0 0 2.5 0")
+    + "9 9 9 9 0 0 0 0 2.5 4\n",
+    "dst": struct.pack("<2sidd1s", b"}d", 60, 20, 352.21, b"}")
+    + np.hstack([POINTS * [100, 1, 100, 1], np.tile([0, 2.5], (60, 1))]).tobytes()
+    + struct.pack("<d", 938.272),
     "pyorbit": "% PARTICLE_ATTRIBUTES_CONTROLLERS_NAMES\n% BUNCH_ATTRIBUTE_DOUBLE charge 1\n"
     "% BUNCH_ATTRIBUTE_DOUBLE mass 0.938272\n"
     "%  SYNC_PART_MOMENTUM 0 0 0.06854 px, py, pz in GeV/c\n"
@@ -67,7 +79,7 @@ def test_a_table_gives_its_own_moments_however_it_was_saved(channel, name):
     result = load(channel, TABLES[name])
     assert_holds(result)
     assert "took 60 particles" in result.stderr
-    assert ("proton of 2.500" in result.stderr) == (name in ("tfs", "pyorbit"))
+    assert ("proton of 2.5" in result.stderr) == (name in ("tracewin", "pyorbit"))
 
 
 @pytest.mark.parametrize(
@@ -91,10 +103,30 @@ def test_a_table_gives_its_own_moments_however_it_was_saved(channel, name):
         (CLEAN + "#N/A,1,2,3\n", '"#N/A" under x is not a number', None),
         (CLEAN.replace("[m]", "[ft]"), "unknown unit", None),
         (CLEAN.replace(",px [rad]", ",px [rad],x' [rad]"), "beam.columns", None),
-        ("x[m] px[rad] y[m] py[rad]\n" + rows(" ", 1e3), "not a paraxial beam", None),
+        ("x[m] px[rad] y[m] py[rad]\n" + rows(" ", 1e4), "not a paraxial beam", None),
+        (
+            "x[m] px[βγ] y[m] py[βγ]\n" + rows(" ", np.array([1, 0.75, 1, 0.75])),
+            "beam.species",
+            {"beam__particle_mass": 4e6, "beam__particle_charge": 1, "beam__kinetic_energy": 1e6},
+        ),
+        (
+            "0 0 0 0 0 5e6 0 0 1 5\n" + rows(" ", after=" 0 0 0 1 1 5") + "1 1 1 1 0 0 0 1 1 -15\n",
+            "beam.columns",
+            {"beam__columns": "x[m] px[rad] y[m] py[rad] - - - charge - status"},
+        ),
+        (
+            "!ASCII::3\n61 ! n_particle\nBEGIN_BUNCH\nelectron\n3e-11 ! bunch_charge\n"
+            + rows(" ", after=" 0 0 1e-13 1")
+            + "1 1 1 1 0 0 1e-13 3\nEND_BUNCH\n",
+            "beam.columns",
+            {"beam__columns": "x[m] px[rad] y[m] py[rad] - - charge state"},
+        ),
+        (TABLES["tracewin"].rsplit("9 9", 2)[0], "ends before its beam", None),
+        (TABLES["dst"][:-9], "a binary file", None),
+        ("name,betx,x/m,px/rad,y/m,py/rad\n" + rows(",", before="q,1,"), "twiss", None),
         (CLEAN[:30], "no row of particles", None),
     ],
-    ids=range(12),
+    ids=range(18),
 )
 def test_a_doubtful_table_is_refused_with_its_cure(channel, content, message, cure):
     assert message in load(channel, content, code=2).stderr
@@ -194,7 +226,12 @@ def test_an_exported_beam_goes_on_as_the_run_would(channel, tmp_path, ending):
     path = tmp_path / f"out.{ending}"
     call("export", first.folder, "-o", path)
     second = load(channel, path, channel__periods=2, beam__perveance=5e-6)
-    np.testing.assert_allclose(promised(second), promised(whole)[2:], rtol=3e-4)
+    # MAD-X knows no weights, so its particles are drawn from the markers.
+    np.testing.assert_allclose(promised(second)[0], promised(whole)[2], rtol=1e-9)
+    np.testing.assert_allclose(
+        promised(second), promised(whole)[2:], rtol=0.02 if ending == "tfs" else 3e-4
+    )
+    assert ending != "tfs" or np.ptp(np.loadtxt(path, comments=list("@*$"))[:, -1]) == 0
     assert second.history.x_mean[-1] == pytest.approx(float(whole.history.x_mean[-1]))
     assert 1e-3 < second.summary["sampling_noise"] < 0.1
     assert "is there already" in call("export", first.folder, "-o", path, code=2).stderr
@@ -243,3 +280,13 @@ def test_export_may_add_a_species_and_nothing_else(channel, tmp_path):
     assert "can only add" in call(*words, "--set=beam.perveance=0", code=2).stderr
     call(*words, "--set=beam.species=h-", "--set=beam.kinetic_energy=3e6")
     assert "h- of 3 MeV" in load(channel, tmp_path / "beam.h5").stderr
+
+
+def test_export_needs_no_file_of_the_first_beam(channel, tmp_path):
+    result = load(channel, TABLES["tracewin"], beam__perveance=1e-7, tolerance=0.1)
+    call("export", result.folder, "-o", tmp_path / "before.h5")
+    (channel.directory / "beam.txt").unlink()
+    call("export", result.folder, "-o", tmp_path / "after.h5")
+    one, other = (load(channel, tmp_path / name) for name in ("before.h5", "after.h5"))
+    assert "proton of 2.5" in other.stderr
+    assert one.history.equals(other.history)

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 #include <numeric>
 #include <random>
 
@@ -43,10 +44,38 @@ class ParticleBeam final : public Beam {
   std::vector<Marker> markers_;
 };
 
+/// Of a file that is gone.
+class OutlinedBeam final : public Beam {
+ public:
+  explicit OutlinedBeam(std::string file) : file_(std::move(file)) {}
+
+  [[nodiscard]] Recipe recipe(const Draw& /*draw*/) const override {
+    refuse("the run was stopped between two rows, and going back needs {}; restore that file",
+           file_);
+  }
+  [[nodiscard]] bool has_density() const override { return false; }
+  [[nodiscard]] double density(const Vector4& /*u*/) const override { return NAN; }
+
+ private:
+  std::string file_;
+};
+
+FileBeam from_outline(const nlohmann::json& outline, const std::string& file) {
+  FileBeam loaded{std::make_unique<OutlinedBeam>(file),
+                  {outline.at("mass"), outline.at("charge"), outline.at("kinetic_energy")},
+                  outline.at("checksum")};
+  loaded.beam->shape = Matrix4(outline.at("shape").get<std::array<double, 16>>().data());
+  loaded.beam->fixed_count = outline.at("count");
+  loaded.beam->reach = 4;
+  return loaded;
+}
+
 void report_file(const std::string& name, const Particles& particles, Remarks& remarks) {
-  const auto [least, most] = std::ranges::minmax(particles.weights);
+  std::vector<double> weights = particles.weights;
+  std::erase(weights, 0);
+  const auto [least, most] = std::ranges::minmax(weights);
   std::string text = fmt::format("{} ({}): took {} particles of {} weight", name, particles.format,
-                                 particles.size(), least == most ? "equal" : "unequal");
+                                 weights.size(), least == most ? "equal" : "unequal");
   if (const Particle& reference = particles.reference; reference.is_known()) {
     const auto species = reference.species();
     text += fmt::format(", each {} of {:.6g} MeV",
@@ -54,6 +83,9 @@ void report_file(const std::string& name, const Particles& particles, Remarks& r
                         reference.kinetic_energy / 1e6);
   }
   if (particles.lost > 0) text += fmt::format("; left out {} that are lost", particles.lost);
+  if (particles.at_other_stations > 0)
+    text += fmt::format("; left out {} that are not at the last s", particles.at_other_stations);
+  if (particles.is_drifted) text += "; drifted them from one time to their mean z";
   if (!particles.dropped.empty())
     text += fmt::format("; dropped {}", fmt::join(particles.dropped, ", "));
   remarks.notes.push_back(text);
@@ -73,6 +105,16 @@ void report_file(const std::string& name, const Particles& particles, Remarks& r
 
 }  // namespace
 
+nlohmann::json outline_of(const Problem& problem) {
+  const Matrix4& shape = problem.beam->shape;
+  return {{"shape", std::vector(shape.data(), shape.data() + shape.size())},
+          {"count", problem.beam->fixed_count},
+          {"mass", problem.reference.mass},
+          {"charge", problem.reference.charge},
+          {"kinetic_energy", problem.reference.kinetic_energy},
+          {"checksum", problem.input_checksum}};
+}
+
 std::vector<Setting> file_settings() {
   return {{.key = "beam.file",
            .kind = Setting::Path{},
@@ -86,7 +128,7 @@ std::vector<Setting> file_settings() {
 }
 
 FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>& reference,
-                        Remarks& remarks) {
+                        const std::string& stored_notes, Remarks& remarks) {
   if (!settings.has("beam.file")) {
     for (const Setting& setting : file_settings()) {
       if (settings.has(setting.key))
@@ -99,6 +141,10 @@ FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>&
     refuse("{}: the particles of beam.file are the markers; remove it",
            settings.where("flow.markers"));
   const std::string name = settings.text("beam.file");
+  if (!stored_notes.empty() && !std::filesystem::exists(name)) {
+    const auto notes = nlohmann::json::parse(stored_notes);
+    if (notes.contains("file_beam")) return from_outline(notes.at("file_beam"), name);
+  }
   const Particles particles =
       read_particles(name, {settings.text("beam.columns"), settings.text("beam.position_unit"),
                             settings.text("beam.slope_unit"), reference.has_value(),
@@ -109,7 +155,7 @@ FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>&
         "{}: the particles lie on a line or a plane, so their field is not finite; give a beam "
         "with a size in x and y",
         name);
-  constexpr double steepest = 0.1;
+  constexpr double steepest = 1;
   if (const double slope = std::max(moments.shape.row(1).norm(), moments.shape.row(3).norm());
       reference && slope > steepest) {
     refuse(

@@ -2,10 +2,11 @@
 #pragma once
 
 #include <memory>
+#include <nlohmann/json_fwd.hpp>
 
 #include "case/settings.hpp"
 #include "core/warning.hpp"
-#include "four_d/beam/beam.hpp"
+#include "four_d/problem.hpp"
 #include "particles/particles.hpp"
 
 namespace strobeam::four_d {
@@ -19,7 +20,10 @@ struct FileBeam {
 };
 
 /// Says what it took and what it dropped. `reference` is the case's own, in a model with units.
+/// If the file is gone, the outline in a checkpoint's `stored_notes` serves for all but markers.
 FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>& reference,
-                        Remarks& remarks);
+                        const std::string& stored_notes, Remarks& remarks);
+
+nlohmann::json outline_of(const Problem& problem);
 
 }  // namespace strobeam::four_d
