@@ -1,10 +1,19 @@
 """The frequencies of tracers, from their Poincaré sections."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from .errors import BadInputError
+from .normal_modes import (
+    Complex,
+    Real,
+    actions,
+    couples_planes,
+    named_modes,
+    period_map,
+    symplectic_form,
+)
 from .tables import clock_of
 
 PLANES = {"x": ("x", "px"), "y": ("y", "py"), "r": ("xi1", "xi2")}
@@ -18,62 +27,104 @@ def planes_of(tracers: xr.Dataset) -> dict[str, tuple[str, str]]:
     return {plane: names for plane, names in PLANES.items() if names[0] in tracers}
 
 
-def in_larmor_frame(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
-    """Solenoids turn the whole beam, which is no oscillation, so that is undone."""
-    if "element_ks" not in history:
-        return tracers
-    lengths = history["element_length"].values
-    angle = tracers["s"] * float(history["element_ks"].values @ lengths / 2 / lengths.sum())
-    turned = tracers.copy()
-    for first, second in (("x", "y"), ("px", "py")):
-        one, other = tracers[first], tracers[second]
-        turned[first] = one.copy(data=one * np.cos(angle) - other * np.sin(angle))
-        turned[second] = other.copy(data=one * np.sin(angle) + other * np.cos(angle))
-    return turned
+def about_centroid(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
+    """A real beam's own field moves with it. That of the planar model stays on the axis."""
+    moved = tracers.copy()
+    for name in ("x", "px", "y", "py") if "px" in tracers else ():
+        if f"{name}_mean" in tracers:
+            centroid = tracers[f"{name}_mean"].values
+        elif "s" in tracers.dims:  # Before format 4 only the history had it.
+            centroid = np.interp(tracers["s"], history["s"], history[f"{name}_mean"])
+        else:
+            continue
+        moved[name] = tracers[name].copy(data=tracers[name].values - centroid[:, None])
+    return moved
 
 
-def turns_a_section(position: NDArray[np.float64], momentum: NDArray[np.float64]) -> float:
-    """The mean clockwise turn in coordinates that make the path round. Weights that vanish smoothly
-    at both ends make the mean converge quickly (a weighted Birkhoff average)."""
-    middle = (np.arange(position.size) + 0.5) / position.size
-    weights = np.exp(-1 / (middle * (1 - middle)))
-    (xx, xp), (_, pp) = (
-        np.array([position, momentum]) * weights @ np.transpose([position, momentum])
-    )
-    if not xx * pp - xp * xp > 1e-12 * xx * pp:
-        return np.nan
-    circle = position * np.sqrt(xx * pp - xp * xp) - 1j * (xx * momentum - xp * position)
+def smooth_weights(count: int) -> Real:
+    """They vanish at both ends, so that a mean converges quickly (a weighted Birkhoff average)."""
+    middle = (np.arange(count) + 0.5) / count
+    return np.asarray(np.exp(-1 / (middle * (1 - middle))))
+
+
+def turns_a_section(circle: Complex) -> float:
+    """The mean turn, from -1/2 to 1/2. A linear motion tells it at once. Any other must have gone
+    round, often enough for its unevenness to average out."""
     steps = circle[1:] * circle[:-1].conj()
     usual = np.sum(steps / np.maximum(np.abs(steps), np.finfo(float).tiny))
-    turns = np.angle(usual) + np.angle(steps * usual.conj())
-    return float(np.average(turns, weights=weights[1:] + weights[:-1]) / (2 * np.pi))
+    turns = (np.angle(usual) + np.angle(steps * usual.conj())) / (2 * np.pi)
+    mean = float(np.average(turns, weights=smooth_weights(turns.size)))
+    unevenness = turns.std() + np.abs(circle).std() / (2 * np.pi * np.abs(circle).mean())
+    rounds = turns.size * min(abs(mean), 0.5 - abs(mean) + 1 / turns.size / 2)
+    is_told = unevenness < 1e-5 or (rounds >= 1 and unevenness < 3e-3 * rounds**2)
+    return mean if is_told else np.nan
 
 
-def turns_about_axis(x: NDArray[np.float64], y: NDArray[np.float64]) -> float:
+def modes_of(path: Real) -> Iterator[tuple[Complex, float]]:
+    """The eigenvectors and turns of the linear map that best takes each row to the next."""
+    sizes = np.abs(path).max(axis=0)
+    if len(path) < path.shape[1] + 3 or not np.isfinite(path).all() or not sizes.any():
+        return
+    sizes[sizes == 0] = 1
+    weights = np.sqrt(smooth_weights(len(path) - 1) + 1e-3)[:, None]
+    _, spreads, axes = np.linalg.svd(path / sizes, full_matrices=False)
+    axes = axes[spreads > 1e-7 * spreads[0]]
+    moving = path / sizes @ axes.T
+    fitted = np.linalg.lstsq(weights * moving[:-1], weights * moving[1:], rcond=None)[0].T
+    values, vectors = np.linalg.eig(fitted)
+    modes = sizes[:, None] * (axes.T @ vectors)
+    for k in np.flatnonzero((actions(modes) > 0) & (values.imag != 0)):
+        yield modes[:, k], turns_a_section(moving @ np.linalg.pinv(vectors)[k])
+
+
+def coupled_turns(path: Real, bare: Complex) -> Real:
+    """Each mode gets the name of the one that it overlaps more, of the channel without charge."""
+    found = np.full(2, np.nan)
+    modes = list(modes_of(path))
+    overlaps = [np.abs(bare.conj().T @ symplectic_form(4) @ mode) for mode, _ in modes]
+    leanings = [(first - second) / (first + second) for first, second in overlaps]
+    names = np.argsort(np.negative(leanings)) if len(modes) == 2 else np.less(leanings, 0)
+    for name, (_, turns) in zip(names, modes, strict=True):
+        found[int(name)] = turns
+    return found
+
+
+def turns_about_axis(path: Real) -> float:
     """The mean clockwise turn of a section. It needs no whole orbit, since x and y are alike."""
-    angles = np.unwrap(np.arctan2(y, x))
-    return float((angles[0] - angles[-1]) / (2 * np.pi * (x.size - 1)))
+    if len(path) < 2:
+        return np.nan
+    angles = np.unwrap(np.arctan2(path[:, 1], path[:, 0]))
+    return float((angles[0] - angles[-1]) / (2 * np.pi * (len(path) - 1)))
+
+
+def turns_by_plane(paths: xr.Dataset, history: xr.Dataset) -> Real:
+    """As [plane][tracer]. It is NaN in a plane where a tracer is at rest."""
+    names = [name for pair in planes_of(paths).values() for name in pair]
+    points = np.stack([paths[name].values.T for name in names], axis=-1)
+    if "element_ks" in history and couples_planes(bare := period_map(history)):
+        return np.transpose([coupled_turns(path, named_modes(bare)) for path in points])
+
+    def turns_of(path: Real) -> float:
+        if "vx" in paths:
+            return turns_about_axis(path)
+        return next((turns for _, turns in modes_of(path)), np.nan)
+
+    planes = np.split(points, len(names) // 2, axis=-1)
+    turns = np.array([[turns_of(path) for path in plane] for plane in planes])
+    amplitudes = np.array([np.abs(plane[..., 0]).max(axis=1) for plane in planes])
+    return np.where(amplitudes > 1e-6 * amplitudes.max(axis=0), turns, np.nan)
 
 
 def tunes(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
-    """In a channel, each tracer's oscillations in a period, from 0 to 1. In the other models, its
-    turns in the rotating frame for a unit of t. It is NaN in a plane where it is at rest."""
-    clock = tracers[clock_of(tracers)]
-    if clock.size < FEWEST_SECTIONS:
-        raise BadInputError(f"tunes need {FEWEST_SECTIONS} periods or more; lengthen the run")
-    paths = in_larmor_frame(tracers, history)
-    planes = planes_of(paths)
-    largest = np.max(
-        [np.abs(paths[names[0]].values).max(axis=0) for names in planes.values()], axis=0
-    )
-    turns_of = turns_about_axis if "vx" in paths else turns_a_section
+    """In a channel, the oscillations of each normal mode in a period, from 0 to 1. In the other
+    models, the turns in the rotating frame for a unit of t. NaN means too few sections to tell."""
+    clock = tracers[clock_of(tracers)].values
+    paths = about_centroid(tracers, history)
+    turns = turns_by_plane(paths, history)
+    turns = turns % 1 if "s" in tracers.dims else turns * (clock.size - 1) / (np.ptp(clock) or 1)
     found = xr.Dataset()
-    for plane, (position, momentum) in planes.items():
-        pairs = zip(paths[position].values.T, paths[momentum].values.T, strict=True)
-        turns = np.array([turns_of(*pair) for pair in pairs])
+    for own, (plane, (position, _)) in zip(turns, planes_of(paths).items(), strict=True):
         amplitude = np.abs(paths[position].values).max(axis=0)
-        turns[amplitude <= 1e-6 * largest] = np.nan
-        turns = turns % 1 if clock.name == "s" else turns / float(np.diff(clock.values).mean())
-        found[f"tune_{plane}"] = ("tracer", turns, {"units": "1"})
+        found[f"tune_{plane}"] = ("tracer", own, {"units": "1"})
         found[f"amplitude_{plane}"] = ("tracer", amplitude, {"units": tracers[position].units})
     return found

@@ -60,6 +60,9 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
   std::vector<Variable> coordinates(4);
   for (Index a = 0; a < 4; ++a) coordinates[a] = coordinate_variable(problem.units, a);
   tables.push_back(tracers_table(history.clock(), coordinates, tracers.count()));
+  for (const Variable& one : coordinates)
+    tables.back().variables.push_back(
+        {one.name + "_mean", "the centroid's " + one.name, one.units});
 }
 
 std::unique_ptr<Solver> MarkerPlan::solver(const SolverContext& context) const {
@@ -87,6 +90,8 @@ void MarkerPlan::check_stored(const std::filesystem::path& /*folder*/, const std
 }
 
 std::string MarkerPlan::memory_cure(int /*ranks*/, const FitsMemory& /*fits*/) const {
+  if (problem.beam->fixed_count > 0)
+    return "give fewer particles, lower grid.n, or set solver.precision = \"single\"";
   return settings.has("flow.markers")
              ? "lower flow.markers or grid.n, or set solver.precision = \"single\""
              : "raise solver.tolerance, or lower grid.n";

@@ -47,15 +47,25 @@ void TracerLog::add(double time, std::span<const double> values) {
   held_.push_back({time, {values.begin(), values.end()}});
 }
 
+bool TracerLog::is_full() const {
+  constexpr std::size_t most_values = 1 << 18;
+  return !held_.empty() && held_.size() * (held_[0].values.size() + 8) > most_values;
+}
+
 Records TracerLog::take(const Table& table, double time) {
   Records records{table.file, {{table.clock().name, {}}}};
   const auto end =
       std::ranges::find_if(held_, [&](const Row& row) { return is_before(time, row.time); });
+  const auto variables = std::span(table.variables).subspan(1);
+  const std::size_t dimensions = std::ranges::count_if(
+      variables, [](const Variable& variable) { return !variable.shape.empty(); });
+  const std::size_t of_tracers = dimensions * variables[0].shape[0].length;
   for (const Row& row : std::span(held_.begin(), end)) {
     records.arrays[table.clock().name].push_back(given_out_to_ = row.time);
-    for (std::size_t k = 0; k < row.values.size(); ++k)
-      records.arrays[table.variables[1 + k % (table.variables.size() - 1)].name].push_back(
-          row.values[k]);
+    for (std::size_t k = 0; k < row.values.size(); ++k) {
+      const std::size_t own = k < of_tracers ? k % dimensions : dimensions + k - of_tracers;
+      records.arrays[variables[own].name].push_back(row.values[k]);
+    }
   }
   held_.erase(held_.begin(), end);
   return records;
@@ -64,12 +74,14 @@ Records TracerLog::take(const Table& table, double time) {
 SavedArray TracerLog::save(std::span<const double> state) const {
   std::vector<Row> rows{{given_out_to_, {state.begin(), state.end()}}};
   rows.insert(rows.end(), held_.begin(), held_.end());
+  const std::size_t width = rows.back().values.size();
   return {"tracers",
           "a time and the tracers: first the last time given out and the present state, then each "
           "row that is held",
-          {{"tracers_row", std::ssize(rows)}, {"tracers_entry", 1 + std::ssize(state)}},
-          [rows](const RecordSink& sink) {
+          {{"tracers_row", std::ssize(rows)}, {"tracers_entry", static_cast<Index>(1 + width)}},
+          [rows, width](const RecordSink& sink) {
             for (Row row : rows) {
+              row.values.resize(width);
               row.values.insert(row.values.begin(), row.time);
               sink(row.values);
             }
@@ -78,7 +90,7 @@ SavedArray TracerLog::save(std::span<const double> state) const {
 
 std::vector<double> TracerLog::load(const StoredState& stored, Index values) {
   const std::vector<Dimension> shape = stored.shape("tracers");
-  require_of_checkpoint(shape.at(1).length == 1 + values);
+  require_of_checkpoint(shape.at(1).length > values);
   held_.clear();
   for (Index k = 0; k < shape[0].length; ++k) {
     const std::vector<double> record = stored.record("tracers", k);
@@ -87,6 +99,7 @@ std::vector<double> TracerLog::load(const StoredState& stored, Index values) {
   Row first = std::move(held_.at(0));
   held_.erase(held_.begin());
   given_out_to_ = first.time;
+  first.values.resize(values);
   return std::move(first.values);
 }
 

@@ -22,13 +22,14 @@ TracerPoints load_tracers(const Settings& settings, std::span<const std::string_
 
 Table tracers_table(const Variable& clock, std::vector<Variable> coordinates, Index count);
 
-/// Holds the tracers' paths until a snapshot, since a run may start again before then.
+/// Holds a few megabytes of the tracers' paths, since a run may start again and improve them.
 class TracerLog {
  public:
   /// The next multiple of `spacing` that it lacks.
   [[nodiscard]] double next_time(double spacing) const;
-  /// The values are [tracer][coordinate].
+  /// The values are [tracer][coordinate], and then one for each further variable of the table.
   void add(double time, std::span<const double> values);
+  [[nodiscard]] bool is_full() const;
   void start_again() { held_.clear(); }
   /// Gives out what it holds up to `time`.
   Records take(const Table& table, double time);

@@ -24,17 +24,48 @@ def test_tracers_have_the_depressed_tune_within_a_kv_beam_and_the_bare_one_far_a
     case = {"kind": "kv", "beam__mismatch": 1, "channel__periods": 30, "tolerance": 0.01}
     if solenoids:
         case["channel__elements"] = elements(("drift", 0.5, {}), ("solenoid", 0.3, {"ks": 4}))
+        case["beam__perveance"] = 1e-6
     result = channel(**case, tracers__x=[5e-4, 1], tracers__py=[3e-4, 0], every=7)
     np.testing.assert_allclose(
         paths(result).s, result.history.s.sel(s=paths(result).s, method="nearest")
     )
     assert paths(result).sizes == {"s": 31, "tracer": 2}
     found, summary = 360 * tunes(paths(result), result.history), result.summary
-    np.testing.assert_allclose(
-        found.tune_x, [summary["phase_advance_x"], summary["bare_phase_advance_x"]], atol=0.5
-    )
-    np.testing.assert_allclose(found.tune_y, [summary["phase_advance_y"], np.nan], atol=0.5)
+    advances = np.array([summary["phase_advance_x"], summary["bare_phase_advance_x"]])
+    larmor_turn = np.degrees(0.6) * solenoids
+    np.testing.assert_allclose(found.tune_x, (advances - larmor_turn) % 360, atol=0.5)
+    far_in_y = advances[1] + larmor_turn if solenoids else np.nan
+    np.testing.assert_allclose(found.tune_y, [advances[0] + larmor_turn, far_in_y], atol=0.5)
     assert result.history.equals(channel(**case, every=7).history)
+
+
+def test_tunes_are_measured_about_the_centroid(channel):
+    case = {"kind": "kv", "beam__mismatch": 1, "channel__periods": 40, "tolerance": 0.01}
+    runs = (channel(**case, beam__x_mean=at, tracers__x=at + 5e-4) for at in (0, 3e-3))
+    centred, moved = (tunes(paths(result), result.history).tune_x for result in runs)
+    np.testing.assert_allclose(moved, centred, rtol=1e-6, equal_nan=False)
+
+
+def test_a_few_periods_tell_a_linear_tune_and_no_other(channel):
+    case = {"channel__periods": 4, "tracers__x": 2e-3, "tracers__y": 1e-3, "tolerance": 0.01}
+    linear, charged = channel(**case, beam__perveance=0), channel(**case)
+    found = 360 * tunes(paths(linear), linear.history)
+    np.testing.assert_allclose(found.tune_x, linear.summary["bare_phase_advance_x"])
+    assert np.isnan(tunes(paths(charged), charged.history).tune_x).all()
+    assert np.isnan(tunes(paths(linear).isel(s=[0, 1]), linear.history).tune_x).all()
+
+
+def test_many_tracers_are_written_as_they_come(channel):
+    case = {"beam__perveance": 0, "channel__periods": 400, "tolerance": 0.1}
+    case["tracers__x"] = np.linspace(1e-4, 1e-3, 2000).round(9).tolist()
+    largest = 0
+    while channel("--resume", "--wall-time=0.001s", folder="out", code=None, **case).code == 75:
+        largest = max(largest, (channel.directory / "out/checkpoint.nc").stat().st_size)
+    assert 0 < largest < 5e6
+    assert (
+        contents(channel.directory / "out")["tracers.nc"]
+        == contents(channel(**case).folder)["tracers.nc"]
+    )
 
 
 @pytest.mark.parametrize("epsilon", [0.05, 1e-4])

@@ -4,8 +4,22 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..tunes import in_larmor_frame, planes_of, tunes
+from ..tunes import planes_of, tunes
 from .style import axis_label, panels
+
+
+def in_larmor_frame(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
+    """Solenoids turn the whole beam, which would smear each plane's section."""
+    if "element_ks" not in history:
+        return tracers
+    lengths = history["element_length"].values
+    angle = tracers["s"] * float(history["element_ks"].values @ lengths / 2 / lengths.sum())
+    turned = tracers.copy()
+    for first, second in (("x", "y"), ("px", "py")):
+        one, other = tracers[first], tracers[second]
+        turned[first] = one.copy(data=one * np.cos(angle) - other * np.sin(angle))
+        turned[second] = other.copy(data=one * np.sin(angle) + other * np.cos(angle))
+    return turned
 
 
 def section(tracers: xr.Dataset, history: xr.Dataset) -> Figure:
