@@ -24,6 +24,8 @@ struct WholeBeam {
   [[nodiscard]] double radius() const { return radius_leaving(1e-4); }
 };
 
+inline constexpr Index quick_integral = 50'000;
+
 /// Integrates adaptively with about `most_values` of the beam, seeing at least what `grid` does.
 /// Where the beam's formula is not finite, it counts as zero.
 WholeBeam integrate_whole_beam(const Beam& beam, const Grid& grid, Index most_values);

@@ -3,6 +3,7 @@
 #include "case/output_settings.hpp"
 #include "core/fail.hpp"
 #include "models/planar/beam/beam_source.hpp"
+#include "models/planar/beam/box.hpp"
 #include "models/planar/flow/cost.hpp"
 #include "models/planar/flow/linear_solver.hpp"
 #include "models/planar/flow/particles.hpp"
@@ -60,6 +61,10 @@ FlowPlan::FlowPlan(Settings of) : Plan(std::move(of)) {
   settle_settings(settings, remarks);
   snapshots = snapshot_times(settings, settings.number("time.end"), remarks);
   problem = set_up_problem(settings, remarks);
+  if (!settings.given("grid.xi_max")) {
+    const Grid rough{std::min<Index>(problem.grid.n, 64), problem.grid.xi_max};
+    widen_box(integrate_whole_beam(problem.beam, rough, 0), problem.grid, settings, remarks);
+  }
   resolution = first_resolution(problem);
   if (settings.text("solver.precision") == "auto")
     problem.single = single_serves(problem, resolution);

@@ -69,8 +69,10 @@ Problem set_up_problem(const Settings& settings, Remarks& remarks) {
         settings.where(beam_key(settings)));
   }
   if (!chart.cover.has_second_moments) {
-    refuse("{}: flow puts markers on the whole beam, and this one falls off too slowly; cut it off",
-           settings.where("solver.scheme"));
+    refuse(
+        "{}: flow puts markers on the whole beam, and this one falls off too slowly; cut it off, "
+        "or take a grid with \"auto\"",
+        settings.where("solver.scheme"));
   }
   check_beam_values(settings, problem, chart.survey, remarks);
   problem.period = fast_period(problem.clock, {&problem.tension}, problem.repeats == 2);

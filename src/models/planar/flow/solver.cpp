@@ -260,6 +260,7 @@ bool FlowSolver::refine(double time, double estimate) {
 }
 
 void FlowSolver::give_out_rows(const RowSink& history) {
+  if (log_.is_full()) ready_.push_back(log_.take(plan_.tables.back(), time_));
   context_.ranks.with_shared_errors([&] {
     for (HistoryRow& row : std::exchange(held_rows_, {})) {
       check_finite(row);
@@ -286,6 +287,7 @@ void FlowSolver::warn_if_unmet() {
   const char* cure =
       problem_.overrides.count() > 0 ? "make the [flow] settings finer, or remove them"
       : problem_.has_edge()          ? "most of it lies on the beam's hard edge, so soften that"
+      : time_ == 0                   ? "the first beam is too fine for the markers, so smooth it"
       : problem_.single              ? "set solver.precision = \"double\", or shorten time.end"
                         : "refining further gains too little for its cost, so shorten time.end";
   context_.listener.warn(unmet_tolerance(problem_.tolerance, "t", time_, control_.largest(), cure));

@@ -23,6 +23,7 @@ class FlowSolver final : public Solver {
   void advance_towards(double target, const RowSink& history) override;
   [[nodiscard]] Position position() const override;
   std::vector<Records> snapshot() override;
+  std::vector<Records> take_records() override { return std::exchange(ready_, {}); }
   [[nodiscard]] std::optional<double> error_estimate() const override { return control_.largest(); }
   std::optional<Particles> particles() override;
 
@@ -75,6 +76,7 @@ class FlowSolver final : public Solver {
   Look at_snapshot_;
   std::vector<double> tracers_;  ///< At the trunk.
   TracerLog log_;
+  std::vector<Records> ready_;
   double snapshot_error_ = 0;
 };
 

@@ -5,6 +5,7 @@
 
 #include "core/fail.hpp"
 #include "models/planar/beam/beam_checks.hpp"
+#include "models/planar/beam/box.hpp"
 
 namespace strobeam {
 namespace {
@@ -18,24 +19,14 @@ std::string size_text(const WholeBeam& beam) {
                      std::sqrt(moments.xi2_xi2 / moments.mass), reach);
 }
 
-/// Leaves room for the beam to breathe, and has two digits.
-double fitting_half_width(const WholeBeam& beam) {
-  const double wanted = 1.25 * beam.radius();
-  const double unit = std::pow(10, std::floor(std::log10(wanted)) - 1);
-  return std::ceil(wanted / unit) * unit;
-}
-
 std::string smaller_box(const WholeBeam& beam) {
   return fmt::format("it {}, so set grid.xi_max = {:g}", size_text(beam), fitting_half_width(beam));
 }
 
-/// Keeps the cells as small as they are, or as small as the beam needs.
 std::string box_that_holds(const WholeBeam& beam, const Grid& grid) {
-  const double half_width = std::max(fitting_half_width(beam), 1.25 * grid.xi_max);
-  const double spacing = std::fmax(grid.spacing(), beam.moments.thickness() / 8);
-  const double n = std::min(2 * half_width / spacing, 32768.0);
+  const Grid wide = grid_that_holds(beam, grid);
   return fmt::format("it {}, so set grid.xi_max = {:g} and grid.n = {}", size_text(beam),
-                     half_width, std::max(grid.n, round_up(static_cast<Index>(n), 16)));
+                     wide.xi_max, wide.n);
 }
 
 [[noreturn]] void refuse_without_mass(const std::string& where, const Problem& problem) {
@@ -70,18 +61,17 @@ void check_beam_in_box(const Settings& settings, const Problem& problem, Remarks
 
 void check_beam_on_grid(const Settings& settings, const Problem& problem, Remarks& remarks) {
   const WholeBeam& whole = problem.whole_beam;
-  const auto second = [](const Moments& moments) { return moments.xi1_xi1 + moments.xi2_xi2; };
-  const double lost = 1 - second(whole.in_box) / second(whole.moments);
+  const double lost = share_cut_off(whole);
   if (!whole.has_second_moments) {
     remarks.warnings.push_back(
         {"wall",
          "the box cuts off the beam, which falls off too slowly to have second moments; "
          "cut it off yourself, well inside grid.xi_max"});
-  } else if (std::abs(lost) > 1e-3) {
+  } else if (lost > 0) {
     remarks.warnings.push_back(
         {"wall",
          fmt::format("the box cuts off the beam, and with it {:.2g} % of its second moments: {}",
-                     100 * std::abs(lost), box_that_holds(whole, problem.grid))});
+                     100 * lost, box_that_holds(whole, problem.grid))});
   } else if (const auto edge = problem.survey.hard_edge) {
     const double fine = problem.grid.spacing() / 1024;
     const auto rounded = [&](double x) { return fine * std::round(x / fine) + 0.0; };

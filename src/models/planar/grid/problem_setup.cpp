@@ -4,6 +4,7 @@
 
 #include "case/output_settings.hpp"
 #include "models/planar/beam/beam_checks.hpp"
+#include "models/planar/beam/box.hpp"
 #include "models/planar/grid/box_checks.hpp"
 
 namespace strobeam {
@@ -12,17 +13,18 @@ namespace {
 /// The planes by which the field is first estimated, before a scheme has chosen its own.
 constexpr int survey_planes = 64;
 
-constexpr Index quick_integral = 50'000;
-
 }  // namespace
 
-Problem set_up_problem(const Settings& settings, Index survey_points, Remarks& remarks) {
+Problem set_up_problem(Settings& settings, Index survey_points, Remarks& remarks) {
   Problem problem{load_physics(settings, remarks)};
-  const Grid surveyed{std::min(problem.grid.n, survey_points), problem.grid.xi_max};
+  Grid surveyed;
+  do {
+    surveyed = {std::min(problem.grid.n, survey_points), problem.grid.xi_max};
+    problem.whole_beam = integrate_whole_beam(problem.beam, surveyed, quick_integral);
+  } while (widen_box(problem.whole_beam, problem.grid, settings, remarks));
   problem.tension_on_planes = problem.tension.for_planes(survey_planes);
   problem.survey =
       survey(problem.beam, surveyed, problem.tension_on_planes, survey_planes, problem.self_field);
-  problem.whole_beam = integrate_whole_beam(problem.beam, surveyed, quick_integral);
   check_beam_in_box(settings, problem, remarks);
   problem.n_tau = settings.count("grid.n_tau");
   problem.tau_grid.repeats = problem.repeats;
