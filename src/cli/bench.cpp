@@ -195,6 +195,7 @@ ExitCode bench(const BenchArguments& arguments) {
   if (!arguments.report.empty()) check_report_path(arguments.report);
   // Preparing the data changes the start-up, not the cost of a step.
   Settings base;
+  base.set("solver.scheme", "lax-wendroff").set("output.error_estimate", false);
   base.source = "bench";
   base.set("model.epsilon", 0.001).set("time.end", 1.0).set("solver.prepared", false);
   apply_overrides(base, arguments.overrides);

@@ -50,7 +50,9 @@ Json time_shipped_cases(const std::vector<std::string>& names, RunOptions option
   for (const std::string& name : names) {
     const TemporaryFolder folder;
     options.folder = folder.path;
-    const Summary summary = run_case(parse_case(shipped_cases().at(name), name), options, Ranks());
+    Settings settings = parse_case(shipped_cases().at(name), name);
+    if (settings.text(model_key) == "planar") settings.set("output.error_estimate", false);
+    const Summary summary = run_case(settings, options, Ranks());
     const auto& parts = summary.seconds_by_part;
     rows.push_back({{"case", name}, {"seconds", summary.seconds}, {"seconds_by_part", parts}});
     if (!print) continue;

@@ -30,7 +30,7 @@ std::vector<Settings> scheme_cases(const Settings& tuning) {
   const auto add = [&](std::string_view name, std::string_view example) {
     Settings& one = cases.emplace_back(
         case_of({"model.epsilon=0.02", "grid.n=32", "grid.n_tau=16", "time.end=1"}));
-    one.set("solver.scheme", std::string(name));
+    one.set("solver.scheme", std::string(name)).set("output.error_estimate", false);
     for (const char* key : {"solver.precision", "solver.cuda_transform", "solver.cuda_chunk_mib"}) {
       if (const Value* value = tuning.find(key)) one.set(key, *value);
     }

@@ -72,8 +72,11 @@ bool starts_with_beam(const std::filesystem::path& folder, const GridPlan& plan)
 GridPlan::GridPlan(Settings of, const PlanOptions& options, Index survey_points)
     : Plan(std::move(of)) {
   snapshots = snapshot_times(settings, settings.number("time.end"), remarks);
+  if (!settings.has("solver.scheme")) settings.set("solver.scheme", papers_scheme);
   problem = set_up_problem(settings, survey_points, remarks);
-  facts = &choose_scheme(settings, problem, options.ranks, options.begun_with, remarks);
+  facts =
+      &choose_scheme(settings, problem, options.ranks,
+                     options.begun != nullptr ? options.begun->text("solver.scheme") : "", remarks);
   scheme = facts->name;
   host_only = facts->fast_time == FastTime::closed_form;
   steps_are_exact = fixes_step(settings);
@@ -87,6 +90,8 @@ GridPlan::GridPlan(Settings of, const PlanOptions& options, Index survey_points)
   history_rows = row_spacing > 0 ? end() / row_spacing : static_cast<double>(steps);
   history = history_table(history_variables());
   tables = {fields_table(settings, problem.grid)};
+  if (settings.flag("output.error_estimate"))
+    tables[0].variables.push_back(field_variable("error_estimate"));
   input_checksum = problem.beam_checksum;
 }
 

@@ -5,6 +5,8 @@
 
 namespace strobeam {
 
+inline constexpr auto papers_scheme = "lax-wendroff";
+
 /// A run of one of the schemes on a grid. Its `dt` and `steps` are estimates when the step follows
 /// the field.
 class GridPlan final : public Plan {

@@ -48,7 +48,8 @@ SteppedSolver::SteppedSolver(const GridPlan& plan, const SolverContext& context)
       state_(scheme_->state()),
       sampler_(plan.problem, state_, plan.settings.number("output.history_dt"),
                history_stencil(*plan.facts)),
-      steps_per_batch_(plan.facts->cost(plan.problem, 1).steps_per_batch) {}
+      steps_per_batch_(plan.facts->cost(plan.problem, 1).steps_per_batch),
+      referee_(plan, context) {}
 
 void SteppedSolver::load(const StoredState& stored) {
   const auto notes = nlohmann::json::parse(stored.notes());
@@ -56,14 +57,18 @@ void SteppedSolver::load(const StoredState& stored) {
   unit_step_ = notes.at("unit_step");
   initial_square_ = notes.at("initial_square");
   sampler_.restore(notes.at("history"));
+  referee_.tolerance = notes.value("referee_tolerance", referee_.tolerance);
+  if (notes.contains("largest_error")) largest_error_ = notes.at("largest_error");
   state_.load(stored);
 }
 
 SavedState SteppedSolver::save() {
-  const nlohmann::json notes{{"clock", clock_},
-                             {"unit_step", unit_step_},
-                             {"initial_square", initial_square_},
-                             {"history", sampler_.memory()}};
+  nlohmann::json notes{{"clock", clock_},
+                       {"unit_step", unit_step_},
+                       {"initial_square", initial_square_},
+                       {"history", sampler_.memory()},
+                       {"referee_tolerance", referee_.tolerance}};
+  if (largest_error_) notes["largest_error"] = *largest_error_;
   return {notes.dump(), {state_.save()}};
 }
 
@@ -131,9 +136,34 @@ void SteppedSolver::follow_field() {
   if (const auto warning = step_warning(plan_, unit)) listener_.warn(*warning);
 }
 
+double SteppedSolver::estimate_error(const std::vector<double>& f_filtered) {
+  const double time = clock_.time();
+  const double error = referee_.error_of(time, f_filtered);
+  if (std::isnan(error)) {
+    listener_.note(fmt::format(
+        "the error at t = {:g} has no estimate, as flow cannot reach there in a fair time", time));
+    return error;
+  }
+  constexpr double most_without_warning = 0.05;
+  const bool is_news = time == plan_.end() && error > 1.5 * largest_error_.value_or(0);
+  largest_error_ = std::max(error, largest_error_.value_or(0));
+  if (error <= most_without_warning) return error;
+  listener_.warn(
+      {"estimate",
+       fmt::format("f is about {:.0f} % wrong at t = {:g}, in the L2 norm; to be right to "
+                   "0.1 %, set solver.scheme = \"{}\"",
+                   100 * error, time, plan_.problem.self_field ? "flow" : "exact"),
+       is_news});
+  return error;
+}
+
 std::vector<Records> SteppedSolver::snapshot() {
+  Snapshot snapshot = state_.snapshot(clock_.time());
+  snapshot.error_estimate = NAN;
+  if (plan_.settings.flag("output.error_estimate"))
+    ranks_.on_root([&] { snapshot.error_estimate = estimate_error(snapshot.f_filtered); });
   std::vector<Records> records;
-  records.push_back(records_of(state_.snapshot(clock_.time())));
+  records.push_back(records_of(std::move(snapshot)));
   return records;
 }
 

@@ -2,7 +2,7 @@
 
 #include "core/time_keeper.hpp"
 #include "models/planar/grid/history_sampler.hpp"
-#include "models/planar/grid/plan.hpp"
+#include "models/planar/grid/referee.hpp"
 
 namespace strobeam {
 
@@ -20,6 +20,7 @@ class SteppedSolver final : public Solver {
     return {clock_.time(), clock_.steps, clock_.time()};
   }
   std::vector<Records> snapshot() override;
+  [[nodiscard]] std::optional<double> error_estimate() const override { return largest_error_; }
 
  private:
   /// Once in each process, when warnings and rows have somewhere to go.
@@ -27,6 +28,7 @@ class SteppedSolver final : public Solver {
   [[nodiscard]] double next_landing(double target) const;
   void record(const std::vector<double>& times, const RowSink& history);
   void follow_field();
+  double estimate_error(const std::vector<double>& f_filtered);
 
   const GridPlan& plan_;
   const Ranks& ranks_;
@@ -39,6 +41,8 @@ class SteppedSolver final : public Solver {
   double unit_step_ = 0;
   double initial_square_ = 0;  ///< The integral of F^2 at time zero, as a mean over tau.
   bool begun_ = false;
+  Referee referee_;
+  std::optional<double> largest_error_;
 };
 
 }  // namespace strobeam

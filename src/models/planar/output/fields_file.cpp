@@ -24,7 +24,7 @@ Variable field_variable(const std::string& name, std::vector<Dimension> shape) {
       {"rho", "charge density"},
       {"e_self", "self field"},
       {"spectral_tail", "share of the L2 norm beyond 3/4 of the grid's highest wave number"},
-      {"error_estimate", "estimated bound on the relative L2 error of f_filtered"}};
+      {"error_estimate", "estimate of the relative L2 error of f_filtered"}};
   return {name, meanings.at(name), "1", std::move(shape)};
 }
 
