@@ -63,9 +63,11 @@ class Plan {
 
 struct PlanOptions {
   int ranks = 1;
-  std::string begun_with;  ///< The scheme of the run that is being resumed.
+  const Settings* begun = nullptr;  ///< The case of the run that is being resumed.
   /// Throws if a plan cannot run here. A model may call it with a rough plan before costly work.
   std::function<void(const Plan&)> check_fits;
+  /// Those of a checkpoint that is only to be read, which may stand in for the case's input files.
+  std::string stored_notes;
 };
 
 }  // namespace strobeam

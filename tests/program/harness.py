@@ -24,11 +24,14 @@ SECTIONS = {
     "time": "end cfl dt steps",
     "solver": "scheme tolerance prepared symmetry precision cuda_transform cuda_chunk_mib",
     "flow": "spacing mesh step angles",
-    "output": "times every fields history_dt checkpoint_minutes",
+    "output": "times every fields history_dt checkpoint_minutes error_estimate",
 }
 KEYS = {name: f"{section}.{name}" for section, names in SECTIONS.items() for name in names.split()}
 
-SMALL_CASE = "[model]\nepsilon = 0.05\n[grid]\nn = 48\nn_tau = 32\n[time]\nend = 0.2\n"
+SMALL_CASE = (
+    "[output]\nerror_estimate = false\n"
+    "[model]\nepsilon = 0.05\n[grid]\nn = 48\nn_tau = 32\n[time]\nend = 0.2\n"
+)
 OFF_CENTRE = "3*exp(-3*(r-0.3)^2 - 4*(v+0.2)^2)"
 ODD_TENSION = "0.5 + 0.4*cos(tau) + 0.3*sin(3*tau)"
 DIFFUSION = {"scaling": "diffusion", "self_field": False, "tension": "cos(tau)"}

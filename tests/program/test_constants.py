@@ -17,6 +17,7 @@ n_tau = 32
 [time]
 end = "4*epsilon"
 [output]
+error_estimate = false
 times = ["epsilon", 0.1]
 [constants]
 width = "2*half"

@@ -89,7 +89,7 @@ def test_a_moment_that_does_not_exist_is_not_a_number(run):
 
 def test_a_box_that_cuts_off_a_halo_is_enlarged(run):
     before, after = follow_advice(
-        run, "cuts off", f0=HALO, self_field=False, n=64, n_tau=16, end=0.02
+        run, "cuts off", f0=HALO, self_field=False, xi_max=4, n=64, n_tau=16, end=0.02
     )
     assert before.history.emittance[-1] < 0.7 * HALO_EMITTANCE
     assert after.history.emittance[-1] == pytest.approx(HALO_EMITTANCE, rel=1e-3)
@@ -98,7 +98,7 @@ def test_a_box_that_cuts_off_a_halo_is_enlarged(run):
 @pytest.mark.parametrize("size", [2e-3, 0.1, 6])
 def test_a_beam_in_other_units_is_told_its_box(run, size):
     f0 = f"exp(-(r/{size})^2 - (2*v/{size})^2)"
-    before, after = follow_advice(run, "r_rms =", f0=f0, self_field=False, n=64)
+    before, after = follow_advice(run, "r_rms =", f0=f0, self_field=False, xi_max=4, n=64)
     assert f"r_rms = {size / 2**0.5:.2g}" in before.stderr
     assert "raise grid.n" not in before.stderr or size > 1
     assert after.history.emittance[-1] == pytest.approx(size**2 / 4, rel=0.01)

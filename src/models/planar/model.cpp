@@ -43,7 +43,33 @@ Settings for_a_grid(Settings settings) {
   return settings;
 }
 
-std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options) {
+/// The first setting that only a scheme on a grid has a use for, if there is one.
+std::string setting_of_a_grid(const Settings& settings) {
+  if (settings.text("model.scaling") == "diffusion") return "model.scaling";
+  const auto is_given = [&](const char* key) { return settings.values.contains(key); };
+  constexpr std::array keys{"grid.n_tau",           "time.cfl",        "time.dt",
+                            "time.steps",           "solver.prepared", "solver.cuda_transform",
+                            "solver.cuda_chunk_mib"};
+  const auto* found = std::ranges::find_if(keys, is_given);
+  return found != keys.end() ? *found : "";
+}
+
+/// What the case leaves open is as the run that is being resumed `begun`, if there is one.
+Settings with_defaults(Settings settings, const Settings* begun) {
+  if (begun != nullptr && begun->model == settings.model) {
+    if (!settings.has("solver.scheme") && begun->has("solver.scheme"))
+      settings.set("solver.scheme", begun->text("solver.scheme"));
+    if (settings.origins.try_emplace("grid.xi_max", "the stopped run").second) {
+      settings.set("grid.xi_max", begun->number("grid.xi_max"));
+      if (!settings.given("grid.n")) settings.set("grid.n", begun->number("grid.n"));
+    }
+  }
+  if (!settings.has("solver.scheme"))
+    settings.set("solver.scheme", setting_of_a_grid(settings).empty() ? flow::name : papers_scheme);
+  return settings;
+}
+
+std::unique_ptr<Plan> plan_as_named(const Settings& settings, const PlanOptions& options) {
   if (takes_flow(settings)) return std::make_unique<flow::FlowPlan>(settings);
   constexpr Index quick_survey = 512;
   // A grid too large to hold is refused before it is sampled.
@@ -52,7 +78,20 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options)
   return std::make_unique<GridPlan>(for_a_grid(settings), options);
 }
 
-Ladder ladder(const Settings& settings, int levels, bool in_space) {
+std::unique_ptr<Plan> plan(const Settings& given, const PlanOptions& options) {
+  auto made = plan_as_named(with_defaults(given, options.begun), options);
+  if (!given.has("solver.scheme") && options.begun == nullptr && made->scheme != flow::name) {
+    made->remarks.notes.push_back(
+        fmt::format("the case names no scheme and gives {}, so it takes {}",
+                    setting_of_a_grid(given), made->scheme));
+  }
+  return made;
+}
+
+Ladder ladder(const Settings& given, int levels, bool in_space) {
+  Settings settings = with_defaults(given, nullptr);
+  // The study measures the errors itself.
+  if (!takes_flow(settings)) settings.set("output.error_estimate", false);
   return takes_flow(settings) ? flow::ladder(settings, levels, in_space)
                               : grid_ladder(for_a_grid(settings), levels, in_space);
 }

@@ -61,12 +61,13 @@ std::vector<Setting> method_settings() {
   return {
       {"grid.n", Count{16, 32768, true}, "points in each direction", 128.0},
       {"grid.n_tau", Count{4, 4096, true}, "points in tau over 2 pi", 64.0},
-      {"grid.xi_max", Number{1e-6, 1e6}, "half-width of the box", 4.0},
+      {"grid.xi_max", Number{1e-6, 1e6}, "half-width of the box, widened for a larger beam", 4.0},
       end_setting(),
       step({"time.cfl", Number{1e-9, 1e6}, "the step, as a share of the scheme's unit step"}),
       step({"time.dt", positive, "the longest step, instead of cfl"}),
       step({"time.steps", Count{1, most_steps}, "steps to time.end, instead of cfl"}),
-      {"solver.scheme", Setting::Choice{scheme_names()}, "the method", "lax-wendroff"},
+      {"solver.scheme", Setting::Choice{scheme_names()},
+       "the method; by default flow, or lax-wendroff in a case with a grid's own settings"},
       {"solver.tolerance", Number{positive.least, 1},
        "the relative error accepted in f and the history; 1e-3 for a scheme that takes it"},
       {"solver.prepared", Setting::Flag{}, "start from data without fast oscillations", true},
@@ -95,7 +96,9 @@ std::vector<Setting> declared_settings() {
                  beam_settings(),
                  method_settings(),
                  tracer_settings(tracer_keys),
-                 output_settings({"f", "f_filtered", "rho", "e_self"})});
+                 output_settings({"f", "f_filtered", "rho", "e_self"}),
+                 {free_on_resume({"output.error_estimate", Setting::Flag{},
+                                  "whether a scheme on a grid estimates its error", true})}});
 }
 
 std::vector<std::string> scheme_names() {
