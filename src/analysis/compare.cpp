@@ -1,6 +1,8 @@
 #include "analysis/compare.hpp"
 
 #include "core/fail.hpp"
+#include "io/run_folder.hpp"
+#include "io/summary_file.hpp"
 #include "io/table_file.hpp"
 
 namespace strobeam {
@@ -15,7 +17,17 @@ Comparison compare_results(const std::filesystem::path& run,
   }
   if (model.compare == nullptr)
     refuse("runs of the {} model cannot be compared; read their files instead", model.name);
-  return model.compare(run, reference);
+  Comparison comparison = model.compare(run, reference);
+  for (const std::filesystem::path& path : {run, reference}) {
+    if (!std::filesystem::is_directory(path) && path.filename() != fields_name) continue;
+    const auto folder = std::filesystem::is_directory(path) ? path : path.parent_path();
+    const auto summary = read_summary(folder / summary_name);
+    if (!summary || summary->status == "complete") continue;
+    comparison.warnings.push_back(fmt::format(
+        "{} is unfinished ({}), so the comparison ends at {:g}; finish it with --resume",
+        path.string(), summary->status, comparison.snapshots.back().time));
+  }
+  return comparison;
 }
 
 }  // namespace strobeam

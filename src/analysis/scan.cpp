@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include "case/case_writer.hpp"
 
 #include <algorithm>
 
@@ -68,6 +69,9 @@ std::vector<ScanRow> run_scan(const Settings& base, const std::vector<std::strin
     for (Variant& variant : expand_variations(base, variations))
       rows.push_back({std::move(variant)});
   });
+  require_same_on_all(ranks, fmt::format("{}{}", case_text(base), fmt::join(variations, "\n")),
+                      "cases");
+  require_same_on_all(ranks, options.folder.string(), "folders");
   place(options, ranks);  // A missing GPU is one error, not one for each case.
   std::optional<OutputFolder> folder;
   std::vector<ScanRow> earlier;

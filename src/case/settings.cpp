@@ -26,9 +26,15 @@ const Setting& Settings::declaration(std::string_view key, std::string_view orig
   if (found != settings.end()) return *found;
   for (const Model& other : all_models()) {
     if (std::ranges::count(other.settings, key, &Setting::key) == 0) continue;
-    refuse(
-        "{}: {} is a setting of the {} model, and this case is {}; remove it, or set {} = \"{}\"",
-        origin, key, other.name, model->name, model_key, other.name);
+    // A case that names no model may have meant another. One that does has meant its own.
+    const bool ends_by_periods =
+        key == "time.end" && std::ranges::count(settings, "channel.periods", &Setting::key) > 0;
+    const std::string instead = ends_by_periods ? ", and give channel.periods instead"
+                                : model == &all_models().front()
+                                    ? fmt::format(", or set {} = \"{}\"", model_key, other.name)
+                                    : "";
+    refuse("{}: {} is a setting of the {} model, and this case is {}; remove it{}", origin, key,
+           other.name, model->name, instead);
   }
 
   const std::string typed = lower_case(std::string(key.substr(0, 100)));

@@ -11,12 +11,15 @@ namespace strobeam::cli {
 ExitCode compare(const std::string& first, const std::string& second, bool json) {
   const Comparison comparison =
       compare_results(with_home_expanded(first), with_home_expanded(second));
+  for (const std::string& warning : comparison.warnings)
+    fmt::print(stderr, "warning: {}\n", warning);
   if (json) {
     const auto as_json = [](const FieldErrors& errors) {
       return Json{{"time", errors.time}, {"l1", errors.l1}, {"l2", errors.l2}, {"max", errors.max}};
     };
     Json report = as_json(comparison.snapshots.back());
     report["rms_l1"] = comparison.rms_l1 ? Json(*comparison.rms_l1) : Json();
+    report["warnings"] = comparison.warnings;
     for (const FieldErrors& errors : comparison.snapshots)
       report["snapshots"].push_back(as_json(errors));
     fmt::print("{}", json_text(report));

@@ -30,6 +30,7 @@ struct Position {
   /// Where the work is. It is ahead of `time` in a solver that checks its results before it gives
   /// them out, and falls back if that starts again.
   double working_time = 0;
+  std::optional<Index> working_steps;  ///< Likewise, if they are not `steps`.
 };
 
 class Solver {
@@ -48,6 +49,9 @@ class Solver {
   [[nodiscard]] virtual Position position() const = 0;
   /// At the target that has just been reached. Only the root rank's is used.
   virtual std::vector<Records> snapshot() = 0;
+
+  /// Records that are final, and too many to hold until the next snapshot.
+  virtual std::vector<Records> take_records() { return {}; }
 
   /// The largest so far, from a solver that has a tolerance.
   [[nodiscard]] virtual std::optional<double> error_estimate() const { return std::nullopt; }

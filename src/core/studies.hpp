@@ -24,6 +24,7 @@ struct FieldErrors {
 struct Comparison {
   std::vector<FieldErrors> snapshots;  ///< At each common time.
   std::optional<double> rms_l1;        ///< The integral of |rms - reference| over the common time.
+  std::vector<std::string> warnings;
 };
 
 /// The runs of a convergence study.

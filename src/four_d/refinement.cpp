@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/time_keeper.hpp"
 #include "core/units_text.hpp"
 #include "four_d/report.hpp"
 
@@ -28,7 +29,8 @@ Gains shared_out(double gain, const Gaps& gaps) {
 
 bool is_same(const Resolution& one, const Resolution& other) {
   return one.markers == other.markers && one.mesh == other.mesh &&
-         one.stepping.step == other.stepping.step && one.stepping.angles == other.stepping.angles;
+         one.is_linear == other.is_linear && one.stepping.step == other.stepping.step &&
+         one.stepping.angles == other.stepping.angles;
 }
 
 }  // namespace
@@ -61,19 +63,30 @@ Refinement refinement(const Problem& problem, const Settings& settings, const Re
   if (found.next && is_same(*found.next, present)) found.next.reset();
   if (gain < aim * needed && !is_same(by_gain(needed), present)) {
     const Resolution full = by_gain(std::min(needed, 1e3));
+    // Rounded up, so that it is within reach too, and is never the tolerance itself.
+    const double reachable = std::min(forecast / gain / aim, 0.5);
+    const double unit = std::pow(10, std::floor(std::log10(reachable)));
     found.outlook = fmt::format(
         "flow: solver.tolerance = {:g} would take {}about {} markers and {} here, so the run "
         "will not refine that far. About {:.0e} is within reach. Set the tolerance to that, or "
         "start again with a longer --wall-time",
         tolerance, needed > 1e3 ? "more than " : "", full.markers,
         duration_text(core_seconds(problem, full) / allowance.speed()),
-        std::min(forecast / gain, 1.0));
+        std::ceil(reachable / unit) * unit);
   }
   return found;
 }
 
+bool can_end_before(const Problem& problem, const Motion& motion, double time) {
+  return is_before(problem.rows_at_every_step ? motion.step_length() : 0, time);
+}
+
+std::string or_shorten(const Problem& problem, const Motion& motion, double time) {
+  return can_end_before(problem, motion, time) ? fmt::format(", or lower {}", problem.end_key) : "";
+}
+
 std::string cure_for(const Problem& problem, const Settings& settings, const Resolution& present,
-                     const Gaps& gaps) {
+                     const Gaps& gaps, bool can_shorten) {
   if (problem.beam->fixed_count > 0) {
     return fmt::format(
         "the file's {} particles have a noise of their own of {:.1g}, so give more of them, or "
@@ -86,11 +99,13 @@ std::string cure_for(const Problem& problem, const Settings& settings, const Res
     constexpr double noticeable_gain = 4;
     return finer(problem, free, present, shared_out(noticeable_gain, gaps));
   }();
+  if (next.is_linear && !present.is_linear) return "remove the [flow] settings";
   const std::string angles =
       next.stepping.angles > 0 ? fmt::format(", flow.angles = {}", next.stepping.angles) : "";
   return fmt::format(
-      "lower {}, or set flow.markers = {}, flow.mesh = {:.2g}{} and flow.step = {:.2g}{}",
-      problem.end_key, next.markers, next.mesh, angles, next.stepping.step,
+      "{}set flow.markers = {}, flow.mesh = {:.2g}{} and flow.step = {:.2g}{}",
+      can_shorten ? fmt::format("lower {}, or ", problem.end_key) : "", next.markers, next.mesh,
+      angles, next.stepping.step,
       settings.text("solver.precision") == "single" ? ", with solver.precision = \"double\"" : "");
 }
 

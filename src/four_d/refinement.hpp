@@ -19,6 +19,10 @@ Refinement refinement(const Problem& problem, const Settings& settings, const Re
 
 /// What would help a run that has missed its tolerance.
 std::string cure_for(const Problem& problem, const Settings& settings, const Resolution& present,
-                     const Gaps& gaps);
+                     const Gaps& gaps, bool can_shorten);
+
+bool can_end_before(const Problem& problem, const Motion& motion, double time);
+/// The advice to do so, if it can.
+std::string or_shorten(const Problem& problem, const Motion& motion, double time);
 
 }  // namespace strobeam::four_d

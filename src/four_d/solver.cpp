@@ -7,6 +7,7 @@
 #include "backends/backend.hpp"
 #include "core/fail.hpp"
 #include "core/time_keeper.hpp"
+#include "four_d/beam/file_beam.hpp"
 #include "four_d/refinement.hpp"
 #include "four_d/speed_trial.hpp"
 #include "parallel/ranks.hpp"
@@ -50,8 +51,12 @@ void MarkerSolver::restart(const Resolution& resolution) {
 Position MarkerSolver::position() const {
   const Motion& motion = main().motion();
   const double time = std::max(given_out_to_, 0.0);
-  const double steps = time / motion.step_length() * static_cast<double>(motion.pieces_in_a_step());
-  return {time, static_cast<Index>(std::ceil(steps - step_slack)), std::max(checked_to_, 0.0)};
+  const auto steps_to = [&](double reached) {
+    const auto pieces = static_cast<double>(motion.pieces_in_a_step());
+    return static_cast<Index>(std::ceil(reached / motion.step_length() * pieces - step_slack));
+  };
+  const double working_time = std::max(checked_to_, 0.0);
+  return {time, steps_to(time), working_time, steps_to(working_time)};
 }
 
 auto MarkerSolver::next_check(double target) const -> Check {
@@ -73,7 +78,8 @@ auto MarkerSolver::next_check(double target) const -> Check {
 void MarkerSolver::advance_towards(double target, const RowSink& history) {
   constexpr double marker_kicks_in_a_call = 3e7;
   constexpr double for_a_check = 1e5;
-  for (double work = 0; work < marker_kicks_in_a_call && given_out_to_ != target;) {
+  for (double work = 0;
+       work < marker_kicks_in_a_call && given_out_to_ != target && ready_.empty();) {
     const Check due = next_check(target);
     // A resumed run may ask for a time that the trunk had passed before it stopped.
     if (main().has_passed(due.time) || due.time < checked_to_) {
@@ -109,32 +115,53 @@ void MarkerSolver::check(const Check& due, const RowSink& history) {
       return;
     fail(ExitCode::blow_up,
          "the beam has grown beyond all bounds by {} = {:g}, so its focusing is unstable; mend "
-         "that, or lower {}",
-         clock, due.time, problem_.end_key);
+         "that{}",
+         clock, due.time, or_shorten(problem_, main().motion(), due.time));
   });
   gaps_.add(*problem_.beam, [&](Index one, Index other) {
     return report.distance(problem_, looks.at(one), looks.at(other));
   });
   checked_to_ = due.time;
-  if (promise.covers_emittances &&
-      has_lost_digits(*problem_.beam, look.moments, control_.tolerance(), plan_.single())) {
-    control_.give_up();
-    context_.listener.warn(
-        {"emittance",
-         fmt::format("the emittance has lost its digits from {} = {:g}, as the beam is stretched; "
-                     "mend any unstable focusing, or lower {}",
-                     clock, due.time, problem_.end_key)});
-  }
+  warn_of_beam(due.time, look.moments);
   if (refine(due.time) || !due.has_row) return;
 
   if (control_.calls_for_warning(gaps_.error(), due.time == problem_.end)) {
     context_.listener.warn(
         unmet_tolerance(control_.tolerance(), clock.c_str(), due.time, control_.largest(),
-                        cure_for(problem_, plan_.settings, main().resolution(), gaps_)));
+                        cure_for(problem_, plan_.settings, main().resolution(), gaps_,
+                                 can_end_before(problem_, main().motion(), due.time))));
   }
   context_.ranks.with_shared_errors(
       [&] { history(report.row(problem_, due.time, look, control_.largest())); });
   given_out_to_ = due.time;
+  if (log_.is_full()) ready_.push_back(log_.take(plan_.tables.back(), given_out_to_));
+}
+
+void MarkerSolver::warn_of_beam(double time, const Moments& moments) {
+  const std::string clock = plan_.history.clock().symbol();
+  const std::string shorten = or_shorten(problem_, main().motion(), time);
+  if (problem_.report->promise().covers_emittances &&
+      has_lost_digits(*problem_.beam, moments, control_.tolerance(), plan_.single())) {
+    control_.give_up();
+    context_.listener.warn(
+        {"emittance",
+         fmt::format("the emittance has lost its digits from {} = {:g}, as the beam is "
+                     "stretched; mend any unstable focusing{}",
+                     clock, time, shorten)});
+  }
+  if (!problem_.units.are_si) return;
+  // A true slope is px (1 + (px^2 + py^2) / 2), and this is the mean of that over a Gaussian.
+  const Matrix4 second = moments.about_axis();
+  const auto [less, more] = std::minmax({second(1, 1), second(3, 3)});
+  const double error = (3 * more + less) / 2;
+  constexpr double noticeable = 0.01;
+  if (error < noticeable) return;
+  context_.listener.warn(
+      {"paraxial",
+       fmt::format(
+           "the rms slope is {:.2g} rad at s = {:g}, so the paraxial model is about {:.2g} % "
+           "off in how the beam drifts; check the units, or use a code with exact slopes",
+           std::sqrt(more), time, 100 * error)});
 }
 
 void MarkerSolver::log_tracers(double time, const Track::Visit& visit) {
@@ -143,6 +170,8 @@ void MarkerSolver::log_tracers(double time, const Track::Visit& visit) {
   for (std::size_t k = 0; k < points.size(); k += 4)
     Vector4::Map(&points[k]) =
         to_section * (visit.look.moments.mean + visit.map * Vector4(&points[k]));
+  const Vector4 centroid = to_section * visit.look.moments.mean;
+  points.insert(points.end(), centroid.begin(), centroid.end());
   log_.add(time, points);
 }
 
@@ -236,6 +265,7 @@ SavedState MarkerSolver::save() {
                        {"checked_to", checked_to_},
                        {"given_out_to", given_out_to_},
                        {"has_told_outlook", has_told_outlook_}};
+  if (problem_.beam->fixed_count > 0) notes["file_beam"] = outline_of(problem_);
   SavedState state;
   for (std::size_t k = 0; k < tracks_.size(); ++k) {
     state.arrays.push_back(tracks_.at(k)->save(track_names.at(k), notes[track_names.at(k)]));
@@ -262,6 +292,14 @@ void MarkerSolver::load(const StoredState& stored) {
     if (has_tracers())
       main().add_tracers(log_.load(stored, std::ssize(plan_.tracers.values)), false);
   });
+
+  // Before format 4 the kicks within a period were others, and a formula could lose a part.
+  const bool is_within_step = std::ranges::any_of(
+      track_names, [&](const char* name) { return notes.at(name).at("kicks") != 0; });
+  if (stored.format() >= 4 || !(is_within_step || problem_.beam->is_formula)) return;
+  context_.listener.note(
+      "the checkpoint is an earlier version's, so its markers go from the start again");
+  restart(Resolution(main().resolution()));
 }
 
 }  // namespace strobeam::four_d

@@ -19,6 +19,7 @@ class MarkerSolver final : public Solver {
   void advance_towards(double target, const RowSink& history) override;
   [[nodiscard]] Position position() const override;
   std::vector<Records> snapshot() override;
+  std::vector<Records> take_records() override { return std::exchange(ready_, {}); }
   [[nodiscard]] std::optional<double> error_estimate() const override { return control_.largest(); }
   [[nodiscard]] std::map<std::string, double> figures() const override;
   std::optional<Particles> particles() override;
@@ -40,6 +41,7 @@ class MarkerSolver final : public Solver {
   [[nodiscard]] Check next_check(double target) const;
   void check(const Check& due, const RowSink& history);
   /// True if the run has started again.
+  void warn_of_beam(double time, const Moments& moments);
   bool refine(double time);
 
   const MarkerPlan& plan_;
@@ -52,6 +54,7 @@ class MarkerSolver final : public Solver {
   PictureBox box_;  ///< A run that is extended keeps its first.
   Gaps gaps_;
   TracerLog log_;
+  std::vector<Records> ready_;
   double checked_to_ = -1;    ///< By the present tracks.
   double given_out_to_ = -1;  ///< The time of the last row.
   bool has_told_outlook_ = false;

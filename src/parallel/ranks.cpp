@@ -3,6 +3,8 @@
 #include <new>
 #include <vector>
 
+#include "core/fail.hpp"
+
 namespace strobeam {
 
 Error current_error() {
@@ -12,7 +14,8 @@ Error current_error() {
     return error;
   } catch (const std::bad_alloc&) {
     return {ExitCode::no_resources,
-            "out of memory; lower grid.n or grid.n_tau, or set solver.precision = \"single\""};
+            "out of memory; make the case smaller, as --dry-run tells its needs, or set "
+            "solver.precision = \"single\""};
   } catch (const std::exception& error) {
     return {ExitCode::no_resources, error.what()};
   }
@@ -57,6 +60,19 @@ void Ranks::gather_in_order(Index count, Index record_size,
       if (is_root()) take(values);
     }
   }
+}
+
+void require_same_on_all(const Ranks& ranks, const std::string& own, const char* what) {
+  std::string of_root = own;
+  ranks.broadcast(of_root, 0);
+  ranks.with_shared_errors([&] {
+    if (own == of_root) return;
+    refuse(
+        "ranks 0 and {} were given different {}, but the ranks of a job share one run; give all "
+        "the "
+        "same, or set STROBEAM_MPI=0 to run them apart",
+        ranks.rank(), what);
+  });
 }
 
 }  // namespace strobeam

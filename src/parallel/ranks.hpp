@@ -62,6 +62,9 @@ class Ranks {
                        const std::function<void(std::span<const double>)>& take) const;
 };
 
+/// Refuses a job whose ranks have different `what`, such as "cases".
+void require_same_on_all(const Ranks& ranks, const std::string& own, const char* what);
+
 /// All processes of the job if a launcher started several, and otherwise this one.
 std::unique_ptr<Ranks> join_ranks();
 

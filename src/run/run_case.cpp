@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include "case/case_reader.hpp"
+#include "case/case_writer.hpp"
 #include "core/fail.hpp"
 #include "core/model.hpp"
 #include "core/time_keeper.hpp"
@@ -14,7 +15,7 @@
 namespace strobeam {
 namespace {
 
-std::unique_ptr<Plan> plan_that_fits(const Settings& settings, const std::string& begun_with,
+std::unique_ptr<Plan> plan_that_fits(const Settings& settings, const Settings* begun,
                                      const Placement& placement, const RunOptions& options,
                                      const Ranks& ranks) {
   const auto check_fits = [&](const Plan& plan) {
@@ -23,7 +24,7 @@ std::unique_ptr<Plan> plan_that_fits(const Settings& settings, const std::string
   };
   std::unique_ptr<Plan> plan;
   ranks.with_shared_errors([&] {
-    plan = make_plan(settings, {ranks.size(), begun_with, check_fits});
+    plan = make_plan(settings, {ranks.size(), begun, check_fits});
     check_fits(*plan);
   });
   const Placement used = placement_for(*plan, placement, ranks);
@@ -50,11 +51,6 @@ void check_inputs_survive(const Settings& settings, const OutputFolder& folder) 
              settings.where(setting.key));
     }
   }
-}
-
-/// The scheme that a stored case was run with, if its model has a choice of them.
-std::string scheme_of(const Settings& settings) {
-  return settings.values.contains("solver.scheme") ? settings.text("solver.scheme") : "";
 }
 
 /// The summary of a run in `folder` that has reached the plan's end, if there is one.
@@ -102,15 +98,17 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
     if (options.resume) before = stored_case(*folder);
   });
   ranks.broadcast(before, 0);
+  require_same_on_all(ranks, case_text(settings), "cases");
+  require_same_on_all(ranks, options.folder.string(), "folders");
 
   std::optional<Settings> begun;
   ranks.with_shared_errors([&] {
     if (!before.empty()) begun = parse_case(before, (options.folder / case_name).string());
   });
   const Placement asked = place(options, ranks);
-  const auto planned =
-      plan_that_fits(settings, begun ? scheme_of(*begun) : "", asked, options, ranks);
+  const auto planned = plan_that_fits(settings, begun ? &*begun : nullptr, asked, options, ranks);
   Plan& plan = *planned;
+  require_same_on_all(ranks, plan.input_checksum, "files of the beam");
   const Placement placement = placement_for(plan, asked, ranks);
 
   std::optional<Summary> finished;
@@ -174,7 +172,7 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
 std::string dry_run(const Settings& settings, const RunOptions& options, const Ranks& ranks) {
   Reporter reporter(ranks.is_root(), options);
   const Placement asked = place(options, ranks);
-  const auto planned = plan_that_fits(settings, "", asked, options, ranks);
+  const auto planned = plan_that_fits(settings, nullptr, asked, options, ranks);
   const Plan& plan = *planned;
   const Placement placement = placement_for(plan, asked, ranks);
   for (const std::string& note : plan.remarks.notes) reporter.note(note);

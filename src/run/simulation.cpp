@@ -69,7 +69,7 @@ Summary Simulation::run(const std::function<void()>& after_checkpoint) {
   const auto show_progress = [&] {
     const Position at = solver_->position();
     reporter_.progress(plan_.history.clock().symbol(), std::min(at.working_time, plan_.end()),
-                       plan_.end(), at.steps);
+                       plan_.end(), at.working_steps.value_or(at.steps));
   };
   Due now = Due::nothing;
   show_progress();
@@ -108,6 +108,11 @@ void Simulation::advance_towards(double target) {
     throw;
   }
   write_rows();
+  if (std::vector<Records> ready = solver_->take_records(); !ready.empty()) {
+    ranks_.on_root([&] {
+      if (results_) results_->add(std::move(ready));
+    });
+  }
   if (solver_->position().time == target) {
     std::vector<Records> snapshot = solver_->snapshot();
     ranks_.on_root([&] {

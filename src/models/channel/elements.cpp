@@ -34,7 +34,8 @@ Element element_of(const Settings& settings, const Particle& particle, const Ite
     element.larmor_rate = strength("ks", "field") / 2;
     element.kappa.fill(std::pow(element.larmor_rate, 2));
   } else if (item.kind == "constant") {
-    element.kappa = {std::pow(number("kx"), 2), std::pow(number("ky"), 2)};
+    // A negative wave number defocuses.
+    element.kappa = {number("kx") * std::abs(number("kx")), number("ky") * std::abs(number("ky"))};
   }
   return element;
 }
@@ -66,8 +67,7 @@ Setting elements_setting() {
           .required = true};
 }
 
-std::vector<Element> load_elements(const Settings& settings, const Particle& particle,
-                                   Remarks& remarks) {
+std::vector<Element> load_elements(const Settings& settings, const Particle& particle) {
   std::vector<Element> elements;
   Index number = 0;
   for (const Item& item : settings.get<std::vector<Item>>(elements_key)) {
@@ -82,11 +82,11 @@ std::vector<Element> load_elements(const Settings& settings, const Particle& par
           "k1 in 1/m^2",
           where, e_foldings);
     }
-    if (element.length == 0 && item.kind != "drift") {
-      remarks.warnings.push_back(
-          {"thin",
-           fmt::format("{} has no length and so does nothing; make a thin lens short and strong",
-                       where)});
+    if (element.length == 0 && element.kappa != std::array<double, 2>{}) {
+      refuse(
+          "{} has no length, and there are no thin lenses; make it short and strong, as with "
+          "length = 0.001, or remove it",
+          where);
     }
     if (element.length > 0) elements.push_back(element);
   }

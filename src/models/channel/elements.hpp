@@ -2,7 +2,6 @@
 
 #include "case/settings.hpp"
 #include "core/output.hpp"
-#include "core/warning.hpp"
 #include "four_d/phase_space.hpp"
 #include "particles/species.hpp"
 
@@ -19,13 +18,14 @@ struct Element {
   [[nodiscard]] Matrix plane_map(Index plane, double distance) const;
   [[nodiscard]] four_d::Matrix4 map(double distance) const;
   [[nodiscard]] four_d::Matrix4 hamiltonian() const;
+
+  bool operator==(const Element&) const = default;
 };
 
 Setting elements_setting();
 
 /// One period.
-std::vector<Element> load_elements(const Settings& settings, const Particle& particle,
-                                   Remarks& remarks);
+std::vector<Element> load_elements(const Settings& settings, const Particle& particle);
 
 double length_of(const std::vector<Element>& elements);
 

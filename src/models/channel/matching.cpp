@@ -174,6 +174,8 @@ Match match_period(const std::vector<Element>& elements, double perveance, const
     return EnvelopeEquation{elements, share * perveance, {area(0), area(1)}};
   };
   Vector4 u = bare_envelope(warmer);
+  // So that a long line is refused within a second or two.
+  double tries_left = std::max(4.0, 2e4 / static_cast<double>(elements.size()));
   for (double share = 0, stride = 0.25; share < 1;) {
     // The strides are uneven, so that one that lands on a resonance is followed by one that does
     // not.
@@ -181,7 +183,7 @@ Match match_period(const std::vector<Element>& elements, double perveance, const
     const auto found = equation_at(next).periodic_near(u);
     stride *= found ? 1.5 : 0.37;
     if (found) std::tie(share, u) = std::pair{next, *found};
-    if (stride < 1e-4)
+    if (stride < 1e-4 || (--tries_left < 0 && share < 1))
       refuse(
           "{}: no periodic envelope was found beyond a perveance of {:.3g}; weaken the lenses, or "
           "give beam.beta and beam.alpha instead",
@@ -194,20 +196,29 @@ Match match_period(const std::vector<Element>& elements, double perveance, const
           largest_eigenvalue(equation.jacobian(u))};
 }
 
+/// That the period repeats. Many cells have so many resonances that no search would pass them.
+std::vector<Element> shortest_cell(const std::vector<Element>& elements) {
+  for (auto end = elements.begin() + 1;; ++end) {
+    if (std::ssize(elements) % (end - elements.begin()) == 0 &&
+        std::equal(end, elements.end(), elements.begin()))
+      return {elements.begin(), end};
+  }
+}
+
 }  // namespace
 
 Match find_match(const std::vector<Element>& elements, double perveance, const Pair& emittances,
                  const std::string& where) {
   check_planes_separate(elements, where);
   // Steady focusing has any period, and a short one meets no resonance.
-  std::vector<Element> period = elements;
+  std::vector<Element> period = shortest_cell(elements);
   const Pair kappa = elements[0].kappa;
   const bool is_steady =
       std::min(kappa[0], kappa[1]) > 0 &&
       std::ranges::count(elements, kappa, &Element::kappa) == std::ssize(elements);
   if (is_steady) period = {{0.5 / std::sqrt(std::max(kappa[0], kappa[1])), kappa}};
   Match match = match_period(period, perveance, emittances, where);
-  if (is_steady) match.growth = 1;
+  match.growth = is_steady ? 1 : std::pow(match.growth, length_of(elements) / length_of(period));
   for (Pair* advances : {&match.advances, &match.bare_advances}) {
     for (double& advance : *advances)
       advance *= 180 / std::numbers::pi * length_of(elements) / length_of(period);

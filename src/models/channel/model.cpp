@@ -57,7 +57,7 @@ void report(const Match& match, Remarks& remarks, std::map<std::string, double>&
 void check_paraxial(const four_d::Beam& beam, Remarks& remarks) {
   for (Index a = 0; a < 4; ++a) {
     const double extent = std::max(std::sqrt(beam.covariance()(a, a)), std::abs(beam.centre[a]));
-    if (extent <= 0.1) continue;
+    if (extent <= (a % 2 == 0 ? 0.1 : 0.5)) continue;
     remarks.warnings.push_back(
         {"units", fmt::format("the beam's rms size or offset in {} is {:.3g} {}, which suggests mm "
                               "taken for m; give sizes in m, "
@@ -67,11 +67,12 @@ void check_paraxial(const four_d::Beam& beam, Remarks& remarks) {
   }
 }
 
-std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*options*/) {
+std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options) {
   Remarks remarks;
-  four_d::FileBeam file = four_d::load_file_beam(settings, given_particle(settings), remarks);
+  four_d::FileBeam file =
+      four_d::load_file_beam(settings, given_particle(settings), options.stored_notes, remarks);
   const Particle particle = with_file(given_particle(settings), file.reference, remarks);
-  const std::vector<Element> elements = load_elements(settings, particle, remarks);
+  const std::vector<Element> elements = load_elements(settings, particle);
   const double perveance = load_perveance(settings, particle, remarks);
   std::optional<Match> match;
   four_d::SizeRules rules{from_normalised(settings, particle)};
@@ -82,13 +83,13 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*option
   };
   if (settings.flag("beam.matched")) rules.match = match_to;
   std::shared_ptr<const four_d::Beam> beam =
-      four_d::load_beam(settings, rules, std::move(file.beam)).beam;
+      four_d::load_beam(settings, rules, std::move(file.beam), remarks).beam;
   check_paraxial(*beam, remarks);
   std::map<std::string, double> figures{{"perveance", perveance}};
   if (match) report(*match, remarks, figures);
 
-  const auto channel = std::make_shared<Channel>(elements);
   const double charge = 2 * std::numbers::pi * perveance;
+  const auto channel = std::make_shared<Channel>(elements, *beam, charge);
   four_d::Problem problem{
       .units = si_units,
       .beam = beam,
@@ -97,7 +98,7 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*option
       .charge = charge,
       .reference = particle,
       .input_checksum = file.checksum,
-      .first_stepping = channel->first_stepping(*beam, charge, settings.number("solver.tolerance")),
+      .first_stepping = channel->first_stepping(settings.number("solver.tolerance")),
       .rows_at_every_step = true,
       .end_key = "channel.periods",
       .end = settings.number("channel.periods") * length_of(elements)};
@@ -105,7 +106,7 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*option
       std::make_unique<four_d::MarkerPlan>(settings, std::move(problem), std::move(remarks));
   made->figures = std::move(figures);
   made->history.axes = element_variables(elements);
-  std::ranges::copy(channel->envelope_curve(*beam, charge), std::back_inserter(made->history.axes));
+  std::ranges::copy(channel->envelope_curve(), std::back_inserter(made->history.axes));
   return made;
 }
 
@@ -125,7 +126,7 @@ Model model() {
                                   "beta gamma times the emittance, in its place"),
            {{"beam.matched", Setting::Flag{}, "take beta and alpha from the periodic envelope",
              false}},
-           four_d::beam_solver_settings("the longest distance between kicks, likewise"),
+           four_d::beam_solver_settings("the mean distance between kicks, likewise"),
        }),
        .plan = plan},
       si_units);
