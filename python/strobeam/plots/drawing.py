@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from PIL import Image
+
 from ..errors import BadInputError
 from .catalogue import Makers
 from .looks import MOVIE_FORMATS, PICTURE_FORMATS, Look
 from .movies import Movie
+from .style import MARK
 
 FRAMES_WORTH_ANIMATING = 8
 NOT_ALWAYS_DRAWN = (
@@ -16,14 +19,25 @@ NOT_ALWAYS_DRAWN = (
 )
 
 
+def is_ours(path: Path) -> bool:
+    try:
+        with Image.open(path) as picture:
+            return picture.info.get("Software", picture.info.get("comment")) in (
+                MARK,
+                MARK.encode(),
+            )
+    except OSError:
+        return False
+
+
 def remove_stale(folder: Path, target: Path) -> None:
-    """Removes what was drawn of an earlier run, and might not be drawn again."""
-    if not (target / "history.png").exists():
-        return  # Any file there is the user's own.
-    (target / "animation.gif").unlink(missing_ok=True)
-    for name in (*(f"{stem}.png" for stem in NOT_ALWAYS_DRAWN), "window.nc", "window.gif"):
+    """Removes what was drawn of an earlier run into this run's own folder of plots."""
+    if target.resolve() != (folder / "plots").resolve():
+        return
+    written = (folder / "fields.nc").stat().st_mtime
+    for name in (*(f"{stem}.png" for stem in NOT_ALWAYS_DRAWN), "animation.gif", "window.gif"):
         path = target / name
-        if path.exists() and path.stat().st_mtime < (folder / "fields.nc").stat().st_mtime:
+        if is_ours(path) and path.stat().st_mtime < written:
             path.unlink()
 
 

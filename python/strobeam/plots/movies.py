@@ -13,6 +13,7 @@ from PIL import Image
 
 from ..errors import ResourceError
 from .looks import Look
+from .style import MARK
 
 MOST_FRAMES = 300
 
@@ -62,7 +63,12 @@ def write_gif(frames: Iterator[Image.Image], path: Path, fps: float) -> None:
         return image
 
     indexed(first).save(
-        path, save_all=True, append_images=map(indexed, frames), duration=round(1000 / fps), loop=0
+        path,
+        save_all=True,
+        append_images=map(indexed, frames),
+        duration=round(1000 / fps),
+        loop=0,
+        comment=MARK,
     )
 
 

@@ -10,7 +10,7 @@ from ..errors import BadInputError
 from ..tables import clock_of
 from .style import Array, plain
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def check_format(version: int, path: Path) -> None:

@@ -72,7 +72,10 @@ def panels(count: int, columns: int, size: tuple[float, float]) -> tuple[Figure,
     return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
 
 
+MARK = "Strobeam"  # In each picture's own header, so that a user's files are told from ours.
+
+
 def save(figure: Figure, path: Path, dpi: float = 110) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=dpi)
+    figure.savefig(path, dpi=dpi, metadata={"Software": MARK} if path.suffix == ".png" else None)
     return path
