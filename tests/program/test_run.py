@@ -24,7 +24,7 @@ def test_files_have_the_promised_form(run):
             {"long_name", "units"} <= set(variable.attrs) for variable in dataset.variables.values()
         )
     for name in ("fields.nc", "history.nc", "checkpoint.nc"):
-        assert ":format_version = 3" in call("-h", result.folder / name, program=["ncdump"]).stdout
+        assert ":format_version = 4" in call("-h", result.folder / name, program=["ncdump"]).stdout
 
 
 @pytest.mark.parametrize("case", [{"steps": 9}, {"scheme": "auto", "epsilon": 1e-4}])
