@@ -114,7 +114,7 @@ def test_converge_and_compare_judge_the_promised_columns(channel, tmp_path):
         "-o",
         tmp_path / "study",
         "--set=channel.periods=2",
-        "--set=flow.step=0.08",
+        "--set=flow.step=0.05",
         "--backend=cpu",
     )
     study = json.loads(call("converge", channel.case, *words, "--refine=time", "--json").stdout)

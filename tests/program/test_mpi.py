@@ -179,3 +179,10 @@ def test_gpus_sum_by_nccl_unless_two_ranks_share_one(run, count, switch, teams):
 def test_ranks_share_a_plasmas_markers_and_change_no_bit(plasma):
     case = {"flow__markers": 20000, "mesh": 0.3, "step": 0.2, "angles": 4, "tolerance": 0.1}
     plasma(program=ranks(3), **case).assert_equals(plasma(**case))
+
+
+def test_ranks_with_different_cases_are_refused(run):
+    first, second = ([STROBEAM, *run.words("out", epsilon=epsilon)] for epsilon in (0.05, 0.04))
+    done = call("-n", 1, *first, ":", "-n", 1, *second, program=launcher(), code=2)
+    assert "different cases" in done.stderr
+    assert not (run.directory / "out").exists()

@@ -22,7 +22,7 @@ def sample(result, *words, code=0):
         ({"beam__density": "none"}, "beam.density"),
         ({"beam__density": "0"}, "zero wherever"),
         ({"beam__density": "1"}, "does not fall off"),
-        ({"beam__density": "1/(1 + x^2 + y^2)^3"}, "cut"),
+        ({"beam__density": "1/(1 + x^2 + y^2)^2"}, "cut"),
         ({"beam__density": "x*exp(-x^2 - y^2)"}, "one species"),
         ({"beam__density": "sqrt(1 - x^2 - y^2)"}, "not finite"),
         ({"beam__density": "exp(-r^2)"}, "x"),
@@ -62,7 +62,16 @@ def test_stopping_and_extending_change_no_bit(plasma):
     whole = plasma(end=2, **case)
     extended.assert_equals(whole)
     assert extended.tracers.equals(whole.tracers)
-    assert set(whole.tracers.data_vars) == {"x", "vx", "y", "vy"}
+    assert set(whole.tracers.data_vars) == {
+        "x",
+        "vx",
+        "y",
+        "vy",
+        "x_mean",
+        "vx_mean",
+        "y_mean",
+        "vy_mean",
+    }
 
 
 def test_a_missed_tolerance_warns_and_its_advice_helps(plasma):

@@ -107,8 +107,11 @@ def test_a_gaussian_has_its_potential_density_and_energy(plasma):
 
 
 def test_a_cold_plasma_keeps_its_energy_at_a_tiny_epsilon(plasma):
-    energy = plasma(epsilon=1e-10, beam__larmor_radius=0, end=3, **QUICK).history.energy
-    np.testing.assert_allclose(energy, energy[0], rtol=1e-3)
+    case = {"epsilon": 1e-10, "beam__larmor_radius": 0, "end": 3, **QUICK}
+    history, finer = plasma(**case).history, plasma(**case | {"step": 0.05, "angles": 10}).history
+    np.testing.assert_allclose(history.field_energy, history.field_energy[0], rtol=1e-4)
+    np.testing.assert_allclose(history.energy, 1e-10 * history.field_energy, rtol=1e-3)
+    assert finer.velocity_noise.max() < history.velocity_noise.max() / 4 < 1e-3
 
 
 def test_a_maxwellian_f0_is_the_same_plasma(plasma):

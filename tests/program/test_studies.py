@@ -167,3 +167,20 @@ def test_the_paper_in_quick_mode(tmp_path):
         ours = re.findall(r"(\S+) \(", re.search(rf"\| {scheme} .*", table)[0])
         # The quick grid is coarse, so it misses the very place of the largest error.
         assert list(map(float, ours)) == pytest.approx(oracles.LINEAR_ERRORS[scheme], rel=0.25)
+
+
+def test_compare_says_that_a_run_is_unfinished(run):
+    stopped = run("--wall-time=0.001s", code=75, end=1).folder
+    assert "is unfinished (stopped)" in call("compare", stopped, run(end=1).folder).stderr
+
+
+def test_plot_removes_only_its_own_pictures_of_an_earlier_run(run):
+    plots = run(folder="out", every=0.02).folder / "plots"
+    call("plot", plots.parent)
+    (plots / "halo.png").write_text("mine")
+    call("plot", plots.parent, "--format=png")
+    assert (plots / "animation.gif").exists()
+    run("--overwrite", folder="out")
+    call("plot", plots.parent)
+    assert (plots / "halo.png").read_text() == "mine"
+    assert not (plots / "animation.gif").exists()
