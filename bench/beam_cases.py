@@ -119,7 +119,9 @@ def generator_of(element: dict[str, object], in_larmor_frame: bool = False) -> A
     return reference.generator(k1 + kx**2, ky**2 - k1, ks)
 
 
-def draw_channel(chance: np.random.Generator, kind: str, family: str, tolerance: float) -> Case:
+def draw_channel(
+    chance: np.random.Generator, kind: str, family: str, tolerance: float, periods: int = 0
+) -> Case:
     while True:
         period = draw_period(chance, family)
         lengths = [float(str(element["length"])) for element in period]
@@ -138,7 +140,8 @@ def draw_channel(chance: np.random.Generator, kind: str, family: str, tolerance:
     emittance = log_uniform(chance, 1e-8, 1e-5)
     perveance = 4 * emittance * np.mean(advances) / sum(lengths) * (1 / depression - depression)
     settings, shape, split = draw_beam(chance, kind, emittance, twiss)
-    periods = int(log_uniform(chance, 2, 25))
+    count = 2**14 if periods else 2**16
+    periods = periods or int(log_uniform(chance, 2, 25))
     items = (", ".join(f"{key} = {value!r}" for key, value in one.items()) for one in period)
     settings |= {
         "model.kind": "channel",
@@ -156,7 +159,7 @@ def draw_channel(chance: np.random.Generator, kind: str, family: str, tolerance:
         step = 0.22 * coarser * sum(lengths) / max(advances)
         return reference.through_channel(beam, elements, perveance, stops.tolist(), step)
 
-    return Case(f"{family} {kind}", settings, tolerance, stops, kind, shape, split, 2**16, follow)
+    return Case(f"{family} {kind}", settings, tolerance, stops, kind, shape, split, count, follow)
 
 
 def draw_transverse(chance: np.random.Generator, kind: str, regime: str, tolerance: float) -> Case:

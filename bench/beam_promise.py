@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import beam_cases
+import line_cases
 import numpy as np
 import xarray as xr
 from beam_reference import Array
@@ -15,7 +16,7 @@ COLUMNS = ("x_rms", "y_rms", "emittance_x", "emittance_y")
 REFERENCE_MARGIN = 4  # A tolerance is at least so many times the doubt in its reference.
 
 
-def solutions(case: beam_cases.Case, store: Path) -> Array:
+def solutions(case: beam_cases.Case | line_cases.Line, store: Path) -> Array:
     """The reference and a coarser one, which are kept for the next time."""
     path = store / (hashlib.sha256(repr(case.settings).encode()).hexdigest()[:16] + ".npy")
     if not path.exists():
@@ -26,8 +27,18 @@ def solutions(case: beam_cases.Case, store: Path) -> Array:
 
 def judge(seed: int, program: Path, store: Path) -> Verdict:
     case = beam_cases.draw(seed)
+    return verdict_on(case, seed, str(case.settings["model.kind"]), program, store)
+
+
+def judge_line(seed: int, program: Path, store: Path) -> Verdict:
+    return verdict_on(line_cases.draw(seed), seed, "channel, own scales", program, store)
+
+
+def verdict_on(
+    case: beam_cases.Case | line_cases.Line, seed: int, group: str, program: Path, store: Path
+) -> Verdict:
     truth, coarser = solutions(case, store)
-    doubt = float(np.abs(coarser / truth - 1).max())
+    doubt = float(np.nanmax(np.abs(coarser / truth - 1)))
     tolerance = float(f"{min(max(case.tolerance, REFERENCE_MARGIN * doubt), 0.1):.3g}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -38,10 +49,11 @@ def judge(seed: int, program: Path, store: Path) -> Verdict:
             history = xr.load_dataset(folder / "history.nc")
     clock = "s" if "s" in history.dims else "time"
     rows = history.sel({clock: case.stops}, method="nearest", tolerance=1e-9)
-    error = float(np.abs(np.transpose([rows[column] for column in COLUMNS]) / truth - 1).max())
+    found = np.transpose([rows[column] for column in COLUMNS])
+    error = float(np.abs(found / truth - 1)[np.isfinite(truth)].max())
     return Verdict(
         seed,
-        str(case.settings["model.kind"]),
+        group,
         case.label,
         tolerance,
         doubt,

@@ -47,7 +47,17 @@ class Measured:
 
 
 def run_case(folder: Path, case: Path, settings: dict[str, object]) -> float:
-    output_of([STROBEAM, "run", case, "-o", folder, "--quiet", *as_options(settings)])
+    output_of(
+        [
+            STROBEAM,
+            "run",
+            case,
+            "-o",
+            folder,
+            "--quiet",
+            *as_options({**settings, "output.error_estimate": "false"}),
+        ]
+    )
     return float(json.loads((folder / "summary.json").read_text())["seconds"])
 
 

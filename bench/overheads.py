@@ -21,7 +21,10 @@ CASES = {
         ["--threads=1", "--set=flow.markers=2097152"],
         [(12, "channel.periods=1"), (132, "channel.periods=11")],
     ),
-    "filamentation": ([PAPER_TIMES], [(4, "time.end=0.02"), (104, "time.end=0.52")]),
+    "filamentation": (
+        [PAPER_TIMES, "--set=output.error_estimate=false"],
+        [(4, "time.end=0.02"), (104, "time.end=0.52")],
+    ),
 }
 
 

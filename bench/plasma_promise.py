@@ -27,6 +27,10 @@ def judge(seed: int, program: Path, _store: Path) -> Verdict:
     epsilon = round(10 ** chance.uniform(-2.3, -1), 4)
     larmor_radius = chance.choice([0, 0.02, round(chance.uniform(0.05, 0.15), 3)])
     end = round(min(chance.uniform(1, 6), 200 * epsilon), 3)
+    is_limit = seed % 3 == 2
+    if is_limit:
+        epsilon, larmor_radius = float(f"{10 ** chance.uniform(-8, -5):.2g}"), 0
+        end = round(chance.uniform(3, 15), 3)
     settings = {
         "model.kind": "magnetised",
         "model.epsilon": epsilon,
@@ -50,7 +54,10 @@ def judge(seed: int, program: Path, _store: Path) -> Verdict:
         by = 1.3 if coarser else 1
         spacing = by * (0.012 * points**0.55)
         column = Column(density, maxwellian(larmor_radius, points), 3.2, spacing, 0.15 * by)
-        column.advance(epsilon, end, by * min(1, 0.25 / np.sqrt(epsilon)))
+        if is_limit:
+            column.drift(end, by * 0.3)
+        else:
+            column.advance(epsilon, end, by * min(1, 0.25 / np.sqrt(epsilon)))
         return column.field_on(last)
 
     truth = solution(False)

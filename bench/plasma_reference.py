@@ -52,6 +52,22 @@ class Column:
             lambda _: self.charge * own.field(own.z[::2]),
         )
 
+    def drift(self, time: float, step: float) -> None:
+        """The limit of a cold plasma at small epsilon, dx/dt = (E_y, -E_x), by Runge-Kutta."""
+        own = self.particles
+
+        def velocity(x: Array) -> Array:
+            return np.asarray(self.charge * own.field(x)[::-1] * [[1], [-1]])
+
+        steps = int(np.ceil(time / step))
+        h = time / steps
+        for _ in range(steps):
+            x = own.z[::2]
+            first = velocity(x)
+            second = velocity(x + h / 2 * first)
+            third = velocity(x + h / 2 * second)
+            own.z[::2] = x + h / 6 * (first + 2 * (second + third) + velocity(x + h * third))
+
     def field_on(self, snapshot: xr.Dataset) -> Array:
         """At the snapshot's points, as [component][point]."""
         points = np.reshape(np.meshgrid(snapshot.x, snapshot.y, indexing="ij"), (2, -1))

@@ -9,7 +9,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 STROBEAM = ROOT / "build/strobeam"
 # A planar beam that leaves no cell of the default box empty.
-FULL_BOX: dict[str, object] = {"beam.f0": "exp(-(r^2 + v^2)/2)"}
+FULL_BOX: dict[str, object] = {"beam.f0": "exp(-(r^2 + v^2)/2)", "grid.xi_max": 4}
 
 
 def output_of(command: Sequence[object]) -> str:
@@ -28,6 +28,8 @@ def run(
     """Runs the paper's beam with the given settings, and returns the summary."""
     case = folder.with_name("empty.toml")
     case.touch()
+    if "model.kind" not in settings:
+        settings = {"output.error_estimate": "false", **settings}
     output_of(
         [
             *launcher,

@@ -3,8 +3,8 @@
 
 The promise: the sizes and emittances in each row of the history, and in the plane also the mass and
 f_filtered at each snapshot, are within the tolerance, or the run warns. In a plasma it is on the
-field. Exits with 1 if any case
-breaks it, or if a planar estimate is below an error that is above a tenth of the tolerance.
+field. Exits with 1 if any case breaks it, or if an estimate is below an error that is above a
+tenth of the tolerance.
 """
 
 import argparse
@@ -25,6 +25,7 @@ from verdicts import Verdict
 FAMILIES = {
     "planar": (planar_promise.judge, 500),
     "beams": (beam_promise.judge, 200),
+    "lines": (beam_promise.judge_line, 130),
     "plasmas": (plasma_promise.judge, 40),
 }
 
@@ -46,9 +47,11 @@ def report(verdicts: list[Verdict]) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--models", choices=FAMILIES, help="beams are transverse and channel; by default all"
+        "--models",
+        choices=FAMILIES,
+        help="beams are transverse and channel, and lines have waists, foci and satellites",
     )
-    parser.add_argument("--cases", type=int, help="by default 500 planar, 200 beams and 40 plasmas")
+    parser.add_argument("--cases", type=int, help="of each family; by default 40 to 500")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--program", type=Path, default=STROBEAM)
@@ -71,7 +74,7 @@ def main() -> int:
                     flush=True,
                 )
     report(verdicts)
-    return int(any(one.broken or (one.too_low and "planar" in one.group) for one in verdicts))
+    return int(any(one.broken or one.too_low for one in verdicts))
 
 
 if __name__ == "__main__":
