@@ -100,7 +100,8 @@ std::optional<FittedPart> fit_part(const std::function<double(const Point&)>& f,
   constexpr double enough_points = 100;
   const std::vector<BellPoint>& all = inner_points(dimensions);
   std::size_t count = std::size_t{256} << dimensions;
-  for (int round = 0; round < most_rounds && guess.axes.allFinite(); ++round) {
+  std::optional<FittedPart> last;
+  for (int round = 0; round < most_rounds; ++round) {
     const auto points = std::span(all).first(count);
     std::vector<double> weights(count);
     std::ranges::transform(points, weights.begin(), [&](const BellPoint& point) {
@@ -109,16 +110,18 @@ std::optional<FittedPart> fit_part(const std::function<double(const Point&)>& f,
     const Drawn drawn(points, std::move(weights));
     const bool is_sure = drawn.effective_points > enough_points;
     if (!is_sure && round % 8 == 7) count = std::min(2 * count, all.size());
-    if (drawn.effective_points == 0) return std::nullopt;
+    if (drawn.effective_points == 0) break;
     Axes blend = is_sure ? drawn.covariance : 0.8 * drawn.covariance + 0.2 * Axes::Identity();
     blend.diagonal().tail(4 - dimensions).setOnes();
     const double mean_weight = drawn.sum / static_cast<double>(count);
     guess = {guess.centre + guess.axes * drawn.mean, guess.axes * Axes(blend.llt().matrixL()),
              mean_weight * std::abs(guess.axes.determinant())};
-    if (is_sure && (blend - Axes::Identity()).norm() + drawn.mean.norm() < 0.2)
-      return FittedPart{guess, drawn.usual_weight / mean_weight};
+    if (is_sure) last = {guess, drawn.usual_weight / mean_weight};
+    // A neighbour that the bell sees only now and then may keep it from settling.
+    const double close = round < most_rounds / 3 ? 0.2 : 1;
+    if (is_sure && (blend - Axes::Identity()).norm() + drawn.mean.norm() < close) break;
   }
-  return std::nullopt;
+  return last;
 }
 
 }  // namespace strobeam::finder

@@ -62,7 +62,7 @@ struct FittedPart {
 };
 
 /// Draws from the bell of `guess`, and fits that to what it drew, until it settles on a part of
-/// `f`. It may not, as on a thin shell.
+/// `f`. On a thin shell it may never have enough points.
 std::optional<FittedPart> fit_part(const std::function<double(const Point&)>& f, Part guess,
                                    int dimensions);
 

@@ -134,13 +134,20 @@ class BoxSearch {
     return std::nullopt;
   }
 
-  /// Of what the known parts leave.
-  [[nodiscard]] std::optional<FittedPart> fit(const Part& guess) const {
+  [[nodiscard]] FittedPart fit(const Cell& cell) const {
+    Part guess = cell.as_part();
+    guess.mass = cell.highest * guess.axes.determinant();
+    return fit(guess);
+  }
+
+  /// Of what the known parts leave. If that fails, the guess has to do.
+  [[nodiscard]] FittedPart fit(const Part& guess) const {
     return fit_part(
-        [&](const Point& u) {
-          return std::max(0.0, value(u) - new_part_from / 4 * explained(at(u)));
-        },
-        guess, dimensions_);
+               [&](const Point& u) {
+                 return std::max(0.0, value(u) - new_part_from / 4 * explained(at(u)));
+               },
+               guess, dimensions_)
+        .value_or(FittedPart{guess, 1});
   }
 
  private:
@@ -224,7 +231,7 @@ FittedPart as_one_pattern(BoxSearch& search, const std::vector<Part>& parts) {
   double filled = 0;
   for (const Part& part : parts) filled += std::abs(part.seen_from(whole).axes.determinant());
   search.start();
-  const FittedPart wide = search.fit(whole).value_or(FittedPart{whole, 1});
+  const FittedPart wide = search.fit(whole);
   return {wide.part, std::max(wide.usual_ratio, 1 / filled)};
 }
 
@@ -238,11 +245,9 @@ Found all_parts(BoxSearch& search, const FittedPart& first, double negligible) {
   for (int tries = 0, patterns = 0; tries < most_tries; ++tries) {
     const std::optional<Cell> cell = search.next(negligible * whole.mass);
     if (!cell) break;
-    Part guess = cell->as_part();
-    guess.mass = cell->highest * guess.axes.determinant();
     const bool is_pattern = found.parts.size() == most_parts;
-    const FittedPart fitted = is_pattern ? as_one_pattern(search, std::exchange(found.parts, {}))
-                                         : search.fit(guess).value_or(FittedPart{guess, 1});
+    const FittedPart fitted =
+        is_pattern ? as_one_pattern(search, std::exchange(found.parts, {})) : search.fit(*cell);
     if (is_pattern || fitted.part.seen_from(whole).weight() > 0.01 * negligible * whole.mass) {
       found.has_size = !is_too_wide(fitted.part) && (!is_pattern || ++patterns < 3);
       if (!found.has_size) return found;
@@ -261,20 +266,20 @@ Found search_term(const Expression& term, int dimensions, double negligible) {
   BoxSearch anywhere(term, dimensions, {});
   const std::optional<Cell> seen = anywhere.next(0);
   if (!seen) return {.is_certain = anywhere.doubt() == 0};
-  const std::optional<FittedPart> first = anywhere.fit(seen->as_part());
-  if (!first || is_too_wide(first->part)) return {.has_size = false};
+  const FittedPart first = anywhere.fit(*seen);
+  if (is_too_wide(first.part)) return {.has_size = false};
 
   // The fit's noise must not turn the boxes against a formula that lies along its axes.
-  Part frame = first->part;
+  Part frame = first.part;
   for (int a = 0; a < dimensions; ++a) {
     auto row = frame.axes.row(a);
     row = (row.array().abs() < 0.05 * row[a]).select(0, row);
   }
   const double volume = std::abs(frame.axes.determinant());
   BoxSearch around(term, dimensions, frame);
-  Part own = first->part.seen_from(frame);
+  Part own = first.part.seen_from(frame);
   own.mass /= volume;
-  Found found = all_parts(around, {own, first->usual_ratio}, negligible);
+  Found found = all_parts(around, {own, first.usual_ratio}, negligible);
   for (Part& part : found.parts)
     part = {frame.centre + frame.axes * part.centre, frame.axes * part.axes, part.mass * volume};
   return found;
