@@ -29,7 +29,7 @@ bool has_lost_digits(const Beam& beam, const Moments& moments, double tolerance,
 
 void Gaps::add(const Beam& beam, const std::function<double(Index, Index)>& between) {
   of_lattices = beam.is_lattice;
-  has_edge = beam.has_edge;
+  is_rough = beam.is_lattice ? beam.has_edge : beam.is_cold(0) && beam.is_cold(1);
   near = std::max(near, between(1, 0));
   far = std::max(far, between(3, 0));
   if (beam.fixed_count > 0) {
@@ -56,8 +56,9 @@ double Gaps::error() const {
   const double of_bias = std::clamp(far / near - 2, slowest, fastest);
   // A lattice's noise falls faster, until the flow has mixed it; half of that rate is believed.
   const double of_noise = of_lattices ? std::clamp(far / near / 2, 1.0, 2.5) : 1;
-  // The field at an edge converges at the order 3/2, whatever noise makes of the coarsest track.
-  const double most = of_lattices && has_edge ? 0.8 : INFINITY;
+  // The field at an edge converges at the order 3/2, whatever noise makes of the coarsest track,
+  // and that at a cold beam's fold more slowly still.
+  const double most = !is_rough ? INFINITY : of_lattices ? 0.8 : slowest;
   const double divisor = std::min(most, std::lerp(of_bias, of_noise, share_of_noise()));
   constexpr double most_fall_over_two_levels = 40;
   return margin * std::max(near / divisor, std::min(2 * near, far / most_fall_over_two_levels));
@@ -69,7 +70,7 @@ void to_json(nlohmann::json& json, const Gaps& gaps) {
           {"sampling", gaps.sampling},
           {"far", gaps.far},
           {"of_lattices", gaps.of_lattices},
-          {"has_edge", gaps.has_edge},
+          {"is_rough", gaps.is_rough},
           {"margin", gaps.margin}};
 }
 
@@ -79,7 +80,7 @@ void from_json(const nlohmann::json& json, Gaps& gaps) {
           json.at("sampling"),
           json.at("far"),
           json.value("of_lattices", false),
-          json.value("has_edge", false),
+          json.value("is_rough", false),
           json.value("margin", 1.0)};
 }
 

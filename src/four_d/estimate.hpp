@@ -26,8 +26,8 @@ struct Gaps {
   double sampling = 0;
   double far = 0;  ///< From the main track to the coarsest.
   bool of_lattices = false;
-  bool has_edge = false;
-  double margin = 1;  ///< On the error.
+  bool is_rough = false;  ///< Whether the density has an edge or a fold that the mesh must resolve.
+  double margin = 1;      ///< On the error.
 
   /// `between` gives the distance of one track from another, by their numbers.
   void add(const Beam& beam, const std::function<double(Index, Index)>& between);
