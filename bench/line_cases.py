@@ -116,7 +116,7 @@ def draw_satellite(chance: np.random.Generator, stops: Array) -> Drawn:
         parts = zip(names, centre.tolist(), sizes.tolist(), strict=True)
         return "exp(-(" + "+".join(f"(({z}-({c!r}))/{s!r})^2" for z, c, s in parts) + ")/2)"
 
-    pair = f"{bell(0 * core, core)}, {share / ratio**4!r}*{bell(offset, ratio * core)}"
+    pair = f"{bell(np.zeros(4), core)}, {share / ratio**4!r}*{bell(offset, ratio * core)}"
     # Within a root the two are one term, which only bounds can take apart.
     formula = f"sum({pair})" if chance.random() < 0.5 else f"sqrt(sum({pair})^2)"
 

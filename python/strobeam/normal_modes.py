@@ -44,10 +44,11 @@ def actions(vectors: Complex) -> Real:
 def named_modes(matrix: Real) -> Complex:
     """The eigenvectors of modes 1 and 2, as MAD-X names them: mode 1 is the more horizontal, or if
     both are alike, that of the larger cos(2 pi tune). An unstable map gets the planes instead."""
-    values, vectors = np.linalg.eig(matrix)
+    values, found = np.linalg.eig(matrix)
+    vectors = np.asarray(found, np.complex128)
     forward = actions(vectors) > 1e-9
     if forward.sum() != 2:
-        return np.array([[1, 0], [1j, 0], [0, 1], [0, 1j]]) / np.sqrt(2)
+        return np.array([[1, 0], [1j, 0], [0, 1], [0, 1j]], np.complex128)
     modes = vectors[:, forward] / np.sqrt(actions(vectors)[forward])
     order = np.argsort(-values[forward].real)
     is_reversed = np.trace(matrix[:2, :2] - matrix[2:, 2:]) < -1e-9
