@@ -45,7 +45,8 @@ std::string export_beam(const std::filesystem::path& folder, const std::filesyst
   const CheckpointReader checkpoint(folder / checkpoint_name);
   Settings settings = parse_case(checkpoint.case_text(), (folder / checkpoint_name).string());
   add_reference(settings, options.overrides);
-  const auto plan = make_plan(settings, {.stored_notes = checkpoint.notes()});
+  const auto plan =
+      make_plan(settings, {.stored_folder = folder, .stored_notes = checkpoint.notes()});
   const Progress progress = parse_progress(checkpoint.notes());
   plan->check_stored(folder, progress.input_checksum, {});
   const Ranks alone;

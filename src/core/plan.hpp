@@ -66,7 +66,9 @@ struct PlanOptions {
   const Settings* begun = nullptr;  ///< The case of the run that is being resumed.
   /// Throws if a plan cannot run here. A model may call it with a rough plan before costly work.
   std::function<void(const Plan&)> check_fits;
-  /// Those of a checkpoint that is only to be read, which may stand in for the case's input files.
+  /// The folder and the checkpoint's notes of a run that is only to be read. They may stand in for
+  /// input files that are gone.
+  std::filesystem::path stored_folder;
   std::string stored_notes;
 };
 

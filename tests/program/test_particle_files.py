@@ -290,3 +290,12 @@ def test_export_needs_no_file_of_the_first_beam(channel, tmp_path):
     one, other = (load(channel, tmp_path / name) for name in ("before.h5", "after.h5"))
     assert "proton of 2.5" in other.stderr
     assert one.history.equals(other.history)
+
+
+def test_nor_does_that_of_a_planar_flow(run, tmp_path):
+    first = run(end=0.01).folder / "fields.nc"
+    folder = run(scheme="flow", tolerance=0.05, file=first).folder
+    call("export", folder, "-o", tmp_path / "before.csv")
+    first.unlink()
+    call("export", folder, "-o", tmp_path / "after.csv")
+    assert (tmp_path / "before.csv").read_text() == (tmp_path / "after.csv").read_text()

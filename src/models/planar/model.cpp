@@ -70,7 +70,7 @@ Settings with_defaults(Settings settings, const Settings* begun) {
 }
 
 std::unique_ptr<Plan> plan_as_named(const Settings& settings, const PlanOptions& options) {
-  if (takes_flow(settings)) return std::make_unique<flow::FlowPlan>(settings);
+  if (takes_flow(settings)) return std::make_unique<flow::FlowPlan>(settings, options);
   constexpr Index quick_survey = 512;
   // A grid too large to hold is refused before it is sampled.
   if (settings.count("grid.n") > quick_survey && options.check_fits)

@@ -24,7 +24,8 @@ void check_diffusion(const Settings& settings, const Tension& tension) {
 
 }  // namespace
 
-Physics load_physics(const Settings& settings, Remarks& remarks) {
+Physics load_physics(const Settings& settings, Remarks& remarks,
+                     std::optional<SampledBeam> samples) {
   Physics physics{
       .clock = {settings.number("model.epsilon"), settings.text("model.scaling") == "diffusion"},
       .tension = load_tension(settings, "model.tension"),
@@ -33,7 +34,11 @@ Physics load_physics(const Settings& settings, Remarks& remarks) {
       .end = settings.number("time.end"),
       .single = settings.text("solver.precision") == "single",
       .may_use_symmetry = settings.flag("solver.symmetry")};
-  load_beam(settings, physics, remarks);
+  if (samples) {
+    take_samples(std::move(*samples), physics);
+  } else {
+    load_beam(settings, physics, remarks);
+  }
   if (physics.clock.diffusion) check_diffusion(settings, physics.tension);
   if (physics.may_use_symmetry && physics.tension.has_period(std::numbers::pi)) physics.repeats = 2;
   return physics;

@@ -28,6 +28,8 @@ struct Physics {
 };
 
 /// Turns the formulas and files of a case into functions, and checks them.
-Physics load_physics(const Settings& settings, Remarks& remarks);
+/// Any `samples` stand in for `beam.file`.
+Physics load_physics(const Settings& settings, Remarks& remarks,
+                     std::optional<SampledBeam> samples = {});
 
 }  // namespace strobeam

@@ -77,6 +77,12 @@ void refuse_other_beam(const Settings& settings) {
       settings.where("beam.file"), settings.text("beam.file"));
 }
 
+void take_samples(SampledBeam samples, Physics& physics) {
+  physics.beam_checksum = checksum_of(samples);
+  physics.beam_samples = std::make_shared<const SampledBeam>(samples);
+  physics.beam = InterpolatedBeam(std::move(samples));
+}
+
 void load_beam(const Settings& settings, Physics& physics, Remarks& remarks) {
   if (!settings.has("beam.file")) {
     physics.beam = beam_formula(settings);
@@ -92,9 +98,7 @@ void load_beam(const Settings& settings, Physics& physics, Remarks& remarks) {
     }
     describe_record(file, remarks);
     describe_mesh(file.samples, remarks);
-    physics.beam_checksum = checksum_of(file.samples);
-    physics.beam_samples = std::make_shared<const SampledBeam>(file.samples);
-    physics.beam = InterpolatedBeam(std::move(file.samples));
+    take_samples(std::move(file.samples), physics);
   } catch (const Error& error) {
     refuse("{}: {}", settings.where("beam.file"), error.what());
   }

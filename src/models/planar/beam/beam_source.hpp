@@ -13,5 +13,6 @@ Beam beam_formula(const Settings& settings);
 
 /// Gives `physics` the case's beam, and says how a file was understood.
 void load_beam(const Settings& settings, Physics& physics, Remarks& remarks);
+void take_samples(SampledBeam samples, Physics& physics);
 
 }  // namespace strobeam

@@ -4,6 +4,7 @@
 #include "core/fail.hpp"
 #include "models/planar/beam/beam_source.hpp"
 #include "models/planar/beam/box.hpp"
+#include "models/planar/flow/archive.hpp"
 #include "models/planar/flow/cost.hpp"
 #include "models/planar/flow/linear_solver.hpp"
 #include "models/planar/flow/particles.hpp"
@@ -42,6 +43,17 @@ void check_precision(const Settings& settings, Problem trial) {
          trial.single ? ", or solver.precision = \"double\"" : "");
 }
 
+/// The samples that a run kept of its beam's file, if that is gone.
+std::optional<SampledBeam> stored_beam(const Settings& settings,
+                                       const std::filesystem::path& folder) {
+  if (folder.empty() || !settings.has("beam.file") ||
+      std::filesystem::exists(settings.text("beam.file")))
+    return std::nullopt;
+  const MapsReader maps(folder / maps_name);
+  const auto words = [&](Index first, Index count) { return maps.words(first, count); };
+  return read_snapshot(words, maps.entry_at(0)).beam;
+}
+
 bool single_serves(Problem trial, const Resolution& resolution) {
   constexpr double thinnest = 10;  // A thinner beam's emittance would lose its digits.
   trial.single = true;
@@ -57,10 +69,10 @@ std::string resolution_text(const Resolution& resolution) {
                      resolution.pace.angles);
 }
 
-FlowPlan::FlowPlan(Settings of) : Plan(std::move(of)) {
+FlowPlan::FlowPlan(Settings of, const PlanOptions& options) : Plan(std::move(of)) {
   settle_settings(settings, remarks);
   snapshots = snapshot_times(settings, settings.number("time.end"), remarks);
-  problem = set_up_problem(settings, remarks);
+  problem = set_up_problem(settings, remarks, stored_beam(settings, options.stored_folder));
   if (!settings.given("grid.xi_max")) {
     const Grid rough{std::min<Index>(problem.grid.n, 64), problem.grid.xi_max};
     widen_box(integrate_whole_beam(problem.beam, rough, 0), problem.grid, settings, remarks);

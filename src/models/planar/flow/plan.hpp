@@ -22,7 +22,7 @@ inline constexpr std::array own_settings{"solver.tolerance", "flow.spacing", "fl
 /// Its steps, memory and time are those of the first resolution.
 class FlowPlan final : public Plan {
  public:
-  explicit FlowPlan(Settings of);
+  explicit FlowPlan(Settings of, const PlanOptions& options = {});
 
   Problem problem;
   Resolution resolution;

@@ -52,8 +52,9 @@ double mean_gradient(const Chart& chart) {
 
 }  // namespace
 
-Problem set_up_problem(const Settings& settings, Remarks& remarks) {
-  Problem problem{load_physics(settings, remarks)};
+Problem set_up_problem(const Settings& settings, Remarks& remarks,
+                       std::optional<SampledBeam> samples) {
+  Problem problem{load_physics(settings, remarks, std::move(samples))};
   if (problem.clock.diffusion) {
     refuse(
         "{}: flow is not available in the diffusion scaling; use \"exact\", which holds for every "

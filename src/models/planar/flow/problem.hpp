@@ -42,6 +42,7 @@ struct Problem : Physics {
 };
 
 /// Refuses a case that `flow` cannot solve.
-Problem set_up_problem(const Settings& settings, Remarks& remarks);
+Problem set_up_problem(const Settings& settings, Remarks& remarks,
+                       std::optional<SampledBeam> samples = {});
 
 }  // namespace strobeam::flow
