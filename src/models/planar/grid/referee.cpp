@@ -74,14 +74,17 @@ double Referee::error_of(double time, const std::vector<double>& f_filtered) {
   const Problem& problem = plan_.problem;
   if (plan_.facts->name == std::string_view(ReferenceSchemes::linear)) return 0;
   if (time == 0) return distance(f_filtered, sample(problem.beam, {points(), problem.grid.xi_max}));
-  // It does not depend on the run's end, so that a run that is extended has the same estimates.
-  constexpr double steps_in_an_octave = 2;
-  const double horizon =
-      std::exp2(std::ceil(steps_in_an_octave * std::log2(time)) / steps_in_an_octave);
   constexpr double loosest = 0.1;
+  double& tolerance = memory.tolerance;
+  if (memory.horizon < time) {
+    // It does not depend on the run's end, so that a run that is extended has the same estimates.
+    memory.horizon = std::max(time, std::exp2(std::ceil(2 * std::log2(time)) / 2));
+    tolerance = std::clamp(memory.distance / 2, tolerance, loosest);
+    solver_ = nullptr;
+  }
   try {
-    if (!own_plan_ || own_plan_->end() < time) {
-      auto plan = plan_for(std::max(horizon, time), tolerance);
+    if (!solver_) {
+      auto plan = plan_for(memory.horizon, tolerance);
       while (tolerance < loosest && !is_affordable(*plan, 1))
         plan = plan_for(plan->end(), tolerance = std::min(loosest, 4 * tolerance));
       if (!is_affordable(*plan, 10)) return NAN;
@@ -100,10 +103,10 @@ double Referee::error_of(double time, const std::vector<double>& f_filtered) {
       start(std::move(plan));
       found = judge(time, f_filtered);
     }
+    memory.distance = found.distance;
     return found.distance + (found.doubt > found.distance / 2 ? found.doubt : 0);
   } catch (const Error&) {
     solver_ = nullptr;
-    own_plan_ = nullptr;
     return NAN;
   }
 }

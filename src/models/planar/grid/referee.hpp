@@ -15,8 +15,13 @@ class Referee {
   /// if the case is beyond `flow`, or far dearer there than on the grid.
   double error_of(double time, const std::vector<double>& f_filtered);
 
-  /// It falls as far as the grid's error needs, and its cost allows.
-  double tolerance = 0.03;
+  /// All that its later verdicts depend on.
+  struct Memory {
+    double tolerance = 0.03;  ///< It follows the grid's error, as far as its cost allows.
+    double horizon = 0;       ///< The end of its own run.
+    double distance = 0;      ///< The last that it found.
+  };
+  Memory memory;
 
  private:
   struct Verdict {

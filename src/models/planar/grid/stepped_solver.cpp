@@ -36,6 +36,7 @@ void from_json(const nlohmann::json& json, Moments& m) {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(HistoryNode, time, planes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(HistoryMemory, nodes, written_to)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Referee::Memory, tolerance, horizon, distance)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TimeKeeper, anchor, since_anchor, steps, dt)
 
 SteppedSolver::SteppedSolver(const GridPlan& plan, const SolverContext& context)
@@ -57,7 +58,7 @@ void SteppedSolver::load(const StoredState& stored) {
   unit_step_ = notes.at("unit_step");
   initial_square_ = notes.at("initial_square");
   sampler_.restore(notes.at("history"));
-  referee_.tolerance = notes.value("referee_tolerance", referee_.tolerance);
+  referee_.memory = notes.value("referee", referee_.memory);
   if (notes.contains("largest_error")) largest_error_ = notes.at("largest_error");
   state_.load(stored);
 }
@@ -67,7 +68,7 @@ SavedState SteppedSolver::save() {
                        {"unit_step", unit_step_},
                        {"initial_square", initial_square_},
                        {"history", sampler_.memory()},
-                       {"referee_tolerance", referee_.tolerance}};
+                       {"referee", referee_.memory}};
   if (largest_error_) notes["largest_error"] = *largest_error_;
   return {notes.dump(), {state_.save()}};
 }
