@@ -22,7 +22,8 @@ struct SampledAxis {
 
   [[nodiscard]] STROBEAM_HD SampleStencil at(double x) const {
     const double rounding = 1e-9 * (nodes[size - 1] - nodes[0]);
-    if (!(x >= nodes[0] - rounding && x <= nodes[size - 1] + rounding)) return {};
+    const bool is_within = x >= nodes[0] - rounding && x <= nodes[size - 1] + rounding;
+    if (!is_within) return {};
     Index cell = 0;
     for (Index left = size - 1; left > 1; left -= left / 2)
       cell += nodes[cell + left / 2] <= x ? left / 2 : 0;

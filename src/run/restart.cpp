@@ -133,6 +133,7 @@ void save_checkpoint(const std::filesystem::path& path, const Plan& plan, const 
   auto writer = std::make_shared<std::optional<CheckpointWriter>>();
   ranks.on_root([&] {
     std::vector<SavedArray> outlines;
+    outlines.reserve(state.arrays.size());
     for (const SavedArray& array : state.arrays)
       outlines.push_back({array.name, array.meaning, array.shape, {}, array.single});
     background.post(

@@ -32,7 +32,7 @@ TYPED_TEST(PictureOperator, Slice) {
     for (double& weight : weights) weight = rig.noise();
     const Buffer<Device, double> on_device(rig.device, weights);
     const Buffer<Device, Powers> powers(slab.rows);
-    const auto slice = written_by(rig.device, slab.rows * slab.n, [&](double* out) {
+    const auto slice = written_by(rig.device, slab.rows * slab.n, [&](auto* out) {
       apply(rig.device, Slice<typename TypeParam::Real>{slab, f.view, on_device.data(), 10, out,
                                                         powers.data()});
     });
@@ -77,7 +77,7 @@ TYPED_TEST(PictureOperator, PlaceAndStoreCells) {
 }
 
 TYPED_TEST(PictureOperator, TurnAndSpectralTail) {
-  constexpr int n = 38;
+  static constexpr int n = 38;
   testing::in_every_way<typename TypeParam::Device>([] {
     testing::Rig<typename TypeParam::Device, double> rig({n, 1, 0, n, 1, false, 1});
     std::vector<double> values(std::size_t{n} * n);

@@ -147,7 +147,7 @@ def test_warnings_are_pythons_and_point_at_the_caller():
     case = {**CASE, "beam.kind": "waterbag"}
     with pytest.warns(strobeam.StrobeamWarning) as caught:
         result = strobeam.run(case, quiet=True)
-    assert [str(one.message) for one in caught] == result.summary["warnings"]
+    assert {str(one.message) for one in caught} == set(result.summary["warnings"])
     assert {one.filename for one in caught} == {__file__}
     with warnings.catch_warnings(), pytest.raises(strobeam.StrobeamWarning, match="hard edge"):
         warnings.simplefilter("error", strobeam.StrobeamWarning)

@@ -74,7 +74,7 @@ __device__ OuterMarker<Real> push_marker(const four_d::PushAndDeposit<Real>& op,
 
 template <class Real>
 __device__ void deposit_outer(const OuterMarker<Real>* markers, int count, int cells,
-                              Charge* whole) {
+                              Charge* whole) {  // NOLINT(readability-non-const-parameter)
   const int a = static_cast<int>(threadIdx.x) / 4 % 4;
   const int b = static_cast<int>(threadIdx.x) % 4;
   const auto weight = [](Real share, int node) {
@@ -94,7 +94,7 @@ __global__ void __launch_bounds__(push_threads)
   const int cells = static_cast<int>(op.cells);
   const int thread = static_cast<int>(threadIdx.x);
   auto* own = shared<SharedCharge>();
-  auto* outer = reinterpret_cast<OuterList<Real>*>(own + tile * tile);
+  auto* outer = reinterpret_cast<OuterList<Real>*>(own + Index{tile} * tile);
   auto* whole = reinterpret_cast<Charge*>(op.deposit);
   const bool has_outer = op.next != nullptr && tile < cells;
   for (int k = thread; k < tile * tile; k += push_threads) own[k] = {};

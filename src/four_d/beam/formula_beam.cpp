@@ -100,7 +100,7 @@ class FormulaBeam final : public Beam {
 
   /// Markers are quietest if they are drawn on one side only, which needs symmetric bells.
   void impose_symmetry() {
-    const auto symmetric = [&](Part part) {
+    const auto symmetric = [&](const Part& part) {
       Matrix4 covariance = part.covariance();
       if (symmetry == Symmetry::each_plane) covariance.block<2, 2>(2, 0).setZero();
       return Part{Vector4::Zero(), covariance.llt().matrixL(), part.mass};

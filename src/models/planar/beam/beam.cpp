@@ -58,8 +58,9 @@ std::vector<double> rough_self_field(std::span<const Load> loads, const Grid& gr
   for (const auto& [x, y, own] : loads) {
     const double cells = x * cosine + y * sine;
     const double load = std::abs(cells) * h * own;
-    const auto inner = static_cast<Index>(std::abs(cells) + 0.5);
-    const double outer = load * (std::abs(cells) + 0.5 - static_cast<double>(inner));
+    const double place = std::abs(cells) + 0.5;
+    const auto inner = static_cast<Index>(place);
+    const double outer = load * (place - static_cast<double>(inner));
     const Index side = cells < 0 ? -1 : 1;
     charge[n + side * std::max<Index>(inner, 1)] += load - outer;
     charge[n + side * (inner + 1)] += outer;

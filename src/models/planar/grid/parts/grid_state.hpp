@@ -123,7 +123,7 @@ class GridState : public State, public Array<Device, Real> {
     weights.resize(sums * slab.planes);
     const Buffer<Device, double> on_device(domain_.device, weights);
     const Buffer<Device, Powers> by_row(slab.rows);
-    const auto own = written_by(domain_.device, slab.rows * n, [&](double* out) {
+    const auto own = written_by(domain_.device, slab.rows * n, [&](auto* out) {
       apply(domain_.device, Slice<Real>{slab, f, on_device.data(), sums, out, by_row.data()});
     });
     std::array<double, 2> powers{};
