@@ -1,5 +1,7 @@
 #include "kernels/common/grid/picture.hpp"
 
+#include <algorithm>
+
 #include "kernels/cpu/operator.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -111,7 +113,12 @@ HWY_FLATTEN void turn_tile(const TurnToLaboratory& op, Index tile) {
   const Index top = tile / divide_up(n, columns) * columns;
   const Index left = tile % divide_up(n, columns) * columns;
   SourceTile source(op, top, left);
+  const bool is_empty = std::ranges::all_of(source.values, [](double f) { return f == 0; });
   for (Index row = top; row < std::min(top + columns, n); ++row) {
+    if (is_empty) {
+      std::fill_n(op.out + row * n + left, std::min(columns, n - left), 0.0);
+      continue;
+    }
     const auto start = op.source(row, left);
     const RowOfWeights down(start[0], -op.sine);
     const RowOfWeights across(start[1], op.cosine);

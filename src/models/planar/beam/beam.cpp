@@ -176,16 +176,19 @@ std::vector<double> sample(const Beam& beam, const Grid& grid, const Matrix& map
 
 Moments moments_of(std::span<const double> field, const Grid& grid) {
   const Index n = grid.n;
-  Moments sum;
-  for (Index i = 0; i < n; ++i) {
+  std::vector<Moments> by_row(n);
+  for_each_line(n, [&](Index i) {
     const double x = grid.coordinate(i);
     for (Index j = 0; j < n; ++j) {
       const double y = grid.coordinate(j);
       const double f = field[i * n + j];
       const bool on_wall = i == 0 || j == 0 || i == n - 1 || j == n - 1;
-      sum.add(f * grid.spacing() * grid.spacing(), Moments::of_point(x, y, f, on_wall));
+      if (f != 0)
+        by_row[i].add(f * grid.spacing() * grid.spacing(), Moments::of_point(x, y, f, on_wall));
     }
-  }
+  });
+  Moments sum;
+  for (const Moments& row : by_row) sum.add(1, row);
   return sum;
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "models/planar/beam/square_cell.hpp"
 
@@ -101,20 +100,26 @@ class PlaneIntegral {
   }
 
   [[nodiscard]] std::vector<std::pair<double, double>> shells(bool by_second_moments) const {
-    std::map<double, double, std::greater<>> by_bin;
     const double whole = by_second_moments ? total().second : total().mass;
+    const auto least = static_cast<Index>(-200 * radius_bins_per_octave);
+    std::vector<double> by_bin(-2 * least);
     for (const SquareCell& cell : cells_) {
       if (!((by_second_moments ? cell.size.second : cell.size.mass) > 1e-18 * whole)) continue;
       for (Index k = 0; k < SquareCell::count; ++k) {
         const auto [r, v] = cell.point(k);
         const double share = std::abs(cell.area(k) * cell.values.at(k)) *
                              (by_second_moments ? r * r + v * v : 1) / whole;
-        if (share > 1e-18 && r * r + v * v > 0)
-          by_bin[std::ceil(radius_bins_per_octave / 2 * std::log2(r * r + v * v))] += share;
+        if (!(share > 1e-18) || r * r + v * v == 0) continue;
+        const double bin = std::ceil(radius_bins_per_octave / 2 * std::log2(r * r + v * v));
+        by_bin[std::clamp(static_cast<Index>(bin), least, -least - 1) - least] += share;
       }
     }
-    std::vector<std::pair<double, double>> all(by_bin.begin(), by_bin.end());
-    for (auto& shell : all) shell.first = std::exp2(shell.first / radius_bins_per_octave);
+    std::vector<std::pair<double, double>> all;
+    for (Index k = std::ssize(by_bin) - 1; k >= 0; --k) {
+      if (by_bin[k] > 0)
+        all.emplace_back(std::exp2(static_cast<double>(k + least) / radius_bins_per_octave),
+                         by_bin[k]);
+    }
     return all;
   }
 
