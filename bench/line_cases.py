@@ -84,6 +84,7 @@ def draw_round_focus(chance: np.random.Generator, stops: Array) -> Drawn:
 
     def solve(coarser: bool) -> Array:
         rings, steps = (1500, 1500) if coarser else (3000, 3000)
+        softening = size * (1.5e-3 if coarser else 1e-3)  # Or a ring may step onto the axis.
         radii = (np.arange(rings) + 0.5) * 6.5 / rings
         weights = radii * np.exp(-(radii**2) / 2)
         weights /= weights.sum()
@@ -95,7 +96,7 @@ def draw_round_focus(chance: np.random.Generator, stops: Array) -> Drawn:
                 order = np.argsort(np.abs(r))
                 within = np.empty(rings)
                 within[order] = np.cumsum(weights[order]) - weights[order] / 2
-                v = v + length / count * perveance * within / r
+                v = v + length / count * perveance * within * r / (r**2 + softening**2)
                 r = r + v * length / count / 2
             sizes.append(np.sqrt(weights @ r**2 / 2))
         return np.transpose([sizes, sizes, *[np.full(stops.size, np.nan)] * 2])

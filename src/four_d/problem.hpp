@@ -39,6 +39,7 @@ struct Problem {
   Particle reference;  ///< In a model with units, as far as it is known.
   std::string input_checksum;
   Stepping first_stepping;
+  double mesh_factor = 1;           ///< On the first mesh, for what the beam will become.
   bool rows_at_every_step = false;  ///< Even if `output.history_dt` is given.
   std::string_view end_key = "time.end";
   double end = 0;

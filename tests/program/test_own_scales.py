@@ -49,6 +49,12 @@ def test_a_focus_is_the_same_however_its_drift_is_cut(channel):
     assert pieces.summary["steps"] == whole.summary["steps"]
 
 
+def test_a_deep_focus_is_resolved_at_a_loose_tolerance_too(channel):
+    beam = {"beam__perveance": 7.5728e-7, "beam__rms": 4.447e-3, "beam__slope": -1.93669e-3}
+    history = channel(**drift(3.832), **beam, tolerance=0.01).history
+    assert history.x_rms[-1] == pytest.approx(0.55624 * 4.447e-3, rel=0.005)
+
+
 def test_a_ring_of_many_cells_is_matched_and_kicked_as_its_cell_is(channel):
     cell = [("quadrupole", 0.25, {"k1": 12}), ("drift", 0.25, {})]
     cell += [("quadrupole", 0.25, {"k1": -12}), ("drift", 0.25, {})]

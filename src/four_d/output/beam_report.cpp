@@ -34,7 +34,7 @@ class BeamReport final : public Report {
         is_exact ? 0 : markers_times_tolerance / tolerance / std::pow(images, worth_of_an_image),
         mesh_at_one_permille * std::pow(tolerance / 1e-3, mesh_power) *
             (beam.has_edge ? 0.4 : std::min(beam.reach / 4, 1.0)) *
-            (problem.charge != 0 ? std::max(beam.finest, 0.06) : 1)};
+            (problem.charge != 0 ? std::max(beam.finest * problem.mesh_factor, 0.06) : 1)};
   }
 
   [[nodiscard]] Table history(const Problem& problem) const override {

@@ -36,7 +36,8 @@ four_d::Stepping Channel::first_stepping(double tolerance) const {
   const double period = outlook_.lattice.length();
   if (outlook_.charge == 0) return {period};
   // The rms envelope does not show what too few kicks do to single particles.
-  const double phase_step = std::min(0.45, 0.33 * std::pow(tolerance / 3e-4, 1.0 / 6));
+  const double phase_step =
+      std::min(0.45, 0.33 * std::pow(tolerance / 3e-4, 1.0 / 6)) * std::max(focus_factor_, 1.0 / 3);
   double step = period * phase_step / outlook_.first_phase;
   // An envelope that is unstable, or passes through a point, would take any number.
   const double shortest = step * std::min(0.1, 3 * std::sqrt(tolerance));

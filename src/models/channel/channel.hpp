@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "four_d/beam/beam.hpp"
 #include "four_d/motion.hpp"
 #include "models/channel/phases.hpp"
@@ -11,10 +13,16 @@ namespace strobeam::channel {
 class Channel final : public four_d::Dynamics {
  public:
   Channel(const std::vector<Element>& elements, const four_d::Beam& beam, double charge)
-      : outlook_(elements, beam.shape, charge) {}
+      : outlook_(elements, beam.shape, charge),
+        focus_factor_(beam.is_kv ? 1 : std::clamp(1.5 * outlook_.compression, 0.15, 1.0)) {}
 
   /// The longest at which the kicks keep the rms envelope well within the tolerance.
   [[nodiscard]] four_d::Stepping first_stepping(double tolerance) const;
+
+  /// In a focus the core of any beam but a KV one shrinks far more than the rms size. Coarse runs
+  /// are all equally blind to it, so that no estimate would tell. The first mesh and step are
+  /// finer by this factor.
+  [[nodiscard]] double focus_factor() const { return focus_factor_; }
 
   /// The rms envelope within the first periods, for pictures, since the history has few rows there.
   [[nodiscard]] std::vector<Axis> envelope_curve() const;
@@ -32,6 +40,7 @@ class Channel final : public four_d::Dynamics {
   [[nodiscard]] double envelope_error(double step, int coarseness) const;
 
   Outlook outlook_;
+  double focus_factor_;
 };
 
 }  // namespace strobeam::channel

@@ -99,6 +99,7 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options)
       .reference = particle,
       .input_checksum = file.checksum,
       .first_stepping = channel->first_stepping(settings.number("solver.tolerance")),
+      .mesh_factor = channel->focus_factor(),
       .rows_at_every_step = true,
       .end_key = "channel.periods",
       .end = settings.number("channel.periods") * length_of(elements)};

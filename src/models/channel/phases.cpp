@@ -63,6 +63,9 @@ Outlook::Outlook(const std::vector<Element>& elements, const four_d::Matrix4& fi
   std::vector<double> most_phases = mean_phases;  // At each element's highest rate.
   AdaptiveEnvelope ahead = envelope();
   const double burst = 1e6 * ahead.covariance().trace();
+  const four_d::Moments first{.covariance = ahead.covariance()};
+  const double first_area = first.rms(0) * first.rms(2);
+  const double emittances = first.emittance(0) * first.emittance(1);
   double phase = 0;
   while (phase < enough_phase * (ends.size() < 10 ? 10 : 1)) {
     if (ends.size() == most_periods || !(ahead.covariance().trace() < burst)) return;
@@ -72,6 +75,8 @@ Outlook::Outlook(const std::vector<Element>& elements, const four_d::Matrix4& fi
       const double more = points[k].phase - points[k - 1].phase;
       const double share = (points[k].s - points[k - 1].s) / lattice.elements()[element].length;
       mean_phases[element] += more;
+      if (const double area = points[k].x_rms * points[k].y_rms; charge * area > emittances)
+        compression = std::min(compression, std::sqrt(area / first_area));
       most_phases[element] = std::max(most_phases[element], more / share);
     }
     if (ends.empty()) first_phase = points.back().phase;

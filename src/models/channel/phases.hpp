@@ -33,6 +33,8 @@ struct Outlook {
   /// Of a beam that only breathes. The same kicks in every period keep its errors from adding up.
   std::optional<PhaseCurve> steady;
   double first_phase = 0;  ///< Over the first period.
+  /// The least size over the first, where it is the charge and not the emittance that ends a focus.
+  double compression = 1;
 
   [[nodiscard]] AdaptiveEnvelope envelope() const { return {lattice, shape, charge}; }
 };
