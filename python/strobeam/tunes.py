@@ -47,9 +47,10 @@ def smooth_weights(count: int) -> Real:
     return np.asarray(np.exp(-1 / (middle * (1 - middle))))
 
 
-def turns_a_section(circle: Complex) -> float:
+def turns_a_section(circle: Complex, is_coupled: bool) -> float:
     """The mean turn, from -1/2 to 1/2. A linear motion tells it at once. Any other must have gone
-    round, often enough for its unevenness to average out."""
+    round, often enough for its unevenness to average out. A coupled mode may be slow, as the other
+    takes the particle round, and is told if two halves of its path agree."""
     steps = circle[1:] * circle[:-1].conj()
     usual = np.sum(steps / np.maximum(np.abs(steps), np.finfo(float).tiny))
     turns = (np.angle(usual) + np.angle(steps * usual.conj())) / (2 * np.pi)
@@ -57,6 +58,10 @@ def turns_a_section(circle: Complex) -> float:
     unevenness = turns.std() + np.abs(circle).std() / (2 * np.pi * np.abs(circle).mean())
     rounds = turns.size * min(abs(mean), 0.5 - abs(mean) + 1 / turns.size / 2)
     is_told = unevenness < 1e-5 or (rounds >= 1 and unevenness < 3e-3 * rounds**2)
+    if is_coupled and turns.size >= 32:
+        halves = np.array_split(turns, 2)
+        first, second = (np.average(half, weights=smooth_weights(half.size)) for half in halves)
+        is_told = is_told or abs(first - second) < 3e-3
     return mean if is_told else np.nan
 
 
@@ -74,7 +79,7 @@ def modes_of(path: Real) -> Iterator[tuple[Complex, float]]:
     values, vectors = np.linalg.eig(fitted)
     modes = sizes[:, None] * (axes.T @ vectors)
     for k in np.flatnonzero((actions(modes) > 0) & (values.imag != 0)):
-        yield modes[:, k], turns_a_section(moving @ np.linalg.pinv(vectors)[k])
+        yield modes[:, k], turns_a_section(moving @ np.linalg.pinv(vectors)[k], len(axes) > 2)
 
 
 def coupled_turns(path: Real, bare: Complex) -> Real:
