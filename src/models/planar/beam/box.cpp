@@ -26,8 +26,11 @@ Grid grid_that_holds(const WholeBeam& beam, const Grid& grid) {
   return {std::max(grid.n, round_up(static_cast<Index>(n), 16)), half_width};
 }
 
-bool widen_box(const WholeBeam& beam, Grid& grid, Settings& settings, Remarks& remarks) {
-  if (settings.given("grid.xi_max") || share_cut_off(beam) == 0) return false;
+bool widen_box(const Beam& f0, Grid& grid, Settings& settings, Remarks& remarks) {
+  if (settings.given("grid.xi_max")) return false;
+  // The same for every scheme and n, so that their runs of a case can be compared.
+  const WholeBeam beam = integrate_whole_beam(f0, {128, grid.xi_max}, quick_integral);
+  if (share_cut_off(beam) == 0) return false;
   constexpr Index most_points = 512;
   constexpr double widest = 1e6;
   const Grid wide = grid_that_holds(beam, grid);

@@ -18,6 +18,6 @@ Grid grid_that_holds(const WholeBeam& beam, const Grid& grid);
 
 /// Unless the case gives the box, widens `grid` and its settings to hold the beam. Returns whether
 /// it did.
-bool widen_box(const WholeBeam& beam, Grid& grid, Settings& settings, Remarks& remarks);
+bool widen_box(const Beam& f0, Grid& grid, Settings& settings, Remarks& remarks);
 
 }  // namespace strobeam

@@ -73,10 +73,7 @@ FlowPlan::FlowPlan(Settings of, const PlanOptions& options) : Plan(std::move(of)
   settle_settings(settings, remarks);
   snapshots = snapshot_times(settings, settings.number("time.end"), remarks);
   problem = set_up_problem(settings, remarks, stored_beam(settings, options.stored_folder));
-  if (!settings.given("grid.xi_max")) {
-    const Grid rough{std::min<Index>(problem.grid.n, 64), problem.grid.xi_max};
-    widen_box(integrate_whole_beam(problem.beam, rough, 0), problem.grid, settings, remarks);
-  }
+  widen_box(problem.beam, problem.grid, settings, remarks);
   resolution = first_resolution(problem);
   if (settings.text("solver.precision") == "auto")
     problem.single = single_serves(problem, resolution);

@@ -18,10 +18,14 @@ constexpr int survey_planes = 64;
 Problem set_up_problem(Settings& settings, Index survey_points, Remarks& remarks) {
   Problem problem{load_physics(settings, remarks)};
   Grid surveyed;
-  do {
+  const auto integrate = [&] {
     surveyed = {std::min(problem.grid.n, survey_points), problem.grid.xi_max};
     problem.whole_beam = integrate_whole_beam(problem.beam, surveyed, quick_integral);
-  } while (widen_box(problem.whole_beam, problem.grid, settings, remarks));
+  };
+  integrate();
+  if (share_cut_off(problem.whole_beam) > 0 &&
+      widen_box(problem.beam, problem.grid, settings, remarks))
+    integrate();
   problem.tension_on_planes = problem.tension.for_planes(survey_planes);
   problem.survey =
       survey(problem.beam, surveyed, problem.tension_on_planes, survey_planes, problem.self_field);
