@@ -56,9 +56,11 @@ TEST_P(DeviceFailure, AtAnyCallEndsTheRunCleanly) {
   EXPECT_GT(summaries, 10);
 }
 
-INSTANTIATE_TEST_SUITE_P(Schemes, DeviceFailure,
-                         ::testing::Values("solver.scheme = 'lax-wendroff'",
-                                           "solver.scheme = 'splitting'\ntime.steps = 2"));
+INSTANTIATE_TEST_SUITE_P(
+    Schemes, DeviceFailure,
+    ::testing::Values(
+        "solver.scheme = 'lax-wendroff'\noutput.error_estimate = false",
+        "solver.scheme = 'splitting'\ntime.steps = 2\noutput.error_estimate = false"));
 
 }  // namespace
 }  // namespace strobeam

@@ -105,7 +105,8 @@ double Referee::error_of(double time, const std::vector<double>& f_filtered) {
     }
     memory.distance = found.distance;
     return found.distance + (found.doubt > found.distance / 2 ? found.doubt : 0);
-  } catch (const Error&) {
+  } catch (const Error& error) {
+    if (error.code() == ExitCode::no_resources) throw;
     solver_ = nullptr;
     return NAN;
   }
