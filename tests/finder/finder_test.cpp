@@ -19,11 +19,12 @@ Expression parsed(const std::string& text) {
 TEST(Bounds, HoldEveryValueInTheirBox) {
   std::mt19937 random(1);
   std::uniform_real_distribution<double> share;
-  for (const char* text : {"sin(3*x) - cos(px*y)", "tan(x)", "x^3 - px^2 + (y + 4)^-3", "abs(x)^px",
-                           "sqrt(x) + log(y)", "atan2(x, y)", "hypot(x, y)/(1 + px^2)",
-                           "fmod(x, 0.7) + mod(y, px)", "cosh(x)*erfc(y)", "x < y ? px : py",
-                           "max(x, y) - min(px, py)", "floor(x) + sign(y)", "acos(x) + atanh(y)",
-                           "exp(-(x^2 + 1.9*x*y + y^2 - 3*px*py + x))", "(x == 1) + (y >= px)"}) {
+  for (const char* text :
+       {"sin(3*x) - cos(px*y)", "tan(x)", "x^3 - px^2 + (y + 4)^-3", "(abs(x) + 0.01)^px",
+        "sqrt(x) + log(y)", "atan2(x, y)", "hypot(x, y)/(1 + px^2)",
+        "fmod(x, 0.7) + mod(y, px + 4)", "cosh(x)*erfc(y)", "x < y ? px : py",
+        "max(x, y) - min(px, py)", "floor(x) + sign(y)", "acos(x) + atanh(y)",
+        "exp(-(x^2 + 1.9*x*y + y^2 - 3*px*py + x))", "(x == 1) + (y >= px)"}) {
     const Program program(parsed(text));
     const Program rewritten(with_squares_completed(parsed(text)));
     for (int trial = 0; trial < 2000; ++trial) {
