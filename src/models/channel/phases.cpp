@@ -1,6 +1,7 @@
 #include "models/channel/phases.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace strobeam::channel {
 namespace {
