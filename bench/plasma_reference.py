@@ -57,7 +57,7 @@ class Column:
         own = self.particles
 
         def velocity(x: Array) -> Array:
-            return np.asarray(self.charge * own.field(x)[::-1] * [[1], [-1]])
+            return np.asarray(self.charge * own.field(x.copy())[::-1] * [[1], [-1]])
 
         steps = int(np.ceil(time / step))
         h = time / steps
