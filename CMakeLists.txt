@@ -49,8 +49,9 @@ target_link_libraries(strobeam_options INTERFACE strobeam_dependencies)
 add_library(strobeam_core OBJECT)
 file(GLOB_RECURSE cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.cpp)
 strobeam_add_cpu_kernels(strobeam_core ${cpu_sources})
-strobeam_add_folders(strobeam_core src/core src/backends src/parallel src/case src/io src/particles src/leaps
-                     src/finder src/four_d src/models src/run src/analysis src/checks)
+file(GLOB folders CONFIGURE_DEPENDS src/*)
+list(FILTER folders EXCLUDE REGEX "/(api|cli)$")
+strobeam_add_folders(strobeam_core ${folders})
 # A model's on_device.cpp is compiled once for each back end.
 file(GLOB_RECURSE strobeam_device_sources CONFIGURE_DEPENDS src/*/on_device.cpp)
 strobeam_add_batch(strobeam_core on_cpu.cpp ${strobeam_device_sources}

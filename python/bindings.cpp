@@ -11,8 +11,8 @@
 #include <exception>
 
 #include "analysis/sample.hpp"
+#include "base/library_lock.hpp"
 #include "case/case_writer.hpp"
-#include "core/library_lock.hpp"
 #include "io/classic_length.hpp"
 #include "io/table_file.hpp"
 #include "strobeam/strobeam.hpp"

@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
+#include "benchmarks/bare_run.hpp"
+#include "benchmarks/scheme_survey.hpp"
 #include "case/case_reader.hpp"
-#include "core/model.hpp"
-#include "models/planar/benchmarks/bare_run.hpp"
-#include "models/planar/benchmarks/scheme_survey.hpp"
+#include "model/model.hpp"
 #include "models/planar/grid/catalogue.hpp"
 
 namespace strobeam::testing {

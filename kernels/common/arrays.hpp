@@ -5,7 +5,7 @@
 #include <cmath>
 #include <type_traits>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

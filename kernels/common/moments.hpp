@@ -3,8 +3,8 @@
 #include <array>
 #include <cmath>
 
-#include "core/matrix.hpp"
-#include "core/portable.hpp"
+#include "base/matrix.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

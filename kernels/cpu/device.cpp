@@ -3,7 +3,7 @@
 #include <hwy/highway.h>
 #include <hwy/targets.h>
 
-#include "core/stopwatch.hpp"
+#include "base/stopwatch.hpp"
 
 namespace strobeam::cpu {
 namespace {

@@ -8,7 +8,7 @@
 #include <variant>
 #include <vector>
 
-#include "core/time_parts.hpp"
+#include "base/time_parts.hpp"
 #include "kernels/common/back_end.hpp"
 #include "kernels/common/grid/first_state.hpp"
 #include "kernels/cpu/memory.hpp"

@@ -8,7 +8,7 @@
 #include <memory>
 #include <type_traits>
 
-#include "core/library_lock.hpp"
+#include "base/library_lock.hpp"
 
 namespace strobeam::cpu {
 

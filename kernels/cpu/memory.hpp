@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <memory>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam::cpu {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam::cpu {
 

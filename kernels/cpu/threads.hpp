@@ -6,8 +6,8 @@
 #include <xmmintrin.h>
 #endif
 
-#include "core/first_failure.hpp"
-#include "core/portable.hpp"
+#include "base/first_failure.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam::cpu {
 

@@ -10,7 +10,7 @@
 
 #include <cstdint>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {

@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "core/time_parts.hpp"
+#include "base/time_parts.hpp"
 #include "kernels/cuda/launch.cuh"
 
 namespace strobeam::cuda {

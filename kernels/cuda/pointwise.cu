@@ -1,7 +1,7 @@
-#include "kernels/common/four_d/operators.hpp"
 #include "kernels/common/grid/first_state.hpp"
 #include "kernels/common/grid/shear.hpp"
-#include "kernels/common/markers/pixels.hpp"
+#include "kernels/common/markers/operators.hpp"
+#include "kernels/common/radial/pixels.hpp"
 #include "kernels/common/sampled_beam.hpp"
 #include "kernels/cuda/launch.cuh"
 

@@ -5,7 +5,7 @@
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/transform_reduce.h>
 
-#include "core/time_parts.hpp"
+#include "base/time_parts.hpp"
 #include "kernels/cuda/launch.cuh"
 
 namespace strobeam::cuda {

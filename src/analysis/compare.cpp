@@ -1,6 +1,6 @@
 #include "analysis/compare.hpp"
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "io/run_folder.hpp"
 #include "io/summary_file.hpp"
 #include "io/table_file.hpp"

@@ -3,14 +3,14 @@
 #include <cmath>
 
 #include "analysis/study.hpp"
+#include "base/fail.hpp"
 #include "case/case_reader.hpp"
 #include "case/constants.hpp"
-#include "core/fail.hpp"
-#include "core/model.hpp"
 #include "io/files.hpp"
 #include "io/format_version.hpp"
 #include "io/json.hpp"
 #include "io/run_folder.hpp"
+#include "model/model.hpp"
 #include "run/run_case.hpp"
 
 namespace strobeam {

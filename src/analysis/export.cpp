@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
-#include "core/fail.hpp"
-#include "core/model.hpp"
 #include "io/checkpoint_file.hpp"
 #include "io/run_folder.hpp"
+#include "model/model.hpp"
 #include "particles/particle_file.hpp"
 #include "particles/particle_moments.hpp"
 #include "run/placement.hpp"

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

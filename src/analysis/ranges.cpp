@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "analysis/variations.hpp"
+#include "base/fail.hpp"
 #include "case/constants.hpp"
 #include "case/text.hpp"
-#include "core/fail.hpp"
 
 namespace strobeam {
 

@@ -1,7 +1,7 @@
 #include "analysis/sample.hpp"
 
+#include "base/fail.hpp"
 #include "case/case_writer.hpp"
-#include "core/fail.hpp"
 #include "io/files.hpp"
 #include "io/table_file.hpp"
 #include "run/placement.hpp"

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "core/studies.hpp"
+#include "model/studies.hpp"
 
 namespace strobeam {
 

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 #include <omp.h>
 
-#include "core/model.hpp"
-#include "core/units_text.hpp"
+#include "base/units_text.hpp"
+#include "model/model.hpp"
 #include "run/placement.hpp"
 #include "run/reporter.hpp"
 #include "run/resources.hpp"

@@ -6,11 +6,11 @@
 #include <utility>
 
 #include "analysis/ranges.hpp"
+#include "base/fail.hpp"
 #include "case/case_reader.hpp"
 #include "case/constants.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
-#include "core/fail.hpp"
 #include "io/checksum.hpp"
 
 namespace strobeam {

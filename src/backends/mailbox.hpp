@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

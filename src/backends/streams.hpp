@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/time_parts.hpp"
+#include "base/time_parts.hpp"
 #include "kernels/cpu/threads.hpp"
 #include "parallel/ranks.hpp"
 

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

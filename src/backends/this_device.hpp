@@ -6,15 +6,15 @@
 
 #ifdef STROBEAM_FOR_CUDA
 #include "kernels/cuda/device.hpp"
-#include "kernels/cuda/four_d/field_solver.hpp"
 #include "kernels/cuda/grid/line_shifter.hpp"
 #include "kernels/cuda/grid/tau_transform.hpp"
+#include "kernels/cuda/markers/field_solver.hpp"
 #include "kernels/cuda/team.hpp"
 #else
 #include "kernels/cpu/device.hpp"
-#include "kernels/cpu/four_d/field_solver.hpp"
 #include "kernels/cpu/grid/line_shifter.hpp"
 #include "kernels/cpu/grid/tau_transform.hpp"
+#include "kernels/cpu/markers/field_solver.hpp"
 #endif
 
 namespace strobeam {

@@ -1,5 +1,5 @@
 #include "backends/backend.hpp"
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 
 namespace strobeam {
 

@@ -9,12 +9,12 @@
 #include <ranges>
 #include <sstream>
 
+#include "base/fail.hpp"
 #include "case/constants.hpp"
 #include "case/formula.hpp"
 #include "case/home_path.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
-#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

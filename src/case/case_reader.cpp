@@ -5,14 +5,14 @@
 #include <algorithm>
 #include <sstream>
 
+#include "base/fail.hpp"
 #include "case/assignment.hpp"
 #include "case/case_writer.hpp"
 #include "case/constants.hpp"
 #include "case/formula.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
-#include "core/fail.hpp"
-#include "core/model.hpp"
+#include "model/model.hpp"
 
 namespace strobeam {
 namespace {

@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "case/constants.hpp"
-#include "core/model.hpp"
+#include "model/model.hpp"
 
 namespace strobeam {
 namespace {

@@ -5,10 +5,10 @@
 
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "case/formula.hpp"
 #include "case/formula_tokens.hpp"
 #include "case/text.hpp"
-#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -4,8 +4,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "case/text.hpp"
-#include "core/fail.hpp"
 
 namespace strobeam {
 

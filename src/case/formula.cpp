@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "case/numeral.hpp"
-#include "core/fail.hpp"
 
 namespace strobeam {
 

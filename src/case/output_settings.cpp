@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/fail.hpp"
-#include "core/time_keeper.hpp"
+#include "base/fail.hpp"
+#include "base/time_keeper.hpp"
 
 namespace strobeam {
 

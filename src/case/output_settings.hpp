@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "base/warning.hpp"
 #include "case/settings.hpp"
-#include "core/warning.hpp"
 
 namespace strobeam {
 

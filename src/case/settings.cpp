@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "case/text.hpp"
-#include "core/fail.hpp"
-#include "core/model.hpp"
+#include "model/model.hpp"
 
 namespace strobeam {
 

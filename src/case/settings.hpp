@@ -11,8 +11,8 @@
 #include <variant>
 #include <vector>
 
+#include "base/portable.hpp"
 #include "case/formula_syntax.hpp"
-#include "core/portable.hpp"
 
 namespace strobeam {
 

@@ -10,7 +10,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -1,11 +1,11 @@
 #include <fmt/format.h>
 
 #include "checks/trial.hpp"
-#include "four_d/beam/standard_beam.hpp"
-#include "four_d/mesh.hpp"
-#include "four_d/moments.hpp"
-#include "four_d/resolution.hpp"
-#include "leaps/halo.hpp"
+#include "diagnostics/halo.hpp"
+#include "fields/mesh.hpp"
+#include "markers/beam/standard_beam.hpp"
+#include "markers/resolution.hpp"
+#include "optics/moments.hpp"
 #include "parallel/ranks.hpp"
 
 namespace strobeam::checks {

@@ -2,7 +2,7 @@
 
 #include "case/formula.hpp"
 #include "checks/trial.hpp"
-#include "leaps/halo.hpp"
+#include "diagnostics/halo.hpp"
 #include "models/planar/beam/sampled_beam.hpp"
 #include "models/planar/flow/picture.hpp"
 

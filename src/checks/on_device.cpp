@@ -1,7 +1,7 @@
 #include "backends/this_device.hpp"
+#include "base/quadrature.hpp"
 #include "checks/grid_trials.hpp"
 #include "checks/noisy_slab.hpp"
-#include "core/quadrature.hpp"
 #include "kernels/common/grid/density.hpp"
 #include "kernels/common/grid/first_state.hpp"
 #include "kernels/common/grid/shear.hpp"

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "backends/backend.hpp"
-#include "core/output.hpp"
+#include "base/output.hpp"
 
 namespace strobeam::checks {
 

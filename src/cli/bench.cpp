@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "base/fail.hpp"
+#include "benchmarks/channel_benchmark.hpp"
+#include "benchmarks/kick_benchmark.hpp"
+#include "benchmarks/scheme_survey.hpp"
 #include "case/case_reader.hpp"
 #include "cli/bench_cases.hpp"
-#include "core/fail.hpp"
 #include "io/files.hpp"
 #include "io/json.hpp"
-#include "models/channel/benchmark.hpp"
-#include "models/planar/benchmarks/kick_benchmark.hpp"
-#include "models/planar/benchmarks/scheme_survey.hpp"
 #include "models/planar/settings.hpp"
 
 namespace strobeam::cli {

@@ -4,8 +4,8 @@
 
 #include <cstring>
 
+#include "base/fail.hpp"
 #include "case/case_reader.hpp"
-#include "core/fail.hpp"
 #include "run/run_case.hpp"
 
 namespace strobeam::cli {

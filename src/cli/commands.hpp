@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "analysis/export.hpp"
-#include "models/planar/benchmarks/benchmark.hpp"
+#include "benchmarks/benchmark.hpp"
 #include "parallel/ranks.hpp"
 #include "strobeam/run.hpp"
 #include "strobeam/sample.hpp"

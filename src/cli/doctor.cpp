@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "benchmarks/self_check.hpp"
 #include "checks/comparison.hpp"
 #include "cli/commands.hpp"
 #include "kernels/cpu/device.hpp"
-#include "models/planar/benchmarks/self_check.hpp"
 #include "models/planar/settings.hpp"
 
 namespace strobeam::cli {

@@ -7,10 +7,10 @@
 #include <cstdio>
 #include <string_view>
 
+#include "base/fail.hpp"
 #include "case/case_writer.hpp"
 #include "cli/bench_cases.hpp"
-#include "core/fail.hpp"
-#include "core/model.hpp"
+#include "model/model.hpp"
 #include "parallel/launch.hpp"
 
 namespace strobeam::cli {

@@ -10,9 +10,9 @@
 #include <cstring>
 #include <filesystem>
 
+#include "base/fail.hpp"
 #include "case/home_path.hpp"
 #include "cli/commands.hpp"
-#include "core/fail.hpp"
 #include "io/classic_length.hpp"
 #include "io/run_folder.hpp"
 

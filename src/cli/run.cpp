@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "core/model.hpp"
+#include "model/model.hpp"
 #include "run/reporter.hpp"
 #include "run/run_case.hpp"
 

@@ -5,11 +5,11 @@
 #include <algorithm>
 
 #include "analysis/variations.hpp"
+#include "base/fail.hpp"
 #include "case/formula.hpp"
 #include "case/home_path.hpp"
 #include "case/text.hpp"
 #include "cli/commands.hpp"
-#include "core/fail.hpp"
 #include "io/table_file.hpp"
 #include "run/reporter.hpp"
 

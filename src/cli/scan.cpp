@@ -3,8 +3,8 @@
 
 #include "analysis/scan_cost.hpp"
 #include "analysis/scan_table.hpp"
+#include "base/fail.hpp"
 #include "cli/commands.hpp"
-#include "core/fail.hpp"
 #include "parallel/forked_ranks.hpp"
 
 namespace strobeam::cli {

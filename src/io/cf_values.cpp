@@ -5,8 +5,8 @@
 #include <limits>
 #include <map>
 
+#include "base/fail.hpp"
 #include "case/text.hpp"
-#include "core/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -1,6 +1,6 @@
 #include "io/checkpoint_file.hpp"
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "io/checksum.hpp"
 
 namespace strobeam {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/stored_state.hpp"
+#include "base/stored_state.hpp"
 #include "io/files.hpp"
 #include "io/netcdf_file.hpp"
 

@@ -5,7 +5,7 @@
 #include <bit>
 #include <span>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

@@ -7,7 +7,7 @@
 #include <fstream>
 #include <vector>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

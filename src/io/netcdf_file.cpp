@@ -8,8 +8,8 @@
 
 #include <cmath>
 
-#include "core/fail.hpp"
-#include "core/library_lock.hpp"
+#include "base/fail.hpp"
+#include "base/library_lock.hpp"
 #include "io/classic_length.hpp"
 #include "io/files.hpp"
 

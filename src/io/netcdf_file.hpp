@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "core/dimension.hpp"
+#include "base/dimension.hpp"
 #include "io/format_version.hpp"
 #include "strobeam/error.hpp"
 

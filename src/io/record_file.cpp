@@ -5,7 +5,7 @@
 #include <cstring>
 #include <fstream>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "io/files.hpp"
 
 namespace strobeam {

@@ -9,7 +9,7 @@
 #include <cstring>
 #include <ranges>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "io/files.hpp"
 
 namespace strobeam {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/output.hpp"
+#include "base/output.hpp"
 
 namespace strobeam {
 

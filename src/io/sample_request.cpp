@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "backends/backend.hpp"
-#include "core/fail.hpp"
-#include "core/units_text.hpp"
+#include "base/fail.hpp"
+#include "base/units_text.hpp"
 
 namespace strobeam {
 

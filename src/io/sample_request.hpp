@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 #include "strobeam/sample.hpp"
 
 namespace strobeam {

@@ -1,8 +1,8 @@
 // The files that a model describes as a `Table`: the history, the snapshots and any others.
 #pragma once
 
-#include "core/model.hpp"
 #include "io/record_file.hpp"
+#include "model/model.hpp"
 
 namespace strobeam {
 

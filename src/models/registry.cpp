@@ -1,8 +1,8 @@
 // Every model. The build includes each folder's `model.hpp` here, so a new one needs its line in
 // the list and nothing else.
 #include "case/case_reader.hpp"
-#include "core/model.hpp"
 #include "every_model.hpp"
+#include "model/model.hpp"
 
 namespace strobeam {
 namespace {

@@ -12,7 +12,7 @@
 #include <cstring>
 #include <vector>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 
 namespace strobeam {
 namespace {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <thread>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 
 namespace strobeam {
 namespace {

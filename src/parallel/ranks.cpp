@@ -3,7 +3,7 @@
 #include <new>
 #include <vector>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 
 namespace strobeam {
 

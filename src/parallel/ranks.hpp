@@ -7,7 +7,7 @@
 #include <span>
 #include <string>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 #include "strobeam/error.hpp"
 
 namespace strobeam {

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <vector>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "parallel/launch.hpp"
 #include "parallel/ranks.hpp"
 

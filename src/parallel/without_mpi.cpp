@@ -1,4 +1,4 @@
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "parallel/launch.hpp"
 #include "parallel/ranks.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <hdf5.h>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "io/files.hpp"
 
 namespace strobeam {

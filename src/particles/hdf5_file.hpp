@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "core/library_lock.hpp"
-#include "core/portable.hpp"
+#include "base/library_lock.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "particles/hdf5_file.hpp"
 #include "particles/openpmd.hpp"
 #include "particles/particle_rows.hpp"

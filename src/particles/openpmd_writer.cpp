@@ -1,7 +1,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "particles/hdf5_file.hpp"
 #include "particles/openpmd.hpp"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "case/text.hpp"
-#include "core/fail.hpp"
 #include "io/files.hpp"
 #include "particles/openpmd.hpp"
 #include "particles/tracewin_binary.hpp"

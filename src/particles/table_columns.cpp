@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
+#include "base/fail.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
-#include "core/fail.hpp"
 #include "particles/table_text.hpp"
 
 namespace strobeam {

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <utility>
 
+#include "base/fail.hpp"
 #include "case/text.hpp"
-#include "core/fail.hpp"
 #include "particles/particle_rows.hpp"
 #include "particles/table.hpp"
 #include "particles/table_facts.hpp"

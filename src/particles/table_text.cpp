@@ -5,9 +5,9 @@
 #include <fstream>
 #include <sstream>
 
+#include "base/fail.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
-#include "core/fail.hpp"
 #include "io/files.hpp"
 
 namespace strobeam {

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

@@ -2,7 +2,7 @@
 
 #include <fstream>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "particles/particle_rows.hpp"
 
 namespace strobeam {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/time_parts.hpp"
+#include "base/time_parts.hpp"
 
 namespace strobeam {
 

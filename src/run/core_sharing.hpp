@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "core/stopwatch.hpp"
+#include "base/stopwatch.hpp"
 
 namespace strobeam {
 

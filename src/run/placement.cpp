@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "parallel/launch.hpp"
 
 namespace strobeam {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "backends/backend.hpp"
-#include "core/plan.hpp"
-#include "core/warning.hpp"
+#include "base/warning.hpp"
+#include "model/plan.hpp"
 #include "parallel/ranks.hpp"
 #include "strobeam/run.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/output.hpp"
-#include "core/time_keeper.hpp"
+#include "base/output.hpp"
+#include "base/time_keeper.hpp"
 
 namespace strobeam {
 namespace {

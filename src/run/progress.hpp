@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

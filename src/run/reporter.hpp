@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <string>
 
-#include "core/portable.hpp"
-#include "core/stopwatch.hpp"
-#include "core/units_text.hpp"
+#include "base/portable.hpp"
+#include "base/stopwatch.hpp"
+#include "base/units_text.hpp"
 #include "strobeam/run.hpp"
 
 namespace strobeam {

@@ -1,7 +1,7 @@
 #include "run/resources.hpp"
 
-#include "core/fail.hpp"
-#include "core/units_text.hpp"
+#include "base/fail.hpp"
+#include "base/units_text.hpp"
 #include "io/run_folder.hpp"
 
 namespace strobeam {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "core/plan.hpp"
+#include "model/plan.hpp"
 #include "run/placement.hpp"
 
 namespace strobeam {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "base/fail.hpp"
+#include "base/time_keeper.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
 #include "case/constants.hpp"
 #include "case/text.hpp"
-#include "core/fail.hpp"
-#include "core/time_keeper.hpp"
 #include "io/checkpoint_file.hpp"
 #include "io/classic_length.hpp"
 #include "io/record_file.hpp"

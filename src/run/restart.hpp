@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "core/plan.hpp"
 #include "io/run_folder.hpp"
+#include "model/plan.hpp"
 #include "parallel/ranks.hpp"
 #include "run/background_writer.hpp"
 #include "run/progress.hpp"

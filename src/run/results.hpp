@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <map>
 
-#include "core/plan.hpp"
 #include "io/record_file.hpp"
+#include "model/plan.hpp"
 #include "run/background_writer.hpp"
 #include "run/progress.hpp"
 

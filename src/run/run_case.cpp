@@ -2,12 +2,12 @@
 
 #include <omp.h>
 
+#include "base/fail.hpp"
+#include "base/time_keeper.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
-#include "core/fail.hpp"
-#include "core/model.hpp"
-#include "core/time_keeper.hpp"
 #include "io/summary_file.hpp"
+#include "model/model.hpp"
 #include "run/resources.hpp"
 #include "run/restart.hpp"
 #include "run/simulation.hpp"

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "base/time_keeper.hpp"
 #include "case/case_writer.hpp"
-#include "core/time_keeper.hpp"
 #include "io/files.hpp"
 #include "io/summary_file.hpp"
 #include "run/restart.hpp"

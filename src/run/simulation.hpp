@@ -3,8 +3,8 @@
 #include <atomic>
 #include <optional>
 
-#include "core/plan.hpp"
-#include "core/time_parts.hpp"
+#include "base/time_parts.hpp"
+#include "model/plan.hpp"
 #include "run/core_sharing.hpp"
 #include "run/placement.hpp"
 #include "run/progress.hpp"

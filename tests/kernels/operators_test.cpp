@@ -1,5 +1,5 @@
 // Each tuned operator of each back end against its plain version, on noise and awkward sizes.
-#include "core/quadrature.hpp"
+#include "base/quadrature.hpp"
 #include "kernels/common/grid/density.hpp"
 #include "kernels/common/grid/measure.hpp"
 #include "kernels/common/grid/shear.hpp"

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/lagrange.hpp"
-#include "core/quadrature.hpp"
+#include "base/lagrange.hpp"
+#include "base/quadrature.hpp"
 #include "kernels/cpu/device.hpp"
 #include "models/planar/grid/linear_flow.hpp"
 #include "models/planar/grid/parts/faded_phi.hpp"

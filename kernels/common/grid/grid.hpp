@@ -4,7 +4,7 @@
 #include <numbers>
 #include <vector>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

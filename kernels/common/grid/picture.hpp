@@ -2,7 +2,7 @@
 // tests/kernels/plain.hpp says in a few lines what each operator here computes.
 #pragma once
 
-#include "core/lagrange.hpp"
+#include "base/lagrange.hpp"
 #include "kernels/common/arrays.hpp"
 
 namespace strobeam {

@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "core/lagrange.hpp"
+#include "base/lagrange.hpp"
 #include "kernels/common/arrays.hpp"
 
 namespace strobeam {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 #include "kernels/common/grid/stencils.inl"

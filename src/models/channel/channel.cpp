@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "core/fail.hpp"
-#include "four_d/envelope.hpp"
+#include "base/fail.hpp"
 #include "models/channel/channel_motion.hpp"
+#include "optics/envelope.hpp"
 
 namespace strobeam::channel {
 namespace {

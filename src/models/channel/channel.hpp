@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "four_d/beam/beam.hpp"
-#include "four_d/motion.hpp"
+#include "markers/beam/beam.hpp"
 #include "models/channel/phases.hpp"
+#include "optics/motion.hpp"
 
 namespace strobeam::channel {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "core/quadrature.hpp"
-#include "core/time_keeper.hpp"
+#include "base/quadrature.hpp"
+#include "base/time_keeper.hpp"
 
 namespace strobeam::channel {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "four_d/motion.hpp"
 #include "models/channel/phases.hpp"
+#include "optics/motion.hpp"
 
 namespace strobeam::channel {
 

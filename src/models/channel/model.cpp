@@ -2,15 +2,15 @@
 
 #include <numbers>
 
+#include "base/fail.hpp"
 #include "case/output_settings.hpp"
-#include "core/fail.hpp"
-#include "four_d/beam/beam_settings.hpp"
-#include "four_d/output/beam_report.hpp"
-#include "four_d/output/studies.hpp"
-#include "four_d/plan.hpp"
+#include "lattice/matching.hpp"
+#include "lattice/particle.hpp"
+#include "markers/beam/beam_settings.hpp"
+#include "markers/output/beam_report.hpp"
+#include "markers/output/studies.hpp"
+#include "markers/plan.hpp"
 #include "models/channel/channel.hpp"
-#include "models/channel/matching.hpp"
-#include "models/channel/particle.hpp"
 
 namespace strobeam::channel {
 namespace {

@@ -2,7 +2,7 @@
 //   x'' + kappa_x(s) x = 2 pi K E_x, and likewise y, with div E = n and n of integral 1.
 #pragma once
 
-#include "core/model.hpp"
+#include "model/model.hpp"
 
 namespace strobeam::channel {
 

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "four_d/moments.hpp"
-#include "models/channel/adaptive_envelope.hpp"
+#include "lattice/adaptive_envelope.hpp"
+#include "optics/moments.hpp"
 
 namespace strobeam::channel {
 

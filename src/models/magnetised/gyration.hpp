@@ -1,6 +1,6 @@
 #pragma once
 
-#include "four_d/leap_motion.hpp"
+#include "markers/leap_motion.hpp"
 #include "models/magnetised/plasma.hpp"
 
 namespace strobeam::magnetised {

@@ -2,7 +2,7 @@
 //   x' = v,  v' = (vy, -vx) + eps E,  with div E = n.
 #pragma once
 
-#include "core/model.hpp"
+#include "model/model.hpp"
 
 namespace strobeam::magnetised {
 

@@ -3,10 +3,10 @@
 #include <numbers>
 #include <numeric>
 
+#include "accuracy/error_control.hpp"
 #include "case/output_settings.hpp"
-#include "four_d/mesh_density.hpp"
-#include "four_d/output/history.hpp"
-#include "leaps/error_control.hpp"
+#include "markers/mesh_density.hpp"
+#include "markers/output/history.hpp"
 
 namespace strobeam::magnetised {
 namespace {

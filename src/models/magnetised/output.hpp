@@ -1,6 +1,6 @@
 #pragma once
 
-#include "four_d/report.hpp"
+#include "markers/report.hpp"
 #include "models/magnetised/plasma.hpp"
 
 namespace strobeam::magnetised {

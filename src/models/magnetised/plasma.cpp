@@ -4,9 +4,9 @@
 
 #include <numbers>
 
-#include "core/fail.hpp"
-#include "four_d/beam/formula_beam.hpp"
-#include "four_d/beam/maxwell_rule.hpp"
+#include "base/fail.hpp"
+#include "markers/beam/formula_beam.hpp"
+#include "markers/beam/maxwell_rule.hpp"
 #include "models/magnetised/patches.hpp"
 
 namespace strobeam::magnetised {

@@ -2,9 +2,9 @@
 
 #include <memory>
 
+#include "base/warning.hpp"
 #include "case/settings.hpp"
-#include "core/warning.hpp"
-#include "four_d/beam/beam.hpp"
+#include "markers/beam/beam.hpp"
 #include "models/magnetised/survey.hpp"
 
 namespace strobeam::magnetised {

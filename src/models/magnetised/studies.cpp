@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <numbers>
 
-#include "core/fail.hpp"
-#include "four_d/beam/maxwell_rule.hpp"
-#include "four_d/output/replay.hpp"
-#include "four_d/output/sample.hpp"
+#include "base/fail.hpp"
+#include "markers/beam/maxwell_rule.hpp"
+#include "markers/output/replay.hpp"
+#include "markers/output/sample.hpp"
 #include "models/magnetised/output.hpp"
 
 namespace strobeam::magnetised {

@@ -3,7 +3,7 @@
 #include <Eigen/SVD>
 #include <numbers>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 
 namespace strobeam::magnetised {
 namespace {

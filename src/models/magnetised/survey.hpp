@@ -4,8 +4,8 @@
 #include <functional>
 #include <string>
 
-#include "four_d/beam/ring_lattice.hpp"
-#include "four_d/phase_space.hpp"
+#include "markers/beam/ring_lattice.hpp"
+#include "optics/phase_space.hpp"
 
 namespace strobeam::magnetised {
 

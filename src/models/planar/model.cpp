@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "models/planar/flow/ladder.hpp"
 #include "models/planar/flow/plan.hpp"
 #include "models/planar/grid/catalogue.hpp"

@@ -2,7 +2,7 @@
 //   df/dt + (v/eps) df/dr + (E_f - r/eps + a(t/eps) r) df/dv = 0,  E_f = (1/r) int_0^r s rho ds.
 #pragma once
 
-#include "core/model.hpp"
+#include "model/model.hpp"
 
 namespace strobeam::planar {
 

@@ -1,7 +1,7 @@
 #include "models/planar/physics.hpp"
 
-#include "core/fail.hpp"
-#include "leaps/settings.hpp"
+#include "base/fail.hpp"
+#include "fast_time/settings.hpp"
 #include "models/planar/beam/beam_source.hpp"
 
 namespace strobeam {

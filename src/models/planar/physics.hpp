@@ -3,11 +3,11 @@
 #include <memory>
 #include <string>
 
+#include "base/warning.hpp"
 #include "case/settings.hpp"
-#include "core/warning.hpp"
+#include "fast_time/fast_clock.hpp"
+#include "fast_time/tension.hpp"
 #include "kernels/common/grid/grid.hpp"
-#include "leaps/fast_clock.hpp"
-#include "leaps/tension.hpp"
 #include "models/planar/beam/sampled_beam.hpp"
 
 namespace strobeam {

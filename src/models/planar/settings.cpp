@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "case/output_settings.hpp"
-#include "core/fail.hpp"
-#include "leaps/settings.hpp"
-#include "leaps/tracers.hpp"
+#include "diagnostics/tracers.hpp"
+#include "fast_time/settings.hpp"
 #include "models/planar/beam/beam_kinds.hpp"
 #include "models/planar/flow/plan.hpp"
 #include "models/planar/grid/catalogue.hpp"

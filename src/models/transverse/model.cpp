@@ -1,11 +1,11 @@
 #include "models/transverse/model.hpp"
 
 #include "case/output_settings.hpp"
-#include "four_d/beam/beam_settings.hpp"
-#include "four_d/output/beam_report.hpp"
-#include "four_d/output/studies.hpp"
-#include "four_d/plan.hpp"
-#include "leaps/settings.hpp"
+#include "fast_time/settings.hpp"
+#include "markers/beam/beam_settings.hpp"
+#include "markers/output/beam_report.hpp"
+#include "markers/output/studies.hpp"
+#include "markers/plan.hpp"
 #include "models/transverse/ripple.hpp"
 
 namespace strobeam::transverse {

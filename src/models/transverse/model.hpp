@@ -2,7 +2,7 @@
 //   x'' + x = eps (a_x(tau) x + E_x), and likewise y, with div E = n.
 #pragma once
 
-#include "core/model.hpp"
+#include "model/model.hpp"
 
 namespace strobeam::transverse {
 

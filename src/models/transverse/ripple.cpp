@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "case/formula.hpp"
-#include "leaps/settings.hpp"
-#include "leaps/tension_maps.hpp"
+#include "fast_time/settings.hpp"
+#include "fast_time/tension_maps.hpp"
 
 namespace strobeam::transverse {
 namespace {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "case/settings.hpp"
-#include "four_d/beam/beam.hpp"
-#include "four_d/leap_motion.hpp"
-#include "leaps/period_flow.hpp"
+#include "fast_time/period_flow.hpp"
+#include "markers/beam/beam.hpp"
+#include "markers/leap_motion.hpp"
 
 namespace strobeam::transverse {
 

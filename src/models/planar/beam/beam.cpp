@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/first_failure.hpp"
+#include "base/first_failure.hpp"
 #include "kernels/cpu/device.hpp"
 #include "kernels/cpu/formula.hpp"
 #include "models/planar/beam/device_beam.hpp"

@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "core/matrix.hpp"
+#include "base/matrix.hpp"
+#include "fast_time/tension.hpp"
 #include "kernels/common/grid/grid.hpp"
 #include "kernels/common/moments.hpp"
-#include "leaps/tension.hpp"
 
 namespace strobeam {
 

@@ -1,6 +1,6 @@
 #include "models/planar/beam/beam_checks.hpp"
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 
 namespace strobeam {
 namespace {

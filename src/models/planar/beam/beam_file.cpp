@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <functional>
 
+#include "base/fail.hpp"
 #include "case/text.hpp"
-#include "core/fail.hpp"
 #include "io/cf_values.hpp"
 
 namespace strobeam {

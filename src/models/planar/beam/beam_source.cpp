@@ -1,8 +1,8 @@
 #include "models/planar/beam/beam_source.hpp"
 
+#include "base/fail.hpp"
 #include "case/case_reader.hpp"
 #include "case/formula.hpp"
-#include "core/fail.hpp"
 #include "io/checksum.hpp"
 #include "models/planar/beam/beam_file.hpp"
 #include "models/planar/beam/beam_kinds.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/warning.hpp"
 #include "case/settings.hpp"
-#include "core/warning.hpp"
 #include "models/planar/physics.hpp"
 
 namespace strobeam {

@@ -1,8 +1,8 @@
 // The square in which a grid holds the beam, and in which snapshots are drawn.
 #pragma once
 
+#include "base/warning.hpp"
 #include "case/settings.hpp"
-#include "core/warning.hpp"
 #include "models/planar/beam/whole_beam.hpp"
 
 namespace strobeam {

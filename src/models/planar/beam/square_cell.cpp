@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/quadrature.hpp"
+#include "base/quadrature.hpp"
 
 namespace strobeam {
 namespace {

@@ -1,7 +1,7 @@
 // What a run of flow takes, if it need not refine.
 #pragma once
 
-#include "core/plan.hpp"
+#include "model/plan.hpp"
 #include "models/planar/flow/resolution.hpp"
 
 namespace strobeam::flow {

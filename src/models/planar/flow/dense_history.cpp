@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/quadrature.hpp"
+#include "base/quadrature.hpp"
 #include "models/planar/flow/first_guess.hpp"
 
 namespace strobeam::flow {

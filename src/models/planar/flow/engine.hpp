@@ -9,7 +9,7 @@
 
 #include "kernels/common/device_options.hpp"
 #include "kernels/common/histograms.hpp"
-#include "kernels/common/markers/pixels.hpp"
+#include "kernels/common/radial/pixels.hpp"
 #include "models/planar/beam/beam.hpp"
 #include "models/planar/flow/marker_set.hpp"
 

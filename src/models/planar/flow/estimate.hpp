@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "leaps/convergence.hpp"
+#include "accuracy/convergence.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/problem.hpp"
 

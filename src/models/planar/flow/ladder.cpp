@@ -2,8 +2,8 @@
 
 #include <numbers>
 
+#include "base/fail.hpp"
 #include "case/case_reader.hpp"
-#include "core/fail.hpp"
 #include "models/planar/flow/plan.hpp"
 #include "models/planar/grid/ladder.hpp"
 #include "models/planar/grid/scheme_choice.hpp"

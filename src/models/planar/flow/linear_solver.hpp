@@ -1,6 +1,6 @@
 #pragma once
 
-#include "leaps/error_control.hpp"
+#include "accuracy/error_control.hpp"
 #include "models/planar/flow/picture.hpp"
 #include "models/planar/flow/plan.hpp"
 #include "models/planar/output/history_row.hpp"

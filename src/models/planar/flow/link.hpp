@@ -4,8 +4,8 @@
 #include <variant>
 #include <vector>
 
-#include "core/matrix.hpp"
-#include "kernels/common/markers/kick.hpp"
+#include "base/matrix.hpp"
+#include "kernels/common/radial/kick.hpp"
 
 namespace strobeam::flow {
 

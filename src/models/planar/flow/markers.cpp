@@ -6,9 +6,9 @@
 #include <numbers>
 #include <numeric>
 
-#include "core/fail.hpp"
-#include "core/quadrature.hpp"
-#include "kernels/common/markers/kicks.hpp"
+#include "base/fail.hpp"
+#include "base/quadrature.hpp"
+#include "kernels/common/radial/kicks.hpp"
 #include "models/planar/flow/lattice_map.hpp"
 #include "models/planar/flow/lumps.hpp"
 

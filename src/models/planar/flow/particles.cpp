@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <ranges>
 
-#include "leaps/halo.hpp"
+#include "diagnostics/halo.hpp"
 
 namespace strobeam::flow {
 namespace {

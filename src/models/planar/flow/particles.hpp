@@ -1,7 +1,7 @@
 // The markers and the tracers of a planar run, as particles.
 #pragma once
 
-#include "leaps/tracers.hpp"
+#include "diagnostics/tracers.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/problem.hpp"
 #include "particles/particles.hpp"

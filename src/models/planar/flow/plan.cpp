@@ -1,7 +1,7 @@
 #include "models/planar/flow/plan.hpp"
 
+#include "base/fail.hpp"
 #include "case/output_settings.hpp"
-#include "core/fail.hpp"
 #include "models/planar/beam/beam_source.hpp"
 #include "models/planar/beam/box.hpp"
 #include "models/planar/flow/archive.hpp"

@@ -4,8 +4,8 @@
 
 #include <array>
 
-#include "core/plan.hpp"
-#include "leaps/tracers.hpp"
+#include "diagnostics/tracers.hpp"
+#include "model/plan.hpp"
 #include "models/planar/flow/resolution.hpp"
 
 namespace strobeam::flow {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "base/fail.hpp"
 #include "case/output_settings.hpp"
-#include "core/fail.hpp"
 #include "models/planar/beam/beam_checks.hpp"
 
 namespace strobeam::flow {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "leaps/tension_maps.hpp"
+#include "fast_time/tension_maps.hpp"
 #include "models/planar/beam/chart.hpp"
 #include "models/planar/physics.hpp"
 

@@ -5,7 +5,7 @@
 #include <limits>
 #include <numbers>
 
-#include "leaps/tension_maps.hpp"
+#include "fast_time/tension_maps.hpp"
 #include "models/planar/flow/first_guess.hpp"
 
 namespace strobeam::flow {

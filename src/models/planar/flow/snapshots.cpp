@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "models/planar/flow/archive.hpp"
 #include "models/planar/output/fields_file.hpp"
 #include "models/planar/output/maps_file.hpp"

@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "core/solver.hpp"
+#include "model/solver.hpp"
 #include "models/planar/flow/picture.hpp"
 #include "models/planar/output/history_row.hpp"
 

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "backends/backend.hpp"
-#include "core/time_keeper.hpp"
+#include "base/time_keeper.hpp"
 #include "models/planar/flow/particles.hpp"
 #include "models/planar/flow/snapshots.hpp"
 #include "models/planar/flow/speed_trial.hpp"

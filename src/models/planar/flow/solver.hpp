@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "leaps/allowance.hpp"
-#include "leaps/error_control.hpp"
+#include "accuracy/allowance.hpp"
+#include "accuracy/error_control.hpp"
 #include "models/planar/flow/dense_history.hpp"
 #include "models/planar/flow/estimate.hpp"
 #include "models/planar/flow/map_chain.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "leaps/allowance.hpp"
+#include "accuracy/allowance.hpp"
 #include "models/planar/flow/engine.hpp"
 
 namespace strobeam::flow {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/quadrature.hpp"
+#include "base/quadrature.hpp"
 
 namespace strobeam::flow {
 namespace {

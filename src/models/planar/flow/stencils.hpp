@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/common/markers/kicks.hpp"
+#include "kernels/common/radial/kicks.hpp"
 
 namespace strobeam::flow {
 

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "core/output.hpp"
-#include "leaps/leap_weights.hpp"
+#include "base/output.hpp"
+#include "fast_time/leap_weights.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/resolution.hpp"
 #include "models/planar/flow/words.hpp"

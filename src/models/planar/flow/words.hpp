@@ -6,7 +6,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "models/planar/output/history_row.hpp"
 
 namespace strobeam::flow {

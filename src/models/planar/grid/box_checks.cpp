@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "models/planar/beam/beam_checks.hpp"
 #include "models/planar/beam/box.hpp"
 

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/warning.hpp"
+#include "base/warning.hpp"
 #include "models/planar/grid/problem.hpp"
 
 namespace strobeam {

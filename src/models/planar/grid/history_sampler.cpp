@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/quadrature.hpp"
-#include "core/time_keeper.hpp"
+#include "base/quadrature.hpp"
+#include "base/time_keeper.hpp"
 
 namespace strobeam {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/studies.hpp"
+#include "model/studies.hpp"
 
 namespace strobeam {
 

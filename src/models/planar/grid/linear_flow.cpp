@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "leaps/period_flow.hpp"
+#include "fast_time/period_flow.hpp"
 
 namespace strobeam {
 namespace {

@@ -4,9 +4,9 @@
 
 #include <functional>
 
-#include "core/matrix.hpp"
-#include "leaps/fast_clock.hpp"
-#include "leaps/tension.hpp"
+#include "base/matrix.hpp"
+#include "fast_time/fast_clock.hpp"
+#include "fast_time/tension.hpp"
 
 namespace strobeam {
 

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
+#include "base/fail.hpp"
+#include "base/time_keeper.hpp"
 #include "case/output_settings.hpp"
-#include "core/fail.hpp"
-#include "core/time_keeper.hpp"
 #include "models/planar/beam/beam_checks.hpp"
 #include "models/planar/beam/beam_source.hpp"
 #include "models/planar/grid/box_checks.hpp"

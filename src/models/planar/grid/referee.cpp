@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/model.hpp"
+#include "model/model.hpp"
 #include "models/planar/grid/catalogue.hpp"
 #include "models/planar/grid/ladder.hpp"
 #include "models/planar/grid/scheme_choice.hpp"

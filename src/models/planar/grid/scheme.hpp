@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "core/stored_state.hpp"
-#include "core/warning.hpp"
+#include "base/stored_state.hpp"
+#include "base/warning.hpp"
 #include "kernels/common/device_options.hpp"
 #include "models/planar/grid/problem.hpp"
 #include "models/planar/output/history_row.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "models/planar/grid/catalogue.hpp"
 #include "models/planar/grid/parts/grid_rules.hpp"
 #include "models/planar/grid/problem_setup.hpp"

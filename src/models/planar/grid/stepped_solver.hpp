@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/time_keeper.hpp"
+#include "base/time_keeper.hpp"
 #include "models/planar/grid/history_sampler.hpp"
 #include "models/planar/grid/referee.hpp"
 

@@ -1,8 +1,8 @@
 // How well planes in tau can hold a tension.
 #pragma once
 
+#include "base/warning.hpp"
 #include "case/settings.hpp"
-#include "core/warning.hpp"
 #include "models/planar/grid/problem.hpp"
 
 namespace strobeam {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/fail.hpp"
-#include "core/lagrange.hpp"
+#include "base/fail.hpp"
+#include "base/lagrange.hpp"
 #include "io/run_folder.hpp"
 #include "models/planar/output/fields_file.hpp"
 #include "models/planar/output/foreign_field.hpp"

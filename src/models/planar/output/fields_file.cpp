@@ -5,8 +5,8 @@
 #include <cmath>
 #include <map>
 
+#include "base/fail.hpp"
 #include "case/output_settings.hpp"
-#include "core/fail.hpp"
 #include "io/cf_values.hpp"
 #include "io/run_folder.hpp"
 

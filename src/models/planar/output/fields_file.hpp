@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "base/output.hpp"
 #include "case/settings.hpp"
-#include "core/output.hpp"
 #include "io/netcdf_file.hpp"
 #include "kernels/common/grid/grid.hpp"
 #include "strobeam/snapshot.hpp"

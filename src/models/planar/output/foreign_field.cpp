@@ -1,6 +1,6 @@
 #include "models/planar/output/foreign_field.hpp"
 
-#include "core/fail.hpp"
+#include "base/fail.hpp"
 #include "io/cf_values.hpp"
 
 namespace strobeam {

@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/output.hpp"
+#include "base/output.hpp"
 #include "kernels/common/moments.hpp"
 
 namespace strobeam {

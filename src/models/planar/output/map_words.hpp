@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/portable.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 

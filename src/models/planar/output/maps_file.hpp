@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/output.hpp"
+#include "base/output.hpp"
 #include "io/netcdf_file.hpp"
 #include "models/planar/output/map_words.hpp"
 

@@ -4,12 +4,12 @@
 #include <cmath>
 
 #include "backends/backend.hpp"
+#include "base/fail.hpp"
+#include "base/lagrange.hpp"
 #include "case/case_reader.hpp"
-#include "core/fail.hpp"
-#include "core/lagrange.hpp"
+#include "fast_time/fast_clock.hpp"
 #include "io/run_folder.hpp"
 #include "io/sample_request.hpp"
-#include "leaps/fast_clock.hpp"
 #include "models/planar/beam/beam_source.hpp"
 #include "models/planar/flow/archive.hpp"
 #include "models/planar/flow/plan.hpp"

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "core/studies.hpp"
+#include "model/studies.hpp"
 #include "models/planar/output/fields_file.hpp"
 
 namespace strobeam {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/stopwatch.hpp"
+#include "base/stopwatch.hpp"
 #include "kernels/cpu/device.hpp"
 #include "models/planar/beam/chart.hpp"
 #include "models/planar/grid/parts/grid_rules.hpp"

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <vector>
 
-#include "core/quadrature.hpp"
+#include "base/quadrature.hpp"
 #include "kernels/common/grid/density.hpp"
 #include "kernels/common/grid/poisson.hpp"
 #include "kernels/common/grid/shear.hpp"

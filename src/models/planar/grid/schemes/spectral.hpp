@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "leaps/composition.hpp"
+#include "fast_time/composition.hpp"
 #include "models/planar/grid/parts/grid_rules.hpp"
 #include "models/planar/grid/parts/laboratory_state.hpp"
 

@@ -1,0 +1,71 @@
+#include "kernels/cpu/markers/map_and_measure.hpp"
+
+#include "kernels/cpu/operator.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/cpu/markers/map_and_measure.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/cpu/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace strobeam::cpu::HWY_NAMESPACE {
+
+#include "kernels/common/markers/formulas.inl"
+
+template <class Real>
+HWY_FLATTEN void map_chunk(const four_d::MapAndMeasure<Real>& op, Index chunk) {
+  using four_d::group_size;
+  constexpr Index terms = std::tuple_size_v<four_d::PowerSums>;
+  const four_d::AffineMap map = *op.map;
+  Vector<double> sums[terms];  // NOLINT(modernize-avoid-c-arrays)
+  for (auto& sum : sums) sum = splat<double>(0);
+  for (Index k = 0; k < op.markers.chunk_size; k += lanes<double>) {
+    Real* xi = op.markers.at(chunk * op.markers.chunk_size + k);
+    constexpr Index ahead = 2 * group_size * four_d::values_per_marker;
+    for (Index a = 0; a < four_d::values_per_marker; ++a) prefetch(xi + ahead + a * group_size);
+    Vector<double> z[4];  // NOLINT(modernize-avoid-c-arrays)
+    for (Index a = 0; a < 4; ++a) {
+      z[a] = splat<double>(map.shift[a]);
+      for (Index b = 0; b < 4; ++b)
+        z[a] = hn::MulAdd(splat<double>(map.matrix[a][b]), load_widened(xi + b * group_size), z[a]);
+    }
+    for (Index a = 0; op.moves && a < 4; ++a) {
+      store_narrowed(z[a], xi + a * group_size);
+      z[a] = load_widened(xi + a * group_size);
+    }
+    add_powers(load_widened(xi + 4 * group_size), z, sums);
+  }
+  for (Index term = 0; term < terms; ++term) op.by_piece[chunk][term] = sum_of_lanes(sums[term]);
+}
+
+STROBEAM_DEFINE_TASK(map_chunk, four_d::MapAndMeasure)
+
+}  // namespace strobeam::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace strobeam::cpu {
+
+STROBEAM_EXPORT_TASK(map_chunk, four_d::MapAndMeasure)
+
+template <class Real>
+void map_and_measure(const four_d::MapAndMeasure<Real>& op, Index chunk) {
+  map_chunk(op, chunk);
+}
+
+template void map_and_measure(const four_d::MapAndMeasure<float>&, Index);
+template void map_and_measure(const four_d::MapAndMeasure<double>&, Index);
+
+template <class Real>
+void run(Device& device, const four_d::MapAndMeasure<Real>& op) {
+  device.section("moments", [&] {
+    parallel_for(op.markers.chunks, [&](Index chunk) { map_chunk(op, chunk); });
+  });
+}
+
+template void apply(Device&, const four_d::MapAndMeasure<float>&);
+template void apply(Device&, const four_d::MapAndMeasure<double>&);
+
+}  // namespace strobeam::cpu
+#endif

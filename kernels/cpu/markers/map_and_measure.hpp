@@ -1,0 +1,11 @@
+#pragma once
+
+#include "kernels/common/markers/operators.hpp"
+
+namespace strobeam::cpu {
+
+/// The operator's work on one chunk.
+template <class Real>
+void map_and_measure(const four_d::MapAndMeasure<Real>& op, Index chunk);
+
+}  // namespace strobeam::cpu

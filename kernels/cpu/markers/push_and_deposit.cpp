@@ -1,0 +1,268 @@
+// A group of markers is located and pushed with a marker in each lane. In between, one vector holds
+// four terms of one marker's cell, so nothing is gathered.
+#include <algorithm>
+#include <bit>
+#include <limits>
+
+#include "kernels/cpu/markers/cell_polynomials.hpp"
+#include "kernels/cpu/markers/map_and_measure.hpp"
+#include "kernels/cpu/markers/sparse_push.hpp"
+#include "kernels/cpu/operator.hpp"
+
+#ifndef STROBEAM_PUSHED_CHUNKS
+#define STROBEAM_PUSHED_CHUNKS
+namespace strobeam::cpu {
+
+/// The chunks are cut into `shares`, one for each thread.
+template <class Real>
+struct PushedChunks {
+  four_d::PushAndDeposit<Real> op;
+  Index shares;
+  std::int64_t* deposits;  ///< [share][node]
+  const four_d::MapAndMeasure<Real>* then;
+};
+
+}  // namespace strobeam::cpu
+#endif
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/cpu/markers/push_and_deposit.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/cpu/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace strobeam::cpu::HWY_NAMESPACE {
+
+using four_d::group_size;
+using four_d::MeshKick;
+
+template <class Real>
+using RowTag = hn::CappedTag<Real, 4>;
+template <class Real>
+constexpr Index row_lanes = hn::MaxLanes(RowTag<Real>());
+
+template <class T, Index Count = 1>
+struct alignas(64) ForGroup : std::array<T, Count * group_size> {};
+
+/// Where a group lies on a mesh. Markers beyond it are put in its last cell, which is never used.
+template <class Real>
+struct GroupPlaces {
+  using Bits = hwy::MakeUnsigned<Real>;
+  /// Added to a whole number, it leaves that in the last bits, more quickly than a conversion.
+  static constexpr Real shift = 1 / std::numeric_limits<Real>::epsilon();
+
+  ForGroup<Real> shifted_cell;
+  ForGroup<Real> u;
+  ForGroup<Real> v;
+  bool all_inside;
+
+  [[nodiscard]] HWY_INLINE Index cell(Index marker) const {
+    return static_cast<Index>(std::bit_cast<Bits>(shifted_cell[marker]) -
+                              std::bit_cast<Bits>(shift));
+  }
+
+  // Two short loops overlap their iterations better than one long one.
+  HWY_INLINE GroupPlaces(const MeshKick<Real>& kick, const Real* group, Index cells) {
+    for (Index k = 0; k < group_size; k += lanes<Real>) {
+      const auto along = [&](const std::array<Real, 4>& row) HWY_ATTR {
+        const auto term = [&](Index a) HWY_ATTR {
+          return splat<Real>(row[a]) * load(group + a * group_size + k);
+        };
+        return (term(0) + term(1)) + (term(2) + term(3));
+      };
+      store(along(kick.rows[0]), &u[k]);
+      store(along(kick.rows[1]), &v[k]);
+    }
+    const auto half = splat<Real>(Real(cells - 3) / 2);
+    const auto edge = splat<Real>(four_d::mesh_edge<Real>(cells));
+    const auto last = splat<Real>(shift + Real(cells * cells - 1));
+    auto all = half > splat<Real>(0);
+    for (Index k = 0; k < group_size; k += lanes<Real>) {
+      const auto within = hn::And(hn::Abs(load(&u[k])) < edge, hn::Abs(load(&v[k])) < edge);
+      const auto first = load(&u[k]) + half;
+      const auto second = load(&v[k]) + half;
+      const auto row = hn::Floor(first);
+      const auto column = hn::Floor(second);
+      const auto own = hn::MulAdd(row, splat<Real>(cells), column + splat<Real>(shift));
+      store(hn::IfThenElse(within, own, last), &shifted_cell[k]);
+      store(first - row, &u[k]);
+      store(second - column, &v[k]);
+      all = hn::And(all, within);
+    }
+    all_inside = hn::AllTrue(Tag<Real>(), all);
+  }
+};
+
+template <class Real>
+HWY_INLINE void push_group(const MeshKick<Real>& kick, const Real* terms, Index cells,
+                           Real* group) {
+  const GroupPlaces<Real> places(kick, group, cells);
+  // phi and its slope in u, as cubics in v. Horner's rule gives both.
+  ForGroup<Real, 4> values;
+  ForGroup<Real, 4> slopes;
+  const RowTag<Real> d;
+#pragma GCC unroll 4
+  for (Index k = 0; k < group_size; ++k) {
+    constexpr Index ahead = 2 * group_size * four_d::values_per_marker;
+    prefetch(group + ahead + k * four_d::values_per_marker);
+    const auto u = hn::Set(d, places.u[k]);
+    for (Index part = 0; part < 4; part += row_lanes<Real>) {
+      const Real* cell = terms + terms_in_a_cell * places.cell(k) + part;
+      const auto cubic = hn::Load(d, cell + 12);
+      const auto inner = hn::MulAdd(u, cubic, hn::Load(d, cell + 8));
+      const auto outer = hn::MulAdd(u, inner, hn::Load(d, cell + 4));
+      hn::Store(hn::MulAdd(u, outer, hn::Load(d, cell)), d, &values[4 * k + part]);
+      hn::Store(hn::MulAdd(u, hn::MulAdd(u, cubic, inner), outer), d, &slopes[4 * k + part]);
+    }
+  }
+
+  std::array<ForGroup<Real>, 2> gradient;
+  for (Index k = 0; k < group_size; k += lanes<Real>) {
+    const auto v = load(&places.v[k]);
+    Vector<Real> a, b, c, e;  // NOLINT(readability-isolate-declaration)
+    hn::LoadInterleaved4(Tag<Real>(), &slopes[4 * k], a, b, c, e);
+    store(hn::MulAdd(v, hn::MulAdd(v, hn::MulAdd(v, e, c), b), a), &gradient[0][k]);
+    hn::LoadInterleaved4(Tag<Real>(), &values[4 * k], a, b, c, e);
+    store(hn::MulAdd(v, hn::MulAdd(v * splat<Real>(3), e, c + c), b), &gradient[1][k]);
+  }
+  for (Index k = 0; !places.all_inside && k < group_size; ++k) {
+    if (places.cell(k) != cells * cells - 1) continue;
+    std::array<Real, 2> s{};
+    for (Index a = 0; a < 8; ++a)
+      s[a / 4] += kick.rows[a / 4][a % 4] * group[a % 4 * group_size + k];
+    const auto far = kick.far_gradient(s[0], s[1]);
+    gradient[0][k] = far[0];
+    gradient[1][k] = far[1];
+  }
+  for (Index k = 0; k < group_size; k += lanes<Real>) {
+    const auto first = load(&gradient[0][k]);
+    const auto second = load(&gradient[1][k]);
+    for (Index a = 0; a < 4; ++a) {
+      Real* xi = group + a * group_size + k;
+      store(hn::MulAdd(splat<Real>(kick.pushes[0][a]), first,
+                       hn::MulAdd(splat<Real>(kick.pushes[1][a]), second, load(xi))),
+            xi);
+    }
+  }
+}
+
+/// Adds charge u^p v^r to the sums of each marker's cell.
+template <class Real>
+HWY_INLINE void deposit_group(const MeshKick<Real>& next, Index cells, const Real* group,
+                              Real* sums) {
+  const GroupPlaces<Real> places(next, group, cells);
+  ForGroup<Real, 4> powers;
+  for (Index k = 0; k < group_size; k += lanes<Real>) {
+    const auto charge = load(group + 4 * group_size + k);
+    const auto v = load(&places.v[k]);
+    const auto square = v * v;
+    hn::StoreInterleaved4(charge, charge * v, charge * square, charge * v * square, Tag<Real>(),
+                          &powers[4 * k]);
+  }
+  const RowTag<Real> d;
+#pragma GCC unroll 4
+  for (Index k = 0; k < group_size; ++k) {
+    const auto u = hn::Set(d, places.u[k]);
+    for (Index part = 0; part < 4; part += row_lanes<Real>) {
+      const auto row = hn::Load(d, &powers[4 * k + part]);
+      const auto once = row * u;
+      Real* sum = sums + terms_in_a_cell * places.cell(k) + part;
+      hn::Store(row + hn::Load(d, sum), d, sum);
+      hn::Store(once + hn::Load(d, sum + 4), d, sum + 4);
+      hn::Store(hn::MulAdd(once, u, hn::Load(d, sum + 8)), d, sum + 8);
+      hn::Store(hn::MulAdd(once, u * u, hn::Load(d, sum + 12)), d, sum + 12);
+    }
+  }
+}
+
+/// A chunk's sums become whole numbers before they join the others, so that the chunks may be
+/// shared out in any way.
+template <class Real>
+HWY_INLINE void move_sums(Real* sums, Index count, double* totals) {
+  for (Index cell = 0; cell < count; cell += terms_in_a_cell) {
+    if (sums[cell] == 0) continue;
+    for (Index k = cell; k < cell + terms_in_a_cell; k += lanes<double>)
+      store(load(totals + k) + hn::Round(load_widened(sums + k) * splat<double>(1.0 / 36)),
+            totals + k);
+    std::fill_n(sums + cell, terms_in_a_cell, Real{0});
+  }
+}
+
+template <class Real>
+HWY_FLATTEN void push_share(const PushedChunks<Real>& chunks, Index share) {
+  const four_d::PushAndDeposit<Real> op = chunks.op;
+  const Index nodes = op.cells * op.cells;
+  const Index count = terms_in_a_cell * nodes;
+  auto* const totals = scratch<double>(3 * count + 4 * nodes);
+  double* const work = totals + 3 * count;
+  auto* const sums = reinterpret_cast<Real*>(totals + count);
+  auto* const terms = reinterpret_cast<Real*>(totals + 2 * count);
+  MeshKick<Real> kick{};
+  MeshKick<Real> next{};
+  if (op.kick != nullptr) {
+    kick = *op.kick;
+    expand_potential(op.potential, op.cells, reinterpret_cast<Real*>(work), terms);
+    std::fill_n(terms + count - terms_in_a_cell, terms_in_a_cell, Real{0});
+  }
+  if (op.next != nullptr) {
+    next = *op.next;
+    std::fill_n(sums, count, Real{0});
+    std::fill_n(totals, count, 0.0);
+  }
+  const Index end = op.markers.chunks * (share + 1) / chunks.shares;
+  for (Index chunk = op.markers.chunks * share / chunks.shares; chunk < end; ++chunk) {
+    for (Index k = 0; k < op.markers.chunk_size; k += group_size) {
+      Real* group = op.markers.at(chunk * op.markers.chunk_size + k);
+      if (op.kick != nullptr) push_group(kick, terms, op.cells, group);
+      if (op.next != nullptr) deposit_group(next, op.cells, group, sums);
+    }
+    if (op.next != nullptr) move_sums(sums, count, totals);
+    if (chunks.then != nullptr) map_and_measure(*chunks.then, chunk);
+  }
+  if (op.next != nullptr) deposit_sums(totals, op.cells, work, chunks.deposits + share * nodes);
+}
+
+STROBEAM_DEFINE_TASK(push_share, PushedChunks)
+
+}  // namespace strobeam::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace strobeam::cpu {
+
+STROBEAM_EXPORT_TASK(push_share, PushedChunks)
+
+template <class Real>
+void run(Device& device, const four_d::PushAndDeposit<Real>& op,
+         const four_d::MapAndMeasure<Real>* then = nullptr) {
+  device.section("kick", [&] {
+    const Index nodes = op.next != nullptr ? op.cells * op.cells : 0;
+    const Index shares = std::min<Index>(op.markers.chunks, omp_get_max_threads());
+    auto* deposits = reinterpret_cast<std::int64_t*>(device.partial_sums(shares * nodes));
+    std::fill_n(deposits, shares * nodes, 0);
+    parallel_for(shares, [&](Index share) {
+      if (!is_sparse(op)) return push_share(PushedChunks<Real>{op, shares, deposits, then}, share);
+      for (Index chunk = share; chunk < op.markers.chunks; chunk += shares) {
+        push_sparse_chunk(op, chunk, deposits + share * nodes);
+        if (then != nullptr) map_and_measure(*then, chunk);
+      }
+    });
+    for (Index share = 0; share < shares; ++share) {
+      for (Index k = 0; k < nodes; ++k) op.deposit[k] += deposits[share * nodes + k];
+    }
+  });
+}
+
+template <class Real>
+void run(Device& device, const four_d::PushAndMap<Real>& op) {
+  run(device, op.push, &op.map);
+}
+
+template void apply(Device&, const four_d::PushAndMap<float>&);
+template void apply(Device&, const four_d::PushAndMap<double>&);
+template void apply(Device&, const four_d::PushAndDeposit<float>&);
+template void apply(Device&, const four_d::PushAndDeposit<double>&);
+
+}  // namespace strobeam::cpu
+#endif

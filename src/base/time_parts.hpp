@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+
+#include "base/stopwatch.hpp"
+
+namespace strobeam {
+
+/// What a thread's wall time goes to, besides the host's own work.
+enum class TimePart {
+  operators,  ///< Running them on the CPU, or queueing them for a GPU and waiting for it.
+  output      ///< Writing files, or waiting until they are written.
+};
+
+/// Counts its own lifetime towards a part, unless its thread is already counting.
+class SpentOn {
+ public:
+  explicit SpentOn(TimePart part) : part_(part) { ++own().depth; }
+  ~SpentOn() {
+    if (--own().depth == 0) own().seconds[static_cast<int>(part_)] += watch_.seconds();
+  }
+  SpentOn(const SpentOn&) = delete;
+  SpentOn& operator=(const SpentOn&) = delete;
+
+  /// Of the calling thread, since it began.
+  static double seconds(TimePart part) { return own().seconds.at(static_cast<int>(part)); }
+
+ private:
+  struct Totals {
+    std::array<double, 2> seconds{};
+    int depth = 0;
+  };
+  static Totals& own() {
+    thread_local Totals totals;
+    return totals;
+  }
+
+  TimePart part_;
+  Stopwatch watch_;
+};
+
+/// A stopwatch that also knows the parts of its own thread's time.
+class PartedWatch : public Stopwatch {
+ public:
+  [[nodiscard]] double seconds_on(TimePart part) const {
+    return SpentOn::seconds(part) - before_.at(static_cast<int>(part));
+  }
+
+ private:
+  std::array<double, 2> before_{SpentOn::seconds(TimePart::operators),
+                                SpentOn::seconds(TimePart::output)};
+};
+
+}  // namespace strobeam

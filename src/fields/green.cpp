@@ -1,0 +1,85 @@
+#include "fields/green.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace strobeam::four_d {
+namespace {
+
+// The trapezoidal rule in ln t is good to 1e-7 at this step, which is twice that of ln(aspect).
+constexpr double log_step = 0.5;
+constexpr double first_log = -16;
+
+double width_at(Index node) {
+  return std::exp(first_log + log_step * static_cast<double>(node));
+}
+
+double spline_filter(double k) {
+  constexpr double cutoff = 2.4;  // Near the mesh's own limit of pi the splines alias.
+  const double sinc = k == 0 ? 1 : std::sin(k / 2) / (k / 2);
+  return std::exp(-std::pow(k / cutoff, 12)) / std::pow(sinc, 8);
+}
+
+/// For i from 0 to `last`, the sum over j of terms[j] cos(i j step).
+std::vector<double> cosine_sums(const std::vector<double>& terms, double step, Index last) {
+  // Each of these runs through cos(i j step) by cos(a + b) = 2 cos a cos b - cos(a - b).
+  std::vector<double> sums(last + 1);
+  std::vector<double> base(last + 1);
+  for (Index i = 0; i <= last; ++i) base[i] = std::cos(step * static_cast<double>(i));
+  std::vector<double> before = base;
+  std::vector<double> now(last + 1, 1);
+  for (const double term : terms) {
+    for (Index i = 0; i <= last; ++i) {
+      sums[i] += term * now[i];
+      const double next = 2 * base[i] * now[i] - before[i];
+      before[i] = now[i];
+      now[i] = next;
+    }
+  }
+  return sums;
+}
+
+/// g(i) = (1 / pi) int_0^pi exp(-t k^2) filter(k) cos(k i) dk, transformed on the doubled mesh.
+std::vector<double> factor_at(double t, Index cells) {
+  constexpr double pi = std::numbers::pi;
+  const auto n = static_cast<double>(cells);
+  const double step = 2 * pi / (n + 80 + 12 * std::sqrt(t));  // Puts the images of g out of reach.
+  std::vector<double> terms;
+  for (double j = 0; j * step < std::min(pi, 6 / std::sqrt(t)); ++j) {
+    const double k = j * step;
+    terms.push_back((j == 0 ? 0.5 : 1) * step / pi * std::exp(-t * k * k) * spline_filter(k));
+  }
+  std::vector<double> g = cosine_sums(terms, step, cells);
+  for (Index i = 0; i <= cells; ++i) g[i] *= (i == 0 || i == cells ? 1 : 2) / (2 * n);
+  return cosine_sums(g, pi / n, cells);
+}
+
+}  // namespace
+
+GreenFunction::GreenFunction(Index cells) : cells_(cells) {
+  // What lies beyond the last t is a constant, but for a share cells^2 / t.
+  const double widest = 1e7 * static_cast<double>(cells * cells) * std::exp(log_step * most_aspect);
+  for (Index node = 0; width_at(node) < widest; ++node)
+    factors_.push_back(factor_at(width_at(node), cells));
+}
+
+std::vector<double> GreenFunction::spectrum(int aspect) const {
+  const Index modes = cells_ + 1;
+  std::vector<double> table(modes * modes);
+  double t = 0;
+  for (Index node = -most_aspect; std::max(node, node + aspect) < std::ssize(factors_); ++node) {
+    // Below the first t the factors no longer change.
+    const std::vector<double>& down = factors_[std::max<Index>(0, node)];
+    const std::vector<double>& along = factors_[std::max<Index>(0, node + aspect)];
+    t = std::sqrt(width_at(node) * width_at(node + aspect));
+    for (Index j = 0; j < modes; ++j) {
+      for (Index i = 0; i < modes; ++i) table[j * modes + i] += log_step * t * along[j] * down[i];
+    }
+  }
+  // Up to t the integral is -ln(r) / (2 pi) + (ln(4 t) - gamma) / (4 pi).
+  table[0] -= (std::log(4 * t) + log_step / 2 - std::numbers::egamma) / (4 * std::numbers::pi);
+  return table;
+}
+
+}  // namespace strobeam::four_d

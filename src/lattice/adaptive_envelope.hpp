@@ -1,0 +1,39 @@
+// The rms envelope equation, by an adaptive Runge-Kutta method. It shares nothing with the kicks,
+// so it can both place them and judge them.
+#pragma once
+
+#include "lattice/lattice.hpp"
+
+namespace strobeam::channel {
+
+/// A point of the envelope within a period.
+struct EnvelopePoint {
+  double s;
+  /// The integral, from the period's start, of the rate at which the beam's own field changes: as
+  /// particles cross the beam, as its charge spreads it, and as the lenses bend it.
+  double phase;
+  double x_rms;
+  double y_rms;
+};
+
+class AdaptiveEnvelope {
+ public:
+  /// The first covariance is shape shape^T.
+  AdaptiveEnvelope(const Lattice& lattice, const four_d::Matrix4& shape, double charge);
+
+  /// Goes through the next period. There is a point at each end of each element, and the points
+  /// are at most `spacing` apart.
+  std::vector<EnvelopePoint> advance(double spacing = INFINITY);
+  [[nodiscard]] four_d::Matrix4 covariance() const { return rays_ * rays_.transpose(); }
+
+ private:
+  void cross(const Element& element, double end, double spacing,
+             std::vector<EnvelopePoint>& points);
+
+  const Lattice* lattice_;
+  four_d::Matrix4 rays_;
+  double charge_;
+  double first_variance_;
+};
+
+}  // namespace strobeam::channel

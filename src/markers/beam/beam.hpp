@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+
+#include "markers/beam/recipe.hpp"
+#include "optics/phase_space.hpp"
+
+namespace strobeam::four_d {
+
+/// One set of markers. With a symmetry they cover only a part of the beam.
+struct Draw {
+  Index count;
+  std::uint32_t seed;
+  Symmetry symmetry;
+};
+
+/// The first state. It is described in coordinates u, whose covariance is about the identity:
+/// z = centre + shape u.
+class Beam {
+ public:
+  virtual ~Beam() = default;
+
+  Vector4 centre = Vector4::Zero();
+  Matrix4 shape = Matrix4::Identity();  ///< A plane without emittance has a column of zeros.
+  Symmetry symmetry = Symmetry::none;
+  /// Whether u has exactly the mean zero and the covariance 1, so that markers can be held to them.
+  bool has_exact_moments = true;
+  bool is_formula = false;
+  bool is_kv = false;       ///< Its own field is linear, and stays so.
+  bool is_lattice = false;  ///< Whether its markers' error falls faster than a Sobol sequence's.
+  bool has_edge = false;    ///< Whether the density in (x, y) jumps.
+  Index fixed_count =
+      0;              ///< Of a beam that is a list of particles, and so cannot give more markers.
+  double reach = 0;   ///< In rms sizes, within which nearly all of the charge lies.
+  double finest = 1;  ///< The size, in the same units, of the least part that a mesh must resolve.
+
+  [[nodiscard]] Matrix4 covariance() const { return shape * shape.transpose(); }
+  [[nodiscard]] bool is_cold(Index plane) const { return shape.col(2 * plane + 1).isZero(0); }
+
+  /// It may refer to the beam. Where its weight is not finite, `density` says why.
+  [[nodiscard]] virtual Recipe recipe(const Draw& draw) const = 0;
+  /// Whether `density` means anything: a cold or KV beam lies on a surface.
+  [[nodiscard]] virtual bool has_density() const = 0;
+  /// In u, with the integral 1.
+  [[nodiscard]] virtual double density(const Vector4& u) const = 0;
+};
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,174 @@
+#include "markers/beam/file_beam.hpp"
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <numeric>
+#include <random>
+
+#include "base/fail.hpp"
+#include "io/checksum.hpp"
+#include "particles/particle_file.hpp"
+#include "particles/particle_moments.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+class ParticleBeam final : public Beam {
+ public:
+  ParticleBeam(const Particles& particles, const ParticleMoments& moments)
+      : markers_(particles.size()) {
+    centre = moments.mean;
+    shape = moments.shape;
+    has_exact_moments = false;
+    reach = 4;
+    fixed_count = particles.size();
+    const Matrix4 to_unit = moments.to_unit();
+    for (Index k = 0; k < fixed_count; ++k) {
+      Vector4::Map(markers_[k].u.data()) = to_unit * (Vector4(particles.points[k].data()) - centre);
+      markers_[k].weight =
+          particles.weights[k] * (static_cast<double>(fixed_count) / moments.weight);
+    }
+    // So that the first half is a fair sample, however the file was sorted.
+    std::mt19937_64 random(fixed_count);
+    for (Index k = fixed_count - 1; k > 0; --k)
+      std::swap(markers_[k], markers_[random() % (k + 1)]);
+  }
+
+  [[nodiscard]] Recipe recipe(const Draw& /*draw*/) const override { return {markers_}; }
+  [[nodiscard]] bool has_density() const override { return false; }
+  [[nodiscard]] double density(const Vector4& /*u*/) const override { return NAN; }
+
+ private:
+  std::vector<Marker> markers_;
+};
+
+/// Of a file that is gone.
+class OutlinedBeam final : public Beam {
+ public:
+  explicit OutlinedBeam(std::string file) : file_(std::move(file)) {}
+
+  [[nodiscard]] Recipe recipe(const Draw& /*draw*/) const override {
+    refuse("the run was stopped between two rows, and going back needs {}; restore that file",
+           file_);
+  }
+  [[nodiscard]] bool has_density() const override { return false; }
+  [[nodiscard]] double density(const Vector4& /*u*/) const override { return NAN; }
+
+ private:
+  std::string file_;
+};
+
+FileBeam from_outline(const nlohmann::json& outline, const std::string& file) {
+  FileBeam loaded{std::make_unique<OutlinedBeam>(file),
+                  {outline.at("mass"), outline.at("charge"), outline.at("kinetic_energy")},
+                  outline.at("checksum")};
+  loaded.beam->shape = Matrix4(outline.at("shape").get<std::array<double, 16>>().data());
+  loaded.beam->fixed_count = outline.at("count");
+  loaded.beam->reach = 4;
+  return loaded;
+}
+
+void report_file(const std::string& name, const Particles& particles, Remarks& remarks) {
+  std::vector<double> weights = particles.weights;
+  std::erase(weights, 0);
+  const auto [least, most] = std::ranges::minmax(weights);
+  std::string text = fmt::format("{} ({}): took {} particles of {} weight", name, particles.format,
+                                 weights.size(), least == most ? "equal" : "unequal");
+  if (const Particle& reference = particles.reference; reference.is_known()) {
+    const auto species = reference.species();
+    text += fmt::format(", each {} of {:.6g} MeV",
+                        species ? std::string("a ") + species->name : "an ion",
+                        reference.kinetic_energy / 1e6);
+  }
+  if (particles.lost > 0) text += fmt::format("; left out {} that are lost", particles.lost);
+  if (particles.at_other_stations > 0)
+    text += fmt::format("; left out {} that are not at the last s", particles.at_other_stations);
+  if (particles.is_drifted) text += "; drifted them from one time to their mean z";
+  if (!particles.dropped.empty())
+    text += fmt::format("; dropped {}", fmt::join(particles.dropped, ", "));
+  remarks.notes.push_back(text);
+  constexpr double spread_that_matters = 1e-3;
+  if (!(particles.momentum_spread > spread_that_matters)) return;
+  const std::string size =
+      std::isinf(particles.momentum_spread)
+          ? ""
+          : fmt::format(" of {:.2g} % in momentum", 100 * particles.momentum_spread);
+  remarks.warnings.push_back(
+      {"spread",
+       fmt::format("{} has an energy spread{}, which is dropped, so the lenses' chromatic effects "
+                   "are missing; "
+                   "to see their size, run it at a higher and a lower beam.kinetic_energy",
+                   name, size)});
+}
+
+}  // namespace
+
+nlohmann::json outline_of(const Problem& problem) {
+  const Matrix4& shape = problem.beam->shape;
+  return {{"shape", std::vector(shape.data(), shape.data() + shape.size())},
+          {"count", problem.beam->fixed_count},
+          {"mass", problem.reference.mass},
+          {"charge", problem.reference.charge},
+          {"kinetic_energy", problem.reference.kinetic_energy},
+          {"checksum", problem.input_checksum}};
+}
+
+std::vector<Setting> file_settings() {
+  return {{.key = "beam.file",
+           .kind = Setting::Path{},
+           .help = "or a file of particles",
+           .free_on_resume = true,
+           .alternatives = "beam"},
+          {"beam.columns", Setting::Name{}, "the header of a table that lacks a clear one"},
+          {"beam.position_unit", Setting::Choice{{"m", "cm", "mm", "um"}},
+           "of a table that does not say"},
+          {"beam.slope_unit", Setting::Choice{{"rad", "mrad", "urad"}}, "likewise"}};
+}
+
+FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>& reference,
+                        const std::string& stored_notes, Remarks& remarks) {
+  if (!settings.has("beam.file")) {
+    for (const Setting& setting : file_settings()) {
+      if (settings.has(setting.key))
+        refuse("{} describes a beam.file, and there is none; give one, or remove it",
+               settings.where(setting.key));
+    }
+    return {};
+  }
+  if (settings.has("flow.markers"))
+    refuse("{}: the particles of beam.file are the markers; remove it",
+           settings.where("flow.markers"));
+  const std::string name = settings.text("beam.file");
+  if (!stored_notes.empty() && !std::filesystem::exists(name)) {
+    const auto notes = nlohmann::json::parse(stored_notes);
+    if (notes.contains("file_beam")) return from_outline(notes.at("file_beam"), name);
+  }
+  const Particles particles =
+      read_particles(name, {settings.text("beam.columns"), settings.text("beam.position_unit"),
+                            settings.text("beam.slope_unit"), reference.has_value(),
+                            reference.value_or(Particle{})});
+  const ParticleMoments moments(particles);
+  if (moments.shape(0, 0) == 0 || moments.shape(2, 2) == 0)
+    refuse(
+        "{}: the particles lie on a line or a plane, so their field is not finite; give a beam "
+        "with a size in x and y",
+        name);
+  constexpr double steepest = 1;
+  if (const double slope = std::max(moments.shape.row(1).norm(), moments.shape.row(3).norm());
+      reference && slope > steepest) {
+    refuse(
+        "{} is not a paraxial beam: its rms slope is {:.2g} rad, and the limit is {}; check its "
+        "units, or give the beam after it has been accelerated",
+        name, slope, steepest);
+  }
+  report_file(name, particles, remarks);
+  const auto sum = checksum(checksum(0, std::as_bytes(std::span(particles.points))),
+                            std::as_bytes(std::span(particles.weights)));
+  FileBeam loaded{nullptr, particles.reference, fmt::format("{:08x}", sum)};
+  loaded.beam = std::make_unique<ParticleBeam>(particles, moments);
+  return loaded;
+}
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,29 @@
+// A beam that another code made. Its particles are the markers.
+#pragma once
+
+#include <memory>
+#include <nlohmann/json_fwd.hpp>
+
+#include "base/warning.hpp"
+#include "case/settings.hpp"
+#include "markers/problem.hpp"
+#include "particles/particles.hpp"
+
+namespace strobeam::four_d {
+
+std::vector<Setting> file_settings();
+
+struct FileBeam {
+  std::unique_ptr<Beam> beam;  ///< Null if the case names no file.
+  Particle reference;          ///< As the file has it.
+  std::string checksum;
+};
+
+/// Says what it took and what it dropped. `reference` is the case's own, in a model with units.
+/// If the file is gone, the outline in a checkpoint's `stored_notes` serves for all but markers.
+FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>& reference,
+                        const std::string& stored_notes, Remarks& remarks);
+
+nlohmann::json outline_of(const Problem& problem);
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <variant>
+#include <vector>
+
+#include "case/expression.hpp"
+#include "kernels/common/markers/laying.hpp"
+
+namespace strobeam::four_d {
+
+struct Marker {
+  std::array<double, 4> u;
+  double weight;  ///< Its mean is about 1.
+};
+
+/// As `RingPattern` has them.
+struct Rings {
+  std::vector<MarkerRing> rings;
+  Index spread;
+  bool turns_with_rings;
+  bool has_edge;
+};
+
+/// How a back end is to lay markers: from points and a formula that takes each to a marker's u and
+/// weight, or from a list.
+struct Recipe {
+  std::variant<CubeSequence, Rings, std::span<const Marker>> points;
+  std::array<Expression, 5> marker;
+};
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,115 @@
+// Markers on a back end. With several ranks each holds a run of the chunks, and all make the same
+// calls.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "kernels/common/device_options.hpp"
+#include "kernels/common/histograms.hpp"
+#include "markers/beam/recipe.hpp"
+
+namespace strobeam {
+class Ranks;
+}
+
+namespace strobeam::four_d {
+
+/// The charges of all markers add up to about this, so that sums of whole numbers are exact.
+inline constexpr double whole_charge = 0x1p48;
+
+struct PlacedKick {
+  MeshKick<double> on_mesh;  ///< The cloud supplies its Green's function.
+  int aspect;
+};
+
+struct CloudShape {
+  Index chunk_size;
+  Index chunks;
+  Symmetry symmetry;
+
+  [[nodiscard]] Index chunk_values() const { return chunk_size * values_per_marker; }
+};
+
+struct Measurement {
+  AffineMap map;
+  bool moves = false;  ///< Whether the markers then take the places that the map gives.
+};
+
+/// What a cloud does without the host, in this order.
+struct Work {
+  std::span<const PlacedKick> kicks;
+  Index cells = 0;
+  std::optional<Measurement> then;
+  std::optional<PlacedKick> field;  ///< Where to solve for it, without a push.
+  bool reads_carried = false;
+};
+
+/// Of a unit charge.
+struct MeshField {
+  MeshSums sums;
+  std::vector<double> potential;  ///< Spline coefficients, [s0][s1].
+  std::vector<double> charge;     ///< As it was deposited at each node.
+};
+
+struct Outcome {
+  PowerSums sums{};
+  double least_on_mesh = 1;  ///< The share of the charge, over the kicks.
+  MeshField field;
+  std::vector<double> carried;
+};
+
+class Cloud {
+ public:
+  virtual ~Cloud() = default;
+
+  /// Lays this rank's share of `count` markers. Returns a u at which the weight is not finite.
+  virtual std::optional<Variables> lay(const Recipe& recipe, Index count) = 0;
+  /// The chunks of this rank, which are counted from zero below.
+  [[nodiscard]] virtual Index first_chunk() const = 0;
+  [[nodiscard]] virtual Index own_chunks() const = 0;
+  /// A chunk is [marker][xi0, xi1, xi2, xi3, charge].
+  virtual void write(Index chunk, std::span<const double> values) = 0;
+  virtual void read(Index chunk, std::span<double> values) = 0;
+  /// Before the first kick.
+  virtual void set_total_charge(double total) = 0;
+
+  /// No other call may come between these two. The clouds of an engine work beside each other, and
+  /// the first to collect waits for all.
+  virtual void queue(const Work& work) = 0;
+  virtual Outcome collect() = 0;
+  Outcome run(const Work& work) {
+    queue(work);
+    return collect();
+  }
+
+  /// The bins of each, over all ranks.
+  virtual std::vector<std::vector<double>> count(std::span<const Histogram> histograms) = 0;
+
+  virtual void save_positions() = 0;
+  virtual void restore_positions() = 0;
+
+  /// Adds points, as [point][xi0, xi1, xi2, xi3], that feel the field and make none.
+  virtual void carry(std::span<const double> points) = 0;
+  std::vector<double> carried() { return run({.reads_carried = true}).carried; }
+
+  /// About a second's work.
+  [[nodiscard]] virtual Index marker_kicks_at_a_time() const = 0;
+};
+
+class Engine {
+ public:
+  virtual ~Engine() = default;
+
+  /// The cloud refers to the engine.
+  virtual std::unique_ptr<Cloud> make_cloud(const CloudShape& shape) = 0;
+  /// The seconds that the device spends on `body`.
+  virtual double time(const std::function<void()>& body) = 0;
+};
+
+using EngineFactory = std::unique_ptr<Engine> (*)(bool single, const DeviceOptions&, const Ranks&);
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,249 @@
+#pragma once
+
+#include <algorithm>
+#include <tuple>
+
+#include "backends/counting.hpp"
+#include "backends/mailbox.hpp"
+#include "markers/device_markers.hpp"
+#include "markers/workspace.hpp"
+
+namespace strobeam::four_d {
+
+template <class Device, class Real>
+class DeviceCloud final : public Cloud {
+ public:
+  DeviceCloud(Workspace<Device, Real>& shared, const CloudShape& shape)
+      : shared_(shared),
+        ranks_(shared.ranks),
+        device_(shared.streams.another()),
+        shape_(shape),
+        first_chunk_(first_of_share(shape.chunks, ranks_.rank(), ranks_.size())),
+        markers_(device_, shape.chunk_size,
+                 first_of_share(shape.chunks, ranks_.rank() + 1, ranks_.size()) - first_chunk_),
+        pieces_(device_.pieces_to_fill(shape.chunks, shape.chunk_size)),
+        sums_(markers_.chunks * pieces_ + 1) {}
+  ~DeviceCloud() override { shared_.streams.forget(device_); }
+  DeviceCloud(const DeviceCloud&) = delete;
+  DeviceCloud& operator=(const DeviceCloud&) = delete;
+
+  std::optional<Variables> lay(const Recipe& recipe, Index count) override {
+    return markers_.lay(recipe, first_chunk_ * shape_.chunk_size, count);
+  }
+  [[nodiscard]] Index first_chunk() const override { return first_chunk_; }
+  [[nodiscard]] Index own_chunks() const override { return markers_.chunks; }
+  void set_total_charge(double total) override { unit_ = 1 / total; }
+  void write(Index chunk, std::span<const double> values) override {
+    markers_.write(chunk * shape_.chunk_size, values);
+  }
+  void read(Index chunk, std::span<double> values) override {
+    markers_.read(chunk * shape_.chunk_size, values);
+  }
+
+  void queue(const Work& work) override {
+    queued_ = {std::ssize(work.kicks), work.cells, work.then.has_value(),
+               work.then && work.then->moves, work.field.has_value()};
+    reads_carried_ = work.reads_carried;
+    std::vector<MeshKick<Real>> kicks;
+    for (const PlacedKick& kick : work.kicks) kicks.push_back(shared_.for_device(kick, work.cells));
+    if (work.field) kicks.push_back(shared_.for_device(*work.field, work.cells));
+    Batch& batch = batch_for(queued_);
+    kicks_out_.send(device_, kicks, batch.kicks.data());
+    if (work.then) map_out_.send(device_, std::array{work.then->map}, map_.data());
+    shared_.streams.queue(device_, shape_.chunks == 1, [this, &batch] {
+      if (queued_.solves() > 0 || queued_.measures)
+        shared_.sum_over_ranks.replay(device_, batch.graph, [&] { queue_operators(batch); });
+      fetch_results(batch);
+    });
+  }
+
+  Outcome collect() override {
+    shared_.streams.wait_for(device_);
+    Outcome outcome;
+    for (const MeshSums& sums : mesh_sums_in_.values().first(queued_.kicks))
+      outcome.least_on_mesh = std::min(outcome.least_on_mesh, sums.charge);
+    if (queued_.measures) outcome.sums = total_sums();
+    if (queued_.has_field) {
+      const auto widened = [](auto own) { return std::vector<double>(own.begin(), own.end()); };
+      outcome.field = {mesh_sums_in_.values().back(), widened(potential_in_.values()),
+                       widened(charge_in_.values())};
+    }
+    const MarkerArray<const Real> carried{carried_in_.values().data()};
+    for (Index k = 0; reads_carried_ && k < 4 * passenger_count_; ++k)
+      outcome.carried.push_back(carried.at(k / 4)[k % 4 * group_size]);
+    return outcome;
+  }
+
+  std::vector<std::vector<double>> count(std::span<const Histogram> histograms) override {
+    return count_markers(device_, ranks_,
+                         CountedMarkers<Real>{markers_.values, markers_.count(), 4, group_size,
+                                              group_size * values_per_marker},
+                         histograms);
+  }
+
+  void save_positions() override {
+    for (auto* own : {&markers_, &passengers_}) own->copy_positions(true);
+  }
+  void restore_positions() override {
+    for (auto* own : {&markers_, &passengers_}) own->copy_positions(false);
+  }
+
+  void carry(std::span<const double> points) override {
+    constexpr Index chunk_size = 4 * group_size;
+    batches_.clear();
+    passenger_count_ = std::ssize(points) / 4;
+    passengers_ = {device_, chunk_size, divide_up(passenger_count_, chunk_size)};
+    passenger_sums_ = Buffer<Device, PowerSums>(passengers_.chunks);
+    std::vector<double> plain(passengers_.count() * values_per_marker);
+    for (Index k = 0; k < passenger_count_; ++k)
+      std::copy_n(&points[4 * k], 4, &plain[k * values_per_marker]);
+    passengers_.write(0, plain);
+  }
+
+  [[nodiscard]] Index marker_kicks_at_a_time() const override {
+    return Index{ranks_.size()} << (Device::is_host ? 28 : 34);
+  }
+
+ private:
+  /// All of a `Work` but its values, which are read when its graph runs.
+  struct Outline {
+    Index kicks;
+    Index cells;
+    bool measures;
+    bool moves;
+    bool has_field;
+
+    [[nodiscard]] Index solves() const { return kicks + (has_field ? 1 : 0); }
+    auto operator<=>(const Outline&) const = default;
+  };
+
+  /// All that a field on one size of mesh needs.
+  struct MeshRoom {
+    MeshRoom(Device& device, Index cells)
+        : solver(device, cells),
+          deposit(cells * cells),
+          charge(cells * cells),
+          potential(cells * cells) {}
+
+    typename Device::template FieldSolver<Real> solver;
+    Buffer<Device, std::int64_t> deposit;
+    Buffer<Device, Real> charge;
+    Buffer<Device, Real> potential;
+  };
+
+  struct Batch {
+    Buffer<Device, MeshKick<Real>> kicks;
+    Buffer<Device, MeshSums> by_row;
+    Buffer<Device, MeshSums> by_solve;
+    MeshRoom* room;
+    typename Device::Graph graph;
+  };
+
+  Batch& batch_for(const Outline& outline) {
+    constexpr std::size_t most_kept = 64;
+    if (const auto found = batches_.find(outline); found != batches_.end()) return found->second;
+    if (batches_.size() > most_kept) batches_.clear();
+    const Index count = outline.solves();
+    return batches_[outline] = {
+               decltype(Batch::kicks)(count), decltype(Batch::by_row)(count * outline.cells),
+               decltype(Batch::by_solve)(count),
+               count > 0 ? &rooms_.try_emplace(outline.cells, device_, outline.cells).first->second
+                         : nullptr};
+  }
+
+  void queue_operators(Batch& batch) {
+    const MeshKick<Real>* kicks = batch.kicks.data();
+    for (Index k = 0; k < queued_.kicks; ++k)
+      solve(batch, k > 0 ? kicks + k - 1 : nullptr, kicks + k);
+    const MapAndMeasure<Real> map{markers_, map_.data(), queued_.moves, pieces_, sums_.data() + 1};
+    if (queued_.kicks > 0) {
+      const PushAndDeposit<Real> last = push_of(batch, kicks + queued_.kicks - 1, nullptr);
+      push_passengers(last);
+      queued_.measures ? apply(device_, PushAndMap<Real>{last, map}) : apply(device_, last);
+    } else if (queued_.measures) {
+      apply(device_, map);
+    }
+    if (queued_.measures) add_rows(device_, map.by_piece, sums_.size() - 1, sums_.data(), 1);
+    if (queued_.moves)
+      apply(device_,
+            MapAndMeasure<Real>{passengers_, map_.data(), true, 1, passenger_sums_.data()});
+    if (queued_.has_field) solve(batch, nullptr, kicks + queued_.kicks);
+    add_rows(device_, batch.by_row.data(), queued_.cells, batch.by_solve.data(), queued_.solves());
+  }
+
+  PushAndDeposit<Real> push_of(const Batch& batch, const MeshKick<Real>* kick,
+                               const MeshKick<Real>* next) const {
+    return {markers_, queued_.cells,
+            kick,     batch.room->potential.data(),
+            next,     batch.room->deposit.data()};
+  }
+
+  void push_passengers(const PushAndDeposit<Real>& push) {
+    if (push.kick != nullptr && passenger_count_ > 0)
+      apply(device_, PushAndDeposit<Real>{passengers_, push.cells, push.kick, push.potential});
+  }
+
+  /// Gives `kick`, if there is one, and solves for the field of `next`.
+  void solve(Batch& batch, const MeshKick<Real>* kick, const MeshKick<Real>* next) {
+    MeshRoom& room = *batch.room;
+    const Index cells = queued_.cells;
+    const PushAndDeposit<Real> push = push_of(batch, kick, next);
+    push_passengers(push);
+    apply(device_, push);
+    shared_.sum_over_ranks(device_, room.deposit);
+    room.solver.apply({cells, room.deposit.data(), unit_, shape_.symmetry, next, room.charge.data(),
+                       room.potential.data(),
+                       batch.by_row.data() + (next - batch.kicks.data()) * cells});
+  }
+
+  void fetch_results(const Batch& batch) {
+    mesh_sums_in_.fetch(device_, batch.by_solve.data(), queued_.solves());
+    if (queued_.measures)
+      sums_in_.fetch(device_, sums_.data(), ranks_.size() == 1 ? 1 : sums_.size());
+    if (queued_.has_field) {
+      potential_in_.fetch(device_, batch.room->potential.data(), batch.room->potential.size());
+      charge_in_.fetch(device_, batch.room->charge.data(), batch.room->charge.size());
+    }
+    if (reads_carried_)
+      carried_in_.fetch(device_, passengers_.values, passengers_.count() * values_per_marker);
+  }
+
+  /// Several ranks add all pieces in the order in which one would.
+  PowerSums total_sums() {
+    if (ranks_.size() == 1) return sums_in_.values()[0];
+    std::vector<PowerSums> all(shape_.chunks * pieces_);
+    std::ranges::copy(sums_in_.values().subspan(1), all.begin() + first_chunk_ * pieces_);
+    PowerSums total{};
+    ranks_.sum({all.front().data(), all.size() * total.size()});
+    for (const PowerSums& one : all) std::ranges::transform(total, one, total.begin(), std::plus());
+    return total;
+  }
+
+  Workspace<Device, Real>& shared_;
+  const Ranks& ranks_;
+  Device device_;
+  CloudShape shape_;
+  Index first_chunk_;
+  double unit_ = 1 / whole_charge;
+  DeviceMarkers<Device, Real> markers_;
+  Index pieces_;                    ///< Of a chunk, when it is measured.
+  Buffer<Device, PowerSums> sums_;  ///< Of all, and then of each piece.
+  Buffer<Device, AffineMap> map_{1};
+  Index passenger_count_ = 0;
+  DeviceMarkers<Device, Real> passengers_{device_, group_size, 0};
+  Buffer<Device, PowerSums> passenger_sums_;
+  std::map<Index, MeshRoom> rooms_;
+  std::map<Outline, Batch> batches_;
+
+  Outline queued_{};
+  bool reads_carried_ = false;
+  Mailbox<Device, MeshKick<Real>> kicks_out_;
+  Mailbox<Device, AffineMap> map_out_;
+  Mailbox<Device, MeshSums> mesh_sums_in_;
+  Mailbox<Device, PowerSums> sums_in_;
+  Mailbox<Device, Real> potential_in_;
+  Mailbox<Device, Real> charge_in_;
+  Mailbox<Device, Real> carried_in_;
+};
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,43 @@
+// The error of the main track, from its companions. The markers' share of it is partly random, so
+// one companion could agree by chance, and each difference is the largest so far.
+#pragma once
+
+#include <functional>
+#include <nlohmann/json_fwd.hpp>
+
+#include "markers/beam/beam.hpp"
+#include "optics/moments.hpp"
+
+namespace strobeam::four_d {
+
+/// The largest relative difference in the rms sizes, and in the emittances that are not zero at the
+/// start.
+double promised_difference(const Beam& beam, const Moments& one, const Moments& reference);
+
+/// An emittance is a small difference of moments. Whether the beam is so stretched that their
+/// rounding is beyond the tolerance, which no resolution can mend.
+bool has_lost_digits(const Beam& beam, const Moments& moments, double tolerance, bool single);
+
+struct Gaps {
+  double near = 0;   ///< From the main track to the farther of the two like companions.
+  double noise = 0;  ///< Between those two, which differ only in their markers.
+  /// For a list of particles, from half of them to all, which is about the error of the list
+  /// itself. No resolution changes it, so it is kept apart.
+  double sampling = 0;
+  double far = 0;  ///< From the main track to the coarsest.
+  bool of_lattices = false;
+  bool is_rough = false;  ///< Whether the density has an edge or a fold that the mesh must resolve.
+  double margin = 1;      ///< On the error.
+
+  /// `between` gives the distance of one track from another, by their numbers.
+  void add(const Beam& beam, const std::function<double(Index, Index)>& between);
+
+  /// From 0, if the mesh and the steps make the error, to 1, if the markers do.
+  [[nodiscard]] double share_of_noise() const;
+  [[nodiscard]] double error() const;
+};
+
+void to_json(nlohmann::json& json, const Gaps& gaps);
+void from_json(const nlohmann::json& json, Gaps& gaps);
+
+}  // namespace strobeam::four_d

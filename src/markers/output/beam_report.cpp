@@ -1,0 +1,79 @@
+#include "markers/output/beam_report.hpp"
+
+#include "case/output_settings.hpp"
+#include "markers/estimate.hpp"
+#include "markers/output/history.hpp"
+#include "markers/output/projections.hpp"
+#include "markers/plan.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+class BeamReport final : public Report {
+ public:
+  [[nodiscard]] Promise promise() const override {
+    // A beam that outgrows its first resolution late amplifies errors, and they then fall less
+    // regularly than the estimate takes them to.
+    return {.covers_emittances = true, .companion_reach = 0.9, .late_margin = 1.35};
+  }
+  [[nodiscard]] double distance(const Problem& problem, const Look& one,
+                                const Look& reference) const override {
+    return promised_difference(*problem.beam, one.moments, reference.moments);
+  }
+
+  /// Set on a mismatched Gaussian beam over ten periods of a FODO channel.
+  [[nodiscard]] Sizes first_sizes(const Problem& problem, double tolerance,
+                                  double images) const override {
+    constexpr double markers_times_tolerance = 75;
+    constexpr double worth_of_an_image = 0.7;  // The power of their number by which images count.
+    constexpr double mesh_at_one_permille = 0.4;
+    constexpr double mesh_power = 0.15;
+    const Beam& beam = *problem.beam;
+    const bool is_exact = problem.charge == 0 && beam.has_exact_moments;
+    return {
+        is_exact ? 0 : markers_times_tolerance / tolerance / std::pow(images, worth_of_an_image),
+        mesh_at_one_permille * std::pow(tolerance / 1e-3, mesh_power) *
+            (beam.has_edge ? 0.4 : std::min(beam.reach / 4, 1.0)) *
+            (problem.charge != 0 ? std::max(beam.finest * problem.mesh_factor, 0.06) : 1)};
+  }
+
+  [[nodiscard]] Table history(const Problem& problem) const override {
+    return history_table(history_columns(problem.units));
+  }
+  [[nodiscard]] std::vector<double> row(const Problem& problem, double time, const Look& look,
+                                        double error_estimate) const override {
+    return history_row(problem, time, look, error_estimate);
+  }
+
+  [[nodiscard]] PictureBox box(const Problem& problem, const Settings& settings) const override {
+    return PictureBox::of(problem, settings);
+  }
+  [[nodiscard]] Table pictures_table(const Problem& problem, const Settings& settings,
+                                     const PictureBox& box) const override {
+    return projections_table(problem, settings, box);
+  }
+  [[nodiscard]] Pictures pictures(const Problem& problem, const Table& table, const PictureBox& box,
+                                  const Track::Visit& visit) const override {
+    return draw_projections(problem, table, box, visit);
+  }
+};
+
+}  // namespace
+
+std::vector<Setting> beam_solver_settings(std::string_view step_help) {
+  return joined({
+      solver_settings("the relative error of the sizes and emittances", step_help),
+      {{box_keys[0], positive, "the snapshots' half width in x; by default it holds the beam"},
+       {box_keys[1], positive, "the same in px"},
+       {box_keys[2], positive, "the same in y"},
+       {box_keys[3], positive, "the same in py"}},
+      tracer_settings(Units{}.tracer_keys),
+      output_settings({"density", "field", "f_x", "f_y"}),
+  });
+}
+
+std::shared_ptr<const Report> beam_report() {
+  return std::make_shared<BeamReport>();
+}
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,123 @@
+#include "markers/output/pictures.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace strobeam::four_d {
+
+PictureBox PictureBox::of(const Problem& problem, const Settings& settings) {
+  const Beam& beam = *problem.beam;
+  Matrix4 covariance = beam.covariance();
+  Vector4 centroid = beam.centre;
+  Vector4 widest = Vector4::Zero();
+  const auto hold = [&](const Matrix4& map) {
+    const Vector4 sizes = transported(map, covariance).diagonal().cwiseAbs().cwiseSqrt();
+    const Vector4 reach = (map * centroid).cwiseAbs() + (beam.reach + 1.5) * sizes;
+    if (reach.allFinite()) widest = widest.cwiseMax(reach);
+  };
+  const auto motion = problem.dynamics->motion(problem.first_stepping, 0);
+  const Index steps = motion->last_place_before(problem.end).steps;
+  constexpr Index most_kicks = 200'000;
+  hold(Matrix4::Identity());
+  for (Index step = 0, kicks = 0; step <= steps && kicks < most_kicks; ++step) {
+    const Segment segment = step < steps ? motion->step(step) : motion->branch(problem.end);
+    for (const Kick& kick : segment.kicks) {
+      kick_envelope(kick, problem.charge, covariance);
+      hold(kick.map);
+    }
+    hold(segment.to_end);
+    kicks += std::ssize(segment.kicks);
+    covariance = transported(segment.to_end, covariance);
+    centroid = segment.to_end * centroid;
+  }
+  return holding(widest, settings);
+}
+
+PictureBox PictureBox::holding(const Vector4& widest, const Settings& settings) {
+  PictureBox box{settings.count("grid.n")};
+  for (Index a = 0; a < 4; ++a) {
+    // A cold beam without charge may have no momenta at all.
+    const double wanted = widest[a] > 0 ? widest[a] : 1e-3 * widest[a - a % 2];
+    const double digit = std::pow(10, std::floor(std::log10(wanted)) - 1);
+    box.half_widths.at(a) = settings.values.contains(box_keys.at(a))
+                                ? settings.number(box_keys.at(a))
+                                : digit * std::ceil(wanted / digit);
+  }
+  return box;
+}
+
+double PictureBox::spacing(Index coordinate) const {
+  return 2 * half_widths.at(coordinate) / static_cast<double>(n);
+}
+
+std::vector<double> PictureBox::axis(Index coordinate) const {
+  std::vector<double> values(n);
+  for (Index i = 0; i < n; ++i)
+    values[i] = static_cast<double>(2 * i - n) / 2 * spacing(coordinate);
+  return values;
+}
+
+Variable coordinate_variable(const Units& units, Index coordinate) {
+  const bool is_position = coordinate % 2 == 0;
+  return {units.coordinates.at(coordinate),
+          fmt::format("{} in {}", is_position ? "position" : units.momentum,
+                      units.coordinates.at(coordinate / 2 * 2)),
+          is_position ? units.length : units.angle};
+}
+
+std::vector<Variable> resolution_variables(const Units& units) {
+  return {{"markers", "number of markers"},
+          {"mesh", "cell of the mesh over the rms size"},
+          {"mesh_reach", "first half width of the mesh over the rms size"},
+          {"step", "length of a step", units.length},
+          {"angles", "kicks in a period of the fast phase, if there is one"}};
+}
+
+NamedArrays resolution_record(const Resolution& resolution) {
+  return {{"markers", {static_cast<double>(resolution.markers)}},
+          {"mesh", {resolution.mesh}},
+          {"mesh_reach", {resolution.reach}},
+          {"step", {resolution.stepping.step}},
+          {"angles", {static_cast<double>(resolution.stepping.angles)}}};
+}
+
+std::optional<Warning> beyond_box(const PictureBox& box, const Moments& moments, const char* name,
+                                  std::array<Index, 2> plane, double lost) {
+  constexpr double noticeable = 0.01;
+  if (!(lost > noticeable)) return std::nullopt;
+  const auto [down, along] = plane;
+  const auto enough = [&](Index a) {
+    return std::max(1.5 * box.half_widths.at(a), std::abs(moments.mean[a]) + 6 * moments.rms(a));
+  };
+  return Warning{
+      "box", fmt::format("{:.2g} % of the beam lies beyond the picture {}, though the run itself "
+                         "loses nothing; set {} = {:.2g} and {} = {:.2g}",
+                         100 * lost, name, box_keys.at(down), enough(down), box_keys.at(along),
+                         enough(along))};
+}
+
+std::vector<double> picture_of(const PictureBox& box,
+                               const std::function<double(const Eigen::Vector2d&)>& value) {
+  const std::vector<double> xs = box.axis(0);
+  const std::vector<double> ys = box.axis(2);
+  std::vector<double> picture(box.n * box.n);
+#pragma omp parallel for
+  for (Index i = 0; i < box.n; ++i) {
+    for (Index j = 0; j < box.n; ++j) picture[i * box.n + j] = value({xs[i], ys[j]});
+  }
+  return picture;
+}
+
+NamedArrays field_pictures(const PictureBox& box, const Look& look, double charge) {
+  const SelfField& field = look.self_field();
+  const Eigen::Vector2d centroid(look.moments.mean[0], look.moments.mean[2]);
+  NamedArrays pictures;
+  for (const Index axis : {0, 1}) {
+    pictures[axis == 0 ? "field_x" : "field_y"] = picture_of(
+        box, [&](const Eigen::Vector2d& x) { return charge * field.at(x - centroid)[axis]; });
+  }
+  return pictures;
+}
+
+}  // namespace strobeam::four_d

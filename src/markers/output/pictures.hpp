@@ -1,0 +1,49 @@
+// The snapshots in `fields.nc`: projections of the markers on a fixed grid in the laboratory.
+#pragma once
+
+#include "base/output.hpp"
+#include "base/warning.hpp"
+#include "markers/track.hpp"
+
+namespace strobeam::four_d {
+
+inline constexpr std::array box_keys{"grid.x_max", "grid.px_max", "grid.y_max", "grid.py_max"};
+
+/// Along each coordinate, point i lies at (2 i / n - 1) half_width.
+struct PictureBox {
+  Index n;
+  std::array<double, 4> half_widths;
+
+  /// Where the case gives no width, the envelope equation finds one that holds the whole run.
+  static PictureBox of(const Problem& problem, const Settings& settings);
+
+  /// The case's widths, and where it has none those of `widest`, rounded up.
+  static PictureBox holding(const Vector4& widest, const Settings& settings);
+
+  [[nodiscard]] double spacing(Index coordinate) const;
+  [[nodiscard]] std::vector<double> axis(Index coordinate) const;
+};
+
+Variable coordinate_variable(const Units& units, Index coordinate);
+
+struct Pictures {
+  NamedArrays arrays;
+  std::vector<Warning> warnings;  ///< Of charge beyond the box.
+};
+
+/// A warning, if a noticeable share is `lost` beyond a picture over these two coordinates.
+std::optional<Warning> beyond_box(const PictureBox& box, const Moments& moments, const char* name,
+                                  std::array<Index, 2> plane, double lost);
+
+/// At the box's points in (x, y), on all threads. `value` must not throw.
+std::vector<double> picture_of(const PictureBox& box,
+                               const std::function<double(const Eigen::Vector2d&)>& value);
+
+/// `field_x` and `field_y`, for a beam of this charge.
+NamedArrays field_pictures(const PictureBox& box, const Look& look, double charge);
+
+/// A snapshot also says at what resolution it was taken, so that `sample` can repeat the run.
+std::vector<Variable> resolution_variables(const Units& units);
+NamedArrays resolution_record(const Resolution& resolution);
+
+}  // namespace strobeam::four_d

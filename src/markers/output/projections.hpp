@@ -1,0 +1,13 @@
+#pragma once
+
+#include "markers/output/pictures.hpp"
+
+namespace strobeam::four_d {
+
+Table projections_table(const Problem& problem, const Settings& settings, const PictureBox& box);
+
+/// What that table holds. The markers are counted where they are.
+Pictures draw_projections(const Problem& problem, const Table& table, const PictureBox& box,
+                          const Track::Visit& visit);
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,148 @@
+#include "markers/output/replay.hpp"
+
+#include <algorithm>
+#include <ranges>
+
+#include "base/fail.hpp"
+#include "io/sample_request.hpp"
+#include "io/table_file.hpp"
+#include "model/model.hpp"
+#include "parallel/ranks.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+void undo(const Move& move, Cloud& cloud, const std::function<void()>& check_stop) {
+  if (move.map) {
+    const Matrix4 inverse = move.map->first.inverse();
+    cloud.run({.then = Measurement{affine_map(inverse, -inverse * move.map->second), true}});
+  }
+  std::vector<PlacedKick> kicks(move.kicks.rbegin(), move.kicks.rend());
+  for (PlacedKick& kick : kicks) {
+    for (auto& push : kick.on_mesh.pushes)
+      std::ranges::transform(push, push.begin(), std::negate());
+  }
+  constexpr std::size_t at_a_time = 16;
+  for (std::size_t first = 0; first < kicks.size(); first += at_a_time) {
+    check_stop();
+    cloud.run(
+        {std::span(kicks).subspan(first, std::min(at_a_time, kicks.size() - first)), move.cells});
+  }
+}
+
+double relative_distance(const std::vector<double>& f, const std::vector<double>& reference) {
+  const auto view = [](const std::vector<double>& values) {
+    return Eigen::Map<const Eigen::VectorXd>(values.data(), std::ssize(values));
+  };
+  const double difference = (view(f) - view(reference)).norm();
+  return difference == 0 ? 0 : difference / std::max(view(reference).norm(), difference / 10);
+}
+
+}  // namespace
+
+Replay::Replay(const std::filesystem::path& folder, const SampleOptions& options,
+               const Hardware& hardware)
+    : options_(options),
+      hardware_(hardware),
+      plan_(make_plan(case_of_results(folder))),
+      fields_(folder / fields_name, NetcdfFile::Mode::read) {
+  const Variable& clock = plan_->history.clock();
+  const Index record =
+      record_at(fields_.path(), fields_.read(clock.name), options.time, clock.symbol());
+  const auto stored = [&](const std::string& name) { return fields_.read(name, record, 1).at(0); };
+  time_ = stored(clock.name);
+  tracks_ = with_companions(plan().problem, {static_cast<Index>(stored("markers")),
+                                             stored("mesh"),
+                                             stored("mesh_reach"),
+                                             {stored("step"), static_cast<Index>(stored("angles"))},
+                                             plan().resolution.symmetry});
+
+  const NetcdfFile history(folder / history_name, NetcdfFile::Mode::read);
+  const Index row = record_at(history.path(), history.read(clock.name), time_, clock.name);
+  for (Index a = 0; a < 4; ++a) {
+    const std::string name = plan().problem.units.coordinates.at(a);
+    centroid_[a] = history.read(name + "_mean", row, 1).at(0);
+  }
+}
+
+std::array<std::vector<double>, 2> Replay::axes(std::array<Index, 2> plane,
+                                                double bytes_for_a_point) const {
+  const Index n = options_.n != 0 ? options_.n : plan().box.n;
+  check_sample_size(n, bytes_for_a_point);
+  std::array<std::vector<double>, 2> both;
+  for (const Index k : {0, 1}) {
+    // A run that was extended has kept its first box.
+    const char* name = plan().problem.units.coordinates.at(plane.at(k));
+    const double half = fields_.has_variable(name) ? -fields_.read(name).at(0)
+                                                   : plan().box.half_widths.at(plane.at(k));
+    const auto window = options_.window.value_or(std::array{-half, half, -half, half});
+    both.at(k) = sample_axis(window.at(2 * k), window.at(2 * k + 1), n);
+  }
+  return both;
+}
+
+std::vector<double> Replay::trace_back(Index number, std::vector<double> points) const {
+  const auto check_stop = [&] { check_not_stopped(options_); };
+  const auto for_each_point = [&](const auto& map) {
+    for (std::size_t k = 0; k < points.size(); k += 4)
+      Vector4::Map(&points[k]) = map(Vector4(&points[k]));
+  };
+  const Problem& problem = plan().problem;
+  const Ranks alone;
+  const auto engine = hardware_.backend->factory<EngineFactory>()(false, {hardware_.device}, alone);
+  Track track(problem, tracks_.at(number), *engine, alone);
+  track.start();
+  const Vector4 shift = track.look(0, {}).moments.mean - problem.beam->centre;
+  std::vector<Move> moves;
+  while (track.advance_towards(time_, &moves) > 0) check_stop();
+
+  track.look(time_, {}, [&](const Track::Visit& visit) {
+    const Matrix4 inverse = visit.map.inverse();
+    for_each_point(
+        [&](const Vector4& z) { return Vector4(inverse * (z - visit.look.moments.mean)); });
+    visit.cloud.carry(points);
+    undo(visit.move, visit.cloud, check_stop);
+    for (const Move& move : std::views::reverse(moves)) undo(move, visit.cloud, check_stop);
+    points = visit.cloud.carried();
+    visit.cloud.carry({});
+  });
+
+  Matrix4 shape = problem.beam->shape;
+  for (const Index plane : {0, 1}) {
+    if (problem.beam->is_cold(plane)) shape(2 * plane + 1, 2 * plane + 1) = 1;
+  }
+  const Matrix4 to_unit = shape.inverse();
+  for_each_point([&](const Vector4& xi) { return Vector4(to_unit * (xi + shift)); });
+  return points;
+}
+
+DrawnSample Replay::drawn(std::array<Index, 2> plane, std::array<std::vector<double>, 2> axes,
+                          std::array<std::vector<double>, 2> pictures, Variable field,
+                          double doubt) const {
+  const double apart = relative_distance(pictures[1], pictures[0]);
+  constexpr double visible = 0.05;
+  std::string note;
+  if (apart > visible) {
+    note = fmt::format(
+        "a coarser run's picture differs by {:.0f} %, so its finest details are not to be trusted; "
+        "lower solver.tolerance",
+        100 * apart);
+  }
+  if (doubt > std::max(visible, apart)) {
+    note = fmt::format(
+        "this picture leaves out the gyration that the field drives, which may change it by {:.0f} "
+        "%; the run's own snapshots include it",
+        100 * doubt);
+  }
+  const Units& units = plan().problem.units;
+  return {{time_, "laboratory", std::move(axes[0]), std::move(axes[1]), std::move(pictures[0]),
+           false, apart + doubt},
+          std::move(field),
+          {coordinate_variable(units, plane[0]), coordinate_variable(units, plane[1])},
+          plan_->history.clock(),
+          {"error_estimate", "relative L2 distance from the picture of a coarser run"},
+          "traced back to the first beam, in the laboratory",
+          note};
+}
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,85 @@
+#include "markers/output/sample.hpp"
+
+#include <algorithm>
+
+#include "base/fail.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+Index coordinate_named(const Names& names, const std::string& name, const char* option) {
+  const auto* found = std::ranges::find(names, name);
+  if (found == names.end())
+    refuse("{}: \"{}\" is no coordinate; give {}, {}, {} or {}", option, name, names[0], names[1],
+           names[2], names[3]);
+  return found - names.begin();
+}
+
+/// Where f is wanted.
+struct Slice {
+  std::array<Index, 2> plane{0, 1};
+  Vector4 through;
+};
+
+Slice slice_of(const SampleOptions& options, const Names& names, const Vector4& centroid) {
+  Slice slice{.through = centroid};
+  for (Index k = 0; options.plane && k < 2; ++k)
+    slice.plane.at(k) = coordinate_named(names, options.plane->at(k), "--plane");
+  if (slice.plane[0] == slice.plane[1])
+    refuse("--plane: give two different coordinates, such as {},{}", names[0], names[1]);
+  for (const auto& [name, value] : options.at) {
+    const Index coordinate = coordinate_named(names, name, "--at");
+    if (std::ranges::count(slice.plane, coordinate) > 0 || !std::isfinite(value))
+      refuse("--at: give finite values of the two coordinates that are not {} and {}",
+             names.at(slice.plane[0]), names.at(slice.plane[1]));
+    slice.through[coordinate] = value;
+  }
+  return slice;
+}
+
+}  // namespace
+
+DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions& options,
+                       const Hardware& hardware) {
+  return sample_slice(Replay(folder, options, hardware), options);
+}
+
+DrawnSample sample_slice(const Replay& replay, const SampleOptions& options) {
+  const Problem& problem = replay.plan().problem;
+  const Beam& beam = *problem.beam;
+  if (!beam.has_density())
+    refuse(
+        "a list of particles has no f to draw, nor has a cold or KV beam, which lies on a surface; "
+        "plot its projections instead");
+
+  const Names& names = problem.units.coordinates;
+  const auto [plane, through] = slice_of(options, names, replay.centroid());
+  constexpr double bytes_for_a_point = 160;
+  const auto axes = replay.axes(plane, bytes_for_a_point);
+  const double scale = problem.mass / std::abs(beam.shape.determinant());
+  std::array<std::vector<double>, 2> pictures;
+  for (const Index track : {0, 1}) {
+    std::vector<double> points;
+    for (Vector4 z = through; const double down : axes[0]) {
+      for (const double along : axes[1]) {
+        z[plane[0]] = down;
+        z[plane[1]] = along;
+        points.insert(points.end(), z.begin(), z.end());
+      }
+    }
+    points = replay.trace_back(track, std::move(points));
+    for (std::size_t k = 0; k < points.size(); k += 4)
+      pictures.at(track).push_back(scale * beam.density(Vector4(&points[k])));
+  }
+
+  DrawnSample drawn = replay.drawn(plane, axes, std::move(pictures),
+                                   {"f", "distribution function", problem.units.per_area});
+  drawn.source += ", at";
+  for (Index a = 0; a < 4; ++a) {
+    if (std::ranges::count(plane, a) == 0)
+      drawn.source += fmt::format(" {} = {:g}", names.at(a), through[a]);
+  }
+  return drawn;
+}
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,18 @@
+// `compare` and `converge`, which judge a run by what its tolerance covers.
+#pragma once
+
+#include "markers/problem.hpp"
+#include "model/model.hpp"
+
+namespace strobeam::four_d {
+
+/// The norms are the mean, the rms and the largest of the relative differences in the sizes and
+/// emittances, at each snapshot that the runs share.
+Comparison compare_runs(const std::filesystem::path& run, const std::filesystem::path& reference);
+
+Ladder ladder(const Settings& settings, int levels, bool in_space);
+
+/// Gives a model its history, and these studies.
+Model with_output(Model model, const Units& units);
+
+}  // namespace strobeam::four_d

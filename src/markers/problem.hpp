@@ -1,0 +1,48 @@
+// What the solver is asked to do, in terms that every model in four dimensions shares.
+#pragma once
+
+#include <string>
+
+#include "markers/beam/beam.hpp"
+#include "optics/motion.hpp"
+#include "particles/species.hpp"
+
+namespace strobeam::four_d {
+
+class Report;
+
+/// The names of the clock, the coordinates and the units, in a model's files.
+struct Units {
+  const char* clock = "time";
+  const char* clock_meaning = "time";
+  const char* length = "1";  ///< Also of the clock, the emittances and beta.
+  const char* angle = "1";
+  const char* per_length = "1";
+  const char* per_area = "1";
+  const char* mixed = "1";  ///< Of the covariance.
+  bool are_si = false;
+  Names coordinates = coordinate_names;
+  const char* momentum = "momentum";  ///< What the second and fourth of them are.
+  std::array<std::string_view, 4> tracer_keys{"tracers.x", "tracers.px", "tracers.y", "tracers.py"};
+};
+
+struct Problem {
+  Units units;
+  std::shared_ptr<const Beam> beam;
+  std::shared_ptr<const Dynamics> dynamics;
+  std::shared_ptr<const Report> report;
+  /// The momenta gain `charge` E, where div E = n and n has the integral 1.
+  double charge = 0;
+  double mass = 1;  ///< The integral of f, as the files give it.
+  /// Whether those two are only a survey's, which each track corrects by its markers' weights.
+  bool weighs_itself = false;
+  Particle reference;  ///< In a model with units, as far as it is known.
+  std::string input_checksum;
+  Stepping first_stepping;
+  double mesh_factor = 1;           ///< On the first mesh, for what the beam will become.
+  bool rows_at_every_step = false;  ///< Even if `output.history_dt` is given.
+  std::string_view end_key = "time.end";
+  double end = 0;
+};
+
+}  // namespace strobeam::four_d

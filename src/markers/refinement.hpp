@@ -1,0 +1,28 @@
+// What to do about an estimate that is beyond the tolerance.
+#pragma once
+
+#include "accuracy/allowance.hpp"
+#include "markers/estimate.hpp"
+#include "markers/resolution.hpp"
+
+namespace strobeam::four_d {
+
+struct Refinement {
+  std::optional<Resolution> next;  ///< Nothing, if no finer run is within reach.
+  std::string outlook;  ///< What the tolerance would cost, if that is more than a run may take.
+};
+
+/// `fits` says whether a resolution fits in memory.
+Refinement refinement(const Problem& problem, const Settings& settings, const Resolution& present,
+                      double time, const Gaps& gaps, Allowance& allowance,
+                      const std::function<bool(const Resolution&)>& fits);
+
+/// What would help a run that has missed its tolerance.
+std::string cure_for(const Problem& problem, const Settings& settings, const Resolution& present,
+                     const Gaps& gaps, bool can_shorten);
+
+bool can_end_before(const Problem& problem, const Motion& motion, double time);
+/// The advice to do so, if it can.
+std::string or_shorten(const Problem& problem, const Motion& motion, double time);
+
+}  // namespace strobeam::four_d

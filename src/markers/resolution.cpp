@@ -1,0 +1,167 @@
+#include "markers/resolution.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <nlohmann/json.hpp>
+
+#include "fields/mesh.hpp"
+#include "markers/report.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+// From a track to its companion, each error grows about threefold.
+constexpr Index markers_ratio = 4;
+constexpr double mesh_ratio = 1.35;
+
+constexpr double finest_mesh = 0.01;
+
+/// A Sobol sequence is most even at powers of two.
+Index marker_count(const Beam& beam, double wanted) {
+  const double held = std::clamp<double>(wanted, fewest_markers, most_markers);
+  if (beam.is_lattice) return round_up(std::lround(held), fewest_markers);
+  return Index{1} << std::lround(std::log2(held));
+}
+
+Resolution with_overrides(const Beam& beam, Resolution resolution, const Settings& settings) {
+  if (beam.fixed_count > 0) resolution.markers = beam.fixed_count;
+  resolution.mesh = std::max(resolution.mesh, 2 * resolution.reach / (most_cells - 3));
+  if (settings.has("flow.markers")) resolution.markers = settings.count("flow.markers");
+  if (settings.has("flow.mesh")) resolution.mesh = settings.number("flow.mesh");
+  if (settings.has("flow.step")) resolution.stepping.step = settings.number("flow.step");
+  if (resolution.stepping.angles > 0 && settings.has("flow.angles"))
+    resolution.stepping.angles = settings.count("flow.angles");
+  return resolution;
+}
+
+}  // namespace
+
+Index Resolution::cells() const {
+  return cells_to_reach(reach, mesh);
+}
+
+CloudShape Resolution::shape() const {
+  // A CPU clears and adds up a mesh for each chunk, which must not outweigh the markers.
+  const auto nodes = static_cast<std::uint64_t>(cells() * cells());
+  const Index worthwhile =
+      std::clamp<Index>(static_cast<Index>(std::bit_floor(8 * nodes)), 4096, 1 << 20);
+  const Index chunks = divide_up(markers, worthwhile);
+  return {round_up(divide_up(markers, chunks), group_size), chunks, symmetry};
+}
+
+std::string Resolution::text() const {
+  const std::string angles = stepping.angles > 0 ? fmt::format(", {} angles", stepping.angles) : "";
+  if (is_linear)
+    return fmt::format("a KV beam's exact field{} and step {:.3g}", angles, stepping.step);
+  return fmt::format("{} markers, mesh {:.3g}{} and step {:.3g}", markers, mesh, angles,
+                     stepping.step);
+}
+
+void to_json(nlohmann::json& json, const Resolution& resolution) {
+  json = {{"markers", resolution.markers},
+          {"mesh", resolution.mesh},
+          {"reach", resolution.reach},
+          {"step", resolution.stepping.step},
+          {"angles", resolution.stepping.angles},
+          {"symmetry", resolution.symmetry},
+          {"is_linear", resolution.is_linear}};
+}
+
+void from_json(const nlohmann::json& json, Resolution& resolution) {
+  resolution = {json.at("markers"),  json.at("mesh"),
+                json.at("reach"),    {json.at("step"), json.at("angles")},
+                json.at("symmetry"), json.value("is_linear", false)};
+}
+
+Resolution first_resolution(const Problem& problem, const Settings& settings) {
+  const Beam& beam = *problem.beam;
+  const double tolerance = std::min(settings.number("solver.tolerance"), 0.01);
+  Symmetry symmetry = settings.flag("solver.symmetry") ? beam.symmetry : Symmetry::none;
+  if (problem.dynamics->couples_planes()) symmetry = std::min(symmetry, Symmetry::point);
+  const auto images = static_cast<double>(mirror_signs(symmetry).size());
+
+  constexpr double enough_for_pictures = 1 << 13;
+  constexpr double most_at_first = 1 << 20;
+  const auto [markers, mesh] = problem.report->first_sizes(problem, tolerance, images);
+  return with_overrides(
+      beam,
+      {marker_count(beam, std::clamp(markers, enough_for_pictures, most_at_first)), mesh,
+       beam.reach, problem.first_stepping, symmetry},
+      settings);
+}
+
+Tracks with_companions(const Problem& problem, const Resolution& main) {
+  Tracks tracks{main, main, main, main};
+  for (std::uint32_t seed = 1; seed < tracks.size(); ++seed) {
+    Resolution& track = tracks.at(seed);
+    track.seed = seed;
+    for (; track.coarseness < (seed == 3 ? 2 : 1); ++track.coarseness) {
+      track.markers /= problem.beam->fixed_count == 0 ? markers_ratio : seed == 2 ? 2 : 1;
+      track.mesh *= mesh_ratio;
+      track.reach *= problem.report->promise().companion_reach;
+    }
+  }
+  return tracks;
+}
+
+Resolution finer(const Problem& problem, const Settings& settings, Resolution resolution,
+                 const Gains& gains) {
+  // At its edge a mesh converges slowly. Only tracers, which may be outside, would need one.
+  const auto needs_mesh = [&](const auto& entry) {
+    return entry.first.starts_with("tracers.") || entry.first == "flow.mesh" ||
+           entry.first == "flow.markers";
+  };
+  if (problem.beam->is_kv && std::ranges::none_of(settings.values, needs_mesh)) {
+    resolution.is_linear = true;
+    resolution.stepping =
+        problem.dynamics->finer(resolution.stepping, std::max(gains.bias, gains.noise));
+    return with_overrides(*problem.beam, resolution, settings);
+  }
+  // The noise falls as N^-0.75 at first, and as N^-0.5 once the quiet start has worn off. A
+  // lattice's falls faster, but a finer mesh sees more of it.
+  const double noise_order = problem.beam->is_lattice ? 0.9 : 0.7;
+  resolution.markers = marker_count(*problem.beam, static_cast<double>(resolution.markers) *
+                                                       std::pow(gains.noise, 1 / noise_order));
+  resolution.mesh = std::max(
+      finest_mesh, resolution.mesh / std::pow(gains.bias, problem.beam->has_edge ? 0.4 : 0.3));
+  resolution.reach *= std::pow(gains.bias, 0.04);
+  resolution.stepping = problem.dynamics->finer(resolution.stepping, gains.bias);
+  return with_overrides(*problem.beam, resolution, settings);
+}
+
+double core_seconds(const Problem& problem, const Resolution& main) {
+  // In nanoseconds.
+  constexpr double marker_made = 15;
+  constexpr double marker_kick = 1e9 * core_seconds_of_a_marker_kick;
+  constexpr double marker_step = 4;
+  constexpr double node_solved = 40;
+  constexpr double envelope_kick = 500;
+  constexpr double row_written = 2e4;
+  double total = 5e7;
+  for (const Resolution& track : with_companions(problem, main)) {
+    const auto motion = problem.dynamics->motion(track.stepping, track.coarseness);
+    const double kicks =
+        problem.charge > 0 ? static_cast<double>(motion->step(0).kicks.size() + 1) : 0;
+    const auto markers = static_cast<double>(track.markers);
+    const double kick = track.is_linear
+                            ? envelope_kick
+                            : markers * marker_kick + std::pow(track.cells(), 2) * node_solved;
+    total += markers * marker_made + std::ceil(problem.end / motion->step_length()) *
+                                         (kicks * kick + markers * marker_step + row_written);
+  }
+  return 1e-9 * total;
+}
+
+double bytes_of(const Problem& problem, const Resolution& main, bool single) {
+  constexpr double for_a_branch = 4;
+  constexpr double for_a_node = 40;
+  double values = 0;
+  for (const Resolution& track : with_companions(problem, main))
+    values += (values_per_marker + for_a_branch) * static_cast<double>(track.markers) +
+              for_a_node * std::pow(track.cells(), 2);
+  return values * (single ? sizeof(float) : sizeof(double));
+}
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,139 @@
+#pragma once
+
+#include "base/stored_state.hpp"
+#include "fields/self_field.hpp"
+#include "markers/resolution.hpp"
+#include "optics/moments.hpp"
+
+namespace strobeam::four_d {
+
+/// The beam at one time, in the laboratory.
+struct Look {
+  Moments moments;
+  Matrix4 envelope;   ///< The covariance that the rms envelope equation gives.
+  double weight = 1;  ///< The beam's mass over the problem's.
+  std::optional<SelfField> field;
+
+  /// Of a look that was taken with it.
+  [[nodiscard]] const SelfField& self_field() const {
+    return field.value();  // NOLINT(bugprone-unchecked-optional-access): it throws.
+  }
+};
+
+/// What a track has done to its cloud, so that it can be undone.
+struct Move {
+  std::vector<PlacedKick> kicks;
+  Index cells;
+  std::optional<std::pair<Matrix4, Vector4>> map;  ///< After them: a matrix and a shift.
+};
+
+/// One solution, at one resolution. The self field never moves the centroid, so the markers are
+/// taken about it and the host moves it.
+class Track {
+ public:
+  /// Call `start` or `load` next.
+  Track(const Problem& problem, const Resolution& resolution, Engine& engine, const Ranks& ranks);
+
+  void start();
+  /// Gives it tracers, as [tracer][coordinate]: in the laboratory right after `start`, or as
+  /// `Cloud::carried` gave them.
+  void add_tracers(std::vector<double> points, bool in_laboratory);
+  [[nodiscard]] std::vector<double> carried() const { return cloud_->carried(); }
+  /// Its small things go to `notes`.
+  SavedArray save(const std::string& name, nlohmann::json& notes);
+  void load(const std::string& name, const nlohmann::json& notes, const StoredState& stored);
+
+  [[nodiscard]] const Resolution& resolution() const { return resolution_; }
+  [[nodiscard]] const Motion& motion() const { return *motion_; }
+  [[nodiscard]] Index steps() const { return place_.steps; }
+  /// The beam's mass over the problem's.
+  [[nodiscard]] double weight() const {
+    return problem_.weighs_itself ? total_charge_ / whole_charge : 1;
+  }
+  [[nodiscard]] bool has_passed(double time) const {
+    return place_ > motion_->last_place_before(time);
+  }
+
+  /// Takes the trunk a bounded way towards `time`. Returns the marker kicks that it took, which are
+  /// zero once it is there. Adds what it did to `moves`, if that is given.
+  double advance_towards(double time, std::vector<Move>* moves = nullptr) {
+    const double work = begin_advance(time);
+    end_advance(moves);
+    return work;
+  }
+  /// Its two halves. Tracks that have all begun work beside each other.
+  double begin_advance(double time);
+  void end_advance(std::vector<Move>* moves = nullptr);
+
+  /// The markers at the end of a branch, where z = centroid + map xi.
+  struct Visit {
+    const Look& look;
+    Cloud& cloud;
+    const Matrix4& map;
+    const Move& move;
+    Symmetry symmetry;
+    const std::vector<double>& tracers;  ///< Their xi, if they were asked for.
+  };
+  struct Detail {
+    bool field = false;
+    bool tracers = false;
+  };
+  using Visitor = std::function<void(const Visit&)>;
+  /// The trunk must have come to `time`, and stays as it is.
+  Look look(double time, Detail detail, const Visitor& visitor = {}) {
+    begin_look(time, detail);
+    return end_look(visitor);
+  }
+  /// Its two halves, likewise.
+  void begin_look(double time, Detail detail);
+  Look end_look(const Visitor& visitor = {});
+
+ private:
+  /// Covariances of xi within a step, by the envelope equation.
+  struct Envelopes {
+    Matrix4 from_step;  ///< From the markers' own at the last stop. The mesh follows it.
+    Matrix4 from_start;
+    /// The kicks of an exact linear field, which the markers get only with the next map.
+    Matrix4 owed = Matrix4::Identity();
+  };
+
+  [[nodiscard]] double charge() const { return problem_.charge * weight(); }
+  std::vector<PlacedKick> place(std::span<const Kick> kicks, Envelopes& envelopes) const;
+  [[nodiscard]] double step_start() const {
+    return static_cast<double>(place_.steps) * motion_->step_length();
+  }
+  void widen_mesh(double outside);
+  /// A mesh that must hold all of the charge is judged by the field between two steps. This finds
+  /// that field, if no look has.
+  void settle_mesh();
+
+  const Problem& problem_;
+  const Ranks& ranks_;
+  Resolution resolution_;
+  std::unique_ptr<Motion> motion_;
+  std::unique_ptr<Cloud> cloud_;
+
+  Place place_;
+  Index cells_;
+  double total_charge_ = whole_charge;
+  double least_on_mesh_ = 1;  ///< Within this step.
+  Vector4 centroid_ = Vector4::Zero();
+  Vector4 stray_mean_ = Vector4::Zero();  ///< Of the markers, which the next step takes away.
+  Envelopes envelopes_;
+  bool awaits_field_ = false;      ///< To judge the mesh by.
+  std::optional<PowerSums> sums_;  ///< Of xi, while they are known.
+
+  /// Between the halves of an advance or a look.
+  struct Begun {
+    Move move;
+    Matrix4 to_end;
+    Matrix4 of_markers = Matrix4::Identity();  ///< The same, with what they are owed.
+    Index kicks = 0;
+    Matrix4 envelope = Matrix4::Zero();
+    std::optional<Mesh> mesh;
+    bool measures = false;
+  };
+  std::optional<Begun> begun_;
+};
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,55 @@
+// What a model gives to `compare`, `converge` and `sample`.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "base/output.hpp"
+#include "case/settings.hpp"
+#include "strobeam/sample.hpp"
+
+namespace strobeam {
+
+struct Hardware;
+
+/// Norms of a difference at one time, each over the same norm of the reference.
+struct FieldErrors {
+  double time = 0;
+  double l1 = 0;
+  double l2 = 0;
+  double max = 0;
+};
+
+struct Comparison {
+  std::vector<FieldErrors> snapshots;  ///< At each common time.
+  std::optional<double> rms_l1;        ///< The integral of |rms - reference| over the common time.
+  std::vector<std::string> warnings;
+};
+
+/// The runs of a convergence study.
+struct Ladder {
+  struct Rung {
+    Settings settings;
+    Index size;  ///< What the study's table gives as n.
+  };
+
+  std::string scheme;
+  std::vector<Rung> levels;
+  Rung reference;
+  double ratio = 2;  ///< Of the resolutions of two levels.
+  bool exact_reference = false;
+};
+
+/// A sample, and what to call its parts in a file.
+struct DrawnSample {
+  Sample sample;
+  Variable field;
+  std::array<Variable, 2> axes;
+  Variable clock;
+  Variable estimate;
+  std::string source;  ///< How it was drawn.
+  std::string note;    ///< For the user, if there is something to say.
+};
+
+}  // namespace strobeam

@@ -1,0 +1,51 @@
+#include "optics/moments.hpp"
+
+#include <algorithm>
+
+namespace strobeam::four_d {
+
+Moments Moments::of(const PowerSums& sums, Symmetry symmetry) {
+  Moments moments;
+  const auto mean_of = [&](Index term) { return sums.at(term) / sums[0]; };
+  for (Index a = 0, term = 5; a < 4; ++a) {
+    moments.mean[a] = symmetry == Symmetry::none ? mean_of(1 + a) : 0;
+    for (Index b = 0; b <= a; ++b, ++term) {
+      const bool cancels = symmetry == Symmetry::each_plane && a / 2 != b / 2;
+      moments.covariance(a, b) = moments.covariance(b, a) =
+          cancels ? 0 : mean_of(term) - moments.mean[a] * moments.mean[b];
+    }
+  }
+  for (const Index a : {0, 2}) {
+    const double m = moments.mean[a];
+    const double variance = moments.covariance(a, a);
+    const double fourth =
+        mean_of(16 + a) - 4 * m * mean_of(15 + a) + m * m * (6 * variance + 3 * m * m);
+    moments.kurtosis.at(a / 2) = fourth / (variance * variance);
+  }
+  return moments;
+}
+
+double Moments::rms(Index coordinate) const {
+  return std::sqrt(std::max(covariance(coordinate, coordinate), 0.0));
+}
+
+double Moments::emittance(Index plane) const {
+  return std::sqrt(std::max(covariance.block<2, 2>(2 * plane, 2 * plane).determinant(), 0.0));
+}
+
+AffineMap affine_map(const Matrix4& matrix, const Vector4& shift) {
+  AffineMap map{};
+  for (Index a = 0; a < 4; ++a) {
+    map.shift.at(a) = shift[a];
+    for (Index b = 0; b < 4; ++b) map.matrix.at(a).at(b) = matrix(a, b);
+  }
+  return map;
+}
+
+std::vector<Vector4> mirror_signs(Symmetry symmetry) {
+  std::vector<Vector4> signs{{1, 1, 1, 1}, {-1, -1, -1, -1}, {-1, -1, 1, 1}, {1, 1, -1, -1}};
+  signs.resize(symmetry == Symmetry::none ? 1 : symmetry == Symmetry::point ? 2 : 4);
+  return signs;
+}
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,79 @@
+// What a model gives the solver: a list of matrices and weights. Markers are stored as xi, which
+// only the self field changes within a step, and the linear motion is the map from xi to z.
+#pragma once
+
+#include <compare>
+#include <memory>
+#include <vector>
+
+#include "base/portable.hpp"
+#include "optics/phase_space.hpp"
+
+namespace strobeam::four_d {
+
+/// At z = map xi the momenta gain `weight` times the self field.
+struct Kick {
+  Matrix4 map;
+  double weight;
+  /// The field is taken with all markers at x + 2 lead F, where F is the linear part of the self
+  /// force. That adds -lead F^2 to the Hamiltonian, which can cancel a schedule's error.
+  double lead = 0;
+};
+
+struct Segment {
+  std::vector<Kick> kicks;
+  Matrix4 to_end = Matrix4::Identity();
+  /// After so many kicks the markers are measured, so that the mesh keeps to the beam.
+  std::vector<Index> stops;
+};
+
+/// A point on the trunk of a run: after so many steps, and so many kicks of the next.
+struct Place {
+  Index steps = 0;
+  Index kicks = 0;
+
+  auto operator<=>(const Place&) const = default;
+};
+
+/// The trunk takes equal steps. Any other time is reached by a branch from it.
+class Motion {
+ public:
+  virtual ~Motion() = default;
+
+  [[nodiscard]] virtual double step_length() const = 0;
+  /// The time between Poincare sections, which is whole periods of the linear motion.
+  [[nodiscard]] virtual double section_length() const { return step_length(); }
+  /// From the laboratory to the frame of those sections.
+  [[nodiscard]] virtual Matrix4 to_section(double /*time*/) const { return Matrix4::Identity(); }
+  /// Its end is the xi of the next step. The reference lasts until the next call.
+  virtual const Segment& step(Index number) = 0;
+  [[nodiscard]] virtual Place last_place_before(double time) const = 0;
+  /// From that place. Its end is z in the laboratory.
+  [[nodiscard]] virtual Segment branch(double time) const = 0;
+  /// How many pieces of about the length `Stepping::step` one step has.
+  [[nodiscard]] virtual Index pieces_in_a_step() const = 0;
+};
+
+/// The resolution in time.
+struct Stepping {
+  double step = 0;
+  Index angles = 0;  ///< Zero in a model without a fast time.
+};
+
+class Dynamics {
+ public:
+  virtual ~Dynamics() = default;
+
+  /// `coarseness` is 0 for the main track, and 1 or 2 for a companion. All have the same steps, but
+  /// a coarser one must be less accurate over any stretch of time, however short.
+  [[nodiscard]] virtual std::unique_ptr<Motion> motion(const Stepping& stepping,
+                                                       int coarseness) const = 0;
+  /// One that should be `gain` times as accurate.
+  [[nodiscard]] virtual Stepping finer(const Stepping& stepping, double gain) const = 0;
+  /// H, such that a particle's energy is z^T H z / 2 + `potential_weight` phi.
+  [[nodiscard]] virtual Matrix4 hamiltonian(double time) const = 0;
+  [[nodiscard]] virtual double potential_weight() const { return 1; }
+  [[nodiscard]] virtual bool couples_planes() const = 0;
+};
+
+}  // namespace strobeam::four_d

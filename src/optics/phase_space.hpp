@@ -1,0 +1,53 @@
+// The transverse phase space z = (x, px, y, py), and linear maps of it.
+#pragma once
+
+#include <Eigen/Core>
+#include <Eigen/LU>
+#include <array>
+
+#include "base/matrix.hpp"
+
+namespace strobeam::four_d {
+
+using Vector4 = Eigen::Vector4d;
+using Matrix4 = Eigen::Matrix4d;
+
+using Names = std::array<const char*, 4>;
+inline constexpr Names coordinate_names{"x", "px", "y", "py"};
+
+/// The map that acts on (x, px) and on (y, py) apart.
+inline Matrix4 uncoupled(const Matrix& in_x, const Matrix& in_y) {
+  return Matrix4{{in_x.a, in_x.b, 0, 0},
+                 {in_x.c, in_x.d, 0, 0},
+                 {0, 0, in_y.a, in_y.b},
+                 {0, 0, in_y.c, in_y.d}};
+}
+
+/// Turns the axes x and y anticlockwise about the direction of travel.
+inline Matrix4 turned_axes(double angle) {
+  const double c = std::cos(angle);
+  const double s = std::sin(angle);
+  return Matrix4{{c, 0, s, 0}, {0, c, 0, s}, {-s, 0, c, 0}, {0, -s, 0, c}};
+}
+
+/// shift + matrix u, for numbers or formulas u.
+template <class T, int Size>
+std::array<T, std::size_t{Size}> mapped(const Eigen::Matrix<double, Size, Size>& matrix,
+                                        const std::array<T, std::size_t{Size}>& u,
+                                        const Eigen::Vector<double, Size>& shift) {
+  std::array<T, Size> z;
+  for (int a = 0; a < Size; ++a) {
+    z[a] = shift[a];
+    for (int b = 0; b < Size; ++b) {
+      if (matrix(a, b) != 0) z[a] = z[a] + matrix(a, b) * u[b];
+    }
+  }
+  return z;
+}
+
+/// The covariance of map z.
+inline Matrix4 transported(const Matrix4& map, const Matrix4& covariance) {
+  return map * covariance * map.transpose();
+}
+
+}  // namespace strobeam::four_d

@@ -1,0 +1,169 @@
+// The kernels in four dimensions, on each back end, against plain sums and exact fields.
+#include <gtest/gtest.h>
+
+#include <numbers>
+
+#include "backends/backend.hpp"
+#include "emulator.hpp"
+#include "fields/self_field.hpp"
+#include "kernels/cpu/device.hpp"
+#include "markers/beam/standard_beam.hpp"
+#include "markers/markers.hpp"
+#include "parallel/ranks.hpp"
+
+namespace strobeam::four_d {
+namespace {
+
+/// A Gaussian beam with rms sizes 1 and `height`.
+struct GaussianCloud {
+  GaussianCloud(const Backend& backend, bool single, Index markers, Symmetry symmetry,
+                double height)
+      : resolution{.markers = markers, .mesh = 0.3, .reach = 4, .symmetry = symmetry},
+        engine(backend.factory<EngineFactory>()(single, {}, alone)),
+        cloud(engine->make_cloud(resolution.shape())),
+        covariance(
+            Moments::of(lay_markers(*standard_beam("gaussian", {{{1, 0.3, 1}, {height, 0, 1}}}),
+                                    resolution, alone, *cloud)
+                            .sums,
+                        symmetry)
+                .covariance) {}
+
+  [[nodiscard]] SelfField field(const Mesh& mesh, Index cells) const {
+    return {mesh, cells,
+            cloud->run({.cells = cells, .field = mesh.place({Matrix4::Identity(), 0}, 0)}).field};
+  }
+
+  [[nodiscard]] std::vector<double> values() const {
+    std::vector<double> all(resolution.shape().chunk_values());
+    cloud->read(0, all);
+    return all;
+  }
+
+  Ranks alone;
+  Resolution resolution;
+  std::unique_ptr<Engine> engine;
+  std::unique_ptr<Cloud> cloud;
+  Matrix4 covariance;
+};
+
+TEST(Mesh, RoundingErrorsDoNotTurnThatOfARoundBeam) {
+  const auto mesh_with = [](double xy) {
+    Matrix4 covariance = Matrix4::Identity();
+    covariance(0, 2) = covariance(2, 0) = xy;
+    return Mesh(Ellipse::of(covariance), 0.2).to_cells;
+  };
+  for (const double noise : {1e-16, -1e-9}) EXPECT_EQ(mesh_with(noise), mesh_with(0));
+  EXPECT_NEAR(mesh_with(1e-3)(0, 1), mesh_with(1e-3)(0, 0), 1e-12);
+}
+
+/// E_x = (x / 4 pi) int_0^inf exp(-x^2 / 2(1 + t) - y^2 / 2(b^2 + t)) (1 + t)^-3/2 (b^2 + t)^-1/2
+/// dt.
+Eigen::Vector2d gaussian_field(const Eigen::Vector2d& at, double height) {
+  Eigen::Vector2d field = Eigen::Vector2d::Zero();
+  for (int k = -200; k < 200; ++k) {
+    const double t = std::exp(0.1 * k);
+    const Eigen::Array2d variances{1 + t, height * height + t};
+    const double bell =
+        std::exp(-(at.array().square() / variances).sum() / 2) / std::sqrt(variances.prod());
+    field += (0.1 * t * bell / (4 * std::numbers::pi) * at.array() / variances).matrix();
+  }
+  return field;
+}
+
+TEST(BeamField, IsThatOfAGaussianOfAnyFlatnessOnTheMeshAndBeyond) {
+  for (const double height : {1.0, 0.3, 0.02, 7.0}) {
+    GaussianCloud beam(cpu_backend(), false, 1 << 17, Symmetry::each_plane, height);
+    const Mesh mesh(Ellipse::of(beam.covariance), 0.3);
+    const SelfField field = beam.field(mesh, 40);
+    for (const double distance : {0.7, 2.0, 4.0, 12.0}) {
+      const Eigen::Vector2d at = distance * Eigen::Vector2d(0.8, -0.6 * height);
+      const Eigen::Vector2d exact = gaussian_field(at, height);
+      EXPECT_LT((field.at(at) - exact).norm(), 1.5e-3 * exact.norm()) << height << " " << distance;
+    }
+    // The mean of ln r between two particles is ln(rms_x + rms_y) - gamma / 2.
+    EXPECT_NEAR(2 * std::numbers::pi * field.mean_potential(),
+                std::numbers::egamma / 2 - std::log(1 + height), 1e-4);
+  }
+}
+
+/// Two kicks and a map, with a mesh that leaves some markers out, or that outgrows a GPU's tile.
+std::vector<double> after_kicks(const Backend& backend, bool single, Symmetry symmetry,
+                                Index cells) {
+  GaussianCloud beam(backend, single, 700, symmetry, 0.5);
+  std::vector<PlacedKick> kicks;
+  for (const double angle : {0.0, 0.7}) {
+    const Matrix turn = Matrix::to_laboratory(angle);
+    const Kick kick{turned_axes(symmetry == Symmetry::each_plane ? 0 : 0.4) * uncoupled(turn, turn),
+                    0.5};
+    kicks.push_back(
+        Mesh(kick_envelope(kick, 3, beam.covariance).beam, 6.0 / static_cast<double>(cells))
+            .place(kick, 3));
+  }
+  const Outcome outcome = beam.cloud->run(
+      {kicks, cells, Measurement{affine_map(turned_axes(1), Vector4::Ones()), true}});
+  std::vector<double> values = beam.values();
+  for (std::size_t k = 4; k < values.size(); k += values_per_marker) values[k] /= whole_charge;
+  for (const double sum : outcome.sums) values.push_back(sum / whole_charge / 10);
+  values.push_back(outcome.least_on_mesh);
+  return values;
+}
+
+void expect_same(const std::vector<double>& one, const std::vector<double>& other, double bound) {
+  EXPECT_LT((Eigen::ArrayXd::Map(one.data(), std::ssize(one)) -
+             Eigen::ArrayXd::Map(other.data(), std::ssize(one)))
+                .abs()
+                .maxCoeff<Eigen::PropagateNaN>(),
+            bound);
+}
+
+TEST(BeamKernels, AgreeOnEveryBackEnd) {
+  for (const auto& [symmetry, cells] : {std::pair<Symmetry, Index>{Symmetry::none, 16},
+                                        {Symmetry::each_plane, 24},
+                                        {Symmetry::point, 80}}) {
+    const auto wanted = after_kicks(cuda_backend(), false, symmetry, cells);
+    EXPECT_LT(wanted.back(), 0.999);
+    if (cells < 80) expect_same(after_kicks(cuda_backend(), true, symmetry, cells), wanted, 3e-5);
+    for (const std::string& set : cpu::instruction_sets()) {
+      cpu::use_instruction_set(set);
+      expect_same(after_kicks(cpu_backend(), false, symmetry, cells), wanted, 1e-10);
+      expect_same(after_kicks(cpu_backend(), true, symmetry, cells), wanted, 1e-4);
+    }
+    cpu::use_instruction_set("");
+  }
+}
+
+TEST(BeamKernels, AKickAddsThePlainFieldToTheMomentaAndIsUndoneByItsOpposite) {
+  GaussianCloud beam(cpu_backend(), false, 2000, Symmetry::none, 0.5);
+  const Mesh mesh(Ellipse::of(beam.covariance), 0.3);
+  const SelfField field = beam.field(mesh, 24);
+  const std::vector<double> before = beam.values();
+  std::vector<double> wanted = before;
+  for (std::size_t k = 0; k < wanted.size(); k += values_per_marker) {
+    const Eigen::Vector2d gain = 0.5 * 3 * field.at({before[k], before[k + 2]});
+    wanted[k + 1] += gain[0];
+    wanted[k + 3] += gain[1];
+  }
+  for (const double weight : {0.5, -0.5}) {
+    beam.cloud->run({std::array{mesh.place({Matrix4::Identity(), weight}, 3)}, 24});
+    expect_same(beam.values(), weight > 0 ? wanted : before, 1e-12);
+  }
+}
+
+TEST(BeamKernels, APeriodIsOneGraphWithNoRoundTripInside) {
+  GaussianCloud beam(cuda_backend(), false, 64, Symmetry::none, 1);
+  const std::vector kicks(
+      6, Mesh(Ellipse::of(beam.covariance), 0.5).place({Matrix4::Identity(), 0.1}, 1));
+  const auto period = [&] {
+    beam.cloud->run({kicks, 16, Measurement{affine_map(Matrix4::Identity()), true}});
+  };
+  period();
+  emulator::counters = {};
+  period();
+  EXPECT_EQ(emulator::counters.graph_launches, 1);
+  EXPECT_EQ(emulator::counters.launches + emulator::counters.allocations, 0);
+  EXPECT_EQ(emulator::counters.copies, 4);  // The kicks and the map before it, and two sums after.
+  EXPECT_EQ(emulator::counters.synchronisations, 1);
+}
+
+}  // namespace
+}  // namespace strobeam::four_d
