@@ -15,12 +15,12 @@ std::vector<double> time_kicks(Index markers, Index cells, bool single, const Pl
                             {kind="quadrupole", length=0.25, k1=-12}, {kind="drift", length=0.25}])",
        "beam.perveance=5e-6", "beam.emittance=1e-6", "beam.matched=true",
        fmt::format("flow.mesh={}", 9.6 / static_cast<double>(cells)), "flow.step=0.0625",
-       fmt::format("flow.markers={}", std::max(markers, four_d::fewest_markers))}));
-  const auto& plan = dynamic_cast<const four_d::MarkerPlan&>(*planned);
+       fmt::format("flow.markers={}", std::max(markers, markers::fewest_markers))}));
+  const auto& plan = dynamic_cast<const markers::MarkerPlan&>(*planned);
   const Ranks alone;
   const auto engine =
-      placement.backend->factory<four_d::EngineFactory>()(single, {placement.device}, alone);
-  four_d::Track track(plan.problem, plan.resolution, *engine, alone);
+      placement.backend->factory<markers::EngineFactory>()(single, {placement.device}, alone);
+  markers::Track track(plan.problem, plan.resolution, *engine, alone);
   track.start();
   double s = 0;
   const auto one_period = [&] {
@@ -28,7 +28,7 @@ std::vector<double> time_kicks(Index markers, Index cells, bool single, const Pl
     }
   };
   one_period();  // Warms up, and on a GPU captures the graph.
-  const four_d::Look look = track.look(s, {});
+  const markers::Look look = track.look(s, {});
   // Without its field the beam would be a quarter narrower by now.
   if (!(std::abs(look.moments.covariance(0, 0) / look.envelope(0, 0) - 1) < 0.05))
     fail(ExitCode::no_resources, "{} gives a wrong beam in a channel, so it is not timed",

@@ -11,9 +11,9 @@
 namespace strobeam::checks {
 namespace {
 
-using four_d::Cloud;
-using four_d::Matrix4;
-using four_d::Resolution;
+using markers::Cloud;
+using markers::Matrix4;
+using markers::Resolution;
 
 /// With weights in place of the charges.
 std::vector<double> markers_of(Cloud& cloud, const Resolution& resolution) {
@@ -21,25 +21,25 @@ std::vector<double> markers_of(Cloud& cloud, const Resolution& resolution) {
   std::vector<double> values(cloud.own_chunks() * size);
   for (Index chunk = 0; chunk < cloud.own_chunks(); ++chunk)
     cloud.read(chunk, std::span(values).subspan(chunk * size, size));
-  for (std::size_t k = 4; k < values.size(); k += four_d::values_per_marker)
-    values[k] *= static_cast<double>(resolution.markers) / four_d::whole_charge;
+  for (std::size_t k = 4; k < values.size(); k += markers::values_per_marker)
+    values[k] *= static_cast<double>(resolution.markers) / markers::whole_charge;
   return values;
 }
 
 void try_laying(Cloud& cloud, const Resolution& resolution, NamedArrays& found) {
   const Index count = resolution.markers;
-  const auto laid = [&](const four_d::Recipe& recipe) {
+  const auto laid = [&](const markers::Recipe& recipe) {
     cloud.lay(recipe, count);
     return markers_of(cloud, resolution);
   };
   for (const double emittance : {1, 0}) {
-    const auto beam = four_d::standard_beam("gaussian", {{{1, 0, emittance}, {1, 0, emittance}}});
+    const auto beam = markers::standard_beam("gaussian", {{{1, 0, emittance}, {1, 0, emittance}}});
     append(found["LaySequence, Regroup"], laid(beam->recipe({count, 1, resolution.symmetry})));
   }
   // A disc that lies off the rings' centre.
   const auto rings = static_cast<Index>(std::sqrt(count));
   const double side = 1 / static_cast<double>(rings);
-  four_d::Rings pattern{{}, 7, true, true};
+  markers::Rings pattern{{}, 7, true, true};
   for (Index k = 0; k <= rings; ++k)
     pattern.rings.push_back(
         {k * rings, (static_cast<double>(k) + 0.5) * side, side, 6 * side, 0.3, 1, 0.5, 1});
@@ -54,13 +54,13 @@ void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArr
   Noise noise;
   for (Index chunk = 0; chunk < cloud.own_chunks(); ++chunk) {
     std::vector<double> values = noise(resolution.shape().chunk_values());
-    for (std::size_t k = 4; k < values.size(); k += four_d::values_per_marker)
-      values[k] = four_d::whole_charge / static_cast<double>(resolution.markers);
+    for (std::size_t k = 4; k < values.size(); k += markers::values_per_marker)
+      values[k] = markers::whole_charge / static_cast<double>(resolution.markers);
     cloud.write(chunk, values);
   }
-  const Matrix4 turn = four_d::turned_axes(0.4);
-  const four_d::AffineMap map = four_d::affine_map(turn, four_d::Vector4::Constant(0.1));
-  append(found["MapAndMeasure"], cloud.run({.then = four_d::Measurement{map}}).sums);
+  const Matrix4 turn = markers::turned_axes(0.4);
+  const markers::AffineMap map = markers::affine_map(turn, markers::Vector4::Constant(0.1));
+  append(found["MapAndMeasure"], cloud.run({.then = markers::Measurement{map}}).sums);
 
   const auto side = static_cast<double>(cells);
   const Histogram::Plane plane{{{{0.6 * side, 0.1, 0, 0}, {0, 0, 0.5 * side, 0.1}}},
@@ -70,12 +70,12 @@ void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArr
   found["CountMarkers, a picture"] = bins.at(0);
   found["CountMarkers, a halo"] = bins.at(1);
 
-  const four_d::Mesh mesh({Eigen::Matrix2d::Identity(), {1, 0.8}}, 2.4 / side);
+  const markers::Mesh mesh({Eigen::Matrix2d::Identity(), {1, 0.8}}, 2.4 / side);
   const std::array kicks{mesh.place({turn, 0.5}, 1), mesh.place({turn * turn, 0.5}, 1)};
-  const four_d::MeshField field = cloud.run({.cells = cells, .field = kicks[0]}).field;
+  const markers::MeshField field = cloud.run({.cells = cells, .field = kicks[0]}).field;
   found["PushAndDeposit, its deposit"] = field.charge;
   found["SolveField"] = field.potential;
-  cloud.run({kicks, cells, four_d::Measurement{map, true}});
+  cloud.run({kicks, cells, markers::Measurement{map, true}});
   found["PushAndDeposit, PushAndMap"] = markers_of(cloud, resolution);
 }
 
@@ -90,12 +90,12 @@ std::vector<Trial> beam_trials(Sizes sizes) {
           : std::vector<Size>{{5000, 16}, {1 << 20, 80}, {1 << 20, 192}, {1'500'000, 1024}};
   std::vector<Trial> trials;
   for (const auto& [markers, cells] : list) {
-    const auto symmetry = static_cast<four_d::Symmetry>(trials.size() % 3);
+    const auto symmetry = static_cast<markers::Symmetry>(trials.size() % 3);
     const Resolution resolution{.markers = markers, .mesh = 0.5, .reach = 4, .symmetry = symmetry};
     const auto run = [resolution, side = cells](const Hardware& hardware, bool single) {
       const Ranks alone;
       const auto engine =
-          hardware.backend->factory<four_d::EngineFactory>()(single, {hardware.device}, alone);
+          hardware.backend->factory<markers::EngineFactory>()(single, {hardware.device}, alone);
       const auto cloud = engine->make_cloud(resolution.shape());
       NamedArrays found;
       try_laying(*cloud, resolution, found);

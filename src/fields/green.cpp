@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 // The trapezoidal rule in ln t is good to 1e-7 at this step, which is twice that of ln(aspect).
@@ -82,4 +82,4 @@ std::vector<double> GreenFunction::spectrum(int aspect) const {
   return table;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -4,7 +4,7 @@
 
 #include "base/portable.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The sides of a cell are in the ratio exp(aspect / 4), for a whole aspect within this of zero.
 inline constexpr int most_aspect = 24;
@@ -26,4 +26,4 @@ class GreenFunction {
   std::vector<std::vector<double>> factors_;  ///< [t][mode]
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

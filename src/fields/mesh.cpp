@@ -4,7 +4,7 @@
 
 #include "fields/green.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 Mesh::Mesh(const Ellipse& beam, double share) {
   const double wanted = 4 * std::log(beam.rms[0] / beam.rms[1]);
@@ -39,4 +39,4 @@ Index cells_to_reach(double reach, double share) {
   return found == sizes.end() ? most_cells : *found;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -5,7 +5,7 @@
 #include "markers/cloud.hpp"
 #include "optics/envelope.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 inline constexpr Index most_cells = 1024;
 
@@ -25,4 +25,4 @@ struct Mesh {
 /// The nodes each way that reach so many rms sizes from the centre, and transform quickly.
 Index cells_to_reach(double reach, double share);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

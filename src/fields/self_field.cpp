@@ -4,7 +4,7 @@
 
 #include "kernels/common/markers/formulas.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 double SelfField::mean_potential() const {
   constexpr double turn = 2 * std::numbers::pi;
@@ -34,4 +34,4 @@ Eigen::Vector2d SelfField::at(const Eigen::Vector2d& position) const {
   return -mesh.to_cells.transpose() * Eigen::Vector2d{gradient[0], gradient[1]};
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

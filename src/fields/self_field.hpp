@@ -2,7 +2,7 @@
 
 #include "fields/mesh.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The self field of a unit charge, about the centroid.
 struct SelfField {
@@ -33,4 +33,4 @@ struct SelfField {
   [[nodiscard]] double share_near_rim() const;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -4,11 +4,11 @@
 #include <boost/numeric/odeint/stepper/runge_kutta_cash_karp54.hpp>
 #include <numbers>
 
-namespace strobeam::channel {
+namespace strobeam::lattice {
 namespace {
 
 using Eigen::Matrix2d;
-using four_d::Matrix4;
+using markers::Matrix4;
 
 /// Four rays, whose second moments are the beam's, and then the phase.
 using RayState = std::array<double, 17>;
@@ -75,7 +75,7 @@ void AdaptiveEnvelope::cross(const Element& element, double end, double spacing,
                              std::vector<EnvelopePoint>& points) {
   constexpr double accuracy = 1e-10;
   constexpr double most_phase = 0.2;
-  const Matrix4 symplectic = four_d::uncoupled({0, 1, -1, 0}, {0, 1, -1, 0});
+  const Matrix4 symplectic = markers::uncoupled({0, 1, -1, 0}, {0, 1, -1, 0});
   const RayEquation equation{symplectic * element.hamiltonian(),
                              std::max(std::abs(element.kappa[0]), std::abs(element.kappa[1])),
                              charge_, first_variance_};
@@ -112,4 +112,4 @@ void AdaptiveEnvelope::cross(const Element& element, double end, double spacing,
   rays_ = Matrix4::Map(state.data());
 }
 
-}  // namespace strobeam::channel
+}  // namespace strobeam::lattice

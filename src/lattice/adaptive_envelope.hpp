@@ -4,7 +4,7 @@
 
 #include "lattice/lattice.hpp"
 
-namespace strobeam::channel {
+namespace strobeam::lattice {
 
 /// A point of the envelope within a period.
 struct EnvelopePoint {
@@ -19,21 +19,21 @@ struct EnvelopePoint {
 class AdaptiveEnvelope {
  public:
   /// The first covariance is shape shape^T.
-  AdaptiveEnvelope(const Lattice& lattice, const four_d::Matrix4& shape, double charge);
+  AdaptiveEnvelope(const Lattice& lattice, const markers::Matrix4& shape, double charge);
 
   /// Goes through the next period. There is a point at each end of each element, and the points
   /// are at most `spacing` apart.
   std::vector<EnvelopePoint> advance(double spacing = INFINITY);
-  [[nodiscard]] four_d::Matrix4 covariance() const { return rays_ * rays_.transpose(); }
+  [[nodiscard]] markers::Matrix4 covariance() const { return rays_ * rays_.transpose(); }
 
  private:
   void cross(const Element& element, double end, double spacing,
              std::vector<EnvelopePoint>& points);
 
   const Lattice* lattice_;
-  four_d::Matrix4 rays_;
+  markers::Matrix4 rays_;
   double charge_;
   double first_variance_;
 };
 
-}  // namespace strobeam::channel
+}  // namespace strobeam::lattice

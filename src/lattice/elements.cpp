@@ -4,7 +4,7 @@
 #include "case/constants.hpp"
 #include "lattice/particle.hpp"
 
-namespace strobeam::channel {
+namespace strobeam::lattice {
 namespace {
 
 constexpr const char* elements_key = "channel.elements";
@@ -46,14 +46,14 @@ Matrix Element::plane_map(Index plane, double distance) const {
   return exponential({0, distance, -kappa.at(plane) * distance, 0});
 }
 
-four_d::Matrix4 Element::map(double distance) const {
-  return four_d::turned_axes(larmor_rate * distance) *
-         four_d::uncoupled(plane_map(0, distance), plane_map(1, distance));
+markers::Matrix4 Element::map(double distance) const {
+  return markers::turned_axes(larmor_rate * distance) *
+         markers::uncoupled(plane_map(0, distance), plane_map(1, distance));
 }
 
-four_d::Matrix4 Element::hamiltonian() const {
+markers::Matrix4 Element::hamiltonian() const {
   const double g = larmor_rate;
-  return four_d::Matrix4{{kappa[0], 0, 0, -g}, {0, 1, g, 0}, {0, g, kappa[1], 0}, {-g, 0, 0, 1}};
+  return markers::Matrix4{{kappa[0], 0, 0, -g}, {0, 1, g, 0}, {0, g, kappa[1], 0}, {-g, 0, 0, 1}};
 }
 
 Setting elements_setting() {
@@ -117,4 +117,4 @@ std::vector<Axis> element_variables(const std::vector<Element>& elements) {
   return all;
 }
 
-}  // namespace strobeam::channel
+}  // namespace strobeam::lattice

@@ -5,7 +5,7 @@
 #include "optics/phase_space.hpp"
 #include "particles/species.hpp"
 
-namespace strobeam::channel {
+namespace strobeam::lattice {
 
 /// A stretch of the channel with hard edges. The momenta are canonical, so they do not jump at a
 /// solenoid's ends.
@@ -16,8 +16,8 @@ struct Element {
 
   /// The map of one plane over a distance, in the Larmor frame.
   [[nodiscard]] Matrix plane_map(Index plane, double distance) const;
-  [[nodiscard]] four_d::Matrix4 map(double distance) const;
-  [[nodiscard]] four_d::Matrix4 hamiltonian() const;
+  [[nodiscard]] markers::Matrix4 map(double distance) const;
+  [[nodiscard]] markers::Matrix4 hamiltonian() const;
 
   bool operator==(const Element&) const = default;
 };
@@ -32,4 +32,4 @@ double length_of(const std::vector<Element>& elements);
 /// For the history's file, so that pictures can show the channel.
 std::vector<Axis> element_variables(const std::vector<Element>& elements);
 
-}  // namespace strobeam::channel
+}  // namespace strobeam::lattice

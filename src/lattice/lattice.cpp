@@ -4,7 +4,7 @@
 
 #include "base/time_keeper.hpp"
 
-namespace strobeam::channel {
+namespace strobeam::lattice {
 
 Lattice::Lattice(const std::vector<Element>& elements) {
   for (const Element& element : elements) {
@@ -31,10 +31,10 @@ std::size_t Lattice::element_at(double s) const {
   return std::upper_bound(starts_.begin() + 1, starts_.end() - 1, s) - starts_.begin() - 1;
 }
 
-four_d::Matrix4 Lattice::map(double s) const {
+markers::Matrix4 Lattice::map(double s) const {
   if (s >= length()) return maps_.back();
   const std::size_t k = element_at(s);
   return elements_[k].map(s - starts_[k]) * maps_[k];
 }
 
-}  // namespace strobeam::channel
+}  // namespace strobeam::lattice

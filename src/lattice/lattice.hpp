@@ -2,7 +2,7 @@
 
 #include "lattice/elements.hpp"
 
-namespace strobeam::channel {
+namespace strobeam::lattice {
 
 /// One period, in which like neighbours are joined, so that it does not matter how it was cut.
 class Lattice {
@@ -19,12 +19,12 @@ class Lattice {
   /// Within a period. Where two elements meet, it is the later one.
   [[nodiscard]] std::size_t element_at(double s) const;
   /// From the period's start.
-  [[nodiscard]] four_d::Matrix4 map(double s) const;
+  [[nodiscard]] markers::Matrix4 map(double s) const;
 
  private:
   std::vector<Element> elements_;
   std::vector<double> starts_{0};
-  std::vector<four_d::Matrix4> maps_{four_d::Matrix4::Identity()};  ///< To each start.
+  std::vector<markers::Matrix4> maps_{markers::Matrix4::Identity()};  ///< To each start.
 };
 
-}  // namespace strobeam::channel
+}  // namespace strobeam::lattice

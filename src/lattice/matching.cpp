@@ -7,11 +7,11 @@
 #include "base/fail.hpp"
 #include "fast_time/composition.hpp"
 
-namespace strobeam::channel {
+namespace strobeam::lattice {
 namespace {
 
-using four_d::Matrix4;
-using four_d::Vector4;
+using markers::Matrix4;
+using markers::Vector4;
 using Pair = std::array<double, 2>;
 
 struct Passed {
@@ -226,4 +226,4 @@ Match find_match(const std::vector<Element>& elements, double perveance, const P
   return match;
 }
 
-}  // namespace strobeam::channel
+}  // namespace strobeam::lattice

@@ -5,12 +5,12 @@
 #include "lattice/elements.hpp"
 #include "markers/beam/standard_beam.hpp"
 
-namespace strobeam::channel {
+namespace strobeam::lattice {
 
 struct Match {
-  std::array<four_d::PlaneSizes, 2> sizes;  ///< At the start of a period.
-  std::array<double, 2> advances;           ///< Of the phase in a period, in degrees.
-  std::array<double, 2> bare_advances;      ///< Without space charge.
+  std::array<markers::PlaneSizes, 2> sizes;  ///< At the start of a period.
+  std::array<double, 2> advances;            ///< Of the phase in a period, in degrees.
+  std::array<double, 2> bare_advances;       ///< Without space charge.
   double growth;  ///< The factor by which a small mismatch can grow in a period.
 };
 
@@ -18,4 +18,4 @@ struct Match {
 Match find_match(const std::vector<Element>& elements, double perveance,
                  const std::array<double, 2>& emittances, const std::string& where);
 
-}  // namespace strobeam::channel
+}  // namespace strobeam::lattice

@@ -5,7 +5,7 @@
 #include "base/fail.hpp"
 #include "case/output_settings.hpp"
 
-namespace strobeam::channel {
+namespace strobeam::lattice {
 
 std::vector<Setting> particle_settings() {
   Setting::Choice names;
@@ -91,4 +91,4 @@ double load_perveance(const Settings& settings, const Particle& particle, Remark
   return perveance;
 }
 
-}  // namespace strobeam::channel
+}  // namespace strobeam::lattice

@@ -5,7 +5,7 @@
 #include "case/settings.hpp"
 #include "particles/species.hpp"
 
-namespace strobeam::channel {
+namespace strobeam::lattice {
 
 std::vector<Setting> particle_settings();
 
@@ -18,4 +18,4 @@ Particle required(const Particle& particle, const std::string& what);
 
 double load_perveance(const Settings& settings, const Particle& particle, Remarks& remarks);
 
-}  // namespace strobeam::channel
+}  // namespace strobeam::lattice

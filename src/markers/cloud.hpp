@@ -16,7 +16,7 @@ namespace strobeam {
 class Ranks;
 }
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The charges of all markers add up to about this, so that sums of whole numbers are exact.
 inline constexpr double whole_charge = 0x1p48;
@@ -112,4 +112,4 @@ class Engine {
 
 using EngineFactory = std::unique_ptr<Engine> (*)(bool single, const DeviceOptions&, const Ranks&);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -8,7 +8,7 @@
 #include "markers/device_markers.hpp"
 #include "markers/workspace.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 template <class Device, class Real>
 class DeviceCloud final : public Cloud {
@@ -246,4 +246,4 @@ class DeviceCloud final : public Cloud {
   Mailbox<Device, Real> carried_in_;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

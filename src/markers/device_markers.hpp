@@ -6,7 +6,7 @@
 #include "kernels/common/pointwise.hpp"
 #include "markers/cloud.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// Chunks of markers in a back end's memory, and the ways in and out of it.
 template <class Device, class Real>
@@ -93,4 +93,4 @@ class DeviceMarkers : public MarkerArray<Real> {
   Buffer<Device, double> passing_;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

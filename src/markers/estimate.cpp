@@ -5,7 +5,7 @@
 
 #include "accuracy/error_control.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 double promised_difference(const Beam& beam, const Moments& one, const Moments& reference) {
   double largest = 0;
@@ -84,4 +84,4 @@ void from_json(const nlohmann::json& json, Gaps& gaps) {
           json.value("margin", 1.0)};
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -8,7 +8,7 @@
 #include "markers/beam/beam.hpp"
 #include "optics/moments.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The largest relative difference in the rms sizes, and in the emittances that are not zero at the
 /// start.
@@ -40,4 +40,4 @@ struct Gaps {
 void to_json(nlohmann::json& json, const Gaps& gaps);
 void from_json(const nlohmann::json& json, Gaps& gaps);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 constexpr int leaps_in_a_step = 3;
@@ -87,4 +87,4 @@ Index whole_angles(const FastMotion& fast, double angles) {
   return fast.field_periods * std::max<Index>(1, std::lround(in_each));
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -5,7 +5,7 @@
 #include "fast_time/schedule.hpp"
 #include "optics/motion.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// A linear motion that is nearly periodic in a fast phase. Here xi is z with that motion undone.
 struct FastMotion {
@@ -26,4 +26,4 @@ Stepping finer_leaps(const FastMotion& fast, const Stepping& stepping, double ga
 
 Index whole_angles(const FastMotion& fast, double angles);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -5,7 +5,7 @@
 #include "base/fail.hpp"
 #include "parallel/ranks.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 LaidMarkers lay_markers(const Beam& beam, const Resolution& resolution, const Ranks& ranks,
                         Cloud& cloud) {
@@ -34,4 +34,4 @@ LaidMarkers lay_markers(const Beam& beam, const Resolution& resolution, const Ra
           beam.has_exact_moments ? beam.centre : Vector4(beam.centre + beam.shape * drawn.mean)};
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

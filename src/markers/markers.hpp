@@ -3,7 +3,7 @@
 #include "markers/resolution.hpp"
 #include "optics/moments.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 struct LaidMarkers {
   PowerSums sums;    ///< The first, over `whole_charge`, is their mean weight.
@@ -14,4 +14,4 @@ struct LaidMarkers {
 LaidMarkers lay_markers(const Beam& beam, const Resolution& resolution, const Ranks& ranks,
                         Cloud& cloud);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -4,7 +4,7 @@
 
 #include "kernels/common/markers/formulas.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 /// Of a quantity z, the means of z^m / m!. Those of a sum of independent ones multiply as series.
@@ -129,4 +129,4 @@ double field_distance(const SelfField& other, double scale, const Eigen::Vector2
   return std::sqrt(apart / size);
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

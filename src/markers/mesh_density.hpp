@@ -5,7 +5,7 @@
 
 #include "fields/self_field.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The means of (x + i y + `centre`)^m, for m from 0 to `highest`, as the markers have them.
 std::vector<std::complex<double>> harmonic_moments(const SelfField& field,
@@ -36,4 +36,4 @@ class MeshDensity {
 double field_distance(const SelfField& other, double scale, const Eigen::Vector2d& offset,
                       const SelfField& reference);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

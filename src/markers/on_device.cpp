@@ -1,7 +1,7 @@
 #include "backends/this_device.hpp"
 #include "markers/device_cloud.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 template <class Real>
@@ -28,4 +28,4 @@ std::unique_ptr<Engine> make_engine(bool single, const DeviceOptions& options, c
 const bool engine_provided = provide<EngineFactory>(make_engine);
 
 }  // namespace
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

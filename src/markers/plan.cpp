@@ -4,7 +4,7 @@
 #include "case/output_settings.hpp"
 #include "markers/solver.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 std::vector<Setting> solver_settings(std::string_view tolerance_help, std::string_view step_help) {
   return {
@@ -108,4 +108,4 @@ std::optional<double> MarkerPlan::seconds_on(int cores) const {
   return core_seconds(problem, resolution) * (1 + branches / trunk_steps) / cores + drawing;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

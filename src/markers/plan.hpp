@@ -4,7 +4,7 @@
 #include "markers/report.hpp"
 #include "model/plan.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The settings of the solver, which every model in four dimensions has.
 std::vector<Setting> solver_settings(std::string_view tolerance_help, std::string_view step_help);
@@ -30,4 +30,4 @@ class MarkerPlan final : public Plan {
   TracerPoints tracers;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -7,7 +7,7 @@
 #include "optics/motion.hpp"
 #include "particles/species.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 class Report;
 
@@ -45,4 +45,4 @@ struct Problem {
   double end = 0;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

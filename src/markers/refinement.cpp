@@ -8,7 +8,7 @@
 #include "base/units_text.hpp"
 #include "markers/report.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 /// Noise grows quickly as the quiet start wears off, but not beyond that of random markers.
@@ -109,4 +109,4 @@ std::string cure_for(const Problem& problem, const Settings& settings, const Res
       settings.text("solver.precision") == "single" ? ", with solver.precision = \"double\"" : "");
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

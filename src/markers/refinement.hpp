@@ -5,7 +5,7 @@
 #include "markers/estimate.hpp"
 #include "markers/resolution.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 struct Refinement {
   std::optional<Resolution> next;  ///< Nothing, if no finer run is within reach.
@@ -25,4 +25,4 @@ bool can_end_before(const Problem& problem, const Motion& motion, double time);
 /// The advice to do so, if it can.
 std::string or_shorten(const Problem& problem, const Motion& motion, double time);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -3,7 +3,7 @@
 
 #include "markers/output/pictures.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// What a tolerance covers, and the care that it then calls for.
 struct Promise {
@@ -47,4 +47,4 @@ class Report {
                                           const Track::Visit& visit) const = 0;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -9,7 +9,7 @@
 #include "fields/mesh.hpp"
 #include "markers/report.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 // From a track to its companion, each error grows about threefold.
@@ -164,4 +164,4 @@ double bytes_of(const Problem& problem, const Resolution& main, bool single) {
   return values * (single ? sizeof(float) : sizeof(double));
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -6,7 +6,7 @@
 #include "markers/cloud.hpp"
 #include "markers/problem.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 inline constexpr Index fewest_markers = 1024;
 inline constexpr Index most_markers = Index{1} << 31;
@@ -54,4 +54,4 @@ Resolution finer(const Problem& problem, const Settings& settings, Resolution re
 double core_seconds(const Problem& problem, const Resolution& main);
 double bytes_of(const Problem& problem, const Resolution& main, bool single);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -12,7 +12,7 @@
 #include "markers/speed_trial.hpp"
 #include "parallel/ranks.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 constexpr std::array track_names{"main", "companion_1", "companion_2", "companion_3"};
@@ -302,4 +302,4 @@ void MarkerSolver::load(const StoredState& stored) {
   restart(Resolution(main().resolution()));
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

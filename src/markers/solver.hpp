@@ -5,7 +5,7 @@
 #include "markers/estimate.hpp"
 #include "markers/plan.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The main track makes the results, and three companions tell its error. They are checked at every
 /// step and row. If the error is too large, all start again more finely, and catch up.
@@ -60,4 +60,4 @@ class MarkerSolver final : public Solver {
   bool has_told_outlook_ = false;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

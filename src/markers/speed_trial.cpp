@@ -5,7 +5,7 @@
 #include "markers/beam/standard_beam.hpp"
 #include "markers/markers.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 Allowance::Trial speed_trial(const SolverContext& context, bool single) {
   constexpr int kicks = 4;
@@ -26,4 +26,4 @@ Allowance::Trial speed_trial(const SolverContext& context, bool single) {
   return {kicks * core_seconds_of_a_marker_kick, context.free_memory / bytes_for_a_marker, seconds};
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

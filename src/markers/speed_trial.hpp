@@ -3,9 +3,9 @@
 #include "accuracy/allowance.hpp"
 #include "model/solver.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// A few kicks of a Gaussian beam, on the run's own hardware. It refers to the context.
 Allowance::Trial speed_trial(const SolverContext& context, bool single);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

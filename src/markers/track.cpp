@@ -7,7 +7,7 @@
 #include "markers/report.hpp"
 #include "parallel/ranks.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 template <class EigenMatrix>
@@ -217,4 +217,4 @@ void Track::load(const std::string& name, const nlohmann::json& notes, const Sto
   cloud_->set_total_charge(total_charge_);
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

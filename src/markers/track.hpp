@@ -5,7 +5,7 @@
 #include "markers/resolution.hpp"
 #include "optics/moments.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The beam at one time, in the laboratory.
 struct Look {
@@ -136,4 +136,4 @@ class Track {
   std::optional<Begun> begun_;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -7,7 +7,7 @@
 #include "fields/green.hpp"
 #include "markers/cloud.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// What the clouds on one device share.
 template <class Device, class Real>
@@ -43,4 +43,4 @@ class Workspace {
   std::map<std::pair<Index, int>, Buffer<Device, Real>> spectra_;  ///< By cells and aspect.
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

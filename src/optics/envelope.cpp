@@ -3,7 +3,7 @@
 #include <numbers>
 #include <utility>
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 Ellipse Ellipse::of(const Matrix4& covariance) {
   const double xx = covariance(0, 0);
@@ -46,4 +46,4 @@ KickOnBeam kick_envelope(Kick kick, double charge, Matrix4& covariance) {
   return {kick, beam, Matrix4::Identity() + gain};
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -4,7 +4,7 @@
 
 #include "optics/motion.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The beam's cross section.
 struct Ellipse {
@@ -24,4 +24,4 @@ struct KickOnBeam {
 /// Kicks the covariance of xi, for a beam of this charge.
 KickOnBeam kick_envelope(Kick kick, double charge, Matrix4& covariance);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 Moments Moments::of(const PowerSums& sums, Symmetry symmetry) {
   Moments moments;
@@ -48,4 +48,4 @@ std::vector<Vector4> mirror_signs(Symmetry symmetry) {
   return signs;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

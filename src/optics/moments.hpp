@@ -3,7 +3,7 @@
 #include "kernels/common/markers/operators.hpp"
 #include "optics/phase_space.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 struct Moments {
   Vector4 mean = Vector4::Zero();
@@ -26,4 +26,4 @@ AffineMap affine_map(const Matrix4& matrix, const Vector4& shift = Vector4::Zero
 /// The signs of the coordinates in a marker and in each of its mirror images.
 std::vector<Vector4> mirror_signs(Symmetry symmetry);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

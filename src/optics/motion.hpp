@@ -9,7 +9,7 @@
 #include "base/portable.hpp"
 #include "optics/phase_space.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// At z = map xi the momenta gain `weight` times the self field.
 struct Kick {
@@ -76,4 +76,4 @@ class Dynamics {
   [[nodiscard]] virtual bool couples_planes() const = 0;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

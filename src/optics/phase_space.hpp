@@ -7,7 +7,7 @@
 
 #include "base/matrix.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 using Vector4 = Eigen::Vector4d;
 using Matrix4 = Eigen::Matrix4d;
@@ -50,4 +50,4 @@ inline Matrix4 transported(const Matrix4& map, const Matrix4& covariance) {
   return map * covariance * map.transpose();
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -9,7 +9,7 @@
 #include "markers/beam/quiet_points.hpp"
 #include "markers/beam/standard_beam.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 Gaps gaps_of(const std::array<Vector4, 4>& errors) {
@@ -75,4 +75,4 @@ TEST(QuietPoints, AreBoostsBeforeTheyAreScrambled) {
 }
 
 }  // namespace
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -11,7 +11,7 @@
 #include "markers/markers.hpp"
 #include "parallel/ranks.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 /// A Gaussian beam with rms sizes 1 and `height`.
@@ -166,4 +166,4 @@ TEST(BeamKernels, APeriodIsOneGraphWithNoRoundTripInside) {
 }
 
 }  // namespace
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -6,7 +6,7 @@
 #include "markers/beam/maxwell_rule.hpp"
 #include "markers/beam/ring_lattice.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 TEST(RingLattice, IntegratesAGaussianOffItsCentre) {
@@ -38,4 +38,4 @@ TEST(MaxwellRule, AveragesAWaveWithinItsError) {
 }
 
 }  // namespace
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -7,7 +7,7 @@
 #include "markers/cloud.hpp"
 #include "parallel/ranks.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 constexpr Index laid_count = 300;
@@ -110,4 +110,4 @@ TEST(Counting, SharesEachChargeAmongItsNearestBins) {
 }
 
 }  // namespace
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -2,7 +2,7 @@
 
 #include "kernels/common/markers/operators.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 #include "kernels/common/markers/formulas.inl"
 
@@ -69,4 +69,4 @@ struct MeshPlace {
   }
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -1,7 +1,7 @@
 // For a number or a vector V. This is included within each back end's namespace, so that it is
 // compiled for each instruction set.
 
-/// Adds one marker to the terms of `four_d::PowerSums`.
+/// Adds one marker to the terms of `markers::PowerSums`.
 template <class V>
 STROBEAM_HD void add_powers(V charge, const V* z, V* sums) {
   sums[0] = sums[0] + charge;

@@ -8,7 +8,7 @@
 #include "kernels/common/formula.hpp"
 #include "kernels/common/markers/operators.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// Points that cover the unit cube far more evenly than random ones: Sobol's in four dimensions,
 /// or a golden lattice in two, of which the second is periodic.
@@ -178,4 +178,4 @@ struct LayRings {
   RingPattern pattern;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

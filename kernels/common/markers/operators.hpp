@@ -9,7 +9,7 @@
 
 #include "base/portable.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// Markers lie in groups of this many, as [group][xi0, xi1, xi2, xi3 or charge][marker].
 inline constexpr Index group_size = 64;
@@ -154,4 +154,4 @@ struct Regroup {
   }
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -34,7 +34,7 @@ void execute(const FftwBatch<Real>& batch, std::complex<Real>* in, std::complex<
 }  // namespace
 
 template <class Real>
-void FieldSolver<Real>::transform_rows(const four_d::SolveField<Real>& op, Index first) const {
+void FieldSolver<Real>::transform_rows(const markers::SolveField<Real>& op, Index first) const {
   const Index n = cells_;
   Complex* const in = work();
   Complex* const out = in + lines * stride_;
@@ -61,7 +61,7 @@ void FieldSolver<Real>::transform_rows(const four_d::SolveField<Real>& op, Index
 }
 
 template <class Real>
-void FieldSolver<Real>::convolve_columns(const four_d::SolveField<Real>& op, Index first) const {
+void FieldSolver<Real>::convolve_columns(const markers::SolveField<Real>& op, Index first) const {
   const Index n = cells_;
   Complex* const columns = modes() + first * stride_;
   Complex* const spectrum = work();
@@ -78,7 +78,7 @@ void FieldSolver<Real>::convolve_columns(const four_d::SolveField<Real>& op, Ind
 }
 
 template <class Real>
-void FieldSolver<Real>::restore_rows(const four_d::SolveField<Real>& op, Index first) const {
+void FieldSolver<Real>::restore_rows(const markers::SolveField<Real>& op, Index first) const {
   const Index n = cells_;
   Complex* const in = work();
   Complex* const out = in + lines * stride_;
@@ -108,7 +108,7 @@ void FieldSolver<Real>::restore_rows(const four_d::SolveField<Real>& op, Index f
 }
 
 template <class Real>
-void FieldSolver<Real>::apply(const four_d::SolveField<Real>& op) {
+void FieldSolver<Real>::apply(const markers::SolveField<Real>& op) {
   // On a small mesh, waking the threads would take longer than the work.
   const Index at_a_time = cells_ < 64 ? cells_ + 1 : 1;
   const auto in_tasks = [&](Index count, Index step, const auto& body) {

@@ -12,7 +12,7 @@ template <class Real>
 class FieldSolver {
  public:
   FieldSolver(Device& device, Index cells);
-  void apply(const four_d::SolveField<Real>& op);
+  void apply(const markers::SolveField<Real>& op);
 
  private:
   using Complex = std::complex<Real>;
@@ -20,9 +20,9 @@ class FieldSolver {
 
   [[nodiscard]] Complex* work() const;
   [[nodiscard]] Complex* modes() const { return static_cast<Complex*>(modes_.data()); }
-  void transform_rows(const four_d::SolveField<Real>& op, Index first) const;
-  void convolve_columns(const four_d::SolveField<Real>& op, Index first) const;
-  void restore_rows(const four_d::SolveField<Real>& op, Index first) const;
+  void transform_rows(const markers::SolveField<Real>& op, Index first) const;
+  void convolve_columns(const markers::SolveField<Real>& op, Index first) const;
+  void restore_rows(const markers::SolveField<Real>& op, Index first) const;
 
   Device& device_;
   Index cells_;

@@ -8,7 +8,7 @@
 namespace strobeam::cpu {
 namespace {
 
-using four_d::RingPattern;
+using markers::RingPattern;
 
 /// Up to a batch of cells, of which the first has the number `first`.
 class RingBatch {
@@ -60,7 +60,7 @@ class RingBatch {
     for (Index k = 0; k < count_; ++k) {
       if (!RingPattern::is_crossed(markers[k][4], corners[k])) continue;
       const auto sample = [&](Index s) { return cells_[k].sample(static_cast<int>(s)); };
-      four_d::CrossedCell crossed;
+      markers::CrossedCell crossed;
       evaluate(RingPattern::edge_samples, sample, [&](Index s, const FormulaResults& found) {
         crossed.add(found, sample(s)[0] / cells_[k].ring->radius);
       });
@@ -78,9 +78,9 @@ class RingBatch {
 }  // namespace
 
 template <class Real>
-void run(Device& device, const four_d::LayRings<Real>& op) {
+void run(Device& device, const markers::LayRings<Real>& op) {
   constexpr Index in_a_task = 16 * FormulaBatch::size;
-  const four_d::Laying<Real>& laying = op.laying;
+  const markers::Laying<Real>& laying = op.laying;
   EarliestFailure failure(*laying.formula.failure);
   const auto lay_task = [&](Index task) {
     const FormulaBatch formula(laying.formula);
@@ -96,7 +96,7 @@ void run(Device& device, const four_d::LayRings<Real>& op) {
   });
 }
 
-template void apply(Device&, const four_d::LayRings<float>&);
-template void apply(Device&, const four_d::LayRings<double>&);
+template void apply(Device&, const markers::LayRings<float>&);
+template void apply(Device&, const markers::LayRings<double>&);
 
 }  // namespace strobeam::cpu

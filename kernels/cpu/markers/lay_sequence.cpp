@@ -10,12 +10,12 @@ namespace strobeam::cpu {
 
 template <class Real>
 struct LaidSequence {
-  static constexpr Index in_a_task = 64 * four_d::group_size;
+  static constexpr Index in_a_task = 64 * markers::group_size;
 
-  four_d::LaySequence<Real> op;
+  markers::LaySequence<Real> op;
   EarliestFailure& failure;
   /// Sobol's digits for the numbers within a group.
-  std::array<std::array<four_d::CubeSequence::Digits, four_d::group_size>, 4> low_digits;
+  std::array<std::array<markers::CubeSequence::Digits, markers::group_size>, 4> low_digits;
 };
 
 }  // namespace strobeam::cpu
@@ -34,23 +34,23 @@ namespace strobeam::cpu::HWY_NAMESPACE {
 template <class Real>
 HWY_INLINE void place_group(const LaidSequence<Real>& job, Index number, const FormulaBatch& batch,
                             Index lane) {
-  const four_d::CubeSequence& points = job.op.points;
-  for (Index k = 0; points.golden_count > 0 && k < four_d::group_size; ++k) {
+  const markers::CubeSequence& points = job.op.points;
+  for (Index k = 0; points.golden_count > 0 && k < markers::group_size; ++k) {
     const Variables point = points[number + k];
     for (int axis = 0; axis < 2; ++axis) batch.variable(axis)[lane + k] = point[axis];
   }
   for (int axis = 0; points.golden_count == 0 && axis < 4; ++axis) {
     const auto high = points.digits(axis, number);
     double* HWY_RESTRICT out = batch.variable(axis) + lane;
-    for (Index k = 0; k < four_d::group_size; ++k)
+    for (Index k = 0; k < markers::group_size; ++k)
       out[k] = points.scrambled(axis, high ^ job.low_digits[axis][k]);
   }
 }
 
 template <class Real>
-HWY_INLINE void store_group(const four_d::Laying<Real>& laying, Index marker,
+HWY_INLINE void store_group(const markers::Laying<Real>& laying, Index marker,
                             const FormulaBatch& batch, Index lane) {
-  using four_d::group_size;
+  using markers::group_size;
   Real* values = laying.markers.at(marker);
   const auto left = splat<double>(laying.count - laying.first - marker);
   for (Index k = 0; k < group_size; k += lanes<double>) {
@@ -66,15 +66,15 @@ HWY_INLINE void store_group(const four_d::Laying<Real>& laying, Index marker,
 
 template <class Real>
 HWY_FLATTEN void lay_points(const LaidSequence<Real>& job, Index task) {
-  const four_d::Laying<Real>& laying = job.op.laying;
+  const markers::Laying<Real>& laying = job.op.laying;
   const FormulaBatch batch(laying.formula);
   const Index end = std::min(laying.markers.count(), (task + 1) * job.in_a_task);
   for (Index first = task * job.in_a_task; first < end; first += FormulaBatch::size) {
     const Index count = std::min(FormulaBatch::size, end - first);
-    for (Index lane = 0; lane < count; lane += four_d::group_size)
+    for (Index lane = 0; lane < count; lane += markers::group_size)
       place_group(job, laying.first + first + lane, batch, lane);
     batch.evaluate();
-    for (Index lane = 0; lane < count; lane += four_d::group_size)
+    for (Index lane = 0; lane < count; lane += markers::group_size)
       store_group(laying, first + lane, batch, lane);
     const Index wanted = std::clamp<Index>(laying.count - laying.first - first, 0, count);
     if (const Index k = batch.first_not_finite(4, wanted); k < wanted)
@@ -93,11 +93,11 @@ namespace strobeam::cpu {
 STROBEAM_EXPORT_TASK(lay_points, LaidSequence)
 
 template <class Real>
-void run(Device& device, const four_d::LaySequence<Real>& op) {
+void run(Device& device, const markers::LaySequence<Real>& op) {
   EarliestFailure failure(*op.laying.formula.failure);
   LaidSequence<Real> job{op, failure};
   for (int axis = 0; axis < 4; ++axis) {
-    for (Index k = 0; k < four_d::group_size; ++k)
+    for (Index k = 0; k < markers::group_size; ++k)
       job.low_digits[axis][k] = op.points.digits(axis, k);
   }
   device.section("laying", [&] {
@@ -106,8 +106,8 @@ void run(Device& device, const four_d::LaySequence<Real>& op) {
   });
 }
 
-template void apply(Device&, const four_d::LaySequence<float>&);
-template void apply(Device&, const four_d::LaySequence<double>&);
+template void apply(Device&, const markers::LaySequence<float>&);
+template void apply(Device&, const markers::LaySequence<double>&);
 
 }  // namespace strobeam::cpu
 #endif

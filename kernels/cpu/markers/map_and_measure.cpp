@@ -14,16 +14,16 @@ namespace strobeam::cpu::HWY_NAMESPACE {
 #include "kernels/common/markers/formulas.inl"
 
 template <class Real>
-HWY_FLATTEN void map_chunk(const four_d::MapAndMeasure<Real>& op, Index chunk) {
-  using four_d::group_size;
-  constexpr Index terms = std::tuple_size_v<four_d::PowerSums>;
-  const four_d::AffineMap map = *op.map;
+HWY_FLATTEN void map_chunk(const markers::MapAndMeasure<Real>& op, Index chunk) {
+  using markers::group_size;
+  constexpr Index terms = std::tuple_size_v<markers::PowerSums>;
+  const markers::AffineMap map = *op.map;
   Vector<double> sums[terms];  // NOLINT(modernize-avoid-c-arrays)
   for (auto& sum : sums) sum = splat<double>(0);
   for (Index k = 0; k < op.markers.chunk_size; k += lanes<double>) {
     Real* xi = op.markers.at(chunk * op.markers.chunk_size + k);
-    constexpr Index ahead = 2 * group_size * four_d::values_per_marker;
-    for (Index a = 0; a < four_d::values_per_marker; ++a) prefetch(xi + ahead + a * group_size);
+    constexpr Index ahead = 2 * group_size * markers::values_per_marker;
+    for (Index a = 0; a < markers::values_per_marker; ++a) prefetch(xi + ahead + a * group_size);
     Vector<double> z[4];  // NOLINT(modernize-avoid-c-arrays)
     for (Index a = 0; a < 4; ++a) {
       z[a] = splat<double>(map.shift[a]);
@@ -39,7 +39,7 @@ HWY_FLATTEN void map_chunk(const four_d::MapAndMeasure<Real>& op, Index chunk) {
   for (Index term = 0; term < terms; ++term) op.by_piece[chunk][term] = sum_of_lanes(sums[term]);
 }
 
-STROBEAM_DEFINE_TASK(map_chunk, four_d::MapAndMeasure)
+STROBEAM_DEFINE_TASK(map_chunk, markers::MapAndMeasure)
 
 }  // namespace strobeam::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -47,25 +47,25 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace strobeam::cpu {
 
-STROBEAM_EXPORT_TASK(map_chunk, four_d::MapAndMeasure)
+STROBEAM_EXPORT_TASK(map_chunk, markers::MapAndMeasure)
 
 template <class Real>
-void map_and_measure(const four_d::MapAndMeasure<Real>& op, Index chunk) {
+void map_and_measure(const markers::MapAndMeasure<Real>& op, Index chunk) {
   map_chunk(op, chunk);
 }
 
-template void map_and_measure(const four_d::MapAndMeasure<float>&, Index);
-template void map_and_measure(const four_d::MapAndMeasure<double>&, Index);
+template void map_and_measure(const markers::MapAndMeasure<float>&, Index);
+template void map_and_measure(const markers::MapAndMeasure<double>&, Index);
 
 template <class Real>
-void run(Device& device, const four_d::MapAndMeasure<Real>& op) {
+void run(Device& device, const markers::MapAndMeasure<Real>& op) {
   device.section("moments", [&] {
     parallel_for(op.markers.chunks, [&](Index chunk) { map_chunk(op, chunk); });
   });
 }
 
-template void apply(Device&, const four_d::MapAndMeasure<float>&);
-template void apply(Device&, const four_d::MapAndMeasure<double>&);
+template void apply(Device&, const markers::MapAndMeasure<float>&);
+template void apply(Device&, const markers::MapAndMeasure<double>&);
 
 }  // namespace strobeam::cpu
 #endif

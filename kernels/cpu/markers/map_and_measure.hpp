@@ -6,6 +6,6 @@ namespace strobeam::cpu {
 
 /// The operator's work on one chunk.
 template <class Real>
-void map_and_measure(const four_d::MapAndMeasure<Real>& op, Index chunk);
+void map_and_measure(const markers::MapAndMeasure<Real>& op, Index chunk);
 
 }  // namespace strobeam::cpu

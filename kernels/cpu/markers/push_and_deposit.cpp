@@ -16,10 +16,10 @@ namespace strobeam::cpu {
 /// The chunks are cut into `shares`, one for each thread.
 template <class Real>
 struct PushedChunks {
-  four_d::PushAndDeposit<Real> op;
+  markers::PushAndDeposit<Real> op;
   Index shares;
   std::int64_t* deposits;  ///< [share][node]
-  const four_d::MapAndMeasure<Real>* then;
+  const markers::MapAndMeasure<Real>* then;
 };
 
 }  // namespace strobeam::cpu
@@ -34,8 +34,8 @@ struct PushedChunks {
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
-using four_d::group_size;
-using four_d::MeshKick;
+using markers::group_size;
+using markers::MeshKick;
 
 template <class Real>
 using RowTag = hn::CappedTag<Real, 4>;
@@ -75,7 +75,7 @@ struct GroupPlaces {
       store(along(kick.rows[1]), &v[k]);
     }
     const auto half = splat<Real>(Real(cells - 3) / 2);
-    const auto edge = splat<Real>(four_d::mesh_edge<Real>(cells));
+    const auto edge = splat<Real>(markers::mesh_edge<Real>(cells));
     const auto last = splat<Real>(shift + Real(cells * cells - 1));
     auto all = half > splat<Real>(0);
     for (Index k = 0; k < group_size; k += lanes<Real>) {
@@ -104,8 +104,8 @@ HWY_INLINE void push_group(const MeshKick<Real>& kick, const Real* terms, Index 
   const RowTag<Real> d;
 #pragma GCC unroll 4
   for (Index k = 0; k < group_size; ++k) {
-    constexpr Index ahead = 2 * group_size * four_d::values_per_marker;
-    prefetch(group + ahead + k * four_d::values_per_marker);
+    constexpr Index ahead = 2 * group_size * markers::values_per_marker;
+    prefetch(group + ahead + k * markers::values_per_marker);
     const auto u = hn::Set(d, places.u[k]);
     for (Index part = 0; part < 4; part += row_lanes<Real>) {
       const Real* cell = terms + terms_in_a_cell * places.cell(k) + part;
@@ -191,7 +191,7 @@ HWY_INLINE void move_sums(Real* sums, Index count, double* totals) {
 
 template <class Real>
 HWY_FLATTEN void push_share(const PushedChunks<Real>& chunks, Index share) {
-  const four_d::PushAndDeposit<Real> op = chunks.op;
+  const markers::PushAndDeposit<Real> op = chunks.op;
   const Index nodes = op.cells * op.cells;
   const Index count = terms_in_a_cell * nodes;
   auto* const totals = scratch<double>(3 * count + 4 * nodes);
@@ -234,8 +234,8 @@ namespace strobeam::cpu {
 STROBEAM_EXPORT_TASK(push_share, PushedChunks)
 
 template <class Real>
-void run(Device& device, const four_d::PushAndDeposit<Real>& op,
-         const four_d::MapAndMeasure<Real>* then = nullptr) {
+void run(Device& device, const markers::PushAndDeposit<Real>& op,
+         const markers::MapAndMeasure<Real>* then = nullptr) {
   device.section("kick", [&] {
     const Index nodes = op.next != nullptr ? op.cells * op.cells : 0;
     const Index shares = std::min<Index>(op.markers.chunks, omp_get_max_threads());
@@ -255,14 +255,14 @@ void run(Device& device, const four_d::PushAndDeposit<Real>& op,
 }
 
 template <class Real>
-void run(Device& device, const four_d::PushAndMap<Real>& op) {
+void run(Device& device, const markers::PushAndMap<Real>& op) {
   run(device, op.push, &op.map);
 }
 
-template void apply(Device&, const four_d::PushAndMap<float>&);
-template void apply(Device&, const four_d::PushAndMap<double>&);
-template void apply(Device&, const four_d::PushAndDeposit<float>&);
-template void apply(Device&, const four_d::PushAndDeposit<double>&);
+template void apply(Device&, const markers::PushAndMap<float>&);
+template void apply(Device&, const markers::PushAndMap<double>&);
+template void apply(Device&, const markers::PushAndDeposit<float>&);
+template void apply(Device&, const markers::PushAndDeposit<double>&);
 
 }  // namespace strobeam::cpu
 #endif

@@ -10,22 +10,23 @@
 namespace strobeam::cpu {
 
 template <class Real>
-bool is_sparse(const four_d::PushAndDeposit<Real>& op) {
+bool is_sparse(const markers::PushAndDeposit<Real>& op) {
   return op.markers.count() < op.cells * op.cells;
 }
 
 template <class Real>
-void push_sparse_chunk(const four_d::PushAndDeposit<Real>& op, Index chunk, std::int64_t* deposit) {
-  using four_d::group_size;
+void push_sparse_chunk(const markers::PushAndDeposit<Real>& op, Index chunk,
+                       std::int64_t* deposit) {
+  using markers::group_size;
   const auto cells = static_cast<int>(op.cells);
   for (Index k = 0; k < op.markers.chunk_size; ++k) {
     Real* xi = op.markers.at(chunk * op.markers.chunk_size + k);
-    const auto place_on = [&](const four_d::MeshKick<Real>& mesh) {
+    const auto place_on = [&](const markers::MeshKick<Real>& mesh) {
       std::array<Real, 2> s{};
       for (Index a = 0; a < 4; ++a) {
         for (const Index axis : {0, 1}) s[axis] += mesh.rows[axis][a] * xi[a * group_size];
       }
-      return four_d::MeshPlace<Real>(s, cells);
+      return markers::MeshPlace<Real>(s, cells);
     };
     if (op.kick != nullptr) {
       const auto [first, second] = place_on(*op.kick).gradient(*op.kick, op.potential, cells);

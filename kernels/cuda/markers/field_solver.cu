@@ -7,7 +7,7 @@ constexpr int crop_threads = 64;
 
 template <class Real>
 struct PadCharge {
-  four_d::SolveField<Real> op;
+  markers::SolveField<Real> op;
   Real* doubled;
 
   __device__ void operator()(Index i, Index /*plane*/, Index j) const {
@@ -19,7 +19,7 @@ struct PadCharge {
 
 template <class Real>
 struct TimesGreen {
-  four_d::SolveField<Real> op;
+  markers::SolveField<Real> op;
   Complex<Real>* modes;
 
   __device__ void operator()(Index i, Index /*plane*/, Index j) const {
@@ -32,7 +32,7 @@ struct TimesGreen {
 
 /// One block takes one row.
 template <class Real>
-__global__ void crop_potential_kernel(four_d::SolveField<Real> op, const Real* doubled) {
+__global__ void crop_potential_kernel(markers::SolveField<Real> op, const Real* doubled) {
   using Sums = std::array<Real, 2>;
   Sums own{};
   for (Index j = threadIdx.x; j < op.cells; j += crop_threads) {
@@ -54,7 +54,7 @@ FieldSolver<Real>::FieldSolver(Device& device, Index cells)
       modes_(2 * cells * (cells + 1) * Index{sizeof(Complex<Real>)}) {}
 
 template <class Real>
-void FieldSolver<Real>::apply(const four_d::SolveField<Real>& op) {
+void FieldSolver<Real>::apply(const markers::SolveField<Real>& op) {
   auto* doubled = static_cast<Real*>(doubled_.data());
   auto* modes = static_cast<Complex<Real>*>(modes_.data());
   const Index n = op.cells;

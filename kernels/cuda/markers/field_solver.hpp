@@ -10,7 +10,7 @@ template <class Real>
 class FieldSolver {
  public:
   FieldSolver(Device& device, Index cells);
-  void apply(const four_d::SolveField<Real>& op);
+  void apply(const markers::SolveField<Real>& op);
 
  private:
   Device& device_;

@@ -10,8 +10,8 @@ __device__ inline FormulaResults marker_at(const FormulaCode& formula, const Var
 }
 
 template <class Real>
-__global__ void lay_sequence_kernel(four_d::LaySequence<Real> op) {
-  const four_d::Laying<Real>& laying = op.laying;
+__global__ void lay_sequence_kernel(markers::LaySequence<Real> op) {
+  const markers::Laying<Real>& laying = op.laying;
   for (Index k = thread_column(); k < laying.markers.count(); k += grid_threads()) {
     const Index number = laying.first + k;
     laying.store(
@@ -20,9 +20,9 @@ __global__ void lay_sequence_kernel(four_d::LaySequence<Real> op) {
 }
 
 template <class Real>
-__global__ void lay_rings_kernel(four_d::LayRings<Real> op) {
-  using four_d::RingPattern;
-  const four_d::Laying<Real>& laying = op.laying;
+__global__ void lay_rings_kernel(markers::LayRings<Real> op) {
+  using markers::RingPattern;
+  const markers::Laying<Real>& laying = op.laying;
   for (Index k = thread_column(); k < laying.markers.count(); k += grid_threads()) {
     const RingPattern::Cell cell = op.pattern.cell_of(laying.first + k);
     if (cell.ring == nullptr) {
@@ -36,7 +36,7 @@ __global__ void lay_rings_kernel(four_d::LayRings<Real> op) {
       for (int c = 0; c < 4; ++c) corners += marker_at(laying.formula, cell.corner(c))[4];
       const int samples =
           RingPattern::is_crossed(marker[4], corners) ? RingPattern::edge_samples : 0;
-      four_d::CrossedCell crossed;
+      markers::CrossedCell crossed;
       for (int s = 0; s < samples; ++s) {
         const Variables at = cell.sample(s);
         crossed.add(marker_at(laying.formula, at), at[0] / cell.ring->radius);
@@ -58,18 +58,18 @@ void launch_laying(Device& device, void (*kernel)(Op), const Op& op) {
 }
 
 template <class Real>
-void run(Device& device, const four_d::LaySequence<Real>& op) {
+void run(Device& device, const markers::LaySequence<Real>& op) {
   launch_laying(device, lay_sequence_kernel<Real>, op);
 }
 
 template <class Real>
-void run(Device& device, const four_d::LayRings<Real>& op) {
+void run(Device& device, const markers::LayRings<Real>& op) {
   launch_laying(device, lay_rings_kernel<Real>, op);
 }
 
-template void apply(Device&, const four_d::LaySequence<float>&);
-template void apply(Device&, const four_d::LaySequence<double>&);
-template void apply(Device&, const four_d::LayRings<float>&);
-template void apply(Device&, const four_d::LayRings<double>&);
+template void apply(Device&, const markers::LaySequence<float>&);
+template void apply(Device&, const markers::LaySequence<double>&);
+template void apply(Device&, const markers::LayRings<float>&);
+template void apply(Device&, const markers::LayRings<double>&);
 
 }  // namespace strobeam::cuda

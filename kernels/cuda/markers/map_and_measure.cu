@@ -8,9 +8,9 @@ constexpr int map_threads = 256;
 
 /// One block takes one piece. Those of a chunk are interleaved.
 template <class Real>
-__global__ void map_and_measure_kernel(four_d::MapAndMeasure<Real> op) {
-  using four_d::group_size;
-  using four_d::PowerSums;
+__global__ void map_and_measure_kernel(markers::MapAndMeasure<Real> op) {
+  using markers::group_size;
+  using markers::PowerSums;
   PowerSums own{};
   const Index chunk = blockIdx.x / op.pieces;
   for (Index k = blockIdx.x % op.pieces * map_threads + threadIdx.x; k < op.markers.chunk_size;
@@ -21,7 +21,7 @@ __global__ void map_and_measure_kernel(four_d::MapAndMeasure<Real> op) {
       for (int b = 0; b < 4; ++b) z[a] += op.map->matrix[a][b] * xi[b * group_size];
     }
     for (int a = 0; op.moves && a < 4; ++a) z[a] = xi[a * group_size] = static_cast<Real>(z[a]);
-    four_d::add_powers<double>(xi[4 * group_size], z.data(), own.data());
+    markers::add_powers<double>(xi[4 * group_size], z.data(), own.data());
   }
   own = block_total(own, static_cast<int>(threadIdx.x), map_threads,
                     [](PowerSums& to, const PowerSums& more) {
@@ -31,19 +31,19 @@ __global__ void map_and_measure_kernel(four_d::MapAndMeasure<Real> op) {
 }
 
 template <class Real>
-void run(Device& device, const four_d::MapAndMeasure<Real>& op) {
+void run(Device& device, const markers::MapAndMeasure<Real>& op) {
   if (op.markers.chunks == 0) return;
   device.section("moments", [&] {
     launch(device,
            {"map and measure",
             {op.markers.chunks * op.pieces},
             {map_threads},
-            sizeof(four_d::PowerSums) * map_threads},
+            sizeof(markers::PowerSums) * map_threads},
            map_and_measure_kernel<Real>, op);
   });
 }
 
-template void apply(Device&, const four_d::MapAndMeasure<float>&);
-template void apply(Device&, const four_d::MapAndMeasure<double>&);
+template void apply(Device&, const markers::MapAndMeasure<float>&);
+template void apply(Device&, const markers::MapAndMeasure<double>&);
 
 }  // namespace strobeam::cuda

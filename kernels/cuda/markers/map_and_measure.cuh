@@ -5,7 +5,7 @@
 
 namespace strobeam::cuda {
 
-extern template void apply(Device&, const four_d::MapAndMeasure<float>&);
-extern template void apply(Device&, const four_d::MapAndMeasure<double>&);
+extern template void apply(Device&, const markers::MapAndMeasure<float>&);
+extern template void apply(Device&, const markers::MapAndMeasure<double>&);
 
 }  // namespace strobeam::cuda

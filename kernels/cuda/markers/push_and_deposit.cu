@@ -25,8 +25,8 @@ struct OuterList {
 };
 
 template <class Real>
-__device__ four_d::MeshPlace<Real> place_of(const four_d::MeshKick<Real>& kick,
-                                            const std::array<Real, 4>& xi, int cells) {
+__device__ markers::MeshPlace<Real> place_of(const markers::MeshKick<Real>& kick,
+                                             const std::array<Real, 4>& xi, int cells) {
   std::array<Real, 2> s{};
   for (int a = 0; a < 4; ++a) {
     s[0] += kick.rows[0][a] * xi[a];
@@ -42,9 +42,9 @@ __device__ Charge share_of(Real charge, Real down, Real along) {
 
 /// Returns the marker, if it deposits beyond the tile, and else one without charge.
 template <class Real>
-__device__ OuterMarker<Real> push_marker(const four_d::PushAndDeposit<Real>& op, Real* values,
+__device__ OuterMarker<Real> push_marker(const markers::PushAndDeposit<Real>& op, Real* values,
                                          SharedCharge* own, int tile) {
-  using four_d::group_size;
+  using markers::group_size;
   const int cells = static_cast<int>(op.cells);
   std::array<Real, 4> xi{};
   for (int a = 0; a < 4; ++a) xi[a] = values[a * group_size];
@@ -78,7 +78,7 @@ __device__ void deposit_outer(const OuterMarker<Real>* markers, int count, int c
   const int a = static_cast<int>(threadIdx.x) / 4 % 4;
   const int b = static_cast<int>(threadIdx.x) % 4;
   const auto weight = [](Real share, int node) {
-    const auto all = four_d::CubicSpline<Real>(share).value;
+    const auto all = markers::CubicSpline<Real>(share).value;
     return node < 2 ? (node == 0 ? all[0] : all[1]) : (node == 2 ? all[2] : all[3]);
   };
   for (int k = static_cast<int>(threadIdx.x) / 16; k < count; k += push_threads / 16) {
@@ -90,7 +90,7 @@ __device__ void deposit_outer(const OuterMarker<Real>* markers, int count, int c
 
 template <class Real>
 __global__ void __launch_bounds__(push_threads)
-    push_and_deposit_kernel(four_d::PushAndDeposit<Real> op, int tile) {
+    push_and_deposit_kernel(markers::PushAndDeposit<Real> op, int tile) {
   const int cells = static_cast<int>(op.cells);
   const int thread = static_cast<int>(threadIdx.x);
   auto* own = shared<SharedCharge>();
@@ -124,7 +124,7 @@ __global__ void __launch_bounds__(push_threads)
 /// The widest that the card has room for. But a block must clear its tile and add it up, which
 /// should not outweigh the sums that its markers save.
 template <class Real>
-Index tile_for(const Device& device, const four_d::PushAndDeposit<Real>& op) {
+Index tile_for(const Device& device, const markers::PushAndDeposit<Real>& op) {
   if (op.next == nullptr) return 0;
   constexpr Index node_bytes = sizeof(SharedCharge);
   constexpr Index least_nodes = Index{64} * 64;
@@ -136,7 +136,7 @@ Index tile_for(const Device& device, const four_d::PushAndDeposit<Real>& op) {
 }
 
 template <class Real>
-void run(Device& device, const four_d::PushAndDeposit<Real>& op) {
+void run(Device& device, const markers::PushAndDeposit<Real>& op) {
   if (op.markers.chunks == 0) return;
   const Index tile = tile_for(device, op);
   const std::size_t bytes = sizeof(SharedCharge) * tile * tile +
@@ -153,14 +153,14 @@ void run(Device& device, const four_d::PushAndDeposit<Real>& op) {
 }
 
 template <class Real>
-void run(Device& device, const four_d::PushAndMap<Real>& op) {
+void run(Device& device, const markers::PushAndMap<Real>& op) {
   run(device, op.push);
   apply(device, op.map);
 }
 
-template void apply(Device&, const four_d::PushAndMap<float>&);
-template void apply(Device&, const four_d::PushAndMap<double>&);
-template void apply(Device&, const four_d::PushAndDeposit<float>&);
-template void apply(Device&, const four_d::PushAndDeposit<double>&);
+template void apply(Device&, const markers::PushAndMap<float>&);
+template void apply(Device&, const markers::PushAndMap<double>&);
+template void apply(Device&, const markers::PushAndDeposit<float>&);
+template void apply(Device&, const markers::PushAndDeposit<double>&);
 
 }  // namespace strobeam::cuda

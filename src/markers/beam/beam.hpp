@@ -5,7 +5,7 @@
 #include "markers/beam/recipe.hpp"
 #include "optics/phase_space.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// One set of markers. With a symmetry they cover only a part of the beam.
 struct Draw {
@@ -45,4 +45,4 @@ class Beam {
   [[nodiscard]] virtual double density(const Vector4& u) const = 0;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

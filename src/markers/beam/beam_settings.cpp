@@ -3,7 +3,7 @@
 #include "base/fail.hpp"
 #include "case/output_settings.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 constexpr PlaneKeys beta_keys{"beam.beta", "beam.beta_x", "beam.beta_y"};
@@ -146,4 +146,4 @@ FoundBeam load_beam(const Settings& settings, const SizeRules& rules,
   return found;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

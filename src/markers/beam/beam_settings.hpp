@@ -10,7 +10,7 @@
 #include "markers/beam/formula_beam.hpp"
 #include "markers/beam/standard_beam.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 std::vector<Setting> beam_settings();
 
@@ -40,4 +40,4 @@ struct SizeRules {
 FoundBeam load_beam(const Settings& settings, const SizeRules& rules,
                     std::unique_ptr<Beam> from_file, Remarks& remarks);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

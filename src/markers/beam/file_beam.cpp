@@ -12,7 +12,7 @@
 #include "particles/particle_file.hpp"
 #include "particles/particle_moments.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 class ParticleBeam final : public Beam {
@@ -171,4 +171,4 @@ FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>&
   return loaded;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

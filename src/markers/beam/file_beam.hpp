@@ -9,7 +9,7 @@
 #include "markers/problem.hpp"
 #include "particles/particles.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 std::vector<Setting> file_settings();
 
@@ -26,4 +26,4 @@ FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>&
 
 nlohmann::json outline_of(const Problem& problem);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -10,7 +10,7 @@
 #include "markers/beam/mixture.hpp"
 #include "markers/beam/quiet_points.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 using finder::Part;
@@ -158,4 +158,4 @@ FoundBeam formula_beam(const Settings& settings, const Names& names, Remarks& re
   return {std::move(beam), integral, parts};
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

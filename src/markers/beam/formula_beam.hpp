@@ -6,7 +6,7 @@
 #include "case/settings.hpp"
 #include "markers/beam/mixture.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 struct FoundBeam {
   std::unique_ptr<Beam> beam;
@@ -20,4 +20,4 @@ Formula f0_formula(const Settings& settings, const Names& names);
 /// Each part of the formula gets markers at its own scale.
 FoundBeam formula_beam(const Settings& settings, const Names& names, Remarks& remarks);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 /// Its angles are zero.
@@ -67,4 +67,4 @@ std::vector<VelocityNode> maxwell_rule_for(double k, double error, double most_n
   }
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

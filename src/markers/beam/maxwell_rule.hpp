@@ -4,7 +4,7 @@
 
 #include <vector>
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 struct VelocityNode {
   double speed;
@@ -26,4 +26,4 @@ std::vector<VelocityNode> maxwell_rule(RuleSize size);
 std::vector<VelocityNode> maxwell_rule_for(double k, double error, double most_nodes,
                                            RuleSize least = {});
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -9,7 +9,7 @@
 #include "base/fail.hpp"
 #include "markers/beam/standard_beam.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 Mixture::Mixture(std::vector<finder::Part> parts) : parts_(std::move(parts)) {
   // A part's error falls almost as one over its markers, so the sum is least at about this power
@@ -89,4 +89,4 @@ std::vector<finder::Part> parts_of(const Expression& formula, std::span<const ch
   return found.parts;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

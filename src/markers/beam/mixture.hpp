@@ -4,7 +4,7 @@
 #include "finder/finder.hpp"
 #include "markers/beam/beam.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The bells of a beam's parts, each with a share of the markers. A marker that is drawn from them
 /// and weighted by the beam over their density is right wherever they overlap.
@@ -26,4 +26,4 @@ class Mixture {
 std::vector<finder::Part> parts_of(const Expression& formula, std::span<const char* const> names,
                                    double tolerance, const std::string& where, Remarks& remarks);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

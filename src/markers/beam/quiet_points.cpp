@@ -3,7 +3,7 @@
 #include <boost/random/sobol.hpp>
 #include <random>
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 CubeSequence sobol_sequence(std::uint32_t seed) {
   CubeSequence sequence{};
@@ -25,4 +25,4 @@ CubeSequence golden_lattice(std::uint32_t seed, Index count) {
           .golden_shift = 0x1p-32 * static_cast<double>(std::mt19937(seed)())};
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -7,7 +7,7 @@
 #include "case/expression.hpp"
 #include "kernels/common/markers/laying.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 struct Marker {
   std::array<double, 4> u;
@@ -29,4 +29,4 @@ struct Recipe {
   std::array<Expression, 5> marker;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

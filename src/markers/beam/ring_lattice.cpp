@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 double Annulus::area() const {
   const auto within = [&](double radius) { return std::log1p(std::pow(radius / grading, 2)); };
@@ -53,4 +53,4 @@ auto RingLattice::operator[](Index number) const -> Point {
           (radius + at_centre) * depth * width, depth, width};
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -7,7 +7,7 @@
 
 #include "base/portable.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 struct Annulus {
   double inner;
@@ -51,4 +51,4 @@ class RingLattice {
   std::vector<Index> starts_;  ///< The first point of each ring, and then their number.
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -5,7 +5,7 @@
 
 #include "markers/beam/quiet_points.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 using std::numbers::pi;
@@ -124,4 +124,4 @@ std::array<double, 2> angle_ranges(Symmetry symmetry) {
   return {symmetry == Symmetry::none ? 2 * pi : pi, symmetry == Symmetry::each_plane ? pi : 2 * pi};
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -12,7 +12,7 @@
 
 #include "markers/beam/beam.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The second moments in one plane.
 struct PlaneSizes {
@@ -29,4 +29,4 @@ std::unique_ptr<Beam> standard_beam(const std::string& name,
 /// The angles that the markers of a draw cover, in (x, px) and in (y, py).
 std::array<double, 2> angle_ranges(Symmetry symmetry);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

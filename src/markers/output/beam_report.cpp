@@ -6,7 +6,7 @@
 #include "markers/output/projections.hpp"
 #include "markers/plan.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 class BeamReport final : public Report {
@@ -76,4 +76,4 @@ std::shared_ptr<const Report> beam_report() {
   return std::make_shared<BeamReport>();
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

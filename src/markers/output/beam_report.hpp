@@ -2,7 +2,7 @@
 
 #include "markers/report.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The settings of the solver and of the output, which every model of a beam has.
 std::vector<Setting> beam_solver_settings(std::string_view step_help);
@@ -10,4 +10,4 @@ std::vector<Setting> beam_solver_settings(std::string_view step_help);
 /// A beam is judged by its sizes and emittances, and drawn by its projections.
 std::shared_ptr<const Report> beam_report();
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

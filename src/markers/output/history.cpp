@@ -1,6 +1,6 @@
 #include "markers/output/history.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 /// For each particle, with that of the self field.
@@ -78,4 +78,4 @@ std::vector<double> history_row(const Problem& problem, double time, const Look&
   return row;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -3,7 +3,7 @@
 #include "base/output.hpp"
 #include "markers/track.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The columns that `solver.tolerance` covers.
 inline constexpr std::array promised_columns{"x_rms", "y_rms", "emittance_x", "emittance_y"};
@@ -15,4 +15,4 @@ std::vector<std::string> plotted_columns();
 std::vector<double> history_row(const Problem& problem, double time, const Look& look,
                                 double error_estimate);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 PictureBox PictureBox::of(const Problem& problem, const Settings& settings) {
   const Beam& beam = *problem.beam;
@@ -120,4 +120,4 @@ NamedArrays field_pictures(const PictureBox& box, const Look& look, double charg
   return pictures;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -5,7 +5,7 @@
 #include "base/warning.hpp"
 #include "markers/track.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 inline constexpr std::array box_keys{"grid.x_max", "grid.px_max", "grid.y_max", "grid.py_max"};
 
@@ -46,4 +46,4 @@ NamedArrays field_pictures(const PictureBox& box, const Look& look, double charg
 std::vector<Variable> resolution_variables(const Units& units);
 NamedArrays resolution_record(const Resolution& resolution);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

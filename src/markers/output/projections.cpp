@@ -7,7 +7,7 @@
 #include "diagnostics/halo.hpp"
 #include "markers/output/history.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 double largest_radius(const PictureBox& box) {
@@ -132,4 +132,4 @@ Pictures draw_projections(const Problem& problem, const Table& table, const Pict
   return drawn;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

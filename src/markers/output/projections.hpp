@@ -2,7 +2,7 @@
 
 #include "markers/output/pictures.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 Table projections_table(const Problem& problem, const Settings& settings, const PictureBox& box);
 
@@ -10,4 +10,4 @@ Table projections_table(const Problem& problem, const Settings& settings, const 
 Pictures draw_projections(const Problem& problem, const Table& table, const PictureBox& box,
                           const Track::Visit& visit);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -9,7 +9,7 @@
 #include "model/model.hpp"
 #include "parallel/ranks.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 void undo(const Move& move, Cloud& cloud, const std::function<void()>& check_stop) {
@@ -145,4 +145,4 @@ DrawnSample Replay::drawn(std::array<Index, 2> plane, std::array<std::vector<dou
           note};
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -7,7 +7,7 @@
 #include "markers/plan.hpp"
 #include "model/studies.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 class Replay {
  public:
@@ -43,4 +43,4 @@ class Replay {
   Vector4 centroid_;
 };
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

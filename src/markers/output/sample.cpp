@@ -4,7 +4,7 @@
 
 #include "base/fail.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 Index coordinate_named(const Names& names, const std::string& name, const char* option) {
@@ -82,4 +82,4 @@ DrawnSample sample_slice(const Replay& replay, const SampleOptions& options) {
   return drawn;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

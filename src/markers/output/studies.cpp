@@ -10,7 +10,7 @@
 #include "markers/output/sample.hpp"
 #include "markers/plan.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 namespace {
 
 struct StoredHistory {
@@ -96,4 +96,4 @@ Model with_output(Model model, const Units& units) {
   return model;
 }
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

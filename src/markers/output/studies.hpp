@@ -4,7 +4,7 @@
 #include "markers/problem.hpp"
 #include "model/model.hpp"
 
-namespace strobeam::four_d {
+namespace strobeam::markers {
 
 /// The norms are the mean, the rms and the largest of the relative differences in the sizes and
 /// emittances, at each snapshot that the runs share.
@@ -15,4 +15,4 @@ Ladder ladder(const Settings& settings, int levels, bool in_space);
 /// Gives a model its history, and these studies.
 Model with_output(Model model, const Units& units);
 
-}  // namespace strobeam::four_d
+}  // namespace strobeam::markers

@@ -15,13 +15,13 @@ constexpr double most_kicks_in_a_period = 1e6;
 
 double Channel::envelope_error(double step, int coarseness) const {
   const auto kicks = channel_motion(outlook_, step, coarseness);
-  four_d::Matrix4 covariance = outlook_.envelope().covariance();
+  markers::Matrix4 covariance = outlook_.envelope().covariance();
   double largest = 0;
-  for (Index period = 0; const four_d::Moments& truth : outlook_.ends) {
-    const four_d::Segment& segment = kicks->step(period++);
-    for (const four_d::Kick& kick : segment.kicks)
-      four_d::kick_envelope(kick, outlook_.charge, covariance);
-    covariance = four_d::transported(segment.to_end, covariance);
+  for (Index period = 0; const markers::Moments& truth : outlook_.ends) {
+    const markers::Segment& segment = kicks->step(period++);
+    for (const markers::Kick& kick : segment.kicks)
+      markers::kick_envelope(kick, outlook_.charge, covariance);
+    covariance = markers::transported(segment.to_end, covariance);
     // A period may end on a line focus.
     const double least = 0.01 * std::hypot(truth.rms(0), truth.rms(2));
     for (const Index a : {0, 2}) {
@@ -32,7 +32,7 @@ double Channel::envelope_error(double step, int coarseness) const {
   return largest;
 }
 
-four_d::Stepping Channel::first_stepping(double tolerance) const {
+markers::Stepping Channel::first_stepping(double tolerance) const {
   const double period = outlook_.lattice.length();
   if (outlook_.charge == 0) return {period};
   // The rms envelope does not show what too few kicks do to single particles.
@@ -75,8 +75,8 @@ std::vector<Axis> Channel::envelope_curve() const {
   return curve;
 }
 
-std::unique_ptr<four_d::Motion> Channel::motion(const four_d::Stepping& stepping,
-                                                int coarseness) const {
+std::unique_ptr<markers::Motion> Channel::motion(const markers::Stepping& stepping,
+                                                 int coarseness) const {
   const double period = outlook_.lattice.length();
   if (period / stepping.step > 1.01 * most_kicks_in_a_period) {
     refuse("flow.step makes more than {:g} kicks in a period, the limit; set it to {:.2g} or more",
@@ -85,14 +85,14 @@ std::unique_ptr<four_d::Motion> Channel::motion(const four_d::Stepping& stepping
   return channel_motion(outlook_, stepping.step, coarseness);
 }
 
-four_d::Stepping Channel::finer(const four_d::Stepping& stepping, double gain) const {
+markers::Stepping Channel::finer(const markers::Stepping& stepping, double gain) const {
   // What the leads leave of the error that is quadratic in the charge is of second order.
   const double period = outlook_.lattice.length();
   return {std::max(std::min(stepping.step, period / 3) / std::sqrt(gain),
                    period / most_kicks_in_a_period)};
 }
 
-four_d::Matrix4 Channel::hamiltonian(double s) const {
+markers::Matrix4 Channel::hamiltonian(double s) const {
   const Lattice& lattice = outlook_.lattice;
   const double rest = lattice.in_periods(s).second + 1e-12 * lattice.length();
   return lattice.elements()[lattice.element_at(rest)].hamiltonian();

@@ -10,14 +10,14 @@ namespace strobeam::channel {
 
 /// Kicks lie at even steps of the beam's own phase. `Stepping::step` is their mean distance in the
 /// first period.
-class Channel final : public four_d::Dynamics {
+class Channel final : public markers::Dynamics {
  public:
-  Channel(const std::vector<Element>& elements, const four_d::Beam& beam, double charge)
+  Channel(const std::vector<Element>& elements, const markers::Beam& beam, double charge)
       : outlook_(elements, beam.shape, charge),
         focus_factor_(beam.is_kv ? 1 : std::clamp(1.5 * outlook_.compression, 0.15, 1.0)) {}
 
   /// The longest at which the kicks keep the rms envelope well within the tolerance.
-  [[nodiscard]] four_d::Stepping first_stepping(double tolerance) const;
+  [[nodiscard]] markers::Stepping first_stepping(double tolerance) const;
 
   /// In a focus the core of any beam but a KV one shrinks far more than the rms size. Coarse runs
   /// are all equally blind to it, so that no estimate would tell. The first mesh and step are
@@ -27,12 +27,12 @@ class Channel final : public four_d::Dynamics {
   /// The rms envelope within the first periods, for pictures, since the history has few rows there.
   [[nodiscard]] std::vector<Axis> envelope_curve() const;
 
-  [[nodiscard]] std::unique_ptr<four_d::Motion> motion(const four_d::Stepping& stepping,
-                                                       int coarseness) const override;
-  [[nodiscard]] four_d::Stepping finer(const four_d::Stepping& stepping,
-                                       double gain) const override;
+  [[nodiscard]] std::unique_ptr<markers::Motion> motion(const markers::Stepping& stepping,
+                                                        int coarseness) const override;
+  [[nodiscard]] markers::Stepping finer(const markers::Stepping& stepping,
+                                        double gain) const override;
   /// Where two elements meet, it is that of the later one.
-  [[nodiscard]] four_d::Matrix4 hamiltonian(double s) const override;
+  [[nodiscard]] markers::Matrix4 hamiltonian(double s) const override;
   [[nodiscard]] bool couples_planes() const override;
 
  private:

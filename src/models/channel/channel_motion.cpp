@@ -9,7 +9,7 @@
 namespace strobeam::channel {
 namespace {
 
-using four_d::Segment;
+using markers::Segment;
 
 /// The kicks of one period.
 class PeriodKicks {
@@ -99,7 +99,7 @@ class PeriodKicks {
   double strain_at_stop_ = 0;
 };
 
-class ChannelMotion final : public four_d::Motion {
+class ChannelMotion final : public markers::Motion {
  public:
   ChannelMotion(const Outlook& outlook, double step, int coarseness)
       : outlook_(outlook),
@@ -113,7 +113,7 @@ class ChannelMotion final : public four_d::Motion {
   [[nodiscard]] Index pieces_in_a_step() const override { return first_kicks_; }
   const Segment& step(Index number) override { return kicks_of(number).whole(); }
 
-  [[nodiscard]] four_d::Place last_place_before(double s) const override {
+  [[nodiscard]] markers::Place last_place_before(double s) const override {
     const auto [periods, rest] = outlook_.lattice.in_periods(s);
     return {periods, rest > 0 ? kicks_of(periods).kicks_before(rest) : 0};
   }
@@ -147,8 +147,8 @@ class ChannelMotion final : public four_d::Motion {
 
 }  // namespace
 
-std::unique_ptr<four_d::Motion> channel_motion(const Outlook& outlook, double step,
-                                               int coarseness) {
+std::unique_ptr<markers::Motion> channel_motion(const Outlook& outlook, double step,
+                                                int coarseness) {
   return std::make_unique<ChannelMotion>(outlook, step, coarseness);
 }
 

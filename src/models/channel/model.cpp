@@ -15,25 +15,26 @@
 namespace strobeam::channel {
 namespace {
 
-constexpr four_d::Units si_units{"s",   "distance along the channel", "m", "rad", "m-1",
-                                 "m-2", "m2, m or 1, by entry",       true};
-constexpr four_d::PlaneKeys normalised_keys{
+constexpr markers::Units si_units{"s",   "distance along the channel", "m", "rad", "m-1",
+                                  "m-2", "m2, m or 1, by entry",       true};
+constexpr markers::PlaneKeys normalised_keys{
     "beam.normalised_emittance", "beam.normalised_emittance_x", "beam.normalised_emittance_y"};
 
-four_d::Emittances from_normalised(const Settings& settings, const Particle& particle) {
-  four_d::Emittances found;
+markers::Emittances from_normalised(const Settings& settings, const Particle& particle) {
+  markers::Emittances found;
   for (const Index plane : {0, 1}) {
-    const auto key = four_d::key_for_plane(settings, normalised_keys, plane);
+    const auto key = markers::key_for_plane(settings, normalised_keys, plane);
     if (!key) continue;
-    if (const auto rival = four_d::key_for_plane(settings, four_d::emittance_keys, plane))
+    if (const auto rival = markers::key_for_plane(settings, markers::emittance_keys, plane))
       refuse("{} cannot be given with {}; remove one, as --set {}=none does", settings.where(*key),
              *rival, *rival);
-    found.at(plane) = settings.number(*key) / required(particle, settings.where(*key)).beta_gamma();
+    found.at(plane) =
+        settings.number(*key) / lattice::required(particle, settings.where(*key)).beta_gamma();
   }
   return found;
 }
 
-void report(const Match& match, Remarks& remarks, std::map<std::string, double>& figures) {
+void report(const lattice::Match& match, Remarks& remarks, std::map<std::string, double>& figures) {
   remarks.notes.push_back(fmt::format(
       "the phase advance in a period is {:.2f} degrees in x and {:.2f} in y without space charge, "
       "and {:.2f} and {:.2f} for the matched beam",
@@ -54,7 +55,7 @@ void report(const Match& match, Remarks& remarks, std::map<std::string, double>&
            match.growth)});
 }
 
-void check_paraxial(const four_d::Beam& beam, Remarks& remarks) {
+void check_paraxial(const markers::Beam& beam, Remarks& remarks) {
   for (Index a = 0; a < 4; ++a) {
     const double extent = std::max(std::sqrt(beam.covariance()(a, a)), std::abs(beam.centre[a]));
     if (extent <= (a % 2 == 0 ? 0.1 : 0.5)) continue;
@@ -62,39 +63,41 @@ void check_paraxial(const four_d::Beam& beam, Remarks& remarks) {
         {"units", fmt::format("the beam's rms size or offset in {} is {:.3g} {}, which suggests mm "
                               "taken for m; give sizes in m, "
                               "slopes in rad, and emittances in m, so that 1 mm mrad is 1e-6",
-                              four_d::coordinate_names.at(a), extent, a % 2 == 0 ? "m" : "rad")});
+                              markers::coordinate_names.at(a), extent, a % 2 == 0 ? "m" : "rad")});
     return;
   }
 }
 
 std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options) {
   Remarks remarks;
-  four_d::FileBeam file =
-      four_d::load_file_beam(settings, given_particle(settings), options.stored_notes, remarks);
-  const Particle particle = with_file(given_particle(settings), file.reference, remarks);
-  const std::vector<Element> elements = load_elements(settings, particle);
-  const double perveance = load_perveance(settings, particle, remarks);
-  std::optional<Match> match;
-  four_d::SizeRules rules{from_normalised(settings, particle)};
+  markers::FileBeam file = markers::load_file_beam(settings, lattice::given_particle(settings),
+                                                   options.stored_notes, remarks);
+  const Particle particle =
+      lattice::with_file(lattice::given_particle(settings), file.reference, remarks);
+  const std::vector<Element> elements = lattice::load_elements(settings, particle);
+  const double perveance = lattice::load_perveance(settings, particle, remarks);
+  std::optional<lattice::Match> match;
+  markers::SizeRules rules{from_normalised(settings, particle)};
   const auto match_to = [&](const std::array<double, 2>& emittances) {
     return match
-        .emplace(find_match(elements, perveance, emittances, settings.where("beam.matched")))
+        .emplace(
+            lattice::find_match(elements, perveance, emittances, settings.where("beam.matched")))
         .sizes;
   };
   if (settings.flag("beam.matched")) rules.match = match_to;
-  std::shared_ptr<const four_d::Beam> beam =
-      four_d::load_beam(settings, rules, std::move(file.beam), remarks).beam;
+  std::shared_ptr<const markers::Beam> beam =
+      markers::load_beam(settings, rules, std::move(file.beam), remarks).beam;
   check_paraxial(*beam, remarks);
   std::map<std::string, double> figures{{"perveance", perveance}};
   if (match) report(*match, remarks, figures);
 
   const double charge = 2 * std::numbers::pi * perveance;
   const auto channel = std::make_shared<Channel>(elements, *beam, charge);
-  four_d::Problem problem{
+  markers::Problem problem{
       .units = si_units,
       .beam = beam,
       .dynamics = channel,
-      .report = four_d::beam_report(),
+      .report = markers::beam_report(),
       .charge = charge,
       .reference = particle,
       .input_checksum = file.checksum,
@@ -102,11 +105,11 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options)
       .mesh_factor = channel->focus_factor(),
       .rows_at_every_step = true,
       .end_key = "channel.periods",
-      .end = settings.number("channel.periods") * length_of(elements)};
+      .end = settings.number("channel.periods") * lattice::length_of(elements)};
   auto made =
-      std::make_unique<four_d::MarkerPlan>(settings, std::move(problem), std::move(remarks));
+      std::make_unique<markers::MarkerPlan>(settings, std::move(problem), std::move(remarks));
   made->figures = std::move(figures);
-  made->history.axes = element_variables(elements);
+  made->history.axes = lattice::element_variables(elements);
   std::ranges::copy(channel->envelope_curve(), std::back_inserter(made->history.axes));
   return made;
 }
@@ -114,20 +117,21 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options)
 }  // namespace
 
 Model model() {
-  return four_d::with_output(
+  return markers::with_output(
       {.name = "channel",
        .help =
            "a beam in quadrupoles and solenoids, in SI units; its times are distances in metres",
        .settings = joined({
-           {elements_setting(), free_on_resume({"channel.periods", Setting::Count{1, 10'000'000},
-                                                "how often it is repeated", 1.0})},
-           particle_settings(),
-           four_d::beam_settings(),
-           four_d::plane_settings(normalised_keys, {0, positive.most},
-                                  "beta gamma times the emittance, in its place"),
+           {lattice::elements_setting(),
+            free_on_resume({"channel.periods", Setting::Count{1, 10'000'000},
+                            "how often it is repeated", 1.0})},
+           lattice::particle_settings(),
+           markers::beam_settings(),
+           markers::plane_settings(normalised_keys, {0, positive.most},
+                                   "beta gamma times the emittance, in its place"),
            {{"beam.matched", Setting::Flag{}, "take beta and alpha from the periodic envelope",
              false}},
-           four_d::beam_solver_settings("the mean distance between kicks, likewise"),
+           markers::beam_solver_settings("the mean distance between kicks, likewise"),
        }),
        .plan = plan},
       si_units);

@@ -49,7 +49,7 @@ double PhaseCurve::place_of(double wanted_phase) const {
   return interpolated(phase, s, wanted_phase);
 }
 
-Outlook::Outlook(const std::vector<Element>& elements, const four_d::Matrix4& first_shape,
+Outlook::Outlook(const std::vector<Element>& elements, const markers::Matrix4& first_shape,
                  double of_beam)
     : lattice(elements), shape(first_shape), charge(of_beam) {
   std::vector<double> mean_phases;
@@ -64,7 +64,7 @@ Outlook::Outlook(const std::vector<Element>& elements, const four_d::Matrix4& fi
   std::vector<double> most_phases = mean_phases;  // At each element's highest rate.
   AdaptiveEnvelope ahead = envelope();
   const double burst = 1e6 * ahead.covariance().trace();
-  const four_d::Moments first{.covariance = ahead.covariance()};
+  const markers::Moments first{.covariance = ahead.covariance()};
   const double first_area = first.rms(0) * first.rms(2);
   const double emittances = first.emittance(0) * first.emittance(1);
   double phase = 0;

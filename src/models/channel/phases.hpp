@@ -7,6 +7,11 @@
 
 namespace strobeam::channel {
 
+using lattice::AdaptiveEnvelope;
+using lattice::Element;
+using lattice::EnvelopePoint;
+using lattice::Lattice;
+
 /// The beam's own phase along one period, which is linear between its points.
 struct PhaseCurve {
   std::vector<double> s;
@@ -24,12 +29,13 @@ struct PhaseCurve {
 /// What the envelope says of a beam in a channel. It looks several oscillations ahead, however long
 /// the run is, so that a run that is extended keeps its kicks.
 struct Outlook {
-  Outlook(const std::vector<Element>& elements, const four_d::Matrix4& first_shape, double of_beam);
+  Outlook(const std::vector<Element>& elements, const markers::Matrix4& first_shape,
+          double of_beam);
 
   Lattice lattice;
-  four_d::Matrix4 shape;
+  markers::Matrix4 shape;
   double charge;
-  std::vector<four_d::Moments> ends;  ///< Of each period that it has seen.
+  std::vector<markers::Moments> ends;  ///< Of each period that it has seen.
   /// Of a beam that only breathes. The same kicks in every period keep its errors from adding up.
   std::optional<PhaseCurve> steady;
   double first_phase = 0;  ///< Over the first period.

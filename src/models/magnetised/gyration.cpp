@@ -5,7 +5,7 @@
 namespace strobeam::magnetised {
 namespace {
 
-using four_d::Matrix4;
+using markers::Matrix4;
 
 Matrix4 gyrated(double tau) {
   const double c = std::cos(tau);
@@ -13,8 +13,8 @@ Matrix4 gyrated(double tau) {
   return Matrix4{{1, s, 0, 1 - c}, {0, c, 0, s}, {0, c - 1, 1, s}, {0, -s, 0, c}};
 }
 
-four_d::Segment segment_of(const KickList& list) {
-  four_d::Segment segment;
+markers::Segment segment_of(const KickList& list) {
+  markers::Segment segment;
   for (const TimedKick& kick : list.kicks)
     segment.kicks.push_back({gyrated(kick.tau), kick.weight});
   return segment;
@@ -51,13 +51,13 @@ Gyration::Gyration(const Settings& settings, const Plasma& plasma)
       is_dear ? std::min(3 * std::ceil(std::pow(frequency_ * end, 2)), 45.0) : 45;
   first_stepping_ = {
       std::min(step_scale * std::pow(tolerance, 0.25) / frequency_, end / fewest_leaps),
-      four_d::whole_angles(fast_, angles)};
+      markers::whole_angles(fast_, angles)};
 }
 
-std::unique_ptr<four_d::Motion> Gyration::motion(const four_d::Stepping& stepping,
-                                                 int coarseness) const {
+std::unique_ptr<markers::Motion> Gyration::motion(const markers::Stepping& stepping,
+                                                  int coarseness) const {
   const bool composed = static_cast<double>(stepping.angles) < angles_for_inertia_;
-  return four_d::leap_motion(fast_, stepping, coarseness, frequency_, composed);
+  return markers::leap_motion(fast_, stepping, coarseness, frequency_, composed);
 }
 
 }  // namespace strobeam::magnetised

@@ -12,7 +12,7 @@
 namespace strobeam::magnetised {
 namespace {
 
-constexpr four_d::Units units{
+constexpr markers::Units units{
     .coordinates = coordinates,
     .momentum = "velocity",
     .tracer_keys = {"tracers.x", "tracers.vx", "tracers.y", "tracers.vy"}};
@@ -47,16 +47,16 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*option
   Remarks remarks;
   const Plasma plasma = load_plasma(settings, remarks);
   const auto gyration = std::make_shared<Gyration>(settings, plasma);
-  four_d::Problem problem{.units = units,
-                          .beam = plasma.beam,
-                          .dynamics = gyration,
-                          .report = std::make_shared<PlasmaReport>(plasma),
-                          .charge = plasma.charge,
-                          .mass = plasma.charge,
-                          .weighs_itself = true,
-                          .first_stepping = gyration->first_stepping(),
-                          .end = settings.number("time.end")};
-  return std::make_unique<four_d::MarkerPlan>(settings, std::move(problem), std::move(remarks));
+  markers::Problem problem{.units = units,
+                           .beam = plasma.beam,
+                           .dynamics = gyration,
+                           .report = std::make_shared<PlasmaReport>(plasma),
+                           .charge = plasma.charge,
+                           .mass = plasma.charge,
+                           .weighs_itself = true,
+                           .first_stepping = gyration->first_stepping(),
+                           .end = settings.number("time.end")};
+  return std::make_unique<markers::MarkerPlan>(settings, std::move(problem), std::move(remarks));
 }
 
 }  // namespace
@@ -68,12 +68,12 @@ Model model() {
               {epsilon_setting()},
               plasma_settings(),
               {end_setting()},
-              four_d::solver_settings("the relative L2 error of the field over the plasma",
-                                      "the longest leap, likewise"),
+              markers::solver_settings("the relative L2 error of the field over the plasma",
+                                       "the longest leap, likewise"),
               {leap_angles_setting(),
-               {four_d::box_keys[0], positive,
+               {markers::box_keys[0], positive,
                 "the snapshots' half width in x; by default it holds the plasma"},
-               {four_d::box_keys[2], positive, "the same in y"}},
+               {markers::box_keys[2], positive, "the same in y"}},
               tracer_settings(units.tracer_keys),
               output_settings({"density", "potential", "field"}),
           }),
@@ -82,7 +82,7 @@ Model model() {
           .plotted = {"x_rms", "y_rms", "x_mean", "y_mean", "energy", "angular_momentum"},
           .check = check,
           .compare = compare_fields,
-          .ladder = four_d::ladder,
+          .ladder = markers::ladder,
           .sample = sample_plasma};
 }
 

@@ -11,9 +11,9 @@
 namespace strobeam::magnetised {
 namespace {
 
-using four_d::Look;
-using four_d::PictureBox;
-using four_d::Problem;
+using markers::Look;
+using markers::PictureBox;
+using markers::Problem;
 
 constexpr int highest_mode = 8;
 
@@ -23,12 +23,13 @@ Vector2 centroid_of(const Look& look) {
 
 /// The leaps' error stirs the velocities by about 1e-5 of the drift, which at tiny eps may be far
 /// more than they are. But there a particle keeps its speed within 2 eps |E|, which bounds that.
-double kinetic_energy(const Plasma& plasma, double epsilon, const four_d::Matrix4& second_moments) {
+double kinetic_energy(const Plasma& plasma, double epsilon,
+                      const markers::Matrix4& second_moments) {
   const double measured = (second_moments(1, 1) + second_moments(3, 3)) / 2;
   constexpr double adiabatic = 1e-4;
   if (epsilon * plasma.survey.peak > adiabatic) return measured;
-  const four_d::Beam& beam = *plasma.beam;
-  const four_d::Matrix4 first = beam.covariance() + beam.centre * beam.centre.transpose();
+  const markers::Beam& beam = *plasma.beam;
+  const markers::Matrix4 first = beam.covariance() + beam.centre * beam.centre.transpose();
   // No field is stronger than that at the edge of a disc of the peak's density.
   const double strongest = std::sqrt(plasma.charge * plasma.survey.peak / (4 * std::numbers::pi));
   return std::min(measured,
@@ -39,7 +40,7 @@ double kinetic_energy(const Plasma& plasma, double epsilon, const four_d::Matrix
 
 std::vector<Variable> history_columns() {
   const std::vector<Dimension> by_mode{{"mode", highest_mode}};
-  return {four_d::clock_variable({}),
+  return {markers::clock_variable({}),
           {"charge", "integral of n"},
           {"x_mean", "centroid in x"},
           {"vx_mean", "mean of vx"},
@@ -68,19 +69,19 @@ Table PlasmaReport::history(const Problem& /*problem*/) const {
 
 std::vector<double> PlasmaReport::row(const Problem& problem, double time, const Look& look,
                                       double error_estimate) const {
-  const four_d::Moments& moments = look.moments;
+  const markers::Moments& moments = look.moments;
   const double charge = problem.charge * look.weight;
   std::vector<double> row{time, charge};
   row.insert(row.end(), moments.mean.begin(), moments.mean.end());
-  const four_d::Matrix4 s = moments.about_axis();
+  const markers::Matrix4 s = moments.about_axis();
   const double epsilon = problem.dynamics->potential_weight();
   const double field_energy = charge * look.self_field().mean_potential() / 2;
   const double kinetic = kinetic_energy(plasma, epsilon, s);
   row.insert(row.end(), {moments.rms(0), moments.rms(2), kinetic + epsilon * field_energy,
                          field_energy, s(0, 3) - s(2, 1) + (s(0, 0) + s(2, 2)) / 2, error_estimate,
                          std::sqrt(std::max(0.0, s(1, 1) + s(3, 3) - 2 * kinetic))});
-  const auto modes =
-      four_d::harmonic_moments(look.self_field(), {moments.mean[0], moments.mean[2]}, highest_mode);
+  const auto modes = markers::harmonic_moments(look.self_field(),
+                                               {moments.mean[0], moments.mean[2]}, highest_mode);
   for (int m = 1; m <= highest_mode; ++m) row.push_back(std::abs(modes[m]));
   for (int m = 1; m <= highest_mode; ++m) row.push_back(std::arg(modes[m]));
   row.insert(row.end(), moments.covariance.data(),
@@ -91,8 +92,8 @@ std::vector<double> PlasmaReport::row(const Problem& problem, double time, const
 double PlasmaReport::distance(const Problem& /*problem*/, const Look& one,
                               const Look& reference) const {
   return std::fmin(
-      four_d::field_distance(one.self_field(), one.weight / reference.weight,
-                             centroid_of(one) - centroid_of(reference), reference.self_field()),
+      markers::field_distance(one.self_field(), one.weight / reference.weight,
+                              centroid_of(one) - centroid_of(reference), reference.self_field()),
       hopeless_estimate);
 }
 
@@ -114,8 +115,8 @@ auto PlasmaReport::first_sizes(const Problem& problem, double tolerance, double 
 }
 
 PictureBox PlasmaReport::box(const Problem& problem, const Settings& settings) const {
-  const four_d::Matrix4 s = problem.beam->covariance();
-  const four_d::Vector4& z = problem.beam->centre;
+  const markers::Matrix4 s = problem.beam->covariance();
+  const markers::Vector4& z = problem.beam->centre;
   // The plasma turns, and gyrates up to 2 v from where it began. Its own field drives it outward
   // by up to eps n times its size.
   const double size =
@@ -131,9 +132,9 @@ PictureBox PlasmaReport::box(const Problem& problem, const Settings& settings) c
 
 Table PlasmaReport::pictures_table(const Problem& problem, const Settings& settings,
                                    const PictureBox& box) const {
-  Table table{fields_name, "Strobeam snapshots", {four_d::clock_variable(problem.units)}};
+  Table table{fields_name, "Strobeam snapshots", {markers::clock_variable(problem.units)}};
   for (const Index a : {0, 2})
-    table.axes.push_back({four_d::coordinate_variable(problem.units, a), box.axis(a)});
+    table.axes.push_back({markers::coordinate_variable(problem.units, a), box.axis(a)});
   const auto add = [&](const char* choice, Variable variable) {
     variable.shape = {{"x", box.n}, {"y", box.n}};
     if (stores(settings, choice)) table.variables.push_back(std::move(variable));
@@ -146,22 +147,22 @@ Table PlasmaReport::pictures_table(const Problem& problem, const Settings& setti
   return table;
 }
 
-four_d::Pictures PlasmaReport::pictures(const Problem& problem, const Table& table,
-                                        const PictureBox& box,
-                                        const four_d::Track::Visit& visit) const {
-  const four_d::SelfField& field = visit.look.self_field();
-  const four_d::MeshDensity on_mesh(field);
+markers::Pictures PlasmaReport::pictures(const Problem& problem, const Table& table,
+                                         const PictureBox& box,
+                                         const markers::Track::Visit& visit) const {
+  const markers::SelfField& field = visit.look.self_field();
+  const markers::MeshDensity on_mesh(field);
   const double charge = problem.charge * visit.look.weight;
   const Vector2 centroid = centroid_of(visit.look);
-  four_d::Pictures drawn;
+  markers::Pictures drawn;
   const auto draw = [&](const char* name, auto value) -> std::vector<double>& {
     if (!table.has(name)) return drawn.arrays[name];
-    return drawn.arrays[name] = four_d::picture_of(
+    return drawn.arrays[name] = markers::picture_of(
                box, [&](const Vector2& x) { return charge * (on_mesh.*value)(x - centroid); });
   };
-  std::vector<double>& density = draw("density", &four_d::MeshDensity::density);
-  draw("potential", &four_d::MeshDensity::potential);
-  if (table.has("field_x")) drawn.arrays.merge(four_d::field_pictures(box, visit.look, charge));
+  std::vector<double>& density = draw("density", &markers::MeshDensity::density);
+  draw("potential", &markers::MeshDensity::potential);
+  if (table.has("field_x")) drawn.arrays.merge(markers::field_pictures(box, visit.look, charge));
 
   // What rings below zero is cut off, and the rest keeps the charge.
   const double whole = std::reduce(density.begin(), density.end());
@@ -174,7 +175,7 @@ four_d::Pictures PlasmaReport::pictures(const Problem& problem, const Table& tab
     const Vector2 x = (centroid + position).cwiseAbs();
     if (x[0] > box.half_widths[0] || x[1] > box.half_widths[2]) lost += share;
   });
-  if (const auto warning = four_d::beyond_box(box, visit.look.moments, "density", {0, 2}, lost))
+  if (const auto warning = markers::beyond_box(box, visit.look.moments, "density", {0, 2}, lost))
     drawn.warnings.push_back(*warning);
   return drawn;
 }

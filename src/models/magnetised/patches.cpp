@@ -52,7 +52,7 @@ Patches::Patches(const Density& n, const std::vector<Part>& parts, Index effort,
 template <class T>
 T Patches::claim(std::size_t part, const std::array<T, 2>& x) const {
   const Matrix2 inverse = parts_[part].axes.topLeftCorner<2, 2>().inverse();
-  const auto v = four_d::mapped(inverse, x, Vector2(-inverse * parts_[part].centre.head<2>()));
+  const auto v = markers::mapped(inverse, x, Vector2(-inverse * parts_[part].centre.head<2>()));
   const T bell = finder::bell_density(v[0] * v[0] + v[1] * v[1]);
   // The square leaves each lattice less of a tail.
   const T height = parts_[part].mass / parts_[0].mass * std::abs(inverse.determinant()) * bell;
@@ -82,11 +82,11 @@ auto Patches::place(const std::array<Expression, 2>& v, const Expression& number
   const auto is_patch = [&](std::size_t k) { return equal(number, static_cast<double>(k)); };
   for (std::size_t k = 0; k < surveys.size(); ++k) {
     const Frame& own = surveys[k].frame;
-    const auto u = four_d::mapped(Matrix2(inverse * own.axes), v,
-                                  Vector2(inverse * (own.centre - whole.frame.centre)));
+    const auto u = markers::mapped(Matrix2(inverse * own.axes), v,
+                                   Vector2(inverse * (own.centre - whole.frame.centre)));
     for (const Index a : {0, 1}) placed.u.at(a) = where(is_patch(k), u.at(a), placed.u.at(a));
   }
-  const auto x = four_d::mapped(whole.frame.axes, placed.u, whole.frame.centre);
+  const auto x = markers::mapped(whole.frame.axes, placed.u, whole.frame.centre);
   Expression claims = 0;
   for (std::size_t k = 0; k < surveys.size(); ++k) {
     const Expression own = claim(k, x);

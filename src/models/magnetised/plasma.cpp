@@ -12,10 +12,10 @@
 namespace strobeam::magnetised {
 namespace {
 
-using four_d::Matrix4;
-using four_d::RingLattice;
-using four_d::Vector4;
-using four_d::VelocityNode;
+using markers::Matrix4;
+using markers::RingLattice;
+using markers::Vector4;
+using markers::VelocityNode;
 
 constexpr double turn = 2 * std::numbers::pi;
 
@@ -30,7 +30,7 @@ struct Profile {
   Vector2 drift = Vector2::Zero();
   Matrix2 shear = Matrix2::Zero();
   Matrix2 spread = Matrix2::Zero();
-  four_d::RuleSize least_rule;  ///< That integrates it over w.
+  markers::RuleSize least_rule;  ///< That integrates it over w.
 
   [[nodiscard]] Vector2 velocity(const Vector2& x, const Vector2& w) const {
     return drift + shear * x + spread * w;
@@ -54,8 +54,8 @@ struct Profile {
   /// The same for a back end. It is not finite where that would refuse.
   [[nodiscard]] Expression operator()(const std::array<Expression, 2>& x,
                                       const std::array<Expression, 2>& w) const {
-    const auto flow = four_d::mapped(shear, x, drift);
-    const auto own = four_d::mapped(spread, w, Vector2(0, 0));
+    const auto flow = markers::mapped(shear, x, drift);
+    const auto own = markers::mapped(spread, w, Vector2(0, 0));
     const Expression value =
         formula.expression().of(is_f0 ? std::vector{x[0], flow[0] + own[0], x[1], flow[1] + own[1]}
                                       : std::vector{x[0], x[1]});
@@ -82,12 +82,12 @@ struct Profile {
   }
 };
 
-constexpr four_d::RuleSize richest_rule{8, 16};
+constexpr markers::RuleSize richest_rule{8, 16};
 
 /// The same, from a lattice, which is far more exact than a first search.
 Frame fit_again(Profile& profile, const Frame& frame) {
   const RingLattice lattice({0, 6}, 800);
-  const auto rule = four_d::maxwell_rule({5, 8});
+  const auto rule = markers::maxwell_rule({5, 8});
   double charge = 0;
   Vector4 first = Vector4::Zero();
   Matrix4 second = Matrix4::Zero();
@@ -109,20 +109,20 @@ Frame fit_again(Profile& profile, const Frame& frame) {
 }
 
 /// The least rule that gives the density, unless the velocities are too far from a Maxwellian.
-std::optional<four_d::RuleSize> least_rule_of(const Profile& profile, const Frame& frame) {
+std::optional<markers::RuleSize> least_rule_of(const Profile& profile, const Frame& frame) {
   const RingLattice lattice({0, 4}, 300);
-  const auto densities = [&](four_d::RuleSize size) {
-    const auto rule = four_d::maxwell_rule(size);
+  const auto densities = [&](markers::RuleSize size) {
+    const auto rule = markers::maxwell_rule(size);
     Eigen::VectorXd values(lattice.size());
     for (Index k = 0; k < lattice.size(); ++k)
       values[k] = profile.density(frame.at(lattice[k].radius, lattice[k].angle), rule);
     return values;
   };
   const Eigen::VectorXd truth = densities({richest_rule.speeds + 2, richest_rule.angles + 7});
-  const auto serves = [&](four_d::RuleSize size) {
+  const auto serves = [&](markers::RuleSize size) {
     return (densities(size) - truth).norm() < 1e-7 * truth.norm();
   };
-  four_d::RuleSize size = richest_rule;
+  markers::RuleSize size = richest_rule;
   if (!serves(size)) return std::nullopt;
   while (size.speeds > 1 && serves({size.speeds - 1, size.angles})) --size.speeds;
   while (size.angles > 1 && serves({size.speeds, size.angles - 1})) --size.angles;
@@ -144,7 +144,7 @@ double worth_of(const std::vector<VelocityNode>& rule) {
   return roots * roots;
 }
 
-class LatticePlasma final : public four_d::Beam {
+class LatticePlasma final : public markers::Beam {
  public:
   LatticePlasma(const Profile& profile, Patches patches, double larmor_phase)
       : profile_(profile),
@@ -181,16 +181,16 @@ class LatticePlasma final : public four_d::Beam {
     constexpr double fewest_places = 256;
     // The gyrations of neighbours drift apart, which makes shorter waves than the first plasma has.
     const double finer = 2 * std::pow(std::max(1.0, markers / 131072), 0.1);
-    return four_d::maxwell_rule_for(finer * larmor_phase_, 1e-4 * std::pow(65536 / markers, 1.25),
-                                    markers / fewest_places, profile_.least_rule);
+    return markers::maxwell_rule_for(finer * larmor_phase_, 1e-4 * std::pow(65536 / markers, 1.25),
+                                     markers / fewest_places, profile_.least_rule);
   }
 
-  [[nodiscard]] four_d::Recipe recipe(const four_d::Draw& draw) const override {
+  [[nodiscard]] markers::Recipe recipe(const markers::Draw& draw) const override {
     const auto [radius, angle, speed, heading] = Expression::variables();
     const auto [u, share] =
         patches_.place(on_circle(radius, angle), floor(heading / patch_turns + 0.5));
     const auto w = is_cold(0) ? std::array<Expression, 2>{} : on_circle(speed, heading);
-    const auto x = four_d::mapped(survey_.frame.axes, u, survey_.frame.centre);
+    const auto x = markers::mapped(survey_.frame.axes, u, survey_.frame.centre);
     return {rings_for(draw), {u[0], w[0], u[1], w[1], profile_(x, w) * share * to_unit()}};
   }
 
@@ -201,8 +201,8 @@ class LatticePlasma final : public four_d::Beam {
   /// Gives the profile the integral 1 in u.
   [[nodiscard]] double to_unit() const { return survey_.frame.axes.determinant() / survey_.charge; }
 
-  [[nodiscard]] four_d::Rings rings_for(const four_d::Draw& draw) const {
-    std::vector<four_d::MarkerRing> rings;
+  [[nodiscard]] markers::Rings rings_for(const markers::Draw& draw) const {
+    std::vector<markers::MarkerRing> rings;
     Index cells = 0;
     for (std::size_t patch = 0; patch < patches_.surveys.size(); ++patch)
       cells = add_rings(draw, patch, cells, rings);
@@ -217,19 +217,19 @@ class LatticePlasma final : public four_d::Beam {
     return {std::move(rings), spread, turns_with_rings, has_edge};
   }
 
-  [[nodiscard]] four_d::Annulus region_of(const four_d::Draw& draw, std::size_t patch) const {
+  [[nodiscard]] markers::Annulus region_of(const markers::Draw& draw, std::size_t patch) const {
     const Survey& own = patches_.surveys[patch];
     const double left_out = 0.01 / static_cast<double>(draw.count) * survey_.charge / own.charge;
     return own.support(std::min(left_out, 0.01));
   }
 
   /// After so many `cells`. Returns their new number.
-  Index add_rings(const four_d::Draw& draw, std::size_t patch, Index cells,
-                  std::vector<four_d::MarkerRing>& rings) const {
+  Index add_rings(const markers::Draw& draw, std::size_t patch, Index cells,
+                  std::vector<markers::MarkerRing>& rings) const {
     const std::vector<VelocityNode> rule = rule_for(draw.count);
     const Index nodes = std::ssize(rule);
     const double worth = worth_of(rule);
-    const four_d::Annulus region = region_of(draw, patch);
+    const markers::Annulus region = region_of(draw, patch);
     const double markers = patches_.shares[patch] *
                            static_cast<double>(draw.count - nodes * std::ssize(patches_.shares));
     // Shear winds any wave into a fine one along the radius, so the rings lie close.
@@ -274,16 +274,16 @@ Plasma load_plasma(const Settings& settings, Remarks& remarks) {
   if (!is_f0 && !settings.has("beam.density")) refuse_missing(settings, "beam.density");
   const std::string where = settings.where(is_f0 ? "beam.f0" : "beam.density");
   Profile profile{is_f0
-                      ? four_d::f0_formula(settings, coordinates)
+                      ? markers::f0_formula(settings, coordinates)
                       : Formula(settings.text("beam.density"), {"x", "y"}, where, settings.names()),
                   where, is_f0};
   std::vector<VelocityNode> rule{{0, 0, 1}};
   const Density density = [&](const Vector2& x) { return profile.density(x, rule); };
 
   std::vector<finder::Part> parts;
-  four_d::FoundBeam scattered;  // Sobol points, for an f0 that no rule integrates.
+  markers::FoundBeam scattered;  // Sobol points, for an f0 that no rule integrates.
   if (is_f0) {
-    scattered = four_d::formula_beam(settings, coordinates, remarks);
+    scattered = markers::formula_beam(settings, coordinates, remarks);
     parts = cross_sections(scattered.parts);
     Frame frame = profile.fit(scattered.beam->centre, scattered.beam->covariance());
     const bool is_one = is_one_patch(parts);
@@ -293,11 +293,11 @@ Plasma load_plasma(const Settings& settings, Remarks& remarks) {
     if (scattered.parts.size() > 1 && has_narrow_velocities(scattered.parts, profile))
       least.reset();
     if (least) scattered.beam = nullptr;
-    rule = four_d::maxwell_rule(profile.least_rule = least.value_or(richest_rule));
+    rule = markers::maxwell_rule(profile.least_rule = least.value_or(richest_rule));
   } else {
     profile.spread = settings.number("beam.larmor_radius") * Matrix2::Identity();
-    parts = four_d::parts_of(profile.formula.expression(), std::array{"x", "y"},
-                             settings.number("solver.tolerance"), where, remarks);
+    parts = markers::parts_of(profile.formula.expression(), std::array{"x", "y"},
+                              settings.number("solver.tolerance"), where, remarks);
   }
   const Patches patches(density, parts,
                         std::clamp<Index>((1 << 19) / std::ssize(rule), 1 << 13, 1 << 16), where);
@@ -309,7 +309,7 @@ Plasma load_plasma(const Settings& settings, Remarks& remarks) {
   Plasma plasma{.charge = scattered.beam ? scattered.integral : survey.charge,
                 .survey = survey,
                 .larmor_phase = 1.5 * std::min(survey.wave_number, 4.0) * gyration};
-  std::shared_ptr<four_d::Beam> beam = std::move(scattered.beam);
+  std::shared_ptr<markers::Beam> beam = std::move(scattered.beam);
   if (!beam) {
     auto lattice = std::make_shared<LatticePlasma>(profile, patches, plasma.larmor_phase);
     plasma.velocities = worth_of(lattice->rule_for(1 << 17));

@@ -9,11 +9,11 @@
 
 namespace strobeam::magnetised {
 
-inline constexpr four_d::Names coordinates{"x", "vx", "y", "vy"};
+inline constexpr markers::Names coordinates{"x", "vx", "y", "vy"};
 
 /// The first state, and the scales of it that set the resolution.
 struct Plasma {
-  std::shared_ptr<const four_d::Beam> beam;
+  std::shared_ptr<const markers::Beam> beam;
   double charge = 0;
   Survey survey;
   /// The plasma's usual wave number, times the usual distance between two points of a gyration.
@@ -21,7 +21,7 @@ struct Plasma {
   /// The velocities at each place that its markers will need; zero if they lie on no lattice.
   double velocities = 0;
   /// n at the position of u, if the plasma is that times a Maxwellian.
-  std::function<double(const four_d::Vector4& u)> density;
+  std::function<double(const markers::Vector4& u)> density;
 };
 
 Plasma load_plasma(const Settings& settings, Remarks& remarks);

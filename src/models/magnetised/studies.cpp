@@ -41,18 +41,18 @@ double drift_speed(const Plasma& plasma) {
 
 /// n = int f dv, by a rule for the first Maxwellian, with f from the start of each path. In the
 /// guiding-centre limit a particle keeps its speed, so f over that Maxwellian is the first density.
-std::vector<double> traced_density(const four_d::Replay& replay, const Plasma& plasma, Index track,
+std::vector<double> traced_density(const markers::Replay& replay, const Plasma& plasma, Index track,
                                    const std::array<std::vector<double>, 2>& axes,
-                                   const std::vector<four_d::VelocityNode>& rule,
+                                   const std::vector<markers::VelocityNode>& rule,
                                    bool keeps_speed) {
-  const four_d::Beam& beam = *plasma.beam;
+  const markers::Beam& beam = *plasma.beam;
   // That Maxwellian may flow, as in a rigid rotor.
-  const four_d::Matrix4 covariance = beam.covariance();
+  const markers::Matrix4 covariance = beam.covariance();
   const Matrix2 mixed = covariance(velocities, positions);
   const Matrix2 shear = mixed * Matrix2(covariance(positions, positions)).inverse();
   const double spread =
       std::sqrt((covariance(velocities, velocities) - shear * mixed.transpose()).trace() / 2);
-  const four_d::Vector4& mean = replay.centroid();
+  const markers::Vector4& mean = replay.centroid();
   std::vector<double> points;
   for (const double x : axes[0]) {
     for (const double y : axes[1]) {
@@ -69,7 +69,7 @@ std::vector<double> traced_density(const four_d::Replay& replay, const Plasma& p
       2 * std::numbers::pi * spread * spread * plasma.charge / std::abs(beam.shape.determinant());
   std::vector<double> picture(axes[0].size() * axes[1].size());
   for (std::size_t k = 0; k < points.size() / 4; ++k) {
-    const four_d::Vector4 u(&points[4 * k]);
+    const markers::Vector4 u(&points[4 * k]);
     const auto& [speed, angle, weight] = rule[k % rule.size()];
     picture[k / rule.size()] +=
         weight *
@@ -125,7 +125,7 @@ Comparison compare_fields(const std::filesystem::path& run,
 
 DrawnSample sample_plasma(const std::filesystem::path& folder, const SampleOptions& options,
                           const Hardware& hardware) {
-  const four_d::Replay replay(folder, options, hardware);
+  const markers::Replay replay(folder, options, hardware);
   const Plasma& plasma = dynamic_cast<const PlasmaReport&>(*replay.plan().problem.report).plasma;
   const bool is_cold = plasma.beam->is_cold(0);
   if (!options.at.empty() ||
@@ -134,7 +134,7 @@ DrawnSample sample_plasma(const std::filesystem::path& folder, const SampleOptio
       refuse(
           "a cold plasma lies on a surface, and has no f to draw; leave out --plane and --at to "
           "draw its density");
-    return four_d::sample_slice(replay, options);
+    return markers::sample_slice(replay, options);
   }
 
   // The field itself drives a gyration of the radius eps E, and compresses by eps n.
@@ -144,10 +144,10 @@ DrawnSample sample_plasma(const std::filesystem::path& folder, const SampleOptio
       plasma.density && replay.plan().settings.number("beam.larmor_radius") <
                             std::max(2 * driven, 1e-2 * drift_speed(plasma) / plasma.survey.peak);
   // Filaments are finer than the first plasma, and the coarser picture has fewer velocities too.
-  const auto rule_for = [&](double finer, double most_nodes) -> std::vector<four_d::VelocityNode> {
+  const auto rule_for = [&](double finer, double most_nodes) -> std::vector<markers::VelocityNode> {
     if (is_cold) return {{0, 0, 1}};
     const int least = keeps_speed ? 1 : 3;
-    return four_d::maxwell_rule_for(
+    return markers::maxwell_rule_for(
         finer * plasma.larmor_phase, 3e-3, most_nodes,
         {least + (plasma.density ? 0 : static_cast<int>(finer)), 2 * least});
   };

@@ -77,7 +77,7 @@ Survey::Survey(std::span<const Survey> parts) {
 }
 
 double Survey::look(const Density& n, double radius, Index effort) {
-  const four_d::RingLattice lattice({0, radius}, effort);
+  const markers::RingLattice lattice({0, radius}, effort);
   ring_depth_ = lattice[0].depth;
   by_ring_.assign(static_cast<Index>(radius / ring_depth_) + 2, 0);
   const double scale = frame.axes.determinant();
@@ -98,7 +98,7 @@ double Survey::look(const Density& n, double radius, Index effort) {
   return (inverse * sums.mean()).norm() + (inverse * found.axes - Matrix2::Identity()).norm();
 }
 
-four_d::Annulus Survey::support(double share) const {
+markers::Annulus Survey::support(double share) const {
   Index first = 0;
   Index last = std::ssize(by_ring_) - 1;
   for (double inside = 0; (inside += by_ring_[first]) < share / 2;) ++first;
@@ -106,7 +106,7 @@ four_d::Annulus Survey::support(double share) const {
   // The frame has moved a little since the rings were counted.
   const double inner = 0.98 * static_cast<double>(first - 1) * ring_depth_;
   const double outer = 1.02 * static_cast<double>(last + 2) * ring_depth_;
-  four_d::Annulus region{inner > 0.1 * outer ? inner : 0, outer};
+  markers::Annulus region{inner > 0.1 * outer ? inner : 0, outer};
   constexpr double has_tails = 3.5;
   if (region.inner == 0 && outer > has_tails) region.grading = 2;
   return region;

@@ -50,7 +50,7 @@ class Survey {
   double area = 0;  ///< That the markers must fill evenly.
 
   /// It leaves out that share of the charge.
-  [[nodiscard]] four_d::Annulus support(double share) const;
+  [[nodiscard]] markers::Annulus support(double share) const;
 
  private:
   /// Moves the frame to the density's own, and says by how much.

@@ -13,30 +13,30 @@ namespace {
 
 std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options) {
   Remarks remarks;
-  four_d::FileBeam file =
-      four_d::load_file_beam(settings, std::nullopt, options.stored_notes, remarks);
+  markers::FileBeam file =
+      markers::load_file_beam(settings, std::nullopt, options.stored_notes, remarks);
   auto [beam, integral, parts] =
-      four_d::load_beam(settings, {.default_beta = 1}, std::move(file.beam), remarks);
+      markers::load_beam(settings, {.default_beta = 1}, std::move(file.beam), remarks);
   const bool has_mass = settings.has("beam.mass");
   const double mass = has_mass ? settings.number("beam.mass") : integral;
   const double charge = settings.flag("model.self_field") ? mass : 0;
   const auto ripple = std::make_shared<Ripple>(settings, *beam, charge);
-  four_d::Problem problem{.beam = std::move(beam),
-                          .dynamics = ripple,
-                          .report = four_d::beam_report(),
-                          .charge = charge,
-                          .mass = mass > 0 ? mass : 1,
-                          .weighs_itself = !has_mass && settings.has("beam.f0"),
-                          .input_checksum = file.checksum,
-                          .first_stepping = ripple->first_stepping(),
-                          .end = settings.number("time.end")};
-  return std::make_unique<four_d::MarkerPlan>(settings, std::move(problem), std::move(remarks));
+  markers::Problem problem{.beam = std::move(beam),
+                           .dynamics = ripple,
+                           .report = markers::beam_report(),
+                           .charge = charge,
+                           .mass = mass > 0 ? mass : 1,
+                           .weighs_itself = !has_mass && settings.has("beam.f0"),
+                           .input_checksum = file.checksum,
+                           .first_stepping = ripple->first_stepping(),
+                           .end = settings.number("time.end")};
+  return std::make_unique<markers::MarkerPlan>(settings, std::move(problem), std::move(remarks));
 }
 
 }  // namespace
 
 Model model() {
-  return four_d::with_output(
+  return markers::with_output(
       {.name = "transverse",
        .help = "the paper's problem for a real beam, in (x, px, y, py)",
        .settings = joined({
@@ -47,9 +47,9 @@ Model model() {
             {"model.self_field", Setting::Flag{}, "whether the beam feels its own field", true},
             {"beam.mass", Setting::Number{0, positive.most},
              "the integral of f; by default 1, or that of beam.f0"}},
-           four_d::beam_settings(),
+           markers::beam_settings(),
            {end_setting()},
-           four_d::beam_solver_settings("the longest leap, likewise"),
+           markers::beam_solver_settings("the longest leap, likewise"),
            {leap_angles_setting()},
        }),
        .plan = plan},

@@ -9,7 +9,7 @@
 namespace strobeam::transverse {
 namespace {
 
-using four_d::Matrix4;
+using markers::Matrix4;
 
 std::array<Tension, 2> load_tensions(const Settings& settings) {
   constexpr std::array keys{"model.tension", "model.quadrupole"};
@@ -27,7 +27,7 @@ std::array<Tension, 2> load_tensions(const Settings& settings) {
 }
 
 Matrix4 rotation(double tau) {
-  return four_d::uncoupled(Matrix::to_laboratory(tau), Matrix::to_laboratory(tau));
+  return markers::uncoupled(Matrix::to_laboratory(tau), Matrix::to_laboratory(tau));
 }
 
 /// The rms size in a plane, averaged over the fast phase.
@@ -37,7 +37,7 @@ double mean_size(const Matrix4& covariance, Index plane) {
 
 }  // namespace
 
-Ripple::Ripple(const Settings& settings, const four_d::Beam& beam, double charge)
+Ripple::Ripple(const Settings& settings, const markers::Beam& beam, double charge)
     : clock_{settings.number("model.epsilon")},
       tolerance_(std::min(settings.number("solver.tolerance"), 0.01)),
       tensions_(load_tensions(settings)),
@@ -56,7 +56,7 @@ Ripple::Ripple(const Settings& settings, const four_d::Beam& beam, double charge
   first_stepping_ = guess_stepping(beam, settings.number("time.end"));
 }
 
-four_d::Stepping Ripple::guess_stepping(const four_d::Beam& beam, double end) const {
+markers::Stepping Ripple::guess_stepping(const markers::Beam& beam, double end) const {
   constexpr double step_scale = 6.5;
   constexpr double fewest_leaps = 12;
   const double step =
@@ -77,40 +77,40 @@ four_d::Stepping Ripple::guess_stepping(const four_d::Beam& beam, double end) co
     const double noticeable = tolerance_ / (20 * clock_.epsilon * frequency_ * end);
     angles = std::max(angles, highest_shaking_harmonic(tension, noticeable) / 2 + 4);
   }
-  return {
-      std::min(step, end / fewest_leaps),
-      four_d::whole_angles(fast_, std::max(angles, 8.0) * fast_.period.radians / std::numbers::pi)};
+  return {std::min(step, end / fewest_leaps),
+          markers::whole_angles(fast_,
+                                std::max(angles, 8.0) * fast_.period.radians / std::numbers::pi)};
 }
 
-four_d::Segment Ripple::segment_of(const KickList& list) const {
+markers::Segment Ripple::segment_of(const KickList& list) const {
   const TensionMaps in_x = tension_maps(flows_[0], fast_.period, list);
   const TensionMaps in_y = tension_maps(flows_[1], fast_.period, list);
-  four_d::Segment segment{{}, four_d::uncoupled(in_x.to_end, in_y.to_end)};
+  markers::Segment segment{{}, markers::uncoupled(in_x.to_end, in_y.to_end)};
   for (std::size_t k = 0; k < list.kicks.size(); ++k) {
     const TimedKick& kick = list.kicks[k];
     segment.kicks.push_back(
-        {rotation(kick.tau) * four_d::uncoupled(in_x.to_kick[k], in_y.to_kick[k]), kick.weight});
+        {rotation(kick.tau) * markers::uncoupled(in_x.to_kick[k], in_y.to_kick[k]), kick.weight});
   }
   return segment;
 }
 
-std::unique_ptr<four_d::Motion> Ripple::motion(const four_d::Stepping& stepping,
-                                               int coarseness) const {
+std::unique_ptr<markers::Motion> Ripple::motion(const markers::Stepping& stepping,
+                                                int coarseness) const {
   // The trapezoidal sweep adds an error of about eps (frequency / angles)^2.
   const double angles_in_pi =
       static_cast<double>(stepping.angles) * std::numbers::pi / fast_.period.radians;
   const bool composed = clock_.epsilon * std::pow(frequency_ / angles_in_pi, 2) > tolerance_ / 4;
-  return four_d::leap_motion(fast_, stepping, coarseness, frequency_, composed);
+  return markers::leap_motion(fast_, stepping, coarseness, frequency_, composed);
 }
 
-four_d::Stepping Ripple::finer(const four_d::Stepping& stepping, double gain) const {
-  return four_d::finer_leaps(fast_, stepping, gain);
+markers::Stepping Ripple::finer(const markers::Stepping& stepping, double gain) const {
+  return markers::finer_leaps(fast_, stepping, gain);
 }
 
 Matrix4 Ripple::hamiltonian(double time) const {
   const double tau = clock_.phase(time).angle;
-  return four_d::Vector4(1 - clock_.epsilon * tensions_[0](tau), 1,
-                         1 - clock_.epsilon * tensions_[1](tau), 1)
+  return markers::Vector4(1 - clock_.epsilon * tensions_[0](tau), 1,
+                          1 - clock_.epsilon * tensions_[1](tau), 1)
       .asDiagonal();
 }
 
