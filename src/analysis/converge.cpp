@@ -35,8 +35,8 @@ std::vector<ConvergenceSeries> run_convergence(const Settings& base,
   const Study study(options);
   std::vector<ConvergenceSeries> all;
   std::vector<Ladder> ladders;
-  const Model& model = *base.model;
-  if (model.ladder == nullptr)
+  const Model& model = model_of(base);
+  if (model.studies.ladder == nullptr)
     refuse("the {} model has no convergence study; scan its settings instead", model.name);
   for (Variant& variant : expand_variations(base, variations)) {
     Settings& settings = variant.settings;
@@ -45,7 +45,7 @@ std::vector<ConvergenceSeries> run_convergence(const Settings& base,
     settings.changed_constants.clear();
     for (const char* key : {"output.fields", "output.times", "output.every"})
       settings.values.erase(key);
-    const Ladder& ladder = ladders.emplace_back(model.ladder(settings, levels, in_space));
+    const Ladder& ladder = ladders.emplace_back(model.studies.ladder(settings, levels, in_space));
     all.push_back({std::move(variant), ladder.scheme, {}, {}});
   }
   OutputFolder folder(options.folder, {table_name});
@@ -74,7 +74,7 @@ std::vector<ConvergenceSeries> run_convergence(const Settings& base,
                 summary.time / static_cast<double>(summary.steps),
                 summary.seconds,
                 comparison.snapshots.back(),
-                comparison.rms_l1,
+                comparison.history_l1,
                 {}};
       if (level > 0) {
         const Level& before = series.levels.back();
@@ -110,7 +110,7 @@ std::string convergence_json(const std::vector<ConvergenceSeries>& study, bool i
                                {"l1", level.errors.l1},
                                {"l2", level.errors.l2},
                                {"max", level.errors.max},
-                               {"rms_l1", or_null(level.rms_l1)},
+                               {"rms_l1", or_null(level.history_l1)},
                                {"order", or_null(level.order)}});
     }
     json["series"].push_back(one);

@@ -16,7 +16,7 @@ struct Level {
   double dt = 0;  ///< The mean step.
   double seconds = 0;
   FieldErrors errors;  ///< At the final time.
-  std::optional<double> rms_l1;
+  std::optional<double> history_l1;
   std::optional<double> order;  ///< Of the L2 error, from the level before.
 };
 

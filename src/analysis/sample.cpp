@@ -4,6 +4,7 @@
 #include "case/case_writer.hpp"
 #include "io/files.hpp"
 #include "io/table_file.hpp"
+#include "model/model.hpp"
 #include "run/placement.hpp"
 
 namespace strobeam {
@@ -18,10 +19,10 @@ constexpr const char* sample_title = "Strobeam sample";
 DrawnSample draw_sample(const fs::path& folder, const SampleOptions& options) {
   if (options.frame != "rotating" && options.frame != "laboratory")
     refuse(R"(unknown frame "{}"; use "rotating" or "laboratory")", options.frame);
-  const Model& model = *case_of_results(folder).model;
-  if (model.sample == nullptr)
+  const Model& model = model_of(case_of_results(folder));
+  if (model.studies.sample == nullptr)
     refuse("a run of the {} model cannot be drawn again; read its fields.nc", model.name);
-  return model.sample(folder, options, place_on(options.backend, options.device));
+  return model.studies.sample(folder, options, place_on(options.backend, options.device));
 }
 
 void check_sample_path(const fs::path& path) {

@@ -33,7 +33,7 @@ struct Column {
   [[nodiscard]] bool is_text() const { return cells[0].index() == 0; }
 };
 
-std::vector<Variable> single_numbers(const Model& model) {
+std::vector<Variable> single_numbers(const Schema& model) {
   std::vector<Variable> numbers = model.columns;
   std::erase_if(numbers, [](const Variable& column) { return !column.shape.empty(); });
   return numbers;

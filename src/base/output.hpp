@@ -14,7 +14,6 @@ namespace strobeam {
 
 inline constexpr const char* fields_name = "fields.nc";
 inline constexpr const char* history_name = "history.nc";
-inline constexpr const char* maps_name = "maps.nc";
 inline constexpr const char* tracers_name = "tracers.nc";
 
 struct Variable {

@@ -12,7 +12,6 @@
 #include "case/formula.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
-#include "model/model.hpp"
 
 namespace strobeam {
 namespace {
@@ -67,14 +66,14 @@ void check_nesting(const std::string& text, const std::string& source) {
 }
 
 /// The model that `node` names.
-const Model& model_named(const toml::node& node, const std::string& origin) {
+const Schema& model_named(const toml::node& node, const std::string& origin) {
   Settings trial;
   assign(trial, std::string(model_key), node, origin, true);
-  return *std::ranges::find(all_models(), trial.text(model_key), &Model::name);
+  return **std::ranges::find(all_schemas(), trial.text(model_key), &Schema::name);
 }
 
 /// The values that the user gave, read again as settings of another model.
-void change_model(Settings& settings, const Model& model) {
+void change_model(Settings& settings, const Schema& model) {
   if (&model == settings.model) return;
   const Settings before = settings;
   settings.model = &model;
@@ -103,7 +102,7 @@ std::pair<std::string, std::string> key_and_value(const std::string& assignment)
 }  // namespace
 
 Settings parse_case(const std::string& bytes, const std::string& source,
-                    const std::filesystem::path& directory, const Model* model) {
+                    const std::filesystem::path& directory, const Schema* model) {
   const std::string text = decode_text(bytes, source);
   check_nesting(text, source);
   Settings settings;
@@ -179,7 +178,7 @@ Settings case_of(const std::vector<std::string>& overrides) {
 
 Settings load_case(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
   // The file's keys are those of the model that it ends up with.
-  const Model* model = nullptr;
+  const Schema* model = nullptr;
   for (const std::string& assignment : overrides) {
     const auto [key, value] = key_and_value(assignment);
     if (key != model_key) continue;

@@ -11,7 +11,7 @@ namespace strobeam {
 /// Reads the text of a case, in any encoding. `source` names it in messages. `model` overrules
 /// the one that it names.
 Settings parse_case(const std::string& bytes, const std::string& source,
-                    const std::filesystem::path& directory = {}, const Model* model = nullptr);
+                    const std::filesystem::path& directory = {}, const Schema* model = nullptr);
 
 /// Sets one key from a TOML value or a bare string, replacing its alternatives. The value `none`
 /// removes it.

@@ -7,7 +7,6 @@
 #include <cmath>
 
 #include "case/constants.hpp"
-#include "model/model.hpp"
 
 namespace strobeam {
 namespace {
@@ -105,7 +104,7 @@ std::string case_text(Settings settings, const std::filesystem::path& folder) {
   return text;
 }
 
-std::string settings_help(const Model& model) {
+std::string settings_help(const Schema& model) {
   std::string text;
   for (const Setting& setting : model.settings) {
     text += fmt::format("  {:<26} {}", setting.key, setting.help);

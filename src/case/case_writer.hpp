@@ -20,6 +20,6 @@ std::vector<std::string> keys_of(const Settings& settings);
 std::string case_text(Settings settings, const std::filesystem::path& folder = {});
 
 /// Each setting with its meaning, choices and default.
-std::string settings_help(const Model& model);
+std::string settings_help(const Schema& model);
 
 }  // namespace strobeam

@@ -4,7 +4,6 @@
 
 #include "base/fail.hpp"
 #include "case/text.hpp"
-#include "model/model.hpp"
 
 namespace strobeam {
 
@@ -14,7 +13,12 @@ bool excludes(const Setting& one, const Setting& other) {
          std::ranges::count(other.rules_out, one.key) > 0;
 }
 
-Settings::Settings() : Settings(all_models().front()) {}
+std::vector<const Schema*>& all_schemas() {
+  static std::vector<const Schema*> schemas;
+  return schemas;
+}
+
+Settings::Settings() : Settings(*all_schemas().at(0)) {}
 
 std::span<const Setting> Settings::declared() const {
   return model->settings;
@@ -24,17 +28,17 @@ const Setting& Settings::declaration(std::string_view key, std::string_view orig
   const auto settings = declared();
   const auto found = std::ranges::find(settings, key, &Setting::key);
   if (found != settings.end()) return *found;
-  for (const Model& other : all_models()) {
-    if (std::ranges::count(other.settings, key, &Setting::key) == 0) continue;
+  for (const Schema* other : all_schemas()) {
+    if (std::ranges::count(other->settings, key, &Setting::key) == 0) continue;
+    std::string cure;
     // A case that names no model may have meant another. One that does has meant its own.
-    const bool ends_by_periods =
-        key == "time.end" && std::ranges::count(settings, "channel.periods", &Setting::key) > 0;
-    const std::string instead = ends_by_periods ? ", and give channel.periods instead"
-                                : model == &all_models().front()
-                                    ? fmt::format(", or set {} = \"{}\"", model_key, other.name)
-                                    : "";
+    if (model == all_schemas().front())
+      cure = fmt::format(", or set {} = \"{}\"", model_key, other->name);
+    if (const auto own = std::ranges::find(settings, key, &Setting::instead_of);
+        own != settings.end())
+      cure = fmt::format(", and give {} instead", own->key);
     refuse("{}: {} is a setting of the {} model, and this case is {}; remove it{}", origin, key,
-           other.name, model->name, instead);
+           other->name, model->name, cure);
   }
 
   const std::string typed = lower_case(std::string(key.substr(0, 100)));

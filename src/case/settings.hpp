@@ -11,7 +11,7 @@
 #include <variant>
 #include <vector>
 
-#include "base/portable.hpp"
+#include "base/output.hpp"
 #include "case/formula_syntax.hpp"
 
 namespace strobeam {
@@ -71,19 +71,43 @@ struct Setting {
   std::string_view alternatives;            ///< Settings that share this name replace one another.
   std::vector<std::string_view> rules_out;  ///< Keys that mean nothing beside this one.
   std::string_view symbol;                  ///< The name by which formulas may use its value.
+  std::string_view instead_of;              ///< Another model's key, whose job this one does.
 };
 
 /// Whether the two are rival ways to say one thing.
 bool excludes(const Setting& one, const Setting& other);
 
-struct Model;
+struct Settings;
+
+/// What a case and its files know of a model.
+struct Schema {
+  std::string_view name;  ///< What `model.kind` calls it.
+  std::string_view help;
+  /// Without `model.kind` and `output.checkpoint_minutes`, which every model is given.
+  std::vector<Setting> settings;
+  /// The history's variables, of which the first is the clock.
+  std::vector<Variable> columns;
+
+  // The rest may be left out.
+
+  /// The columns that `plot` draws; by default all. `compare` also integrates the first one's
+  /// error.
+  std::vector<std::string> plotted;
+  /// Refuses settings that do not agree. It must be quick, since a scan calls it for every case.
+  void (*check)(const Settings&) = nullptr;
+  std::string more_help;
+  std::vector<std::string> own_files;  ///< That its runs may write besides those of every run.
+};
+
+/// The models enter themselves here as the program starts. The default comes first.
+std::vector<const Schema*>& all_schemas();
 
 struct Settings {
   /// The defaults of the default model.
   Settings();
-  explicit Settings(const Model& of) : model(&of) {}
+  explicit Settings(const Schema& of) : model(&of) {}
 
-  const Model* model;
+  const Schema* model;
   std::map<std::string, Value, std::less<>> values;  ///< Without the defaults.
   /// By key, the formulas of each constant and of each number that uses a constant or a symbol.
   std::map<std::string, std::vector<std::string>, std::less<>> formulas;

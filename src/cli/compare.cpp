@@ -18,7 +18,7 @@ ExitCode compare(const std::string& first, const std::string& second, bool json)
       return Json{{"time", errors.time}, {"l1", errors.l1}, {"l2", errors.l2}, {"max", errors.max}};
     };
     Json report = as_json(comparison.snapshots.back());
-    report["rms_l1"] = comparison.rms_l1 ? Json(*comparison.rms_l1) : Json();
+    report["rms_l1"] = comparison.history_l1 ? Json(*comparison.history_l1) : Json();
     report["warnings"] = comparison.warnings;
     for (const FieldErrors& errors : comparison.snapshots)
       report["snapshots"].push_back(as_json(errors));
@@ -30,7 +30,8 @@ ExitCode compare(const std::string& first, const std::string& second, bool json)
     fmt::print("{:>12.6g} {:>11.3e} {:>11.3e} {:>11.3e}\n", errors.time, errors.l1, errors.l2,
                errors.max);
   }
-  if (comparison.rms_l1) fmt::print("rms history, L1 in time: {:.3e}\n", *comparison.rms_l1);
+  if (comparison.history_l1)
+    fmt::print("rms history, L1 in time: {:.3e}\n", *comparison.history_l1);
   return ExitCode::done;
 }
 

@@ -42,10 +42,10 @@ class VerbatimFooter : public CLI::Formatter {
 
 std::string models_help() {
   std::string text;
-  for (const Model& model : all_models()) {
-    text += fmt::format("Model \"{}\": {}\nSettings [defaults]:\n{}\n", model.name, model.help,
-                        settings_help(model));
-    if (!model.more_help.empty()) text += model.more_help + "\n";
+  for (const Schema* model : all_schemas()) {
+    text += fmt::format("Model \"{}\": {}\nSettings [defaults]:\n{}\n", model->name, model->help,
+                        settings_help(*model));
+    if (!model->more_help.empty()) text += model->more_help + "\n";
   }
   return text;
 }

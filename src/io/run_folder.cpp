@@ -10,6 +10,7 @@
 #include <ranges>
 
 #include "base/fail.hpp"
+#include "case/settings.hpp"
 #include "io/files.hpp"
 
 namespace strobeam {
@@ -40,6 +41,15 @@ bool is_signed(const fs::path& path) {
 }
 
 }  // namespace
+
+std::vector<std::string> run_file_names() {
+  std::vector<std::string> names{checkpoint_name, summary_name, fields_name, history_name,
+                                 tracers_name};
+  for (const Schema* model : all_schemas())
+    names.insert(names.end(), model->own_files.begin(), model->own_files.end());
+  names.emplace_back(case_name);
+  return names;
+}
 
 std::string signature_line() {
   return "# Every setting in force. strobeam_version " STROBEAM_VERSION "\n\n";

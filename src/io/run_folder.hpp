@@ -52,10 +52,7 @@ class OutputFolder {
 };
 
 /// A run's files. The checkpoint comes first, so that it never outlives the results it continues.
-inline std::vector<std::string> run_file_names() {
-  return {checkpoint_name, summary_name, fields_name, history_name,
-          maps_name,       tracers_name, case_name};
-}
+std::vector<std::string> run_file_names();
 
 /// The first line of a text file, by which Strobeam knows its own.
 std::string signature_line();

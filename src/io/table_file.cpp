@@ -37,7 +37,7 @@ void define_table(NetcdfFile& file, const Table& table, const Settings& settings
   for (const Axis& axis : table.axes) file.write(axis.variable.name, 0, axis.values);
 }
 
-void describe_model(NetcdfFile& file, const Model& model) {
+void describe_model(NetcdfFile& file, const Schema& model) {
   file.set_attribute("", "model", std::string(model.name));
   if (!model.plotted.empty())
     file.set_attribute("", "plotted", fmt::format("{}", fmt::join(model.plotted, " ")));

@@ -1,8 +1,8 @@
 // The files that a model describes as a `Table`: the history, the snapshots and any others.
 #pragma once
 
+#include "case/settings.hpp"
 #include "io/record_file.hpp"
-#include "model/model.hpp"
 
 namespace strobeam {
 
@@ -13,7 +13,7 @@ void define_variable(NetcdfFile& file, const Variable& variable,
 void define_table(NetcdfFile& file, const Table& table, const Settings& settings);
 
 /// The attributes by which `plot` knows what a file holds.
-void describe_model(NetcdfFile& file, const Model& model);
+void describe_model(NetcdfFile& file, const Schema& model);
 
 /// Arrays that the file lacks are passed over, since a resumed run keeps its variables.
 void append_records(RecordFile& file, const Table& table, const NamedArrays& arrays);

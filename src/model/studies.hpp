@@ -23,7 +23,8 @@ struct FieldErrors {
 
 struct Comparison {
   std::vector<FieldErrors> snapshots;  ///< At each common time.
-  std::optional<double> rms_l1;        ///< The integral of |rms - reference| over the common time.
+  /// The integral, over the common time, of the error in the first column that `plot` draws.
+  std::optional<double> history_l1;
   std::vector<std::string> warnings;
 };
 
@@ -50,6 +51,15 @@ struct DrawnSample {
   Variable estimate;
   std::string source;  ///< How it was drawn.
   std::string note;    ///< For the user, if there is something to say.
+};
+
+/// Any may be left out.
+struct Studies {
+  Comparison (*compare)(const std::filesystem::path& run,
+                        const std::filesystem::path& reference) = nullptr;
+  Ladder (*ladder)(const Settings&, int levels, bool in_space) = nullptr;
+  DrawnSample (*sample)(const std::filesystem::path& folder, const SampleOptions&,
+                        const Hardware&) = nullptr;
 };
 
 }  // namespace strobeam

@@ -13,7 +13,7 @@ void migrate_progress(nlohmann::json& json) {
   const auto& clock = json.at("clock");
   json["time"] = TimeKeeper{clock.at("anchor"), clock.at("since_anchor"), 0, clock.at("dt")}.time();
   json["records"] = {{fields_name, json.at("snapshots")}, {history_name, json.at("history_rows")}};
-  if (json.contains("map_blocks")) json["records"][maps_name] = json["map_blocks"];
+  if (json.contains("map_blocks")) json["records"]["maps.nc"] = json["map_blocks"];
   json["input_checksum"] = json.value("beam_checksum", "");
 }
 

@@ -87,13 +87,10 @@ Ladder ladder(const Settings& settings, int levels, bool in_space) {
   return all;
 }
 
-Model with_output(Model model, const Units& units) {
-  model.columns = history_columns(units);
-  model.plotted = plotted_columns();
-  model.compare = compare_runs;
-  model.ladder = ladder;
-  model.sample = sample_run;
-  return model;
+Model beam_model(Schema schema, decltype(Model::plan) plan, const Units& units) {
+  schema.columns = history_columns(units);
+  schema.plotted = plotted_columns();
+  return {std::move(schema), plan, {compare_runs, ladder, sample_run}};
 }
 
 }  // namespace strobeam::markers

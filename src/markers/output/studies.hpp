@@ -13,6 +13,6 @@ Comparison compare_runs(const std::filesystem::path& run, const std::filesystem:
 Ladder ladder(const Settings& settings, int levels, bool in_space);
 
 /// Gives a model its history, and these studies.
-Model with_output(Model model, const Units& units);
+Model beam_model(Schema schema, decltype(Model::plan) plan, const Units& units);
 
 }  // namespace strobeam::markers

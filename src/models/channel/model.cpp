@@ -117,14 +117,18 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options)
 }  // namespace
 
 Model model() {
-  return markers::with_output(
+  return markers::beam_model(
       {.name = "channel",
        .help =
            "a beam in quadrupoles and solenoids, in SI units; its times are distances in metres",
        .settings = joined({
            {lattice::elements_setting(),
-            free_on_resume({"channel.periods", Setting::Count{1, 10'000'000},
-                            "how often it is repeated", 1.0})},
+            {.key = "channel.periods",
+             .kind = Setting::Count{1, 10'000'000},
+             .help = "how often it is repeated",
+             .by_default = 1.0,
+             .free_on_resume = true,
+             .instead_of = "time.end"}},
            lattice::particle_settings(),
            markers::beam_settings(),
            markers::plane_settings(normalised_keys, {0, positive.most},
@@ -132,9 +136,8 @@ Model model() {
            {{"beam.matched", Setting::Flag{}, "take beta and alpha from the periodic envelope",
              false}},
            markers::beam_solver_settings("the mean distance between kicks, likewise"),
-       }),
-       .plan = plan},
-      si_units);
+       })},
+      plan, si_units);
 }
 
 }  // namespace strobeam::channel

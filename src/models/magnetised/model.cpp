@@ -62,28 +62,26 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& /*option
 }  // namespace
 
 Model model() {
-  return {.name = "magnetised",
-          .help = "a column of plasma in a strong magnetic field, in (x, y, vx, vy)",
-          .settings = joined({
-              {epsilon_setting()},
-              plasma_settings(),
-              {end_setting()},
-              markers::solver_settings("the relative L2 error of the field over the plasma",
-                                       "the longest leap, likewise"),
-              {leap_angles_setting(),
-               {markers::box_keys[0], positive,
-                "the snapshots' half width in x; by default it holds the plasma"},
-               {markers::box_keys[2], positive, "the same in y"}},
-              tracer_settings(units.tracer_keys),
-              output_settings({"density", "potential", "field"}),
-          }),
-          .columns = history_columns(),
-          .plan = plan,
-          .plotted = {"x_rms", "y_rms", "x_mean", "y_mean", "energy", "angular_momentum"},
-          .check = check,
-          .compare = compare_fields,
-          .ladder = markers::ladder,
-          .sample = sample_plasma};
+  return {{.name = "magnetised",
+           .help = "a column of plasma in a strong magnetic field, in (x, y, vx, vy)",
+           .settings = joined({
+               {epsilon_setting()},
+               plasma_settings(),
+               {end_setting()},
+               markers::solver_settings("the relative L2 error of the field over the plasma",
+                                        "the longest leap, likewise"),
+               {leap_angles_setting(),
+                {markers::box_keys[0], positive,
+                 "the snapshots' half width in x; by default it holds the plasma"},
+                {markers::box_keys[2], positive, "the same in y"}},
+               tracer_settings(units.tracer_keys),
+               output_settings({"density", "potential", "field"}),
+           }),
+           .columns = history_columns(),
+           .plotted = {"x_rms", "y_rms", "x_mean", "y_mean", "energy", "angular_momentum"},
+           .check = check},
+          plan,
+          {compare_fields, markers::ladder, sample_plasma}};
 }
 
 }  // namespace strobeam::magnetised

@@ -10,6 +10,7 @@
 #include "models/planar/grid/plan.hpp"
 #include "models/planar/output/compare.hpp"
 #include "models/planar/output/history_row.hpp"
+#include "models/planar/output/maps_file.hpp"
 #include "models/planar/output/sample.hpp"
 #include "models/planar/settings.hpp"
 
@@ -99,18 +100,17 @@ Ladder ladder(const Settings& given, int levels, bool in_space) {
 }  // namespace
 
 Model model() {
-  return {.name = "planar",
-          .help = "the paper's model in the plane (r, v)",
-          .settings = declared_settings(),
-          .columns = history_variables(),
-          .plan = plan,
-          .plotted = {"rms", "emittance", "mass", "r_rms", "v_rms", "rv_mean"},
-          .check = check_settings,
-          .more_help = "Schemes [as an example]:\n" + schemes_help() +
-                       scheme_help_line(flow::name, flow::help, flow::example),
-          .compare = compare_runs,
-          .ladder = ladder,
-          .sample = sample_run};
+  return {{.name = "planar",
+           .help = "the paper's model in the plane (r, v)",
+           .settings = declared_settings(),
+           .columns = history_variables(),
+           .plotted = {"rms", "emittance", "mass", "r_rms", "v_rms", "rv_mean"},
+           .check = check_settings,
+           .more_help = "Schemes [as an example]:\n" + schemes_help() +
+                        scheme_help_line(flow::name, flow::help, flow::example),
+           .own_files = {maps_name}},
+          plan,
+          {compare_runs, ladder, sample_run}};
 }
 
 }  // namespace strobeam::planar

@@ -36,7 +36,7 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options)
 }  // namespace
 
 Model model() {
-  return markers::with_output(
+  return markers::beam_model(
       {.name = "transverse",
        .help = "the paper's problem for a real beam, in (x, px, y, py)",
        .settings = joined({
@@ -51,9 +51,8 @@ Model model() {
            {end_setting()},
            markers::beam_solver_settings("the longest leap, likewise"),
            {leap_angles_setting()},
-       }),
-       .plan = plan},
-      {});
+       })},
+      plan, {});
 }
 
 }  // namespace strobeam::transverse

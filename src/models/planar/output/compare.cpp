@@ -54,43 +54,6 @@ FieldErrors errors_of(double time, const std::vector<double>& field,
   return {time, error.l1 / norm.l1, std::sqrt(error.l2 / norm.l2), error.max / norm.max};
 }
 
-struct Series {
-  std::vector<double> times;
-  std::vector<double> values;
-
-  [[nodiscard]] double at(double time) const {
-    const auto next = std::clamp<Index>(std::ranges::upper_bound(times, time) - times.begin(), 1,
-                                        std::ssize(times) - 1);
-    return std::lerp(values[next - 1], values[next],
-                     (time - times[next - 1]) / (times[next] - times[next - 1]));
-  }
-};
-
-/// The history that belongs to a run's own `fields.nc`; another file in the folder has none.
-std::optional<Series> rms_history(const std::filesystem::path& fields) {
-  const auto path = fields.parent_path() / history_name;
-  if (fields.filename() != fields_name || !std::filesystem::exists(path)) return std::nullopt;
-  const NetcdfFile file(path, NetcdfFile::Mode::read);
-  Series series{file.read("time"), file.read("rms")};
-  if (series.times.size() < 2) return std::nullopt;
-  return series;
-}
-
-/// Sampled at the sparser history's times: interpolating that one would miss the oscillations.
-double l1_distance(const Series& a, const Series& b) {
-  const double end = std::min(a.times.back(), b.times.back()) * (1 + 1e-12);
-  const auto rows = [&](const Series& series) {
-    return std::ranges::upper_bound(series.times, end) - series.times.begin();
-  };
-  const Series& sparse = rows(a) <= rows(b) ? a : b;
-  const auto gap = [&](Index k) { return std::abs(a.at(sparse.times[k]) - b.at(sparse.times[k])); };
-  double sum = 0;
-  for (Index k = 1, count = rows(sparse); k < count; ++k) {
-    sum += (sparse.times[k] - sparse.times[k - 1]) * (gap(k) + gap(k - 1)) / 2;
-  }
-  return sum;
-}
-
 bool is_on_a_runs_grid(const std::filesystem::path& path) {
   if (std::filesystem::is_directory(path)) return true;
   try {
@@ -151,9 +114,6 @@ Comparison compare_runs(const std::filesystem::path& run, const std::filesystem:
         "time.end or output.times",
         run.string(), reference.string());
   }
-  const auto first = rms_history(a.path());
-  const auto second = rms_history(b.path());
-  if (first && second) comparison.rms_l1 = l1_distance(*first, *second);
   return comparison;
 }
 

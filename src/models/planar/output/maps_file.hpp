@@ -10,6 +10,8 @@
 
 namespace strobeam {
 
+inline constexpr const char* maps_name = "maps.nc";
+
 Table maps_table();
 Records records_of(double time, MapWords added);
 
