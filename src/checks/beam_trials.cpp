@@ -12,7 +12,7 @@ namespace strobeam::checks {
 namespace {
 
 using markers::Cloud;
-using markers::Matrix4;
+using markers::PhaseMatrix;
 using markers::Resolution;
 
 /// With weights in place of the charges.
@@ -58,8 +58,8 @@ void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArr
       values[k] = markers::whole_charge / static_cast<double>(resolution.markers);
     cloud.write(chunk, values);
   }
-  const Matrix4 turn = markers::turned_axes(0.4);
-  const markers::AffineMap map = markers::affine_map(turn, markers::Vector4::Constant(0.1));
+  const PhaseMatrix turn = markers::turned_axes(0.4);
+  const markers::AffineMap map = markers::affine_map(turn, markers::PhaseVector::Constant(0.1));
   append(found["MapAndMeasure"], cloud.run({.then = markers::Measurement{map}}).sums);
 
   const auto side = static_cast<double>(cells);

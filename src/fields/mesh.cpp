@@ -19,7 +19,7 @@ Mesh::Mesh(const Ellipse& beam, double share) {
 
 PlacedKick Mesh::place(const Kick& kick, double charge) const {
   PlacedKick placed{{.width = std::exp(aspect / 8.0), .focus_squared = focus_squared}, aspect};
-  const Matrix4 inverse = kick.map.inverse();
+  const PhaseMatrix inverse = kick.map.inverse();
   for (Index axis = 0; axis < 2; ++axis) {
     const double of_x = to_cells(axis, 0);
     const double of_y = to_cells(axis, 1);

@@ -8,22 +8,22 @@ namespace strobeam::lattice {
 namespace {
 
 using Eigen::Matrix2d;
-using markers::Matrix4;
+using markers::PhaseMatrix;
 
 /// Four rays, whose second moments are the beam's, and then the phase.
 using RayState = std::array<double, 17>;
 using Rows = Eigen::Matrix<double, 2, 4>;
 
 Rows positions_of(const RayState& state) {
-  return Matrix4::Map(state.data())(Eigen::seqN(0, 2, 2), Eigen::all);
+  return PhaseMatrix::Map(state.data())(Eigen::seqN(0, 2, 2), Eigen::all);
 }
 
 Rows momenta_of(const RayState& state) {
-  return Matrix4::Map(state.data())(Eigen::seqN(1, 2, 2), Eigen::all);
+  return PhaseMatrix::Map(state.data())(Eigen::seqN(1, 2, 2), Eigen::all);
 }
 
 struct RayEquation {
-  Matrix4 flow;  ///< z' = flow z, without charge.
+  PhaseMatrix flow;  ///< z' = flow z, without charge.
   double lens_rate_squared;
   double charge;
   double first_variance;
@@ -49,8 +49,8 @@ struct RayEquation {
 
   void operator()(const RayState& state, RayState& slope, double /*s*/) const {
     const Rows x = positions_of(state);
-    auto change = Matrix4::Map(slope.data());
-    change = flow * Matrix4::Map(state.data());
+    auto change = PhaseMatrix::Map(slope.data());
+    change = flow * PhaseMatrix::Map(state.data());
     change(Eigen::seqN(1, 2, 2), Eigen::all) += gradient(section_of(x, 1e-7)) * x;
     slope.back() = rate(state);
   }
@@ -58,7 +58,7 @@ struct RayEquation {
 
 }  // namespace
 
-AdaptiveEnvelope::AdaptiveEnvelope(const Lattice& lattice, const Matrix4& shape, double charge)
+AdaptiveEnvelope::AdaptiveEnvelope(const Lattice& lattice, const PhaseMatrix& shape, double charge)
     : lattice_(&lattice),
       rays_(shape),
       charge_(charge),
@@ -75,13 +75,13 @@ void AdaptiveEnvelope::cross(const Element& element, double end, double spacing,
                              std::vector<EnvelopePoint>& points) {
   constexpr double accuracy = 1e-10;
   constexpr double most_phase = 0.2;
-  const Matrix4 symplectic = markers::uncoupled({0, 1, -1, 0}, {0, 1, -1, 0});
+  const PhaseMatrix symplectic = markers::uncoupled({0, 1, -1, 0}, {0, 1, -1, 0});
   const RayEquation equation{symplectic * element.hamiltonian(),
                              std::max(std::abs(element.kappa[0]), std::abs(element.kappa[1])),
                              charge_, first_variance_};
   boost::numeric::odeint::runge_kutta_cash_karp54<RayState> stepper;
   RayState state{};
-  Matrix4::Map(state.data()) = rays_;
+  PhaseMatrix::Map(state.data()) = rays_;
   state.back() = points.back().phase;
   const double shortest = 1e-13 * lattice_->length();
   double step = INFINITY;
@@ -109,7 +109,7 @@ void AdaptiveEnvelope::cross(const Element& element, double end, double spacing,
     }
     step *= std::fmax(0.2, std::fmin(4, 0.8 * std::pow(accuracy / error, 0.2)));
   }
-  rays_ = Matrix4::Map(state.data());
+  rays_ = PhaseMatrix::Map(state.data());
 }
 
 }  // namespace strobeam::lattice

@@ -19,19 +19,19 @@ struct EnvelopePoint {
 class AdaptiveEnvelope {
  public:
   /// The first covariance is shape shape^T.
-  AdaptiveEnvelope(const Lattice& lattice, const markers::Matrix4& shape, double charge);
+  AdaptiveEnvelope(const Lattice& lattice, const markers::PhaseMatrix& shape, double charge);
 
   /// Goes through the next period. There is a point at each end of each element, and the points
   /// are at most `spacing` apart.
   std::vector<EnvelopePoint> advance(double spacing = INFINITY);
-  [[nodiscard]] markers::Matrix4 covariance() const { return rays_ * rays_.transpose(); }
+  [[nodiscard]] markers::PhaseMatrix covariance() const { return rays_ * rays_.transpose(); }
 
  private:
   void cross(const Element& element, double end, double spacing,
              std::vector<EnvelopePoint>& points);
 
   const Lattice* lattice_;
-  markers::Matrix4 rays_;
+  markers::PhaseMatrix rays_;
   double charge_;
   double first_variance_;
 };

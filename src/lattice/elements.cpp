@@ -46,14 +46,15 @@ Matrix Element::plane_map(Index plane, double distance) const {
   return exponential({0, distance, -kappa.at(plane) * distance, 0});
 }
 
-markers::Matrix4 Element::map(double distance) const {
+markers::PhaseMatrix Element::map(double distance) const {
   return markers::turned_axes(larmor_rate * distance) *
          markers::uncoupled(plane_map(0, distance), plane_map(1, distance));
 }
 
-markers::Matrix4 Element::hamiltonian() const {
+markers::PhaseMatrix Element::hamiltonian() const {
   const double g = larmor_rate;
-  return markers::Matrix4{{kappa[0], 0, 0, -g}, {0, 1, g, 0}, {0, g, kappa[1], 0}, {-g, 0, 0, 1}};
+  return markers::PhaseMatrix{
+      {kappa[0], 0, 0, -g}, {0, 1, g, 0}, {0, g, kappa[1], 0}, {-g, 0, 0, 1}};
 }
 
 Setting elements_setting() {

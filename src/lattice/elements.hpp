@@ -16,8 +16,8 @@ struct Element {
 
   /// The map of one plane over a distance, in the Larmor frame.
   [[nodiscard]] Matrix plane_map(Index plane, double distance) const;
-  [[nodiscard]] markers::Matrix4 map(double distance) const;
-  [[nodiscard]] markers::Matrix4 hamiltonian() const;
+  [[nodiscard]] markers::PhaseMatrix map(double distance) const;
+  [[nodiscard]] markers::PhaseMatrix hamiltonian() const;
 
   bool operator==(const Element&) const = default;
 };

@@ -31,7 +31,7 @@ std::size_t Lattice::element_at(double s) const {
   return std::upper_bound(starts_.begin() + 1, starts_.end() - 1, s) - starts_.begin() - 1;
 }
 
-markers::Matrix4 Lattice::map(double s) const {
+markers::PhaseMatrix Lattice::map(double s) const {
   if (s >= length()) return maps_.back();
   const std::size_t k = element_at(s);
   return elements_[k].map(s - starts_[k]) * maps_[k];

@@ -19,12 +19,12 @@ class Lattice {
   /// Within a period. Where two elements meet, it is the later one.
   [[nodiscard]] std::size_t element_at(double s) const;
   /// From the period's start.
-  [[nodiscard]] markers::Matrix4 map(double s) const;
+  [[nodiscard]] markers::PhaseMatrix map(double s) const;
 
  private:
   std::vector<Element> elements_;
   std::vector<double> starts_{0};
-  std::vector<markers::Matrix4> maps_{markers::Matrix4::Identity()};  ///< To each start.
+  std::vector<markers::PhaseMatrix> maps_{markers::PhaseMatrix::Identity()};  ///< To each start.
 };
 
 }  // namespace strobeam::lattice

@@ -10,13 +10,13 @@
 namespace strobeam::lattice {
 namespace {
 
-using markers::Matrix4;
-using markers::Vector4;
+using markers::PhaseMatrix;
+using markers::PhaseVector;
 using Pair = std::array<double, 2>;
 
 struct Passed {
-  Vector4 envelope;  ///< x_rms, its slope, y_rms and its slope.
-  Pair advances{};   ///< In radians.
+  PhaseVector envelope;  ///< x_rms, its slope, y_rms and its slope.
+  Pair advances{};       ///< In radians.
 };
 
 struct EnvelopeEquation {
@@ -25,7 +25,7 @@ struct EnvelopeEquation {
   Pair emittances;
 
   /// The lenses and the emittances act exactly, between the kicks of a fourth-order composition.
-  [[nodiscard]] Passed over_a_period(const Vector4& start) const {
+  [[nodiscard]] Passed over_a_period(const PhaseVector& start) const {
     Passed passed{start};
     const double period = length_of(elements);
     for (const Element& element : elements) {
@@ -40,9 +40,9 @@ struct EnvelopeEquation {
       }
       for (double step = 0; step < steps; ++step) {
         for (std::size_t k = 0; k < composition::kicks.size(); ++k) {
-          Vector4& u = passed.envelope;
+          PhaseVector& u = passed.envelope;
           const double push = composition::kicks.at(k) * length * perveance / (2 * (u[0] + u[2]));
-          u += Vector4(0, push, 0, push);
+          u += PhaseVector(0, push, 0, push);
           if (k < maps.size()) transport(passed, maps.at(k));
         }
       }
@@ -66,15 +66,15 @@ struct EnvelopeEquation {
   }
 
   /// The sizes by which the parts of an envelope are judged.
-  [[nodiscard]] Vector4 scales(const Vector4& u) const {
+  [[nodiscard]] PhaseVector scales(const PhaseVector& u) const {
     const double period = length_of(elements);
     return {u[0], u[0] / period, u[2], u[2] / period};
   }
 
-  [[nodiscard]] Matrix4 jacobian(const Vector4& u) const {
-    Matrix4 derivatives;
+  [[nodiscard]] PhaseMatrix jacobian(const PhaseVector& u) const {
+    PhaseMatrix derivatives;
     for (Index a = 0; a < 4; ++a) {
-      const Vector4 nudge = 1e-5 * scales(u)[a] * Vector4::Unit(a);
+      const PhaseVector nudge = 1e-5 * scales(u)[a] * PhaseVector::Unit(a);
       derivatives.col(a) =
           (over_a_period(u + nudge).envelope - over_a_period(u - nudge).envelope) / (2 * nudge[a]);
     }
@@ -82,11 +82,11 @@ struct EnvelopeEquation {
   }
 
   /// By Newton's method.
-  [[nodiscard]] std::optional<Vector4> periodic_near(Vector4 u) const {
+  [[nodiscard]] std::optional<PhaseVector> periodic_near(PhaseVector u) const {
     for (int round = 0; round < 12; ++round) {
-      const Vector4 miss = over_a_period(u).envelope - u;
+      const PhaseVector miss = over_a_period(u).envelope - u;
       if (miss.cwiseQuotient(scales(u)).norm() < 1e-10) return u;
-      const Vector4 change = (Matrix4::Identity() - jacobian(u)).inverse() * miss;
+      const PhaseVector change = (PhaseMatrix::Identity() - jacobian(u)).inverse() * miss;
       const bool is_modest = std::abs(change[0]) < u[0] / 2 && std::abs(change[2]) < u[2] / 2;
       if (!is_modest) break;
       u += change;
@@ -131,7 +131,7 @@ Pair bare_twiss(const std::vector<Element>& elements, Index plane, const std::st
 
 /// The larger modulus of the eigenvalues of a symplectic map. Each l + 1/l is a root of a
 /// quadratic.
-double largest_eigenvalue(const Matrix4& map) {
+double largest_eigenvalue(const PhaseMatrix& map) {
   const double trace = map.trace();
   const double minors = (trace * trace - (map * map).trace()) / 2;
   const auto root = std::sqrt(std::complex<double>(trace * trace - 4 * (minors - 2)));
@@ -148,7 +148,7 @@ Match match_period(const std::vector<Element>& elements, double perveance, const
   const double period = length_of(elements);
   const std::array twiss{bare_twiss(elements, 0, where), bare_twiss(elements, 1, where)};
   const auto bare_envelope = [&](const Pair& areas) {
-    Vector4 u;
+    PhaseVector u;
     for (const Index plane : {0, 1}) {
       const auto [beta, alpha] = twiss.at(plane);
       u.segment<2>(2 * plane) = std::sqrt(areas.at(plane) / beta) * Eigen::Vector2d(beta, -alpha);
@@ -173,7 +173,7 @@ Match match_period(const std::vector<Element>& elements, double perveance, const
     };
     return EnvelopeEquation{elements, share * perveance, {area(0), area(1)}};
   };
-  Vector4 u = bare_envelope(warmer);
+  PhaseVector u = bare_envelope(warmer);
   // So that a long line is refused within a second or two.
   double tries_left = std::max(4.0, 2e4 / static_cast<double>(elements.size()));
   for (double share = 0, stride = 0.25; share < 1;) {

@@ -18,7 +18,7 @@ class LeapMotion final : public Motion {
   [[nodiscard]] double section_length() const override {
     return schedule_.pace().periods > 0 ? step_length() : fast_.period.duration();
   }
-  [[nodiscard]] Matrix4 to_section(double time) const override {
+  [[nodiscard]] PhaseMatrix to_section(double time) const override {
     return fast_.to_laboratory(-fast_.period.clock.phase(time).angle);
   }
 

@@ -11,7 +11,7 @@ namespace strobeam::markers {
 struct FastMotion {
   FastPeriod period;
   std::function<Segment(const KickList&)> segment_of;
-  std::function<Matrix4(double tau)> to_laboratory;
+  std::function<PhaseMatrix(double tau)> to_laboratory;
   /// How often the self field repeats in a period. The angles are a multiple of that.
   Index field_periods = 1;
 };

@@ -14,24 +14,25 @@ LaidMarkers lay_markers(const Beam& beam, const Resolution& resolution, const Ra
     const auto failed = cloud.lay(
         beam.recipe({resolution.markers, resolution.seed, shape.symmetry}), resolution.markers);
     if (!failed) return;
-    (void)beam.density(Vector4(failed->data()));
+    (void)beam.density(PhaseVector(failed->data()));
     refuse("the beam's formula is negative or not finite in places; write max(0, ...) around it");
   });
-  const PowerSums sums = cloud.run({.then = Measurement{affine_map(Matrix4::Identity())}}).sums;
+  const PowerSums sums = cloud.run({.then = Measurement{affine_map(PhaseMatrix::Identity())}}).sums;
   cloud.set_total_charge(sums[0]);
 
   const Moments drawn = Moments::of(sums, shape.symmetry);
-  Matrix4 map = beam.shape;
+  PhaseMatrix map = beam.shape;
   if (beam.has_exact_moments) {
-    Matrix4 covariance = drawn.covariance;
+    PhaseMatrix covariance = drawn.covariance;
     for (const Index momentum : {1, 3}) {
       if (covariance(momentum, momentum) == 0) covariance(momentum, momentum) = 1;
     }
-    map = map * Matrix4(covariance.llt().matrixL()).inverse();
+    map = map * PhaseMatrix(covariance.llt().matrixL()).inverse();
   }
   const Measurement placed{affine_map(map, -map * drawn.mean), true};
-  return {cloud.run({.then = placed}).sums,
-          beam.has_exact_moments ? beam.centre : Vector4(beam.centre + beam.shape * drawn.mean)};
+  return {
+      cloud.run({.then = placed}).sums,
+      beam.has_exact_moments ? beam.centre : PhaseVector(beam.centre + beam.shape * drawn.mean)};
 }
 
 }  // namespace strobeam::markers

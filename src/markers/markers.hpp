@@ -6,8 +6,8 @@
 namespace strobeam::markers {
 
 struct LaidMarkers {
-  PowerSums sums;    ///< The first, over `whole_charge`, is their mean weight.
-  Vector4 centroid;  ///< Which the markers themselves are taken about.
+  PowerSums sums;        ///< The first, over `whole_charge`, is their mean weight.
+  PhaseVector centroid;  ///< Which the markers themselves are taken about.
 };
 
 /// Fills a cloud with the beam, whose second moments it then has exactly if they are known.

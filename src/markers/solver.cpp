@@ -151,7 +151,7 @@ void MarkerSolver::warn_of_beam(double time, const Moments& moments) {
   }
   if (!problem_.units.are_si) return;
   // A true slope is px (1 + (px^2 + py^2) / 2), and this is the mean of that over a Gaussian.
-  const Matrix4 second = moments.about_axis();
+  const PhaseMatrix second = moments.about_axis();
   const auto [less, more] = std::minmax({second(1, 1), second(3, 3)});
   const double error = (3 * more + less) / 2;
   constexpr double noticeable = 0.01;
@@ -165,12 +165,12 @@ void MarkerSolver::warn_of_beam(double time, const Moments& moments) {
 }
 
 void MarkerSolver::log_tracers(double time, const Track::Visit& visit) {
-  const Matrix4 to_section = main().motion().to_section(time);
+  const PhaseMatrix to_section = main().motion().to_section(time);
   std::vector<double> points = visit.tracers;
   for (std::size_t k = 0; k < points.size(); k += 4)
-    Vector4::Map(&points[k]) =
-        to_section * (visit.look.moments.mean + visit.map * Vector4(&points[k]));
-  const Vector4 centroid = to_section * visit.look.moments.mean;
+    PhaseVector::Map(&points[k]) =
+        to_section * (visit.look.moments.mean + visit.map * PhaseVector(&points[k]));
+  const PhaseVector centroid = to_section * visit.look.moments.mean;
   points.insert(points.end(), centroid.begin(), centroid.end());
   log_.add(time, points);
 }
@@ -237,14 +237,14 @@ std::optional<Particles> MarkerSolver::particles() {
                 .reference = problem_.reference,
                 .perveance = problem_.charge / (2 * std::numbers::pi)};
   main().look(given_out_to_, {}, [&](const Track::Visit& visit) {
-    const std::vector<Vector4> images = mirror_signs(visit.symmetry);
+    const std::vector<PhaseVector> images = mirror_signs(visit.symmetry);
     std::vector<double> values(main().resolution().shape().chunk_values());
     for (Index chunk = 0; chunk < visit.cloud.own_chunks(); ++chunk) {
       visit.cloud.read(chunk, values);
       for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
-        const Vector4 offset = visit.map * Vector4(&values[k]);
-        for (const Vector4& signs : images) {
-          const Vector4 z = visit.look.moments.mean + offset.cwiseProduct(signs);
+        const PhaseVector offset = visit.map * PhaseVector(&values[k]);
+        for (const PhaseVector& signs : images) {
+          const PhaseVector z = visit.look.moments.mean + offset.cwiseProduct(signs);
           if (values[k + 4] != 0) all.add({z[0], z[1], z[2], z[3]}, values[k + 4]);
         }
       }

@@ -16,9 +16,8 @@ Allowance::Trial speed_trial(const SolverContext& context, bool single) {
     const auto cloud = engine->make_cloud(resolution.shape());
     lay_markers(*standard_beam("gaussian", {{{1, 0, 1}, {1, 0, 1}}}), resolution, context.ranks,
                 *cloud);
-    const std::vector placed(
-        kicks,
-        Mesh(Ellipse::of(Matrix4::Identity()), resolution.mesh).place({Matrix4::Identity(), 0}, 0));
+    const std::vector placed(kicks, Mesh(Ellipse::of(PhaseMatrix::Identity()), resolution.mesh)
+                                        .place({PhaseMatrix::Identity(), 0}, 0));
     return least_of_trials(
         [&] { return engine->time([&] { cloud->run({placed, resolution.cells()}); }); });
   };

@@ -37,13 +37,13 @@ void Track::start() {
   sums_ = sums;
   total_charge_ = sums[0];
   centroid_ = centroid;
-  const Matrix4 covariance = Moments::of(sums, resolution_.symmetry).covariance;
+  const PhaseMatrix covariance = Moments::of(sums, resolution_.symmetry).covariance;
   envelopes_ = {covariance, covariance};
 }
 
 void Track::add_tracers(std::vector<double> points, bool in_laboratory) {
   for (std::size_t k = 0; in_laboratory && k < points.size(); k += 4)
-    Vector4::Map(&points[k]) -= centroid_;
+    PhaseVector::Map(&points[k]) -= centroid_;
   cloud_->carry(points);
 }
 
@@ -82,11 +82,11 @@ double Track::begin_advance(double time) {
 
   std::optional<Measurement> then;
   if (place_.steps < target.steps && place_.kicks + count == std::ssize(step.kicks)) {
-    const Matrix4 map = step.to_end * envelopes_.owed;
+    const PhaseMatrix map = step.to_end * envelopes_.owed;
     move.map = {map, -map * stray_mean_};
     then = {affine_map(move.map->first, move.map->second), true};
   } else if (place_.kicks + count == stop && stop < std::ssize(step.kicks)) {
-    then = {affine_map(Matrix4::Identity())};
+    then = {affine_map(PhaseMatrix::Identity())};
   }
   cloud_->queue({move.kicks, cells_, then});
   const auto passes = static_cast<double>(move.kicks.size() + 1);
@@ -143,7 +143,7 @@ void Track::begin_look(double time, Detail detail) {
   Begun begun{.move = {place(branch.kicks, envelopes), cells_},
               .to_end = branch.to_end,
               .envelope = transported(branch.to_end, envelopes.from_start)};
-  const Matrix4& map = begun.of_markers = branch.to_end * envelopes.owed;
+  const PhaseMatrix& map = begun.of_markers = branch.to_end * envelopes.owed;
   begun.measures = !sums_ || !begun.move.kicks.empty() || !map.isIdentity(0);
   Work work{begun.move.kicks, cells_};
   work.reads_carried = detail.tracers;

@@ -10,8 +10,8 @@ namespace strobeam::markers {
 /// The beam at one time, in the laboratory.
 struct Look {
   Moments moments;
-  Matrix4 envelope;   ///< The covariance that the rms envelope equation gives.
-  double weight = 1;  ///< The beam's mass over the problem's.
+  PhaseMatrix envelope;  ///< The covariance that the rms envelope equation gives.
+  double weight = 1;     ///< The beam's mass over the problem's.
   std::optional<SelfField> field;
 
   /// Of a look that was taken with it.
@@ -24,7 +24,7 @@ struct Look {
 struct Move {
   std::vector<PlacedKick> kicks;
   Index cells;
-  std::optional<std::pair<Matrix4, Vector4>> map;  ///< After them: a matrix and a shift.
+  std::optional<std::pair<PhaseMatrix, PhaseVector>> map;  ///< After them: a matrix and a shift.
 };
 
 /// One solution, at one resolution. The self field never moves the centroid, so the markers are
@@ -69,7 +69,7 @@ class Track {
   struct Visit {
     const Look& look;
     Cloud& cloud;
-    const Matrix4& map;
+    const PhaseMatrix& map;
     const Move& move;
     Symmetry symmetry;
     const std::vector<double>& tracers;  ///< Their xi, if they were asked for.
@@ -91,10 +91,10 @@ class Track {
  private:
   /// Covariances of xi within a step, by the envelope equation.
   struct Envelopes {
-    Matrix4 from_step;  ///< From the markers' own at the last stop. The mesh follows it.
-    Matrix4 from_start;
+    PhaseMatrix from_step;  ///< From the markers' own at the last stop. The mesh follows it.
+    PhaseMatrix from_start;
     /// The kicks of an exact linear field, which the markers get only with the next map.
-    Matrix4 owed = Matrix4::Identity();
+    PhaseMatrix owed = PhaseMatrix::Identity();
   };
 
   [[nodiscard]] double charge() const { return problem_.charge * weight(); }
@@ -117,8 +117,9 @@ class Track {
   Index cells_;
   double total_charge_ = whole_charge;
   double least_on_mesh_ = 1;  ///< Within this step.
-  Vector4 centroid_ = Vector4::Zero();
-  Vector4 stray_mean_ = Vector4::Zero();  ///< Of the markers, which the next step takes away.
+  PhaseVector centroid_ = PhaseVector::Zero();
+  PhaseVector stray_mean_ =
+      PhaseVector::Zero();  ///< Of the markers, which the next step takes away.
   Envelopes envelopes_;
   bool awaits_field_ = false;      ///< To judge the mesh by.
   std::optional<PowerSums> sums_;  ///< Of xi, while they are known.
@@ -126,10 +127,10 @@ class Track {
   /// Between the halves of an advance or a look.
   struct Begun {
     Move move;
-    Matrix4 to_end;
-    Matrix4 of_markers = Matrix4::Identity();  ///< The same, with what they are owed.
+    PhaseMatrix to_end;
+    PhaseMatrix of_markers = PhaseMatrix::Identity();  ///< The same, with what they are owed.
     Index kicks = 0;
-    Matrix4 envelope = Matrix4::Zero();
+    PhaseMatrix envelope = PhaseMatrix::Zero();
     std::optional<Mesh> mesh;
     bool measures = false;
   };

@@ -5,7 +5,7 @@
 
 namespace strobeam::markers {
 
-Ellipse Ellipse::of(const Matrix4& covariance) {
+Ellipse Ellipse::of(const PhaseMatrix& covariance) {
   const double xx = covariance(0, 0);
   const double xy = covariance(0, 2);
   const double yy = covariance(2, 2);
@@ -21,7 +21,7 @@ Ellipse Ellipse::of(const Matrix4& covariance) {
   return {Eigen::Matrix2d{{c, s}, {-s, c}}, variances.cwiseMax(least).cwiseSqrt()};
 }
 
-KickOnBeam kick_envelope(Kick kick, double charge, Matrix4& covariance) {
+KickOnBeam kick_envelope(Kick kick, double charge, PhaseMatrix& covariance) {
   Ellipse beam = Ellipse::of(transported(kick.map, covariance));
   const auto gradients = [&] {
     // Along a principal axis E_a = charge a / (4 pi rms_a (rms_a + rms_b)).
@@ -29,7 +29,7 @@ KickOnBeam kick_envelope(Kick kick, double charge, Matrix4& covariance) {
   };
   // Scales the two principal directions, from the coordinates of one kind to those of another.
   const auto block = [&](Index to, Index from, const Eigen::Array2d& factors) {
-    Matrix4 map = Matrix4::Zero();
+    PhaseMatrix map = PhaseMatrix::Zero();
     map(Eigen::seqN(to, 2, 2), Eigen::seqN(from, 2, 2)) =
         beam.axes.transpose() * factors.matrix().asDiagonal() * beam.axes;
     return map;
@@ -41,9 +41,9 @@ KickOnBeam kick_envelope(Kick kick, double charge, Matrix4& covariance) {
     kick.map = (block(0, 0, stretch) + block(1, 1, {1, 1})) * kick.map;
     beam.rms.array() *= stretch;
   }
-  const Matrix4 gain = kick.map.inverse() * block(1, 0, kick.weight * gradients()) * kick.map;
-  covariance = transported(Matrix4::Identity() + gain, covariance);
-  return {kick, beam, Matrix4::Identity() + gain};
+  const PhaseMatrix gain = kick.map.inverse() * block(1, 0, kick.weight * gradients()) * kick.map;
+  covariance = transported(PhaseMatrix::Identity() + gain, covariance);
+  return {kick, beam, PhaseMatrix::Identity() + gain};
 }
 
 }  // namespace strobeam::markers

@@ -12,16 +12,16 @@ struct Ellipse {
   Eigen::Vector2d rms;   ///< Along each of them.
 
   /// An uncoupled covariance has exactly the axes x and y.
-  static Ellipse of(const Matrix4& covariance);
+  static Ellipse of(const PhaseMatrix& covariance);
 };
 
 struct KickOnBeam {
   Kick kick;  ///< With its lead folded into its map.
   Ellipse beam;
-  Matrix4 linear;  ///< What the kick does to xi, within a uniform beam.
+  PhaseMatrix linear;  ///< What the kick does to xi, within a uniform beam.
 };
 
 /// Kicks the covariance of xi, for a beam of this charge.
-KickOnBeam kick_envelope(Kick kick, double charge, Matrix4& covariance);
+KickOnBeam kick_envelope(Kick kick, double charge, PhaseMatrix& covariance);
 
 }  // namespace strobeam::markers

@@ -33,7 +33,7 @@ double Moments::emittance(Index plane) const {
   return std::sqrt(std::max(covariance.block<2, 2>(2 * plane, 2 * plane).determinant(), 0.0));
 }
 
-AffineMap affine_map(const Matrix4& matrix, const Vector4& shift) {
+AffineMap affine_map(const PhaseMatrix& matrix, const PhaseVector& shift) {
   AffineMap map{};
   for (Index a = 0; a < 4; ++a) {
     map.shift.at(a) = shift[a];
@@ -42,8 +42,8 @@ AffineMap affine_map(const Matrix4& matrix, const Vector4& shift) {
   return map;
 }
 
-std::vector<Vector4> mirror_signs(Symmetry symmetry) {
-  std::vector<Vector4> signs{{1, 1, 1, 1}, {-1, -1, -1, -1}, {-1, -1, 1, 1}, {1, 1, -1, -1}};
+std::vector<PhaseVector> mirror_signs(Symmetry symmetry) {
+  std::vector<PhaseVector> signs{{1, 1, 1, 1}, {-1, -1, -1, -1}, {-1, -1, 1, 1}, {1, 1, -1, -1}};
   signs.resize(symmetry == Symmetry::none ? 1 : symmetry == Symmetry::point ? 2 : 4);
   return signs;
 }

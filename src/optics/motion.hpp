@@ -13,7 +13,7 @@ namespace strobeam::markers {
 
 /// At z = map xi the momenta gain `weight` times the self field.
 struct Kick {
-  Matrix4 map;
+  PhaseMatrix map;
   double weight;
   /// The field is taken with all markers at x + 2 lead F, where F is the linear part of the self
   /// force. That adds -lead F^2 to the Hamiltonian, which can cancel a schedule's error.
@@ -22,7 +22,7 @@ struct Kick {
 
 struct Segment {
   std::vector<Kick> kicks;
-  Matrix4 to_end = Matrix4::Identity();
+  PhaseMatrix to_end = PhaseMatrix::Identity();
   /// After so many kicks the markers are measured, so that the mesh keeps to the beam.
   std::vector<Index> stops;
 };
@@ -44,7 +44,9 @@ class Motion {
   /// The time between Poincare sections, which is whole periods of the linear motion.
   [[nodiscard]] virtual double section_length() const { return step_length(); }
   /// From the laboratory to the frame of those sections.
-  [[nodiscard]] virtual Matrix4 to_section(double /*time*/) const { return Matrix4::Identity(); }
+  [[nodiscard]] virtual PhaseMatrix to_section(double /*time*/) const {
+    return PhaseMatrix::Identity();
+  }
   /// Its end is the xi of the next step. The reference lasts until the next call.
   virtual const Segment& step(Index number) = 0;
   [[nodiscard]] virtual Place last_place_before(double time) const = 0;
@@ -71,7 +73,7 @@ class Dynamics {
   /// One that should be `gain` times as accurate.
   [[nodiscard]] virtual Stepping finer(const Stepping& stepping, double gain) const = 0;
   /// H, such that a particle's energy is z^T H z / 2 + `potential_weight` phi.
-  [[nodiscard]] virtual Matrix4 hamiltonian(double time) const = 0;
+  [[nodiscard]] virtual PhaseMatrix hamiltonian(double time) const = 0;
   [[nodiscard]] virtual double potential_weight() const { return 1; }
   [[nodiscard]] virtual bool couples_planes() const = 0;
 };

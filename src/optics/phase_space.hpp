@@ -9,25 +9,25 @@
 
 namespace strobeam::markers {
 
-using Vector4 = Eigen::Vector4d;
-using Matrix4 = Eigen::Matrix4d;
+using PhaseVector = Eigen::Vector4d;
+using PhaseMatrix = Eigen::Matrix4d;
 
 using Names = std::array<const char*, 4>;
 inline constexpr Names coordinate_names{"x", "px", "y", "py"};
 
 /// The map that acts on (x, px) and on (y, py) apart.
-inline Matrix4 uncoupled(const Matrix& in_x, const Matrix& in_y) {
-  return Matrix4{{in_x.a, in_x.b, 0, 0},
-                 {in_x.c, in_x.d, 0, 0},
-                 {0, 0, in_y.a, in_y.b},
-                 {0, 0, in_y.c, in_y.d}};
+inline PhaseMatrix uncoupled(const Matrix& in_x, const Matrix& in_y) {
+  return PhaseMatrix{{in_x.a, in_x.b, 0, 0},
+                     {in_x.c, in_x.d, 0, 0},
+                     {0, 0, in_y.a, in_y.b},
+                     {0, 0, in_y.c, in_y.d}};
 }
 
 /// Turns the axes x and y anticlockwise about the direction of travel.
-inline Matrix4 turned_axes(double angle) {
+inline PhaseMatrix turned_axes(double angle) {
   const double c = std::cos(angle);
   const double s = std::sin(angle);
-  return Matrix4{{c, 0, s, 0}, {0, c, 0, s}, {-s, 0, c, 0}, {0, -s, 0, c}};
+  return PhaseMatrix{{c, 0, s, 0}, {0, c, 0, s}, {-s, 0, c, 0}, {0, -s, 0, c}};
 }
 
 /// shift + matrix u, for numbers or formulas u.
@@ -46,7 +46,7 @@ std::array<T, std::size_t{Size}> mapped(const Eigen::Matrix<double, Size, Size>&
 }
 
 /// The covariance of map z.
-inline Matrix4 transported(const Matrix4& map, const Matrix4& covariance) {
+inline PhaseMatrix transported(const PhaseMatrix& map, const PhaseMatrix& covariance) {
   return map * covariance * map.transpose();
 }
 

@@ -12,10 +12,10 @@
 namespace strobeam::markers {
 namespace {
 
-Gaps gaps_of(const std::array<Vector4, 4>& errors) {
+Gaps gaps_of(const std::array<PhaseVector, 4>& errors) {
   std::array<Moments, 4> tracks;
   for (std::size_t k = 0; k < tracks.size(); ++k)
-    tracks.at(k).covariance = (Vector4::Ones() + errors.at(k)).cwiseAbs2().asDiagonal();
+    tracks.at(k).covariance = (PhaseVector::Ones() + errors.at(k)).cwiseAbs2().asDiagonal();
   static const auto beam = standard_beam("gaussian", {{{1, 0, 1}, {1, 0, 1}}});
   Gaps gaps;
   gaps.add(*beam, [&](Index one, Index other) {
@@ -25,7 +25,7 @@ Gaps gaps_of(const std::array<Vector4, 4>& errors) {
 }
 
 TEST(BeamEstimate, CoversABiasThatFallsAtAnyUsualRate) {
-  const Vector4 error = 1e-5 * Vector4::Unit(0);
+  const PhaseVector error = 1e-5 * PhaseVector::Unit(0);
   for (const double rate : {1.5, 2.0, 3.0, 6.0}) {
     const double estimate =
         gaps_of({error, rate * error, rate * error, rate * rate * error}).error();
@@ -36,7 +36,7 @@ TEST(BeamEstimate, CoversABiasThatFallsAtAnyUsualRate) {
 
 TEST(BeamEstimate, BelievesNoRateOfTracksThatAreFarApart) {
   // The errors of a coupled beam that turns chaotic in a FODO channel, on ever coarser meshes.
-  const Vector4 unit = Vector4::Unit(0);
+  const PhaseVector unit = PhaseVector::Unit(0);
   EXPECT_GT(gaps_of({0.042 * unit, 0.089 * unit, 0.089 * unit, 0.215 * unit}).error(), 0.042);
 }
 
@@ -44,12 +44,12 @@ TEST(BeamEstimate, SeldomFallsBelowTheNoiseOfRandomMarkers) {
   std::mt19937 random(7);
   std::normal_distribution<double> normal(0, 1e-4);
   const auto noise = [&](double size) {
-    return Vector4(size * Vector4::NullaryExpr([&] { return normal(random); }));
+    return PhaseVector(size * PhaseVector::NullaryExpr([&] { return normal(random); }));
   };
   int too_low = 0;
   for (int trial = 0; trial < 1000; ++trial) {
-    const Vector4 own = noise(1);
-    const Gaps truth = gaps_of({Vector4::Zero(), own, own, own});
+    const PhaseVector own = noise(1);
+    const Gaps truth = gaps_of({PhaseVector::Zero(), own, own, own});
     too_low += static_cast<int>(gaps_of({own, noise(2), noise(2), noise(4)}).error() < truth.near);
   }
   EXPECT_LT(too_low, 30);

@@ -29,8 +29,9 @@ struct GaussianCloud {
                 .covariance) {}
 
   [[nodiscard]] SelfField field(const Mesh& mesh, Index cells) const {
-    return {mesh, cells,
-            cloud->run({.cells = cells, .field = mesh.place({Matrix4::Identity(), 0}, 0)}).field};
+    return {
+        mesh, cells,
+        cloud->run({.cells = cells, .field = mesh.place({PhaseMatrix::Identity(), 0}, 0)}).field};
   }
 
   [[nodiscard]] std::vector<double> values() const {
@@ -43,12 +44,12 @@ struct GaussianCloud {
   Resolution resolution;
   std::unique_ptr<Engine> engine;
   std::unique_ptr<Cloud> cloud;
-  Matrix4 covariance;
+  PhaseMatrix covariance;
 };
 
 TEST(Mesh, RoundingErrorsDoNotTurnThatOfARoundBeam) {
   const auto mesh_with = [](double xy) {
-    Matrix4 covariance = Matrix4::Identity();
+    PhaseMatrix covariance = PhaseMatrix::Identity();
     covariance(0, 2) = covariance(2, 0) = xy;
     return Mesh(Ellipse::of(covariance), 0.2).to_cells;
   };
@@ -100,7 +101,7 @@ std::vector<double> after_kicks(const Backend& backend, bool single, Symmetry sy
             .place(kick, 3));
   }
   const Outcome outcome = beam.cloud->run(
-      {kicks, cells, Measurement{affine_map(turned_axes(1), Vector4::Ones()), true}});
+      {kicks, cells, Measurement{affine_map(turned_axes(1), PhaseVector::Ones()), true}});
   std::vector<double> values = beam.values();
   for (std::size_t k = 4; k < values.size(); k += values_per_marker) values[k] /= whole_charge;
   for (const double sum : outcome.sums) values.push_back(sum / whole_charge / 10);
@@ -144,7 +145,7 @@ TEST(BeamKernels, AKickAddsThePlainFieldToTheMomentaAndIsUndoneByItsOpposite) {
     wanted[k + 3] += gain[1];
   }
   for (const double weight : {0.5, -0.5}) {
-    beam.cloud->run({std::array{mesh.place({Matrix4::Identity(), weight}, 3)}, 24});
+    beam.cloud->run({std::array{mesh.place({PhaseMatrix::Identity(), weight}, 3)}, 24});
     expect_same(beam.values(), weight > 0 ? wanted : before, 1e-12);
   }
 }
@@ -152,9 +153,9 @@ TEST(BeamKernels, AKickAddsThePlainFieldToTheMomentaAndIsUndoneByItsOpposite) {
 TEST(BeamKernels, APeriodIsOneGraphWithNoRoundTripInside) {
   GaussianCloud beam(cuda_backend(), false, 64, Symmetry::none, 1);
   const std::vector kicks(
-      6, Mesh(Ellipse::of(beam.covariance), 0.5).place({Matrix4::Identity(), 0.1}, 1));
+      6, Mesh(Ellipse::of(beam.covariance), 0.5).place({PhaseMatrix::Identity(), 0.1}, 1));
   const auto period = [&] {
-    beam.cloud->run({kicks, 16, Measurement{affine_map(Matrix4::Identity()), true}});
+    beam.cloud->run({kicks, 16, Measurement{affine_map(PhaseMatrix::Identity()), true}});
   };
   period();
   emulator::counters = {};

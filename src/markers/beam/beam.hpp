@@ -20,8 +20,9 @@ class Beam {
  public:
   virtual ~Beam() = default;
 
-  Vector4 centre = Vector4::Zero();
-  Matrix4 shape = Matrix4::Identity();  ///< A plane without emittance has a column of zeros.
+  PhaseVector centre = PhaseVector::Zero();
+  PhaseMatrix shape =
+      PhaseMatrix::Identity();  ///< A plane without emittance has a column of zeros.
   Symmetry symmetry = Symmetry::none;
   /// Whether u has exactly the mean zero and the covariance 1, so that markers can be held to them.
   bool has_exact_moments = true;
@@ -34,7 +35,7 @@ class Beam {
   double reach = 0;   ///< In rms sizes, within which nearly all of the charge lies.
   double finest = 1;  ///< The size, in the same units, of the least part that a mesh must resolve.
 
-  [[nodiscard]] Matrix4 covariance() const { return shape * shape.transpose(); }
+  [[nodiscard]] PhaseMatrix covariance() const { return shape * shape.transpose(); }
   [[nodiscard]] bool is_cold(Index plane) const { return shape.col(2 * plane + 1).isZero(0); }
 
   /// It may refer to the beam. Where its weight is not finite, `density` says why.
@@ -42,7 +43,7 @@ class Beam {
   /// Whether `density` means anything: a cold or KV beam lies on a surface.
   [[nodiscard]] virtual bool has_density() const = 0;
   /// In u, with the integral 1.
-  [[nodiscard]] virtual double density(const Vector4& u) const = 0;
+  [[nodiscard]] virtual double density(const PhaseVector& u) const = 0;
 };
 
 }  // namespace strobeam::markers

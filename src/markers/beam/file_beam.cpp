@@ -24,9 +24,10 @@ class ParticleBeam final : public Beam {
     has_exact_moments = false;
     reach = 4;
     fixed_count = particles.size();
-    const Matrix4 to_unit = moments.to_unit();
+    const PhaseMatrix to_unit = moments.to_unit();
     for (Index k = 0; k < fixed_count; ++k) {
-      Vector4::Map(markers_[k].u.data()) = to_unit * (Vector4(particles.points[k].data()) - centre);
+      PhaseVector::Map(markers_[k].u.data()) =
+          to_unit * (PhaseVector(particles.points[k].data()) - centre);
       markers_[k].weight =
           particles.weights[k] * (static_cast<double>(fixed_count) / moments.weight);
     }
@@ -38,7 +39,7 @@ class ParticleBeam final : public Beam {
 
   [[nodiscard]] Recipe recipe(const Draw& /*draw*/) const override { return {markers_}; }
   [[nodiscard]] bool has_density() const override { return false; }
-  [[nodiscard]] double density(const Vector4& /*u*/) const override { return NAN; }
+  [[nodiscard]] double density(const PhaseVector& /*u*/) const override { return NAN; }
 
  private:
   std::vector<Marker> markers_;
@@ -54,7 +55,7 @@ class OutlinedBeam final : public Beam {
            file_);
   }
   [[nodiscard]] bool has_density() const override { return false; }
-  [[nodiscard]] double density(const Vector4& /*u*/) const override { return NAN; }
+  [[nodiscard]] double density(const PhaseVector& /*u*/) const override { return NAN; }
 
  private:
   std::string file_;
@@ -64,7 +65,7 @@ FileBeam from_outline(const nlohmann::json& outline, const std::string& file) {
   FileBeam loaded{std::make_unique<OutlinedBeam>(file),
                   {outline.at("mass"), outline.at("charge"), outline.at("kinetic_energy")},
                   outline.at("checksum")};
-  loaded.beam->shape = Matrix4(outline.at("shape").get<std::array<double, 16>>().data());
+  loaded.beam->shape = PhaseMatrix(outline.at("shape").get<std::array<double, 16>>().data());
   loaded.beam->fixed_count = outline.at("count");
   loaded.beam->reach = 4;
   return loaded;
@@ -106,7 +107,7 @@ void report_file(const std::string& name, const Particles& particles, Remarks& r
 }  // namespace
 
 nlohmann::json outline_of(const Problem& problem) {
-  const Matrix4& shape = problem.beam->shape;
+  const PhaseMatrix& shape = problem.beam->shape;
   return {{"shape", std::vector(shape.data(), shape.data() + shape.size())},
           {"count", problem.beam->fixed_count},
           {"mass", problem.reference.mass},

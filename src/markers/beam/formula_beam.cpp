@@ -33,7 +33,7 @@ class FormulaBeam final : public Beam {
 
   [[nodiscard]] double integral() const { return whole_.mass; }
   [[nodiscard]] bool has_density() const override { return true; }
-  [[nodiscard]] double density(const Vector4& u) const override {
+  [[nodiscard]] double density(const PhaseVector& u) const override {
     return value(whole_.centre + whole_.axes * u) * to_unit();
   }
 
@@ -57,7 +57,7 @@ class FormulaBeam final : public Beam {
     return Mixture(seen);
   }
 
-  [[nodiscard]] double value(const Vector4& z) const {
+  [[nodiscard]] double value(const PhaseVector& z) const {
     const double f = f0_(z[0], z[1], z[2], z[3]);
     if (f >= 0) return f;
     refuse(
@@ -72,15 +72,15 @@ class FormulaBeam final : public Beam {
     const Program draw(mixture().draw(Symmetry::none));
     const CubeSequence sequence = sobol_sequence(1);
     double sum = 0;
-    Vector4 mean = Vector4::Zero();
-    Matrix4 second = Matrix4::Zero();
+    PhaseVector mean = PhaseVector::Zero();
+    PhaseMatrix second = PhaseMatrix::Zero();
     symmetry = Symmetry::each_plane;
     for (Index k = 0; k < count; ++k) {
       const FormulaResults drawn = draw(sequence[k]);
-      const Vector4 u(drawn.data());
-      const Vector4 z = whole_.centre + whole_.axes * u;
+      const PhaseVector u(drawn.data());
+      const PhaseVector z = whole_.centre + whole_.axes * u;
       const double f = value(z);
-      const auto is_even_under = [&](const Vector4& signs) {
+      const auto is_even_under = [&](const PhaseVector& signs) {
         return std::abs(value(z.cwiseProduct(signs)) - f) <= 1e-9 * f;
       };
       if (symmetry == Symmetry::each_plane && !is_even_under({-1, -1, 1, 1}))
@@ -92,7 +92,7 @@ class FormulaBeam final : public Beam {
       second += weight * u * u.transpose();
     }
     mean /= sum;
-    const Matrix4 root = (second / sum - mean * mean.transpose()).llt().matrixL();
+    const PhaseMatrix root = (second / sum - mean * mean.transpose()).llt().matrixL();
     whole_ = {whole_.centre + whole_.axes * mean, whole_.axes * root, whole_.mass * sum / count};
     if (parts_.size() == 1) parts_[0] = whole_;
     if (symmetry != Symmetry::none) impose_symmetry();
@@ -101,14 +101,14 @@ class FormulaBeam final : public Beam {
   /// Markers are quietest if they are drawn on one side only, which needs symmetric bells.
   void impose_symmetry() {
     const auto symmetric = [&](const Part& part) {
-      Matrix4 covariance = part.covariance();
+      PhaseMatrix covariance = part.covariance();
       if (symmetry == Symmetry::each_plane) covariance.block<2, 2>(2, 0).setZero();
-      return Part{Vector4::Zero(), covariance.llt().matrixL(), part.mass};
+      return Part{PhaseVector::Zero(), covariance.llt().matrixL(), part.mass};
     };
     whole_ = symmetric(whole_);
     are_centred_ = std::ranges::all_of(parts_, [&](const Part& part) {
       const Part seen = part.seen_from(symmetric(part));
-      return seen.centre.norm() + (seen.covariance() - Matrix4::Identity()).norm() < 1;
+      return seen.centre.norm() + (seen.covariance() - PhaseMatrix::Identity()).norm() < 1;
     });
     if (are_centred_) std::ranges::transform(parts_, parts_.begin(), symmetric);
   }
@@ -125,7 +125,7 @@ class FormulaBeam final : public Beam {
       const double share = part.mass / whole_.mass;
       if (share < 0.005) continue;
       const Eigen::Vector2d sizes = (inverse * section(part)).jacobiSvd().singularValues();
-      const Vector4 offset = part.centre - whole_.centre;
+      const PhaseVector offset = part.centre - whole_.centre;
       reach = std::max(reach, (inverse * offset(positions)).norm() + 2 * sizes[0]);
       finest = std::min(finest, 1.2 * sizes[1] / std::sqrt(std::sqrt(share)));
     }

@@ -58,8 +58,8 @@ std::array<Expression, 5> Mixture::draw(Symmetry symmetry) const {
   }
   Expression density = 0;
   for (std::size_t k = 0; k < parts_.size(); ++k) {
-    const Matrix4 inverse = parts_[k].axes.inverse();
-    const auto w = mapped(inverse, u, Vector4(-inverse * parts_[k].centre));
+    const PhaseMatrix inverse = parts_[k].axes.inverse();
+    const auto w = mapped(inverse, u, PhaseVector(-inverse * parts_[k].centre));
     density = density + shares_[k] * std::abs(inverse.determinant()) *
                             finder::bell_density(w[0] * w[0] + w[1] * w[1]) *
                             finder::bell_density(w[2] * w[2] + w[3] * w[3]);

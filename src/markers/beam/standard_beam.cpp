@@ -64,7 +64,7 @@ class StandardBeam final : public Beam {
     return kind_ != Kind::kv && !is_cold(0) && !is_cold(1);
   }
 
-  [[nodiscard]] double density(const Vector4& u) const override {
+  [[nodiscard]] double density(const PhaseVector& u) const override {
     const double square = u.squaredNorm();
     const double of_position = u[0] * u[0] + u[2] * u[2];
     switch (kind_) {

@@ -54,7 +54,7 @@ std::vector<std::string> plotted_columns() {
 std::vector<double> history_row(const Problem& problem, double time, const Look& look,
                                 double error_estimate) {
   const Moments& moments = look.moments;
-  const Matrix4& covariance = moments.covariance;
+  const PhaseMatrix& covariance = moments.covariance;
   // Below this an emittance is only the rounding of a cold beam's moments.
   const auto emittance = [&](Index plane) {
     const double rounding = 1e-7 * moments.rms(2 * plane) * moments.rms(2 * plane + 1);
@@ -69,7 +69,7 @@ std::vector<double> history_row(const Problem& problem, double time, const Look&
     const double area = emittance(a / 2) > 0 ? emittance(a / 2) : NAN;
     row.insert(row.end(), {covariance(a, a) / area, -covariance(a, a + 1) / area});
   }
-  const Matrix4 about_axis = moments.about_axis();
+  const PhaseMatrix about_axis = moments.about_axis();
   row.insert(row.end(),
              {moments.kurtosis[0], moments.kurtosis[1], about_axis(0, 3) - about_axis(2, 1),
               energy_of(problem, time, look), std::sqrt(look.envelope(0, 0)),

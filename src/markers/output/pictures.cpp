@@ -8,18 +8,18 @@ namespace strobeam::markers {
 
 PictureBox PictureBox::of(const Problem& problem, const Settings& settings) {
   const Beam& beam = *problem.beam;
-  Matrix4 covariance = beam.covariance();
-  Vector4 centroid = beam.centre;
-  Vector4 widest = Vector4::Zero();
-  const auto hold = [&](const Matrix4& map) {
-    const Vector4 sizes = transported(map, covariance).diagonal().cwiseAbs().cwiseSqrt();
-    const Vector4 reach = (map * centroid).cwiseAbs() + (beam.reach + 1.5) * sizes;
+  PhaseMatrix covariance = beam.covariance();
+  PhaseVector centroid = beam.centre;
+  PhaseVector widest = PhaseVector::Zero();
+  const auto hold = [&](const PhaseMatrix& map) {
+    const PhaseVector sizes = transported(map, covariance).diagonal().cwiseAbs().cwiseSqrt();
+    const PhaseVector reach = (map * centroid).cwiseAbs() + (beam.reach + 1.5) * sizes;
     if (reach.allFinite()) widest = widest.cwiseMax(reach);
   };
   const auto motion = problem.dynamics->motion(problem.first_stepping, 0);
   const Index steps = motion->last_place_before(problem.end).steps;
   constexpr Index most_kicks = 200'000;
-  hold(Matrix4::Identity());
+  hold(PhaseMatrix::Identity());
   for (Index step = 0, kicks = 0; step <= steps && kicks < most_kicks; ++step) {
     const Segment segment = step < steps ? motion->step(step) : motion->branch(problem.end);
     for (const Kick& kick : segment.kicks) {
@@ -34,7 +34,7 @@ PictureBox PictureBox::of(const Problem& problem, const Settings& settings) {
   return holding(widest, settings);
 }
 
-PictureBox PictureBox::holding(const Vector4& widest, const Settings& settings) {
+PictureBox PictureBox::holding(const PhaseVector& widest, const Settings& settings) {
   PictureBox box{settings.count("grid.n")};
   for (Index a = 0; a < 4; ++a) {
     // A cold beam without charge may have no momenta at all.

@@ -18,7 +18,7 @@ struct PictureBox {
   static PictureBox of(const Problem& problem, const Settings& settings);
 
   /// The case's widths, and where it has none those of `widest`, rounded up.
-  static PictureBox holding(const Vector4& widest, const Settings& settings);
+  static PictureBox holding(const PhaseVector& widest, const Settings& settings);
 
   [[nodiscard]] double spacing(Index coordinate) const;
   [[nodiscard]] std::vector<double> axis(Index coordinate) const;

@@ -15,7 +15,7 @@ double largest_radius(const PictureBox& box) {
 }
 
 /// Two coordinates of z = map xi.
-Histogram::Plane plane_of(const Matrix4& map, std::array<Index, 2> coordinates) {
+Histogram::Plane plane_of(const PhaseMatrix& map, std::array<Index, 2> coordinates) {
   const AffineMap whole = affine_map(map);
   return {{whole.matrix.at(coordinates[0]), whole.matrix.at(coordinates[1])}, {}};
 }
@@ -27,7 +27,7 @@ class Projection {
   Projection(const char* of, std::array<Index, 2> over, const PictureBox& box,
              const Track::Visit& visit, std::vector<Histogram>& histograms)
       : name(of), coordinates(over), n_(box.n) {
-    for (const Vector4& signs : mirror_signs(visit.symmetry)) {
+    for (const PhaseVector& signs : mirror_signs(visit.symmetry)) {
       Histogram::Plane plane = plane_of(visit.map, coordinates);
       Image& image = images_.emplace_back();
       for (const Index k : {0, 1}) {
@@ -105,7 +105,7 @@ Pictures draw_projections(const Problem& problem, const Table& table, const Pict
     if (table.has(name)) projections.emplace_back(name, over, box, visit, histograms);
   }
   const Moments& moments = visit.look.moments;
-  const Matrix4& s = moments.covariance;
+  const PhaseMatrix& s = moments.covariance;
   const Matrix in_x{s(0, 0), s(0, 1), s(0, 1), s(1, 1)};
   const Matrix in_y{s(2, 2), s(2, 3), s(2, 3), s(3, 3)};
   const double radius = std::sqrt(s(0, 0) + s(2, 2));

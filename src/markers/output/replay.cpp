@@ -14,7 +14,7 @@ namespace {
 
 void undo(const Move& move, Cloud& cloud, const std::function<void()>& check_stop) {
   if (move.map) {
-    const Matrix4 inverse = move.map->first.inverse();
+    const PhaseMatrix inverse = move.map->first.inverse();
     cloud.run({.then = Measurement{affine_map(inverse, -inverse * move.map->second), true}});
   }
   std::vector<PlacedKick> kicks(move.kicks.rbegin(), move.kicks.rend());
@@ -85,21 +85,21 @@ std::vector<double> Replay::trace_back(Index number, std::vector<double> points)
   const auto check_stop = [&] { check_not_stopped(options_); };
   const auto for_each_point = [&](const auto& map) {
     for (std::size_t k = 0; k < points.size(); k += 4)
-      Vector4::Map(&points[k]) = map(Vector4(&points[k]));
+      PhaseVector::Map(&points[k]) = map(PhaseVector(&points[k]));
   };
   const Problem& problem = plan().problem;
   const Ranks alone;
   const auto engine = hardware_.backend->factory<EngineFactory>()(false, {hardware_.device}, alone);
   Track track(problem, tracks_.at(number), *engine, alone);
   track.start();
-  const Vector4 shift = track.look(0, {}).moments.mean - problem.beam->centre;
+  const PhaseVector shift = track.look(0, {}).moments.mean - problem.beam->centre;
   std::vector<Move> moves;
   while (track.advance_towards(time_, &moves) > 0) check_stop();
 
   track.look(time_, {}, [&](const Track::Visit& visit) {
-    const Matrix4 inverse = visit.map.inverse();
+    const PhaseMatrix inverse = visit.map.inverse();
     for_each_point(
-        [&](const Vector4& z) { return Vector4(inverse * (z - visit.look.moments.mean)); });
+        [&](const PhaseVector& z) { return PhaseVector(inverse * (z - visit.look.moments.mean)); });
     visit.cloud.carry(points);
     undo(visit.move, visit.cloud, check_stop);
     for (const Move& move : std::views::reverse(moves)) undo(move, visit.cloud, check_stop);
@@ -107,12 +107,12 @@ std::vector<double> Replay::trace_back(Index number, std::vector<double> points)
     visit.cloud.carry({});
   });
 
-  Matrix4 shape = problem.beam->shape;
+  PhaseMatrix shape = problem.beam->shape;
   for (const Index plane : {0, 1}) {
     if (problem.beam->is_cold(plane)) shape(2 * plane + 1, 2 * plane + 1) = 1;
   }
-  const Matrix4 to_unit = shape.inverse();
-  for_each_point([&](const Vector4& xi) { return Vector4(to_unit * (xi + shift)); });
+  const PhaseMatrix to_unit = shape.inverse();
+  for_each_point([&](const PhaseVector& xi) { return PhaseVector(to_unit * (xi + shift)); });
   return points;
 }
 

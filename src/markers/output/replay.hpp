@@ -17,7 +17,7 @@ class Replay {
 
   [[nodiscard]] const MarkerPlan& plan() const { return dynamic_cast<const MarkerPlan&>(*plan_); }
   [[nodiscard]] double time() const { return time_; }
-  [[nodiscard]] const Vector4& centroid() const { return centroid_; }
+  [[nodiscard]] const PhaseVector& centroid() const { return centroid_; }
 
   /// The axes of a picture over two coordinates, in the window that was asked for.
   [[nodiscard]] std::array<std::vector<double>, 2> axes(std::array<Index, 2> plane,
@@ -40,7 +40,7 @@ class Replay {
   NetcdfFile fields_;
   double time_;
   Tracks tracks_;
-  Vector4 centroid_;
+  PhaseVector centroid_;
 };
 
 }  // namespace strobeam::markers

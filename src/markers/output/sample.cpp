@@ -18,10 +18,10 @@ Index coordinate_named(const Names& names, const std::string& name, const char* 
 /// Where f is wanted.
 struct Slice {
   std::array<Index, 2> plane{0, 1};
-  Vector4 through;
+  PhaseVector through;
 };
 
-Slice slice_of(const SampleOptions& options, const Names& names, const Vector4& centroid) {
+Slice slice_of(const SampleOptions& options, const Names& names, const PhaseVector& centroid) {
   Slice slice{.through = centroid};
   for (Index k = 0; options.plane && k < 2; ++k)
     slice.plane.at(k) = coordinate_named(names, options.plane->at(k), "--plane");
@@ -60,7 +60,7 @@ DrawnSample sample_slice(const Replay& replay, const SampleOptions& options) {
   std::array<std::vector<double>, 2> pictures;
   for (const Index track : {0, 1}) {
     std::vector<double> points;
-    for (Vector4 z = through; const double down : axes[0]) {
+    for (PhaseVector z = through; const double down : axes[0]) {
       for (const double along : axes[1]) {
         z[plane[0]] = down;
         z[plane[1]] = along;
@@ -69,7 +69,7 @@ DrawnSample sample_slice(const Replay& replay, const SampleOptions& options) {
     }
     points = replay.trace_back(track, std::move(points));
     for (std::size_t k = 0; k < points.size(); k += 4)
-      pictures.at(track).push_back(scale * beam.density(Vector4(&points[k])));
+      pictures.at(track).push_back(scale * beam.density(PhaseVector(&points[k])));
   }
 
   DrawnSample drawn = replay.drawn(plane, axes, std::move(pictures),

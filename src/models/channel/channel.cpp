@@ -15,7 +15,7 @@ constexpr double most_kicks_in_a_period = 1e6;
 
 double Channel::envelope_error(double step, int coarseness) const {
   const auto kicks = channel_motion(outlook_, step, coarseness);
-  markers::Matrix4 covariance = outlook_.envelope().covariance();
+  markers::PhaseMatrix covariance = outlook_.envelope().covariance();
   double largest = 0;
   for (Index period = 0; const markers::Moments& truth : outlook_.ends) {
     const markers::Segment& segment = kicks->step(period++);
@@ -92,7 +92,7 @@ markers::Stepping Channel::finer(const markers::Stepping& stepping, double gain)
                    period / most_kicks_in_a_period)};
 }
 
-markers::Matrix4 Channel::hamiltonian(double s) const {
+markers::PhaseMatrix Channel::hamiltonian(double s) const {
   const Lattice& lattice = outlook_.lattice;
   const double rest = lattice.in_periods(s).second + 1e-12 * lattice.length();
   return lattice.elements()[lattice.element_at(rest)].hamiltonian();

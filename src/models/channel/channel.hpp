@@ -32,7 +32,7 @@ class Channel final : public markers::Dynamics {
   [[nodiscard]] markers::Stepping finer(const markers::Stepping& stepping,
                                         double gain) const override;
   /// Where two elements meet, it is that of the later one.
-  [[nodiscard]] markers::Matrix4 hamiltonian(double s) const override;
+  [[nodiscard]] markers::PhaseMatrix hamiltonian(double s) const override;
   [[nodiscard]] bool couples_planes() const override;
 
  private:

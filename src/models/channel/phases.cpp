@@ -49,7 +49,7 @@ double PhaseCurve::place_of(double wanted_phase) const {
   return interpolated(phase, s, wanted_phase);
 }
 
-Outlook::Outlook(const std::vector<Element>& elements, const markers::Matrix4& first_shape,
+Outlook::Outlook(const std::vector<Element>& elements, const markers::PhaseMatrix& first_shape,
                  double of_beam)
     : lattice(elements), shape(first_shape), charge(of_beam) {
   std::vector<double> mean_phases;

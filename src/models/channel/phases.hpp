@@ -29,11 +29,11 @@ struct PhaseCurve {
 /// What the envelope says of a beam in a channel. It looks several oscillations ahead, however long
 /// the run is, so that a run that is extended keeps its kicks.
 struct Outlook {
-  Outlook(const std::vector<Element>& elements, const markers::Matrix4& first_shape,
+  Outlook(const std::vector<Element>& elements, const markers::PhaseMatrix& first_shape,
           double of_beam);
 
   Lattice lattice;
-  markers::Matrix4 shape;
+  markers::PhaseMatrix shape;
   double charge;
   std::vector<markers::Moments> ends;  ///< Of each period that it has seen.
   /// Of a beam that only breathes. The same kicks in every period keep its errors from adding up.

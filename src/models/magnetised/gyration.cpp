@@ -5,12 +5,12 @@
 namespace strobeam::magnetised {
 namespace {
 
-using markers::Matrix4;
+using markers::PhaseMatrix;
 
-Matrix4 gyrated(double tau) {
+PhaseMatrix gyrated(double tau) {
   const double c = std::cos(tau);
   const double s = std::sin(tau);
-  return Matrix4{{1, s, 0, 1 - c}, {0, c, 0, s}, {0, c - 1, 1, s}, {0, -s, 0, c}};
+  return PhaseMatrix{{1, s, 0, 1 - c}, {0, c, 0, s}, {0, c - 1, 1, s}, {0, -s, 0, c}};
 }
 
 markers::Segment segment_of(const KickList& list) {

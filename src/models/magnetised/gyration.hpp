@@ -19,8 +19,8 @@ class Gyration final : public markers::Dynamics {
                                         double gain) const override {
     return markers::finer_leaps(fast_, stepping, gain);
   }
-  [[nodiscard]] markers::Matrix4 hamiltonian(double /*time*/) const override {
-    return markers::Vector4(0, 1, 0, 1).asDiagonal();
+  [[nodiscard]] markers::PhaseMatrix hamiltonian(double /*time*/) const override {
+    return markers::PhaseVector(0, 1, 0, 1).asDiagonal();
   }
   [[nodiscard]] double potential_weight() const override { return fast_.period.clock.epsilon; }
   [[nodiscard]] bool couples_planes() const override { return true; }

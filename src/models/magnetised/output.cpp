@@ -24,12 +24,12 @@ Vector2 centroid_of(const Look& look) {
 /// The leaps' error stirs the velocities by about 1e-5 of the drift, which at tiny eps may be far
 /// more than they are. But there a particle keeps its speed within 2 eps |E|, which bounds that.
 double kinetic_energy(const Plasma& plasma, double epsilon,
-                      const markers::Matrix4& second_moments) {
+                      const markers::PhaseMatrix& second_moments) {
   const double measured = (second_moments(1, 1) + second_moments(3, 3)) / 2;
   constexpr double adiabatic = 1e-4;
   if (epsilon * plasma.survey.peak > adiabatic) return measured;
   const markers::Beam& beam = *plasma.beam;
-  const markers::Matrix4 first = beam.covariance() + beam.centre * beam.centre.transpose();
+  const markers::PhaseMatrix first = beam.covariance() + beam.centre * beam.centre.transpose();
   // No field is stronger than that at the edge of a disc of the peak's density.
   const double strongest = std::sqrt(plasma.charge * plasma.survey.peak / (4 * std::numbers::pi));
   return std::min(measured,
@@ -73,7 +73,7 @@ std::vector<double> PlasmaReport::row(const Problem& problem, double time, const
   const double charge = problem.charge * look.weight;
   std::vector<double> row{time, charge};
   row.insert(row.end(), moments.mean.begin(), moments.mean.end());
-  const markers::Matrix4 s = moments.about_axis();
+  const markers::PhaseMatrix s = moments.about_axis();
   const double epsilon = problem.dynamics->potential_weight();
   const double field_energy = charge * look.self_field().mean_potential() / 2;
   const double kinetic = kinetic_energy(plasma, epsilon, s);
@@ -115,8 +115,8 @@ auto PlasmaReport::first_sizes(const Problem& problem, double tolerance, double 
 }
 
 PictureBox PlasmaReport::box(const Problem& problem, const Settings& settings) const {
-  const markers::Matrix4 s = problem.beam->covariance();
-  const markers::Vector4& z = problem.beam->centre;
+  const markers::PhaseMatrix s = problem.beam->covariance();
+  const markers::PhaseVector& z = problem.beam->centre;
   // The plasma turns, and gyrates up to 2 v from where it began. Its own field drives it outward
   // by up to eps n times its size.
   const double size =

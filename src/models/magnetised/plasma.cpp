@@ -12,9 +12,9 @@
 namespace strobeam::magnetised {
 namespace {
 
-using markers::Matrix4;
+using markers::PhaseMatrix;
+using markers::PhaseVector;
 using markers::RingLattice;
-using markers::Vector4;
 using markers::VelocityNode;
 
 constexpr double turn = 2 * std::numbers::pi;
@@ -72,7 +72,7 @@ struct Profile {
   }
 
   /// Takes its Maxwellian from the moments of z, and returns the frame of the positions.
-  Frame fit(const Vector4& mean, const Matrix4& covariance) {
+  Frame fit(const PhaseVector& mean, const PhaseMatrix& covariance) {
     const Matrix2 of_positions = covariance(positions, positions);
     const Matrix2 mixed = covariance(velocities, positions);
     shear = mixed * of_positions.inverse();
@@ -89,22 +89,22 @@ Frame fit_again(Profile& profile, const Frame& frame) {
   const RingLattice lattice({0, 6}, 800);
   const auto rule = markers::maxwell_rule({5, 8});
   double charge = 0;
-  Vector4 first = Vector4::Zero();
-  Matrix4 second = Matrix4::Zero();
+  PhaseVector first = PhaseVector::Zero();
+  PhaseMatrix second = PhaseMatrix::Zero();
   for (Index k = 0; k < lattice.size(); ++k) {
     const auto point = lattice[k];
     const Vector2 x = frame.at(point.radius, point.angle);
     for (const auto& [speed, angle, weight] : rule) {
       const Vector2 w = polar(speed, angle);
       const Vector2 v = profile.velocity(x, w);
-      const Vector4 z(x[0], v[0], x[1], v[1]);
+      const PhaseVector z(x[0], v[0], x[1], v[1]);
       const double more = point.area * weight * profile(x, w);
       charge += more;
       first += more * z;
       second += more * z * z.transpose();
     }
   }
-  const Matrix4 covariance = second / charge - first * first.transpose() / (charge * charge);
+  const PhaseMatrix covariance = second / charge - first * first.transpose() / (charge * charge);
   return covariance.determinant() > 0 ? profile.fit(first / charge, covariance) : frame;
 }
 
@@ -168,7 +168,7 @@ class LatticePlasma final : public markers::Beam {
   LatticePlasma& operator=(const LatticePlasma&) = delete;
 
   [[nodiscard]] bool has_density() const override { return !is_cold(0); }
-  [[nodiscard]] double density(const Vector4& u) const override {
+  [[nodiscard]] double density(const PhaseVector& u) const override {
     const Frame& frame = survey_.frame;
     return profile_(frame.centre + frame.axes * u(positions), u(velocities)) * to_unit() *
            std::exp(-u(velocities).squaredNorm() / 2) / turn;
@@ -324,7 +324,7 @@ Plasma load_plasma(const Settings& settings, Remarks& remarks) {
       Vector2(settings.number("beam.x_mean"), settings.number("beam.y_mean"));
   plasma.beam = std::move(beam);
   if (!is_f0) {
-    plasma.density = [profile, frame = survey.frame](const Vector4& u) {
+    plasma.density = [profile, frame = survey.frame](const PhaseVector& u) {
       return profile(frame.centre + frame.axes * u(positions));
     };
   }

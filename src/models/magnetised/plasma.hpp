@@ -21,7 +21,7 @@ struct Plasma {
   /// The velocities at each place that its markers will need; zero if they lie on no lattice.
   double velocities = 0;
   /// n at the position of u, if the plasma is that times a Maxwellian.
-  std::function<double(const markers::Vector4& u)> density;
+  std::function<double(const markers::PhaseVector& u)> density;
 };
 
 Plasma load_plasma(const Settings& settings, Remarks& remarks);

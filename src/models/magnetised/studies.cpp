@@ -47,12 +47,12 @@ std::vector<double> traced_density(const markers::Replay& replay, const Plasma& 
                                    bool keeps_speed) {
   const markers::Beam& beam = *plasma.beam;
   // That Maxwellian may flow, as in a rigid rotor.
-  const markers::Matrix4 covariance = beam.covariance();
+  const markers::PhaseMatrix covariance = beam.covariance();
   const Matrix2 mixed = covariance(velocities, positions);
   const Matrix2 shear = mixed * Matrix2(covariance(positions, positions)).inverse();
   const double spread =
       std::sqrt((covariance(velocities, velocities) - shear * mixed.transpose()).trace() / 2);
-  const markers::Vector4& mean = replay.centroid();
+  const markers::PhaseVector& mean = replay.centroid();
   std::vector<double> points;
   for (const double x : axes[0]) {
     for (const double y : axes[1]) {
@@ -69,7 +69,7 @@ std::vector<double> traced_density(const markers::Replay& replay, const Plasma& 
       2 * std::numbers::pi * spread * spread * plasma.charge / std::abs(beam.shape.determinant());
   std::vector<double> picture(axes[0].size() * axes[1].size());
   for (std::size_t k = 0; k < points.size() / 4; ++k) {
-    const markers::Vector4 u(&points[4 * k]);
+    const markers::PhaseVector u(&points[4 * k]);
     const auto& [speed, angle, weight] = rule[k % rule.size()];
     picture[k / rule.size()] +=
         weight *

@@ -9,7 +9,7 @@
 namespace strobeam::transverse {
 namespace {
 
-using markers::Matrix4;
+using markers::PhaseMatrix;
 
 std::array<Tension, 2> load_tensions(const Settings& settings) {
   constexpr std::array keys{"model.tension", "model.quadrupole"};
@@ -26,12 +26,12 @@ std::array<Tension, 2> load_tensions(const Settings& settings) {
   return {with_sign(1), with_sign(-1)};
 }
 
-Matrix4 rotation(double tau) {
+PhaseMatrix rotation(double tau) {
   return markers::uncoupled(Matrix::to_laboratory(tau), Matrix::to_laboratory(tau));
 }
 
 /// The rms size in a plane, averaged over the fast phase.
-double mean_size(const Matrix4& covariance, Index plane) {
+double mean_size(const PhaseMatrix& covariance, Index plane) {
   return std::sqrt(covariance.block<2, 2>(2 * plane, 2 * plane).trace() / 2);
 }
 
@@ -107,10 +107,10 @@ markers::Stepping Ripple::finer(const markers::Stepping& stepping, double gain) 
   return markers::finer_leaps(fast_, stepping, gain);
 }
 
-Matrix4 Ripple::hamiltonian(double time) const {
+PhaseMatrix Ripple::hamiltonian(double time) const {
   const double tau = clock_.phase(time).angle;
-  return markers::Vector4(1 - clock_.epsilon * tensions_[0](tau), 1,
-                          1 - clock_.epsilon * tensions_[1](tau), 1)
+  return markers::PhaseVector(1 - clock_.epsilon * tensions_[0](tau), 1,
+                              1 - clock_.epsilon * tensions_[1](tau), 1)
       .asDiagonal();
 }
 

@@ -21,7 +21,7 @@ class Ripple final : public markers::Dynamics {
                                                         int coarseness) const override;
   [[nodiscard]] markers::Stepping finer(const markers::Stepping& stepping,
                                         double gain) const override;
-  [[nodiscard]] markers::Matrix4 hamiltonian(double time) const override;
+  [[nodiscard]] markers::PhaseMatrix hamiltonian(double time) const override;
   [[nodiscard]] double potential_weight() const override { return clock_.epsilon; }
   [[nodiscard]] bool couples_planes() const override { return false; }
 
