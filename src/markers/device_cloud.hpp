@@ -69,7 +69,7 @@ class DeviceCloud final : public Cloud {
                        widened(charge_in_.values())};
     }
     const MarkerArray<const Real> carried{carried_in_.values().data()};
-    for (Index k = 0; reads_carried_ && k < 4 * passenger_count_; ++k)
+    for (Index k = 0; reads_carried_ && k < 4 * tracer_count_; ++k)
       outcome.carried.push_back(carried.at(k / 4)[k % 4 * group_size]);
     return outcome;
   }
@@ -82,22 +82,22 @@ class DeviceCloud final : public Cloud {
   }
 
   void save_positions() override {
-    for (auto* own : {&markers_, &passengers_}) own->copy_positions(true);
+    for (auto* own : {&markers_, &tracers_}) own->copy_positions(true);
   }
   void restore_positions() override {
-    for (auto* own : {&markers_, &passengers_}) own->copy_positions(false);
+    for (auto* own : {&markers_, &tracers_}) own->copy_positions(false);
   }
 
   void carry(std::span<const double> points) override {
     constexpr Index chunk_size = 4 * group_size;
     batches_.clear();
-    passenger_count_ = std::ssize(points) / 4;
-    passengers_ = {device_, chunk_size, divide_up(passenger_count_, chunk_size)};
-    passenger_sums_ = Buffer<Device, PowerSums>(passengers_.chunks);
-    std::vector<double> plain(passengers_.count() * values_per_marker);
-    for (Index k = 0; k < passenger_count_; ++k)
+    tracer_count_ = std::ssize(points) / 4;
+    tracers_ = {device_, chunk_size, divide_up(tracer_count_, chunk_size)};
+    tracer_sums_ = Buffer<Device, PowerSums>(tracers_.chunks);
+    std::vector<double> plain(tracers_.count() * values_per_marker);
+    for (Index k = 0; k < tracer_count_; ++k)
       std::copy_n(&points[4 * k], 4, &plain[k * values_per_marker]);
-    passengers_.write(0, plain);
+    tracers_.write(0, plain);
   }
 
   [[nodiscard]] Index marker_kicks_at_a_time() const override {
@@ -158,15 +158,14 @@ class DeviceCloud final : public Cloud {
     const MapAndMeasure<Real> map{markers_, map_.data(), queued_.moves, pieces_, sums_.data() + 1};
     if (queued_.kicks > 0) {
       const PushAndDeposit<Real> last = push_of(batch, kicks + queued_.kicks - 1, nullptr);
-      push_passengers(last);
+      push_tracers(last);
       queued_.measures ? apply(device_, PushAndMap<Real>{last, map}) : apply(device_, last);
     } else if (queued_.measures) {
       apply(device_, map);
     }
     if (queued_.measures) add_rows(device_, map.by_piece, sums_.size() - 1, sums_.data(), 1);
     if (queued_.moves)
-      apply(device_,
-            MapAndMeasure<Real>{passengers_, map_.data(), true, 1, passenger_sums_.data()});
+      apply(device_, MapAndMeasure<Real>{tracers_, map_.data(), true, 1, tracer_sums_.data()});
     if (queued_.has_field) solve(batch, nullptr, kicks + queued_.kicks);
     add_rows(device_, batch.by_row.data(), queued_.cells, batch.by_solve.data(), queued_.solves());
   }
@@ -178,9 +177,9 @@ class DeviceCloud final : public Cloud {
             next,     batch.room->deposit.data()};
   }
 
-  void push_passengers(const PushAndDeposit<Real>& push) {
-    if (push.kick != nullptr && passenger_count_ > 0)
-      apply(device_, PushAndDeposit<Real>{passengers_, push.cells, push.kick, push.potential});
+  void push_tracers(const PushAndDeposit<Real>& push) {
+    if (push.kick != nullptr && tracer_count_ > 0)
+      apply(device_, PushAndDeposit<Real>{tracers_, push.cells, push.kick, push.potential});
   }
 
   /// Gives `kick`, if there is one, and solves for the field of `next`.
@@ -188,7 +187,7 @@ class DeviceCloud final : public Cloud {
     MeshRoom& room = *batch.room;
     const Index cells = queued_.cells;
     const PushAndDeposit<Real> push = push_of(batch, kick, next);
-    push_passengers(push);
+    push_tracers(push);
     apply(device_, push);
     shared_.sum_over_ranks(device_, room.deposit);
     room.solver.apply({cells, room.deposit.data(), unit_, shape_.symmetry, next, room.charge.data(),
@@ -205,7 +204,7 @@ class DeviceCloud final : public Cloud {
       charge_in_.fetch(device_, batch.room->charge.data(), batch.room->charge.size());
     }
     if (reads_carried_)
-      carried_in_.fetch(device_, passengers_.values, passengers_.count() * values_per_marker);
+      carried_in_.fetch(device_, tracers_.values, tracers_.count() * values_per_marker);
   }
 
   /// Several ranks add all pieces in the order in which one would.
@@ -229,9 +228,9 @@ class DeviceCloud final : public Cloud {
   Index pieces_;                    ///< Of a chunk, when it is measured.
   Buffer<Device, PowerSums> sums_;  ///< Of all, and then of each piece.
   Buffer<Device, AffineMap> map_{1};
-  Index passenger_count_ = 0;
-  DeviceMarkers<Device, Real> passengers_{device_, group_size, 0};
-  Buffer<Device, PowerSums> passenger_sums_;
+  Index tracer_count_ = 0;
+  DeviceMarkers<Device, Real> tracers_{device_, group_size, 0};
+  Buffer<Device, PowerSums> tracer_sums_;
   std::map<Index, MeshRoom> rooms_;
   std::map<Outline, Batch> batches_;
 

@@ -27,7 +27,7 @@ bool has_lost_digits(const Beam& beam, const Moments& moments, double tolerance,
   });
 }
 
-void Gaps::add(const Beam& beam, const std::function<double(Index, Index)>& between) {
+void TrackDistances::add(const Beam& beam, const std::function<double(Index, Index)>& between) {
   of_lattices = beam.is_lattice;
   is_rough = beam.is_lattice ? beam.has_edge : beam.is_cold(0) && beam.is_cold(1);
   near = std::max(near, between(1, 0));
@@ -40,11 +40,11 @@ void Gaps::add(const Beam& beam, const std::function<double(Index, Index)>& betw
   noise = std::max(noise, between(1, 2));
 }
 
-double Gaps::share_of_noise() const {
+double TrackDistances::share_of_noise() const {
   return noise < near ? noise / near : 1;
 }
 
-double Gaps::error() const {
+double TrackDistances::error() const {
   if (near == 0) return 0;
   // An error e that grows r-fold from track to track makes near = (r - 1) e and far = (r^2 - 1) e.
   // A high rate is not believed. Noise is at least twice as large in a companion, and then `near`
@@ -64,24 +64,24 @@ double Gaps::error() const {
   return margin * std::max(near / divisor, std::min(2 * near, far / most_fall_over_two_levels));
 }
 
-void to_json(nlohmann::json& json, const Gaps& gaps) {
-  json = {{"near", gaps.near},
-          {"noise", gaps.noise},
-          {"sampling", gaps.sampling},
-          {"far", gaps.far},
-          {"of_lattices", gaps.of_lattices},
-          {"is_rough", gaps.is_rough},
-          {"margin", gaps.margin}};
+void to_json(nlohmann::json& json, const TrackDistances& distances) {
+  json = {{"near", distances.near},
+          {"noise", distances.noise},
+          {"sampling", distances.sampling},
+          {"far", distances.far},
+          {"of_lattices", distances.of_lattices},
+          {"is_rough", distances.is_rough},
+          {"margin", distances.margin}};
 }
 
-void from_json(const nlohmann::json& json, Gaps& gaps) {
-  gaps = {json.at("near"),
-          json.at("noise"),
-          json.at("sampling"),
-          json.at("far"),
-          json.value("of_lattices", false),
-          json.value("is_rough", false),
-          json.value("margin", 1.0)};
+void from_json(const nlohmann::json& json, TrackDistances& distances) {
+  distances = {json.at("near"),
+               json.at("noise"),
+               json.at("sampling"),
+               json.at("far"),
+               json.value("of_lattices", false),
+               json.value("is_rough", false),
+               json.value("margin", 1.0)};
 }
 
 }  // namespace strobeam::markers

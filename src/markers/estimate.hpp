@@ -18,7 +18,7 @@ double promised_difference(const Beam& beam, const Moments& one, const Moments& 
 /// rounding is beyond the tolerance, which no resolution can mend.
 bool has_lost_digits(const Beam& beam, const Moments& moments, double tolerance, bool single);
 
-struct Gaps {
+struct TrackDistances {
   double near = 0;   ///< From the main track to the farther of the two like companions.
   double noise = 0;  ///< Between those two, which differ only in their markers.
   /// For a list of particles, from half of them to all, which is about the error of the list
@@ -37,7 +37,7 @@ struct Gaps {
   [[nodiscard]] double error() const;
 };
 
-void to_json(nlohmann::json& json, const Gaps& gaps);
-void from_json(const nlohmann::json& json, Gaps& gaps);
+void to_json(nlohmann::json& json, const TrackDistances& distances);
+void from_json(const nlohmann::json& json, TrackDistances& distances);
 
 }  // namespace strobeam::markers

@@ -13,16 +13,17 @@ namespace {
 
 /// Noise grows quickly as the quiet start wears off, but not beyond that of random markers.
 double error_at_end(const Problem& problem, const Resolution& present, double time,
-                    const Gaps& gaps) {
+                    const TrackDistances& distances) {
   const double of_random_markers = 2 / std::sqrt(static_cast<double>(present.markers));
   const double growth =
-      std::pow(time > 0 ? problem.end / time : 1, std::lerp(0.3, 1.0, gaps.share_of_noise()));
-  return std::clamp(of_random_markers, gaps.error(), gaps.error() * std::max(1.0, growth));
+      std::pow(time > 0 ? problem.end / time : 1, std::lerp(0.3, 1.0, distances.share_of_noise()));
+  return std::clamp(of_random_markers, distances.error(),
+                    distances.error() * std::max(1.0, growth));
 }
 
 /// Whichever kind of error rules, the other is soon next.
-Gains shared_out(double gain, const Gaps& gaps) {
-  const double noise = gaps.share_of_noise();
+Gains shared_out(double gain, const TrackDistances& distances) {
+  const double noise = distances.share_of_noise();
   return {std::pow(gain, std::clamp(2 * noise, 0.3, 1.0)),
           std::pow(gain, std::clamp(1.5 - 1.5 * noise, 0.4, 1.0))};
 }
@@ -36,19 +37,20 @@ bool is_same(const Resolution& one, const Resolution& other) {
 }  // namespace
 
 Refinement refinement(const Problem& problem, const Settings& settings, const Resolution& present,
-                      double time, const Gaps& gaps, Allowance& allowance,
+                      double time, const TrackDistances& distances, Allowance& allowance,
                       const std::function<bool(const Resolution&)>& fits) {
-  if (gaps.error() < gaps.sampling) return {};  // A finer mesh would only see the single particles.
-  constexpr double aim = 0.75;                  // Of the tolerance.
+  if (distances.error() < distances.sampling)
+    return {};                  // A finer mesh would only see the single particles.
+  constexpr double aim = 0.75;  // Of the tolerance.
   constexpr double least_gain = 1.7;
   constexpr double most_gain_at_once = 8;
   const double tolerance = settings.number("solver.tolerance");
   const double margin = time < problem.end ? problem.report->promise().forecast_margin : 1;
-  const double forecast = margin * error_at_end(problem, present, time, gaps);
+  const double forecast = margin * error_at_end(problem, present, time, distances);
   const double needed = std::min(forecast / (aim * tolerance), 1e6);
   const double first = core_seconds(problem, first_resolution(problem, settings));
   const auto by_gain = [&](double gain) {
-    return finer(problem, settings, present, shared_out(gain, gaps));
+    return finer(problem, settings, present, shared_out(gain, distances));
   };
   const auto is_within_reach = [&](const Resolution& one) {
     const double cost = core_seconds(problem, one);
@@ -86,18 +88,18 @@ std::string or_shorten(const Problem& problem, const Motion& motion, double time
 }
 
 std::string cure_for(const Problem& problem, const Settings& settings, const Resolution& present,
-                     const Gaps& gaps, bool can_shorten) {
+                     const TrackDistances& distances, bool can_shorten) {
   if (problem.beam->fixed_count > 0) {
     return fmt::format(
         "the file's {} particles have a noise of their own of {:.1g}, so give more of them, or "
         "raise the tolerance",
-        present.markers, gaps.sampling);
+        present.markers, distances.sampling);
   }
   const Resolution next = [&] {
     Settings free = settings;
     std::erase_if(free.values, [](const auto& entry) { return entry.first.starts_with("flow."); });
     constexpr double noticeable_gain = 4;
-    return finer(problem, free, present, shared_out(noticeable_gain, gaps));
+    return finer(problem, free, present, shared_out(noticeable_gain, distances));
   }();
   if (next.is_linear && !present.is_linear) return "remove the [flow] settings";
   const std::string angles =

@@ -14,12 +14,12 @@ struct Refinement {
 
 /// `fits` says whether a resolution fits in memory.
 Refinement refinement(const Problem& problem, const Settings& settings, const Resolution& present,
-                      double time, const Gaps& gaps, Allowance& allowance,
+                      double time, const TrackDistances& distances, Allowance& allowance,
                       const std::function<bool(const Resolution&)>& fits);
 
 /// What would help a run that has missed its tolerance.
 std::string cure_for(const Problem& problem, const Settings& settings, const Resolution& present,
-                     const Gaps& gaps, bool can_shorten);
+                     const TrackDistances& distances, bool can_shorten);
 
 bool can_end_before(const Problem& problem, const Motion& motion, double time);
 /// The advice to do so, if it can.

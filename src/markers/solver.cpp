@@ -44,7 +44,7 @@ void MarkerSolver::restart(const Resolution& resolution) {
   for (const auto& track : tracks_) track->start();
   if (has_tracers()) main().add_tracers(plan_.tracers.values, true);
   log_.start_again();
-  gaps_ = {.margin = gaps_.margin};
+  distances_ = {.margin = distances_.margin};
   checked_to_ = -1;
 }
 
@@ -100,39 +100,42 @@ void MarkerSolver::check(const Check& due, const RowSink& history) {
   const Report& report = *problem_.report;
   const Promise promise = report.promise();
   const bool logs_tracers = has_tracers() && !is_before(due.time, next_section());
-  main().begin_look(due.time,
-                    {promise.covers_field || (due.has_row && problem_.charge != 0), logs_tracers});
+  main().begin_observation(
+      due.time, {promise.covers_field || (due.has_row && problem_.charge != 0), logs_tracers});
   for (std::size_t k = 1; k < tracks_.size(); ++k)
-    tracks_.at(k)->begin_look(due.time, {promise.covers_field});
-  std::array<Look, 4> looks;
-  const Look& look = looks[0] = main().end_look([&](const Track::Visit& visit) {
-    if (logs_tracers) log_tracers(due.time, visit);
-  });
-  for (std::size_t k = 1; k < looks.size(); ++k) looks.at(k) = tracks_.at(k)->end_look();
+    tracks_.at(k)->begin_observation(due.time, {promise.covers_field});
+  std::array<Observation, 4> observations;
+  const Observation& observed = observations[0] =
+      main().end_observation([&](const ObservedMarkers& markers) {
+        if (logs_tracers) log_tracers(due.time, markers);
+      });
+  for (std::size_t k = 1; k < observations.size(); ++k)
+    observations.at(k) = tracks_.at(k)->end_observation();
   const std::string clock = plan_.history.clock().symbol();
   context_.ranks.with_shared_errors([&] {
-    if (std::isfinite(look.moments.covariance.squaredNorm() + look.moments.mean.squaredNorm()))
+    if (std::isfinite(observed.moments.covariance.squaredNorm() +
+                      observed.moments.mean.squaredNorm()))
       return;
     fail(ExitCode::blow_up,
          "the beam has grown beyond all bounds by {} = {:g}, so its focusing is unstable; mend "
          "that{}",
          clock, due.time, or_shorten(problem_, main().motion(), due.time));
   });
-  gaps_.add(*problem_.beam, [&](Index one, Index other) {
-    return report.distance(problem_, looks.at(one), looks.at(other));
+  distances_.add(*problem_.beam, [&](Index one, Index other) {
+    return report.distance(problem_, observations.at(one), observations.at(other));
   });
   checked_to_ = due.time;
-  warn_of_beam(due.time, look.moments);
+  warn_of_beam(due.time, observed.moments);
   if (refine(due.time) || !due.has_row) return;
 
-  if (control_.calls_for_warning(gaps_.error(), due.time == problem_.end)) {
+  if (control_.calls_for_warning(distances_.error(), due.time == problem_.end)) {
     context_.listener.warn(
         unmet_tolerance(control_.tolerance(), clock.c_str(), due.time, control_.largest(),
-                        cure_for(problem_, plan_.settings, main().resolution(), gaps_,
+                        cure_for(problem_, plan_.settings, main().resolution(), distances_,
                                  can_end_before(problem_, main().motion(), due.time))));
   }
   context_.ranks.with_shared_errors(
-      [&] { history(report.row(problem_, due.time, look, control_.largest())); });
+      [&] { history(report.row(problem_, due.time, observed, control_.largest())); });
   given_out_to_ = due.time;
   if (log_.is_full()) ready_.push_back(log_.take(plan_.tables.back(), given_out_to_));
 }
@@ -164,26 +167,26 @@ void MarkerSolver::warn_of_beam(double time, const Moments& moments) {
            std::sqrt(more), time, 100 * error)});
 }
 
-void MarkerSolver::log_tracers(double time, const Track::Visit& visit) {
+void MarkerSolver::log_tracers(double time, const ObservedMarkers& markers) {
   const PhaseMatrix to_section = main().motion().to_section(time);
-  std::vector<double> points = visit.tracers;
+  std::vector<double> points = markers.tracers;
   for (std::size_t k = 0; k < points.size(); k += 4)
     PhaseVector::Map(&points[k]) =
-        to_section * (visit.look.moments.mean + visit.map * PhaseVector(&points[k]));
-  const PhaseVector centroid = to_section * visit.look.moments.mean;
+        to_section * (markers.observed.moments.mean + markers.map * PhaseVector(&points[k]));
+  const PhaseVector centroid = to_section * markers.observed.moments.mean;
   points.insert(points.end(), centroid.begin(), centroid.end());
   log_.add(time, points);
 }
 
 bool MarkerSolver::refine(double time) {
-  if (!control_.gain_needed(time, gaps_.error(), 1)) return false;
+  if (!control_.gain_needed(time, distances_.error(), 1)) return false;
   const Ranks& ranks = context_.ranks;
   const auto fits = [&](const Resolution& resolution) {
     return ranks.maximum(bytes_of(problem_, resolution, plan_.single()) / ranks.size() /
                          context_.free_memory) <= 1;
   };
   const Refinement found =
-      refinement(problem_, plan_.settings, main().resolution(), time, gaps_, allowance_, fits);
+      refinement(problem_, plan_.settings, main().resolution(), time, distances_, allowance_, fits);
   if (!found.outlook.empty() && !std::exchange(has_told_outlook_, true))
     context_.listener.note(found.outlook);
   // Noise may fail to fall by chance, so a run that costs little goes on.
@@ -192,11 +195,11 @@ bool MarkerSolver::refine(double time) {
     control_.give_up();
     return false;
   }
-  control_.refined(time, gaps_.error());
+  control_.refined(time, distances_.error());
   context_.listener.note(
       fmt::format("flow: the error is about {:.2g} at {} = {:g}, so it is refining to {}",
-                  gaps_.error(), plan_.history.clock().symbol(), time, found.next->text()));
-  if (time > problem_.end / 4) gaps_.margin = problem_.report->promise().late_margin;
+                  distances_.error(), plan_.history.clock().symbol(), time, found.next->text()));
+  if (time > problem_.end / 4) distances_.margin = problem_.report->promise().late_margin;
   restart(*found.next);
   return true;
 }
@@ -205,8 +208,8 @@ std::vector<Records> MarkerSolver::snapshot() {
   Pictures pictures;
   const Table& table = plan_.tables.front();
   const bool needs_field = table.has("field_x") || problem_.report->promise().covers_field;
-  main().look(given_out_to_, {needs_field}, [&](const Track::Visit& visit) {
-    pictures = problem_.report->pictures(problem_, table, box_, visit);
+  main().observe(given_out_to_, {needs_field}, [&](const ObservedMarkers& markers) {
+    pictures = problem_.report->pictures(problem_, table, box_, markers);
   });
   for (const Warning& warning : pictures.warnings) context_.listener.warn(warning);
   pictures.arrays.merge(resolution_record(main().resolution()));
@@ -219,14 +222,14 @@ std::vector<Records> MarkerSolver::snapshot() {
     context_.listener.note(
         fmt::format("the file's own sampling noise in the sizes and emittances is about {:.1g}, "
                     "apart from the tolerance",
-                    gaps_.sampling));
+                    distances_.sampling));
   }
   return records;
 }
 
 std::map<std::string, double> MarkerSolver::figures() const {
   if (problem_.beam->fixed_count == 0) return {};
-  return {{"sampling_noise", gaps_.sampling}};
+  return {{"sampling_noise", distances_.sampling}};
 }
 
 std::optional<Particles> MarkerSolver::particles() {
@@ -236,15 +239,15 @@ std::optional<Particles> MarkerSolver::particles() {
   Particles all{.has_units = problem_.units.are_si,
                 .reference = problem_.reference,
                 .perveance = problem_.charge / (2 * std::numbers::pi)};
-  main().look(given_out_to_, {}, [&](const Track::Visit& visit) {
-    const std::vector<PhaseVector> images = mirror_signs(visit.symmetry);
+  main().observe(given_out_to_, {}, [&](const ObservedMarkers& markers) {
+    const std::vector<PhaseVector> images = mirror_signs(markers.symmetry);
     std::vector<double> values(main().resolution().shape().chunk_values());
-    for (Index chunk = 0; chunk < visit.cloud.own_chunks(); ++chunk) {
-      visit.cloud.read(chunk, values);
+    for (Index chunk = 0; chunk < markers.cloud.own_chunks(); ++chunk) {
+      markers.cloud.read(chunk, values);
       for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
-        const PhaseVector offset = visit.map * PhaseVector(&values[k]);
+        const PhaseVector offset = markers.map * PhaseVector(&values[k]);
         for (const PhaseVector& signs : images) {
-          const PhaseVector z = visit.look.moments.mean + offset.cwiseProduct(signs);
+          const PhaseVector z = markers.observed.moments.mean + offset.cwiseProduct(signs);
           if (values[k + 4] != 0) all.add({z[0], z[1], z[2], z[3]}, values[k + 4]);
         }
       }
@@ -260,7 +263,7 @@ SavedState MarkerSolver::save() {
   nlohmann::json notes{{"resolution", main().resolution()},
                        {"control", control_},
                        {"allowance", allowance_.saved(given_out_to_ < problem_.end)},
-                       {"gaps", gaps_},
+                       {"gaps", distances_},
                        {"half_widths", box_.half_widths},
                        {"checked_to", checked_to_},
                        {"given_out_to", given_out_to_},
@@ -280,7 +283,7 @@ void MarkerSolver::load(const StoredState& stored) {
   const auto notes = nlohmann::json::parse(stored.notes());
   notes.at("control").get_to(control_);
   allowance_.load(notes);
-  notes.at("gaps").get_to(gaps_);
+  notes.at("gaps").get_to(distances_);
   notes.at("half_widths").get_to(box_.half_widths);
   checked_to_ = notes.at("checked_to");
   given_out_to_ = notes.at("given_out_to");

@@ -29,7 +29,7 @@ class MarkerSolver final : public Solver {
   [[nodiscard]] double next_section() const {
     return log_.next_time(main().motion().section_length());
   }
-  void log_tracers(double time, const Track::Visit& visit);
+  void log_tracers(double time, const ObservedMarkers& markers);
   void make_tracks(const Resolution& resolution);
   void restart(const Resolution& resolution);
   [[nodiscard]] Track& main() const { return *tracks_[0]; }
@@ -52,7 +52,7 @@ class MarkerSolver final : public Solver {
   ErrorControl control_;
   Allowance allowance_;
   PictureBox box_;  ///< A run that is extended keeps its first.
-  Gaps gaps_;
+  TrackDistances distances_;
   TracerLog log_;
   std::vector<Records> ready_;
   double checked_to_ = -1;    ///< By the present tracks.

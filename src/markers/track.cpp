@@ -132,11 +132,11 @@ void Track::widen_mesh(double outside) {
 }
 
 void Track::settle_mesh() {
-  if (awaits_field_) look(step_start(), {.field = true});
+  if (awaits_field_) observe(step_start(), {.field = true});
 }
 
-void Track::begin_look(double time, Detail detail) {
-  // Otherwise this look has the very field that the mesh awaits.
+void Track::begin_observation(double time, Detail detail) {
+  // Otherwise this observation has the very field that the mesh awaits.
   if (time != step_start() || !detail.field) settle_mesh();
   const Segment branch = motion_->branch(time);
   Envelopes envelopes = envelopes_;
@@ -157,19 +157,20 @@ void Track::begin_look(double time, Detail detail) {
   begun_ = std::move(begun);
 }
 
-Look Track::end_look(const Visitor& visitor) {
+Observation Track::end_observation(const Observer& observer) {
   const Begun begun = std::exchange(begun_, {}).value();  // NOLINT: it throws.
   Outcome outcome = cloud_->collect();
-  Look look{Moments::of(begun.measures ? outcome.sums : sums_.value_or(outcome.sums),
-                        resolution_.symmetry),
-            begun.envelope, weight()};
-  look.moments.mean = begun.to_end * centroid_;
-  if (begun.mesh) look.field = {*begun.mesh, begun.move.cells, std::move(outcome.field)};
-  if (awaits_field_) widen_mesh(look.self_field().share_near_rim());
-  if (visitor)
-    visitor({look, *cloud_, begun.of_markers, begun.move, resolution_.symmetry, outcome.carried});
+  Observation observed{Moments::of(begun.measures ? outcome.sums : sums_.value_or(outcome.sums),
+                                   resolution_.symmetry),
+                       begun.envelope, weight()};
+  observed.moments.mean = begun.to_end * centroid_;
+  if (begun.mesh) observed.field = {*begun.mesh, begun.move.cells, std::move(outcome.field)};
+  if (awaits_field_) widen_mesh(observed.self_field().share_near_rim());
+  if (observer)
+    observer(
+        {observed, *cloud_, begun.of_markers, begun.move, resolution_.symmetry, outcome.carried});
   if (!begun.move.kicks.empty()) cloud_->restore_positions();
-  return look;
+  return observed;
 }
 
 SavedArray Track::save(const std::string& name, nlohmann::json& notes) {

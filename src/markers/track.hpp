@@ -8,13 +8,13 @@
 namespace strobeam::markers {
 
 /// The beam at one time, in the laboratory.
-struct Look {
+struct Observation {
   Moments moments;
   PhaseMatrix envelope;  ///< The covariance that the rms envelope equation gives.
   double weight = 1;     ///< The beam's mass over the problem's.
   std::optional<SelfField> field;
 
-  /// Of a look that was taken with it.
+  /// Of an observation that was taken with it.
   [[nodiscard]] const SelfField& self_field() const {
     return field.value();  // NOLINT(bugprone-unchecked-optional-access): it throws.
   }
@@ -25,6 +25,16 @@ struct Move {
   std::vector<PlacedKick> kicks;
   Index cells;
   std::optional<std::pair<PhaseMatrix, PhaseVector>> map;  ///< After them: a matrix and a shift.
+};
+
+/// The markers at the end of a branch, where z = centroid + map xi.
+struct ObservedMarkers {
+  const Observation& observed;
+  Cloud& cloud;
+  const PhaseMatrix& map;
+  const Move& move;
+  Symmetry symmetry;
+  const std::vector<double>& tracers;  ///< Their xi, if they were asked for.
 };
 
 /// One solution, at one resolution. The self field never moves the centroid, so the markers are
@@ -65,28 +75,19 @@ class Track {
   double begin_advance(double time);
   void end_advance(std::vector<Move>* moves = nullptr);
 
-  /// The markers at the end of a branch, where z = centroid + map xi.
-  struct Visit {
-    const Look& look;
-    Cloud& cloud;
-    const PhaseMatrix& map;
-    const Move& move;
-    Symmetry symmetry;
-    const std::vector<double>& tracers;  ///< Their xi, if they were asked for.
-  };
   struct Detail {
     bool field = false;
     bool tracers = false;
   };
-  using Visitor = std::function<void(const Visit&)>;
+  using Observer = std::function<void(const ObservedMarkers&)>;
   /// The trunk must have come to `time`, and stays as it is.
-  Look look(double time, Detail detail, const Visitor& visitor = {}) {
-    begin_look(time, detail);
-    return end_look(visitor);
+  Observation observe(double time, Detail detail, const Observer& observer = {}) {
+    begin_observation(time, detail);
+    return end_observation(observer);
   }
   /// Its two halves, likewise.
-  void begin_look(double time, Detail detail);
-  Look end_look(const Visitor& visitor = {});
+  void begin_observation(double time, Detail detail);
+  Observation end_observation(const Observer& observer = {});
 
  private:
   /// Covariances of xi within a step, by the envelope equation.
@@ -104,7 +105,7 @@ class Track {
   }
   void widen_mesh(double outside);
   /// A mesh that must hold all of the charge is judged by the field between two steps. This finds
-  /// that field, if no look has.
+  /// that field, if no observation has.
   void settle_mesh();
 
   const Problem& problem_;
@@ -124,7 +125,7 @@ class Track {
   bool awaits_field_ = false;      ///< To judge the mesh by.
   std::optional<PowerSums> sums_;  ///< Of xi, while they are known.
 
-  /// Between the halves of an advance or a look.
+  /// Between the halves of an advance or an observation.
   struct Begun {
     Move move;
     PhaseMatrix to_end;

@@ -12,16 +12,16 @@
 namespace strobeam::markers {
 namespace {
 
-Gaps gaps_of(const std::array<PhaseVector, 4>& errors) {
+TrackDistances gaps_of(const std::array<PhaseVector, 4>& errors) {
   std::array<Moments, 4> tracks;
   for (std::size_t k = 0; k < tracks.size(); ++k)
     tracks.at(k).covariance = (PhaseVector::Ones() + errors.at(k)).cwiseAbs2().asDiagonal();
   static const auto beam = standard_beam("gaussian", {{{1, 0, 1}, {1, 0, 1}}});
-  Gaps gaps;
-  gaps.add(*beam, [&](Index one, Index other) {
+  TrackDistances distances;
+  distances.add(*beam, [&](Index one, Index other) {
     return promised_difference(*beam, tracks.at(one), tracks.at(other));
   });
-  return gaps;
+  return distances;
 }
 
 TEST(BeamEstimate, CoversABiasThatFallsAtAnyUsualRate) {
@@ -49,7 +49,7 @@ TEST(BeamEstimate, SeldomFallsBelowTheNoiseOfRandomMarkers) {
   int too_low = 0;
   for (int trial = 0; trial < 1000; ++trial) {
     const PhaseVector own = noise(1);
-    const Gaps truth = gaps_of({PhaseVector::Zero(), own, own, own});
+    const TrackDistances truth = gaps_of({PhaseVector::Zero(), own, own, own});
     too_low += static_cast<int>(gaps_of({own, noise(2), noise(2), noise(4)}).error() < truth.near);
   }
   EXPECT_LT(too_low, 30);

@@ -16,8 +16,8 @@ class BeamReport final : public Report {
     // regularly than the estimate takes them to.
     return {.covers_emittances = true, .companion_reach = 0.9, .late_margin = 1.35};
   }
-  [[nodiscard]] double distance(const Problem& problem, const Look& one,
-                                const Look& reference) const override {
+  [[nodiscard]] double distance(const Problem& problem, const Observation& one,
+                                const Observation& reference) const override {
     return promised_difference(*problem.beam, one.moments, reference.moments);
   }
 
@@ -40,9 +40,10 @@ class BeamReport final : public Report {
   [[nodiscard]] Table history(const Problem& problem) const override {
     return history_table(history_columns(problem.units));
   }
-  [[nodiscard]] std::vector<double> row(const Problem& problem, double time, const Look& look,
+  [[nodiscard]] std::vector<double> row(const Problem& problem, double time,
+                                        const Observation& observed,
                                         double error_estimate) const override {
-    return history_row(problem, time, look, error_estimate);
+    return history_row(problem, time, observed, error_estimate);
   }
 
   [[nodiscard]] PictureBox box(const Problem& problem, const Settings& settings) const override {
@@ -53,8 +54,8 @@ class BeamReport final : public Report {
     return projections_table(problem, settings, box);
   }
   [[nodiscard]] Pictures pictures(const Problem& problem, const Table& table, const PictureBox& box,
-                                  const Track::Visit& visit) const override {
-    return draw_projections(problem, table, box, visit);
+                                  const ObservedMarkers& markers) const override {
+    return draw_projections(problem, table, box, markers);
   }
 };
 

@@ -4,13 +4,13 @@ namespace strobeam::markers {
 namespace {
 
 /// For each particle, with that of the self field.
-double energy_of(const Problem& problem, double time, const Look& look) {
+double energy_of(const Problem& problem, double time, const Observation& observed) {
   const Dynamics& dynamics = *problem.dynamics;
   const double of_field = problem.charge == 0
                               ? 0
-                              : dynamics.potential_weight() * problem.charge * look.weight *
-                                    look.self_field().mean_potential() / 2;
-  return (dynamics.hamiltonian(time) * look.moments.about_axis()).trace() / 2 + of_field;
+                              : dynamics.potential_weight() * problem.charge * observed.weight *
+                                    observed.self_field().mean_potential() / 2;
+  return (dynamics.hamiltonian(time) * observed.moments.about_axis()).trace() / 2 + of_field;
 }
 
 }  // namespace
@@ -51,9 +51,9 @@ std::vector<std::string> plotted_columns() {
   return {"x_rms", "emittance_x", "kurtosis_x", "y_rms", "emittance_y", "kurtosis_y"};
 }
 
-std::vector<double> history_row(const Problem& problem, double time, const Look& look,
+std::vector<double> history_row(const Problem& problem, double time, const Observation& observed,
                                 double error_estimate) {
-  const Moments& moments = look.moments;
+  const Moments& moments = observed.moments;
   const PhaseMatrix& covariance = moments.covariance;
   // Below this an emittance is only the rounding of a cold beam's moments.
   const auto emittance = [&](Index plane) {
@@ -72,8 +72,8 @@ std::vector<double> history_row(const Problem& problem, double time, const Look&
   const PhaseMatrix about_axis = moments.about_axis();
   row.insert(row.end(),
              {moments.kurtosis[0], moments.kurtosis[1], about_axis(0, 3) - about_axis(2, 1),
-              energy_of(problem, time, look), std::sqrt(look.envelope(0, 0)),
-              std::sqrt(look.envelope(2, 2)), error_estimate});
+              energy_of(problem, time, observed), std::sqrt(observed.envelope(0, 0)),
+              std::sqrt(observed.envelope(2, 2)), error_estimate});
   row.insert(row.end(), covariance.data(), covariance.data() + covariance.size());
   return row;
 }

@@ -12,7 +12,7 @@ Variable clock_variable(const Units& units);
 std::vector<Variable> history_columns(const Units& units);
 std::vector<std::string> plotted_columns();
 
-std::vector<double> history_row(const Problem& problem, double time, const Look& look,
+std::vector<double> history_row(const Problem& problem, double time, const Observation& observed,
                                 double error_estimate);
 
 }  // namespace strobeam::markers

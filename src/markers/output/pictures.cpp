@@ -109,9 +109,9 @@ std::vector<double> picture_of(const PictureBox& box,
   return picture;
 }
 
-NamedArrays field_pictures(const PictureBox& box, const Look& look, double charge) {
-  const SelfField& field = look.self_field();
-  const Eigen::Vector2d centroid(look.moments.mean[0], look.moments.mean[2]);
+NamedArrays field_pictures(const PictureBox& box, const Observation& observed, double charge) {
+  const SelfField& field = observed.self_field();
+  const Eigen::Vector2d centroid(observed.moments.mean[0], observed.moments.mean[2]);
   NamedArrays pictures;
   for (const Index axis : {0, 1}) {
     pictures[axis == 0 ? "field_x" : "field_y"] = picture_of(

@@ -40,7 +40,7 @@ std::vector<double> picture_of(const PictureBox& box,
                                const std::function<double(const Eigen::Vector2d&)>& value);
 
 /// `field_x` and `field_y`, for a beam of this charge.
-NamedArrays field_pictures(const PictureBox& box, const Look& look, double charge);
+NamedArrays field_pictures(const PictureBox& box, const Observation& observed, double charge);
 
 /// A snapshot also says at what resolution it was taken, so that `sample` can repeat the run.
 std::vector<Variable> resolution_variables(const Units& units);

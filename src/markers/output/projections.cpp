@@ -25,14 +25,14 @@ Histogram::Plane plane_of(const PhaseMatrix& map, std::array<Index, 2> coordinat
 class Projection {
  public:
   Projection(const char* of, std::array<Index, 2> over, const PictureBox& box,
-             const Track::Visit& visit, std::vector<Histogram>& histograms)
+             const ObservedMarkers& markers, std::vector<Histogram>& histograms)
       : name(of), coordinates(over), n_(box.n) {
-    for (const PhaseVector& signs : mirror_signs(visit.symmetry)) {
-      Histogram::Plane plane = plane_of(visit.map, coordinates);
+    for (const PhaseVector& signs : mirror_signs(markers.symmetry)) {
+      Histogram::Plane plane = plane_of(markers.map, coordinates);
       Image& image = images_.emplace_back();
       for (const Index k : {0, 1}) {
         const Index a = coordinates.at(k);
-        const double mean = visit.look.moments.mean[a];
+        const double mean = markers.observed.moments.mean[a];
         image.flips.at(k) = signs[a] < 0 && mean == 0;
         for (double& term : plane.rows.at(k)) term *= (mean == 0 ? 1 : signs[a]) / box.spacing(a);
         plane.shift.at(k) = mean / box.spacing(a) + static_cast<double>(n_) / 2;
@@ -97,28 +97,28 @@ Table projections_table(const Problem& problem, const Settings& settings, const 
 }
 
 Pictures draw_projections(const Problem& problem, const Table& table, const PictureBox& box,
-                          const Track::Visit& visit) {
+                          const ObservedMarkers& markers) {
   std::vector<Histogram> histograms;
   std::vector<Projection> projections;
   using Wanted = std::pair<const char*, std::array<Index, 2>>;
   for (const auto& [name, over] : {Wanted{"density", {0, 2}}, {"f_x", {0, 1}}, {"f_y", {2, 3}}}) {
-    if (table.has(name)) projections.emplace_back(name, over, box, visit, histograms);
+    if (table.has(name)) projections.emplace_back(name, over, box, markers, histograms);
   }
-  const Moments& moments = visit.look.moments;
+  const Moments& moments = markers.observed.moments;
   const PhaseMatrix& s = moments.covariance;
   const Matrix in_x{s(0, 0), s(0, 1), s(0, 1), s(1, 1)};
   const Matrix in_y{s(2, 2), s(2, 3), s(2, 3), s(3, 3)};
   const double radius = std::sqrt(s(0, 0) + s(2, 2));
-  histograms.insert(histograms.end(), {emittance_histogram(plane_of(visit.map, {0, 1}), in_x),
-                                       emittance_histogram(plane_of(visit.map, {2, 3}), in_y),
-                                       radius_histogram(plane_of(visit.map, {0, 2}), radius)});
-  const auto bins = visit.cloud.count(histograms);
+  histograms.insert(histograms.end(), {emittance_histogram(plane_of(markers.map, {0, 1}), in_x),
+                                       emittance_histogram(plane_of(markers.map, {2, 3}), in_y),
+                                       radius_histogram(plane_of(markers.map, {0, 2}), radius)});
+  const auto bins = markers.cloud.count(histograms);
 
   Pictures drawn{{{"enclosing_emittance_x", enclosing_emittances(bins.end()[-3], in_x)},
                   {"enclosing_emittance_y", enclosing_emittances(bins.end()[-2], in_y)},
                   {"share_beyond", shares_beyond(bins.back(), radius, largest_radius(box))}}};
   const double total = std::reduce(bins.back().begin(), bins.back().end());
-  const double mass = problem.mass * visit.look.weight;
+  const double mass = problem.mass * markers.observed.weight;
   for (const Projection& projection : projections) {
     const auto [down, along] = projection.coordinates;
     std::vector<double> picture = projection.shares(bins, total);
@@ -128,7 +128,7 @@ Pictures draw_projections(const Problem& problem, const Table& table, const Pict
     for (double& value : picture) value *= mass / (box.spacing(down) * box.spacing(along));
     drawn.arrays[projection.name] = std::move(picture);
   }
-  if (table.has("field_x")) drawn.arrays.merge(field_pictures(box, visit.look, mass));
+  if (table.has("field_x")) drawn.arrays.merge(field_pictures(box, markers.observed, mass));
   return drawn;
 }
 

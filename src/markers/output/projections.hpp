@@ -8,6 +8,6 @@ Table projections_table(const Problem& problem, const Settings& settings, const 
 
 /// What that table holds. The markers are counted where they are.
 Pictures draw_projections(const Problem& problem, const Table& table, const PictureBox& box,
-                          const Track::Visit& visit);
+                          const ObservedMarkers& markers);
 
 }  // namespace strobeam::markers

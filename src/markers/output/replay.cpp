@@ -92,19 +92,20 @@ std::vector<double> Replay::trace_back(Index number, std::vector<double> points)
   const auto engine = hardware_.backend->factory<EngineFactory>()(false, {hardware_.device}, alone);
   Track track(problem, tracks_.at(number), *engine, alone);
   track.start();
-  const PhaseVector shift = track.look(0, {}).moments.mean - problem.beam->centre;
+  const PhaseVector shift = track.observe(0, {}).moments.mean - problem.beam->centre;
   std::vector<Move> moves;
   while (track.advance_towards(time_, &moves) > 0) check_stop();
 
-  track.look(time_, {}, [&](const Track::Visit& visit) {
-    const PhaseMatrix inverse = visit.map.inverse();
-    for_each_point(
-        [&](const PhaseVector& z) { return PhaseVector(inverse * (z - visit.look.moments.mean)); });
-    visit.cloud.carry(points);
-    undo(visit.move, visit.cloud, check_stop);
-    for (const Move& move : std::views::reverse(moves)) undo(move, visit.cloud, check_stop);
-    points = visit.cloud.carried();
-    visit.cloud.carry({});
+  track.observe(time_, {}, [&](const ObservedMarkers& markers) {
+    const PhaseMatrix inverse = markers.map.inverse();
+    for_each_point([&](const PhaseVector& z) {
+      return PhaseVector(inverse * (z - markers.observed.moments.mean));
+    });
+    markers.cloud.carry(points);
+    undo(markers.move, markers.cloud, check_stop);
+    for (const Move& move : std::views::reverse(moves)) undo(move, markers.cloud, check_stop);
+    points = markers.cloud.carried();
+    markers.cloud.carry({});
   });
 
   PhaseMatrix shape = problem.beam->shape;

@@ -14,13 +14,13 @@ constexpr double most_kicks_in_a_period = 1e6;
 }  // namespace
 
 double Channel::envelope_error(double step, int coarseness) const {
-  const auto kicks = channel_motion(outlook_, step, coarseness);
-  markers::PhaseMatrix covariance = outlook_.envelope().covariance();
+  const auto kicks = channel_motion(forecast_, step, coarseness);
+  markers::PhaseMatrix covariance = forecast_.envelope().covariance();
   double largest = 0;
-  for (Index period = 0; const markers::Moments& truth : outlook_.ends) {
+  for (Index period = 0; const markers::Moments& truth : forecast_.ends) {
     const markers::Segment& segment = kicks->step(period++);
     for (const markers::Kick& kick : segment.kicks)
-      markers::kick_envelope(kick, outlook_.charge, covariance);
+      markers::kick_envelope(kick, forecast_.charge, covariance);
     covariance = markers::transported(segment.to_end, covariance);
     // A period may end on a line focus.
     const double least = 0.01 * std::hypot(truth.rms(0), truth.rms(2));
@@ -33,12 +33,12 @@ double Channel::envelope_error(double step, int coarseness) const {
 }
 
 markers::Stepping Channel::first_stepping(double tolerance) const {
-  const double period = outlook_.lattice.length();
-  if (outlook_.charge == 0) return {period};
+  const double period = forecast_.lattice.length();
+  if (forecast_.charge == 0) return {period};
   // The rms envelope does not show what too few kicks do to single particles.
   const double phase_step =
       std::min(0.45, 0.33 * std::pow(tolerance / 3e-4, 1.0 / 6)) * std::max(focus_factor_, 1.0 / 3);
-  double step = period * phase_step / outlook_.first_phase;
+  double step = period * phase_step / forecast_.first_phase;
   // An envelope that is unstable, or passes through a point, would take any number.
   const double shortest = step * std::min(0.1, 3 * std::sqrt(tolerance));
   constexpr double shorter_by = 1.25;
@@ -54,8 +54,8 @@ std::vector<Axis> Channel::envelope_curve() const {
   std::vector<Axis> curve{{{"envelope_s", "distance along the first periods", "m"}},
                           {{"envelope_x_rms", "x_rms there, by the rms envelope equation", "m"}},
                           {{"envelope_y_rms", "y_rms there, by the rms envelope equation", "m"}}};
-  const double period = outlook_.lattice.length();
-  AdaptiveEnvelope envelope = outlook_.envelope();
+  const double period = forecast_.lattice.length();
+  AdaptiveEnvelope envelope = forecast_.envelope();
   for (double done = 0; curve[0].values.size() < most_points; ++done) {
     const std::vector<EnvelopePoint> points = envelope.advance(period / points_in_a_period);
     double last_phase = 0;
@@ -77,29 +77,29 @@ std::vector<Axis> Channel::envelope_curve() const {
 
 std::unique_ptr<markers::Motion> Channel::motion(const markers::Stepping& stepping,
                                                  int coarseness) const {
-  const double period = outlook_.lattice.length();
+  const double period = forecast_.lattice.length();
   if (period / stepping.step > 1.01 * most_kicks_in_a_period) {
     refuse("flow.step makes more than {:g} kicks in a period, the limit; set it to {:.2g} or more",
            most_kicks_in_a_period, 1.1 * period / most_kicks_in_a_period);
   }
-  return channel_motion(outlook_, stepping.step, coarseness);
+  return channel_motion(forecast_, stepping.step, coarseness);
 }
 
 markers::Stepping Channel::finer(const markers::Stepping& stepping, double gain) const {
   // What the leads leave of the error that is quadratic in the charge is of second order.
-  const double period = outlook_.lattice.length();
+  const double period = forecast_.lattice.length();
   return {std::max(std::min(stepping.step, period / 3) / std::sqrt(gain),
                    period / most_kicks_in_a_period)};
 }
 
 markers::PhaseMatrix Channel::hamiltonian(double s) const {
-  const Lattice& lattice = outlook_.lattice;
+  const Lattice& lattice = forecast_.lattice;
   const double rest = lattice.in_periods(s).second + 1e-12 * lattice.length();
   return lattice.elements()[lattice.element_at(rest)].hamiltonian();
 }
 
 bool Channel::couples_planes() const {
-  return std::ranges::any_of(outlook_.lattice.elements(),
+  return std::ranges::any_of(forecast_.lattice.elements(),
                              [](const Element& element) { return element.larmor_rate != 0; });
 }
 

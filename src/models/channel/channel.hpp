@@ -13,8 +13,8 @@ namespace strobeam::channel {
 class Channel final : public markers::Dynamics {
  public:
   Channel(const std::vector<Element>& elements, const markers::Beam& beam, double charge)
-      : outlook_(elements, beam.shape, charge),
-        focus_factor_(beam.is_kv ? 1 : std::clamp(1.5 * outlook_.compression, 0.15, 1.0)) {}
+      : forecast_(elements, beam.shape, charge),
+        focus_factor_(beam.is_kv ? 1 : std::clamp(1.5 * forecast_.compression, 0.15, 1.0)) {}
 
   /// The longest at which the kicks keep the rms envelope well within the tolerance.
   [[nodiscard]] markers::Stepping first_stepping(double tolerance) const;
@@ -36,10 +36,10 @@ class Channel final : public markers::Dynamics {
   [[nodiscard]] bool couples_planes() const override;
 
  private:
-  /// The largest relative error of a size at the ends of the periods that the outlook has seen.
+  /// The largest relative error of a size at the ends of the periods that the forecast has seen.
   [[nodiscard]] double envelope_error(double step, int coarseness) const;
 
-  Outlook outlook_;
+  EnvelopeForecast forecast_;
   double focus_factor_;
 };
 

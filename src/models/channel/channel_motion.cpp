@@ -101,41 +101,41 @@ class PeriodKicks {
 
 class ChannelMotion final : public markers::Motion {
  public:
-  ChannelMotion(const Outlook& outlook, double step, int coarseness)
-      : outlook_(outlook),
-        phase_step_(outlook.first_phase * step / outlook.lattice.length()),
+  ChannelMotion(const EnvelopeForecast& forecast, double step, int coarseness)
+      : forecast_(forecast),
+        phase_step_(forecast.first_phase * step / forecast.lattice.length()),
         coarseness_(coarseness),
-        envelope_(outlook.envelope()),
-        kicks_(kicks_along(outlook.steady ? *outlook.steady : PhaseCurve(envelope_.advance()))),
+        envelope_(forecast.envelope()),
+        kicks_(kicks_along(forecast.steady ? *forecast.steady : PhaseCurve(envelope_.advance()))),
         first_kicks_(std::ssize(kicks_.whole().kicks)) {}
 
-  [[nodiscard]] double step_length() const override { return outlook_.lattice.length(); }
+  [[nodiscard]] double step_length() const override { return forecast_.lattice.length(); }
   [[nodiscard]] Index pieces_in_a_step() const override { return first_kicks_; }
   const Segment& step(Index number) override { return kicks_of(number).whole(); }
 
   [[nodiscard]] markers::Place last_place_before(double s) const override {
-    const auto [periods, rest] = outlook_.lattice.in_periods(s);
+    const auto [periods, rest] = forecast_.lattice.in_periods(s);
     return {periods, rest > 0 ? kicks_of(periods).kicks_before(rest) : 0};
   }
 
   [[nodiscard]] Segment branch(double s) const override {
-    const auto [periods, rest] = outlook_.lattice.in_periods(s);
+    const auto [periods, rest] = forecast_.lattice.in_periods(s);
     return rest > 0 ? kicks_of(periods).branch(rest) : Segment{};
   }
 
  private:
   [[nodiscard]] PeriodKicks kicks_along(const PhaseCurve& curve) const {
-    return {outlook_.lattice, curve, phase_step_, coarseness_};
+    return {forecast_.lattice, curve, phase_step_, coarseness_};
   }
 
   const PeriodKicks& kicks_of(Index period) const {
-    if (outlook_.steady || period == period_) return kicks_;
-    if (period < period_) std::tie(envelope_, period_) = std::pair{outlook_.envelope(), -1};
+    if (forecast_.steady || period == period_) return kicks_;
+    if (period < period_) std::tie(envelope_, period_) = std::pair{forecast_.envelope(), -1};
     while (++period_ < period) envelope_.advance();
     return kicks_ = kicks_along(PhaseCurve(envelope_.advance()));
   }
 
-  const Outlook& outlook_;
+  const EnvelopeForecast& forecast_;
   double phase_step_;
   int coarseness_;
   // The period that was last asked for, and the envelope at its end.
@@ -147,9 +147,9 @@ class ChannelMotion final : public markers::Motion {
 
 }  // namespace
 
-std::unique_ptr<markers::Motion> channel_motion(const Outlook& outlook, double step,
+std::unique_ptr<markers::Motion> channel_motion(const EnvelopeForecast& forecast, double step,
                                                 int coarseness) {
-  return std::make_unique<ChannelMotion>(outlook, step, coarseness);
+  return std::make_unique<ChannelMotion>(forecast, step, coarseness);
 }
 
 }  // namespace strobeam::channel

@@ -49,8 +49,8 @@ double PhaseCurve::place_of(double wanted_phase) const {
   return interpolated(phase, s, wanted_phase);
 }
 
-Outlook::Outlook(const std::vector<Element>& elements, const markers::PhaseMatrix& first_shape,
-                 double of_beam)
+EnvelopeForecast::EnvelopeForecast(const std::vector<Element>& elements,
+                                   const markers::PhaseMatrix& first_shape, double of_beam)
     : lattice(elements), shape(first_shape), charge(of_beam) {
   std::vector<double> mean_phases;
   for (const Element& element : lattice.elements()) mean_phases.push_back(element.length);

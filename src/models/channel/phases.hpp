@@ -28,9 +28,9 @@ struct PhaseCurve {
 
 /// What the envelope says of a beam in a channel. It looks several oscillations ahead, however long
 /// the run is, so that a run that is extended keeps its kicks.
-struct Outlook {
-  Outlook(const std::vector<Element>& elements, const markers::PhaseMatrix& first_shape,
-          double of_beam);
+struct EnvelopeForecast {
+  EnvelopeForecast(const std::vector<Element>& elements, const markers::PhaseMatrix& first_shape,
+                   double of_beam);
 
   Lattice lattice;
   markers::PhaseMatrix shape;

@@ -11,14 +11,14 @@
 namespace strobeam::magnetised {
 namespace {
 
-using markers::Look;
+using markers::Observation;
 using markers::PictureBox;
 using markers::Problem;
 
 constexpr int highest_mode = 8;
 
-Vector2 centroid_of(const Look& look) {
-  return {look.moments.mean[0], look.moments.mean[2]};
+Vector2 centroid_of(const Observation& observed) {
+  return {observed.moments.mean[0], observed.moments.mean[2]};
 }
 
 /// The leaps' error stirs the velocities by about 1e-5 of the drift, which at tiny eps may be far
@@ -67,20 +67,20 @@ Table PlasmaReport::history(const Problem& /*problem*/) const {
   return table;
 }
 
-std::vector<double> PlasmaReport::row(const Problem& problem, double time, const Look& look,
-                                      double error_estimate) const {
-  const markers::Moments& moments = look.moments;
-  const double charge = problem.charge * look.weight;
+std::vector<double> PlasmaReport::row(const Problem& problem, double time,
+                                      const Observation& observed, double error_estimate) const {
+  const markers::Moments& moments = observed.moments;
+  const double charge = problem.charge * observed.weight;
   std::vector<double> row{time, charge};
   row.insert(row.end(), moments.mean.begin(), moments.mean.end());
   const markers::PhaseMatrix s = moments.about_axis();
   const double epsilon = problem.dynamics->potential_weight();
-  const double field_energy = charge * look.self_field().mean_potential() / 2;
+  const double field_energy = charge * observed.self_field().mean_potential() / 2;
   const double kinetic = kinetic_energy(plasma, epsilon, s);
   row.insert(row.end(), {moments.rms(0), moments.rms(2), kinetic + epsilon * field_energy,
                          field_energy, s(0, 3) - s(2, 1) + (s(0, 0) + s(2, 2)) / 2, error_estimate,
                          std::sqrt(std::max(0.0, s(1, 1) + s(3, 3) - 2 * kinetic))});
-  const auto modes = markers::harmonic_moments(look.self_field(),
+  const auto modes = markers::harmonic_moments(observed.self_field(),
                                                {moments.mean[0], moments.mean[2]}, highest_mode);
   for (int m = 1; m <= highest_mode; ++m) row.push_back(std::abs(modes[m]));
   for (int m = 1; m <= highest_mode; ++m) row.push_back(std::arg(modes[m]));
@@ -89,8 +89,8 @@ std::vector<double> PlasmaReport::row(const Problem& problem, double time, const
   return row;
 }
 
-double PlasmaReport::distance(const Problem& /*problem*/, const Look& one,
-                              const Look& reference) const {
+double PlasmaReport::distance(const Problem& /*problem*/, const Observation& one,
+                              const Observation& reference) const {
   return std::fmin(
       markers::field_distance(one.self_field(), one.weight / reference.weight,
                               centroid_of(one) - centroid_of(reference), reference.self_field()),
@@ -149,11 +149,11 @@ Table PlasmaReport::pictures_table(const Problem& problem, const Settings& setti
 
 markers::Pictures PlasmaReport::pictures(const Problem& problem, const Table& table,
                                          const PictureBox& box,
-                                         const markers::Track::Visit& visit) const {
-  const markers::SelfField& field = visit.look.self_field();
+                                         const markers::ObservedMarkers& markers) const {
+  const markers::SelfField& field = markers.observed.self_field();
   const markers::MeshDensity on_mesh(field);
-  const double charge = problem.charge * visit.look.weight;
-  const Vector2 centroid = centroid_of(visit.look);
+  const double charge = problem.charge * markers.observed.weight;
+  const Vector2 centroid = centroid_of(markers.observed);
   markers::Pictures drawn;
   const auto draw = [&](const char* name, auto value) -> std::vector<double>& {
     if (!table.has(name)) return drawn.arrays[name];
@@ -162,7 +162,8 @@ markers::Pictures PlasmaReport::pictures(const Problem& problem, const Table& ta
   };
   std::vector<double>& density = draw("density", &markers::MeshDensity::density);
   draw("potential", &markers::MeshDensity::potential);
-  if (table.has("field_x")) drawn.arrays.merge(markers::field_pictures(box, visit.look, charge));
+  if (table.has("field_x"))
+    drawn.arrays.merge(markers::field_pictures(box, markers.observed, charge));
 
   // What rings below zero is cut off, and the rest keeps the charge.
   const double whole = std::reduce(density.begin(), density.end());
@@ -175,7 +176,8 @@ markers::Pictures PlasmaReport::pictures(const Problem& problem, const Table& ta
     const Vector2 x = (centroid + position).cwiseAbs();
     if (x[0] > box.half_widths[0] || x[1] > box.half_widths[2]) lost += share;
   });
-  if (const auto warning = markers::beyond_box(box, visit.look.moments, "density", {0, 2}, lost))
+  if (const auto warning =
+          markers::beyond_box(box, markers.observed.moments, "density", {0, 2}, lost))
     drawn.warnings.push_back(*warning);
   return drawn;
 }

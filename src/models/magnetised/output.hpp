@@ -16,13 +16,13 @@ class PlasmaReport final : public markers::Report {
     // An instability makes the field's error grow faster than any power of time.
     return {.covers_field = true, .forecast_margin = 1.6};
   }
-  [[nodiscard]] double distance(const markers::Problem& problem, const markers::Look& one,
-                                const markers::Look& reference) const override;
+  [[nodiscard]] double distance(const markers::Problem& problem, const markers::Observation& one,
+                                const markers::Observation& reference) const override;
   [[nodiscard]] Sizes first_sizes(const markers::Problem& problem, double tolerance,
                                   double images) const override;
   [[nodiscard]] Table history(const markers::Problem& problem) const override;
   [[nodiscard]] std::vector<double> row(const markers::Problem& problem, double time,
-                                        const markers::Look& look,
+                                        const markers::Observation& observed,
                                         double error_estimate) const override;
   [[nodiscard]] markers::PictureBox box(const markers::Problem& problem,
                                         const Settings& settings) const override;
@@ -30,7 +30,7 @@ class PlasmaReport final : public markers::Report {
                                      const markers::PictureBox& box) const override;
   [[nodiscard]] markers::Pictures pictures(const markers::Problem& problem, const Table& table,
                                            const markers::PictureBox& box,
-                                           const markers::Track::Visit& visit) const override;
+                                           const markers::ObservedMarkers& markers) const override;
 
   Plasma plasma;
 };

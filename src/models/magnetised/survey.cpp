@@ -37,10 +37,10 @@ Survey::Survey(const Density& n, const Frame& guess, Index effort, const std::st
     : frame(guess) {
   constexpr int most_looks = 8;
   constexpr double first_radius = 1.5 * widest_support;
-  for (int k = 0; k < most_looks && look(n, first_radius, effort) > 0.2;) ++k;
+  for (int k = 0; k < most_looks && observe(n, first_radius, effort) > 0.2;) ++k;
   if (!(charge > 0) || !frame.axes.allFinite())
     refuse("{} has parts too small for their distance from each other; widen them", where);
-  for (int k = 0; k < 2; ++k) look(n, 1.15 * support(faintest_share).outer, effort);
+  for (int k = 0; k < 2; ++k) observe(n, 1.15 * support(faintest_share).outer, effort);
   find_sharpness(n, effort);
   area = support(1e-7).area();
 }
@@ -76,7 +76,7 @@ Survey::Survey(std::span<const Survey> parts) {
   }
 }
 
-double Survey::look(const Density& n, double radius, Index effort) {
+double Survey::observe(const Density& n, double radius, Index effort) {
   const markers::RingLattice lattice({0, radius}, effort);
   ring_depth_ = lattice[0].depth;
   by_ring_.assign(static_cast<Index>(radius / ring_depth_) + 2, 0);

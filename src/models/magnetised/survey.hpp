@@ -54,7 +54,7 @@ class Survey {
 
  private:
   /// Moves the frame to the density's own, and says by how much.
-  double look(const Density& n, double radius, Index effort);
+  double observe(const Density& n, double radius, Index effort);
   void find_sharpness(const Density& n, Index effort);
 
   double ring_depth_ = 0;

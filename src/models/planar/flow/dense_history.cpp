@@ -58,7 +58,7 @@ bool DenseHistory::add_node(Track& track, double next_row) {
     const double ahead = std::round((next_node_++ - steps * count) * periods / count);
     if (steps * periods + ahead < oldest) continue;
     nodes_.push_back(
-        {steps * periods + ahead, track.look_through_period(ahead, density_.intervals)});
+        {steps * periods + ahead, track.moments_through_period(ahead, density_.intervals)});
     return true;
   }
   return false;

@@ -62,7 +62,7 @@ void FlowSolver::restart(const Resolution& resolution,
   tracers_ = plan_.tracers.values;
   log_.start_again();
   const Chart& chart = problem_.chart;
-  const Moments first = main().look(0, Track::Detail::none).moments;
+  const Moments first = main().observe(0, Track::Detail::none).moments;
   first_gap_ = moment_distance(chart.cover.moments, first.moved(chart.axes.inverse(), 1)) +
                chart.cover.doubt;
 }
@@ -120,7 +120,7 @@ bool FlowSolver::make_rows(double time) {
     if (!is_wanted(row) || main().steps_to(row) > 0) return false;
     if (same_time(row, time)) row = time;
     held_rows_.push_back(history_row(row, problem_.clock.phase(row).angle,
-                                     main().look(row, Track::Detail::none).moments));
+                                     main().observe(row, Track::Detail::none).moments));
     return true;
   }
   constexpr int rows_at_a_time = 4096;
@@ -168,38 +168,39 @@ void FlowSolver::log_tracers(double limit) {
     const double time = log_.next_time(spacing);
     if (!is_by(time, limit) || main().steps_to(time) != 0) return;
     std::vector<double> points = tracers_;
-    move_forward(*engine_, main().look(time, Track::Detail::none).branch, points);
+    move_forward(*engine_, main().observe(time, Track::Detail::none).branch, points);
     log_.add(time, points);
   }
 }
 
 void FlowSolver::fold() {
   const double time = main().trunk_time();
-  const Look look = main().look(time, Track::Detail::probes);
+  const Observation observed = main().observe(time, Track::Detail::probes);
   // The flow keeps the norm of an error, so what a map adds now is what it adds for good. The
   // maps' errors are independent, and may add up to this by the end.
   constexpr double share_of_tolerance = 0.2;
   const double allowed =
       share_of_tolerance * problem_.tolerance * std::sqrt(std::min(1.0, time / problem_.end));
   const auto accepts = [&](const Chain& chain) {
-    return probes_->return_error(*engine_, chain, look.probes) <= allowed;
+    return probes_->return_error(*engine_, chain, observed.probes) <= allowed;
   };
-  chain_.fold(*engine_, context_.ranks,
-              {outline_margin * look.reach, main().resolution().mesh, problem_.mirrored, accepts},
-              time);
+  chain_.fold(
+      *engine_, context_.ranks,
+      {outline_margin * observed.reach, main().resolution().mesh, problem_.mirrored, accepts},
+      time);
 }
 
-auto FlowSolver::estimate(double time, const Look& look) -> Estimate {
+auto FlowSolver::estimate(double time, const Observation& observed) -> Estimate {
   if (time == 0) return {0, first_gap_};
-  const Look near = tracks_[1]->look(time, Track::Detail::probes);
-  const Look far = tracks_[2]->look(time, Track::Detail::probes);
-  const Chain chain = chain_.chain(look.branch);
-  Estimate found{probes_->error(*engine_, chain, {look.probes, near.probes, far.probes},
+  const Observation near = tracks_[1]->observe(time, Track::Detail::probes);
+  const Observation far = tracks_[2]->observe(time, Track::Detail::probes);
+  const Chain chain = chain_.chain(observed.branch);
+  Estimate found{probes_->error(*engine_, chain, {observed.probes, near.probes, far.probes},
                                 misses_crossings(problem_, main().resolution())),
-                 first_gap_ + moment_error({look.moments, near.moments, far.moments})};
+                 first_gap_ + moment_error({observed.moments, near.moments, far.moments})};
   if (tracks_[1]->steps() == 0 && main().resolution().pace.periods > 0) {
     // All three have taken much the same leap, so its error shows only against two halves.
-    const Look halved = tracks_[2]->look(time, Track::Detail::probes, 2);
+    const Observation halved = tracks_[2]->observe(time, Track::Detail::probes, 2);
     constexpr double safety = 1.25;
     found.field += safety * probes_->distance(*engine_, chain, far.probes, halved.probes);
     found.moments += safety * moment_distance(halved.moments, far.moments);
@@ -208,9 +209,9 @@ auto FlowSolver::estimate(double time, const Look& look) -> Estimate {
 }
 
 bool FlowSolver::check(double time, bool for_snapshot) {
-  Look look =
-      main().look(time, for_snapshot ? Track::Detail::probes_and_profiles : Track::Detail::probes);
-  const Estimate found = estimate(time, look);
+  Observation observed = main().observe(
+      time, for_snapshot ? Track::Detail::probes_and_profiles : Track::Detail::probes);
+  const Estimate found = estimate(time, observed);
   const double error =
       std::isnan(found.field + found.moments) ? INFINITY : std::max(found.field, found.moments);
   if (refine(time, error)) return false;
@@ -225,9 +226,9 @@ bool FlowSolver::check(double time, bool for_snapshot) {
   const bool has_row =
       time == 0 || time == problem_.end || (for_snapshot && problem_.row_spacing == 0);
   if (has_row && last_row != time)
-    held_rows_.push_back(history_row(time, problem_.clock.phase(time).angle, look.moments));
+    held_rows_.push_back(history_row(time, problem_.clock.phase(time).angle, observed.moments));
   if (!for_snapshot) return true;
-  at_snapshot_ = std::move(look);
+  at_snapshot_ = std::move(observed);
   snapshot_error_ = std::max(error, history_error_);
   warn_if_unmet();
   return true;
@@ -310,7 +311,7 @@ std::vector<Records> FlowSolver::snapshot() {
 std::optional<Particles> FlowSolver::particles() {
   if (main().steps_to(time_) < 0) restart(main().resolution());
   while (main().steps_to(time_) > 0) main().step();
-  return particles_of(problem_, main().look(time_, Track::Detail::markers).markers,
+  return particles_of(problem_, main().observe(time_, Track::Detail::markers).markers,
                       Matrix::identity(), time_);
 }
 
@@ -361,8 +362,9 @@ void FlowSolver::load(const StoredState& stored) {
   chain_.load(read);
   dense_ = std::make_unique<DenseHistory>(problem_, resolution.pace, DenseHistory::Density{});
   read(*dense_, held_rows_, first_gap_);
-  const bool same_probes = main().look(main().trunk_time(), Track::Detail::probes).probes.size() ==
-                           std::ssize(probes_->points());
+  const bool same_probes =
+      main().observe(main().trunk_time(), Track::Detail::probes).probes.size() ==
+      std::ssize(probes_->points());
   if (notes.at("row_spacing") != problem_.row_spacing || !same_probes) restart(resolution);
 }
 

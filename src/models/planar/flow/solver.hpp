@@ -48,7 +48,7 @@ class FlowSolver final : public Solver {
     double field = 0;    ///< In f.
     double moments = 0;  ///< In the history's promised columns.
   };
-  Estimate estimate(double time, const Look& look);
+  Estimate estimate(double time, const Observation& observed);
   /// Checks the tracks at `time`. False if the run has started again instead.
   bool check(double time, bool for_snapshot);
   bool refine(double time, double estimate);
@@ -73,7 +73,7 @@ class FlowSolver final : public Solver {
   double first_gap_ = 0;      ///< Between the main markers' first moments and the beam's own.
   double history_error_ = 0;  ///< The largest estimate for the rows that were given out.
   Index archived_words_ = 0;
-  Look at_snapshot_;
+  Observation at_snapshot_;
   std::vector<double> tracers_;  ///< At the trunk.
   TracerLog log_;
   std::vector<Records> ready_;

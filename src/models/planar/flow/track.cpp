@@ -119,26 +119,26 @@ void Track::finish_step() {
   if (std::exchange(is_stepping_, false)) sums_ = cloud_->collect().sums.at(0);
 }
 
-Look Track::look(double time, Detail detail, int leaps) {
+Observation Track::observe(double time, Detail detail, int leaps) {
   finish_step();
   const Motion motion = motion_of(schedule_.branch(time, leaps));
   if (!motion.kicks.empty()) cloud_->save_positions();
   MarkerSums sums = sums_;
-  Look look{move(motion, sums)};
-  look.moments = moments_of(sums, problem_, markers_.unit);
-  look.reach = std::sqrt(sums.reach_squared);
-  if (detail != Detail::none) look.probes = cloud_->first_positions(probes_);
+  Observation observed{move(motion, sums)};
+  observed.moments = moments_of(sums, problem_, markers_.unit);
+  observed.reach = std::sqrt(sums.reach_squared);
+  if (detail != Detail::none) observed.probes = cloud_->first_positions(probes_);
   if (detail == Detail::probes_and_profiles) {
     const double tau = problem_.clock.phase(time).angle;
-    look.profiles = cloud_->profiles(std::cos(tau), std::sin(tau), mesh_for(look.reach));
-    look.halo = count_halo(problem_, *cloud_, look.moments, Matrix::identity(), time);
+    observed.profiles = cloud_->profiles(std::cos(tau), std::sin(tau), mesh_for(observed.reach));
+    observed.halo = count_halo(problem_, *cloud_, observed.moments, Matrix::identity(), time);
   }
-  if (detail == Detail::markers) cloud_->gather(look.markers = markers_);
+  if (detail == Detail::markers) cloud_->gather(observed.markers = markers_);
   if (!motion.kicks.empty()) cloud_->restore_positions();
-  return look;
+  return observed;
 }
 
-std::vector<Moments> Track::look_through_period(double periods, Index intervals) {
+std::vector<Moments> Track::moments_through_period(double periods, Index intervals) {
   cloud_->save_positions();
   MarkerSums sums = sums_;
   move(motion_of(schedule_.over_periods(periods)), sums);

@@ -12,7 +12,7 @@
 namespace strobeam::flow {
 
 /// The markers at one time.
-struct Look {
+struct Observation {
   std::vector<Link> branch;  ///< From the trunk on to that time.
   Moments moments;
   double reach = 0;
@@ -48,13 +48,13 @@ class Track {
   /// For a companion. A GPU takes the step while the host goes on to the main track.
   void begin_step();
 
-  /// What a look should hold besides the moments.
+  /// What an observation should hold besides the moments.
   enum class Detail { none, probes, probes_and_profiles, markers };
   /// At a time with no `steps_to` it, which it reaches in so many `leaps`.
-  Look look(double time, Detail detail, int leaps = 1);
+  Observation observe(double time, Detail detail, int leaps = 1);
   /// The moments through the period that begins so many `periods` after the trunk, at the ends of
   /// equal `intervals`. They are in the frame that the tension carries along from its beginning.
-  std::vector<Moments> look_through_period(double periods, Index intervals);
+  std::vector<Moments> moments_through_period(double periods, Index intervals);
 
  private:
   /// Kicks in the frame of their list's start, and the tension's map over all of it.
