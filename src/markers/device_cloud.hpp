@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <tuple>
 
-#include "backends/counting.hpp"
-#include "backends/mailbox.hpp"
-#include "markers/device_markers.hpp"
+#include "cloud/cloud_on_device.hpp"
+#include "cloud/mailbox.hpp"
+#include "cloud/marker_store.hpp"
 #include "markers/workspace.hpp"
 
 namespace strobeam::markers {

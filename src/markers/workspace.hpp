@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "backends/deposit_sum.hpp"
-#include "backends/streams.hpp"
+#include "cloud/deposit_sum.hpp"
+#include "cloud/streams.hpp"
 #include "fields/green.hpp"
 #include "markers/cloud.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "accuracy/error_control.hpp"
 #include "case/output_settings.hpp"
-#include "markers/mesh_density.hpp"
+#include "fields/mesh_density.hpp"
 #include "markers/output/history.hpp"
 
 namespace strobeam::magnetised {

@@ -5,10 +5,10 @@
 #include <optional>
 #include <utility>
 
-#include "backends/counting.hpp"
-#include "backends/deposit_sum.hpp"
-#include "backends/mailbox.hpp"
-#include "backends/streams.hpp"
+#include "cloud/cloud_on_device.hpp"
+#include "cloud/deposit_sum.hpp"
+#include "cloud/mailbox.hpp"
+#include "cloud/streams.hpp"
 #include "kernels/common/pointwise.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/stencils.hpp"

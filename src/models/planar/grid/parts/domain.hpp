@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "backends/buffer.hpp"
-#include "backends/mailbox.hpp"
+#include "cloud/mailbox.hpp"
 #include "kernels/common/pointwise.hpp"
 #include "models/planar/grid/scheme.hpp"
 

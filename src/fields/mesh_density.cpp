@@ -1,4 +1,4 @@
-#include "markers/mesh_density.hpp"
+#include "fields/mesh_density.hpp"
 
 #include <numbers>
 
