@@ -42,6 +42,26 @@ struct Combine {
   }
 };
 
+/// From groups of markers to [marker][value], or back, over an extent of (groups, `width`,
+/// `group`).
+template <class Real, bool ToPlain>
+struct Regroup {
+  static constexpr Index group = 64;
+
+  View<Real> markers;
+  std::conditional_t<ToPlain, double, const double>* plain;
+  Index width;
+
+  STROBEAM_HD void operator()(Index row, Index value, Index member) const {
+    auto& other = plain[(row * group + member) * width + value];
+    if constexpr (ToPlain) {
+      other = markers.line(row, value)[member];
+    } else {
+      markers.line(row, value)[member] = static_cast<Real>(other);
+    }
+  }
+};
+
 /// Adds rows of `width` values in their order, over an extent of (sums, 1, width).
 struct AddRows {
   const double* rows;  ///< [sum][row][column]

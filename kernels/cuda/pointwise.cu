@@ -1,6 +1,5 @@
 #include "kernels/common/grid/first_state.hpp"
 #include "kernels/common/grid/shear.hpp"
-#include "kernels/common/markers/operators.hpp"
 #include "kernels/common/radial/pixels.hpp"
 #include "kernels/common/sampled_beam.hpp"
 #include "kernels/cuda/launch.cuh"
@@ -17,10 +16,10 @@ template void for_each(Device&, const Extent&, const MirrorGhosts<double>&);
 template void for_each(Device&, const Extent&, const Combine<float>&);
 template void for_each(Device&, const Extent&, const Combine<double>&);
 template void for_each(Device&, const Extent&, const AddRows&);
-template void for_each(Device&, const Extent&, const markers::Regroup<float, true>&);
-template void for_each(Device&, const Extent&, const markers::Regroup<double, true>&);
-template void for_each(Device&, const Extent&, const markers::Regroup<float, false>&);
-template void for_each(Device&, const Extent&, const markers::Regroup<double, false>&);
+template void for_each(Device&, const Extent&, const Regroup<float, true>&);
+template void for_each(Device&, const Extent&, const Regroup<double, true>&);
+template void for_each(Device&, const Extent&, const Regroup<float, false>&);
+template void for_each(Device&, const Extent&, const Regroup<double, false>&);
 template void for_each(Device&, const Extent&, const FieldComponents<float>&);
 template void for_each(Device&, const Extent&, const FieldComponents<double>&);
 template void for_each(Device&, const Extent&, const FillShears<float>&);

@@ -17,10 +17,7 @@ using markers::Resolution;
 
 /// With weights in place of the charges.
 std::vector<double> markers_of(Cloud& cloud, const Resolution& resolution) {
-  const Index size = resolution.shape().chunk_values();
-  std::vector<double> values(cloud.own_chunks() * size);
-  for (Index chunk = 0; chunk < cloud.own_chunks(); ++chunk)
-    cloud.read(chunk, std::span(values).subspan(chunk * size, size));
+  std::vector<double> values = cloud.own_values();
   for (std::size_t k = 4; k < values.size(); k += markers::values_per_marker)
     values[k] *= static_cast<double>(resolution.markers) / markers::whole_charge;
   return values;
@@ -52,8 +49,8 @@ void try_laying(Cloud& cloud, const Resolution& resolution, NamedArrays& found) 
 /// A square of markers, of which the corners lie beyond the mesh.
 void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArrays& found) {
   Noise noise;
-  for (Index chunk = 0; chunk < cloud.own_chunks(); ++chunk) {
-    std::vector<double> values = noise(resolution.shape().chunk_values());
+  for (Index chunk = 0; chunk < cloud.own.count; ++chunk) {
+    std::vector<double> values = noise(cloud.own.values_in_each());
     for (std::size_t k = 4; k < values.size(); k += markers::values_per_marker)
       values[k] = markers::whole_charge / static_cast<double>(resolution.markers);
     cloud.write(chunk, values);
@@ -96,7 +93,7 @@ std::vector<Trial> beam_trials(Sizes sizes) {
       const Ranks alone;
       const auto engine =
           hardware.backend->factory<markers::EngineFactory>()(single, {hardware.device}, alone);
-      const auto cloud = engine->make_cloud(resolution.shape());
+      const auto cloud = engine->make_cloud(resolution.chunks(), resolution.symmetry);
       NamedArrays found;
       try_laying(*cloud, resolution, found);
       try_kicks(*cloud, resolution, side, found);

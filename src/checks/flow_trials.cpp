@@ -27,8 +27,8 @@ void try_markers(Engine& engine, Index count, const RadialMesh& mesh, NamedArray
   // The third sees markers beyond the mesh.
   cloud->kick(std::array<Kick, 3>{{{1, 0, 0.2, 0}, {0.6, 0.8, -0.1, 0.3}, {2, 1, 0.1, 0}}}, {},
               mesh, Matrix::to_laboratory(1));
-  cloud->gather(set);
-  append(found["KickAndSolve, MovePoints"] = set.points.x, set.points.y);
+  std::vector<double>& moved = found["KickAndSolve, MovePoints"] = cloud->own_values();
+  std::erase_if(moved, [](double value) { return value > 1e6; });  // The charges.
 }
 
 void try_tracing(Engine& engine, Index count, const RadialMesh& mesh, NamedArrays& found) {

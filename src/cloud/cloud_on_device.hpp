@@ -1,36 +1,55 @@
 #pragma once
 
-#include <algorithm>
-
-#include "backends/buffer.hpp"
-#include "kernels/common/histograms.hpp"
-#include "parallel/ranks.hpp"
+#include "cloud/marker_store.hpp"
+#include "cloud/streams.hpp"
 
 namespace strobeam {
 
-/// The bins of each histogram, over the markers of all ranks. Those stay on their devices.
-template <class Device, class Real>
-std::vector<std::vector<double>> count_markers(Device& device, const Ranks& ranks,
-                                               const CountedMarkers<Real>& markers,
-                                               std::span<const Histogram> histograms) {
-  std::vector<std::vector<double>> all;
-  while (!histograms.empty()) {
-    // A large picture is counted alone, to bound the memory.
-    constexpr Index bins_at_a_time = Index{1} << 20;
-    CountMarkers<Real> op{markers};
-    Index size = 0;
-    for (; !histograms.empty() && op.count < op.most && size < bins_at_a_time;
-         histograms = histograms.subspan(1))
-      size += (op.histograms.at(op.count++) = histograms.front()).bins();
-    const Buffer<Device, std::int64_t> bins(size);
-    op.bins = bins.data();
-    apply(device, op);
-    const auto whole = bins.download(device, size);
-    auto next = whole.begin();
-    for (int k = 0; k < op.count; next += op.histograms.at(k++).bins())
-      ranks.sum(all.emplace_back(next, next + op.histograms.at(k).bins()));
+/// What a `ChunkedCloud` of the kind `Interface` does alike for every model.
+template <class Device, class Real, class Interface>
+class CloudOnDevice : public Interface {
+ public:
+  CloudOnDevice(Streams<Device>& streams, Device device, const Chunks& chunks, Layout layout)
+      : Interface(chunks, streams.ranks),
+        streams_(streams),
+        device_(std::move(device)),
+        markers_(device_, this->own, layout) {}
+  ~CloudOnDevice() override { streams_.forget(device_); }
+
+  void write(Index chunk, std::span<const double> values) override {
+    markers_.write(chunk * this->own.size, values);
   }
-  return all;
-}
+  void read(Index chunk, std::span<double> values) override {
+    markers_.read(chunk * this->own.size, values);
+  }
+  void keep_copy() override { markers_.keep_copy(); }
+  void restore_copy() override { markers_.restore_copy(); }
+
+  std::vector<std::vector<double>> count(std::span<const Histogram> histograms) override {
+    std::vector<std::vector<double>> counted;
+    while (!histograms.empty()) {
+      // A large picture is counted alone, to bound the memory.
+      constexpr Index bins_at_a_time = Index{1} << 20;
+      CountMarkers<Real> op{markers_.counted()};
+      Index size = 0;
+      for (; !histograms.empty() && op.count < op.most && size < bins_at_a_time;
+           histograms = histograms.subspan(1))
+        size += (op.histograms.at(op.count++) = histograms.front()).bins();
+      const Buffer<Device, std::int64_t> bins(size);
+      op.bins = bins.data();
+      apply(device_, op);
+      const auto whole = bins.download(device_, size);
+      auto next = whole.begin();
+      for (int k = 0; k < op.count; next += op.histograms.at(k++).bins())
+        this->ranks.sum(counted.emplace_back(next, next + op.histograms.at(k).bins()));
+    }
+    return counted;
+  }
+
+ protected:
+  Streams<Device>& streams_;
+  Device device_;  ///< A copy shares the stream.
+  MarkerStore<Device, Real> markers_;
+};
 
 }  // namespace strobeam

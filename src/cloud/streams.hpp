@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "base/time_parts.hpp"
+#include "cloud/deposit_sum.hpp"
 #include "kernels/cpu/threads.hpp"
-#include "parallel/ranks.hpp"
 
 namespace strobeam {
 
@@ -16,10 +16,16 @@ namespace strobeam {
 template <class Device>
 class Streams {
  public:
-  Streams(const DeviceOptions& options, const Ranks& ranks)
-      : first(options), options_(options), is_alone_(ranks.size() == 1) {}
+  Streams(const DeviceOptions& options, const Ranks& of)
+      : ranks(of),
+        first(options),
+        sum_over_ranks(of),
+        options_(options),
+        is_alone_(of.size() == 1) {}
 
+  const Ranks& ranks;
   Device first;
+  DepositSum<Device> sum_over_ranks;
 
   /// Sums among ranks must come in one order on all of them, and so take one stream.
   [[nodiscard]] Device another() const { return is_alone_ ? Device(options_) : first; }

@@ -1,5 +1,4 @@
-// Markers on a back end. With several ranks each holds a run of the chunks, and all make the same
-// calls.
+// What the solver asks of a back end. Each call queues a whole period or leap.
 #pragma once
 
 #include <functional>
@@ -8,13 +7,9 @@
 #include <span>
 #include <vector>
 
+#include "cloud/chunked_cloud.hpp"
 #include "kernels/common/device_options.hpp"
-#include "kernels/common/histograms.hpp"
 #include "markers/beam/recipe.hpp"
-
-namespace strobeam {
-class Ranks;
-}
 
 namespace strobeam::markers {
 
@@ -24,14 +19,6 @@ inline constexpr double whole_charge = 0x1p48;
 struct PlacedKick {
   MeshKick<double> on_mesh;  ///< The cloud supplies its Green's function.
   int aspect;
-};
-
-struct CloudShape {
-  Index chunk_size;
-  Index chunks;
-  Symmetry symmetry;
-
-  [[nodiscard]] Index chunk_values() const { return chunk_size * values_per_marker; }
 };
 
 struct Measurement {
@@ -62,18 +49,12 @@ struct Outcome {
   std::vector<double> carried;
 };
 
-class Cloud {
+class Cloud : public ChunkedCloud {
  public:
-  virtual ~Cloud() = default;
+  using ChunkedCloud::ChunkedCloud;
 
   /// Lays this rank's share of `count` markers. Returns a u at which the weight is not finite.
   virtual std::optional<Variables> lay(const Recipe& recipe, Index count) = 0;
-  /// The chunks of this rank, which are counted from zero below.
-  [[nodiscard]] virtual Index first_chunk() const = 0;
-  [[nodiscard]] virtual Index own_chunks() const = 0;
-  /// A chunk is [marker][xi0, xi1, xi2, xi3, charge].
-  virtual void write(Index chunk, std::span<const double> values) = 0;
-  virtual void read(Index chunk, std::span<double> values) = 0;
   /// Before the first kick.
   virtual void set_total_charge(double total) = 0;
 
@@ -85,12 +66,6 @@ class Cloud {
     queue(work);
     return collect();
   }
-
-  /// The bins of each, over all ranks.
-  virtual std::vector<std::vector<double>> count(std::span<const Histogram> histograms) = 0;
-
-  virtual void save_positions() = 0;
-  virtual void restore_positions() = 0;
 
   /// Adds points, as [point][xi0, xi1, xi2, xi3], that feel the field and make none.
   virtual void carry(std::span<const double> points) = 0;
@@ -105,7 +80,7 @@ class Engine {
   virtual ~Engine() = default;
 
   /// The cloud refers to the engine.
-  virtual std::unique_ptr<Cloud> make_cloud(const CloudShape& shape) = 0;
+  virtual std::unique_ptr<Cloud> make_cloud(const Chunks& chunks, Symmetry symmetry) = 0;
   /// The seconds that the device spends on `body`.
   virtual double time(const std::function<void()>& body) = 0;
 };

@@ -5,40 +5,28 @@
 
 #include "cloud/cloud_on_device.hpp"
 #include "cloud/mailbox.hpp"
-#include "cloud/marker_store.hpp"
+#include "markers/device_laying.hpp"
 #include "markers/workspace.hpp"
 
 namespace strobeam::markers {
 
 template <class Device, class Real>
-class DeviceCloud final : public Cloud {
+class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
+  using Base = CloudOnDevice<Device, Real, Cloud>;
+  using Base::device_, Base::markers_, Base::streams_, Base::ranks;
+
  public:
-  DeviceCloud(Workspace<Device, Real>& shared, const CloudShape& shape)
-      : shared_(shared),
-        ranks_(shared.ranks),
-        device_(shared.streams.another()),
-        shape_(shape),
-        first_chunk_(first_of_share(shape.chunks, ranks_.rank(), ranks_.size())),
-        markers_(device_, shape.chunk_size,
-                 first_of_share(shape.chunks, ranks_.rank() + 1, ranks_.size()) - first_chunk_),
-        pieces_(device_.pieces_to_fill(shape.chunks, shape.chunk_size)),
-        sums_(markers_.chunks * pieces_ + 1) {}
-  ~DeviceCloud() override { shared_.streams.forget(device_); }
-  DeviceCloud(const DeviceCloud&) = delete;
-  DeviceCloud& operator=(const DeviceCloud&) = delete;
+  DeviceCloud(Workspace<Device, Real>& shared, const Chunks& chunks, Symmetry symmetry)
+      : Base(shared.streams, shared.streams.another(), chunks, Layout::by_group),
+        shared_(shared),
+        symmetry_(symmetry),
+        pieces_(device_.pieces_to_fill(chunks.count, chunks.size)),
+        sums_(this->own.count * pieces_ + 1) {}
 
   std::optional<Variables> lay(const Recipe& recipe, Index count) override {
-    return markers_.lay(recipe, first_chunk_ * shape_.chunk_size, count);
+    return lay_on(device_, markers_, recipe, this->first_chunk * this->all.size, count);
   }
-  [[nodiscard]] Index first_chunk() const override { return first_chunk_; }
-  [[nodiscard]] Index own_chunks() const override { return markers_.chunks; }
   void set_total_charge(double total) override { unit_ = 1 / total; }
-  void write(Index chunk, std::span<const double> values) override {
-    markers_.write(chunk * shape_.chunk_size, values);
-  }
-  void read(Index chunk, std::span<double> values) override {
-    markers_.read(chunk * shape_.chunk_size, values);
-  }
 
   void queue(const Work& work) override {
     queued_ = {std::ssize(work.kicks), work.cells, work.then.has_value(),
@@ -50,15 +38,15 @@ class DeviceCloud final : public Cloud {
     Batch& batch = batch_for(queued_);
     kicks_out_.send(device_, kicks, batch.kicks.data());
     if (work.then) map_out_.send(device_, std::array{work.then->map}, map_.data());
-    shared_.streams.queue(device_, shape_.chunks == 1, [this, &batch] {
+    streams_.queue(device_, this->all.count == 1, [this, &batch] {
       if (queued_.solves() > 0 || queued_.measures)
-        shared_.sum_over_ranks.replay(device_, batch.graph, [&] { queue_operators(batch); });
+        streams_.sum_over_ranks.replay(device_, batch.graph, [&] { queue_operators(batch); });
       fetch_results(batch);
     });
   }
 
   Outcome collect() override {
-    shared_.streams.wait_for(device_);
+    streams_.wait_for(device_);
     Outcome outcome;
     for (const MeshSums& sums : mesh_sums_in_.values().first(queued_.kicks))
       outcome.least_on_mesh = std::min(outcome.least_on_mesh, sums.charge);
@@ -74,26 +62,19 @@ class DeviceCloud final : public Cloud {
     return outcome;
   }
 
-  std::vector<std::vector<double>> count(std::span<const Histogram> histograms) override {
-    return count_markers(device_, ranks_,
-                         CountedMarkers<Real>{markers_.values, markers_.count(), 4, group_size,
-                                              group_size * values_per_marker},
-                         histograms);
+  void keep_copy() override {
+    for (auto* store : {&markers_, &tracers_}) store->keep_copy();
   }
-
-  void save_positions() override {
-    for (auto* own : {&markers_, &tracers_}) own->copy_positions(true);
-  }
-  void restore_positions() override {
-    for (auto* own : {&markers_, &tracers_}) own->copy_positions(false);
+  void restore_copy() override {
+    for (auto* store : {&markers_, &tracers_}) store->restore_copy();
   }
 
   void carry(std::span<const double> points) override {
     constexpr Index chunk_size = 4 * group_size;
     batches_.clear();
     tracer_count_ = std::ssize(points) / 4;
-    tracers_ = {device_, chunk_size, divide_up(tracer_count_, chunk_size)};
-    tracer_sums_ = Buffer<Device, PowerSums>(tracers_.chunks);
+    tracers_ = {device_, {chunk_size, divide_up(tracer_count_, chunk_size), 4}, Layout::by_group};
+    tracer_sums_ = Buffer<Device, PowerSums>(tracers_.chunks.count);
     std::vector<double> plain(tracers_.count() * values_per_marker);
     for (Index k = 0; k < tracer_count_; ++k)
       std::copy_n(&points[4 * k], 4, &plain[k * values_per_marker]);
@@ -101,7 +82,7 @@ class DeviceCloud final : public Cloud {
   }
 
   [[nodiscard]] Index marker_kicks_at_a_time() const override {
-    return Index{ranks_.size()} << (Device::is_host ? 28 : 34);
+    return Index{ranks.size()} << (Device::is_host ? 28 : 34);
   }
 
  private:
@@ -155,7 +136,8 @@ class DeviceCloud final : public Cloud {
     const MeshKick<Real>* kicks = batch.kicks.data();
     for (Index k = 0; k < queued_.kicks; ++k)
       solve(batch, k > 0 ? kicks + k - 1 : nullptr, kicks + k);
-    const MapAndMeasure<Real> map{markers_, map_.data(), queued_.moves, pieces_, sums_.data() + 1};
+    const MapAndMeasure<Real> map{array_of(markers_), map_.data(), queued_.moves, pieces_,
+                                  sums_.data() + 1};
     if (queued_.kicks > 0) {
       const PushAndDeposit<Real> last = push_of(batch, kicks + queued_.kicks - 1, nullptr);
       push_tracers(last);
@@ -165,21 +147,22 @@ class DeviceCloud final : public Cloud {
     }
     if (queued_.measures) add_rows(device_, map.by_piece, sums_.size() - 1, sums_.data(), 1);
     if (queued_.moves)
-      apply(device_, MapAndMeasure<Real>{tracers_, map_.data(), true, 1, tracer_sums_.data()});
+      apply(device_,
+            MapAndMeasure<Real>{array_of(tracers_), map_.data(), true, 1, tracer_sums_.data()});
     if (queued_.has_field) solve(batch, nullptr, kicks + queued_.kicks);
     add_rows(device_, batch.by_row.data(), queued_.cells, batch.by_solve.data(), queued_.solves());
   }
 
   PushAndDeposit<Real> push_of(const Batch& batch, const MeshKick<Real>* kick,
                                const MeshKick<Real>* next) const {
-    return {markers_, queued_.cells,
-            kick,     batch.room->potential.data(),
-            next,     batch.room->deposit.data()};
+    return {array_of(markers_),           queued_.cells, kick,
+            batch.room->potential.data(), next,          batch.room->deposit.data()};
   }
 
   void push_tracers(const PushAndDeposit<Real>& push) {
     if (push.kick != nullptr && tracer_count_ > 0)
-      apply(device_, PushAndDeposit<Real>{tracers_, push.cells, push.kick, push.potential});
+      apply(device_,
+            PushAndDeposit<Real>{array_of(tracers_), push.cells, push.kick, push.potential});
   }
 
   /// Gives `kick`, if there is one, and solves for the field of `next`.
@@ -189,8 +172,8 @@ class DeviceCloud final : public Cloud {
     const PushAndDeposit<Real> push = push_of(batch, kick, next);
     push_tracers(push);
     apply(device_, push);
-    shared_.sum_over_ranks(device_, room.deposit);
-    room.solver.apply({cells, room.deposit.data(), unit_, shape_.symmetry, next, room.charge.data(),
+    streams_.sum_over_ranks(device_, room.deposit);
+    room.solver.apply({cells, room.deposit.data(), unit_, symmetry_, next, room.charge.data(),
                        room.potential.data(),
                        batch.by_row.data() + (next - batch.kicks.data()) * cells});
   }
@@ -198,38 +181,30 @@ class DeviceCloud final : public Cloud {
   void fetch_results(const Batch& batch) {
     mesh_sums_in_.fetch(device_, batch.by_solve.data(), queued_.solves());
     if (queued_.measures)
-      sums_in_.fetch(device_, sums_.data(), ranks_.size() == 1 ? 1 : sums_.size());
+      sums_in_.fetch(device_, sums_.data(), ranks.size() == 1 ? 1 : sums_.size());
     if (queued_.has_field) {
       potential_in_.fetch(device_, batch.room->potential.data(), batch.room->potential.size());
       charge_in_.fetch(device_, batch.room->charge.data(), batch.room->charge.size());
     }
-    if (reads_carried_)
-      carried_in_.fetch(device_, tracers_.values, tracers_.count() * values_per_marker);
+    if (reads_carried_) carried_in_.fetch(device_, tracers_.values.data(), tracers_.values.size());
   }
 
-  /// Several ranks add all pieces in the order in which one would.
   PowerSums total_sums() {
-    if (ranks_.size() == 1) return sums_in_.values()[0];
-    std::vector<PowerSums> all(shape_.chunks * pieces_);
-    std::ranges::copy(sums_in_.values().subspan(1), all.begin() + first_chunk_ * pieces_);
+    if (ranks.size() == 1) return sums_in_.values()[0];
     PowerSums total{};
-    ranks_.sum({all.front().data(), all.size() * total.size()});
-    for (const PowerSums& one : all) std::ranges::transform(total, one, total.begin(), std::plus());
+    for (const PowerSums& one : this->of_all_ranks(sums_in_.values().subspan(1), pieces_))
+      std::ranges::transform(total, one, total.begin(), std::plus());
     return total;
   }
 
   Workspace<Device, Real>& shared_;
-  const Ranks& ranks_;
-  Device device_;
-  CloudShape shape_;
-  Index first_chunk_;
+  Symmetry symmetry_;
   double unit_ = 1 / whole_charge;
-  DeviceMarkers<Device, Real> markers_;
   Index pieces_;                    ///< Of a chunk, when it is measured.
   Buffer<Device, PowerSums> sums_;  ///< Of all, and then of each piece.
   Buffer<Device, AffineMap> map_{1};
   Index tracer_count_ = 0;
-  DeviceMarkers<Device, Real> tracers_{device_, group_size, 0};
+  MarkerStore<Device, Real> tracers_{device_, {group_size, 0, 4}, Layout::by_group};
   Buffer<Device, PowerSums> tracer_sums_;
   std::map<Index, MeshRoom> rooms_;
   std::map<Outline, Batch> batches_;

@@ -9,10 +9,10 @@ namespace strobeam::markers {
 
 LaidMarkers lay_markers(const Beam& beam, const Resolution& resolution, const Ranks& ranks,
                         Cloud& cloud) {
-  const CloudShape shape = resolution.shape();
   ranks.with_shared_errors([&] {
-    const auto failed = cloud.lay(
-        beam.recipe({resolution.markers, resolution.seed, shape.symmetry}), resolution.markers);
+    const auto failed =
+        cloud.lay(beam.recipe({resolution.markers, resolution.seed, resolution.symmetry}),
+                  resolution.markers);
     if (!failed) return;
     (void)beam.density(PhaseVector(failed->data()));
     refuse("the beam's formula is negative or not finite in places; write max(0, ...) around it");
@@ -20,7 +20,7 @@ LaidMarkers lay_markers(const Beam& beam, const Resolution& resolution, const Ra
   const PowerSums sums = cloud.run({.then = Measurement{affine_map(PhaseMatrix::Identity())}}).sums;
   cloud.set_total_charge(sums[0]);
 
-  const Moments drawn = Moments::of(sums, shape.symmetry);
+  const Moments drawn = Moments::of(sums, resolution.symmetry);
   PhaseMatrix map = beam.shape;
   if (beam.has_exact_moments) {
     PhaseMatrix covariance = drawn.covariance;

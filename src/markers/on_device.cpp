@@ -9,8 +9,8 @@ class DeviceEngine final : public Engine {
  public:
   DeviceEngine(const DeviceOptions& options, const Ranks& ranks) : shared_(options, ranks) {}
 
-  std::unique_ptr<Cloud> make_cloud(const CloudShape& shape) override {
-    return std::make_unique<DeviceCloud<ThisDevice, Real>>(shared_, shape);
+  std::unique_ptr<Cloud> make_cloud(const Chunks& chunks, Symmetry symmetry) override {
+    return std::make_unique<DeviceCloud<ThisDevice, Real>>(shared_, chunks, symmetry);
   }
   double time(const std::function<void()>& body) override {
     return shared_.streams.first.time(body);

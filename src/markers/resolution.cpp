@@ -42,13 +42,13 @@ Index Resolution::cells() const {
   return cells_to_reach(reach, mesh);
 }
 
-CloudShape Resolution::shape() const {
+Chunks Resolution::chunks() const {
   // A CPU clears and adds up a mesh for each chunk, which must not outweigh the markers.
   const auto nodes = static_cast<std::uint64_t>(cells() * cells());
   const Index worthwhile =
       std::clamp<Index>(static_cast<Index>(std::bit_floor(8 * nodes)), 4096, 1 << 20);
-  const Index chunks = divide_up(markers, worthwhile);
-  return {round_up(divide_up(markers, chunks), group_size), chunks, symmetry};
+  const Index count = divide_up(markers, worthwhile);
+  return {round_up(divide_up(markers, count), group_size), count, 4};
 }
 
 std::string Resolution::text() const {
@@ -155,11 +155,11 @@ double core_seconds(const Problem& problem, const Resolution& main) {
 }
 
 double bytes_of(const Problem& problem, const Resolution& main, bool single) {
-  constexpr double for_a_branch = 4;
+  constexpr double with_a_branch = 2;
   constexpr double for_a_node = 40;
   double values = 0;
   for (const Resolution& track : with_companions(problem, main))
-    values += (values_per_marker + for_a_branch) * static_cast<double>(track.markers) +
+    values += with_a_branch * values_per_marker * static_cast<double>(track.markers) +
               for_a_node * std::pow(track.cells(), 2);
   return values * (single ? sizeof(float) : sizeof(double));
 }

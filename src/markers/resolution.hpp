@@ -25,7 +25,7 @@ struct Resolution {
   std::uint32_t seed = 0;
 
   [[nodiscard]] Index cells() const;
-  [[nodiscard]] CloudShape shape() const;
+  [[nodiscard]] Chunks chunks() const;
   [[nodiscard]] std::string text() const;
 };
 

@@ -241,8 +241,8 @@ std::optional<Particles> MarkerSolver::particles() {
                 .perveance = problem_.charge / (2 * std::numbers::pi)};
   main().observe(given_out_to_, {}, [&](const ObservedMarkers& markers) {
     const std::vector<PhaseVector> images = mirror_signs(markers.symmetry);
-    std::vector<double> values(main().resolution().shape().chunk_values());
-    for (Index chunk = 0; chunk < markers.cloud.own_chunks(); ++chunk) {
+    std::vector<double> values(markers.cloud.own.values_in_each());
+    for (Index chunk = 0; chunk < markers.cloud.own.count; ++chunk) {
       markers.cloud.read(chunk, values);
       for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
         const PhaseVector offset = markers.map * PhaseVector(&values[k]);
@@ -270,10 +270,9 @@ SavedState MarkerSolver::save() {
                        {"has_told_outlook", has_told_outlook_}};
   if (problem_.beam->fixed_count > 0) notes["file_beam"] = outline_of(problem_);
   SavedState state;
-  for (std::size_t k = 0; k < tracks_.size(); ++k) {
-    state.arrays.push_back(tracks_.at(k)->save(track_names.at(k), notes[track_names.at(k)]));
-    state.arrays.back().single = plan_.single();
-  }
+  for (std::size_t k = 0; k < tracks_.size(); ++k)
+    state.arrays.push_back(
+        tracks_.at(k)->save(track_names.at(k), plan_.single(), notes[track_names.at(k)]));
   if (has_tracers()) state.arrays.push_back(log_.save(main().carried()));
   state.notes = notes.dump();
   return state;

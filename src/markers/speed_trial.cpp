@@ -13,7 +13,7 @@ Allowance::Trial speed_trial(const SolverContext& context, bool single) {
     const Resolution resolution{.markers = markers, .mesh = 0.4, .reach = 4};
     const auto engine =
         context.backend.factory<EngineFactory>()(single, {context.device}, context.ranks);
-    const auto cloud = engine->make_cloud(resolution.shape());
+    const auto cloud = engine->make_cloud(resolution.chunks(), resolution.symmetry);
     lay_markers(*standard_beam("gaussian", {{{1, 0, 1}, {1, 0, 1}}}), resolution, context.ranks,
                 *cloud);
     const std::vector placed(kicks, Mesh(Ellipse::of(PhaseMatrix::Identity()), resolution.mesh)

@@ -29,7 +29,7 @@ Track::Track(const Problem& problem, const Resolution& resolution, Engine& engin
       ranks_(ranks),
       resolution_(resolution),
       motion_(problem.dynamics->motion(resolution.stepping, resolution.coarseness)),
-      cloud_(engine.make_cloud(resolution.shape())),
+      cloud_(engine.make_cloud(resolution.chunks(), resolution.symmetry)),
       cells_(resolution.cells()) {}
 
 void Track::start() {
@@ -152,7 +152,7 @@ void Track::begin_observation(double time, Detail detail) {
     const Ellipse beam = Ellipse::of(transported(branch.to_end, envelopes.from_step));
     work.field = begun.mesh.emplace(beam, resolution_.mesh).place({map, 0}, 0);
   }
-  if (!begun.move.kicks.empty()) cloud_->save_positions();
+  if (!begun.move.kicks.empty()) cloud_->keep_copy();
   cloud_->queue(work);
   begun_ = std::move(begun);
 }
@@ -169,11 +169,11 @@ Observation Track::end_observation(const Observer& observer) {
   if (observer)
     observer(
         {observed, *cloud_, begun.of_markers, begun.move, resolution_.symmetry, outcome.carried});
-  if (!begun.move.kicks.empty()) cloud_->restore_positions();
+  if (!begun.move.kicks.empty()) cloud_->restore_copy();
   return observed;
 }
 
-SavedArray Track::save(const std::string& name, nlohmann::json& notes) {
+SavedArray Track::save(const std::string& name, bool single, nlohmann::json& notes) {
   notes = {{"steps", place_.steps},
            {"kicks", place_.kicks},
            {"cells", cells_},
@@ -185,17 +185,7 @@ SavedArray Track::save(const std::string& name, nlohmann::json& notes) {
            {"owed", entries(envelopes_.owed)},
            {"envelope_from_step", entries(envelopes_.from_step)},
            {"envelope_from_start", entries(envelopes_.from_start)}};
-  const CloudShape shape = resolution_.shape();
-  return {name,
-          "xi and the charge of each marker",
-          {{name + "_chunk", shape.chunks},
-           {name + "_marker", shape.chunk_size},
-           {"value", values_per_marker}},
-          [this, shape](const RecordSink& sink) {
-            ranks_.gather_in_order(
-                shape.chunks, shape.chunk_values(),
-                [&](Index chunk, std::span<double> values) { cloud_->read(chunk, values); }, sink);
-          }};
+  return cloud_->saved(name, single);
 }
 
 void Track::load(const std::string& name, const nlohmann::json& notes, const StoredState& stored) {
@@ -210,11 +200,8 @@ void Track::load(const std::string& name, const nlohmann::json& notes, const Sto
     read_entries(notes.at("stray_mean"), stray_mean_);
     read_entries(notes.at("envelope_from_step"), envelopes_.from_step);
     read_entries(notes.at("envelope_from_start"), envelopes_.from_start);
-    const CloudShape shape = resolution_.shape();
-    require_of_checkpoint(size_of(stored.shape(name)) == shape.chunks * shape.chunk_values());
-    for (Index chunk = 0; chunk < cloud_->own_chunks(); ++chunk)
-      cloud_->write(chunk, stored.record(name, cloud_->first_chunk() + chunk));
   });
+  cloud_->load(name, stored);
   cloud_->set_total_charge(total_charge_);
 }
 

@@ -50,7 +50,7 @@ class Track {
   void add_tracers(std::vector<double> points, bool in_laboratory);
   [[nodiscard]] std::vector<double> carried() const { return cloud_->carried(); }
   /// Its small things go to `notes`.
-  SavedArray save(const std::string& name, nlohmann::json& notes);
+  SavedArray save(const std::string& name, bool single, nlohmann::json& notes);
   void load(const std::string& name, const nlohmann::json& notes, const StoredState& stored);
 
   [[nodiscard]] const Resolution& resolution() const { return resolution_; }

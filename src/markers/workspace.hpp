@@ -2,7 +2,6 @@
 
 #include <map>
 
-#include "cloud/deposit_sum.hpp"
 #include "cloud/streams.hpp"
 #include "fields/green.hpp"
 #include "markers/cloud.hpp"
@@ -13,12 +12,9 @@ namespace strobeam::markers {
 template <class Device, class Real>
 class Workspace {
  public:
-  Workspace(const DeviceOptions& options, const Ranks& of)
-      : ranks(of), streams(options, of), sum_over_ranks(of) {}
+  Workspace(const DeviceOptions& options, const Ranks& ranks) : streams(options, ranks) {}
 
-  const Ranks& ranks;
   Streams<Device> streams;
-  DepositSum<Device> sum_over_ranks;
 
   MeshKick<Real> for_device(const PlacedKick& placed, Index cells) {
     Buffer<Device, Real>& spectrum = spectra_[{cells, placed.aspect}];

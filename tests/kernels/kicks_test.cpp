@@ -5,6 +5,13 @@
 namespace strobeam {
 namespace {
 
+flow::Points points_of(flow::Cloud& cloud) {
+  const std::vector<double> values = cloud.own_values();
+  flow::Points points;
+  for (std::size_t k = 0; k < values.size(); k += 3) points.add(values[k], values[k + 1]);
+  return points;
+}
+
 template <class T>
 class MarkerOperators : public ::testing::Test {
  protected:
@@ -75,7 +82,7 @@ TYPED_TEST(MarkerOperators, DepositSolveKickAndMeasure) {
           ASSERT_NEAR(found[k], set.unit * spline[k], TypeParam::tolerance) << k;
         this->kick_plainly(kick, 1, found, points);
       }
-      cloud->gather(set);
+      set.points = points_of(*cloud);
       this->expect_points(set.points, points);
       double reach = 0;
       for (Index k = 0; k < points.size(); ++k)
@@ -160,7 +167,7 @@ TYPED_TEST(MarkerOperators, AMatrixMovesPointsAndIsUndone) {
   flow::MarkerSet set = this->set_;
   const auto cloud = this->engine_.make_cloud(set, false, flow::Role::main);
   cloud->kick({}, std::array<Index, 1>{0}, this->mesh_, std::get<Matrix>(link.map));
-  cloud->gather(set);
+  set.points = points_of(*cloud);
   const flow::Points& first = this->set_.points;
   EXPECT_NEAR(set.points.x[7], 1.25 * first.x[7] + 0.5 * first.y[7], TypeParam::tolerance);
   this->engine_.trace_back({&link}, set.points);

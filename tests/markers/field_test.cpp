@@ -20,7 +20,7 @@ struct GaussianCloud {
                 double height)
       : resolution{.markers = markers, .mesh = 0.3, .reach = 4, .symmetry = symmetry},
         engine(backend.factory<EngineFactory>()(single, {}, alone)),
-        cloud(engine->make_cloud(resolution.shape())),
+        cloud(engine->make_cloud(resolution.chunks(), resolution.symmetry)),
         covariance(
             Moments::of(lay_markers(*standard_beam("gaussian", {{{1, 0.3, 1}, {height, 0, 1}}}),
                                     resolution, alone, *cloud)
@@ -34,11 +34,7 @@ struct GaussianCloud {
         cloud->run({.cells = cells, .field = mesh.place({PhaseMatrix::Identity(), 0}, 0)}).field};
   }
 
-  [[nodiscard]] std::vector<double> values() const {
-    std::vector<double> all(resolution.shape().chunk_values());
-    cloud->read(0, all);
-    return all;
-  }
+  [[nodiscard]] std::vector<double> values() const { return cloud->own_values(); }
 
   Ranks alone;
   Resolution resolution;

@@ -19,7 +19,7 @@ void with_every_cloud(const Body& body) {
     for (const bool single : {false, true}) {
       const Ranks alone;
       const auto engine = backend.factory<EngineFactory>()(single, {}, alone);
-      body(*engine->make_cloud({3 * group_size, 2, Symmetry::none}), single ? 1e-6 : 1e-12);
+      body(*engine->make_cloud({3 * group_size, 2, 4}, Symmetry::none), single ? 1e-6 : 1e-12);
     }
   };
   testing::in_every_way<cpu::Device>([&] { on(cpu_backend()); });

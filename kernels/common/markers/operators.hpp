@@ -135,23 +135,4 @@ struct PushAndMap {
   MapAndMeasure<Real> map;
 };
 
-/// From groups to [marker][value], or back, over an extent of (groups, 1, `group_size`).
-template <class Real, bool ToPlain>
-struct Regroup {
-  MarkerArray<Real> markers;
-  std::conditional_t<ToPlain, double, const double>* plain;
-
-  STROBEAM_HD void operator()(Index group, Index /*plane*/, Index member) const {
-    for (Index a = 0; a < values_per_marker; ++a) {
-      Real& own = markers.values[(group * values_per_marker + a) * group_size + member];
-      auto& other = plain[(group * group_size + member) * values_per_marker + a];
-      if constexpr (ToPlain) {
-        other = own;
-      } else {
-        own = static_cast<Real>(other);
-      }
-    }
-  }
-};
-
 }  // namespace strobeam::markers

@@ -6,13 +6,9 @@
 #include <utility>
 
 #include "cloud/cloud_on_device.hpp"
-#include "cloud/deposit_sum.hpp"
 #include "cloud/mailbox.hpp"
-#include "cloud/streams.hpp"
-#include "kernels/common/pointwise.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/stencils.hpp"
-#include "parallel/ranks.hpp"
 
 namespace strobeam::flow {
 
@@ -33,31 +29,25 @@ Matrix2<Real> in_precision(const Matrix& map) {
 }
 
 template <class Device, class Real>
-class DeviceCloud final : public Cloud {
+class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
+  using Base = CloudOnDevice<Device, Real, Cloud>;
+  using Base::device_, Base::markers_, Base::streams_, Base::ranks, Base::own;
+
  public:
-  DeviceCloud(Streams<Device>& streams, const Ranks& ranks, DepositSum<Device>& sum_over_ranks,
-              const MarkerSet& set, bool mirrored, Role role)
-      : streams_(streams),
-        device_(role == Role::main ? streams.first : streams.another()),
-        ranks_(ranks),
-        sum_over_ranks_(sum_over_ranks),
+  DeviceCloud(Streams<Device>& streams, const MarkerSet& set, bool mirrored, Role role)
+      : Base(streams, role == Role::main ? streams.first : streams.another(),
+             {set.chunk_size, set.points.size() / set.chunk_size, 2}, Layout::by_value),
         role_(role),
         unit_(set.unit),
         mirrored_(mirrored),
         halo_chunks_(set.halo_chunks),
-        chunk_size_(set.chunk_size),
-        all_chunks_(set.points.size() / chunk_size_),
-        first_chunk_(first_of_share(all_chunks_, ranks.rank(), ranks.size())),
-        chunks_(first_of_share(all_chunks_, ranks.rank() + 1, ranks.size()) - first_chunk_),
         stencils_(device_, {field_stencils()}) {
-    std::vector<Real> own;
+    std::vector<Real> share;
     for (const auto* values : {&set.points.x, &set.points.y, &set.charge})
-      own.insert(own.end(), values->begin() + first(), values->begin() + first() + own_count());
-    values_ = {device_, own};
+      share.insert(share.end(), values->begin() + first(),
+                   values->begin() + first() + markers_.count());
+    markers_.values.upload(device_, share);
   }
-  ~DeviceCloud() override { streams_.forget(device_); }
-  DeviceCloud(const DeviceCloud&) = delete;
-  DeviceCloud& operator=(const DeviceCloud&) = delete;
 
   void queue(std::span<const Kick> kicks, std::span<const Index> stops, const RadialMesh& mesh,
              const std::optional<Matrix>& map) override {
@@ -66,28 +56,21 @@ class DeviceCloud final : public Cloud {
       map_out_.send(device_, std::array{in_precision<Real>(*map)}, map_.data());
     kicks_out_.send(device_, in_precision<Real>(kicks), batch.kicks.data());
     streams_.queue(device_, false, [&] {
-      sum_over_ranks_.replay(device_, batch.graph, [&] { queue_batch(batch); });
+      streams_.sum_over_ranks.replay(device_, batch.graph, [&] { queue_batch(batch); });
       tables_in_.fetch(device_, batch.tables.data(), role_ == Role::main ? batch.tables.size() : 0);
-      const auto& sums = ranks_.size() == 1 ? batch.totals : batch.sums;
+      const auto& sums = ranks.size() == 1 ? batch.totals : batch.sums;
       sums_in_.fetch(device_, sums.data(), sums.size());
     });
     queued_stops_ = std::ssize(stops);
   }
 
-  Outcome collect() override {
+  Cloud::Outcome collect() override {
     streams_.wait_for(device_);
     return {{tables_in_.values().begin(), tables_in_.values().end()}, totals()};
   }
 
-  std::vector<std::vector<double>> count(std::span<const Histogram> histograms) override {
-    return count_markers(device_, ranks_,
-                         CountedMarkers<Real>{values_.data(), own_count(), 2, own_count(),
-                                              CountedMarkers<Real>::group},
-                         histograms);
-  }
-
   Profiles profiles(double along_x, double along_y, const RadialMesh& mesh) override {
-    Batch batch(1, {}, mesh, false, chunks_);
+    Batch batch(1, {}, mesh, false, own.count);
     batch.kicks.upload(device_, in_precision<Real>(std::array{Kick{along_x, along_y, 0, 0}}));
     pass(batch, 0);
     MarkerField<Real> solved = field_of(batch, 0);
@@ -100,35 +83,19 @@ class DeviceCloud final : public Cloud {
     return {mesh, part(MarkerField<Real>::density), part(MarkerField<Real>::field_values)};
   }
 
-  void save_positions() override {
-    if (saved_positions_.size() == 0) saved_positions_ = Buffer<Device, Real>(2 * own_count());
-    copy_positions(values_.data(), saved_positions_.data());
-  }
-  void restore_positions() override { copy_positions(saved_positions_.data(), values_.data()); }
-
   Points first_positions(Index wanted) override {
     Points points{std::vector<double>(wanted), std::vector<double>(wanted)};
-    const Index held = std::clamp<Index>(wanted - first(), 0, own_count());
-    std::vector<Real> own(held);
+    const Index held = std::clamp<Index>(wanted - first(), 0, markers_.count());
+    std::vector<Real> share(held);
     for (const Index part : {0, 1}) {
       if (held == 0) break;
-      device_.download(own.data(), values_.data() + part * own_count(), held * sizeof(Real));
-      std::ranges::copy(own, (part == 0 ? points.x : points.y).begin() + first());
+      device_.download(share.data(), markers_.values.data() + part * markers_.count(),
+                       held * sizeof(Real));
+      std::ranges::copy(share, (part == 0 ? points.x : points.y).begin() + first());
     }
-    ranks_.sum(points.x);
-    ranks_.sum(points.y);
+    ranks.sum(points.x);
+    ranks.sum(points.y);
     return points;
-  }
-
-  void gather(MarkerSet& set) override {
-    const auto own = values_.download(device_, values_.size());
-    auto from = own.begin();
-    for (auto* values : {&set.points.x, &set.points.y, &set.charge}) {
-      values->assign(all_chunks_ * chunk_size_, 0);
-      std::copy_n(from, own_count(), values->begin() + first());
-      from += own_count();
-      ranks_.sum(*values);
-    }
   }
 
  private:
@@ -160,11 +127,10 @@ class DeviceCloud final : public Cloud {
     typename Device::Graph graph;
   };
 
-  [[nodiscard]] Index first() const { return first_chunk_ * chunk_size_; }
-  [[nodiscard]] Index own_count() const { return chunks_ * chunk_size_; }
+  [[nodiscard]] Index first() const { return this->first_chunk * own.size; }
   [[nodiscard]] Markers<Real> markers() const {
-    return {values_.data(), values_.data() + own_count(), values_.data() + 2 * own_count(),
-            chunk_size_, chunks_};
+    Real* x = markers_.values.data();
+    return {x, x + markers_.count(), x + 2 * markers_.count(), own.size, own.count};
   }
 
   Batch& batch_for(Index kicks, std::span<const Index> stops, const RadialMesh& mesh, bool moves) {
@@ -175,7 +141,7 @@ class DeviceCloud final : public Cloud {
     if (kept != batches_.end()) return *kept;
     constexpr std::size_t most_kept = 6;
     if (batches_.size() == most_kept) batches_.erase(batches_.begin());
-    return batches_.emplace_back(kicks, stops, mesh, moves, chunks_);
+    return batches_.emplace_back(kicks, stops, mesh, moves, own.count);
   }
 
   void queue_batch(Batch& batch) {
@@ -184,14 +150,14 @@ class DeviceCloud final : public Cloud {
     for (Index done = 0; done <= count; ++done) {
       if (count > 0) pass(batch, done);
       if (done == count && batch.moves)
-        for_each(device_, {own_count() / point_group, 1, point_group},
+        for_each(device_, {markers_.count() / point_group, 1, point_group},
                  MovePoints<Real>{markers().x, markers().y, map_.data()});
       for (; stop < batch.stops.size() && batch.stops[stop] == done; ++stop)
-        apply(device_, MeasureMarkers<Real>{markers(), batch.sums.data() + stop * chunks_});
+        apply(device_, MeasureMarkers<Real>{markers(), batch.sums.data() + stop * own.count});
     }
-    if (ranks_.size() == 1)
-      add_rows(device_, batch.sums.data(), chunks_, batch.totals.data(), batch.totals.size(),
-               chunks_ - halo_chunks_);
+    if (ranks.size() == 1)
+      add_rows(device_, batch.sums.data(), own.count, batch.totals.data(), batch.totals.size(),
+               own.count - halo_chunks_);
   }
 
   /// After it so many kicks are `done`, and the field of the next is ready.
@@ -201,10 +167,10 @@ class DeviceCloud final : public Cloud {
         markers(),           batch.mesh, done > 0 ? batch.kicks.data() + done - 1 : nullptr,
         batch.cubics.data(), next,       batch.deposit.data()};
     if (next == nullptr) return apply(device_, kick);
-    if (ranks_.size() == 1)
+    if (ranks.size() == 1)
       return apply(device_, KickAndSolve<Real>{kick, field_of(batch, done), arrivals_.data()});
     apply(device_, kick);
-    sum_over_ranks_(device_, batch.deposit);
+    streams_.sum_over_ranks(device_, batch.deposit);
     apply(device_, field_of(batch, done));
   }
 
@@ -219,46 +185,23 @@ class DeviceCloud final : public Cloud {
             batch.cubics.data()};
   }
 
-  /// Several ranks add all chunks in the order in which one would.
   std::vector<MarkerSums> totals() {
-    const auto own = sums_in_.values();
-    if (ranks_.size() == 1) return {own.begin(), own.end()};
-    const Index stops = queued_stops_;
-    std::vector<MarkerSums> all(stops * all_chunks_);
-    for (Index stop = 0; stop < stops; ++stop)
-      std::copy_n(own.begin() + stop * chunks_, chunks_,
-                  all.begin() + stop * all_chunks_ + first_chunk_);
-    ranks_.sum({reinterpret_cast<double*>(all.data()), all.size() * MarkerSums::count});
-    std::vector<MarkerSums> sums(stops);
-    for (Index k = 0; k < std::ssize(all); ++k) {
-      if (k % all_chunks_ >= all_chunks_ - halo_chunks_) all[k].reach_squared = 0;
-      sums[k / all_chunks_].add(all[k]);
+    const auto fetched = sums_in_.values();
+    if (ranks.size() == 1) return {fetched.begin(), fetched.end()};
+    std::vector<MarkerSums> sums(queued_stops_);
+    for (Index stop = 0; stop < queued_stops_; ++stop) {
+      auto by_chunk = this->of_all_ranks(fetched.subspan(stop * own.count, own.count), 1);
+      for (MarkerSums& halo : std::span(by_chunk).last(halo_chunks_)) halo.reach_squared = 0;
+      for (const MarkerSums& one : by_chunk) sums[stop].add(one);
     }
     return sums;
   }
 
-  void copy_positions(const Real* from, Real* to) {
-    if (chunks_ == 0) return;
-    const View<const Real> in{from, chunk_size_, 0};
-    for_each(device_, {2 * chunks_, 1, chunk_size_},
-             Combine<Real>{{to, chunk_size_, 0}, 1, in, 0, in});
-  }
-
-  Streams<Device>& streams_;
-  Device device_;  ///< A copy shares the stream.
-  const Ranks& ranks_;
-  DepositSum<Device>& sum_over_ranks_;
   Role role_;
   double unit_;
   bool mirrored_;
   Index halo_chunks_;
-  Index chunk_size_;
-  Index all_chunks_;
-  Index first_chunk_;
-  Index chunks_;
   Buffer<Device, FieldStencils> stencils_;
-  Buffer<Device, Real> values_;  ///< Every x, then every y, then every charge.
-  Buffer<Device, Real> saved_positions_;
   Buffer<Device, Matrix2<Real>> map_{1};
   Matrix uploaded_map_;
   Buffer<Device, unsigned> arrivals_{1};

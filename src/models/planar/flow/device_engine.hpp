@@ -12,11 +12,10 @@ template <class Device, class Real>
 class DeviceEngine final : public Engine {
  public:
   DeviceEngine(const DeviceOptions& options, const Ranks& ranks)
-      : streams_(options, ranks), device_(streams_.first), ranks_(ranks), sum_over_ranks_(ranks) {}
+      : streams_(options, ranks), device_(streams_.first) {}
 
   std::unique_ptr<Cloud> make_cloud(const MarkerSet& set, bool mirrored, Role role) override {
-    return std::make_unique<DeviceCloud<Device, Real>>(streams_, ranks_, sum_over_ranks_, set,
-                                                       mirrored, role);
+    return std::make_unique<DeviceCloud<Device, Real>>(streams_, set, mirrored, role);
   }
 
   void trace_back(const Chain& chain, Points& points) override {
@@ -134,8 +133,6 @@ class DeviceEngine final : public Engine {
 
   Streams<Device> streams_;
   Device& device_;
-  const Ranks& ranks_;
-  DepositSum<Device> sum_over_ranks_;
   Buffer<Device, Real> places_;
   Buffer<Device, Real> values_;
   Buffer<Device, Cubic<Real>> cubics_;

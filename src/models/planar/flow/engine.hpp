@@ -7,15 +7,11 @@
 #include <optional>
 #include <span>
 
+#include "cloud/chunked_cloud.hpp"
 #include "kernels/common/device_options.hpp"
-#include "kernels/common/histograms.hpp"
 #include "kernels/common/radial/pixels.hpp"
 #include "models/planar/beam/beam.hpp"
 #include "models/planar/flow/marker_set.hpp"
-
-namespace strobeam {
-class Ranks;
-}
 
 namespace strobeam::flow {
 
@@ -29,10 +25,9 @@ struct Profiles {
 /// Nothing is traced back through a companion's kicks, so its tables stay on the device.
 enum class Role { main, companion };
 
-/// This rank's markers. All ranks make the same calls, and get the same results.
-class Cloud {
+class Cloud : public ChunkedCloud {
  public:
-  virtual ~Cloud() = default;
+  using ChunkedCloud::ChunkedCloud;
 
   struct Outcome {
     std::vector<double> tables;    ///< Of the field, [kick][node].
@@ -54,16 +49,7 @@ class Cloud {
   /// Along r = `along_x` x + `along_y` y.
   virtual Profiles profiles(double along_x, double along_y, const RadialMesh& mesh) = 0;
 
-  /// The bins of each, over all ranks.
-  virtual std::vector<std::vector<double>> count(std::span<const Histogram> histograms) = 0;
-
-  /// Keeps a copy of the positions, to come back to after a branch.
-  virtual void save_positions() = 0;
-  virtual void restore_positions() = 0;
-
   virtual Points first_positions(Index count) = 0;
-  /// Fills in the points and charges of every rank.
-  virtual void gather(MarkerSet& set) = 0;
 };
 
 class Engine {

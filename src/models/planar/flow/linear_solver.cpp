@@ -110,7 +110,7 @@ Records LinearSolver::tracer_records() {
 }
 
 std::optional<Particles> LinearSolver::particles() {
-  return particles_of(problem_, markers_, map_at(time_), time_);
+  return particles_of(problem_, cloud_->own_values(), markers_.unit, map_at(time_), time_);
 }
 
 SavedState LinearSolver::save() {

@@ -23,15 +23,15 @@ Link opposite(const Link& link) {
 
 }  // namespace
 
-Particles particles_of(const Problem& problem, const MarkerSet& markers, const Matrix& map,
-                       double time) {
+Particles particles_of(const Problem& problem, std::span<const double> markers, double unit,
+                       const Matrix& map, double time) {
   const Matrix to_laboratory = Matrix::to_laboratory(problem.clock.phase(time).angle) * map;
   Particles particles{.dimensions = 2, .has_units = false};
-  for (Index k = 0; k < markers.points.size(); ++k) {
-    if (markers.charge[k] == 0) continue;
-    const auto [r, v] = to_laboratory * PhasePoint{markers.points.x[k], markers.points.y[k]};
-    particles.add({r, v}, markers.unit * markers.charge[k]);
-    if (problem.mirrored) particles.add({-r, -v}, markers.unit * markers.charge[k]);
+  for (std::size_t k = 0; k < markers.size(); k += 3) {
+    if (markers[k + 2] == 0) continue;
+    const auto [r, v] = to_laboratory * PhasePoint{markers[k], markers[k + 1]};
+    particles.add({r, v}, unit * markers[k + 2]);
+    if (problem.mirrored) particles.add({-r, -v}, unit * markers[k + 2]);
   }
   return particles;
 }

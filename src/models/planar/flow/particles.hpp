@@ -10,8 +10,8 @@ namespace strobeam::flow {
 
 /// In the laboratory, with any mirror images. `map` takes the markers to the rotating frame at
 /// `time`.
-Particles particles_of(const Problem& problem, const MarkerSet& markers, const Matrix& map,
-                       double time);
+Particles particles_of(const Problem& problem, std::span<const double> markers, double unit,
+                       const Matrix& map, double time);
 
 void add_halo_variables(const Problem& problem, Table& table);
 /// Of a cloud with these moments. `map` is as above.

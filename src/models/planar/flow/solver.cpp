@@ -12,6 +12,7 @@
 namespace strobeam::flow {
 namespace {
 
+constexpr std::array track_names{"main", "companion_1", "companion_2"};
 constexpr std::size_t most_held_rows = 1 << 16;
 
 /// Whether the refined run is within reach, and worth its cost.
@@ -311,13 +312,14 @@ std::vector<Records> FlowSolver::snapshot() {
 std::optional<Particles> FlowSolver::particles() {
   if (main().steps_to(time_) < 0) restart(main().resolution());
   while (main().steps_to(time_) > 0) main().step();
-  return particles_of(problem_, main().observe(time_, Track::Detail::markers).markers,
-                      Matrix::identity(), time_);
+  return main().observe(time_, Track::Detail::particles).particles;
 }
 
 SavedState FlowSolver::save() {
   WordWriter write;
-  for (auto& track : tracks_) track->save(write);
+  SavedState state;
+  for (std::size_t k = 0; k < tracks_.size(); ++k)
+    state.arrays.push_back(tracks_.at(k)->save(track_names.at(k), write));
   chain_.save(write);
   write(*dense_, held_rows_, first_gap_);
   const nlohmann::json notes{{"control", control_},
@@ -326,8 +328,8 @@ SavedState FlowSolver::save() {
                              {"given_out_to", given_out_to_},
                              {"history_error", history_error_},
                              {"row_spacing", problem_.row_spacing}};
-  SavedState state{notes.dump()};
-  state.arrays.push_back(saved_values("state", "the markers of each track, and the maps so far",
+  state.notes = notes.dump();
+  state.arrays.push_back(saved_values("state", "the resolution of each track, and the maps so far",
                                       std::move(write.words)));
   if (!tracers_.empty()) state.arrays.push_back(log_.save(tracers_));
   return state;
@@ -354,8 +356,9 @@ void FlowSolver::load(const StoredState& stored) {
     if (plan_.tracers.count() > 0) tracers_ = log_.load(stored, std::ssize(plan_.tracers.values));
   });
   WordReader read(words);
-  for (auto& track : tracks_)
-    track = std::make_unique<Track>(problem_, *engine_, role_of(track), read);
+  for (std::size_t k = 0; k < tracks_.size(); ++k)
+    tracks_.at(k) = std::make_unique<Track>(problem_, *engine_, role_of(tracks_.at(k)), read,
+                                            track_names.at(k), stored);
   const Resolution& resolution = main().resolution();
   probes_ = std::make_unique<Probes>(
       problem_, probe_count(problem_, footprint(problem_, resolution.lattice).markers));

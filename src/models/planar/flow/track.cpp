@@ -35,30 +35,42 @@ Track::Track(const Problem& problem, const Ranks& ranks, Engine& engine, Role ro
       schedule_(problem.period, resolution.pace),
       probes_(std::ssize(probes)) {
   ranks.with_shared_errors([&] { markers_ = make_markers(problem, resolution.lattice, probes); });
-  load(engine, role);
+  make_cloud(engine, role);
+  measure();
 }
 
-Track::Track(const Problem& problem, Engine& engine, Role role, WordReader& stored)
+Track::Track(const Problem& problem, Engine& engine, Role role, WordReader& words,
+             const std::string& name, const StoredState& stored)
     : problem_(problem),
-      resolution_(stored_resolution(stored)),
+      resolution_(stored_resolution(words)),
       schedule_(problem.period, resolution_.pace) {
-  stored(probes_, steps_, markers_);
-  load(engine, role);
+  words(probes_, steps_, markers_);
+  // Format 3 has the markers among the words.
+  const bool has_array = markers_.charge.empty();
+  if (has_array) {
+    markers_.charge.resize(stored.shape(name).at(0).length * markers_.chunk_size);
+    markers_.points = {markers_.charge, markers_.charge};
+  }
+  make_cloud(engine, role);
+  if (has_array) cloud_->load(name, stored);
+  measure();
 }
 
-void Track::load(Engine& engine, Role role) {
+void Track::make_cloud(Engine& engine, Role role) {
   cloud_ = engine.make_cloud(markers_, problem_.mirrored, role);
   count_ = markers_.points.size();
   markers_.points = {};
   markers_.charge = std::vector<double>();
+}
+
+void Track::measure() {
   sums_ = cloud_->kick({}, std::array<Index, 1>{0}, {}, std::nullopt).sums.at(0);
 }
 
-void Track::save(WordWriter& writer) {
+SavedArray Track::save(const std::string& name, WordWriter& words) {
   finish_step();
-  MarkerSet whole = markers_;
-  cloud_->gather(whole);
-  writer(resolution_, probes_, steps_, whole);
+  words(resolution_, probes_, steps_, markers_);
+  return cloud_->saved(name, problem_.single);
 }
 
 RadialMesh Track::mesh_for(double reach) const {
@@ -122,7 +134,7 @@ void Track::finish_step() {
 Observation Track::observe(double time, Detail detail, int leaps) {
   finish_step();
   const Motion motion = motion_of(schedule_.branch(time, leaps));
-  if (!motion.kicks.empty()) cloud_->save_positions();
+  if (!motion.kicks.empty()) cloud_->keep_copy();
   MarkerSums sums = sums_;
   Observation observed{move(motion, sums)};
   observed.moments = moments_of(sums, problem_, markers_.unit);
@@ -133,13 +145,15 @@ Observation Track::observe(double time, Detail detail, int leaps) {
     observed.profiles = cloud_->profiles(std::cos(tau), std::sin(tau), mesh_for(observed.reach));
     observed.halo = count_halo(problem_, *cloud_, observed.moments, Matrix::identity(), time);
   }
-  if (detail == Detail::markers) cloud_->gather(observed.markers = markers_);
-  if (!motion.kicks.empty()) cloud_->restore_positions();
+  if (detail == Detail::particles)
+    observed.particles =
+        particles_of(problem_, cloud_->own_values(), markers_.unit, Matrix::identity(), time);
+  if (!motion.kicks.empty()) cloud_->restore_copy();
   return observed;
 }
 
 std::vector<Moments> Track::moments_through_period(double periods, Index intervals) {
-  cloud_->save_positions();
+  cloud_->keep_copy();
   MarkerSums sums = sums_;
   move(motion_of(schedule_.over_periods(periods)), sums);
   const Motion motion = motion_of(through_period(problem_.period, intervals));
@@ -149,7 +163,7 @@ std::vector<Moments> Track::moments_through_period(double periods, Index interva
   std::vector<Moments> moments;
   for (const MarkerSums& at_stop : cloud_->kick(motion.kicks, stops, mesh, std::nullopt).sums)
     moments.push_back(moments_of(at_stop, problem_, markers_.unit));
-  cloud_->restore_positions();
+  cloud_->restore_copy();
   return moments;
 }
 

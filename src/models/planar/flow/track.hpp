@@ -7,7 +7,7 @@
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/resolution.hpp"
 #include "models/planar/flow/words.hpp"
-#include "parallel/ranks.hpp"
+#include "particles/particles.hpp"
 
 namespace strobeam::flow {
 
@@ -19,7 +19,7 @@ struct Observation {
   Points probes;
   Profiles profiles;  ///< Along r at that time.
   NamedArrays halo;   ///< It comes with the profiles.
-  MarkerSet markers;  ///< Of every rank.
+  Particles particles;
 };
 
 /// One set of markers on its way through time. Only `step` changes it, so the times at which a run
@@ -28,8 +28,10 @@ class Track {
  public:
   Track(const Problem& problem, const Ranks& ranks, Engine& engine, Role role,
         const Resolution& resolution, std::span<const SamplePoint> probes);
-  Track(const Problem& problem, Engine& engine, Role role, WordReader& stored);
-  void save(WordWriter& writer);
+  Track(const Problem& problem, Engine& engine, Role role, WordReader& words,
+        const std::string& name, const StoredState& stored);
+  /// Its small things go to `words`.
+  SavedArray save(const std::string& name, WordWriter& words);
 
   [[nodiscard]] const Resolution& resolution() const { return resolution_; }
   [[nodiscard]] const Schedule& schedule() const { return schedule_; }
@@ -49,7 +51,7 @@ class Track {
   void begin_step();
 
   /// What an observation should hold besides the moments.
-  enum class Detail { none, probes, probes_and_profiles, markers };
+  enum class Detail { none, probes, probes_and_profiles, particles };
   /// At a time with no `steps_to` it, which it reaches in so many `leaps`.
   Observation observe(double time, Detail detail, int leaps = 1);
   /// The moments through the period that begins so many `periods` after the trunk, at the ends of
@@ -69,7 +71,8 @@ class Track {
   RadialMesh queue(const Motion& motion, const MarkerSums& sums);
   const Motion& next_motion();
   void finish_step();
-  void load(Engine& engine, Role role);
+  void make_cloud(Engine& engine, Role role);
+  void measure();
   [[nodiscard]] RadialMesh mesh_for(double reach) const;
 
   const Problem& problem_;
