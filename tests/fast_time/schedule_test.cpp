@@ -12,48 +12,48 @@
 namespace strobeam {
 namespace {
 
-using Particle = std::complex<double>;  // xi1 + i xi2
+using Xi = std::complex<double>;  // xi1 + i xi2
 constexpr double turn = 2 * std::numbers::pi;
-constexpr Particle first_particle{0.9, 0.4};
+constexpr Xi first_particle{0.9, 0.4};
 
 /// The change of xi for a unit of slow time, under the force `tension` r - `cubic` r^3.
-Particle velocity(Particle xi, double tau, double tension, double cubic) {
+Xi velocity(Xi xi, double tau, double tension, double cubic) {
   const double r = (xi * std::polar(1.0, -tau)).real();
-  return (tension * r - cubic * r * r * r) * Particle(0, 1) * std::polar(1.0, tau);
+  return (tension * r - cubic * r * r * r) * Xi(0, 1) * std::polar(1.0, tau);
 }
 
 double rippled(double tau) {
   return 0.7 + std::cos(2 * tau) + 0.5 * std::sin(3 * tau);
 }
 
-Particle by_runge_kutta(double epsilon, double radians) {
+Xi by_runge_kutta(double epsilon, double radians) {
   const double steps = std::ceil(100 * radians);
   const double h = radians / steps;
-  const auto slope = [&](Particle xi, double tau) {
+  const auto slope = [&](Xi xi, double tau) {
     return epsilon * h * velocity(xi, tau, rippled(tau), 1);
   };
-  Particle xi = first_particle;
+  Xi xi = first_particle;
   for (double k = 0; k < steps; ++k) {
-    const Particle a = slope(xi, k * h);
-    const Particle b = slope(xi + a / 2.0, (k + 0.5) * h);
-    const Particle c = slope(xi + b / 2.0, (k + 0.5) * h);
+    const Xi a = slope(xi, k * h);
+    const Xi b = slope(xi + a / 2.0, (k + 0.5) * h);
+    const Xi c = slope(xi + b / 2.0, (k + 0.5) * h);
     xi += (a + 2.0 * (b + c) + slope(xi + c, (k + 1) * h)) / 6.0;
   }
   return xi;
 }
 
-Particle times(const Matrix& m, Particle xi) {
+Xi times(const Matrix& m, Xi xi) {
   return {m.a * xi.real() + m.b * xi.imag(), m.c * xi.real() + m.d * xi.imag()};
 }
 
 /// Follows a schedule to `time`.
-Particle by_kicks(const Schedule& schedule, double time) {
+Xi by_kicks(const Schedule& schedule, double time) {
   const PeriodFlow flow(Tension(rippled), schedule.period().clock.epsilon);
-  Particle xi = first_particle;
+  Xi xi = first_particle;
   const auto follow = [&](const KickList& list) {
     const TensionMaps maps = tension_maps(flow, schedule.period(), list);
     for (std::size_t k = 0; k < list.kicks.size(); ++k) {
-      const Particle now = times(maps.to_kick[k], xi);
+      const Xi now = times(maps.to_kick[k], xi);
       xi += times(maps.to_kick[k].inverse(),
                   list.kicks[k].weight * velocity(now, list.kicks[k].tau, 0, 1));
     }

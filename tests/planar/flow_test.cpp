@@ -35,16 +35,16 @@ TEST_F(Flow, AChainLeadsBackBeforeAndAfterItIsFoldedAndStored) {
   Track track(plan.problem, alone_, *engine_, Role::main, plan.resolution, probes.points());
   MapChain chain;
   for (int step = 0; step < 4; ++step) chain.add(track.step());
-  const Look look = track.look(track.trunk_time(), Track::Detail::probes);
+  const Observation observed = track.observe(track.trunk_time(), Track::Detail::probes);
   const auto error = [&](const Chain& links) {
-    return probes.return_error(*engine_, links, look.probes);
+    return probes.return_error(*engine_, links, observed.probes);
   };
   EXPECT_GT(error({}), 0.05);
   EXPECT_LT(error(chain.chain()), 1e-12);
 
   const auto fold = [&](MapChain copy, double allowed) {
     const auto accepts = [&](const Chain& links) { return error(links) < allowed; };
-    copy.fold(*engine_, alone_, {1.2 * look.reach, 0.2, true, accepts}, 1);
+    copy.fold(*engine_, alone_, {1.2 * observed.reach, 0.2, true, accepts}, 1);
     return copy;
   };
   EXPECT_EQ(fold(chain, 0).chain().size(), 8);
