@@ -17,27 +17,26 @@ Differences Differences::of(std::span<const double> main, std::span<const double
     far += next * next;
     product += first * next;
   }
-  return {std::sqrt(near), std::sqrt(far), near * far > 0 ? product / std::sqrt(near * far) : 1};
+  return {std::sqrt(near), std::sqrt(far),
+          near * far > 0 ? std::max(0.0, product) / std::sqrt(near * far) : 1};
 }
 
 double Differences::erratic_error() const {
-  return std::max(error(), std::hypot(near, far) / 2);
+  return std::hypot(near, far) / 2;
 }
 
-double Differences::error(double fastest_rate) const {
+double Differences::error(const Belief& belief) const {
   if (!std::isfinite(near + far)) return INFINITY;
-  // A high rate is believed least of all where one kind of error rules.
-  constexpr double for_alignment = 1.8;
-  constexpr double least_divisor = 0.5;
-  constexpr double safety = 1.2;
-  const double rate = far < fastest_rate * near ? far / near : fastest_rate;
-  const double by_rate =
-      safety * near / std::max(least_divisor, rate - for_alignment * std::max(alignment, 0.0));
+  const double rate = near > 0 ? far / near : 1;
+  const double of_noise = std::min(std::lerp(1, rate, belief.trust_in_noise), belief.most_of_noise);
+  const double of_bias = std::min(rate - belief.rate_discount, belief.most_of_bias);
+  // Noise has near >= e at any rate, and bias is taken to fall by the slowest rate at least.
+  const double least = std::lerp(1, beliefs::slowest_rate - 1, share_of_bias);
+  const double divisor = std::min(std::max(std::lerp(of_noise, of_bias, share_of_bias), least),
+                                  std::max(belief.most_of_noise, belief.most_of_bias));
   // The companion may be close by chance, and then the second one still shows the error's size.
-  constexpr double usual_fall_over_two_levels = 8;
-  constexpr double most_fall_over_two_levels = 25;
-  return std::max(
-      {by_rate, std::min(near, far / usual_fall_over_two_levels), far / most_fall_over_two_levels});
+  return std::max({belief.safety * near / divisor, std::min(near, far / beliefs::usual_fall),
+                   far / beliefs::most_fall});
 }
 
 }  // namespace strobeam

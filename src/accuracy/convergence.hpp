@@ -1,27 +1,31 @@
-// The error of a run, from two companions that are coarser, and coarser again, in every respect.
+// The error of a run, from companions that are coarser, and coarser again, in every respect.
+//
+// The model: from each track to the next the error grows by one unknown rate r. The share c of it
+// is bias, which points the same way in every track, and the rest is noise, which does not. With e
+// the main track's error,
+//   near = |companion - main|             = (r - 1) e of bias, and sqrt(r^2 + 1) e of noise,
+//   far  = |second companion - companion| = r near.
+// So r = far / near, and e = near / d, where the divisor d runs from about r at c = 0 to r - 1 at
+// c = 1. Coarse tracks may converge faster than what is left in the main one, so a `Belief` caps d.
 #pragma once
 
 #include <span>
 
+#include "accuracy/beliefs.hpp"
+
 namespace strobeam {
 
 struct Differences {
-  double near = 0;  ///< |companion - main|
-  double far = 0;   ///< |second companion - companion|
-  /// The cosine of the angle between those two differences. It is 1 if the three runs are wrong in
-  /// the same way, and about 0 if their errors are unrelated.
-  double alignment = 1;
+  double near = 0;
+  double far = 0;
+  double share_of_bias = 1;
 
-  /// Of three vectors, in the Euclidean norm.
+  /// Of three vectors, in the Euclidean norm. c is the cosine between the two differences.
   static Differences of(std::span<const double> main, std::span<const double> companion,
                         std::span<const double> second);
 
-  /// Richardson's estimate near / (rate - alignment) at the measured rate = far / near, with
-  /// margins. The coarse runs' errors may fall faster than what is left in the main run, so no rate
-  /// above `fastest_rate` is believed.
-  [[nodiscard]] double error(double fastest_rate = 2.8) const;
-  /// For errors that hardly fall from one run to the next, and have any sign: each difference is
-  /// then about twice the main run's error.
+  [[nodiscard]] double error(const Belief& belief) const;
+  /// For errors that hardly fall and have any sign: with r = 1, near = far = sqrt(2) e.
   [[nodiscard]] double erratic_error() const;
 };
 

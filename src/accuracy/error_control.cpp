@@ -38,12 +38,12 @@ bool ErrorControl::calls_for_warning(double estimate, bool at_end) {
   return true;
 }
 
-Warning unmet_tolerance(double tolerance, const char* clock, double time, double estimate,
-                        const std::string& cure) {
+Warning ErrorControl::warning(const std::string& clock, double time,
+                              const std::string& cure) const {
   return {"tolerance",
           fmt::format("solver.tolerance = {:g} is not met: by {} = {:g} the estimated error has "
                       "reached {:.2g}; {}",
-                      tolerance, clock, time, estimate, cure),
+                      tolerance_, clock, time, largest_, cure),
           true};
 }
 

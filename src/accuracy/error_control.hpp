@@ -29,6 +29,9 @@ class ErrorControl {
   /// Notes the estimate of a result that is given out. True if the user should now be warned: the
   /// largest is beyond the tolerance, and has doubled since the last warning or is final.
   bool calls_for_warning(double estimate, bool at_end);
+  /// `clock` names the time, and `cure` says what would help.
+  [[nodiscard]] Warning warning(const std::string& clock, double time,
+                                const std::string& cure) const;
   [[nodiscard]] double largest() const { return largest_; }
 
   friend void to_json(nlohmann::json& json, const ErrorControl& control);
@@ -43,10 +46,6 @@ class ErrorControl {
   double largest_ = 0;
   double warned_of_ = 0;
 };
-
-/// `clock` names the time, and `cure` says what would help.
-Warning unmet_tolerance(double tolerance, const char* clock, double time, double estimate,
-                        const std::string& cure);
 
 /// JSON has no infinity, and an estimate must be stored.
 inline constexpr double hopeless_estimate = 1e30;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <functional>
-#include <nlohmann/json_fwd.hpp>
+#include <nlohmann/json.hpp>
 
 #include "markers/beam/beam.hpp"
 #include "optics/moments.hpp"
@@ -25,19 +25,15 @@ struct TrackDistances {
   /// itself. No resolution changes it, so it is kept apart.
   double sampling = 0;
   double far = 0;  ///< From the main track to the coarsest.
-  bool of_lattices = false;
-  bool is_rough = false;  ///< Whether the density has an edge or a fold that the mesh must resolve.
-  double margin = 1;      ///< On the error.
 
   /// `between` gives the distance of one track from another, by their numbers.
   void add(const Beam& beam, const std::function<double(Index, Index)>& between);
 
   /// From 0, if the mesh and the steps make the error, to 1, if the markers do.
   [[nodiscard]] double share_of_noise() const;
-  [[nodiscard]] double error() const;
+  [[nodiscard]] double error(const Beam& beam) const;
 };
 
-void to_json(nlohmann::json& json, const TrackDistances& distances);
-void from_json(const nlohmann::json& json, TrackDistances& distances);
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TrackDistances, near, noise, sampling, far)
 
 }  // namespace strobeam::markers

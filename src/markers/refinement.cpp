@@ -17,8 +17,8 @@ double error_at_end(const Problem& problem, const Resolution& present, double ti
   const double of_random_markers = 2 / std::sqrt(static_cast<double>(present.markers));
   const double growth =
       std::pow(time > 0 ? problem.end / time : 1, std::lerp(0.3, 1.0, distances.share_of_noise()));
-  return std::clamp(of_random_markers, distances.error(),
-                    distances.error() * std::max(1.0, growth));
+  return std::clamp(of_random_markers, distances.error(*problem.beam),
+                    distances.error(*problem.beam) * std::max(1.0, growth));
 }
 
 /// Whichever kind of error rules, the other is soon next.
@@ -39,7 +39,7 @@ bool is_same(const Resolution& one, const Resolution& other) {
 Refinement refinement(const Problem& problem, const Settings& settings, const Resolution& present,
                       double time, const TrackDistances& distances, Allowance& allowance,
                       const std::function<bool(const Resolution&)>& fits) {
-  if (distances.error() < distances.sampling)
+  if (distances.error(*problem.beam) < distances.sampling)
     return {};                  // A finer mesh would only see the single particles.
   constexpr double aim = 0.75;  // Of the tolerance.
   constexpr double least_gain = 1.7;

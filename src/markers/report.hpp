@@ -12,7 +12,6 @@ struct Promise {
   bool covers_emittances = false;
   double companion_reach = 1;  ///< Of its mesh, over that of the next finer track.
   double forecast_margin = 1;  ///< On the error that is expected at the end.
-  double late_margin = 1;      ///< On the estimate, after a refinement late in the run.
 };
 
 class Report {

@@ -15,16 +15,14 @@
 namespace strobeam::markers {
 namespace {
 
-constexpr std::array track_names{"main", "companion_1", "companion_2", "companion_3"};
+constexpr double marker_kicks_in_a_call = 3e7;
 
 }  // namespace
 
 MarkerSolver::MarkerSolver(const MarkerPlan& plan, const SolverContext& context)
-    : plan_(plan),
+    : CheckedRun(plan, plan.tracers, context, speed_trial(context, plan.single())),
+      plan_(plan),
       problem_(plan.problem),
-      context_(context),
-      control_(plan.settings.number("solver.tolerance")),
-      allowance_(context.wall_seconds, context.ranks, speed_trial(context_, plan.single())),
       box_(plan.box) {}
 
 void MarkerSolver::make_tracks(const Resolution& resolution) {
@@ -39,12 +37,12 @@ void MarkerSolver::make_tracks(const Resolution& resolution) {
   });
 }
 
-void MarkerSolver::restart(const Resolution& resolution) {
+void MarkerSolver::restart(Resolution resolution) {
   make_tracks(resolution);
   for (const auto& track : tracks_) track->start();
-  if (has_tracers()) main().add_tracers(plan_.tracers.values, true);
+  if (has_tracers()) main().add_tracers(first_tracers_.values, true);
   log_.start_again();
-  distances_ = {.margin = distances_.margin};
+  distances_ = {};
   checked_to_ = -1;
 }
 
@@ -59,90 +57,76 @@ Position MarkerSolver::position() const {
   return {time, steps_to(time), working_time, steps_to(working_time)};
 }
 
-auto MarkerSolver::next_check(double target) const -> Check {
+double MarkerSolver::next_check(double target) {
   const double spacing = plan_.settings.number("output.history_dt");
-  Check next{target, true};
-  if (const double row = spacing > 0 && target > 0 ? next_multiple(spacing, given_out_to_) : target;
-      is_before(row, target))
-    next.time = row;
+  double next = target;
+  row_is_due_ = true;
+  const auto consider = [&](double time, bool has_row) {
+    if (is_before(time, next)) std::tie(next, row_is_due_) = std::pair{time, has_row};
+  };
+  if (spacing > 0 && target > 0) consider(next_multiple(spacing, given_out_to_), true);
   const double step =
       checked_to_ < 0 ? 0 : next_multiple(main().motion().step_length(), checked_to_);
-  if (is_before(step, next.time))
-    next = {step, is_before(given_out_to_, step) && (spacing == 0 || problem_.rows_at_every_step)};
-  if (has_tracers() && is_before(checked_to_, next_section()) &&
-      is_before(next_section(), next.time))
-    next = {next_section(), false};
+  consider(step, is_before(given_out_to_, step) && (spacing == 0 || problem_.rows_at_every_step));
+  if (has_tracers() && is_before(checked_to_, next_section())) consider(next_section(), false);
   return next;
 }
 
-void MarkerSolver::advance_towards(double target, const RowSink& history) {
-  constexpr double marker_kicks_in_a_call = 3e7;
-  constexpr double for_a_check = 1e5;
-  for (double work = 0;
-       work < marker_kicks_in_a_call && given_out_to_ != target && ready_.empty();) {
-    const Check due = next_check(target);
-    // A resumed run may ask for a time that the trunk had passed before it stopped.
-    if (main().has_passed(due.time) || due.time < checked_to_) {
-      restart(main().resolution());
-      continue;
-    }
-    double done = 0;
-    for (const auto& track : tracks_) done += track->begin_advance(due.time);
-    for (const auto& track : tracks_) track->end_advance();
-    work += done;
-    if (done > 0) continue;
-    check(due, history);
-    work += for_a_check + 10 * static_cast<double>(main().resolution().markers);
-  }
+double MarkerSolver::work_towards(double time) {
+  double marker_kicks = 0;
+  for (const auto& track : tracks_) marker_kicks += track->begin_advance(time);
+  for (const auto& track : tracks_) track->end_advance();
+  return marker_kicks / marker_kicks_in_a_call;
 }
 
-void MarkerSolver::check(const Check& due, const RowSink& history) {
+auto MarkerSolver::estimate(double time, bool /*for_snapshot*/) -> Estimate {
   const Report& report = *problem_.report;
-  const Promise promise = report.promise();
-  const bool logs_tracers = has_tracers() && !is_before(due.time, next_section());
-  main().begin_observation(
-      due.time, {promise.covers_field || (due.has_row && problem_.charge != 0), logs_tracers});
+  const bool covers_field = report.promise().covers_field;
+  const bool logs_tracers = has_tracers() && !is_before(time, next_section());
+  main().begin_observation(time,
+                           {covers_field || (row_is_due_ && problem_.charge != 0), logs_tracers});
   for (std::size_t k = 1; k < tracks_.size(); ++k)
-    tracks_.at(k)->begin_observation(due.time, {promise.covers_field});
-  std::array<Observation, 4> observations;
-  const Observation& observed = observations[0] =
-      main().end_observation([&](const ObservedMarkers& markers) {
-        if (logs_tracers) log_tracers(due.time, markers);
-      });
-  for (std::size_t k = 1; k < observations.size(); ++k)
-    observations.at(k) = tracks_.at(k)->end_observation();
+    tracks_.at(k)->begin_observation(time, {covers_field});
+  std::array<Observation, 4> all;
+  all[0] = main().end_observation([&](const ObservedMarkers& markers) {
+    if (logs_tracers) log_tracers(time, markers);
+  });
+  for (std::size_t k = 1; k < all.size(); ++k) all.at(k) = tracks_.at(k)->end_observation();
+  check_beam(time, all[0].moments);
+  distances_.add(*problem_.beam, [&](Index one, Index other) {
+    return report.distance(problem_, all.at(one), all.at(other));
+  });
+  observed_ = std::move(all[0]);
+  checked_to_ = time;
+  return {distances_.error(*problem_.beam)};
+}
+
+double MarkerSolver::accept(double time, double error, bool /*for_snapshot*/,
+                            const RowSink& history) {
+  if (row_is_due_) {
+    warn_if_unmet(time, error);
+    context_.ranks.with_shared_errors(
+        [&] { history(problem_.report->row(problem_, time, observed_, control_.largest())); });
+    given_out_to_ = time;
+  }
+  return (1e5 + 10 * static_cast<double>(main().resolution().markers)) / marker_kicks_in_a_call;
+}
+
+std::string MarkerSolver::cure(double time) const {
+  return cure_for(problem_, plan_.settings, main().resolution(), distances_,
+                  can_end_before(problem_, main().motion(), time));
+}
+
+void MarkerSolver::check_beam(double time, const Moments& moments) {
   const std::string clock = plan_.history.clock().symbol();
+  const auto shorten = [&] { return or_shorten(problem_, main().motion(), time); };
   context_.ranks.with_shared_errors([&] {
-    if (std::isfinite(observed.moments.covariance.squaredNorm() +
-                      observed.moments.mean.squaredNorm()))
-      return;
+    if (std::isfinite(moments.covariance.squaredNorm() + moments.mean.squaredNorm())) return;
     fail(ExitCode::blow_up,
          "the beam has grown beyond all bounds by {} = {:g}, so its focusing is unstable; mend "
          "that{}",
-         clock, due.time, or_shorten(problem_, main().motion(), due.time));
+         clock, time, shorten());
   });
-  distances_.add(*problem_.beam, [&](Index one, Index other) {
-    return report.distance(problem_, observations.at(one), observations.at(other));
-  });
-  checked_to_ = due.time;
-  warn_of_beam(due.time, observed.moments);
-  if (refine(due.time) || !due.has_row) return;
-
-  if (control_.calls_for_warning(distances_.error(), due.time == problem_.end)) {
-    context_.listener.warn(
-        unmet_tolerance(control_.tolerance(), clock.c_str(), due.time, control_.largest(),
-                        cure_for(problem_, plan_.settings, main().resolution(), distances_,
-                                 can_end_before(problem_, main().motion(), due.time))));
-  }
-  context_.ranks.with_shared_errors(
-      [&] { history(report.row(problem_, due.time, observed, control_.largest())); });
-  given_out_to_ = due.time;
-  if (log_.is_full()) ready_.push_back(log_.take(plan_.tables.back(), given_out_to_));
-}
-
-void MarkerSolver::warn_of_beam(double time, const Moments& moments) {
-  const std::string clock = plan_.history.clock().symbol();
-  const std::string shorten = or_shorten(problem_, main().motion(), time);
   if (problem_.report->promise().covers_emittances &&
       has_lost_digits(*problem_.beam, moments, control_.tolerance(), plan_.single())) {
     control_.give_up();
@@ -150,7 +134,7 @@ void MarkerSolver::warn_of_beam(double time, const Moments& moments) {
         {"emittance",
          fmt::format("the emittance has lost its digits from {} = {:g}, as the beam is "
                      "stretched; mend any unstable focusing{}",
-                     clock, time, shorten)});
+                     clock, time, shorten())});
   }
   if (!problem_.units.are_si) return;
   // A true slope is px (1 + (px^2 + py^2) / 2), and this is the mean of that over a Gaussian.
@@ -178,8 +162,7 @@ void MarkerSolver::log_tracers(double time, const ObservedMarkers& markers) {
   log_.add(time, points);
 }
 
-bool MarkerSolver::refine(double time) {
-  if (!control_.gain_needed(time, distances_.error(), 1)) return false;
+auto MarkerSolver::finer(double time, double /*error*/, double /*gain*/) -> std::optional<Finer> {
   const Ranks& ranks = context_.ranks;
   const auto fits = [&](const Resolution& resolution) {
     return ranks.maximum(bytes_of(problem_, resolution, plan_.single()) / ranks.size() /
@@ -191,17 +174,9 @@ bool MarkerSolver::refine(double time) {
     context_.listener.note(found.outlook);
   // Noise may fail to fall by chance, so a run that costs little goes on.
   constexpr double little = 10;
-  if (!found.next || (control_.stalls() >= 2 && core_seconds(problem_, *found.next) > little)) {
-    control_.give_up();
-    return false;
-  }
-  control_.refined(time, distances_.error());
-  context_.listener.note(
-      fmt::format("flow: the error is about {:.2g} at {} = {:g}, so it is refining to {}",
-                  distances_.error(), plan_.history.clock().symbol(), time, found.next->text()));
-  if (time > problem_.end / 4) distances_.margin = problem_.report->promise().late_margin;
-  restart(*found.next);
-  return true;
+  if (!found.next || (control_.stalls() >= 2 && core_seconds(problem_, *found.next) > little))
+    return std::nullopt;
+  return Finer{found.next->text(), [this, next = *found.next] { restart(next); }};
 }
 
 std::vector<Records> MarkerSolver::snapshot() {
@@ -216,7 +191,6 @@ std::vector<Records> MarkerSolver::snapshot() {
   pictures.arrays[problem_.units.clock] = {given_out_to_};
   pictures.arrays["error_estimate"] = {control_.largest()};
   std::vector<Records> records;
-  if (has_tracers()) records.push_back(log_.take(plan_.tables.back(), given_out_to_));
   records.push_back({fields_name, std::move(pictures.arrays)});
   if (problem_.beam->fixed_count > 0 && given_out_to_ == problem_.end) {
     context_.listener.note(
@@ -224,7 +198,7 @@ std::vector<Records> MarkerSolver::snapshot() {
                     "apart from the tolerance",
                     distances_.sampling));
   }
-  return records;
+  return with_tracers(std::move(records));
 }
 
 std::map<std::string, double> MarkerSolver::figures() const {
@@ -233,7 +207,7 @@ std::map<std::string, double> MarkerSolver::figures() const {
 }
 
 std::optional<Particles> MarkerSolver::particles() {
-  if (main().has_passed(given_out_to_)) restart(main().resolution());
+  if (main().has_passed(given_out_to_)) start_again();
   while (main().advance_towards(given_out_to_) > 0) {
   }
   Particles all{.has_units = problem_.units.are_si,
@@ -241,15 +215,12 @@ std::optional<Particles> MarkerSolver::particles() {
                 .perveance = problem_.charge / (2 * std::numbers::pi)};
   main().observe(given_out_to_, {}, [&](const ObservedMarkers& markers) {
     const std::vector<PhaseVector> images = mirror_signs(markers.symmetry);
-    std::vector<double> values(markers.cloud.own.values_in_each());
-    for (Index chunk = 0; chunk < markers.cloud.own.count; ++chunk) {
-      markers.cloud.read(chunk, values);
-      for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
-        const PhaseVector offset = markers.map * PhaseVector(&values[k]);
-        for (const PhaseVector& signs : images) {
-          const PhaseVector z = markers.observed.moments.mean + offset.cwiseProduct(signs);
-          if (values[k + 4] != 0) all.add({z[0], z[1], z[2], z[3]}, values[k + 4]);
-        }
+    const std::vector<double> values = markers.cloud.own_values();
+    for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
+      const PhaseVector offset = markers.map * PhaseVector(&values[k]);
+      for (const PhaseVector& signs : images) {
+        const PhaseVector z = markers.observed.moments.mean + offset.cwiseProduct(signs);
+        if (values[k + 4] != 0) all.add({z[0], z[1], z[2], z[3]}, values[k + 4]);
       }
     }
   });
@@ -259,41 +230,30 @@ std::optional<Particles> MarkerSolver::particles() {
   return all;
 }
 
-SavedState MarkerSolver::save() {
-  nlohmann::json notes{{"resolution", main().resolution()},
-                       {"control", control_},
-                       {"allowance", allowance_.saved(given_out_to_ < problem_.end)},
-                       {"gaps", distances_},
-                       {"half_widths", box_.half_widths},
-                       {"checked_to", checked_to_},
-                       {"given_out_to", given_out_to_},
-                       {"has_told_outlook", has_told_outlook_}};
+std::vector<double> MarkerSolver::save_tracks(nlohmann::json& notes,
+                                              std::vector<SavedArray>& arrays) {
+  notes.update({{"resolution", main().resolution()},
+                {"gaps", distances_},
+                {"half_widths", box_.half_widths},
+                {"checked_to", checked_to_},
+                {"has_told_outlook", has_told_outlook_}});
   if (problem_.beam->fixed_count > 0) notes["file_beam"] = outline_of(problem_);
-  SavedState state;
   for (std::size_t k = 0; k < tracks_.size(); ++k)
-    state.arrays.push_back(
+    arrays.push_back(
         tracks_.at(k)->save(track_names.at(k), plan_.single(), notes[track_names.at(k)]));
-  if (has_tracers()) state.arrays.push_back(log_.save(main().carried()));
-  state.notes = notes.dump();
-  return state;
+  return has_tracers() ? main().carried() : std::vector<double>();
 }
 
-void MarkerSolver::load(const StoredState& stored) {
-  const auto notes = nlohmann::json::parse(stored.notes());
-  notes.at("control").get_to(control_);
-  allowance_.load(notes);
+void MarkerSolver::load_tracks(const StoredState& stored, const nlohmann::json& notes,
+                               std::vector<double> tracers) {
   notes.at("gaps").get_to(distances_);
   notes.at("half_widths").get_to(box_.half_widths);
   checked_to_ = notes.at("checked_to");
-  given_out_to_ = notes.at("given_out_to");
   has_told_outlook_ = notes.at("has_told_outlook");
   make_tracks(notes.at("resolution"));
   for (std::size_t k = 0; k < tracks_.size(); ++k)
     tracks_.at(k)->load(track_names.at(k), notes.at(track_names.at(k)), stored);
-  context_.ranks.with_shared_errors([&] {
-    if (has_tracers())
-      main().add_tracers(log_.load(stored, std::ssize(plan_.tracers.values)), false);
-  });
+  if (has_tracers()) main().add_tracers(std::move(tracers), false);
 
   // Before format 4 the kicks within a period were others, and a formula could lose a part.
   const bool is_within_step = std::ranges::any_of(
@@ -301,7 +261,7 @@ void MarkerSolver::load(const StoredState& stored) {
   if (stored.format() >= 4 || !(is_within_step || problem_.beam->is_formula)) return;
   context_.listener.note(
       "the checkpoint is an earlier version's, so its markers go from the start again");
-  restart(Resolution(main().resolution()));
+  start_again();
 }
 
 }  // namespace strobeam::markers

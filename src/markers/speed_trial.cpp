@@ -9,7 +9,7 @@ namespace strobeam::markers {
 
 Allowance::Trial speed_trial(const SolverContext& context, bool single) {
   constexpr int kicks = 4;
-  const auto seconds = [&context, single](Index markers) {
+  const auto seconds = [context, single](Index markers) {
     const Resolution resolution{.markers = markers, .mesh = 0.4, .reach = 4};
     const auto engine =
         context.backend.factory<EngineFactory>()(single, {context.device}, context.ranks);

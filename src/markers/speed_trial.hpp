@@ -5,7 +5,7 @@
 
 namespace strobeam::markers {
 
-/// A few kicks of a Gaussian beam, on the run's own hardware. It refers to the context.
+/// A few kicks of a Gaussian beam, on the run's own hardware.
 Allowance::Trial speed_trial(const SolverContext& context, bool single);
 
 }  // namespace strobeam::markers

@@ -50,9 +50,10 @@ TEST(ErrorControl, WarnsFirstThenOnDoublingAndAtTheEndAcrossACheckpoint) {
 TEST(Differences, BoundTheErrorAtAnyRateOfConvergence) {
   using Values = std::array<double, 3>;
   for (const double rate : {1.6, 2.0, 2.8, 4.0, 8.0}) {
-    const double aligned = Differences::of(Values{1}, Values{rate}, Values{rate * rate}).error();
-    const double unrelated =
-        Differences::of(Values{1}, Values{0, rate}, Values{0, 0, rate * rate}).error();
+    const double aligned =
+        Differences::of(Values{1}, Values{rate}, Values{rate * rate}).error(beliefs::planar);
+    const double unrelated = Differences::of(Values{1}, Values{0, rate}, Values{0, 0, rate * rate})
+                                 .error(beliefs::planar);
     for (const double estimate : {aligned, unrelated}) {
       EXPECT_GT(estimate, 1) << rate;
       EXPECT_LT(estimate, 2 * rate) << rate;
@@ -62,8 +63,8 @@ TEST(Differences, BoundTheErrorAtAnyRateOfConvergence) {
 
 TEST(Differences, AreNotFooledByACompanionThatAgreesByChance) {
   using Values = std::array<double, 1>;
-  EXPECT_GT(Differences::of(Values{1}, Values{1}, Values{30}).error(), 1);
-  EXPECT_EQ(Differences::of(Values{1}, Values{NAN}, Values{2}).error(), INFINITY);
+  EXPECT_GT(Differences::of(Values{1}, Values{1}, Values{30}).error(beliefs::planar), 1);
+  EXPECT_EQ(Differences::of(Values{1}, Values{NAN}, Values{2}).error(beliefs::planar), INFINITY);
 }
 
 }  // namespace

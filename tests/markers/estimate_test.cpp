@@ -12,14 +12,18 @@
 namespace strobeam::markers {
 namespace {
 
-TrackDistances gaps_of(const std::array<PhaseVector, 4>& errors) {
+const Beam& gaussian() {
+  static const auto beam = standard_beam("gaussian", {{{1, 0, 1}, {1, 0, 1}}});
+  return *beam;
+}
+
+TrackDistances distances_of(const std::array<PhaseVector, 4>& errors) {
   std::array<Moments, 4> tracks;
   for (std::size_t k = 0; k < tracks.size(); ++k)
     tracks.at(k).covariance = (PhaseVector::Ones() + errors.at(k)).cwiseAbs2().asDiagonal();
-  static const auto beam = standard_beam("gaussian", {{{1, 0, 1}, {1, 0, 1}}});
   TrackDistances distances;
-  distances.add(*beam, [&](Index one, Index other) {
-    return promised_difference(*beam, tracks.at(one), tracks.at(other));
+  distances.add(gaussian(), [&](Index one, Index other) {
+    return promised_difference(gaussian(), tracks.at(one), tracks.at(other));
   });
   return distances;
 }
@@ -28,7 +32,7 @@ TEST(BeamEstimate, CoversABiasThatFallsAtAnyUsualRate) {
   const PhaseVector error = 1e-5 * PhaseVector::Unit(0);
   for (const double rate : {1.5, 2.0, 3.0, 6.0}) {
     const double estimate =
-        gaps_of({error, rate * error, rate * error, rate * rate * error}).error();
+        distances_of({error, rate * error, rate * error, rate * rate * error}).error(gaussian());
     EXPECT_GT(estimate, 0.999e-5) << rate;
     EXPECT_LT(estimate, 4e-5) << rate;
   }
@@ -37,7 +41,9 @@ TEST(BeamEstimate, CoversABiasThatFallsAtAnyUsualRate) {
 TEST(BeamEstimate, BelievesNoRateOfTracksThatAreFarApart) {
   // The errors of a coupled beam that turns chaotic in a FODO channel, on ever coarser meshes.
   const PhaseVector unit = PhaseVector::Unit(0);
-  EXPECT_GT(gaps_of({0.042 * unit, 0.089 * unit, 0.089 * unit, 0.215 * unit}).error(), 0.042);
+  EXPECT_GT(
+      distances_of({0.042 * unit, 0.089 * unit, 0.089 * unit, 0.215 * unit}).error(gaussian()),
+      0.042);
 }
 
 TEST(BeamEstimate, SeldomFallsBelowTheNoiseOfRandomMarkers) {
@@ -49,8 +55,9 @@ TEST(BeamEstimate, SeldomFallsBelowTheNoiseOfRandomMarkers) {
   int too_low = 0;
   for (int trial = 0; trial < 1000; ++trial) {
     const PhaseVector own = noise(1);
-    const TrackDistances truth = gaps_of({PhaseVector::Zero(), own, own, own});
-    too_low += static_cast<int>(gaps_of({own, noise(2), noise(2), noise(4)}).error() < truth.near);
+    const TrackDistances truth = distances_of({PhaseVector::Zero(), own, own, own});
+    too_low += static_cast<int>(
+        distances_of({own, noise(2), noise(2), noise(4)}).error(gaussian()) < truth.near);
   }
   EXPECT_LT(too_low, 30);
 }

@@ -12,9 +12,7 @@ namespace {
 class BeamReport final : public Report {
  public:
   [[nodiscard]] Promise promise() const override {
-    // A beam that outgrows its first resolution late amplifies errors, and they then fall less
-    // regularly than the estimate takes them to.
-    return {.covers_emittances = true, .companion_reach = 0.9, .late_margin = 1.35};
+    return {.covers_emittances = true, .companion_reach = 0.9};
   }
   [[nodiscard]] double distance(const Problem& problem, const Observation& one,
                                 const Observation& reference) const override {

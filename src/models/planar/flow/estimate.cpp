@@ -92,19 +92,16 @@ double Probes::error(Engine& engine, const Chain& chain, std::array<Points, 3> n
   const double own = size_of(now[0]);
   if (!problem_.has_edge()) {
     const auto apart = Differences::of(changes(now[0]), changes(now[1]), changes(now[2]));
-    // In a beam that has wound up, the mesh's error falls slowly behind the others.
-    constexpr double fastest_when_wound = 2.4;
-    const double regular = problem_.is_wound() ? apart.error(fastest_when_wound) : apart.error();
+    const double regular = apart.error(problem_.is_wound() ? beliefs::wound : beliefs::planar);
     return std::hypot(own, erratic ? std::max(regular, apart.erratic_error()) : regular);
   }
   // On an edge it is the square of the error that is in proportion to the displacement.
   const Differences squares{std::pow(size_of(difference(now[1], now[0])), 2),
                             std::pow(size_of(difference(now[2], now[1])), 2)};
-  constexpr double for_slow_convergence = 2;
-  return std::sqrt(own * own + for_slow_convergence * squares.error());
+  return std::sqrt(own * own + beliefs::safety_at_an_edge * squares.error(beliefs::planar));
 }
 
-std::array<double, 4> moment_gap(const Moments& main, const Moments& other) {
+std::array<double, 4> moment_difference(const Moments& main, const Moments& other) {
   // In coordinates in which the main covariance is the identity.
   const double a = std::sqrt(main.xi1_xi1 / main.mass);
   const double b = main.xi1_xi2 / main.mass / a;
@@ -117,13 +114,13 @@ std::array<double, 4> moment_gap(const Moments& main, const Moments& other) {
 }
 
 double moment_distance(const Moments& main, const Moments& other) {
-  return euclidean_norm(moment_gap(main, other));
+  return euclidean_norm(moment_difference(main, other));
 }
 
 double moment_error(const std::array<Moments, 3>& moments) {
-  return Differences::of(std::array<double, 4>{}, moment_gap(moments[0], moments[1]),
-                         moment_gap(moments[0], moments[2]))
-      .error();
+  return Differences::of(std::array<double, 4>{}, moment_difference(moments[0], moments[1]),
+                         moment_difference(moments[0], moments[2]))
+      .error(beliefs::planar);
 }
 
 }  // namespace strobeam::flow

@@ -39,9 +39,9 @@ class Probes {
 
 /// A vector whose norm bounds the relative difference of `other` from `main` in the mass, the
 /// emittance, and the rms size along any direction.
-std::array<double, 4> moment_gap(const Moments& main, const Moments& other);
+std::array<double, 4> moment_difference(const Moments& main, const Moments& other);
 
-/// The norm of that gap.
+/// The norm of that vector.
 double moment_distance(const Moments& main, const Moments& other);
 
 /// The same bound on the main track's error, from the moments of all three.

@@ -71,8 +71,8 @@ std::vector<Records> LinearSolver::snapshot() {
   const double error =
       std::max(chart.cover.doubt, problem_.has_edge() ? std::sqrt(displacement) : displacement);
   if (control_.calls_for_warning(error, time_ == problem_.end)) {
-    context_.listener.warn(unmet_tolerance(
-        problem_.tolerance, "t", time_, control_.largest(),
+    context_.listener.warn(control_.warning(
+        "t", time_,
         problem_.has_edge() ? "most of it lies on the beam's hard edge, so soften that"
                             : "the beam is stretched or rough beyond the digits that there are, so "
                               "shorten time.end or smooth it"));

@@ -7,13 +7,15 @@
 #include "models/planar/flow/particles.hpp"
 #include "models/planar/flow/snapshots.hpp"
 #include "models/planar/flow/speed_trial.hpp"
-#include "models/planar/settings.hpp"
 
 namespace strobeam::flow {
 namespace {
 
-constexpr std::array track_names{"main", "companion_1", "companion_2"};
 constexpr std::size_t most_held_rows = 1 << 16;
+
+Role role_of(std::size_t track) {
+  return track == 0 ? Role::main : Role::companion;
+}
 
 /// Whether the refined run is within reach, and worth its cost.
 bool is_affordable(const Problem& problem, const Resolution& resolution,
@@ -32,40 +34,35 @@ bool is_affordable(const Problem& problem, const Resolution& resolution,
 }  // namespace
 
 FlowSolver::FlowSolver(const FlowPlan& plan, const SolverContext& context)
-    : plan_(plan),
+    : CheckedRun(plan, plan.tracers, context, speed_trial(context, plan.problem.single)),
+      plan_(plan),
       problem_(plan.problem),
-      context_(context),
-      engine_(context.backend.factory<EngineFactory>()(
-          problem_.single, planar::device_options(plan.settings, context.device), context.ranks)),
-      control_(problem_.tolerance),
-      allowance_(context.wall_seconds, context.ranks, speed_trial(*engine_, context.free_memory)) {}
+      engine_(context.backend.factory<EngineFactory>()(problem_.single, {context.device},
+                                                       context.ranks)) {}
 
-void FlowSolver::initialise() {
-  restart(plan_.resolution);
+void FlowSolver::make_probes(const Resolution& resolution) {
+  probes_ = std::make_unique<Probes>(
+      problem_, probe_count(problem_, footprint(problem_, resolution.lattice).markers));
 }
 
-void FlowSolver::restart(const Resolution& resolution,
-                         std::optional<DenseHistory::Density> density) {
-  Resolution level = resolution;
+void FlowSolver::restart(Resolution resolution, std::optional<DenseHistory::Density> density) {
   tracks_ = {};
-  probes_ = std::make_unique<Probes>(
-      problem_, probe_count(problem_, footprint(problem_, level.lattice).markers));
-  for (auto& track : tracks_) {
-    track = std::make_unique<Track>(problem_, context_.ranks, *engine_, role_of(track), level,
-                                    probes_->points());
-    level = coarser(problem_, level);
+  make_probes(resolution);
+  for (std::size_t k = 0; k < tracks_.size(); ++k, resolution = coarser(problem_, resolution)) {
+    tracks_.at(k) = std::make_unique<Track>(problem_, context_.ranks, *engine_, role_of(k),
+                                            resolution, probes_->points());
   }
   const Pace& pace = main().resolution().pace;
   dense_ = std::make_unique<DenseHistory>(
       problem_, pace, density.value_or(DenseHistory::first_density(problem_, pace)));
   chain_ = {};
   held_rows_.clear();
-  tracers_ = plan_.tracers.values;
+  tracers_ = first_tracers_.values;
   log_.start_again();
   const Chart& chart = problem_.chart;
   const Moments first = main().observe(0, Track::Detail::none).moments;
-  first_gap_ = moment_distance(chart.cover.moments, first.moved(chart.axes.inverse(), 1)) +
-               chart.cover.doubt;
+  first_error_ = moment_distance(chart.cover.moments, first.moved(chart.axes.inverse(), 1)) +
+                 chart.cover.doubt;
 }
 
 Position FlowSolver::position() const {
@@ -74,42 +71,33 @@ Position FlowSolver::position() const {
           main().steps_to(time_) == 0 ? time_ : main().trunk_time()};
 }
 
-void FlowSolver::advance_towards(double target, const RowSink& history) {
-  // A resumed run may ask for a time that the trunk had passed before it stopped.
-  if (main().steps_to(target) < 0 ||
-      (!held_rows_.empty() && !is_by(held_rows_.back().time, target)))
-    restart(main().resolution(), dense_->density());
-  if (target == 0) {
-    while (!check(0, true)) {
-    }
-    return give_out_rows(history);
-  }
-  // A small run takes a few pieces at a time, since the caller's work between two is not small.
-  constexpr double marker_kicks_in_a_call = 3e6;
-  for (double work = 0; work < marker_kicks_in_a_call; work += main().marker_kicks_in_a_step()) {
-    const double time = next_check(target);
-    if (held_rows_.size() < most_held_rows && make_rows(time)) continue;
-    if (time > time_ && (step_towards(time) || !check(time, time == target))) continue;
-    return give_out_rows(history);
-  }
+bool FlowSolver::has_passed(double time) const {
+  return main().steps_to(time) < 0 || (!held_rows_.empty() && !is_by(last_row(), time));
 }
 
-double FlowSolver::next_check(double target) const {
+double FlowSolver::work_towards(double time) {
+  // A small run takes a few pieces at a time, since the caller's work between two is not small.
+  constexpr double marker_kicks_in_a_call = 3e6;
+  const bool worked =
+      time > 0 && ((held_rows_.size() < most_held_rows && make_rows(time)) || step_towards(time));
+  return worked ? main().marker_kicks_in_a_step() / marker_kicks_in_a_call : 0;
+}
+
+double FlowSolver::next_check(double target) {
   const Schedule& schedule = main().schedule();
   // Before its fourth step the main track has too much in common with its companions.
   constexpr Index fewest_steps = 4;
   double time = schedule.time_after(
       std::max(fewest_steps, schedule.steps_until(std::max(regular_check_, time_)) + 1));
   time = std::max(control_.retry_time().value_or(time), main().trunk_time());
-  if (held_rows_.size() >= most_held_rows)
-    time = std::max(held_rows_.back().time, main().trunk_time());
+  if (held_rows_.size() >= most_held_rows) time = std::max(last_row(), main().trunk_time());
   return is_by(target, time) ? target : time;
 }
 
 double FlowSolver::next_row() const {
   const double spacing =
       problem_.row_spacing > 0 ? problem_.row_spacing : main().resolution().pace.dt;
-  return next_multiple(spacing, held_rows_.empty() ? given_out_to_ : held_rows_.back().time);
+  return next_multiple(spacing, last_row());
 }
 
 bool FlowSolver::make_rows(double time) {
@@ -191,78 +179,58 @@ void FlowSolver::fold() {
       time);
 }
 
-auto FlowSolver::estimate(double time, const Observation& observed) -> Estimate {
-  if (time == 0) return {0, first_gap_};
+auto FlowSolver::estimate(double time, bool for_snapshot) -> Estimate {
+  observed_ = main().observe(
+      time, for_snapshot ? Track::Detail::probes_and_profiles : Track::Detail::probes);
+  moments_error_ = first_error_;
+  if (time == 0) return {std::isnan(first_error_) ? INFINITY : first_error_};
   const Observation near = tracks_[1]->observe(time, Track::Detail::probes);
   const Observation far = tracks_[2]->observe(time, Track::Detail::probes);
-  const Chain chain = chain_.chain(observed.branch);
-  Estimate found{probes_->error(*engine_, chain, {observed.probes, near.probes, far.probes},
-                                misses_crossings(problem_, main().resolution())),
-                 first_gap_ + moment_error({observed.moments, near.moments, far.moments})};
+  const Chain chain = chain_.chain(observed_.branch);
+  double of_f = probes_->error(*engine_, chain, {observed_.probes, near.probes, far.probes},
+                               misses_crossings(problem_, main().resolution()));
+  moments_error_ += moment_error({observed_.moments, near.moments, far.moments});
   if (tracks_[1]->steps() == 0 && main().resolution().pace.periods > 0) {
     // All three have taken much the same leap, so its error shows only against two halves.
     const Observation halved = tracks_[2]->observe(time, Track::Detail::probes, 2);
-    constexpr double safety = 1.25;
-    found.field += safety * probes_->distance(*engine_, chain, far.probes, halved.probes);
-    found.moments += safety * moment_distance(halved.moments, far.moments);
+    of_f += beliefs::planar.safety * probes_->distance(*engine_, chain, far.probes, halved.probes);
+    moments_error_ += beliefs::planar.safety * moment_distance(halved.moments, far.moments);
   }
-  return found;
+  // Errors grow at least in proportion to time, once the beam has turned a few times.
+  return {std::isnan(of_f + moments_error_) ? INFINITY : std::max(of_f, moments_error_),
+          std::min(problem_.end / time, 1 + time * problem_.slow_frequency() / radians_in_a_map)};
 }
 
-bool FlowSolver::check(double time, bool for_snapshot) {
-  Observation observed = main().observe(
-      time, for_snapshot ? Track::Detail::probes_and_profiles : Track::Detail::probes);
-  const Estimate found = estimate(time, observed);
-  const double error =
-      std::isnan(found.field + found.moments) ? INFINITY : std::max(found.field, found.moments);
-  if (refine(time, error)) return false;
+auto FlowSolver::finer(double time, double error, double gain) -> std::optional<Finer> {
+  // An edge is off by the square of its error, and converges at half the order.
+  const Resolution next =
+      flow::finer(problem_, main().resolution(),
+                  problem_.has_edge() && time > 0 ? std::fmin(std::pow(gain, 4), 1e6)
+                                                  : std::clamp(gain, 2.5, 30.0));
+  const int overrides = problem_.overrides.count();
+  if (!std::isfinite(error) || overrides == 4 || control_.stalls() >= (overrides > 0 ? 1 : 2) ||
+      !is_affordable(problem_, next, context_, allowance_))
+    return std::nullopt;
+  return Finer{resolution_text(next), [this, next] { restart(next); }};
+}
 
-  history_error_ = std::fmin(std::fmax(history_error_, found.moments), hopeless_estimate);
-  time_ = time;
+double FlowSolver::accept(double time, double error, bool for_snapshot, const RowSink& history) {
+  history_error_ = std::fmin(std::fmax(history_error_, moments_error_), hopeless_estimate);
+  time_ = std::max(time_, time);
   if (time > regular_check_ && main().steps() >= 4 && !for_snapshot) {
     const double interval = radians_in_a_map / problem_.slow_frequency();
     regular_check_ = std::min(2 * time, std::max(time + interval, 1.25 * time));
   }
-  const double last_row = held_rows_.empty() ? given_out_to_ : held_rows_.back().time;
   const bool has_row =
       time == 0 || time == problem_.end || (for_snapshot && problem_.row_spacing == 0);
-  if (has_row && last_row != time)
-    held_rows_.push_back(history_row(time, problem_.clock.phase(time).angle, observed.moments));
-  if (!for_snapshot) return true;
-  at_snapshot_ = std::move(observed);
-  snapshot_error_ = std::max(error, history_error_);
-  warn_if_unmet();
-  return true;
-}
-
-bool FlowSolver::refine(double time, double estimate) {
-  // Errors grow at least in proportion to time, once the beam has turned a few times.
-  const double growth =
-      time == 0
-          ? 1
-          : std::min(problem_.end / time, 1 + time * problem_.slow_frequency() / radians_in_a_map);
-  const auto needed = control_.gain_needed(time, estimate, growth);
-  if (!needed) return false;
-  // An edge is off by the square of its error, and converges at half the order.
-  const double gain = problem_.has_edge() && time > 0 ? std::fmin(std::pow(*needed, 4), 1e6)
-                                                      : std::clamp(*needed, 2.5, 30.0);
-  const Resolution next = finer(problem_, main().resolution(), gain);
-  const int overrides = problem_.overrides.count();
-  if (!std::isfinite(estimate) || overrides == 4 || control_.stalls() >= (overrides > 0 ? 1 : 2) ||
-      !is_affordable(problem_, next, context_, allowance_)) {
-    control_.give_up();
-    return false;
-  }
-  control_.refined(time, estimate);
-  context_.listener.note(
-      fmt::format("flow: the error is about {:.2g} at t = {:g}, so it is refining to {}", estimate,
-                  time, resolution_text(next)));
-  restart(next);
-  return true;
+  if (has_row && last_row() != time)
+    held_rows_.push_back(history_row(time, problem_.clock.phase(time).angle, observed_.moments));
+  if (for_snapshot) warn_if_unmet(time, snapshot_error_ = std::max(error, history_error_));
+  give_out_rows(history);
+  return 1;
 }
 
 void FlowSolver::give_out_rows(const RowSink& history) {
-  if (log_.is_full()) ready_.push_back(log_.take(plan_.tables.back(), time_));
   context_.ranks.with_shared_errors([&] {
     for (HistoryRow& row : std::exchange(held_rows_, {})) {
       check_finite(row);
@@ -284,87 +252,73 @@ void FlowSolver::give_out_rows(const RowSink& history) {
   });
 }
 
-void FlowSolver::warn_if_unmet() {
-  if (!control_.calls_for_warning(snapshot_error_, time_ == problem_.end)) return;
-  const char* cure =
-      problem_.overrides.count() > 0 ? "make the [flow] settings finer, or remove them"
-      : problem_.has_edge()          ? "most of it lies on the beam's hard edge, so soften that"
-      : time_ == 0                   ? "the first beam is too fine for the markers, so smooth it"
-      : problem_.single              ? "set solver.precision = \"double\", or shorten time.end"
-                        : "refining further gains too little for its cost, so shorten time.end";
-  context_.listener.warn(unmet_tolerance(problem_.tolerance, "t", time_, control_.largest(), cure));
+std::string FlowSolver::cure(double time) const {
+  return problem_.overrides.count() > 0 ? "make the [flow] settings finer, or remove them"
+         : problem_.has_edge()          ? "most of it lies on the beam's hard edge, so soften that"
+         : time == 0                    ? "the first beam is too fine for the markers, so smooth it"
+         : problem_.single              ? "set solver.precision = \"double\", or shorten time.end"
+                           : "refining further gains too little for its cost, so shorten time.end";
 }
 
 std::vector<Records> FlowSolver::snapshot() {
-  const Outline outline{main().has_halo() ? INFINITY : outline_margin * at_snapshot_.reach,
+  const Outline outline{main().has_halo() ? INFINITY : outline_margin * observed_.reach,
                         outline_margin * main().first_reach()};
   std::vector<Records> records =
       draw_snapshot(problem_, context_.ranks, *engine_,
-                    {time_, snapshot_error_, chain_.links(), std::move(at_snapshot_.branch),
-                     outline, at_snapshot_.profiles},
+                    {time_, snapshot_error_, chain_.links(), std::move(observed_.branch), outline,
+                     observed_.profiles},
                     archived_words_);
-  records.back().arrays.merge(at_snapshot_.halo);
+  records.back().arrays.merge(observed_.halo);
   log_tracers(time_);
-  if (!tracers_.empty()) records.insert(records.begin(), log_.take(plan_.tables.back(), time_));
-  return records;
+  return with_tracers(std::move(records));
 }
 
 std::optional<Particles> FlowSolver::particles() {
-  if (main().steps_to(time_) < 0) restart(main().resolution());
+  if (main().steps_to(time_) < 0) start_again();
   while (main().steps_to(time_) > 0) main().step();
   return main().observe(time_, Track::Detail::particles).particles;
 }
 
-SavedState FlowSolver::save() {
+std::vector<double> FlowSolver::save_tracks(nlohmann::json& notes,
+                                            std::vector<SavedArray>& arrays) {
+  notes.update({{"regular_check", regular_check_},
+                {"history_error", history_error_},
+                {"row_spacing", problem_.row_spacing}});
   WordWriter write;
-  SavedState state;
   for (std::size_t k = 0; k < tracks_.size(); ++k)
-    state.arrays.push_back(tracks_.at(k)->save(track_names.at(k), write));
+    arrays.push_back(tracks_.at(k)->save(track_names.at(k), write));
   chain_.save(write);
-  write(*dense_, held_rows_, first_gap_);
-  const nlohmann::json notes{{"control", control_},
-                             {"allowance", allowance_.saved(time_ < problem_.end)},
-                             {"regular_check", regular_check_},
-                             {"given_out_to", given_out_to_},
-                             {"history_error", history_error_},
-                             {"row_spacing", problem_.row_spacing}};
-  state.notes = notes.dump();
-  state.arrays.push_back(saved_values("state", "the resolution of each track, and the maps so far",
-                                      std::move(write.words)));
-  if (!tracers_.empty()) state.arrays.push_back(log_.save(tracers_));
-  return state;
+  write(*dense_, held_rows_, first_error_);
+  arrays.push_back(saved_values("state", "the resolution of each track, and the maps so far",
+                                std::move(write.words)));
+  return tracers_;
 }
 
-void FlowSolver::load(const StoredState& stored) {
-  const auto notes = nlohmann::json::parse(stored.notes());
+void FlowSolver::load_tracks(const StoredState& stored, const nlohmann::json& notes,
+                             std::vector<double> tracers) {
   const StoredRun run = stored_run(stored);
   time_ = run.time;
   given_out_to_ = run.last_row;
   archived_words_ = run.archived_words;
-  allowance_.load(notes);
   if (!notes.contains("control")) {
     // The tracks of format 2 had no probes, so new ones catch up with its results.
     (void)control_.calls_for_warning(run.error_estimate, false);
     return restart(plan_.resolution);
   }
-  notes.at("control").get_to(control_);
   regular_check_ = notes.at("regular_check");
   history_error_ = notes.at("history_error");
+  tracers_ = std::move(tracers);
   std::vector<double> words;
-  context_.ranks.with_shared_errors([&] {
-    words = stored.values("state");
-    if (plan_.tracers.count() > 0) tracers_ = log_.load(stored, std::ssize(plan_.tracers.values));
-  });
+  context_.ranks.with_shared_errors([&] { words = stored.values("state"); });
   WordReader read(words);
   for (std::size_t k = 0; k < tracks_.size(); ++k)
-    tracks_.at(k) = std::make_unique<Track>(problem_, *engine_, role_of(tracks_.at(k)), read,
-                                            track_names.at(k), stored);
+    tracks_.at(k) =
+        std::make_unique<Track>(problem_, *engine_, role_of(k), read, track_names.at(k), stored);
   const Resolution& resolution = main().resolution();
-  probes_ = std::make_unique<Probes>(
-      problem_, probe_count(problem_, footprint(problem_, resolution.lattice).markers));
+  make_probes(resolution);
   chain_.load(read);
   dense_ = std::make_unique<DenseHistory>(problem_, resolution.pace, DenseHistory::Density{});
-  read(*dense_, held_rows_, first_gap_);
+  read(*dense_, held_rows_, first_error_);
   const bool same_probes =
       main().observe(main().trunk_time(), Track::Detail::probes).probes.size() ==
       std::ssize(probes_->points());
