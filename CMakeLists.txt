@@ -26,6 +26,7 @@ include(cmake/Cuda.cmake)
 
 # A registry sees the header of each of its members, so that a new one needs only its line there.
 strobeam_gather_headers(every_model.hpp src/models/*/model.hpp)
+strobeam_gather_headers(every_element.hpp src/lattice/elements/*.hpp)
 strobeam_gather_headers(every_scheme.hpp src/models/planar/grid/schemes/*.hpp)
 
 strobeam_gather_cases(shipped_cases.inc diocotron filamentation filamentation-flow fodo)

@@ -72,7 +72,13 @@ void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArr
   const markers::MeshField field = cloud.run({.cells = cells, .field = kicks[0]}).field;
   found["PushAndDeposit, its deposit"] = field.charge;
   found["SolveField"] = field.potential;
-  cloud.run({kicks, cells, markers::Measurement{map, true}});
+  markers::PhaseVector orbit(0.1, 0, -0.2, 0.1);
+  const auto lens = markers::pass_lens({0, turn, {0.01, 0.1, {0.1, 0.05}, 0.02}}, orbit).action;
+  const std::array<markers::PlacedAction, 3> actions{{{0, lens}, {1, lens}, {2, lens}}};
+  cloud.run({.kicks = kicks,
+             .cells = cells,
+             .then = markers::Measurement{map, true},
+             .actions = actions});
   found["PushAndDeposit, PushAndMap"] = markers_of(cloud, resolution);
 }
 

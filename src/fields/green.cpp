@@ -1,4 +1,5 @@
 #include "fields/green.hpp"
+#include "fields/field.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -80,6 +81,16 @@ std::vector<double> GreenFunction::spectrum(int aspect) const {
   // Up to t the integral is -ln(r) / (2 pi) + (ln(4 t) - gamma) / (4 pi).
   table[0] -= (std::log(4 * t) + log_step / 2 - std::numbers::egamma) / (4 * std::numbers::pi);
   return table;
+}
+
+const Field& open_field() {
+  static const class : public Field {
+    [[nodiscard]] Spectra green(Index cells) const override {
+      return [function = GreenFunction(cells)](int aspect) { return function.spectrum(aspect); };
+    }
+    [[nodiscard]] Symmetry symmetry() const override { return Symmetry::each_plane; }
+  } field;
+  return field;
 }
 
 }  // namespace strobeam::markers

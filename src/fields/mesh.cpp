@@ -17,19 +17,12 @@ Mesh::Mesh(const Ellipse& beam, double share) {
   focus_squared = 4 * (beam.rms[0] - beam.rms[1]) * beam.rms.sum() / (cell * cell);
 }
 
-PlacedKick Mesh::place(const Kick& kick, double charge) const {
-  PlacedKick placed{{.width = std::exp(aspect / 8.0), .focus_squared = focus_squared}, aspect};
-  const PhaseMatrix inverse = kick.map.inverse();
-  for (Index axis = 0; axis < 2; ++axis) {
-    const double of_x = to_cells(axis, 0);
-    const double of_y = to_cells(axis, 1);
-    for (Index a = 0; a < 4; ++a) {
-      placed.on_mesh.rows.at(axis).at(a) = of_x * kick.map(0, a) + of_y * kick.map(2, a);
-      placed.on_mesh.pushes.at(axis).at(a) =
-          -kick.weight * charge * (of_x * inverse(a, 1) + of_y * inverse(a, 3));
-    }
-  }
-  return placed;
+PlacedKick Mesh::place(const Kick& kick, double charge, const Measured& markers,
+                       const Field& field) const {
+  return {{kick_plane(kick.map, to_cells, -kick.weight * charge * to_cells, markers.mean),
+           1 / markers.total, std::exp(aspect / 8.0), focus_squared},
+          &field,
+          aspect};
 }
 
 Index cells_to_reach(double reach, double share) {

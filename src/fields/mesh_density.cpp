@@ -117,8 +117,8 @@ double MeshDensity::potential(const Eigen::Vector2d& position) const {
   return sum.real() / turn;
 }
 
-double field_distance(const SelfField& other, double scale, const Eigen::Vector2d& offset,
-                      const SelfField& reference) {
+double field_distance(const SelfField& other, double scale, const SelfField& reference) {
+  const Eigen::Vector2d offset = other.centre - reference.centre;
   double apart = 0;
   double size = 0;
   reference.for_each_node([&](const Eigen::Vector2d& position, double charge) {

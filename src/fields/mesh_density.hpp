@@ -1,4 +1,4 @@
-// What else the charge on a mesh tells. Positions are about the centroid, and the charge is 1.
+// What else the charge on a mesh tells. Positions are about the mesh's centre, and the charge is 1.
 #pragma once
 
 #include <complex>
@@ -32,8 +32,7 @@ class MeshDensity {
 };
 
 /// sqrt(int n |E' - E|^2 / int n |E|^2), where n and E are the reference's. The other field is
-/// `scale` times that of a charge whose centroid lies at `offset`.
-double field_distance(const SelfField& other, double scale, const Eigen::Vector2d& offset,
-                      const SelfField& reference);
+/// taken `scale` times.
+double field_distance(const SelfField& other, double scale, const SelfField& reference);
 
 }  // namespace strobeam::markers

@@ -4,11 +4,19 @@
 
 namespace strobeam::markers {
 
-/// The self field of a unit charge, about the centroid.
+/// Of a unit charge.
+struct MeshField {
+  MeshSums sums;
+  std::vector<double> potential;  ///< Spline coefficients, [s0][s1].
+  std::vector<double> charge;     ///< As it was deposited at each node.
+};
+
+/// The self field of a unit charge. Positions are about the mesh's centre.
 struct SelfField {
   Mesh mesh;
   Index cells;
   MeshField on_mesh;
+  Eigen::Vector2d centre = Eigen::Vector2d::Zero();  ///< In the laboratory.
 
   /// The mean of phi over the beam, with phi = -ln(r) / (2 pi) far from it.
   [[nodiscard]] double mean_potential() const;

@@ -2,6 +2,7 @@
 
 #include "base/fail.hpp"
 #include "case/constants.hpp"
+#include "every_element.hpp"
 #include "lattice/particle.hpp"
 
 namespace strobeam::lattice {
@@ -10,6 +11,16 @@ namespace {
 constexpr const char* elements_key = "channel.elements";
 constexpr Index most_elements = 10'000;
 
+const std::vector<ElementKind>& element_kinds() {
+  static const std::vector kinds{
+      drift(),
+      quadrupole(),
+      solenoid(),
+      constant(),
+  };
+  return kinds;
+}
+
 Element element_of(const Settings& settings, const Particle& particle, const Item& item,
                    const std::string& where) {
   const auto number = [&](const char* name) {
@@ -17,53 +28,26 @@ Element element_of(const Settings& settings, const Particle& particle, const Ite
     if (found == item.formulas.end()) refuse("{} has no {}; add {} = ...", where, name, name);
     return evaluate(settings, found->second, fmt::format("{}: {}", where, name));
   };
-  // A magnet is given by its effect, or by its field, which the rigidity turns into that.
   const auto strength = [&](const char* effect, const char* field) {
     if (item.formulas.contains(effect) == item.formulas.contains(field))
       refuse("{} needs either {} or {}; give one of them", where, effect, field);
     if (item.formulas.contains(effect)) return number(effect);
     return number(field) / required(particle, fmt::format("{}: {}", where, field)).rigidity();
   };
-  Element element{number("length")};
+  Element element =
+      std::ranges::find(element_kinds(), item.kind, &ElementKind::name)->make({number, strength});
   if (element.length < 0 || element.length > 1e6)
     refuse("{}: the length is {:g}; give one from 0 to 1e6 metres", where, element.length);
-  if (item.kind == "quadrupole") {
-    const double k1 = strength("k1", "gradient");
-    element.kappa = {k1, -k1};
-  } else if (item.kind == "solenoid") {
-    element.larmor_rate = strength("ks", "field") / 2;
-    element.kappa.fill(std::pow(element.larmor_rate, 2));
-  } else if (item.kind == "constant") {
-    // A negative wave number defocuses.
-    element.kappa = {number("kx") * std::abs(number("kx")), number("ky") * std::abs(number("ky"))};
-  }
   return element;
 }
 
 }  // namespace
 
-Matrix Element::plane_map(Index plane, double distance) const {
-  return exponential({0, distance, -kappa.at(plane) * distance, 0});
-}
-
-markers::PhaseMatrix Element::map(double distance) const {
-  return markers::turned_axes(larmor_rate * distance) *
-         markers::uncoupled(plane_map(0, distance), plane_map(1, distance));
-}
-
-markers::PhaseMatrix Element::hamiltonian() const {
-  const double g = larmor_rate;
-  return markers::PhaseMatrix{
-      {kappa[0], 0, 0, -g}, {0, 1, g, 0}, {0, g, kappa[1], 0}, {-g, 0, 0, 1}};
-}
-
 Setting elements_setting() {
+  Setting::Items items{.most = most_elements};
+  for (const ElementKind& kind : element_kinds()) items.kinds[kind.name] = kind.keys;
   return {.key = elements_key,
-          .kind = Setting::Items{{{"drift", {"length"}},
-                                  {"quadrupole", {"length", "k1", "gradient"}},
-                                  {"solenoid", {"length", "ks", "field"}},
-                                  {"constant", {"length", "kx", "ky"}}},
-                                 most_elements},
+          .kind = items,
           .help = "one period, as a list of elements",
           .required = true};
 }
@@ -89,9 +73,9 @@ std::vector<Element> load_elements(const Settings& settings, const Particle& par
           "length = 0.001, or remove it",
           where);
     }
-    if (element.length > 0) elements.push_back(element);
+    if (element.length > 0 || !element.multipole.empty()) elements.push_back(element);
   }
-  if (elements.empty())
+  if (length_of(elements) == 0)
     refuse("{}: the period has no length; give an element a length in metres",
            settings.where(elements_key));
   return elements;

@@ -1,13 +1,17 @@
 #include "lattice/lattice.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/time_keeper.hpp"
 
 namespace strobeam::lattice {
 
 Lattice::Lattice(const std::vector<Element>& elements) {
-  for (const Element& element : elements) {
+  for (double s = 0; Element element : elements) {
+    if (!element.multipole.empty()) lenses_.push_back({s, std::exchange(element.multipole, {})});
+    if (element.length == 0) continue;
+    s += element.length;
     const bool goes_on = !elements_.empty() && elements_.back().kappa == element.kappa &&
                          elements_.back().larmor_rate == element.larmor_rate;
     if (goes_on) elements_.back().length += element.length;
@@ -18,6 +22,18 @@ Lattice::Lattice(const std::vector<Element>& elements) {
     maps_.emplace_back(element.map(element.length) * maps_.back());
   }
   starts_.back() = length_of(elements);
+}
+
+markers::Symmetry Lattice::symmetry() const {
+  bool couples =
+      std::ranges::any_of(elements_, [](const Element& one) { return one.larmor_rate != 0; });
+  for (const Lens& lens : lenses_) {
+    for (std::size_t n = 0; n < lens.multipole.size(); ++n) {
+      if (n % 2 == 0 && lens.multipole[n] != 0.0) return markers::Symmetry::none;
+      couples = couples || lens.multipole[n].imag() != 0;
+    }
+  }
+  return couples ? markers::Symmetry::point : markers::Symmetry::each_plane;
 }
 
 std::pair<Index, double> Lattice::in_periods(double s) const {

@@ -10,6 +10,13 @@ class Lattice {
   explicit Lattice(const std::vector<Element>& elements);
 
   [[nodiscard]] const std::vector<Element>& elements() const { return elements_; }
+  struct Lens {
+    double s;
+    std::vector<std::complex<double>> multipole;
+  };
+  /// The elements' thin lenses, which are kept apart from them.
+  [[nodiscard]] const std::vector<Lens>& lenses() const { return lenses_; }
+  [[nodiscard]] markers::Symmetry symmetry() const;
   /// Of each element, and then the period's length.
   [[nodiscard]] const std::vector<double>& starts() const { return starts_; }
   [[nodiscard]] double length() const { return starts_.back(); }
@@ -23,6 +30,7 @@ class Lattice {
 
  private:
   std::vector<Element> elements_;
+  std::vector<Lens> lenses_;
   std::vector<double> starts_{0};
   std::vector<markers::PhaseMatrix> maps_{markers::PhaseMatrix::Identity()};  ///< To each start.
 };

@@ -8,17 +8,15 @@
 #include <vector>
 
 #include "cloud/chunked_cloud.hpp"
+#include "fields/self_field.hpp"
 #include "kernels/common/device_options.hpp"
 #include "markers/beam/recipe.hpp"
 
 namespace strobeam::markers {
 
-/// The charges of all markers add up to about this, so that sums of whole numbers are exact.
-inline constexpr double whole_charge = 0x1p48;
-
-struct PlacedKick {
-  MeshKick<double> on_mesh;  ///< The cloud supplies its Green's function.
-  int aspect;
+struct PlacedAction {
+  Index kicks_before;
+  Action<double> action;
 };
 
 struct Measurement {
@@ -33,13 +31,7 @@ struct Work {
   std::optional<Measurement> then;
   std::optional<PlacedKick> field;  ///< Where to solve for it, without a push.
   bool reads_carried = false;
-};
-
-/// Of a unit charge.
-struct MeshField {
-  MeshSums sums;
-  std::vector<double> potential;  ///< Spline coefficients, [s0][s1].
-  std::vector<double> charge;     ///< As it was deposited at each node.
+  std::span<const PlacedAction> actions;  ///< Among the kicks, in their order.
 };
 
 struct Outcome {
@@ -55,8 +47,6 @@ class Cloud : public ChunkedCloud {
 
   /// Lays this rank's share of `count` markers. Returns a u at which the weight is not finite.
   virtual std::optional<Variables> lay(const Recipe& recipe, Index count) = 0;
-  /// Before the first kick.
-  virtual void set_total_charge(double total) = 0;
 
   /// No other call may come between these two. The clouds of an engine work beside each other, and
   /// the first to collect waits for all.

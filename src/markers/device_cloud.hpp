@@ -26,7 +26,6 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   std::optional<Variables> lay(const Recipe& recipe, Index count) override {
     return lay_on(device_, markers_, recipe, this->first_chunk * this->all.size, count);
   }
-  void set_total_charge(double total) override { unit_ = 1 / total; }
 
   void queue(const Work& work) override {
     queued_ = {std::ssize(work.kicks), work.cells, work.then.has_value(),
@@ -35,11 +34,17 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     std::vector<MeshKick<Real>> kicks;
     for (const PlacedKick& kick : work.kicks) kicks.push_back(shared_.for_device(kick, work.cells));
     if (work.field) kicks.push_back(shared_.for_device(*work.field, work.cells));
+    std::vector<Action<Real>> actions;
+    for (const auto& [kicks_before, action] : work.actions) {
+      queued_.actions.push_back(kicks_before);
+      actions.push_back(shared_.for_device(action));
+    }
     Batch& batch = batch_for(queued_);
+    actions_out_.send(device_, actions, batch.actions.data());
     kicks_out_.send(device_, kicks, batch.kicks.data());
     if (work.then) map_out_.send(device_, std::array{work.then->map}, map_.data());
     streams_.queue(device_, this->all.count == 1, [this, &batch] {
-      if (queued_.solves() > 0 || queued_.measures)
+      if (queued_.solves() > 0 || queued_.measures || !queued_.actions.empty())
         streams_.sum_over_ranks.replay(device_, batch.graph, [&] { queue_operators(batch); });
       fetch_results(batch);
     });
@@ -57,8 +62,8 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
                        widened(charge_in_.values())};
     }
     const MarkerArray<const Real> carried{carried_in_.values().data()};
-    for (Index k = 0; reads_carried_ && k < 4 * tracer_count_; ++k)
-      outcome.carried.push_back(carried.at(k / 4)[k % 4 * group_size]);
+    for (Index k = 0; reads_carried_ && k < coordinates * tracer_count_; ++k)
+      outcome.carried.push_back(carried.at(k / coordinates)[k % coordinates * group_size]);
     return outcome;
   }
 
@@ -72,12 +77,13 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   void carry(std::span<const double> points) override {
     constexpr Index chunk_size = 4 * group_size;
     batches_.clear();
-    tracer_count_ = std::ssize(points) / 4;
-    tracers_ = {device_, {chunk_size, divide_up(tracer_count_, chunk_size), 4}, Layout::by_group};
+    tracer_count_ = std::ssize(points) / coordinates;
+    tracers_ = {
+        device_, {chunk_size, divide_up(tracer_count_, chunk_size), coordinates}, Layout::by_group};
     tracer_sums_ = Buffer<Device, PowerSums>(tracers_.chunks.count);
     std::vector<double> plain(tracers_.count() * values_per_marker);
     for (Index k = 0; k < tracer_count_; ++k)
-      std::copy_n(&points[4 * k], 4, &plain[k * values_per_marker]);
+      std::copy_n(&points[coordinates * k], coordinates, &plain[k * values_per_marker]);
     tracers_.write(0, plain);
   }
 
@@ -93,6 +99,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     bool measures;
     bool moves;
     bool has_field;
+    std::vector<Index> actions;  ///< The kicks before each.
 
     [[nodiscard]] Index solves() const { return kicks + (has_field ? 1 : 0); }
     auto operator<=>(const Outline&) const = default;
@@ -114,6 +121,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
 
   struct Batch {
     Buffer<Device, MeshKick<Real>> kicks;
+    Buffer<Device, Action<Real>> actions;
     Buffer<Device, MeshSums> by_row;
     Buffer<Device, MeshSums> by_solve;
     MeshRoom* room;
@@ -126,20 +134,18 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     if (batches_.size() > most_kept) batches_.clear();
     const Index count = outline.solves();
     return batches_[outline] = {
-               decltype(Batch::kicks)(count), decltype(Batch::by_row)(count * outline.cells),
-               decltype(Batch::by_solve)(count),
+               decltype(Batch::kicks)(count), decltype(Batch::actions)(std::ssize(outline.actions)),
+               decltype(Batch::by_row)(count * outline.cells), decltype(Batch::by_solve)(count),
                count > 0 ? &rooms_.try_emplace(outline.cells, device_, outline.cells).first->second
                          : nullptr};
   }
 
   void queue_operators(Batch& batch) {
-    const MeshKick<Real>* kicks = batch.kicks.data();
-    for (Index k = 0; k < queued_.kicks; ++k)
-      solve(batch, k > 0 ? kicks + k - 1 : nullptr, kicks + k);
+    for (Index k = 0; k < queued_.kicks; ++k) solve(batch, pass_after(batch, k), k);
     const MapAndMeasure<Real> map{array_of(markers_), map_.data(), queued_.moves, pieces_,
                                   sums_.data() + 1};
-    if (queued_.kicks > 0) {
-      const PushAndDeposit<Real> last = push_of(batch, kicks + queued_.kicks - 1, nullptr);
+    if (queued_.kicks > 0 || !queued_.actions.empty()) {
+      const PushAndDeposit<Real> last = pass_after(batch, queued_.kicks);
       push_tracers(last);
       queued_.measures ? apply(device_, PushAndMap<Real>{last, map}) : apply(device_, last);
     } else if (queued_.measures) {
@@ -149,33 +155,36 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     if (queued_.moves)
       apply(device_,
             MapAndMeasure<Real>{array_of(tracers_), map_.data(), true, 1, tracer_sums_.data()});
-    if (queued_.has_field) solve(batch, nullptr, kicks + queued_.kicks);
+    if (queued_.has_field) solve(batch, {array_of(markers_), queued_.cells}, queued_.kicks);
     add_rows(device_, batch.by_row.data(), queued_.cells, batch.by_solve.data(), queued_.solves());
   }
 
-  PushAndDeposit<Real> push_of(const Batch& batch, const MeshKick<Real>* kick,
-                               const MeshKick<Real>* next) const {
-    return {array_of(markers_),           queued_.cells, kick,
-            batch.room->potential.data(), next,          batch.room->deposit.data()};
+  /// From the last of so many kicks up to the next, without its deposit.
+  PushAndDeposit<Real> pass_after(const Batch& batch, Index kicks) const {
+    const auto own = std::ranges::equal_range(queued_.actions, kicks);
+    return {.markers = array_of(markers_),
+            .cells = queued_.cells,
+            .kick = kicks > 0 ? batch.kicks.data() + kicks - 1 : nullptr,
+            .potential = kicks > 0 ? batch.room->potential.data() : nullptr,
+            .actions = batch.actions.data() + (own.begin() - queued_.actions.begin()),
+            .action_count = static_cast<int>(own.size())};
   }
 
-  void push_tracers(const PushAndDeposit<Real>& push) {
-    if (push.kick != nullptr && tracer_count_ > 0)
-      apply(device_,
-            PushAndDeposit<Real>{array_of(tracers_), push.cells, push.kick, push.potential});
+  void push_tracers(PushAndDeposit<Real> pass) {
+    pass.markers = array_of(tracers_);
+    if (tracer_count_ > 0 && (pass.kick != nullptr || pass.action_count > 0)) apply(device_, pass);
   }
 
-  /// Gives `kick`, if there is one, and solves for the field of `next`.
-  void solve(Batch& batch, const MeshKick<Real>* kick, const MeshKick<Real>* next) {
+  /// Makes the pass, and solves for the field of the kick of that `number`.
+  void solve(Batch& batch, PushAndDeposit<Real> pass, Index number) {
     MeshRoom& room = *batch.room;
-    const Index cells = queued_.cells;
-    const PushAndDeposit<Real> push = push_of(batch, kick, next);
-    push_tracers(push);
-    apply(device_, push);
+    push_tracers(pass);
+    pass.next = batch.kicks.data() + number;
+    pass.deposit = room.deposit.data();
+    apply(device_, pass);
     streams_.sum_over_ranks(device_, room.deposit);
-    room.solver.apply({cells, room.deposit.data(), unit_, symmetry_, next, room.charge.data(),
-                       room.potential.data(),
-                       batch.by_row.data() + (next - batch.kicks.data()) * cells});
+    room.solver.apply({pass.cells, pass.deposit, symmetry_, pass.next, room.charge.data(),
+                       room.potential.data(), batch.by_row.data() + number * pass.cells});
   }
 
   void fetch_results(const Batch& batch) {
@@ -199,12 +208,11 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
 
   Workspace<Device, Real>& shared_;
   Symmetry symmetry_;
-  double unit_ = 1 / whole_charge;
   Index pieces_;                    ///< Of a chunk, when it is measured.
   Buffer<Device, PowerSums> sums_;  ///< Of all, and then of each piece.
   Buffer<Device, AffineMap> map_{1};
   Index tracer_count_ = 0;
-  MarkerStore<Device, Real> tracers_{device_, {group_size, 0, 4}, Layout::by_group};
+  MarkerStore<Device, Real> tracers_{device_, {group_size, 0, coordinates}, Layout::by_group};
   Buffer<Device, PowerSums> tracer_sums_;
   std::map<Index, MeshRoom> rooms_;
   std::map<Outline, Batch> batches_;
@@ -212,6 +220,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   Outline queued_{};
   bool reads_carried_ = false;
   Mailbox<Device, MeshKick<Real>> kicks_out_;
+  Mailbox<Device, Action<Real>> actions_out_;
   Mailbox<Device, AffineMap> map_out_;
   Mailbox<Device, MeshSums> mesh_sums_in_;
   Mailbox<Device, PowerSums> sums_in_;

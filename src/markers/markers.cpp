@@ -18,7 +18,6 @@ LaidMarkers lay_markers(const Beam& beam, const Resolution& resolution, const Ra
     refuse("the beam's formula is negative or not finite in places; write max(0, ...) around it");
   });
   const PowerSums sums = cloud.run({.then = Measurement{affine_map(PhaseMatrix::Identity())}}).sums;
-  cloud.set_total_charge(sums[0]);
 
   const Moments drawn = Moments::of(sums, resolution.symmetry);
   PhaseMatrix map = beam.shape;

@@ -57,10 +57,10 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
   input_checksum = problem.input_checksum;
   tracers = load_tracers(settings, problem.units.tracer_keys);
   if (tracers.count() == 0) return;
-  std::vector<Variable> coordinates(4);
-  for (Index a = 0; a < 4; ++a) coordinates[a] = coordinate_variable(problem.units, a);
-  tables.push_back(tracers_table(history.clock(), coordinates, tracers.count()));
-  for (const Variable& one : coordinates)
+  std::vector<Variable> axes(coordinates);
+  for (Index a = 0; a < coordinates; ++a) axes[a] = coordinate_variable(problem.units, a);
+  tables.push_back(tracers_table(history.clock(), axes, tracers.count()));
+  for (const Variable& one : axes)
     tables.back().variables.push_back(
         {one.name + "_mean", "the centroid's " + one.name, one.units});
 }

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "fields/field.hpp"
 #include "markers/beam/beam.hpp"
 #include "optics/motion.hpp"
 #include "particles/species.hpp"
@@ -31,6 +32,7 @@ struct Problem {
   std::shared_ptr<const Beam> beam;
   std::shared_ptr<const Dynamics> dynamics;
   std::shared_ptr<const Report> report;
+  const Field* field = &open_field();
   /// The momenta gain `charge` E, where div E = n and n has the integral 1.
   double charge = 0;
   double mass = 1;  ///< The integral of f, as the files give it.

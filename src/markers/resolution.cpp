@@ -48,7 +48,7 @@ Chunks Resolution::chunks() const {
   const Index worthwhile =
       std::clamp<Index>(static_cast<Index>(std::bit_floor(8 * nodes)), 4096, 1 << 20);
   const Index count = divide_up(markers, worthwhile);
-  return {round_up(divide_up(markers, count), group_size), count, 4};
+  return {round_up(divide_up(markers, count), group_size), count, coordinates};
 }
 
 std::string Resolution::text() const {
@@ -78,8 +78,12 @@ void from_json(const nlohmann::json& json, Resolution& resolution) {
 Resolution first_resolution(const Problem& problem, const Settings& settings) {
   const Beam& beam = *problem.beam;
   const double tolerance = std::min(settings.number("solver.tolerance"), 0.01);
-  Symmetry symmetry = settings.flag("solver.symmetry") ? beam.symmetry : Symmetry::none;
-  if (problem.dynamics->couples_planes()) symmetry = std::min(symmetry, Symmetry::point);
+  // The beam's symmetry is about its centroid, and that of the lenses about the axis.
+  const bool is_aligned = problem.dynamics->is_linear() || beam.centre.isZero(0);
+  const Symmetry symmetry =
+      settings.flag("solver.symmetry") && is_aligned
+          ? std::min({beam.symmetry, problem.dynamics->symmetry(), problem.field->symmetry()})
+          : Symmetry::none;
   const auto images = static_cast<double>(mirror_signs(symmetry).size());
 
   constexpr double enough_for_pictures = 1 << 13;
@@ -113,7 +117,8 @@ Resolution finer(const Problem& problem, const Settings& settings, Resolution re
     return entry.first.starts_with("tracers.") || entry.first == "flow.mesh" ||
            entry.first == "flow.markers";
   };
-  if (problem.beam->is_kv && std::ranges::none_of(settings.values, needs_mesh)) {
+  if (problem.beam->is_kv && problem.dynamics->is_linear() &&
+      std::ranges::none_of(settings.values, needs_mesh)) {
     resolution.is_linear = true;
     resolution.stepping =
         problem.dynamics->finer(resolution.stepping, std::max(gains.bias, gains.noise));
@@ -136,20 +141,22 @@ double core_seconds(const Problem& problem, const Resolution& main) {
   constexpr double marker_made = 15;
   constexpr double marker_kick = 1e9 * core_seconds_of_a_marker_kick;
   constexpr double marker_step = 4;
+  constexpr double marker_action = 2;
   constexpr double node_solved = 40;
   constexpr double envelope_kick = 500;
   constexpr double row_written = 2e4;
   double total = 5e7;
   for (const Resolution& track : with_companions(problem, main)) {
     const auto motion = problem.dynamics->motion(track.stepping, track.coarseness);
-    const double kicks =
-        problem.charge > 0 ? static_cast<double>(motion->step(0).kicks.size() + 1) : 0;
+    const Segment& step = motion->step(0);
+    const double kicks = problem.charge > 0 ? static_cast<double>(step.kicks.size() + 1) : 0;
+    const double besides = marker_step + marker_action * static_cast<double>(step.lenses.size());
     const auto markers = static_cast<double>(track.markers);
     const double kick = track.is_linear
                             ? envelope_kick
                             : markers * marker_kick + std::pow(track.cells(), 2) * node_solved;
     total += markers * marker_made + std::ceil(problem.end / motion->step_length()) *
-                                         (kicks * kick + markers * marker_step + row_written);
+                                         (kicks * kick + markers * besides + row_written);
   }
   return 1e-9 * total;
 }

@@ -154,9 +154,9 @@ void MarkerSolver::check_beam(double time, const Moments& moments) {
 void MarkerSolver::log_tracers(double time, const ObservedMarkers& markers) {
   const PhaseMatrix to_section = main().motion().to_section(time);
   std::vector<double> points = markers.tracers;
-  for (std::size_t k = 0; k < points.size(); k += 4)
+  for (std::size_t k = 0; k < points.size(); k += coordinates)
     PhaseVector::Map(&points[k]) =
-        to_section * (markers.observed.moments.mean + markers.map * PhaseVector(&points[k]));
+        to_section * (markers.orbit + markers.map * PhaseVector(&points[k]));
   const PhaseVector centroid = to_section * markers.observed.moments.mean;
   points.insert(points.end(), centroid.begin(), centroid.end());
   log_.add(time, points);
@@ -219,8 +219,9 @@ std::optional<Particles> MarkerSolver::particles() {
     for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
       const PhaseVector offset = markers.map * PhaseVector(&values[k]);
       for (const PhaseVector& signs : images) {
-        const PhaseVector z = markers.observed.moments.mean + offset.cwiseProduct(signs);
-        if (values[k + 4] != 0) all.add({z[0], z[1], z[2], z[3]}, values[k + 4]);
+        const PhaseVector z = markers.orbit + offset.cwiseProduct(signs);
+        if (values[k + coordinates] != 0)
+          all.add({z[0], z[1], z[2], z[3]}, values[k + coordinates]);
       }
     }
   });

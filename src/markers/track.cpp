@@ -35,31 +35,51 @@ Track::Track(const Problem& problem, const Resolution& resolution, Engine& engin
 void Track::start() {
   const auto [sums, centroid] = lay_markers(*problem_.beam, resolution_, ranks_, *cloud_);
   sums_ = sums;
-  total_charge_ = sums[0];
-  centroid_ = centroid;
-  const PhaseMatrix covariance = Moments::of(sums, resolution_.symmetry).covariance;
-  envelopes_ = {covariance, covariance};
+  first_total_ = sums[0];
+  measure(sums);
+  predicted_ = {centroid, predicted_.from_step, predicted_.from_step};
+}
+
+void Track::measure(const PowerSums& sums) {
+  const Moments moments = Moments::of(sums, resolution_.symmetry);
+  measured_ = {moments.mean, sums[0]};
+  predicted_.from_step = moments.covariance;
 }
 
 void Track::add_tracers(std::vector<double> points, bool in_laboratory) {
-  for (std::size_t k = 0; in_laboratory && k < points.size(); k += 4)
-    PhaseVector::Map(&points[k]) -= centroid_;
+  for (std::size_t k = 0; in_laboratory && k < points.size(); k += coordinates)
+    PhaseVector::Map(&points[k]) -= predicted_.orbit;
   cloud_->carry(points);
 }
 
-std::vector<PlacedKick> Track::place(std::span<const Kick> kicks, Envelopes& envelopes) const {
-  std::vector<PlacedKick> placed;
-  if (charge() == 0) return placed;
-  for (const Kick& kick : kicks) {
-    const auto [led, beam, linear] = kick_envelope(kick, charge(), envelopes.from_step);
-    if (resolution_.is_linear) {
-      envelopes.owed = linear * envelopes.owed;
-    } else {
-      placed.push_back(Mesh(beam, resolution_.mesh).place(led, charge()));
+Move Track::place(const Segment& segment, Index first, Index last, bool to_end,
+                  Prediction& prediction) const {
+  Move move{cells_};
+  auto lens = std::ranges::lower_bound(segment.lenses, first, {}, &ThinLens::kicks_before);
+  const auto pass_lenses = [&](Index kicks) {
+    for (; lens != segment.lenses.end() && lens->kicks_before == kicks; ++lens) {
+      const auto [action, linear] = pass_lens(*lens, prediction.orbit);
+      move.actions.push_back({std::ssize(move.kicks), action});
+      for (PhaseMatrix* covariance : {&prediction.from_step, &prediction.from_start})
+        *covariance = transported(linear, *covariance);
     }
-    if (resolution_.coarseness == 0) kick_envelope(kick, charge(), envelopes.from_start);
+  };
+  for (Index k = first; k < last; ++k) {
+    pass_lenses(k);
+    if (charge() == 0) continue;
+    const auto [led, beam, linear] =
+        kick_envelope(segment.kicks[k], charge(), prediction.from_step);
+    if (resolution_.is_linear) {
+      prediction.owed = linear * prediction.owed;
+    } else {
+      move.kicks.push_back(
+          Mesh(beam, resolution_.mesh).place(led, charge(), measured_, *problem_.field));
+    }
+    if (resolution_.coarseness == 0)
+      kick_envelope(segment.kicks[k], charge(), prediction.from_start);
   }
-  return placed;
+  if (to_end) pass_lenses(last);
+  return move;
 }
 
 double Track::begin_advance(double time) {
@@ -78,17 +98,18 @@ double Track::begin_advance(double time) {
   const Index work = resolution_.markers + 8 * cells_ * cells_;
   const Index count =
       std::min(wanted, std::clamp<Index>(cloud_->marker_kicks_at_a_time() / work, 4, 2048));
-  Move move{place(std::span(step.kicks).subspan(place_.kicks, count), envelopes_), cells_};
-
+  const Index last = place_.kicks + count;
+  const bool ends_step = place_.steps < target.steps && last == std::ssize(step.kicks);
+  Move move = place(step, place_.kicks, last, ends_step, predicted_);
   std::optional<Measurement> then;
-  if (place_.steps < target.steps && place_.kicks + count == std::ssize(step.kicks)) {
-    const PhaseMatrix map = step.to_end * envelopes_.owed;
-    move.map = {map, -map * stray_mean_};
+  if (ends_step) {
+    const PhaseMatrix map = step.to_end * predicted_.owed;
+    move.map = {map, -map * measured_.mean};
     then = {affine_map(move.map->first, move.map->second), true};
-  } else if (place_.kicks + count == stop && stop < std::ssize(step.kicks)) {
+  } else if (last == stop && stop < std::ssize(step.kicks)) {
     then = {affine_map(PhaseMatrix::Identity())};
   }
-  cloud_->queue({move.kicks, cells_, then});
+  cloud_->queue({.kicks = move.kicks, .cells = cells_, .then = then, .actions = move.actions});
   const auto passes = static_cast<double>(move.kicks.size() + 1);
   begun_ = Begun{
       .move = std::move(move), .to_end = step.to_end, .kicks = count, .measures = then.has_value()};
@@ -104,15 +125,14 @@ void Track::end_advance(std::vector<Move>* moves) {
   place_.kicks += begun.kicks;
   sums_.reset();
   if (begun.move.map) {
-    const Moments moments = Moments::of(sums_.emplace(outcome.sums), resolution_.symmetry);
-    envelopes_ = {moments.covariance, transported(begun.to_end, envelopes_.from_start)};
-    centroid_ = begun.to_end * centroid_;
-    stray_mean_ = moments.mean;
+    predicted_ = {.orbit = begun.to_end * (predicted_.orbit + measured_.mean),
+                  .from_start = transported(begun.to_end, predicted_.from_start)};
+    measure(sums_.emplace(outcome.sums));
     place_ = {place_.steps + 1, 0};
     awaits_field_ = problem_.report->promise().covers_field;
     if (!awaits_field_) widen_mesh(0);
   } else if (begun.measures) {
-    envelopes_.from_step = Moments::of(outcome.sums, resolution_.symmetry).covariance;
+    measure(outcome.sums);
     widen_mesh(0);
   }
   if (moves != nullptr) moves->push_back(std::move(begun.move));
@@ -139,20 +159,23 @@ void Track::begin_observation(double time, Detail detail) {
   // Otherwise this observation has the very field that the mesh awaits.
   if (time != step_start() || !detail.field) settle_mesh();
   const Segment branch = motion_->branch(time);
-  Envelopes envelopes = envelopes_;
-  Begun begun{.move = {place(branch.kicks, envelopes), cells_},
-              .to_end = branch.to_end,
-              .envelope = transported(branch.to_end, envelopes.from_start)};
-  const PhaseMatrix& map = begun.of_markers = branch.to_end * envelopes.owed;
-  begun.measures = !sums_ || !begun.move.kicks.empty() || !map.isIdentity(0);
-  Work work{begun.move.kicks, cells_};
-  work.reads_carried = detail.tracers;
+  Prediction prediction = predicted_;
+  Begun begun{place(branch, 0, std::ssize(branch.kicks), true, prediction), branch.to_end};
+  begun.orbit = branch.to_end * prediction.orbit;
+  begun.envelope = transported(branch.to_end, prediction.from_start);
+  const PhaseMatrix& map = begun.of_markers = branch.to_end * prediction.owed;
+  begun.measures = !sums_ || begun.move.pushes() || !map.isIdentity(0);
+  Work work{.kicks = begun.move.kicks,
+            .cells = cells_,
+            .reads_carried = detail.tracers,
+            .actions = begun.move.actions};
   if (begun.measures) work.then = {affine_map(map)};
   if (detail.field) {
-    const Ellipse beam = Ellipse::of(transported(branch.to_end, envelopes.from_step));
-    work.field = begun.mesh.emplace(beam, resolution_.mesh).place({map, 0}, 0);
+    const Ellipse beam = Ellipse::of(transported(branch.to_end, prediction.from_step));
+    work.field =
+        begun.mesh.emplace(beam, resolution_.mesh).place({map, 0}, 0, measured_, *problem_.field);
   }
-  if (!begun.move.kicks.empty()) cloud_->keep_copy();
+  if (begun.move.pushes()) cloud_->keep_copy();
   cloud_->queue(work);
   begun_ = std::move(begun);
 }
@@ -163,13 +186,16 @@ Observation Track::end_observation(const Observer& observer) {
   Observation observed{Moments::of(begun.measures ? outcome.sums : sums_.value_or(outcome.sums),
                                    resolution_.symmetry),
                        begun.envelope, weight()};
-  observed.moments.mean = begun.to_end * centroid_;
-  if (begun.mesh) observed.field = {*begun.mesh, begun.move.cells, std::move(outcome.field)};
+  observed.moments.mean += begun.orbit;
+  const PhaseVector centre = begun.orbit + begun.of_markers * measured_.mean;
+  if (begun.mesh)
+    observed.field = {
+        *begun.mesh, begun.move.cells, std::move(outcome.field), {centre[0], centre[2]}};
   if (awaits_field_) widen_mesh(observed.self_field().share_near_rim());
   if (observer)
-    observer(
-        {observed, *cloud_, begun.of_markers, begun.move, resolution_.symmetry, outcome.carried});
-  if (!begun.move.kicks.empty()) cloud_->restore_copy();
+    observer({observed, *cloud_, begun.orbit, begun.of_markers, begun.move, resolution_.symmetry,
+              outcome.carried});
+  if (begun.move.pushes()) cloud_->restore_copy();
   return observed;
 }
 
@@ -177,14 +203,15 @@ SavedArray Track::save(const std::string& name, bool single, nlohmann::json& not
   notes = {{"steps", place_.steps},
            {"kicks", place_.kicks},
            {"cells", cells_},
-           {"total_charge", total_charge_},
+           {"total_charge", first_total_},
+           {"measured_charge", measured_.total},
            {"least_on_mesh", least_on_mesh_},
            {"awaits_field", awaits_field_},
-           {"centroid", entries(centroid_)},
-           {"stray_mean", entries(stray_mean_)},
-           {"owed", entries(envelopes_.owed)},
-           {"envelope_from_step", entries(envelopes_.from_step)},
-           {"envelope_from_start", entries(envelopes_.from_start)}};
+           {"centroid", entries(predicted_.orbit)},
+           {"stray_mean", entries(measured_.mean)},
+           {"owed", entries(predicted_.owed)},
+           {"envelope_from_step", entries(predicted_.from_step)},
+           {"envelope_from_start", entries(predicted_.from_start)}};
   return cloud_->saved(name, single);
 }
 
@@ -192,17 +219,17 @@ void Track::load(const std::string& name, const nlohmann::json& notes, const Sto
   ranks_.with_shared_errors([&] {
     place_ = {notes.at("steps"), notes.at("kicks")};
     cells_ = notes.at("cells");
-    total_charge_ = notes.at("total_charge");
+    first_total_ = notes.at("total_charge");
+    measured_.total = notes.value("measured_charge", first_total_);
     least_on_mesh_ = notes.at("least_on_mesh");
     awaits_field_ = notes.value("awaits_field", false);
-    if (notes.contains("owed")) read_entries(notes.at("owed"), envelopes_.owed);
-    read_entries(notes.at("centroid"), centroid_);
-    read_entries(notes.at("stray_mean"), stray_mean_);
-    read_entries(notes.at("envelope_from_step"), envelopes_.from_step);
-    read_entries(notes.at("envelope_from_start"), envelopes_.from_start);
+    if (notes.contains("owed")) read_entries(notes.at("owed"), predicted_.owed);
+    read_entries(notes.at("centroid"), predicted_.orbit);
+    read_entries(notes.at("stray_mean"), measured_.mean);
+    read_entries(notes.at("envelope_from_step"), predicted_.from_step);
+    read_entries(notes.at("envelope_from_start"), predicted_.from_start);
   });
   cloud_->load(name, stored);
-  cloud_->set_total_charge(total_charge_);
 }
 
 }  // namespace strobeam::markers

@@ -22,23 +22,27 @@ struct Observation {
 
 /// What a track has done to its cloud, so that it can be undone.
 struct Move {
-  std::vector<PlacedKick> kicks;
   Index cells;
+  std::vector<PlacedKick> kicks;
+  std::vector<PlacedAction> actions;
   std::optional<std::pair<PhaseMatrix, PhaseVector>> map;  ///< After them: a matrix and a shift.
+
+  [[nodiscard]] bool pushes() const { return !kicks.empty() || !actions.empty(); }
 };
 
-/// The markers at the end of a branch, where z = centroid + map xi.
+/// The markers at the end of a branch, where z = orbit + map xi.
 struct ObservedMarkers {
   const Observation& observed;
   Cloud& cloud;
+  PhaseVector orbit;
   const PhaseMatrix& map;
   const Move& move;
   Symmetry symmetry;
   const std::vector<double>& tracers;  ///< Their xi, if they were asked for.
 };
 
-/// One solution, at one resolution. The self field never moves the centroid, so the markers are
-/// taken about it and the host moves it.
+/// One solution, at one resolution. The markers are taken about an orbit, which the host moves as a
+/// single particle. At the end of each step their measured mean is moved into that orbit.
 class Track {
  public:
   /// Call `start` or `load` next.
@@ -58,7 +62,7 @@ class Track {
   [[nodiscard]] Index steps() const { return place_.steps; }
   /// The beam's mass over the problem's.
   [[nodiscard]] double weight() const {
-    return problem_.weighs_itself ? total_charge_ / whole_charge : 1;
+    return measured_.total / (problem_.weighs_itself ? whole_charge : first_total_);
   }
   [[nodiscard]] bool has_passed(double time) const {
     return place_ > motion_->last_place_before(time);
@@ -90,8 +94,9 @@ class Track {
   Observation end_observation(const Observer& observer = {});
 
  private:
-  /// Covariances of xi within a step, by the envelope equation.
-  struct Envelopes {
+  /// What the host knows of xi within a step. The covariances follow the envelope equation.
+  struct Prediction {
+    PhaseVector orbit;
     PhaseMatrix from_step;  ///< From the markers' own at the last stop. The mesh follows it.
     PhaseMatrix from_start;
     /// The kicks of an exact linear field, which the markers get only with the next map.
@@ -99,7 +104,11 @@ class Track {
   };
 
   [[nodiscard]] double charge() const { return problem_.charge * weight(); }
-  std::vector<PlacedKick> place(std::span<const Kick> kicks, Envelopes& envelopes) const;
+  /// The stages from `first` up to `last`, and with `to_end` the lenses after them.
+  Move place(const Segment& segment, Index first, Index last, bool to_end,
+             Prediction& prediction) const;
+  /// Takes the mean, the charge and the covariance from the sums of xi.
+  void measure(const PowerSums& sums);
   [[nodiscard]] double step_start() const {
     return static_cast<double>(place_.steps) * motion_->step_length();
   }
@@ -116,12 +125,10 @@ class Track {
 
   Place place_;
   Index cells_;
-  double total_charge_ = whole_charge;
+  double first_total_ = whole_charge;
   double least_on_mesh_ = 1;  ///< Within this step.
-  PhaseVector centroid_ = PhaseVector::Zero();
-  PhaseVector stray_mean_ =
-      PhaseVector::Zero();  ///< Of the markers, which the next step takes away.
-  Envelopes envelopes_;
+  Measured measured_;
+  Prediction predicted_;
   bool awaits_field_ = false;      ///< To judge the mesh by.
   std::optional<PowerSums> sums_;  ///< Of xi, while they are known.
 
@@ -131,6 +138,7 @@ class Track {
     PhaseMatrix to_end;
     PhaseMatrix of_markers = PhaseMatrix::Identity();  ///< The same, with what they are owed.
     Index kicks = 0;
+    PhaseVector orbit = PhaseVector::Zero();
     PhaseMatrix envelope = PhaseMatrix::Zero();
     std::optional<Mesh> mesh;
     bool measures = false;

@@ -3,7 +3,6 @@
 #include <map>
 
 #include "cloud/streams.hpp"
-#include "fields/green.hpp"
 #include "markers/cloud.hpp"
 
 namespace strobeam::markers {
@@ -17,26 +16,41 @@ class Workspace {
   Streams<Device> streams;
 
   MeshKick<Real> for_device(const PlacedKick& placed, Index cells) {
-    Buffer<Device, Real>& spectrum = spectra_[{cells, placed.aspect}];
+    Green& green = greens_[{placed.field, cells}];
+    if (!green.spectra) green.spectra = placed.field->green(cells);
+    Buffer<Device, Real>& spectrum = green.by_aspect[placed.aspect];
     if (spectrum.size() == 0) {
-      const std::vector<double> values =
-          greens_.try_emplace(cells, cells).first->second.spectrum(placed.aspect);
+      const std::vector<double> values = green.spectra(placed.aspect);
       spectrum = {streams.first, std::vector<Real>(values.begin(), values.end())};
     }
     const MeshKick<double>& wide = placed.on_mesh;
-    MeshKick<Real> kick{.width = static_cast<Real>(wide.width),
-                        .focus_squared = static_cast<Real>(wide.focus_squared),
-                        .green = spectrum.data()};
-    for (const Index axis : {0, 1}) {
-      std::ranges::copy(wide.rows.at(axis), kick.rows.at(axis).begin());
-      std::ranges::copy(wide.pushes.at(axis), kick.pushes.at(axis).begin());
-    }
-    return kick;
+    return {for_device(wide.plane), wide.unit, static_cast<Real>(wide.width),
+            static_cast<Real>(wide.focus_squared), spectrum.data()};
+  }
+
+  static Action<Real> for_device(const Action<double>& wide) {
+    Action<Real> action{for_device(wide.plane), wide.terms};
+    for (int n = 0; n < wide.terms; ++n)
+      std::ranges::copy(wide.coefficients.at(n), action.coefficients.at(n).begin());
+    return action;
   }
 
  private:
-  std::map<Index, GreenFunction> greens_;
-  std::map<std::pair<Index, int>, Buffer<Device, Real>> spectra_;  ///< By cells and aspect.
+  static KickPlane<Real> for_device(const KickPlane<double>& wide) {
+    KickPlane<Real> plane{};
+    std::ranges::copy(wide.offset, plane.offset.begin());
+    for (const Index axis : {0, 1}) {
+      std::ranges::copy(wide.rows.at(axis), plane.rows.at(axis).begin());
+      std::ranges::copy(wide.pushes.at(axis), plane.pushes.at(axis).begin());
+    }
+    return plane;
+  }
+
+  struct Green {
+    Field::Spectra spectra;
+    std::map<int, Buffer<Device, Real>> by_aspect;
+  };
+  std::map<std::pair<const Field*, Index>, Green> greens_;  ///< Also by the cells.
 };
 
 }  // namespace strobeam::markers

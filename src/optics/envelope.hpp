@@ -24,4 +24,17 @@ struct KickOnBeam {
 /// Kicks the covariance of xi, for a beam of this charge.
 KickOnBeam kick_envelope(Kick kick, double charge, PhaseMatrix& covariance);
 
+/// The plane s = to_s (x, y) at z = map xi, whose force F adds to_momenta^T F to (px, py). The
+/// point xi = `middle` lies at s = 0.
+KickPlane<double> kick_plane(const PhaseMatrix& map, const Eigen::Matrix2d& to_s,
+                             const Eigen::Matrix2d& to_momenta, const PhaseVector& middle);
+
+struct LensOnBeam {
+  Action<double> action;  ///< On markers that are taken about the orbit.
+  PhaseMatrix linear;     ///< What it does to xi near the orbit.
+};
+
+/// Kicks the orbit, which is the xi of a single particle.
+LensOnBeam pass_lens(const ThinLens& lens, PhaseVector& orbit);
+
 }  // namespace strobeam::markers

@@ -7,7 +7,7 @@ namespace strobeam::markers {
 Moments Moments::of(const PowerSums& sums, Symmetry symmetry) {
   Moments moments;
   const auto mean_of = [&](Index term) { return sums.at(term) / sums[0]; };
-  for (Index a = 0, term = 5; a < 4; ++a) {
+  for (Index a = 0, term = values_per_marker; a < coordinates; ++a) {
     moments.mean[a] = symmetry == Symmetry::none ? mean_of(1 + a) : 0;
     for (Index b = 0; b <= a; ++b, ++term) {
       const bool cancels = symmetry == Symmetry::each_plane && a / 2 != b / 2;
@@ -18,8 +18,8 @@ Moments Moments::of(const PowerSums& sums, Symmetry symmetry) {
   for (const Index a : {0, 2}) {
     const double m = moments.mean[a];
     const double variance = moments.covariance(a, a);
-    const double fourth =
-        mean_of(16 + a) - 4 * m * mean_of(15 + a) + m * m * (6 * variance + 3 * m * m);
+    const double fourth = mean_of(first_cube + 1 + a) - 4 * m * mean_of(first_cube + a) +
+                          m * m * (6 * variance + 3 * m * m);
     moments.kurtosis.at(a / 2) = fourth / (variance * variance);
   }
   return moments;
@@ -35,9 +35,9 @@ double Moments::emittance(Index plane) const {
 
 AffineMap affine_map(const PhaseMatrix& matrix, const PhaseVector& shift) {
   AffineMap map{};
-  for (Index a = 0; a < 4; ++a) {
+  for (Index a = 0; a < coordinates; ++a) {
     map.shift.at(a) = shift[a];
-    for (Index b = 0; b < 4; ++b) map.matrix.at(a).at(b) = matrix(a, b);
+    for (Index b = 0; b < coordinates; ++b) map.matrix.at(a).at(b) = matrix(a, b);
   }
   return map;
 }

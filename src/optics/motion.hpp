@@ -1,8 +1,10 @@
-// What a model gives the solver: a list of matrices and weights. Markers are stored as xi, which
-// only the self field changes within a step, and the linear motion is the map from xi to z.
+// What a model gives the solver: a list of stages. A stage is any thin lenses that are not linear,
+// and then a self kick. Markers are stored as xi, which only those change within a step, and the
+// linear motion is the map from xi to z.
 #pragma once
 
 #include <compare>
+#include <complex>
 #include <memory>
 #include <vector>
 
@@ -20,11 +22,19 @@ struct Kick {
   double lead = 0;
 };
 
+/// At z = map xi, px - i py loses the sum of coefficients[n] (x + i y)^n.
+struct ThinLens {
+  Index kicks_before;  ///< In its segment.
+  PhaseMatrix map;
+  std::vector<std::complex<double>> coefficients;
+};
+
 struct Segment {
   std::vector<Kick> kicks;
   PhaseMatrix to_end = PhaseMatrix::Identity();
   /// After so many kicks the markers are measured, so that the mesh keeps to the beam.
   std::vector<Index> stops;
+  std::vector<ThinLens> lenses;  ///< In their order.
 };
 
 /// A point on the trunk of a run: after so many steps, and so many kicks of the next.
@@ -75,7 +85,10 @@ class Dynamics {
   /// H, such that a particle's energy is z^T H z / 2 + `potential_weight` phi.
   [[nodiscard]] virtual PhaseMatrix hamiltonian(double time) const = 0;
   [[nodiscard]] virtual double potential_weight() const { return 1; }
-  [[nodiscard]] virtual bool couples_planes() const = 0;
+  /// About the axis.
+  [[nodiscard]] virtual Symmetry symmetry() const = 0;
+  /// Whether there are no thin lenses, so that a beam moves about any orbit as about the axis.
+  [[nodiscard]] virtual bool is_linear() const { return true; }
 };
 
 }  // namespace strobeam::markers

@@ -6,13 +6,14 @@
 #include <array>
 
 #include "base/matrix.hpp"
+#include "kernels/common/markers/operators.hpp"
 
 namespace strobeam::markers {
 
-using PhaseVector = Eigen::Vector4d;
-using PhaseMatrix = Eigen::Matrix4d;
+using PhaseVector = Eigen::Vector<double, coordinates>;
+using PhaseMatrix = Eigen::Matrix<double, coordinates, coordinates>;
 
-using Names = std::array<const char*, 4>;
+using Names = std::array<const char*, coordinates>;
 inline constexpr Names coordinate_names{"x", "px", "y", "py"};
 
 /// The map that acts on (x, px) and on (y, py) apart.

@@ -83,7 +83,8 @@ TEST(BeamField, IsThatOfAGaussianOfAnyFlatnessOnTheMeshAndBeyond) {
   }
 }
 
-/// Two kicks and a map, with a mesh that leaves some markers out, or that outgrows a GPU's tile.
+/// Two kicks, three lenses and a map, with a mesh that leaves some markers out, or that outgrows a
+/// GPU's tile.
 std::vector<double> after_kicks(const Backend& backend, bool single, Symmetry symmetry,
                                 Index cells) {
   GaussianCloud beam(backend, single, 700, symmetry, 0.5);
@@ -96,8 +97,15 @@ std::vector<double> after_kicks(const Backend& backend, bool single, Symmetry sy
         Mesh(kick_envelope(kick, 3, beam.covariance).beam, 6.0 / static_cast<double>(cells))
             .place(kick, 3));
   }
-  const Outcome outcome = beam.cloud->run(
-      {kicks, cells, Measurement{affine_map(turned_axes(1), PhaseVector::Ones()), true}});
+  PhaseVector orbit(0.1, 0, 0.2, 0);
+  const Action<double> lens =
+      pass_lens({0, turned_axes(0.2), {0, 0, {0.02, 0.01}, 0.003}}, orbit).action;
+  const std::array<PlacedAction, 3> actions{{{0, lens}, {1, lens}, {1, lens}}};
+  const Outcome outcome =
+      beam.cloud->run({.kicks = kicks,
+                       .cells = cells,
+                       .then = Measurement{affine_map(turned_axes(1), PhaseVector::Ones()), true},
+                       .actions = actions});
   std::vector<double> values = beam.values();
   for (std::size_t k = 4; k < values.size(); k += values_per_marker) values[k] /= whole_charge;
   for (const double sum : outcome.sums) values.push_back(sum / whole_charge / 10);

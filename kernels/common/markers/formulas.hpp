@@ -69,4 +69,23 @@ struct MeshPlace {
   }
 };
 
+/// All of a pass but its deposit, for the marker whose xi0 is at `values`. Returns its new xi.
+template <class Real>
+STROBEAM_HD Point<Real> push_marker(const PushAndDeposit<Real>& op, Real* values) {
+  const int cells = static_cast<int>(op.cells);
+  Point<Real> xi{};
+  for (int a = 0; a < coordinates; ++a) xi[a] = values[a * group_size];
+  if (op.kick == nullptr && op.action_count == 0) return xi;
+  if (op.kick != nullptr) {
+    const MeshPlace<Real> place(op.kick->plane.place(xi), cells);
+    op.kick->plane.push(xi, place.gradient(*op.kick, op.potential, cells));
+  }
+  for (int k = 0; k < op.action_count; ++k) {
+    const Action<Real>& action = op.actions[k];
+    action.plane.push(xi, action.force(action.plane.place(xi)));
+  }
+  for (int a = 0; a < coordinates; ++a) values[a * group_size] = xi[a];
+  return xi;
+}
+
 }  // namespace strobeam::markers

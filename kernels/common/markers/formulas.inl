@@ -5,13 +5,13 @@
 template <class V>
 STROBEAM_HD void add_powers(V charge, const V* z, V* sums) {
   sums[0] = sums[0] + charge;
-  for (int a = 0, term = 5; a < 4; ++a) {
+  for (int a = 0, term = values_per_marker; a < coordinates; ++a) {
     const V first = charge * z[a];
     sums[1 + a] = sums[1 + a] + first;
     for (int b = 0; b <= a; ++b, ++term) sums[term] = first * z[b] + sums[term];
-    if (a % 2 == 1) continue;
+    if (a != 0 && a != 2) continue;
     const V third = first * z[a] * z[a];
-    sums[15 + a] = sums[15 + a] + third;
-    sums[16 + a] = third * z[a] + sums[16 + a];
+    sums[first_cube + a] = sums[first_cube + a] + third;
+    sums[first_cube + 1 + a] = third * z[a] + sums[first_cube + 1 + a];
   }
 }

@@ -1,5 +1,6 @@
-// Operators on markers xi in four dimensions. They know no lenses and no time: the host folds all
-// linear motion into the rows of each kick.
+// Operators on markers xi. They know no lattice and no time. Whatever is not linear has one form:
+//   s = rows xi + offset,   xi += pushes^T F(s),
+// where the host folds all linear motion into the rows and the pushes.
 #pragma once
 
 #include <array>
@@ -11,9 +12,52 @@
 
 namespace strobeam::markers {
 
-/// Markers lie in groups of this many, as [group][xi0, xi1, xi2, xi3 or charge][marker].
+/// Of a marker. The first four are the transverse ones.
+inline constexpr int coordinates = 4;
+/// Markers lie in groups of this many, as [group][each xi, and then the charge][marker].
 inline constexpr Index group_size = 64;
-inline constexpr Index values_per_marker = 5;
+inline constexpr Index values_per_marker = coordinates + 1;
+
+template <class Real>
+using Point = std::array<Real, coordinates>;
+
+/// A plane s through phase space, and the directions in which a force on it pushes.
+template <class Real>
+struct KickPlane {
+  std::array<Point<Real>, 2> rows;
+  std::array<Real, 2> offset;
+  std::array<Point<Real>, 2> pushes;
+
+  [[nodiscard]] STROBEAM_HD std::array<Real, 2> place(const Point<Real>& xi) const {
+    std::array<Real, 2> s = offset;
+    for (int a = 0; a < coordinates; ++a)
+      s = {s[0] + rows[0][a] * xi[a], s[1] + rows[1][a] * xi[a]};
+    return s;
+  }
+
+  STROBEAM_HD void push(Point<Real>& xi, const std::array<Real, 2>& force) const {
+    for (int a = 0; a < coordinates; ++a)
+      xi[a] += pushes[0][a] * force[0] + pushes[1][a] * force[1];
+  }
+};
+
+/// What acts on each marker alone: F0 + i F1 is a polynomial in s0 + i s1.
+template <class Real>
+struct Action {
+  static constexpr int most_terms = 10;
+
+  KickPlane<Real> plane;
+  int terms;
+  std::array<std::array<Real, 2>, most_terms> coefficients;
+
+  [[nodiscard]] STROBEAM_HD std::array<Real, 2> force(const std::array<Real, 2>& s) const {
+    std::array<Real, 2> sum{};
+    for (int n = terms - 1; n >= 0; --n)
+      sum = {sum[0] * s[0] - sum[1] * s[1] + coefficients[n][0],
+             sum[0] * s[1] + sum[1] * s[0] + coefficients[n][1]};
+    return sum;
+  }
+};
 
 template <class Real>
 struct MarkerArray {
@@ -28,12 +72,11 @@ struct MarkerArray {
   }
 };
 
-/// A marker lies at s = rows xi, in cells from the middle of a square mesh. The kick is
-/// xi += pushes^T grad_s(phi), which leaves s as it is.
+/// The self kick: s is in cells from the middle of a square mesh, and F = grad_s(phi).
 template <class Real>
 struct MeshKick {
-  std::array<std::array<Real, 4>, 2> rows;
-  std::array<std::array<Real, 4>, 2> pushes;
+  KickPlane<Real> plane;
+  double unit;         ///< The share of the beam that a deposit of 1 stands for.
   Real width;          ///< Of a cell along s0. Along s1 it is 1 / width.
   Real focus_squared;  ///< a^2 - b^2 of the uniform ellipse that has the beam's rms sizes.
   const Real* green;   ///< For cells of that shape, at the modes [s1][s0], each up to `cells`.
@@ -60,8 +103,9 @@ STROBEAM_HD Real mesh_edge(Index cells) {
   return Real(cells - 3) / 2 - Real(1) / 1024;
 }
 
-/// Gives the markers `kick`, if there is one, and then deposits them for `next`, if there is one.
-/// Both use cubic B-splines. A marker whose stencil leaves the mesh deposits nothing.
+/// One pass over the markers: `kick`, then the actions, and then the deposit for `next`. Each may
+/// be missing. The mesh uses cubic B-splines, and a marker whose stencil leaves it deposits
+/// nothing.
 template <class Real>
 struct PushAndDeposit {
   MarkerArray<Real> markers;
@@ -70,6 +114,8 @@ struct PushAndDeposit {
   const Real* potential;  ///< Spline coefficients, [s0][s1].
   const MeshKick<Real>* next;
   std::int64_t* deposit;  ///< Whole numbers, so that their order changes no bit.
+  const Action<Real>* actions = nullptr;
+  int action_count = 0;
 };
 
 /// The reflections under which the beam is its own image. The markers cover one part of it.
@@ -89,7 +135,6 @@ template <class Real>
 struct SolveField {
   Index cells;
   std::int64_t* deposit;
-  double unit;  ///< The charge that a deposit of 1 stands for.
   Symmetry symmetry;
   const MeshKick<Real>* kick;
   Real* charge;  ///< At each node, of the whole beam.
@@ -98,6 +143,7 @@ struct SolveField {
 
   [[nodiscard]] STROBEAM_HD Real charge_at(Index i, Index j) const {
     const Index last = cells - 1;
+    const double unit = kick->unit;
     std::int64_t sum = deposit[i * cells + j];
     if (symmetry == Symmetry::none) return static_cast<Real>(sum) * static_cast<Real>(unit);
     sum += deposit[(last - i) * cells + last - j];
@@ -110,12 +156,13 @@ struct SolveField {
 /// z = matrix xi + shift. It is applied in double precision, since the rounding of a matrix that
 /// is used every period would add up.
 struct AffineMap {
-  std::array<std::array<double, 4>, 4> matrix;
-  std::array<double, 4> shift;
+  std::array<Point<double>, coordinates> matrix;
+  Point<double> shift;
 };
 
 /// Sums of the charge times 1; z_a; z_a z_b for b <= a; and x^3, x^4, y^3 and y^4.
-using PowerSums = std::array<double, 19>;
+inline constexpr int first_cube = values_per_marker * (values_per_marker + 1) / 2;
+using PowerSums = std::array<double, first_cube + 4>;
 
 /// Sums the powers of z = map(xi) over each piece of each chunk. With `moves`, z first replaces xi,
 /// and is summed as it is stored.

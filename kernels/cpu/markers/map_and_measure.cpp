@@ -11,6 +11,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
+using markers::coordinates, markers::first_cube, markers::values_per_marker;
+
 #include "kernels/common/markers/formulas.inl"
 
 template <class Real>
@@ -24,17 +26,17 @@ HWY_FLATTEN void map_chunk(const markers::MapAndMeasure<Real>& op, Index chunk) 
     Real* xi = op.markers.at(chunk * op.markers.chunk_size + k);
     constexpr Index ahead = 2 * group_size * markers::values_per_marker;
     for (Index a = 0; a < markers::values_per_marker; ++a) prefetch(xi + ahead + a * group_size);
-    Vector<double> z[4];  // NOLINT(modernize-avoid-c-arrays)
-    for (Index a = 0; a < 4; ++a) {
+    Vector<double> z[coordinates];  // NOLINT(modernize-avoid-c-arrays)
+    for (Index a = 0; a < coordinates; ++a) {
       z[a] = splat<double>(map.shift[a]);
-      for (Index b = 0; b < 4; ++b)
+      for (Index b = 0; b < coordinates; ++b)
         z[a] = hn::MulAdd(splat<double>(map.matrix[a][b]), load_widened(xi + b * group_size), z[a]);
     }
-    for (Index a = 0; op.moves && a < 4; ++a) {
+    for (Index a = 0; op.moves && a < coordinates; ++a) {
       store_narrowed(z[a], xi + a * group_size);
       z[a] = load_widened(xi + a * group_size);
     }
-    add_powers(load_widened(xi + 4 * group_size), z, sums);
+    add_powers(load_widened(xi + coordinates * group_size), z, sums);
   }
   for (Index term = 0; term < terms; ++term) op.by_piece[chunk][term] = sum_of_lanes(sums[term]);
 }

@@ -34,7 +34,9 @@ struct PushedChunks {
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
+using markers::coordinates;
 using markers::group_size;
+using markers::KickPlane;
 using markers::MeshKick;
 
 template <class Real>
@@ -44,6 +46,29 @@ constexpr Index row_lanes = hn::MaxLanes(RowTag<Real>());
 
 template <class T, Index Count = 1>
 struct alignas(64) ForGroup : std::array<T, Count * group_size> {};
+
+/// One axis of s, for the markers from `xi` on.
+template <class Real>
+HWY_INLINE Vector<Real> place_along(const KickPlane<Real>& plane, int axis, const Real* xi) {
+  auto even = splat<Real>(plane.offset[axis]);
+  auto odd = splat<Real>(plane.rows[axis][1]) * load(xi + group_size);
+#pragma GCC unroll 6
+  for (int a = 0; a < coordinates; ++a) {
+    auto& sum = a % 2 == 0 ? even : odd;
+    if (a != 1) sum = hn::MulAdd(splat<Real>(plane.rows[axis][a]), load(xi + a * group_size), sum);
+  }
+  return even + odd;
+}
+
+template <class Real>
+HWY_INLINE void push_lanes(const KickPlane<Real>& plane, Vector<Real> first, Vector<Real> second,
+                           Real* xi) {
+  for (int a = 0; a < coordinates; ++a, xi += group_size) {
+    store(hn::MulAdd(splat<Real>(plane.pushes[0][a]), first,
+                     hn::MulAdd(splat<Real>(plane.pushes[1][a]), second, load(xi))),
+          xi);
+  }
+}
 
 /// Where a group lies on a mesh. Markers beyond it are put in its last cell, which is never used.
 template <class Real>
@@ -65,14 +90,8 @@ struct GroupPlaces {
   // Two short loops overlap their iterations better than one long one.
   HWY_INLINE GroupPlaces(const MeshKick<Real>& kick, const Real* group, Index cells) {
     for (Index k = 0; k < group_size; k += lanes<Real>) {
-      const auto along = [&](const std::array<Real, 4>& row) HWY_ATTR {
-        const auto term = [&](Index a) HWY_ATTR {
-          return splat<Real>(row[a]) * load(group + a * group_size + k);
-        };
-        return (term(0) + term(1)) + (term(2) + term(3));
-      };
-      store(along(kick.rows[0]), &u[k]);
-      store(along(kick.rows[1]), &v[k]);
+      store(place_along(kick.plane, 0, group + k), &u[k]);
+      store(place_along(kick.plane, 1, group + k), &v[k]);
     }
     const auto half = splat<Real>(Real(cells - 3) / 2);
     const auto edge = splat<Real>(markers::mesh_edge<Real>(cells));
@@ -128,22 +147,32 @@ HWY_INLINE void push_group(const MeshKick<Real>& kick, const Real* terms, Index 
   }
   for (Index k = 0; !places.all_inside && k < group_size; ++k) {
     if (places.cell(k) != cells * cells - 1) continue;
-    std::array<Real, 2> s{};
-    for (Index a = 0; a < 8; ++a)
-      s[a / 4] += kick.rows[a / 4][a % 4] * group[a % 4 * group_size + k];
+    markers::Point<Real> xi{};
+    for (Index a = 0; a < coordinates; ++a) xi[a] = group[a * group_size + k];
+    const auto s = kick.plane.place(xi);
     const auto far = kick.far_gradient(s[0], s[1]);
     gradient[0][k] = far[0];
     gradient[1][k] = far[1];
   }
+  for (Index k = 0; k < group_size; k += lanes<Real>)
+    push_lanes(kick.plane, load(&gradient[0][k]), load(&gradient[1][k]), group + k);
+}
+
+template <class Real>
+HWY_INLINE void act_on_group(const markers::Action<Real>& action, Real* group) {
   for (Index k = 0; k < group_size; k += lanes<Real>) {
-    const auto first = load(&gradient[0][k]);
-    const auto second = load(&gradient[1][k]);
-    for (Index a = 0; a < 4; ++a) {
-      Real* xi = group + a * group_size + k;
-      store(hn::MulAdd(splat<Real>(kick.pushes[0][a]), first,
-                       hn::MulAdd(splat<Real>(kick.pushes[1][a]), second, load(xi))),
-            xi);
+    const auto x = place_along(action.plane, 0, group + k);
+    const auto y = place_along(action.plane, 1, group + k);
+    auto real = splat<Real>(0);
+    auto imaginary = real;
+    for (int n = action.terms - 1; n >= 0; --n) {
+      const auto next =
+          hn::MulAdd(real, x, hn::NegMulAdd(imaginary, y, splat<Real>(action.coefficients[n][0])));
+      imaginary =
+          hn::MulAdd(real, y, hn::MulAdd(imaginary, x, splat<Real>(action.coefficients[n][1])));
+      real = next;
     }
+    push_lanes(action.plane, real, imaginary, group + k);
   }
 }
 
@@ -154,7 +183,7 @@ HWY_INLINE void deposit_group(const MeshKick<Real>& next, Index cells, const Rea
   const GroupPlaces<Real> places(next, group, cells);
   ForGroup<Real, 4> powers;
   for (Index k = 0; k < group_size; k += lanes<Real>) {
-    const auto charge = load(group + 4 * group_size + k);
+    const auto charge = load(group + coordinates * group_size + k);
     const auto v = load(&places.v[k]);
     const auto square = v * v;
     hn::StoreInterleaved4(charge, charge * v, charge * square, charge * v * square, Tag<Real>(),
@@ -215,6 +244,7 @@ HWY_FLATTEN void push_share(const PushedChunks<Real>& chunks, Index share) {
     for (Index k = 0; k < op.markers.chunk_size; k += group_size) {
       Real* group = op.markers.at(chunk * op.markers.chunk_size + k);
       if (op.kick != nullptr) push_group(kick, terms, op.cells, group);
+      for (int n = 0; n < op.action_count; ++n) act_on_group(op.actions[n], group);
       if (op.next != nullptr) deposit_group(next, op.cells, group, sums);
     }
     if (op.next != nullptr) move_sums(sums, count, totals);

@@ -9,19 +9,20 @@ constexpr int map_threads = 256;
 /// One block takes one piece. Those of a chunk are interleaved.
 template <class Real>
 __global__ void map_and_measure_kernel(markers::MapAndMeasure<Real> op) {
-  using markers::group_size;
+  using markers::coordinates, markers::group_size;
   using markers::PowerSums;
   PowerSums own{};
   const Index chunk = blockIdx.x / op.pieces;
   for (Index k = blockIdx.x % op.pieces * map_threads + threadIdx.x; k < op.markers.chunk_size;
        k += op.pieces * map_threads) {
     Real* xi = op.markers.at(chunk * op.markers.chunk_size + k);
-    std::array<double, 4> z = op.map->shift;
-    for (int a = 0; a < 4; ++a) {
-      for (int b = 0; b < 4; ++b) z[a] += op.map->matrix[a][b] * xi[b * group_size];
+    markers::Point<double> z = op.map->shift;
+    for (int a = 0; a < coordinates; ++a) {
+      for (int b = 0; b < coordinates; ++b) z[a] += op.map->matrix[a][b] * xi[b * group_size];
     }
-    for (int a = 0; op.moves && a < 4; ++a) z[a] = xi[a * group_size] = static_cast<Real>(z[a]);
-    markers::add_powers<double>(xi[4 * group_size], z.data(), own.data());
+    for (int a = 0; op.moves && a < coordinates; ++a)
+      z[a] = xi[a * group_size] = static_cast<Real>(z[a]);
+    markers::add_powers<double>(xi[coordinates * group_size], z.data(), own.data());
   }
   own = block_total(own, static_cast<int>(threadIdx.x), map_threads,
                     [](PowerSums& to, const PowerSums& more) {

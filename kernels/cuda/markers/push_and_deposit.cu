@@ -25,39 +25,19 @@ struct OuterList {
 };
 
 template <class Real>
-__device__ markers::MeshPlace<Real> place_of(const markers::MeshKick<Real>& kick,
-                                             const std::array<Real, 4>& xi, int cells) {
-  std::array<Real, 2> s{};
-  for (int a = 0; a < 4; ++a) {
-    s[0] += kick.rows[0][a] * xi[a];
-    s[1] += kick.rows[1][a] * xi[a];
-  }
-  return {s, cells};
-}
-
-template <class Real>
 __device__ Charge share_of(Real charge, Real down, Real along) {
   return static_cast<Charge>(std::llrint(charge * down * along));
 }
 
 /// Returns the marker, if it deposits beyond the tile, and else one without charge.
 template <class Real>
-__device__ OuterMarker<Real> push_marker(const markers::PushAndDeposit<Real>& op, Real* values,
+__device__ OuterMarker<Real> pass_marker(const markers::PushAndDeposit<Real>& op, Real* values,
                                          SharedCharge* own, int tile) {
-  using markers::group_size;
   const int cells = static_cast<int>(op.cells);
-  std::array<Real, 4> xi{};
-  for (int a = 0; a < 4; ++a) xi[a] = values[a * group_size];
-  if (op.kick != nullptr) {
-    const auto gradient = place_of(*op.kick, xi, cells).gradient(*op.kick, op.potential, cells);
-    for (int a = 0; a < 4; ++a) {
-      xi[a] += op.kick->pushes[0][a] * gradient[0] + op.kick->pushes[1][a] * gradient[1];
-      values[a * group_size] = xi[a];
-    }
-  }
+  const markers::Point<Real> xi = markers::push_marker(op, values);
   if (op.next == nullptr) return {};
-  const auto place = place_of(*op.next, xi, cells);
-  const Real charge = values[4 * group_size];
+  const markers::MeshPlace<Real> place(op.next->plane.place(xi), cells);
+  const Real charge = values[markers::coordinates * markers::group_size];
   if (!place.inside || charge == 0) return {};
   const int i = place.row - (cells - tile) / 2;
   const int j = place.column - (cells - tile) / 2;
@@ -104,7 +84,7 @@ __global__ void __launch_bounds__(push_threads)
   int turn = 0;
   for (Index k = thread_column(); k - thread < op.markers.count(); k += grid_threads(), turn ^= 1) {
     OuterMarker<Real> marker{};
-    if (k < op.markers.count()) marker = push_marker(op, op.markers.at(k), own, tile);
+    if (k < op.markers.count()) marker = pass_marker(op, op.markers.at(k), own, tile);
     if (!has_outer) continue;
     if (marker.charge != 0) outer->markers[atomicAdd(&outer->counts[turn], 1U)] = marker;
     __syncthreads();

@@ -27,7 +27,8 @@ class BeamReport final : public Report {
     constexpr double mesh_at_one_permille = 0.4;
     constexpr double mesh_power = 0.15;
     const Beam& beam = *problem.beam;
-    const bool is_exact = problem.charge == 0 && beam.has_exact_moments;
+    const bool is_exact =
+        problem.charge == 0 && problem.dynamics->is_linear() && beam.has_exact_moments;
     return {
         is_exact ? 0 : markers_times_tolerance / tolerance / std::pow(images, worth_of_an_image),
         mesh_at_one_permille * std::pow(tolerance / 1e-3, mesh_power) *

@@ -111,11 +111,10 @@ std::vector<double> picture_of(const PictureBox& box,
 
 NamedArrays field_pictures(const PictureBox& box, const Observation& observed, double charge) {
   const SelfField& field = observed.self_field();
-  const Eigen::Vector2d centroid(observed.moments.mean[0], observed.moments.mean[2]);
   NamedArrays pictures;
   for (const Index axis : {0, 1}) {
     pictures[axis == 0 ? "field_x" : "field_y"] = picture_of(
-        box, [&](const Eigen::Vector2d& x) { return charge * field.at(x - centroid)[axis]; });
+        box, [&](const Eigen::Vector2d& x) { return charge * field.at(x - field.centre)[axis]; });
   }
   return pictures;
 }

@@ -14,10 +14,11 @@ double largest_radius(const PictureBox& box) {
   return std::max(box.half_widths[0], box.half_widths[2]);
 }
 
-/// Two coordinates of z = map xi.
-Histogram::Plane plane_of(const PhaseMatrix& map, std::array<Index, 2> coordinates) {
-  const AffineMap whole = affine_map(map);
-  return {{whole.matrix.at(coordinates[0]), whole.matrix.at(coordinates[1])}, {}};
+/// Two coordinates of z, about the centroid.
+Histogram::Plane plane_of(const ObservedMarkers& markers, std::array<Index, 2> axes) {
+  const AffineMap whole = affine_map(markers.map, markers.orbit - markers.observed.moments.mean);
+  return {{whole.matrix.at(axes[0]), whole.matrix.at(axes[1])},
+          {whole.shift.at(axes[0]), whole.shift.at(axes[1])}};
 }
 
 /// A picture is the sum of the markers' mirror images. Where the centroid lies on an axis of the
@@ -28,11 +29,11 @@ class Projection {
              const ObservedMarkers& markers, std::vector<Histogram>& histograms)
       : name(of), coordinates(over), n_(box.n) {
     for (const PhaseVector& signs : mirror_signs(markers.symmetry)) {
-      Histogram::Plane plane = plane_of(markers.map, coordinates);
+      Histogram::Plane plane = plane_of(markers, coordinates);
       Image& image = images_.emplace_back();
       for (const Index k : {0, 1}) {
         const Index a = coordinates.at(k);
-        const double mean = markers.observed.moments.mean[a];
+        const double mean = markers.orbit[a];
         image.flips.at(k) = signs[a] < 0 && mean == 0;
         for (double& term : plane.rows.at(k)) term *= (mean == 0 ? 1 : signs[a]) / box.spacing(a);
         plane.shift.at(k) = mean / box.spacing(a) + static_cast<double>(n_) / 2;
@@ -109,9 +110,9 @@ Pictures draw_projections(const Problem& problem, const Table& table, const Pict
   const Matrix in_x{s(0, 0), s(0, 1), s(0, 1), s(1, 1)};
   const Matrix in_y{s(2, 2), s(2, 3), s(2, 3), s(3, 3)};
   const double radius = std::sqrt(s(0, 0) + s(2, 2));
-  histograms.insert(histograms.end(), {emittance_histogram(plane_of(markers.map, {0, 1}), in_x),
-                                       emittance_histogram(plane_of(markers.map, {2, 3}), in_y),
-                                       radius_histogram(plane_of(markers.map, {0, 2}), radius)});
+  histograms.insert(histograms.end(), {emittance_histogram(plane_of(markers, {0, 1}), in_x),
+                                       emittance_histogram(plane_of(markers, {2, 3}), in_y),
+                                       radius_histogram(plane_of(markers, {0, 2}), radius)});
   const auto bins = markers.cloud.count(histograms);
 
   Pictures drawn{{{"enclosing_emittance_x", enclosing_emittances(bins.end()[-3], in_x)},

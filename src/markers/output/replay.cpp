@@ -17,16 +17,23 @@ void undo(const Move& move, Cloud& cloud, const std::function<void()>& check_sto
     const PhaseMatrix inverse = move.map->first.inverse();
     cloud.run({.then = Measurement{affine_map(inverse, -inverse * move.map->second), true}});
   }
-  std::vector<PlacedKick> kicks(move.kicks.rbegin(), move.kicks.rend());
-  for (PlacedKick& kick : kicks) {
-    for (auto& push : kick.on_mesh.pushes)
-      std::ranges::transform(push, push.begin(), std::negate());
-  }
-  constexpr std::size_t at_a_time = 16;
-  for (std::size_t first = 0; first < kicks.size(); first += at_a_time) {
+  const auto opposite = [](KickPlane<double>& plane) {
+    for (auto& push : plane.pushes) std::ranges::transform(push, push.begin(), std::negate());
+  };
+  // A few stages at a time, from the last.
+  constexpr Index at_a_time = 16;
+  auto action = move.actions.rbegin();
+  for (Index end = std::ssize(move.kicks); end > 0 || action != move.actions.rend();
+       end -= at_a_time) {
     check_stop();
-    cloud.run(
-        {std::span(kicks).subspan(first, std::min(at_a_time, kicks.size() - first)), move.cells});
+    const Index first = std::max<Index>(0, end - at_a_time);
+    Move back{move.cells, {move.kicks.rend() - end, move.kicks.rend() - first}};
+    for (PlacedKick& kick : back.kicks) opposite(kick.on_mesh.plane);
+    for (; action != move.actions.rend() && action->kicks_before >= first; ++action) {
+      back.actions.push_back({end - action->kicks_before, action->action});
+      opposite(back.actions.back().action.plane);
+    }
+    cloud.run({.kicks = back.kicks, .cells = move.cells, .actions = back.actions});
   }
 }
 
@@ -84,7 +91,7 @@ std::array<std::vector<double>, 2> Replay::axes(std::array<Index, 2> plane,
 std::vector<double> Replay::trace_back(Index number, std::vector<double> points) const {
   const auto check_stop = [&] { check_not_stopped(options_); };
   const auto for_each_point = [&](const auto& map) {
-    for (std::size_t k = 0; k < points.size(); k += 4)
+    for (std::size_t k = 0; k < points.size(); k += coordinates)
       PhaseVector::Map(&points[k]) = map(PhaseVector(&points[k]));
   };
   const Problem& problem = plan().problem;
@@ -92,15 +99,16 @@ std::vector<double> Replay::trace_back(Index number, std::vector<double> points)
   const auto engine = hardware_.backend->factory<EngineFactory>()(false, {hardware_.device}, alone);
   Track track(problem, tracks_.at(number), *engine, alone);
   track.start();
-  const PhaseVector shift = track.observe(0, {}).moments.mean - problem.beam->centre;
+  PhaseVector shift;
+  track.observe(
+      0, {}, [&](const ObservedMarkers& markers) { shift = markers.orbit - problem.beam->centre; });
   std::vector<Move> moves;
   while (track.advance_towards(time_, &moves) > 0) check_stop();
 
   track.observe(time_, {}, [&](const ObservedMarkers& markers) {
     const PhaseMatrix inverse = markers.map.inverse();
-    for_each_point([&](const PhaseVector& z) {
-      return PhaseVector(inverse * (z - markers.observed.moments.mean));
-    });
+    for_each_point(
+        [&](const PhaseVector& z) { return PhaseVector(inverse * (z - markers.orbit)); });
     markers.cloud.carry(points);
     undo(markers.move, markers.cloud, check_stop);
     for (const Move& move : std::views::reverse(moves)) undo(move, markers.cloud, check_stop);

@@ -98,9 +98,4 @@ markers::PhaseMatrix Channel::hamiltonian(double s) const {
   return lattice.elements()[lattice.element_at(rest)].hamiltonian();
 }
 
-bool Channel::couples_planes() const {
-  return std::ranges::any_of(forecast_.lattice.elements(),
-                             [](const Element& element) { return element.larmor_rate != 0; });
-}
-
 }  // namespace strobeam::channel

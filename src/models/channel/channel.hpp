@@ -33,7 +33,8 @@ class Channel final : public markers::Dynamics {
                                         double gain) const override;
   /// Where two elements meet, it is that of the later one.
   [[nodiscard]] markers::PhaseMatrix hamiltonian(double s) const override;
-  [[nodiscard]] bool couples_planes() const override;
+  [[nodiscard]] markers::Symmetry symmetry() const override { return forecast_.lattice.symmetry(); }
+  [[nodiscard]] bool is_linear() const override { return forecast_.lattice.lenses().empty(); }
 
  private:
   /// The largest relative error of a size at the ends of the periods that the forecast has seen.

@@ -24,6 +24,7 @@ class PeriodKicks {
     for (std::size_t k = 1; k < ends.size(); ++k)
       add_slices(curve, ends[k - 1], ends[k], phase_step, coarseness);
     whole_.to_end = lattice.map(lattice.length());
+    add_lenses(whole_, places_, 0, INFINITY);
   }
 
   [[nodiscard]] const Segment& whole() const { return whole_; }
@@ -32,7 +33,10 @@ class PeriodKicks {
   [[nodiscard]] Segment branch(double s) const {
     const Slice& slice = slice_at(s);
     Segment segment{{}, lattice_->map(s)};
-    if (s - slice.start > slack * lattice_->length()) add_kicks(segment, slice, s - slice.start);
+    std::vector<double> places;
+    const double end = s - slack * lattice_->length();
+    if (end > slice.start) add_kicks(segment, places, slice, s - slice.start);
+    add_lenses(segment, places, slice.kicks_before > 0 ? places_[slice.kicks_before - 1] : 0, end);
     return segment;
   }
 
@@ -59,7 +63,7 @@ class PeriodKicks {
     for (double k = 1, start = from; k <= count; ++k) {
       const double end = k < count ? curve.place_of(std::lerp(first, last, k / count)) : to;
       slices_.push_back({start, points, std::ssize(whole_.kicks)});
-      add_kicks(whole_, slices_.back(), end - start);
+      add_kicks(whole_, places_, slices_.back(), end - start);
       for (int point = 0; point < points; ++point)
         stop_if_strained(curve, std::lerp(start, end, (point + 1.0) / points),
                          slices_.back().kicks_before + point + 1);
@@ -81,14 +85,26 @@ class PeriodKicks {
         std::ranges::upper_bound(slices_, s + slack * lattice_->length(), {}, &Slice::start));
   }
 
-  void add_kicks(Segment& segment, const Slice& slice, double length) const {
+  /// Those in [from, to), among kicks that lie at `places`.
+  void add_lenses(Segment& segment, const std::vector<double>& places, double from,
+                  double to) const {
+    for (const auto& [s, multipole] : lattice_->lenses()) {
+      if (s >= from && s < to)
+        segment.lenses.push_back(
+            {std::ranges::upper_bound(places, s) - places.begin(), lattice_->map(s), multipole});
+    }
+  }
+
+  void add_kicks(Segment& segment, std::vector<double>& places, const Slice& slice,
+                 double length) const {
     static const std::array rules{gauss_rule(1), gauss_rule(2), gauss_rule(3), gauss_rule(4)};
     // Kicks at Gauss points leave the error c length^2 F^2 in the Hamiltonian (Laskar and Robutel,
     // Celest. Mech. Dyn. Astron. 80, 2001). These are the c.
     constexpr std::array leads{1.0 / 12, 0.011164549684630113, 0.005634593363122809,
                                0.003396775048208601};
     for (const auto& [place, weight] : rules.at(slice.points - 1)) {
-      segment.kicks.push_back({lattice_->map(slice.start + place * length), weight * length,
+      places.push_back(slice.start + place * length);
+      segment.kicks.push_back({lattice_->map(places.back()), weight * length,
                                leads.at(slice.points - 1) * length * length});
     }
   }
@@ -96,6 +112,7 @@ class PeriodKicks {
   const Lattice* lattice_;
   std::vector<Slice> slices_;
   Segment whole_;
+  std::vector<double> places_;  ///< Of its kicks.
   double strain_at_stop_ = 0;
 };
 

@@ -23,7 +23,7 @@ class Gyration final : public markers::Dynamics {
     return markers::PhaseVector(0, 1, 0, 1).asDiagonal();
   }
   [[nodiscard]] double potential_weight() const override { return fast_.period.clock.epsilon; }
-  [[nodiscard]] bool couples_planes() const override { return true; }
+  [[nodiscard]] markers::Symmetry symmetry() const override { return markers::Symmetry::point; }
 
  private:
   markers::FastMotion fast_;

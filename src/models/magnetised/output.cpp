@@ -17,10 +17,6 @@ using markers::Problem;
 
 constexpr int highest_mode = 8;
 
-Vector2 centroid_of(const Observation& observed) {
-  return {observed.moments.mean[0], observed.moments.mean[2]};
-}
-
 /// The leaps' error stirs the velocities by about 1e-5 of the drift, which at tiny eps may be far
 /// more than they are. But there a particle keeps its speed within 2 eps |E|, which bounds that.
 double kinetic_energy(const Plasma& plasma, double epsilon,
@@ -80,8 +76,9 @@ std::vector<double> PlasmaReport::row(const Problem& problem, double time,
   row.insert(row.end(), {moments.rms(0), moments.rms(2), kinetic + epsilon * field_energy,
                          field_energy, s(0, 3) - s(2, 1) + (s(0, 0) + s(2, 2)) / 2, error_estimate,
                          std::sqrt(std::max(0.0, s(1, 1) + s(3, 3) - 2 * kinetic))});
-  const auto modes = markers::harmonic_moments(observed.self_field(),
-                                               {moments.mean[0], moments.mean[2]}, highest_mode);
+  const markers::SelfField& field = observed.self_field();
+  const auto modes =
+      markers::harmonic_moments(field, {field.centre[0], field.centre[1]}, highest_mode);
   for (int m = 1; m <= highest_mode; ++m) row.push_back(std::abs(modes[m]));
   for (int m = 1; m <= highest_mode; ++m) row.push_back(std::arg(modes[m]));
   row.insert(row.end(), moments.covariance.data(),
@@ -91,10 +88,9 @@ std::vector<double> PlasmaReport::row(const Problem& problem, double time,
 
 double PlasmaReport::distance(const Problem& /*problem*/, const Observation& one,
                               const Observation& reference) const {
-  return std::fmin(
-      markers::field_distance(one.self_field(), one.weight / reference.weight,
-                              centroid_of(one) - centroid_of(reference), reference.self_field()),
-      hopeless_estimate);
+  return std::fmin(markers::field_distance(one.self_field(), one.weight / reference.weight,
+                                           reference.self_field()),
+                   hopeless_estimate);
 }
 
 /// Set on the ring of configs/diocotron.toml, a Gaussian column and a uniform ellipse.
@@ -153,12 +149,11 @@ markers::Pictures PlasmaReport::pictures(const Problem& problem, const Table& ta
   const markers::SelfField& field = markers.observed.self_field();
   const markers::MeshDensity on_mesh(field);
   const double charge = problem.charge * markers.observed.weight;
-  const Vector2 centroid = centroid_of(markers.observed);
   markers::Pictures drawn;
   const auto draw = [&](const char* name, auto value) -> std::vector<double>& {
     if (!table.has(name)) return drawn.arrays[name];
     return drawn.arrays[name] = markers::picture_of(
-               box, [&](const Vector2& x) { return charge * (on_mesh.*value)(x - centroid); });
+               box, [&](const Vector2& x) { return charge * (on_mesh.*value)(x - field.centre); });
   };
   std::vector<double>& density = draw("density", &markers::MeshDensity::density);
   draw("potential", &markers::MeshDensity::potential);
@@ -173,7 +168,7 @@ markers::Pictures PlasmaReport::pictures(const Problem& problem, const Table& ta
 
   double lost = 0;
   field.for_each_node([&](const Vector2& position, double share) {
-    const Vector2 x = (centroid + position).cwiseAbs();
+    const Vector2 x = (field.centre + position).cwiseAbs();
     if (x[0] > box.half_widths[0] || x[1] > box.half_widths[2]) lost += share;
   });
   if (const auto warning =

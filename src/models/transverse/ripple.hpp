@@ -23,7 +23,9 @@ class Ripple final : public markers::Dynamics {
                                         double gain) const override;
   [[nodiscard]] markers::PhaseMatrix hamiltonian(double time) const override;
   [[nodiscard]] double potential_weight() const override { return clock_.epsilon; }
-  [[nodiscard]] bool couples_planes() const override { return false; }
+  [[nodiscard]] markers::Symmetry symmetry() const override {
+    return markers::Symmetry::each_plane;
+  }
 
  private:
   [[nodiscard]] markers::Segment segment_of(const KickList& list) const;
