@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/numeric/odeint/stepper/runge_kutta_cash_karp54.hpp>
 #include <numbers>
+#include <utility>
 
 namespace strobeam::lattice {
 namespace {
@@ -103,8 +104,14 @@ void AdaptiveEnvelope::cross(const Element& element, double end, double spacing,
     }
     if (!(error > accuracy) || step <= shortest) {
       s = step == end - s ? end : s + step;
-      state = next;
+      const Rows before = positions_of(std::exchange(state, next));
       const Rows x = positions_of(state);
+      for (const Index plane : {0, 1}) {
+        const auto ray = [&](const Rows& all) {
+          return std::complex(all(plane, 2 * plane), all(plane, 2 * plane + 1));
+        };
+        advances_.at(plane) += std::arg(ray(x) * std::conj(ray(before)));
+      }
       points.push_back({s, state.back(), x.row(0).norm(), x.row(1).norm()});
     }
     step *= std::fmax(0.2, std::fmin(4, 0.8 * std::pow(accuracy / error, 0.2)));

@@ -1,5 +1,5 @@
 // The rms envelope equation, by an adaptive Runge-Kutta method. It shares nothing with the kicks,
-// so it can both place them and judge them.
+// so it can place them and judge them. It also finds the matched beam, and draws the pictures.
 #pragma once
 
 #include "lattice/lattice.hpp"
@@ -24,6 +24,8 @@ class AdaptiveEnvelope {
   /// Goes through the next period. There is a point at each end of each element, and the points
   /// are at most `spacing` apart.
   std::vector<EnvelopePoint> advance(double spacing = INFINITY);
+  /// The betatron phases so far, in radians, of a beam whose planes are not coupled.
+  [[nodiscard]] const std::array<double, 2>& advances() const { return advances_; }
   [[nodiscard]] markers::PhaseMatrix covariance() const { return rays_ * rays_.transpose(); }
 
  private:
@@ -34,6 +36,7 @@ class AdaptiveEnvelope {
   markers::PhaseMatrix rays_;
   double charge_;
   double first_variance_;
+  std::array<double, 2> advances_{};
 };
 
 }  // namespace strobeam::lattice

@@ -1,11 +1,12 @@
 #include "lattice/matching.hpp"
 
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <complex>
 #include <numbers>
 
 #include "base/fail.hpp"
-#include "fast_time/composition.hpp"
+#include "lattice/adaptive_envelope.hpp"
 
 namespace strobeam::lattice {
 namespace {
@@ -20,54 +21,25 @@ struct Passed {
 };
 
 struct EnvelopeEquation {
-  const std::vector<Element>& elements;
+  const Lattice& lattice;
   double perveance;
   Pair emittances;
 
-  /// The lenses and the emittances act exactly, between the kicks of a fourth-order composition.
-  [[nodiscard]] Passed over_a_period(const PhaseVector& start) const {
-    Passed passed{start};
-    const double period = length_of(elements);
-    for (const Element& element : elements) {
-      const double rate =
-          std::sqrt(std::max(std::abs(element.kappa[0]), std::abs(element.kappa[1])));
-      const double steps = std::min(1e5, std::ceil(element.length * (10 * rate + 40 / period)));
-      const double length = element.length / steps;
-      std::array<std::array<Matrix, 2>, composition::turns.size()> maps;
-      for (std::size_t k = 0; k < maps.size(); ++k) {
-        for (const Index plane : {0, 1})
-          maps.at(k).at(plane) = element.plane_map(plane, composition::turns.at(k) * length);
-      }
-      for (double step = 0; step < steps; ++step) {
-        for (std::size_t k = 0; k < composition::kicks.size(); ++k) {
-          PhaseVector& u = passed.envelope;
-          const double push = composition::kicks.at(k) * length * perveance / (2 * (u[0] + u[2]));
-          u += PhaseVector(0, push, 0, push);
-          if (k < maps.size()) transport(passed, maps.at(k));
-        }
-      }
-    }
-    return passed;
-  }
-
-  /// The ray w = x_rms exp(i phase) obeys the linear equation, with w' / w = (slope + i emittance /
-  /// x_rms) / x_rms.
-  void transport(Passed& passed, const std::array<Matrix, 2>& maps) const {
-    for (const Index plane : {0, 1}) {
-      double& size = passed.envelope[2 * plane];
-      double& slope = passed.envelope[2 * plane + 1];
-      const Matrix& map = maps.at(plane);
-      const std::complex<double> ray_slope(slope, emittances.at(plane) / size);
-      const std::complex<double> ray = map.a * size + map.b * ray_slope;
-      passed.advances.at(plane) += std::arg(ray);
-      slope = (std::conj(ray) * (map.c * size + map.d * ray_slope)).real() / std::abs(ray);
-      size = std::abs(ray);
-    }
+  [[nodiscard]] Passed over_a_period(const PhaseVector& u) const {
+    AdaptiveEnvelope envelope(lattice,
+                              markers::uncoupled({u[0], 0, u[1], emittances[0] / u[0]},
+                                                 {u[2], 0, u[3], emittances[1] / u[2]}),
+                              2 * std::numbers::pi * perveance);
+    envelope.advance();
+    const PhaseMatrix s = envelope.covariance();
+    const double x = std::sqrt(s(0, 0));
+    const double y = std::sqrt(s(2, 2));
+    return {{x, s(0, 1) / x, y, s(2, 3) / y}, envelope.advances()};
   }
 
   /// The sizes by which the parts of an envelope are judged.
   [[nodiscard]] PhaseVector scales(const PhaseVector& u) const {
-    const double period = length_of(elements);
+    const double period = lattice.length();
     return {u[0], u[0] / period, u[2], u[2] / period};
   }
 
@@ -81,15 +53,19 @@ struct EnvelopeEquation {
     return derivatives;
   }
 
-  /// By Newton's method.
-  [[nodiscard]] std::optional<PhaseVector> periodic_near(PhaseVector u) const {
-    for (int round = 0; round < 12; ++round) {
-      const PhaseVector miss = over_a_period(u).envelope - u;
-      if (miss.cwiseQuotient(scales(u)).norm() < 1e-10) return u;
-      const PhaseVector change = (PhaseMatrix::Identity() - jacobian(u)).inverse() * miss;
+  /// By Newton's method, with Broyden's changes to its matrix.
+  [[nodiscard]] std::optional<PhaseVector> periodic_near(PhaseVector u, double accuracy) const {
+    PhaseVector miss = over_a_period(u).envelope - u;
+    PhaseMatrix slope = PhaseMatrix::Identity() - jacobian(u);
+    for (int round = 0; round < 20; ++round) {
+      if (miss.cwiseQuotient(scales(u)).norm() < accuracy) return u;
+      const PhaseVector change = slope.inverse() * miss;
       const bool is_modest = std::abs(change[0]) < u[0] / 2 && std::abs(change[2]) < u[2] / 2;
       if (!is_modest) break;
       u += change;
+      miss = over_a_period(u).envelope - u;
+      const PhaseVector along = change.cwiseQuotient(scales(u).cwiseAbs2());
+      slope -= miss * along.transpose() / along.dot(change);
     }
     return std::nullopt;
   }
@@ -129,23 +105,11 @@ Pair bare_twiss(const std::vector<Element>& elements, Index plane, const std::st
   return {map.b / sine, (map.a - map.d) / (2 * sine)};
 }
 
-/// The larger modulus of the eigenvalues of a symplectic map. Each l + 1/l is a root of a
-/// quadratic.
-double largest_eigenvalue(const PhaseMatrix& map) {
-  const double trace = map.trace();
-  const double minors = (trace * trace - (map * map).trace()) / 2;
-  const auto root = std::sqrt(std::complex<double>(trace * trace - 4 * (minors - 2)));
-  double largest = 1;
-  for (const std::complex<double> sum : {(trace + root) / 2.0, (trace - root) / 2.0}) {
-    const double size = std::abs((sum + std::sqrt(sum * sum - 4.0)) / 2.0);
-    largest = std::max({largest, size, 1 / size});
-  }
-  return largest;
-}
-
-Match match_period(const std::vector<Element>& elements, double perveance, const Pair& emittances,
+Match match_period(std::vector<Element> elements, double perveance, const Pair& emittances,
                    const std::string& where) {
-  const double period = length_of(elements);
+  for (Element& element : elements) element.larmor_rate = 0;
+  const Lattice lattice(elements);
+  const double period = lattice.length();
   const std::array twiss{bare_twiss(elements, 0, where), bare_twiss(elements, 1, where)};
   const auto bare_envelope = [&](const Pair& areas) {
     PhaseVector u;
@@ -156,7 +120,7 @@ Match match_period(const std::vector<Element>& elements, double perveance, const
     return u;
   };
   const Pair bare =
-      EnvelopeEquation{elements, 0, {1, 1}}.over_a_period(bare_envelope({1, 1})).advances;
+      EnvelopeEquation{lattice, 0, {1, 1}}.over_a_period(bare_envelope({1, 1})).advances;
 
   // A warmer beam without charge has about the same size. It is cooled as the charge is raised.
   Pair warmer{};
@@ -171,7 +135,7 @@ Match match_period(const std::vector<Element>& elements, double perveance, const
       return std::sqrt(
           std::lerp(std::pow(warmer.at(plane), 2), std::pow(emittances.at(plane), 2), share));
     };
-    return EnvelopeEquation{elements, share * perveance, {area(0), area(1)}};
+    return EnvelopeEquation{lattice, share * perveance, {area(0), area(1)}};
   };
   PhaseVector u = bare_envelope(warmer);
   // So that a long line is refused within a second or two.
@@ -180,7 +144,7 @@ Match match_period(const std::vector<Element>& elements, double perveance, const
     // The strides are uneven, so that one that lands on a resonance is followed by one that does
     // not.
     const double next = std::min(1.0, share + stride);
-    const auto found = equation_at(next).periodic_near(u);
+    const auto found = equation_at(next).periodic_near(u, next < 1 ? 1e-5 : 1e-10);
     stride *= found ? 1.5 : 0.37;
     if (found) std::tie(share, u) = std::pair{next, *found};
     if (stride < 1e-4 || (--tries_left < 0 && share < 1))
@@ -193,7 +157,7 @@ Match match_period(const std::vector<Element>& elements, double perveance, const
   return {{{{u[0], u[1], emittances[0]}, {u[2], u[3], emittances[1]}}},
           equation.over_a_period(u).advances,
           bare,
-          largest_eigenvalue(equation.jacobian(u))};
+          std::max(1.0, equation.jacobian(u).eigenvalues().cwiseAbs().maxCoeff())};
 }
 
 /// That the period repeats. Many cells have so many resonances that no search would pass them.
