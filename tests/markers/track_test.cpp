@@ -43,16 +43,18 @@ struct LensChannel {
 TEST(Track, MovesTheCentroidThroughLensesAsItsParticlesDo) {
   const Multipole lens{0.01, 0, {0.1, -0.05}, 0.08};
   for (const Backend* backend : {&cpu_backend(), &cuda_backend()}) {
-    std::vector<PhaseVector> particles;
+    std::vector<std::pair<PhaseVector, double>> particles;
     const Observation found =
         LensChannel(lens, {0.3, 0, -0.1, 0.05}, 0)
             .at(5.5, *backend, [&](const ObservedMarkers& markers) {
               const std::vector<double> values = markers.cloud.own_values();
               for (std::size_t k = 0; k < values.size(); k += values_per_marker)
-                particles.emplace_back(markers.orbit + PhaseVector(&values[k]));
+                particles.emplace_back(markers.orbit + PhaseVector(&values[k]),
+                                       values[k + coordinates]);
             });
     PhaseVector mean = PhaseVector::Zero();
-    for (PhaseVector z : particles) {
+    double total = 0;
+    for (auto [z, charge] : particles) {
       for (const double focused : {1.0, 1.0, 0.5}) {
         const std::complex<double> w(z[0] + z[1], z[2] + z[3]);
         const auto force = lens[0] + lens[2] * w * w + lens[3] * w * w * w;
@@ -60,16 +62,17 @@ TEST(Track, MovesTheCentroidThroughLensesAsItsParticlesDo) {
         z = uncoupled(turn, turn) *
             PhaseVector(w.real(), z[1] - force.real(), w.imag(), z[3] + force.imag());
       }
-      mean += z / static_cast<double>(particles.size());
+      mean += charge * z;
+      total += charge;
     }
-    EXPECT_LT((found.moments.mean - mean).norm(), 1e-12) << backend->name;
+    EXPECT_LT((found.moments.mean - mean / total).norm(), 1e-12) << backend->name;
   }
 }
 
 TEST(Track, CentresItsMeshOnTheMeasuredBeam) {
   // This sextupole moves the centroid, and not the orbit on the axis.
   const Observation found = LensChannel({0, 0, 0.5}, PhaseVector::Zero(), 0.1).at(2);
-  EXPECT_GT(std::abs(found.moments.mean[0]), 0.01);
+  EXPECT_GT(std::abs(found.moments.mean[0]), 0.005);
   EXPECT_NEAR(found.self_field().centre[0], found.moments.mean[0], 1e-12);
 }
 

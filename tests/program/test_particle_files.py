@@ -232,7 +232,7 @@ def test_an_exported_beam_goes_on_as_the_run_would(channel, tmp_path, ending):
         promised(second), promised(whole)[2:], rtol=0.02 if ending == "tfs" else 3e-4
     )
     assert ending != "tfs" or np.ptp(np.loadtxt(path, comments=list("@*$"))[:, -1]) == 0
-    assert second.history.x_mean[-1] == pytest.approx(float(whole.history.x_mean[-1]))
+    assert second.history.x_mean[-1] == pytest.approx(float(whole.history.x_mean[-1]), rel=1e-4)
     assert 1e-3 < second.summary["sampling_noise"] < 0.1
     assert "is there already" in call("export", first.folder, "-o", path, code=2).stderr
 

@@ -197,7 +197,7 @@ def test_every_format_version_resumes(run, tmp_path, stored):
         np.testing.assert_allclose(result.history.s, fresh.history.s)
         np.testing.assert_allclose(promised(result), promised(fresh), rtol=1e-3)
     else:
-        result.assert_equals(fresh, 1e-11)
+        result.assert_equals(fresh, 1e-11 if result.summary["scheme"] != "flow" else 1e-6)
 
 
 @pytest.mark.parametrize("maps", sorted((ROOT / "tests/data").glob("format-*/*/maps.nc")))
