@@ -34,11 +34,6 @@ struct TauGrid {
   [[nodiscard]] double tau(Index plane) const {
     return period() * static_cast<double>(plane) / static_cast<double>(planes);
   }
-  /// How far the fast phase has to go from `angle` until it next passes a plane.
-  [[nodiscard]] double radians_ahead(double angle, Index plane) const {
-    const double ahead = std::fmod(tau(plane) - angle, period());
-    return ahead < 0 ? ahead + period() : ahead;
-  }
 };
 
 }  // namespace strobeam

@@ -1,9 +1,10 @@
-// All that planning needs to know of a scheme. A scheme states each fact as a static member, and
-// none has a default, so that one left out does not compile.
+// All that planning needs to know of a scheme. A scheme states each fact as a static member, or
+// takes it from its family in `parts`.
 #pragma once
 
 #include <concepts>
 #include <limits>
+#include <numbers>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -47,7 +48,8 @@ struct Cost {
   Index steps_per_batch;  ///< Between two looks at the solution.
 };
 
-inline constexpr Index any_number_of_ranks = std::numeric_limits<int>::max();
+/// The limit of stability of the paper's two stages in two dimensions.
+inline constexpr double diagonal_cfl = 1 / std::numbers::sqrt2;
 
 struct SchemeFacts {
   /// What `solver.scheme` calls it. Of those that share a name, the first that can solve a case
@@ -73,23 +75,17 @@ struct SchemeFacts {
   std::optional<Index> (*most_ranks)(const Problem&);
 };
 
-template <class S>
-concept StatesItsFacts = requires {
-  SchemeFacts{S::name,
-              S::help,
-              S::example,
-              S::accuracy,
-              S::fast_time,
-              S::safe_cfl,
-              S::most_square_growth,
-              S::refuses,
-              S::adapt,
-              S::unit_step,
-              S::cost,
-              S::most_ranks};
+/// Of a scheme that takes any problem as it is.
+struct UsualFacts {
+  static constexpr auto example = "";
+  static constexpr double safe_cfl = diagonal_cfl;
+  /// 5 % in the norm. A stable run stays far below that, and an unstable one passes it quickly.
+  static constexpr double most_square_growth = 1.1;
+  static std::optional<Refusal> refuses(const Problem& /*problem*/) { return std::nullopt; }
+  static void adapt(Problem& /*problem*/, Remarks& /*remarks*/) {}
 };
 
-template <StatesItsFacts S>
+template <class S>
 constexpr SchemeFacts facts_of() {
   return {S::name,
           S::help,

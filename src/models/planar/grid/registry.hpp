@@ -3,11 +3,10 @@
 #pragma once
 
 #include "every_scheme.hpp"
-#include "models/planar/grid/facts.hpp"
 
 namespace strobeam {
 
-template <StatesItsFacts... All>
+template <class... All>
 struct Registry {};
 
 using Schemes = Registry<  //

@@ -73,10 +73,6 @@ Cost grid_cost(const Problem& problem, int ranks, const GridNeeds& needs) {
                             longest_batch)};
 }
 
-Index most_slabs(const Problem& problem, Index ghosts) {
-  return problem.stored_rows() / (ghosts + 1);
-}
-
 std::optional<Refusal> refusal_of_diffusion(const Problem& problem, std::string_view name) {
   if (!problem.clock.diffusion) return std::nullopt;
   return Refusal{"solver.scheme",

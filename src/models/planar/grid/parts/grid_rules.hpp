@@ -7,12 +7,6 @@
 
 namespace strobeam {
 
-/// The limit of stability of the paper's two stages in two dimensions.
-inline constexpr double diagonal_cfl = 1 / std::numbers::sqrt2;
-
-/// 5 % in the norm. A stable run stays far below that, and an unstable one passes it quickly.
-inline constexpr double stable_square_growth = 1.1;
-
 /// The time in which a field of that strength carries a particle across a cell.
 double cell_crossing_time(const Problem& problem, double largest_field);
 
@@ -36,14 +30,11 @@ inline constexpr double most_turn_for_stroboscopic_data = 0.37;
 struct GridNeeds {
   int arrays;    ///< Of the size of the state.
   Index ghosts;  ///< Rows that its stencil reaches.
-  double cell_nanoseconds;
+  int cell_nanoseconds;
   int batch_divisor;  ///< Shortens the batches of a scheme whose steps are slow.
 };
 
 Cost grid_cost(const Problem& problem, int ranks, const GridNeeds& needs);
-
-/// A slab needs a row more than its ghosts, since their mirror image reaches that far.
-Index most_slabs(const Problem& problem, Index ghosts);
 
 /// For a scheme that holds only in the standard scaling.
 std::optional<Refusal> refusal_of_diffusion(const Problem& problem, std::string_view name);

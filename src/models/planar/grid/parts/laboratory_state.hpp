@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "models/planar/grid/parts/fourier_shifts.hpp"
+#include "models/planar/grid/parts/grid_rules.hpp"
 #include "models/planar/grid/parts/grid_state.hpp"
 #include "models/planar/output/snapshot.hpp"
 
@@ -55,6 +56,44 @@ class LaboratoryState final : public GridState<Device, Real> {
 
   FourierShifts<Device, Real>& shifts_;
   std::vector<double> phases_;
+};
+
+/// A scheme that follows the fast time by the shifts that `Method::shifts_across` lists.
+template <class Method, int CellNanoseconds>
+struct ByShifts : UsualFacts {
+  static constexpr FastTime fast_time = FastTime::followed;
+  static constexpr double safe_cfl = 1;
+  static Cost cost(const Problem& problem, int ranks) {
+    return grid_cost(
+        problem, ranks,
+        {.arrays = 5, .ghosts = 1, .cell_nanoseconds = CellNanoseconds, .batch_divisor = 8});
+  }
+  /// Its transposes need every row.
+  static std::optional<Index> most_ranks(const Problem& /*problem*/) { return std::nullopt; }
+
+  template <class Device, class Real>
+  class Solver final : public Scheme {
+   public:
+    explicit Solver(const SchemeContext& context)
+        : problem_(context.problem), domain_(context, 1), f_(context, domain_, shifts_) {}
+
+    State& state() override { return f_; }
+    void initialise() override { f_.load_beam(); }
+
+    void step(double time, double dt) override {
+      const FastClock& clock = problem_.clock;
+      for (const Stretch& stretch :
+           problem_.tension.stretches(clock.phase(time).angle, dt / clock.radian()))
+        shifts_.alternate(f_, Method::shifts_across(problem_, stretch), graph_);
+    }
+
+   private:
+    const Problem& problem_;
+    Domain<Device, Real> domain_;
+    FourierShifts<Device, Real> shifts_{domain_, problem_};
+    LaboratoryState<Device, Real> f_;
+    typename Device::Graph graph_;
+  };
 };
 
 }  // namespace strobeam

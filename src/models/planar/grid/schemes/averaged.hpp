@@ -1,9 +1,7 @@
 #pragma once
 
 #include "models/planar/grid/parts/eighth_order.hpp"
-#include "models/planar/grid/parts/grid_rules.hpp"
-#include "models/planar/grid/parts/replayed_step.hpp"
-#include "models/planar/grid/parts/two_scale_state.hpp"
+#include "models/planar/grid/parts/two_scale_scheme.hpp"
 
 namespace strobeam {
 
@@ -12,47 +10,32 @@ namespace strobeam {
 /// the primitive of N(G) in tau. The state is F = G + h. Eighth-order operators keep the grid's
 /// error below the model's.
 template <int Order>
-struct Averaged {
+struct Averaged
+    : OnPlanes<GridNeeds{
+          .arrays = 5, .ghosts = high_order_ghosts, .cell_nanoseconds = 40, .batch_divisor = 8}> {
   static constexpr bool corrected = Order == 2;
 
   static constexpr auto name = corrected ? "second-order" : "limit";
   static constexpr auto help = corrected ? "the averaged equation, with an error of order epsilon^2"
                                          : "the averaged equation, with an error of order epsilon";
-  static constexpr auto example = "";
   static constexpr Accuracy accuracy{.order_in_time = 4, .order_in_epsilon = Order};
-  static constexpr FastTime fast_time = FastTime::on_planes;
-  static constexpr double safe_cfl = diagonal_cfl;
   /// The corrected model keeps the norm only to order eps^2.
-  static constexpr double most_square_growth = corrected ? 4 : stable_square_growth;
+  static constexpr double most_square_growth = corrected ? 4 : UsualFacts::most_square_growth;
 
   static std::optional<Refusal> refuses(const Problem& problem) {
     return refusal_of_diffusion(problem, name);
   }
-  static void adapt(Problem& /*problem*/, Remarks& /*remarks*/) {}
 
-  static double unit_step(const Problem& problem, double largest_field) {
-    return damped_crossing_time(problem, largest_field);
-  }
-
-  static Cost cost(const Problem& problem, int ranks) {
-    return grid_cost(
-        problem, ranks,
-        {.arrays = 5, .ghosts = high_order_ghosts, .cell_nanoseconds = 40, .batch_divisor = 8});
-  }
-
-  static std::optional<Index> most_ranks(const Problem& problem) {
-    return most_slabs(problem, high_order_ghosts);
-  }
+  static constexpr auto unit_step = damped_crossing_time;
 
   template <class Device, class Real>
-  class Solver final : public Scheme {
-   public:
-    explicit Solver(const SchemeContext& context)
-        : problem_(context.problem),
-          domain_(context, high_order_ghosts),
-          f_(context, domain_, field_) {}
+  class Solver final
+      : public TwoScaleSolver<Device, Real, high_order_ghosts, FieldRule::eighth_order> {
+    using Parts = typename Solver::TwoScaleSolver;
+    using Parts::problem_, Parts::domain_, Parts::field_, Parts::tau_, Parts::f_;
 
-    State& state() override { return f_; }
+   public:
+    using Parts::Parts;
 
     void initialise() override {
       f_.load_beam();
@@ -85,11 +68,6 @@ struct Averaged {
       tau_.filter(out, {{mean_, g}, {primitive_, f_.work()}});
     }
 
-    const Problem& problem_;
-    Domain<Device, Real> domain_;
-    Field<Device, Real> field_{domain_, problem_, FieldRule::eighth_order};
-    TauSolver<Device, Real> tau_{domain_};
-    TwoScaleState<Device, Real> f_;
     Array<Device, Real> sum_{domain_.slab};
     Array<Device, Real> trial_{domain_.slab};
     Array<Device, Real> slope_{domain_.slab};

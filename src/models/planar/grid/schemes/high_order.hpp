@@ -1,23 +1,20 @@
 #pragma once
 
 #include "models/planar/grid/parts/faded_phi.hpp"
-#include "models/planar/grid/parts/grid_rules.hpp"
-#include "models/planar/grid/parts/replayed_step.hpp"
 #include "models/planar/grid/parts/stroboscopic.hpp"
-#include "models/planar/grid/parts/two_scale_state.hpp"
+#include "models/planar/grid/parts/two_scale_scheme.hpp"
 
 namespace strobeam {
 
 /// The two-scale equation with eighth-order differences and Krogstad's fourth-order exponential
 /// Runge-Kutta method, which treats d/dtau exactly.
-struct HighOrder {
+struct HighOrder
+    : OnPlanes<GridNeeds{
+          .arrays = 5, .ghosts = high_order_ghosts, .cell_nanoseconds = 40, .batch_divisor = 8}> {
   static constexpr auto name = "high-order";
   static constexpr auto help = "two-scale, of eighth order in xi and fourth in time";
-  static constexpr auto example = "";
   static constexpr Accuracy accuracy{.order_in_time = 4};
-  static constexpr FastTime fast_time = FastTime::on_planes;
   static constexpr double safe_cfl = 0.95;  ///< From an analysis with frozen coefficients.
-  static constexpr double most_square_growth = stable_square_growth;
 
   static std::optional<Refusal> refuses(const Problem& problem) {
     return refusal_of_diffusion(problem, name);
@@ -30,29 +27,16 @@ struct HighOrder {
         "epsilon is too large for stroboscopic data, so the run starts from unprepared data");
   }
 
-  static double unit_step(const Problem& problem, double largest_field) {
-    return damped_crossing_time(problem, largest_field);
-  }
-
-  static Cost cost(const Problem& problem, int ranks) {
-    return grid_cost(
-        problem, ranks,
-        {.arrays = 5, .ghosts = high_order_ghosts, .cell_nanoseconds = 40, .batch_divisor = 8});
-  }
-
-  static std::optional<Index> most_ranks(const Problem& problem) {
-    return most_slabs(problem, high_order_ghosts);
-  }
+  static constexpr auto unit_step = damped_crossing_time;
 
   template <class Device, class Real>
-  class Solver final : public Scheme {
-   public:
-    explicit Solver(const SchemeContext& context)
-        : problem_(context.problem),
-          domain_(context, high_order_ghosts),
-          f_(context, domain_, field_) {}
+  class Solver final
+      : public TwoScaleSolver<Device, Real, high_order_ghosts, FieldRule::eighth_order> {
+    using Parts = typename Solver::TwoScaleSolver;
+    using Parts::problem_, Parts::domain_, Parts::field_, Parts::tau_, Parts::f_;
 
-    State& state() override { return f_; }
+   public:
+    using Parts::Parts;
 
     void initialise() override {
       f_.load_beam();
@@ -104,11 +88,6 @@ struct HighOrder {
               .b4 = entry(1, {0, 0, -1, 4})};
     }
 
-    const Problem& problem_;
-    Domain<Device, Real> domain_;
-    Field<Device, Real> field_{domain_, problem_, FieldRule::eighth_order};
-    TauSolver<Device, Real> tau_{domain_};
-    TwoScaleState<Device, Real> f_;
     Array<Device, Real> k1_{domain_.slab};
     Array<Device, Real> k2_{domain_.slab};
     Array<Device, Real> k3_{domain_.slab};

@@ -1,23 +1,18 @@
 #pragma once
 
-#include "models/planar/grid/parts/grid_rules.hpp"
 #include "models/planar/grid/parts/published_stage.hpp"
-#include "models/planar/grid/parts/replayed_step.hpp"
+#include "models/planar/grid/parts/two_scale_scheme.hpp"
 
 namespace strobeam {
 
 /// The Lax-Wendroff-Richtmyer scheme of Crouseilles, Lemou and Méhats. With S the inverse of
 /// 1 + (dt/2eps) d/dtau:  H = S[average(F) - dt/2 flux(F)],  F <- 2S[F - dt/2 flux(H)] - F.
-struct LaxWendroff {
+struct LaxWendroff
+    : OnPlanes<GridNeeds{
+          .arrays = 2, .ghosts = published_ghosts, .cell_nanoseconds = 10, .batch_divisor = 1}> {
   static constexpr auto name = "lax-wendroff";
   static constexpr auto help = "the paper's two-scale scheme, of second order";
-  static constexpr auto example = "";
   static constexpr Accuracy accuracy{.order_in_time = 2};
-  static constexpr FastTime fast_time = FastTime::on_planes;
-  static constexpr double safe_cfl = diagonal_cfl;
-  static constexpr double most_square_growth = stable_square_growth;
-
-  static std::optional<Refusal> refuses(const Problem& /*problem*/) { return std::nullopt; }
 
   static void adapt(Problem& problem, Remarks& remarks) {
     if (!problem.clock.diffusion) return;
@@ -30,25 +25,14 @@ struct LaxWendroff {
     return cell_crossing_time(problem, largest_field) / problem.clock.speed();
   }
 
-  static Cost cost(const Problem& problem, int ranks) {
-    return grid_cost(
-        problem, ranks,
-        {.arrays = 2, .ghosts = published_ghosts, .cell_nanoseconds = 10, .batch_divisor = 1});
-  }
-
-  static std::optional<Index> most_ranks(const Problem& problem) {
-    return most_slabs(problem, published_ghosts);
-  }
-
   template <class Device, class Real>
-  class Solver final : public Scheme {
-   public:
-    explicit Solver(const SchemeContext& context)
-        : problem_(context.problem),
-          domain_(context, published_ghosts),
-          f_(context, domain_, field_) {}
+  class Solver final : public TwoScaleSolver<Device, Real, published_ghosts, FieldRule::published> {
+    using Parts = typename Solver::TwoScaleSolver;
+    using Parts::problem_, Parts::domain_, Parts::field_, Parts::tau_, Parts::f_;
 
-    State& state() override { return f_; }
+   public:
+    using Parts::Parts;
+
     void initialise() override { stage_.initialise(f_); }
 
     void step(double /*time*/, double dt) override {
@@ -76,12 +60,7 @@ struct LaxWendroff {
               tau_.load(implicit_symbol(problem_.tau_grid, stiffness, 2))};
     }
 
-    const Problem& problem_;
-    Domain<Device, Real> domain_;
-    Field<Device, Real> field_{domain_, problem_, FieldRule::published};
-    TauSolver<Device, Real> tau_{domain_};
     PublishedStage<Device, Real> stage_{problem_, domain_, field_, tau_};
-    TwoScaleState<Device, Real> f_;
     ReplayedStep<Device, Solves> step_;
   };
 };

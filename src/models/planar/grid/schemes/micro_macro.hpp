@@ -2,24 +2,22 @@
 
 #include <algorithm>
 
-#include "models/planar/grid/parts/grid_rules.hpp"
 #include "models/planar/grid/parts/published_stage.hpp"
-#include "models/planar/grid/parts/replayed_step.hpp"
+#include "models/planar/grid/parts/two_scale_scheme.hpp"
 
 namespace strobeam {
 
 /// The paper's scheme for the diffusion scaling. It advances the mean G of F over tau, and then
 /// the rest h, so that its step does not shrink with eps. F = G + h is stored whole.
-struct MicroMacro {
+struct MicroMacro
+    : OnPlanes<GridNeeds{
+          .arrays = 4, .ghosts = published_ghosts, .cell_nanoseconds = 40, .batch_divisor = 8}> {
   static constexpr auto name = "lax-wendroff";
   static constexpr auto help =
       "the paper's micro-macro scheme, in the diffusion scaling at small epsilon";
   static constexpr auto example =
       "model.scaling=diffusion model.self_field=false model.tension=cos(tau) model.epsilon=0.001";
   static constexpr Accuracy accuracy{.order_in_time = 2};
-  static constexpr FastTime fast_time = FastTime::on_planes;
-  static constexpr double safe_cfl = diagonal_cfl;
-  static constexpr double most_square_growth = stable_square_growth;
 
   static std::optional<Refusal> refuses(const Problem& problem) {
     // Runs blow up, however short the step, from about 1.07 cells.
@@ -31,33 +29,20 @@ struct MicroMacro {
                    "the micro-macro scheme needs the diffusion scaling and a small epsilon"};
   }
 
-  static void adapt(Problem& /*problem*/, Remarks& /*remarks*/) {}
-
   static double unit_step(const Problem& problem, double largest_field) {
     // The limit field grows as the square of the tension.
     return cell_crossing_time(problem, largest_field) /
            std::max(1.0, largest_field / (2 * problem.grid.xi_max));
   }
 
-  static Cost cost(const Problem& problem, int ranks) {
-    return grid_cost(
-        problem, ranks,
-        {.arrays = 4, .ghosts = published_ghosts, .cell_nanoseconds = 40, .batch_divisor = 8});
-  }
-
-  static std::optional<Index> most_ranks(const Problem& problem) {
-    return most_slabs(problem, published_ghosts);
-  }
-
   template <class Device, class Real>
-  class Solver final : public Scheme {
-   public:
-    explicit Solver(const SchemeContext& context)
-        : problem_(context.problem),
-          domain_(context, published_ghosts),
-          f_(context, domain_, field_) {}
+  class Solver final : public TwoScaleSolver<Device, Real, published_ghosts, FieldRule::published> {
+    using Parts = typename Solver::TwoScaleSolver;
+    using Parts::problem_, Parts::domain_, Parts::field_, Parts::tau_, Parts::f_;
 
-    State& state() override { return f_; }
+   public:
+    using Parts::Parts;
+
     void initialise() override { stage_.initialise(f_); }
 
     // The mean of flux(G) vanishes in this scaling, so the mean of flux(F) is that of flux(h).
@@ -95,12 +80,7 @@ struct MicroMacro {
       return {without_mean(1), without_mean(2)};
     }
 
-    const Problem& problem_;
-    Domain<Device, Real> domain_;
-    Field<Device, Real> field_{domain_, problem_, FieldRule::published};
-    TauSolver<Device, Real> tau_{domain_};
     PublishedStage<Device, Real> stage_{problem_, domain_, field_, tau_};
-    TwoScaleState<Device, Real> f_;
     Array<Device, Real> macro_{domain_.slab};
     Array<Device, Real> micro_{domain_.slab};
     DeviceSymbol<Device> mean_ = tau_.load(projection_symbol(problem_.tau_grid, 1, 0));

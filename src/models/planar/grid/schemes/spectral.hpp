@@ -3,24 +3,16 @@
 #include <cmath>
 
 #include "fast_time/composition.hpp"
-#include "models/planar/grid/parts/grid_rules.hpp"
 #include "models/planar/grid/parts/laboratory_state.hpp"
 
 namespace strobeam {
 
 /// Splits into the exact rotation and kicks by the slow fields, composed to fourth order.
-struct Spectral {
+struct Spectral : ByShifts<Spectral, 85> {
   static constexpr auto name = "spectral";
   static constexpr auto help =
       "follows the fast time, to fourth order; its cost grows as 1/epsilon";
-  static constexpr auto example = "";
   static constexpr Accuracy accuracy{.order_in_time = 4};
-  static constexpr FastTime fast_time = FastTime::followed;
-  static constexpr double safe_cfl = 1;
-  static constexpr double most_square_growth = stable_square_growth;
-
-  static std::optional<Refusal> refuses(const Problem& /*problem*/) { return std::nullopt; }
-  static void adapt(Problem& /*problem*/, Remarks& /*remarks*/) {}
 
   static double unit_step(const Problem& problem, double /*largest_field*/) {
     return problem.clock.radian() / fourth_order_steps_per_radian(problem);
@@ -43,38 +35,6 @@ struct Spectral {
     }
     return list;
   }
-
-  static Cost cost(const Problem& problem, int ranks) {
-    return grid_cost(problem, ranks,
-                     {.arrays = 5, .ghosts = 1, .cell_nanoseconds = 85, .batch_divisor = 8});
-  }
-
-  /// Its transposes need every row.
-  static std::optional<Index> most_ranks(const Problem& /*problem*/) { return std::nullopt; }
-
-  template <class Device, class Real>
-  class Solver final : public Scheme {
-   public:
-    explicit Solver(const SchemeContext& context)
-        : problem_(context.problem), domain_(context, 1), f_(context, domain_, shifts_) {}
-
-    State& state() override { return f_; }
-    void initialise() override { f_.load_beam(); }
-
-    void step(double time, double dt) override {
-      const FastClock& clock = problem_.clock;
-      for (const Stretch& stretch :
-           problem_.tension.stretches(clock.phase(time).angle, dt / clock.radian()))
-        shifts_.alternate(f_, shifts_across(problem_, stretch), graph_);
-    }
-
-   private:
-    const Problem& problem_;
-    Domain<Device, Real> domain_;
-    FourierShifts<Device, Real> shifts_{domain_, problem_};
-    LaboratoryState<Device, Real> f_;
-    typename Device::Graph graph_;
-  };
 };
 
 }  // namespace strobeam
