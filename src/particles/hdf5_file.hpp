@@ -1,61 +1,67 @@
+// What particle files need beyond HDF5's C++ interface. Objects are named by their paths.
 #pragma once
 
-#include <cstdint>
-#include <filesystem>
-#include <mutex>
+#include <H5Cpp.h>
+
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
-#include "base/library_lock.hpp"
-#include "base/portable.hpp"
-
 namespace strobeam {
 
-/// As much of HDF5 as particle files need. Objects are named by their paths. A failure is bad input
-/// in a file that is read, and an I/O error in one that is written.
-class Hdf5File {
+class Hdf5Reader : public H5::H5File {
  public:
-  enum class Mode { read, create };
+  explicit Hdf5Reader(const std::string& path) : H5File(path, H5F_ACC_RDONLY) {}
 
-  Hdf5File(std::filesystem::path path, Mode mode);
-  ~Hdf5File();
-  Hdf5File(const Hdf5File&) = delete;
-  Hdf5File& operator=(const Hdf5File&) = delete;
+  /// Unlike `nameExists`, it takes a path of which any part may be missing.
+  [[nodiscard]] bool has(const std::string& object) const {
+    return H5Oexists_by_name(getId(), object.c_str(), H5P_DEFAULT) > 0;
+  }
 
-  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-  [[nodiscard]] bool has(const std::string& object) const;
   /// None for a dataset.
-  [[nodiscard]] std::vector<std::string> children(const std::string& group) const;
-  [[nodiscard]] std::optional<double> number(const std::string& object,
-                                             const char* attribute) const;
-  [[nodiscard]] std::optional<std::string> text(const std::string& object,
-                                                const char* attribute) const;
-  [[nodiscard]] Index length(const std::string& dataset) const;
-  [[nodiscard]] std::vector<double> values(const std::string& dataset) const;
+  [[nodiscard]] std::vector<std::string> children(const std::string& path) const {
+    if (!has(path) || childObjType(path) != H5O_TYPE_GROUP) return {};
+    const H5::Group group = openGroup(path);
+    std::vector<std::string> names(group.getNumObjs());
+    for (std::size_t k = 0; k < names.size(); ++k) names[k] = group.getObjnameByIdx(k);
+    return names;
+  }
 
-  void add_group(const std::string& group);
-  void add_dataset(const std::string& dataset, std::span<const double> values);
-  void set(const std::string& object, const char* attribute, const std::string& text);
-  /// A list, unless `scalar`.
-  void set(const std::string& object, const char* attribute, std::span<const double> numbers,
-           bool scalar = false);
-  void set_count(const std::string& object, const char* attribute, std::int64_t count, bool scalar);
-  void flush();
+  [[nodiscard]] std::optional<double> number(const std::string& object, const char* name) const {
+    const auto found = single_attribute(object, name);
+    if (!found) return std::nullopt;
+    double value = 0;
+    found->read(H5::PredType::NATIVE_DOUBLE, &value);
+    return value;
+  }
+
+  [[nodiscard]] std::optional<std::string> text(const std::string& object, const char* name) const {
+    const auto found = single_attribute(object, name);
+    if (!found || found->getTypeClass() != H5T_STRING) return std::nullopt;
+    std::string value;
+    found->read(found->getStrType(), value);
+    return value;
+  }
+
+  [[nodiscard]] hssize_t length(const std::string& dataset) const {
+    return openDataSet(dataset).getSpace().getSimpleExtentNpoints();
+  }
+
+  [[nodiscard]] std::vector<double> values(const std::string& dataset) const {
+    std::vector<double> all(length(dataset));
+    openDataSet(dataset).read(all.data(), H5::PredType::NATIVE_DOUBLE);
+    return all;
+  }
 
  private:
-  class Handle;
-  /// Returns what HDF5 has returned, unless that means failure.
-  template <class Status>
-  Status checked(Status status, const std::string& object) const;
-  void set(const std::string& object, const char* attribute, std::int64_t type,
-           std::optional<Index> length, const void* data);
-
-  std::unique_lock<LibraryLock> lock_{LibraryLock::get()};  ///< netCDF calls the same library.
-  std::filesystem::path path_;
-  Mode mode_;
-  std::int64_t file_ = -1;
+  [[nodiscard]] std::optional<H5::Attribute> single_attribute(const std::string& object,
+                                                              const char* name) const {
+    if (H5Aexists_by_name(getId(), object.c_str(), name, H5P_DEFAULT) <= 0) return std::nullopt;
+    const H5::Attribute found = childObjType(object) == H5O_TYPE_GROUP
+                                    ? openGroup(object).openAttribute(name)
+                                    : openDataSet(object).openAttribute(name);
+    return found.getSpace().getSimpleExtentNpoints() == 1 ? std::optional(found) : std::nullopt;
+  }
 };
 
 }  // namespace strobeam

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/fail.hpp"
+#include "base/library_lock.hpp"
 #include "particles/hdf5_file.hpp"
 #include "particles/openpmd.hpp"
 #include "particles/particle_rows.hpp"
@@ -14,11 +15,11 @@ namespace {
 /// The group of one species.
 class SpeciesGroup {
  public:
-  SpeciesGroup(const Hdf5File& file, std::string group)
+  SpeciesGroup(const Hdf5Reader& file, std::string group)
       : file_(file), group_(std::move(group)), count_(length_of(group_ + "/position/x")) {
     if (count_ > most_particles)
-      refuse("{} has {} particles, and the limit is {}; give a sample of them",
-             file.path().string(), count_, most_particles);
+      refuse("{} has {} particles, and the limit is {}; give a sample of them", file.getFileName(),
+             count_, most_particles);
   }
 
   /// ImpactX's offsets place the reference orbit in the hall, and are no part of the beam.
@@ -45,8 +46,7 @@ class SpeciesGroup {
   /// A constant is a group with a value and a shape.
   [[nodiscard]] Index length_of(const std::string& path) const {
     if (!file_.has(path))
-      refuse("{} has no {}, so it is not a whole beam; write it again", file_.path().string(),
-             path);
+      refuse("{} has no {}, so it is not a whole beam; write it again", file_.getFileName(), path);
     if (!file_.number(path, "value")) return file_.length(path);
     return static_cast<Index>(std::clamp(file_.number(path, "shape").value_or(0), 0.0, 1e18));
   }
@@ -55,30 +55,30 @@ class SpeciesGroup {
     const std::string path = group_ + "/" + name;
     if (length_of(path) != count_)
       refuse("{} is damaged: {} has {} values for {} particles; write it again",
-             file_.path().string(), path, length_of(path), count_);
+             file_.getFileName(), path, length_of(path), count_);
     const auto constant = file_.number(path, "value");
     std::vector<double> values = constant ? std::vector(count_, *constant) : file_.values(path);
     const auto unit = file_.number(path, "unitSI");
     if (!unit && (name.starts_with("position") || name.starts_with("momentum")))
       refuse("{}: {} has no unitSI, so its unit is unknown; write it again with one",
-             file_.path().string(), path);
+             file_.getFileName(), path);
     for (double& value : values) value *= unit.value_or(1);
     return values;
   }
 
-  const Hdf5File& file_;
+  const Hdf5Reader& file_;
   std::string group_;
   Index count_;
 };
 
-std::string species_path(const Hdf5File& file) {
+std::string species_path(const Hdf5Reader& file) {
   std::string base = file.text("/", "basePath").value_or("/");
   if (const auto mark = base.find("%T"); mark != std::string::npos) {
     const auto iterations = file.children(base.substr(0, mark));
     const auto last = std::ranges::max_element(
         iterations, {}, [](const std::string& name) { return std::strtod(name.c_str(), nullptr); });
     if (last == iterations.end())
-      refuse("{} holds no iteration yet; give a file with a beam", file.path().string());
+      refuse("{} holds no iteration yet; give a file with a beam", file.getFileName());
     base.replace(mark, 2, *last);
   }
   std::string group = base + "/" + file.text("/", "particlesPath").value_or("");
@@ -89,8 +89,8 @@ std::string species_path(const Hdf5File& file) {
   });
   if (species.size() == 1) return group + "/" + species[0];
   if (species.empty())
-    refuse("{} holds no openPMD particles; give such a file, or a table", file.path().string());
-  refuse("{} holds the species {}, and a beam has one; write that one alone", file.path().string(),
+    refuse("{} holds no openPMD particles; give such a file, or a table", file.getFileName());
+  refuse("{} holds the species {}, and a beam has one; write that one alone", file.getFileName(),
          fmt::join(species, ", "));
 }
 
@@ -176,7 +176,7 @@ Particles from_beam_physics(const SpeciesGroup& group, const std::string& specie
 }
 
 /// What the Python package makes of arrays: a dataset for each column of a table.
-Particles from_arrays(const Hdf5File& file, const Particle& given) {
+Particles from_arrays(const Hdf5Reader& file, const Particle& given) {
   std::vector<TableColumn> columns;
   std::vector<std::vector<double>> arrays;
   for (const std::string& name : file.children("/")) {
@@ -184,10 +184,10 @@ Particles from_arrays(const Hdf5File& file, const Particle& given) {
     if (named.size() != 1 || named[0].role == TableColumn::Role::other) continue;
     columns.push_back(named[0]);
     if (arrays.emplace_back(file.values(name)).size() != arrays[0].size())
-      refuse("{} is damaged: its arrays differ in length", file.path().string());
+      refuse("{} is damaged: its arrays differ in length", file.getFileName());
   }
   if (!has_every_coordinate(columns))
-    refuse("{} is damaged: it lacks a coordinate", file.path().string());
+    refuse("{} is damaged: it lacks a coordinate", file.getFileName());
   settle_units(columns, {.needs_units = false}, "beam.particles");
   ParticleRows rows(columns);
   std::vector<double> row(columns.size());
@@ -202,8 +202,10 @@ Particles from_arrays(const Hdf5File& file, const Particle& given) {
 
 }  // namespace
 
-Particles read_openpmd(const std::filesystem::path& path, const Particle& given) {
-  const Hdf5File file(path, Hdf5File::Mode::read);
+Particles read_openpmd(const std::filesystem::path& path, const Particle& given) try {
+  const std::scoped_lock lock(LibraryLock::get());  // netCDF calls the same library.
+  H5::Exception::dontPrint();
+  const Hdf5Reader file(path);
   if (file.text("/", "title") == "Strobeam particles") return from_arrays(file, given);
   const std::string species = species_path(file);
   const SpeciesGroup group(file, species);
@@ -215,6 +217,9 @@ Particles read_openpmd(const std::filesystem::path& path, const Particle& given)
         path.string());
   return from_beam_physics(group, file.text(species, "speciesType").value_or(""), given,
                            path.string());
+} catch (const H5::Exception& error) {
+  refuse("{} is cut short or damaged ({}); copy or write it again", path.string(),
+         error.getDetailMsg());
 }
 
 }  // namespace strobeam
