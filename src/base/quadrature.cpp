@@ -1,5 +1,6 @@
 #include "base/quadrature.hpp"
 
+#include <boost/math/special_functions/legendre.hpp>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -33,19 +34,17 @@ std::vector<double> cell_quadrature(int points) {
 }
 
 std::vector<GaussPoint> gauss_rule(int points) {
+  const auto legendre = [](int degree, double x) {
+    return boost::math::legendre_p(
+        degree, x,
+        boost::math::policies::make_policy(boost::math::policies::promote_double<false>()));
+  };
   std::vector<GaussPoint> rule;
-  for (int k = 0; k < points; ++k) {
-    double x = -std::cos(std::numbers::pi * (k + 0.75) / (points + 0.5));
-    double slope = 1;
-    for (int round = 0; round < 6; ++round) {  // Newton's method on Legendre's polynomial.
-      double value = x;
-      double before = 1;
-      for (int n = 2; n <= points; ++n)
-        before = std::exchange(value, ((2 * n - 1) * x * value - (n - 1) * before) / n);
-      slope = points * (before - x * value) / (1 - x * x);
-      x -= value / slope;
-    }
-    rule.push_back({(1 + x) / 2, 1 / ((1 - x * x) * slope * slope)});
+  for (const double x : boost::math::legendre_p_zeros<double>(points)) {
+    const double slope = points * (legendre(points - 1, x) - x * legendre(points, x)) / (1 - x * x);
+    const double weight = 1 / ((1 - x * x) * slope * slope);
+    if (x > 0) rule.insert(rule.begin(), {(1 - x) / 2, weight});
+    rule.push_back({(1 + x) / 2, weight});
   }
   return rule;
 }

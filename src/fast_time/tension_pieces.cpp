@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/math/tools/roots.hpp>
 #include <cmath>
 #include <numbers>
 
@@ -21,12 +22,11 @@ std::vector<double> with_even_points(std::vector<double> points) {
 }
 
 double root_between(const AngleFunction& g, double low, double high) {
-  const bool rising = g(high) > 0;
-  for (double middle = (low + high) / 2; low < middle && middle < high && high - low > 1e-17;
-       middle = (low + high) / 2) {
-    ((g(middle) > 0) == rising ? high : low) = middle;
-  }
-  return high;
+  const auto sign = [&](double tau) { return g(tau) > 0 ? 1.0 : -1.0; };
+  if (low == high || sign(low) == sign(high)) return high;
+  return boost::math::tools::bisect(sign, low, high,
+                                    [](double a, double b) { return b - a <= 1e-17; })
+      .second;
 }
 
 /// Where `sign` times g is least, by a search in thirds.

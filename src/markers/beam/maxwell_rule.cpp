@@ -1,5 +1,6 @@
 #include "markers/beam/maxwell_rule.hpp"
 
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -9,20 +10,14 @@ namespace {
 
 /// Its angles are zero.
 std::vector<VelocityNode> speeds_of(int count) {
-  const auto polynomial = [](int degree, double speed) {
-    return std::laguerre(degree, speed * speed / 2);
-  };
-  std::vector<VelocityNode> nodes;
-  constexpr double stride = 0.125;  // Less than lies between two roots.
-  for (double from = 0; std::ssize(nodes) < count; from += stride) {
-    const bool is_positive = polynomial(count, from) > 0;
-    if (is_positive == (polynomial(count, from + stride) > 0)) continue;
-    double root = from;
-    for (double step = stride / 2; step > 1e-16; step /= 2)
-      root += (polynomial(count, root + step) > 0) == is_positive ? step : 0;
-    nodes.push_back(
-        {root, 0, root * root / 2 / std::pow((count + 1) * polynomial(count + 1, root), 2)});
-  }
+  // The Gauss-Laguerre rule in speed^2 / 2, by Golub and Welsch (Math. Comp. 23, 1969).
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> jacobi;
+  jacobi.computeFromTridiagonal(Eigen::VectorXd::LinSpaced(count, 1, 2 * count - 1),
+                                Eigen::VectorXd::LinSpaced(count - 1, 1, count - 1));
+  std::vector<VelocityNode> nodes(count);
+  for (int k = 0; k < count; ++k)
+    nodes[k] = {std::sqrt(2 * jacobi.eigenvalues()[k]), 0,
+                std::pow(jacobi.eigenvectors()(0, k), 2)};
   return nodes;
 }
 
