@@ -11,7 +11,7 @@ write_basic_package_version_file(strobeamConfigVersion.cmake COMPATIBILITY AnyNe
 install(FILES ${PROJECT_BINARY_DIR}/strobeamConfigVersion.cmake DESTINATION ${package_dir})
 
 install(DIRECTORY configs examples DESTINATION ${data_dir})
-install(DIRECTORY python/strobeam python/strobeam_plots DESTINATION ${data_dir}/python PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY python/strobeam DESTINATION ${data_dir}/python PATTERN __pycache__ EXCLUDE)
 install(FILES packaging/strobeam.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES packaging/strobeam.bash RENAME strobeam
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)

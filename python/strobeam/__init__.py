@@ -28,15 +28,15 @@ __all__ = [
 
 _HOMES = {
     ".running": ("run",),
-    ".result": ("open", "Result"),
-    ".studies": ("Convergence", "Scan"),
+    ".result": ("Result",),
+    ".studies": ("open", "Convergence", "Scan"),
     ".studying": ("compare", "converge", "scan"),
 }
 
 if TYPE_CHECKING:
-    from .result import Result, open
+    from .result import Result
     from .running import run
-    from .studies import Convergence, Scan
+    from .studies import Convergence, Scan, open
     from .studying import compare, converge, scan
 
     __version__: str

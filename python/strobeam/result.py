@@ -16,7 +16,6 @@ from .errors import BadInputError
 from .growth import growth_rates
 from .pictures import Pictures
 from .run_files import RunFiles
-from .studies import Convergence, Scan
 from .tables import clock_of
 from .threads import CALLS, NETCDF
 from .tunes import tunes
@@ -211,12 +210,3 @@ class Result:
         picture = {"n": command.ENOUGH_FOR_A_PICTURE, **view}
         makers: Makers = {"window": lambda: phase_space.window(self.sample(**picture))}
         return makers, lambda: phase_space.window_movie(self._run(), frame)
-
-
-def open(folder: PathLike) -> Any:
-    """The `Result` in a run's folder, finished or not; or a `Scan`, or a `Convergence`."""
-    path = Path(folder).expanduser()
-    for name, kind in (("fields.nc", Result), ("scan.nc", Scan), ("converge.json", Convergence)):
-        if (path / name).exists():
-            return kind(path)
-    return Result(path)

@@ -1,4 +1,4 @@
-"""The folder of a scan or of a convergence study, as an object."""
+"""The folder of a scan or of a convergence study as an object, and `open` for any folder."""
 
 import json
 from functools import cached_property
@@ -12,13 +12,12 @@ from . import _core
 from .cases import PathLike
 from .errors import BadInputError
 from .pictures import Pictures
+from .result import Result
 from .tables import clock_of
 from .threads import CALLS, NETCDF
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from .result import Result
 
 IN_EVERY_SUMMARY = ("format_version", "ranks", "time", "error_estimate")
 
@@ -113,10 +112,8 @@ class Scan(Study):
             joined.assign_coords(run=done).merge(varied, join="outer").drop_vars("run")
         )
 
-    def result(self, where: dict[str, Any]) -> "Result":
+    def result(self, where: dict[str, Any]) -> Result:
         """The run with these values of the varied settings."""
-        from .result import Result
-
         return Result(self.folder / str(self.table["folder"].sel(where).item()))
 
     def _on_axes(self, rows: xr.Dataset) -> xr.Dataset:
@@ -147,3 +144,12 @@ class Convergence(Study):
 
     def __repr__(self) -> str:
         return f"<strobeam.Convergence: {self.report['refine']} refined, in {self.folder}>"
+
+
+def open(folder: PathLike) -> Any:
+    """The `Result` in a run's folder, finished or not; or a `Scan`, or a `Convergence`."""
+    path = Path(folder).expanduser()
+    for name, kind in (("fields.nc", Result), ("scan.nc", Scan), ("converge.json", Convergence)):
+        if (path / name).exists():
+            return kind(path)
+    return Result(path)

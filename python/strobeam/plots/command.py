@@ -101,28 +101,6 @@ def draw_window(
         )
 
 
-def draw_all(folders: Sequence[Path], output: Path | None, animate: bool) -> Iterator[Path]:
-    return all_pictures(folders, Request(output, Look(), animate=animate))
-
-
-def draw_run(folder: Path, run: Run, target: Path, animate: bool) -> Iterator[Path]:
-    return run_pictures(folder, run, Request(target, Look(), animate=animate))
-
-
-def draw_folder(folder: Path, run: Run | None, target: Path, animate: bool) -> Iterator[Path]:
-    if run is not None:
-        yield from draw_run(folder, run, target, animate)
-    yield from Request(target, Look()).draw(folder, catalogue.of_study(folder))
-
-
-def draw_sample(sample: xr.Dataset, path: Path) -> Path:
-    return Look().save(phase_space.window(sample), path, 160)
-
-
-def draw_samples(paths: Sequence[Path]) -> Iterator[Path]:
-    return (draw_sample(open_results(path), path.with_suffix(".png")) for path in paths)
-
-
 def pictures(arguments: argparse.Namespace) -> Iterator[Path]:
     given, folders = vars(arguments), arguments.folders
     look = Look.checked(**{name: given[name] for name in Look.__annotations__})
