@@ -20,14 +20,14 @@ function(strobeam_add_batch target name)
   endif()
 endfunction()
 
-# strobeam_write_batch(<target> <name> <files>... [BEFORE <text>] [AFTER <text>])
+# strobeam_write_batch(<target> <name> <files>... [BEFORE <text>] )
 function(strobeam_write_batch target name)
-  cmake_parse_arguments(PARSE_ARGV 2 text "" "BEFORE;AFTER" "")
+  cmake_parse_arguments(PARSE_ARGV 2 text "" "BEFORE" "")
   list(TRANSFORM text_UNPARSED_ARGUMENTS REPLACE "(.+)"
        "#include \"\\1\"  // NOLINT(bugprone-suspicious-include)\n" OUTPUT_VARIABLE includes)
   list(JOIN includes "" includes)
   set(batch ${PROJECT_BINARY_DIR}/generated/batches/${name})
-  file(CONFIGURE OUTPUT ${batch} CONTENT "@text_BEFORE@@includes@@text_AFTER@" @ONLY)
+  file(CONFIGURE OUTPUT ${batch} CONTENT "@text_BEFORE@@includes@" @ONLY)
   target_sources(${target} PRIVATE ${batch})
 endfunction()
 
@@ -36,31 +36,37 @@ function(strobeam_optimise_batch name)
                               COMPILE_OPTIONS "$<$<NOT:$<CONFIG:Debug>>:${ARGN}>")
 endfunction()
 
-# Highway reads a vector kernel's file once for each instruction set. Here it reads their batch.
+# Highway reads a vector kernel's file once for each instruction set. The batch asks for that, so that
+# the kernels' own files need not.
+function(strobeam_add_vector_batch target name)
+  strobeam_write_batch(${target} ${name} ${ARGN} BEFORE
+                       "#undef HWY_TARGET_INCLUDE\n#define HWY_TARGET_INCLUDE \"batches/${name}\"\n#include <hwy/foreach_target.h>\n")
+  set_source_files_properties(${PROJECT_BINARY_DIR}/generated/batches/${name} PROPERTIES COMPILE_OPTIONS ${keep_loops})
+endfunction()
+
 function(strobeam_add_cpu_kernels target)
   # GCC 12 can index two arrays of a loop from address zero, then take the loop for unreachable, and
   # drop the call of its function.
-  set_source_files_properties(${ARGN} ${PROJECT_BINARY_DIR}/generated/batches/vector_kernels.cpp
-                              ${PROJECT_BINARY_DIR}/generated/batches/plain_kernels.cpp
-                              PROPERTIES COMPILE_OPTIONS -fno-delete-null-pointer-checks)
-  if(NOT STROBEAM_BATCH)
-    target_sources(${target} PRIVATE ${ARGN})
-    return()
-  endif()
+  set(keep_loops -fno-delete-null-pointer-checks)
+  set_source_files_properties(${ARGN} ${PROJECT_BINARY_DIR}/generated/batches/plain_kernels.cpp
+                              PROPERTIES COMPILE_OPTIONS ${keep_loops})
   set(vector_files "")  # A function starts with the variables of its caller, such as a parent project.
   set(plain_files "")
   foreach(file ${ARGN})
-    file(STRINGS ${file} uses_highway REGEX "foreach_target")
-    if(uses_highway)
+    file(STRINGS ${file} uses_highway REGEX "HWY_BEFORE_NAMESPACE")
+    get_filename_component(name ${file} NAME)
+    if(NOT uses_highway)
+      list(APPEND plain_files ${file})
+    elseif(STROBEAM_BATCH)
       list(APPEND vector_files ${file})
     else()
-      list(APPEND plain_files ${file})
+      strobeam_add_vector_batch(${target} vector_${name} ${file})
     endif()
   endforeach()
-  strobeam_write_batch(${target} plain_kernels.cpp ${plain_files})
-  set(this_batch "#undef HWY_TARGET_INCLUDE\n#define HWY_TARGET_INCLUDE \"batches/vector_kernels.cpp\"\n")
-  strobeam_write_batch(${target} vector_kernels.cpp ${vector_files}
-                       BEFORE "${this_batch}#include <hwy/foreach_target.h>\n" AFTER "${this_batch}")
+  strobeam_add_batch(${target} plain_kernels.cpp ${plain_files})
+  if(vector_files)
+    strobeam_add_vector_batch(${target} vector_kernels.cpp ${vector_files})
+  endif()
 endfunction()
 
 # Adds the C++ files in and below these folders. Those that use the same templates share a batch,

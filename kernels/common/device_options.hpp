@@ -18,4 +18,10 @@ struct DeviceOptions {
 /// Seconds spent in each operator.
 using Profile = std::map<std::string, double>;
 
+/// The file of an operator defines `run` for it, and then makes `apply` for both precisions by
+/// this.
+#define STROBEAM_OPERATOR(Op)                     \
+  template void apply(Device&, const Op<float>&); \
+  template void apply(Device&, const Op<double>&);
+
 }  // namespace strobeam

@@ -1,4 +1,5 @@
-// The CPU back end: a `BackEnd` whose operators are done when they return.
+// The CPU back end: it has the members of `cuda::Device`, and its operators are done when they
+// return.
 #pragma once
 
 #include <algorithm>
@@ -9,8 +10,11 @@
 #include <vector>
 
 #include "base/time_parts.hpp"
-#include "kernels/common/back_end.hpp"
+#include "kernels/common/device_options.hpp"
 #include "kernels/common/grid/first_state.hpp"
+#include "kernels/common/grid/line_shift.hpp"
+#include "kernels/common/grid/tau.hpp"
+#include "kernels/common/pointwise.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/threads.hpp"
 

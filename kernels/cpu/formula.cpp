@@ -2,13 +2,8 @@
 
 #include <algorithm>
 
-#include "kernels/cpu/operator.hpp"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/formula.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/functions-inl.hpp"
+#include "kernels/cpu/operator.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {

@@ -23,10 +23,6 @@ struct CountedShares {
 }  // namespace strobeam::cpu
 #endif
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/histograms.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/functions-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -147,8 +143,7 @@ void run(Device& device, const CountMarkers<Real>& op) {
   });
 }
 
-template void apply(Device&, const CountMarkers<float>&);
-template void apply(Device&, const CountMarkers<double>&);
+STROBEAM_OPERATOR(CountMarkers)
 
 }  // namespace strobeam::cpu
 #endif

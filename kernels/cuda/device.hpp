@@ -1,4 +1,4 @@
-// The CUDA back end, a `BackEnd`. It shows no CUDA header to its users.
+// The CUDA back end. It shows no CUDA header to its users.
 #pragma once
 
 #include <cstddef>
@@ -6,8 +6,10 @@
 #include <memory>
 #include <string>
 #include <vector>
-
-#include "kernels/common/back_end.hpp"
+#include "kernels/common/device_options.hpp"
+#include "kernels/common/grid/line_shift.hpp"
+#include "kernels/common/grid/tau.hpp"
+#include "kernels/common/pointwise.hpp"
 
 struct CUstream_st;
 struct CUgraphExec_st;
@@ -116,7 +118,7 @@ std::string device_name(int device);
 Index free_memory(int device);
 std::string toolkit_version();
 
-/// Defined for each operator by its own file.
+/// An operator is a plain struct in `kernels/common`. Its own file defines this, or the link fails.
 template <class Op>
 void apply(Device& device, const Op& op);
 

@@ -79,7 +79,6 @@ void run(Device& device, const CountMarkers<Real>& op) {
   });
 }
 
-template void apply(Device&, const CountMarkers<float>&);
-template void apply(Device&, const CountMarkers<double>&);
+STROBEAM_OPERATOR(CountMarkers)
 
 }  // namespace strobeam::cuda

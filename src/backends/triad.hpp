@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "backends/buffer.hpp"
-#include "kernels/common/back_end.hpp"
+#include "kernels/common/device_options.hpp"
 
 namespace strobeam {
 

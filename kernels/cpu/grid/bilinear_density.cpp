@@ -29,10 +29,6 @@ struct DensityTasks {
 }  // namespace strobeam::cpu
 #endif
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/grid/bilinear_density.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/grid/mesh_tile-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -160,8 +156,7 @@ void run(Device& device, const BilinearDensity<Real>& op) {
   });
 }
 
-template void apply(Device&, const BilinearDensity<float>&);
-template void apply(Device&, const BilinearDensity<double>&);
+STROBEAM_OPERATOR(BilinearDensity)
 
 }  // namespace strobeam::cpu
 #endif

@@ -21,10 +21,6 @@ struct LinePairs {
 }  // namespace strobeam::cpu
 #endif
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/grid/line_shift.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

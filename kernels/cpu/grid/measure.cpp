@@ -2,11 +2,6 @@
 
 #include "kernels/cpu/grid/line_sums.hpp"
 #include "kernels/cpu/operator.hpp"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/grid/measure.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -112,8 +107,7 @@ void run(Device& device, const Measure<Real>& op) {
 
 template struct RowSums<float>;
 template struct RowSums<double>;
-template void apply(Device&, const Measure<float>&);
-template void apply(Device&, const Measure<double>&);
+STROBEAM_OPERATOR(Measure)
 
 }  // namespace strobeam::cpu
 #endif

@@ -3,11 +3,6 @@
 #include <algorithm>
 
 #include "kernels/cpu/operator.hpp"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/grid/picture.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -175,8 +170,7 @@ void run(Device& device, const TurnToLaboratory& op) {
   });
 }
 
-template void apply(Device&, const Slice<float>&);
-template void apply(Device&, const Slice<double>&);
+STROBEAM_OPERATOR(Slice)
 template void apply(Device&, const TurnToLaboratory&);
 
 }  // namespace strobeam::cpu

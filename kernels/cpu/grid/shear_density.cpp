@@ -3,13 +3,8 @@
 #include <array>
 
 #include "kernels/common/grid/shear.hpp"
-#include "kernels/cpu/operator.hpp"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/grid/shear_density.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/grid/tiles-inl.hpp"
+#include "kernels/cpu/operator.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
@@ -90,8 +85,7 @@ void run(Device& device, const ShearDensity<Real>& op) {
   });
 }
 
-template void apply(Device&, const ShearDensity<float>&);
-template void apply(Device&, const ShearDensity<double>&);
+STROBEAM_OPERATOR(ShearDensity)
 
 }  // namespace strobeam::cpu
 #endif

@@ -39,10 +39,6 @@ struct StageTasks {
 }  // namespace strobeam::cpu
 #endif
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/grid/stage.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/grid/row_field-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -3,13 +3,8 @@
 #include <array>
 #include <bit>
 
-#include "kernels/cpu/grid/tau_plan.hpp"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/grid/tau_tile.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/grid/butterflies-inl.hpp"
+#include "kernels/cpu/grid/tau_plan.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {

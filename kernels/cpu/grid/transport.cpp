@@ -17,10 +17,6 @@ inline Index transport_bands(RowRange rows) {
 }  // namespace strobeam::cpu
 #endif
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/grid/transport.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/grid/tiles-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -150,8 +146,7 @@ void run(Device& device, const Transport<Real>& op) {
   });
 }
 
-template void apply(Device&, const Transport<float>&);
-template void apply(Device&, const Transport<double>&);
+STROBEAM_OPERATOR(Transport)
 
 }  // namespace strobeam::cpu
 #endif

@@ -1,13 +1,8 @@
 #include <algorithm>
 
 #include "kernels/common/grid/line_shift.hpp"
-#include "kernels/cpu/operator.hpp"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/grid/transpose.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/grid/tiles-inl.hpp"
+#include "kernels/cpu/operator.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
@@ -46,8 +41,7 @@ void run(Device& device, const Transpose<Real>& op) {
   });
 }
 
-template void apply(Device&, const Transpose<float>&);
-template void apply(Device&, const Transpose<double>&);
+STROBEAM_OPERATOR(Transpose)
 
 }  // namespace strobeam::cpu
 #endif

@@ -96,7 +96,6 @@ void run(Device& device, const markers::LayRings<Real>& op) {
   });
 }
 
-template void apply(Device&, const markers::LayRings<float>&);
-template void apply(Device&, const markers::LayRings<double>&);
+STROBEAM_OPERATOR(markers::LayRings)
 
 }  // namespace strobeam::cpu

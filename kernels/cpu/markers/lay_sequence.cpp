@@ -21,10 +21,6 @@ struct LaidSequence {
 }  // namespace strobeam::cpu
 #endif
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/markers/lay_sequence.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -106,8 +102,7 @@ void run(Device& device, const markers::LaySequence<Real>& op) {
   });
 }
 
-template void apply(Device&, const markers::LaySequence<float>&);
-template void apply(Device&, const markers::LaySequence<double>&);
+STROBEAM_OPERATOR(markers::LaySequence)
 
 }  // namespace strobeam::cpu
 #endif

@@ -1,11 +1,6 @@
 #include "kernels/cpu/markers/map_and_measure.hpp"
 
 #include "kernels/cpu/operator.hpp"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/markers/map_and_measure.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -66,8 +61,7 @@ void run(Device& device, const markers::MapAndMeasure<Real>& op) {
   });
 }
 
-template void apply(Device&, const markers::MapAndMeasure<float>&);
-template void apply(Device&, const markers::MapAndMeasure<double>&);
+STROBEAM_OPERATOR(markers::MapAndMeasure)
 
 }  // namespace strobeam::cpu
 #endif

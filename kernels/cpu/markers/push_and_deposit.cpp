@@ -25,10 +25,6 @@ struct PushedChunks {
 }  // namespace strobeam::cpu
 #endif
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/markers/push_and_deposit.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -289,10 +285,8 @@ void run(Device& device, const markers::PushAndMap<Real>& op) {
   run(device, op.push, &op.map);
 }
 
-template void apply(Device&, const markers::PushAndMap<float>&);
-template void apply(Device&, const markers::PushAndMap<double>&);
-template void apply(Device&, const markers::PushAndDeposit<float>&);
-template void apply(Device&, const markers::PushAndDeposit<double>&);
+STROBEAM_OPERATOR(markers::PushAndMap)
+STROBEAM_OPERATOR(markers::PushAndDeposit)
 
 }  // namespace strobeam::cpu
 #endif

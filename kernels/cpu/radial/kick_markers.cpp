@@ -19,10 +19,6 @@ struct MarkerChunks {
 }  // namespace strobeam::cpu
 #endif
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/radial/kick_markers.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/radial/spline_field-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -160,10 +156,8 @@ void run(Device& device, const KickAndSolve<Real>& op) {
   apply(device, op.field);
 }
 
-template void apply(Device&, const KickAndSolve<float>&);
-template void apply(Device&, const KickAndSolve<double>&);
-template void apply(Device&, const KickMarkers<float>&);
-template void apply(Device&, const KickMarkers<double>&);
+STROBEAM_OPERATOR(KickAndSolve)
+STROBEAM_OPERATOR(KickMarkers)
 
 }  // namespace strobeam::cpu
 #endif

@@ -3,11 +3,6 @@
 
 #include "kernels/common/radial/kicks.hpp"
 #include "kernels/cpu/operator.hpp"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/radial/marker_field.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -82,8 +77,7 @@ void run(Device& device, const MarkerField<Real>& op) {
   device.section("marker field", [&] { solve_mesh(op, 0); });
 }
 
-template void apply(Device&, const MarkerField<float>&);
-template void apply(Device&, const MarkerField<double>&);
+STROBEAM_OPERATOR(MarkerField)
 
 }  // namespace strobeam::cpu
 #endif

@@ -1,10 +1,5 @@
 #include "kernels/common/radial/kicks.hpp"
 #include "kernels/cpu/operator.hpp"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/radial/measure_markers.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -47,8 +42,7 @@ void run(Device& device, const MeasureMarkers<Real>& op) {
   });
 }
 
-template void apply(Device&, const MeasureMarkers<float>&);
-template void apply(Device&, const MeasureMarkers<double>&);
+STROBEAM_OPERATOR(MeasureMarkers)
 
 }  // namespace strobeam::cpu
 #endif

@@ -11,10 +11,6 @@ inline constexpr Index undo_block = 8 * point_group;
 }  // namespace strobeam::cpu
 #endif
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/cpu/radial/undo_kicks.cpp"
-#include <hwy/foreach_target.h>
-
 #include "kernels/cpu/radial/spline_field-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -51,8 +47,7 @@ void run(Device& device, const UndoKicks<Real>& op) {
   });
 }
 
-template void apply(Device&, const UndoKicks<float>&);
-template void apply(Device&, const UndoKicks<double>&);
+STROBEAM_OPERATOR(UndoKicks)
 
 }  // namespace strobeam::cpu
 #endif

@@ -50,7 +50,6 @@ void run(Device& device, const BilinearDensity<Real>& op) {
   });
 }
 
-template void apply(Device&, const BilinearDensity<float>&);
-template void apply(Device&, const BilinearDensity<double>&);
+STROBEAM_OPERATOR(BilinearDensity)
 
 }  // namespace strobeam::cuda

@@ -24,7 +24,6 @@ void run(Device& device, const LineDensity<Real>& op) {
   });
 }
 
-template void apply(Device&, const LineDensity<float>&);
-template void apply(Device&, const LineDensity<double>&);
+STROBEAM_OPERATOR(LineDensity)
 
 }  // namespace strobeam::cuda

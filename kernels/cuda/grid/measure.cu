@@ -81,7 +81,6 @@ void run(Device& device, const Measure<Real>& op) {
   });
 }
 
-template void apply(Device&, const Measure<float>&);
-template void apply(Device&, const Measure<double>&);
+STROBEAM_OPERATOR(Measure)
 
 }  // namespace strobeam::cuda

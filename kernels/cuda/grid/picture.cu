@@ -82,8 +82,7 @@ void run(Device& device, const SpectralTail& op) {
   });
 }
 
-template void apply(Device&, const Slice<float>&);
-template void apply(Device&, const Slice<double>&);
+STROBEAM_OPERATOR(Slice)
 template void apply(Device&, const TurnToLaboratory&);
 template void apply(Device&, const SpectralTail&);
 

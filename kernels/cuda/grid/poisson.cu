@@ -35,7 +35,6 @@ void run(Device& device, const Poisson<Real>& op) {
   });
 }
 
-template void apply(Device&, const Poisson<float>&);
-template void apply(Device&, const Poisson<double>&);
+STROBEAM_OPERATOR(Poisson)
 
 }  // namespace strobeam::cuda

@@ -38,7 +38,6 @@ void run(Device& device, const ShearDensity<Real>& op) {
   });
 }
 
-template void apply(Device&, const ShearDensity<float>&);
-template void apply(Device&, const ShearDensity<double>&);
+STROBEAM_OPERATOR(ShearDensity)
 
 }  // namespace strobeam::cuda

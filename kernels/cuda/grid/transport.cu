@@ -92,7 +92,6 @@ void run(Device& device, const Transport<Real>& op) {
   });
 }
 
-template void apply(Device&, const Transport<float>&);
-template void apply(Device&, const Transport<double>&);
+STROBEAM_OPERATOR(Transport)
 
 }  // namespace strobeam::cuda

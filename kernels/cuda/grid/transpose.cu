@@ -36,7 +36,6 @@ void run(Device& device, const Transpose<Real>& op) {
   });
 }
 
-template void apply(Device&, const Transpose<float>&);
-template void apply(Device&, const Transpose<double>&);
+STROBEAM_OPERATOR(Transpose)
 
 }  // namespace strobeam::cuda

@@ -67,9 +67,7 @@ void run(Device& device, const markers::LayRings<Real>& op) {
   launch_laying(device, lay_rings_kernel<Real>, op);
 }
 
-template void apply(Device&, const markers::LaySequence<float>&);
-template void apply(Device&, const markers::LaySequence<double>&);
-template void apply(Device&, const markers::LayRings<float>&);
-template void apply(Device&, const markers::LayRings<double>&);
+STROBEAM_OPERATOR(markers::LaySequence)
+STROBEAM_OPERATOR(markers::LayRings)
 
 }  // namespace strobeam::cuda

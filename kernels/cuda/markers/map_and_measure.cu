@@ -44,7 +44,6 @@ void run(Device& device, const markers::MapAndMeasure<Real>& op) {
   });
 }
 
-template void apply(Device&, const markers::MapAndMeasure<float>&);
-template void apply(Device&, const markers::MapAndMeasure<double>&);
+STROBEAM_OPERATOR(markers::MapAndMeasure)
 
 }  // namespace strobeam::cuda

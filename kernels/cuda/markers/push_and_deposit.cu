@@ -138,9 +138,7 @@ void run(Device& device, const markers::PushAndMap<Real>& op) {
   apply(device, op.map);
 }
 
-template void apply(Device&, const markers::PushAndMap<float>&);
-template void apply(Device&, const markers::PushAndMap<double>&);
-template void apply(Device&, const markers::PushAndDeposit<float>&);
-template void apply(Device&, const markers::PushAndDeposit<double>&);
+STROBEAM_OPERATOR(markers::PushAndMap)
+STROBEAM_OPERATOR(markers::PushAndDeposit)
 
 }  // namespace strobeam::cuda

@@ -102,9 +102,7 @@ void run(Device& device, const KickAndSolve<Real>& op) {
   });
 }
 
-template void apply(Device&, const KickMarkers<float>&);
-template void apply(Device&, const KickMarkers<double>&);
-template void apply(Device&, const KickAndSolve<float>&);
-template void apply(Device&, const KickAndSolve<double>&);
+STROBEAM_OPERATOR(KickMarkers)
+STROBEAM_OPERATOR(KickAndSolve)
 
 }  // namespace strobeam::cuda

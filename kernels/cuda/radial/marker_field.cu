@@ -16,7 +16,6 @@ void run(Device& device, const MarkerField<Real>& op) {
   });
 }
 
-template void apply(Device&, const MarkerField<float>&);
-template void apply(Device&, const MarkerField<double>&);
+STROBEAM_OPERATOR(MarkerField)
 
 }  // namespace strobeam::cuda

@@ -45,7 +45,6 @@ void run(Device& device, const MeasureMarkers<Real>& op) {
   });
 }
 
-template void apply(Device&, const MeasureMarkers<float>&);
-template void apply(Device&, const MeasureMarkers<double>&);
+STROBEAM_OPERATOR(MeasureMarkers)
 
 }  // namespace strobeam::cuda

@@ -25,7 +25,6 @@ void run(Device& device, const UndoKicks<Real>& op) {
   });
 }
 
-template void apply(Device&, const UndoKicks<float>&);
-template void apply(Device&, const UndoKicks<double>&);
+STROBEAM_OPERATOR(UndoKicks)
 
 }  // namespace strobeam::cuda
