@@ -1,4 +1,7 @@
 // Hands over to the Python package, which lies at a fixed place relative to the program.
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -32,6 +35,48 @@ fs::path find_script() {
        beside.string());
 }
 
+std::vector<char*> argument_list(std::vector<std::string>& words) {
+  std::vector<char*> list;
+  list.reserve(words.size() + 1);
+  for (std::string& word : words) list.push_back(word.data());
+  list.push_back(nullptr);
+  return list;
+}
+
+constexpr auto plotting_modules = "matplotlib netCDF4 xarray";
+
+/// It looks for the modules without importing them, which would take as long as a picture.
+bool has_plotting_modules(const std::string& python) {
+  // The working folder may hold anything, so it is taken off the module path before any import.
+  std::vector<std::string> words{
+      python, "-c",
+      "import sys; sys.path[:] = [p for p in sys.path if p]; from importlib.util import find_spec; "
+      "sys.exit(not all(map(find_spec, sys.argv[1].split())))",
+      plotting_modules};
+  posix_spawn_file_actions_t quiet;
+  posix_spawn_file_actions_init(&quiet);
+  posix_spawn_file_actions_addopen(&quiet, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+  pid_t child = 0;
+  const int error =
+      posix_spawnp(&child, python.c_str(), &quiet, nullptr, argument_list(words).data(), environ);
+  posix_spawn_file_actions_destroy(&quiet);
+  int status = 1;
+  return error == 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
+/// The interpreter to use, and then any to try if its modules turn out to be broken.
+std::vector<std::string> find_pythons() {
+  // A distribution's packages belong to its own interpreter, which may not be first on the path.
+  std::vector<std::string> pythons{"python3", "/usr/bin/python3"};
+  if (const char* chosen = std::getenv("STROBEAM_PYTHON")) pythons = {chosen};
+  pythons.erase(pythons.begin(), std::ranges::find_if(pythons, has_plotting_modules));
+  if (!pythons.empty()) return pythons;
+  fail(ExitCode::no_resources,
+       "plotting needs Python with matplotlib, xarray and netCDF4; run \"sudo apt install "
+       "python3-matplotlib python3-xarray python3-netcdf4\" or \"pip install matplotlib xarray "
+       "netCDF4\", or set STROBEAM_PYTHON to an interpreter that has them");
+}
+
 }  // namespace
 
 ExitCode plot(const PlotArguments& arguments) {
@@ -44,11 +89,9 @@ ExitCode plot(const PlotArguments& arguments) {
     for (const char* name : {fields_name, history_name, scan_netcdf_name})
       check_classic_length(fs::path(folder) / name);
   }
-  // A distribution's packages belong to its own interpreter, which may not be first on the path.
-  const char* chosen = std::getenv("STROBEAM_PYTHON");
-  const std::string spare = chosen != nullptr ? "" : "/usr/bin/python3";
-  std::vector<std::string> words{chosen != nullptr ? chosen : "python3", "-B",
-                                 find_script().string(), spare};
+  const std::vector<std::string> pythons = find_pythons();
+  std::vector<std::string> words{pythons[0], "-B", find_script().string(),
+                                 pythons.size() > 1 ? pythons[1] : "", plotting_modules};
   // A window is drawn by this program again, once for each frame.
   const ViewArguments& view = arguments.view;
   std::map<std::string, std::string> options = arguments.style;
@@ -67,13 +110,8 @@ ExitCode plot(const PlotArguments& arguments) {
   if (arguments.logarithmic) words.emplace_back("--log");
   words.emplace_back("--");
   words.insert(words.end(), folders.begin(), folders.end());
-  std::vector<char*> list(words.size() + 1);
-  std::ranges::transform(words, list.begin(), [](std::string& word) { return word.data(); });
-  execvp(list[0], list.data());
-  fail(ExitCode::no_resources,
-       "plotting needs Python, and {} cannot be started ({}); install it, or name another in "
-       "STROBEAM_PYTHON",
-       words[0], std::strerror(errno));
+  execvp(words[0].c_str(), argument_list(words).data());
+  fail(ExitCode::no_resources, "cannot start {}: {}", words[0], std::strerror(errno));
 }
 
 }  // namespace strobeam::cli

@@ -1,6 +1,6 @@
 """The script that `strobeam plot` runs.
 
-Its first argument is an interpreter to try if this one lacks the modules, or is empty.
+Its first argument is a spare interpreter, or empty. Its second names the modules that it needs.
 """
 
 import contextlib
@@ -11,7 +11,7 @@ from pathlib import Path
 
 
 def main() -> int:
-    spare, modules = sys.argv.pop(1), "matplotlib netCDF4 xarray"
+    spare, modules = sys.argv.pop(1), sys.argv.pop(1)
     own_folder = Path(__file__).resolve().parent
     sys.path[:] = [folder for folder in sys.path if folder != str(own_folder)]
     try:
@@ -21,11 +21,10 @@ def main() -> int:
     except Exception as error:  # Modules that were built for another numpy raise several kinds.
         if spare not in ("", sys.executable):
             with contextlib.suppress(OSError):
-                os.execv(spare, [spare, "-B", __file__, "", *sys.argv[1:]])
+                os.execv(spare, [spare, "-B", __file__, "", modules, *sys.argv[1:]])
         print(
             f"error: {sys.executable} cannot import {module} ({error}); mend it with "
-            f'"pip install {modules}", with "sudo apt install python3-matplotlib python3-xarray '
-            'python3-netcdf4", or name another in STROBEAM_PYTHON',
+            f'"pip install {modules}", or name another in STROBEAM_PYTHON',
             file=sys.stderr,
         )
         return 4
