@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "benchmarks/bare_run.hpp"
-#include "benchmarks/scheme_survey.hpp"
+#include "benchmarks/benchmark.hpp"
 #include "case/case_reader.hpp"
 #include "model/model.hpp"
 #include "models/planar/grid/catalogue.hpp"

@@ -13,7 +13,6 @@
 #include "kernels/common/device_options.hpp"
 #include "kernels/common/grid/first_state.hpp"
 #include "kernels/common/grid/line_shift.hpp"
-#include "kernels/common/grid/tau.hpp"
 #include "kernels/common/pointwise.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/threads.hpp"

@@ -6,7 +6,6 @@
 
 #include <complex>
 #include <memory>
-#include <type_traits>
 
 #include "base/library_lock.hpp"
 

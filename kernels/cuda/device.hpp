@@ -5,7 +5,6 @@
 #include <functional>
 #include <memory>
 #include <string>
-#include <vector>
 #include "kernels/common/device_options.hpp"
 #include "kernels/common/grid/line_shift.hpp"
 #include "kernels/common/grid/tau.hpp"

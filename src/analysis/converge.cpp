@@ -4,7 +4,6 @@
 
 #include "analysis/study.hpp"
 #include "base/fail.hpp"
-#include "case/case_reader.hpp"
 #include "case/constants.hpp"
 #include "io/files.hpp"
 #include "io/format_version.hpp"

@@ -6,8 +6,6 @@
 
 #include <algorithm>
 
-#include "analysis/scan_merge.hpp"
-#include "analysis/scan_table.hpp"
 #include "analysis/study.hpp"
 #include "io/json.hpp"
 #include "io/run_folder.hpp"

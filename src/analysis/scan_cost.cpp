@@ -1,4 +1,4 @@
-#include "analysis/scan_cost.hpp"
+#include "analysis/scan.hpp"
 
 #include <fmt/format.h>
 #include <omp.h>

@@ -1,4 +1,4 @@
-#include "analysis/scan_merge.hpp"
+#include "analysis/scan.hpp"
 
 #include <algorithm>
 #include <map>

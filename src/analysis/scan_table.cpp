@@ -1,11 +1,10 @@
-#include "analysis/scan_table.hpp"
+#include "analysis/scan.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
-#include <span>
 #include <variant>
 
 #include "case/case_reader.hpp"

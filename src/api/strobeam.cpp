@@ -6,9 +6,8 @@
 #include "analysis/sample.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
-#include "case/duration.hpp"
+#include "case/text.hpp"
 #include "io/classic_length.hpp"
-#include "io/run_folder.hpp"
 #include "models/planar/output/fields_file.hpp"
 #include "run/run_case.hpp"
 

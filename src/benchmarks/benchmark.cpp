@@ -3,13 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "base/fail.hpp"
 #include "benchmarks/bare_run.hpp"
 #include "case/case_reader.hpp"
 #include "models/planar/flow/plan.hpp"
-#include "models/planar/grid/health.hpp"
+#include "models/planar/grid/checks.hpp"
 #include "models/planar/settings.hpp"
 #include "run/resources.hpp"
 

@@ -45,4 +45,44 @@ std::vector<Settings> full_box_cases(const Settings& base, const BenchmarkOption
 /// `base` with each way that a GPU can do the transforms in tau.
 std::vector<Settings> tuning_cases(const Settings& base);
 
+struct CheckResult {
+  double error = 0;  ///< Relative, against the known result.
+  bool passed = false;
+};
+
+/// Runs a small case with the self field through every operator of the default scheme, and compares
+/// it with the values that an independent implementation of the scheme gives.
+CheckResult check_known_result(const Placement& placement, const Settings& tuning);
+
+// Every scheme of the registry on one device, checked against the CPU.
+
+/// A small case for each scheme that has kernels, in the precision and tuning of `tuning`.
+std::vector<Settings> scheme_cases(const Settings& tuning);
+
+/// Compares the picture and the field after two steps with the CPU's in double precision.
+CheckResult check_against_cpu(const Settings& settings, const Placement& placement);
+
+/// The snapshot at the end of a run that is about two steps long.
+NamedArrays after_two_steps(Settings settings, const Backend& backend, int device);
+
+/// Nanoseconds for each marker or point and each kick, as medians.
+struct KickTiming {
+  Index markers;
+  double forward;   ///< With the deposit and the field.
+  double backward;  ///< As snapshots are drawn.
+};
+
+/// Times leaps of the paper's beam, with about 0.2 `n`^2 markers.
+KickTiming time_kicks(const Settings& settings, const Placement& placement,
+                      const BenchmarkOptions& options);
+
 }  // namespace strobeam
+
+namespace strobeam::channel {
+
+/// Nanoseconds for each marker and kick, with the deposit and the field, over periods of a FODO
+/// channel: one for each repeat. Throws if the beam that results is wrong.
+std::vector<double> time_kicks(Index markers, Index cells, bool single, const Placement& placement,
+                               int repeats);
+
+}  // namespace strobeam::channel

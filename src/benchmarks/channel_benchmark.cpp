@@ -1,4 +1,4 @@
-#include "benchmarks/channel_benchmark.hpp"
+#include "benchmarks/benchmark.hpp"
 
 #include "base/fail.hpp"
 #include "case/case_reader.hpp"

@@ -1,4 +1,4 @@
-#include "benchmarks/kick_benchmark.hpp"
+#include "benchmarks/benchmark.hpp"
 
 #include <array>
 

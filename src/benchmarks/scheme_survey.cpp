@@ -1,4 +1,4 @@
-#include "benchmarks/scheme_survey.hpp"
+#include "benchmarks/benchmark.hpp"
 
 #include <cmath>
 #include <sstream>

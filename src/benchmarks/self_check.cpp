@@ -1,4 +1,4 @@
-#include "benchmarks/self_check.hpp"
+#include "benchmarks/benchmark.hpp"
 
 #include <array>
 #include <cmath>

@@ -12,7 +12,6 @@
 #include "base/fail.hpp"
 #include "case/constants.hpp"
 #include "case/formula.hpp"
-#include "case/home_path.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
 

@@ -1,11 +1,10 @@
-#include "case/duration.hpp"
+#include "case/text.hpp"
 
 #include <array>
 #include <charconv>
 #include <cmath>
 
 #include "base/fail.hpp"
-#include "case/text.hpp"
 
 namespace strobeam {
 

@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "base/fail.hpp"
-#include "case/numeral.hpp"
+#include "case/typography.hpp"
 
 namespace strobeam {
 

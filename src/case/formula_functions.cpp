@@ -1,12 +1,10 @@
-#include "case/formula_functions.hpp"
+#include "case/formula_syntax.hpp"
 
 #include <fmt/format.h>
 
 #include <map>
 #include <numbers>
 #include <numeric>
-
-#include "case/formula_syntax.hpp"
 
 namespace strobeam {
 

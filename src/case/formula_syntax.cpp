@@ -6,7 +6,6 @@
 #include <charconv>
 #include <numbers>
 
-#include "case/formula_functions.hpp"
 #include "case/formula_tokens.hpp"
 #include "case/text.hpp"
 

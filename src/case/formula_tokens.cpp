@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "case/numeral.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
 

@@ -1,4 +1,4 @@
-#include "case/home_path.hpp"
+#include "case/text.hpp"
 
 #include <pwd.h>
 #include <unistd.h>

@@ -25,4 +25,10 @@ std::string lower_case(std::string text);
 /// The number of insertions, deletions and replacements that turn one text into the other.
 std::size_t edit_distance(std::string_view a, std::string_view b);
 
+/// Expands a leading ~ or ~user, which a shell leaves alone in quotes, in files and after =.
+std::filesystem::path with_home_expanded(const std::string& path);
+
+/// Seconds from "23h50m", "1.5d", "90s", or Slurm's "[days-]hours:minutes:seconds".
+double parse_duration(const std::string& text);
+
 }  // namespace strobeam

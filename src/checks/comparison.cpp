@@ -1,4 +1,4 @@
-#include "checks/comparison.hpp"
+#include "checks/trial.hpp"
 
 #include <cmath>
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <random>
 #include <string>
 #include <vector>
@@ -43,5 +44,20 @@ template <class Values>
 void append(std::vector<double>& to, const Values& more) {
   to.insert(to.end(), more.begin(), more.end());
 }
+
+/// The worst of an operator's trials.
+struct Verdict {
+  bool passed = true;
+  double difference = 0;  ///< The largest, over the largest value.
+  std::string size;
+};
+
+using Verdicts = std::map<std::string, Verdict>;
+
+/// Does one trial on the hardware in question, or on the one that it is held to.
+using Attempt = std::function<NamedArrays(const Trial&)>;
+
+/// Every operator of every model, by name. A trial that fails goes by its error's message.
+Verdicts compare_operators(Sizes sizes, bool single, const Attempt& own, const Attempt& reference);
 
 }  // namespace strobeam::checks

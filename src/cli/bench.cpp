@@ -4,9 +4,7 @@
 #include <cstdio>
 
 #include "base/fail.hpp"
-#include "benchmarks/channel_benchmark.hpp"
-#include "benchmarks/kick_benchmark.hpp"
-#include "benchmarks/scheme_survey.hpp"
+#include "benchmarks/benchmark.hpp"
 #include "case/case_reader.hpp"
 #include "cli/bench_cases.hpp"
 #include "io/files.hpp"

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "benchmarks/self_check.hpp"
-#include "checks/comparison.hpp"
+#include "benchmarks/benchmark.hpp"
+#include "checks/trial.hpp"
 #include "cli/commands.hpp"
 #include "kernels/cpu/device.hpp"
 #include "models/planar/settings.hpp"

@@ -11,7 +11,7 @@
 #include <filesystem>
 
 #include "base/fail.hpp"
-#include "case/home_path.hpp"
+#include "case/text.hpp"
 #include "cli/commands.hpp"
 #include "io/classic_length.hpp"
 #include "io/run_folder.hpp"

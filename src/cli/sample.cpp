@@ -7,7 +7,6 @@
 #include "analysis/variations.hpp"
 #include "base/fail.hpp"
 #include "case/formula.hpp"
-#include "case/home_path.hpp"
 #include "case/text.hpp"
 #include "cli/commands.hpp"
 #include "io/table_file.hpp"

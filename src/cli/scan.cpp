@@ -1,11 +1,10 @@
 #include <fmt/format.h>
 #include <omp.h>
 
-#include "analysis/scan_cost.hpp"
-#include "analysis/scan_table.hpp"
+#include "analysis/scan.hpp"
 #include "base/fail.hpp"
 #include "cli/commands.hpp"
-#include "parallel/forked_ranks.hpp"
+#include "parallel/ranks.hpp"
 
 namespace strobeam::cli {
 

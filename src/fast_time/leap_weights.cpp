@@ -1,4 +1,4 @@
-#include "fast_time/leap_weights.hpp"
+#include "fast_time/schedule.hpp"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Core>

@@ -7,7 +7,6 @@
 #include "base/quadrature.hpp"
 #include "base/time_keeper.hpp"
 #include "fast_time/composition.hpp"
-#include "fast_time/leap_weights.hpp"
 
 namespace strobeam {
 namespace {

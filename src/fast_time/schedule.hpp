@@ -3,6 +3,7 @@
 // depend on eps.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "base/portable.hpp"
@@ -86,5 +87,14 @@ class Schedule {
 /// One period from the phase zero, with two Gauss points in each of its equal `intervals`. That is
 /// enough for a look, since the beam hardly moves within a period that is leapt.
 KickList through_period(const FastPeriod& period, Index intervals);
+
+// A leap over N periods sweeps one period forward and back in turn, with the forces times N x_i
+// (Chartier, Makazaga, Murua and Vilmart, Numer. Math. 128, 2014).
+
+inline constexpr int sweeps_in_a_leap = 12;
+
+/// The shares x_i of a leap of fourth order. For large N they are those of `composition`, whose
+/// error is unusually small, and otherwise the nearest that meet the conditions for N periods.
+std::array<double, sweeps_in_a_leap> sweep_shares(double periods);
 
 }  // namespace strobeam

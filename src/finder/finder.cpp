@@ -4,7 +4,6 @@
 #include <algorithm>
 
 #include "finder/rewriting.hpp"
-#include "finder/term_search.hpp"
 #include "kernels/cpu/threads.hpp"
 
 namespace strobeam::finder {

@@ -21,4 +21,7 @@ struct Found {
 /// of the mass and the second moments.
 Found find_parts(const Expression& formula, int dimensions, double negligible);
 
+/// `find_parts`, for a formula that cannot be taken apart.
+Found search_term(const Expression& term, int dimensions, double negligible);
+
 }  // namespace strobeam::finder

@@ -1,4 +1,4 @@
-#include "finder/term_search.hpp"
+#include "finder/finder.hpp"
 
 #include <Eigen/LU>
 #include <algorithm>

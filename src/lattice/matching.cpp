@@ -2,7 +2,6 @@
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
-#include <complex>
 #include <numbers>
 
 #include "base/fail.hpp"

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <tuple>
 
 #include "cloud/cloud_on_device.hpp"
 #include "cloud/mailbox.hpp"

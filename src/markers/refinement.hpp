@@ -4,6 +4,7 @@
 #include "accuracy/allowance.hpp"
 #include "markers/estimate.hpp"
 #include "markers/resolution.hpp"
+#include "model/solver.hpp"
 
 namespace strobeam::markers {
 
@@ -24,5 +25,8 @@ std::string cure_for(const Problem& problem, const Settings& settings, const Res
 bool can_end_before(const Problem& problem, const Motion& motion, double time);
 /// The advice to do so, if it can.
 std::string or_shorten(const Problem& problem, const Motion& motion, double time);
+
+/// A few kicks of a Gaussian beam, on the run's own hardware.
+Allowance::Trial speed_trial(const SolverContext& context, bool single);
 
 }  // namespace strobeam::markers

@@ -4,12 +4,10 @@
 #include <numbers>
 #include <numeric>
 
-#include "backends/backend.hpp"
 #include "base/fail.hpp"
 #include "base/time_keeper.hpp"
 #include "markers/beam/file_beam.hpp"
 #include "markers/refinement.hpp"
-#include "markers/speed_trial.hpp"
 #include "parallel/ranks.hpp"
 
 namespace strobeam::markers {

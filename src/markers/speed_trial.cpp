@@ -1,6 +1,5 @@
-#include "markers/speed_trial.hpp"
+#include "markers/refinement.hpp"
 
-#include "backends/backend.hpp"
 #include "fields/mesh.hpp"
 #include "markers/beam/standard_beam.hpp"
 #include "markers/markers.hpp"

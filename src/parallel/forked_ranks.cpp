@@ -1,4 +1,4 @@
-#include "parallel/forked_ranks.hpp"
+#include "parallel/ranks.hpp"
 
 #include <sys/prctl.h>
 #include <sys/socket.h>

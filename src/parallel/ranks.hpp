@@ -76,4 +76,9 @@ inline Index first_of_share(Index count, int rank, int ranks) {
   return count * rank / ranks;
 }
 
+/// Makes this process the first of `count`, on this node and without MPI. They can share errors and
+/// texts, but no run. Call it before any thread or device has been started. The others end when
+/// their ranks are destroyed, and the first waits for that, and passes on the signals to stop.
+std::unique_ptr<Ranks> fork_ranks(int count);
+
 }  // namespace strobeam

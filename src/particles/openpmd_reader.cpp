@@ -6,7 +6,7 @@
 #include "base/fail.hpp"
 #include "base/library_lock.hpp"
 #include "particles/hdf5_file.hpp"
-#include "particles/openpmd.hpp"
+#include "particles/particle_file.hpp"
 #include "particles/particle_rows.hpp"
 
 namespace strobeam {

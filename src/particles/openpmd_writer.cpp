@@ -1,11 +1,10 @@
 #include <H5Cpp.h>
-#include <cmath>
 #include <numeric>
 
 #include "base/fail.hpp"
 #include "base/library_lock.hpp"
 #include "io/files.hpp"
-#include "particles/openpmd.hpp"
+#include "particles/particle_file.hpp"
 
 namespace strobeam {
 namespace {

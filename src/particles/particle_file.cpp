@@ -6,8 +6,6 @@
 #include "base/fail.hpp"
 #include "case/text.hpp"
 #include "io/files.hpp"
-#include "particles/openpmd.hpp"
-#include "particles/tracewin_binary.hpp"
 
 namespace strobeam {
 

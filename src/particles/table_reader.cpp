@@ -1,11 +1,10 @@
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "base/fail.hpp"
 #include "case/text.hpp"
+#include "particles/particle_file.hpp"
 #include "particles/particle_rows.hpp"
-#include "particles/table.hpp"
 #include "particles/table_facts.hpp"
 #include "particles/table_text.hpp"
 

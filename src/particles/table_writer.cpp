@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "io/files.hpp"
-#include "particles/table.hpp"
+#include "particles/particle_file.hpp"
 
 namespace strobeam {
 namespace {

@@ -1,4 +1,4 @@
-#include "particles/tracewin_binary.hpp"
+#include "particles/particle_file.hpp"
 
 #include <fstream>
 

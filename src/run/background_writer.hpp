@@ -9,8 +9,6 @@
 #include <thread>
 #include <vector>
 
-#include "base/portable.hpp"
-
 namespace strobeam {
 
 /// Writes while the next steps run. Its jobs are done one by one in the order in which they were

@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "case/case_writer.hpp"
-#include "case/duration.hpp"
 #include "case/formula.hpp"
+#include "case/text.hpp"
 #include "support.hpp"
 
 namespace strobeam {

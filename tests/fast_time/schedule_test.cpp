@@ -6,7 +6,6 @@
 #include <complex>
 #include <numbers>
 
-#include "fast_time/leap_weights.hpp"
 #include "fast_time/tension_maps.hpp"
 
 namespace strobeam {

@@ -6,7 +6,7 @@
 
 #include <random>
 
-#include "markers/beam/quiet_points.hpp"
+#include "markers/beam/recipe.hpp"
 #include "markers/beam/standard_beam.hpp"
 
 namespace strobeam::markers {

@@ -3,7 +3,7 @@
 
 #include "backends/backend.hpp"
 #include "kernels/rig.hpp"
-#include "markers/beam/quiet_points.hpp"
+#include "markers/beam/recipe.hpp"
 #include "markers/cloud.hpp"
 #include "parallel/ranks.hpp"
 

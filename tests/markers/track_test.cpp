@@ -5,7 +5,7 @@
 
 #include "backends/backend.hpp"
 #include "markers/beam/standard_beam.hpp"
-#include "markers/output/beam_report.hpp"
+#include "markers/output/studies.hpp"
 #include "models/channel/channel.hpp"
 
 namespace strobeam::markers {

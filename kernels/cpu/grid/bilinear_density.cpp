@@ -1,6 +1,5 @@
 // A task sums a band of one mesh, tile by tile. The bands are then added in a fixed order.
 #include <algorithm>
-#include <cstdlib>
 #include <vector>
 
 #include "kernels/common/grid/density.hpp"

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "kernels/cpu/grid/line_shifter.hpp"
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <numbers>
 #include <numeric>
 
 #include "kernels/cpu/memory.hpp"

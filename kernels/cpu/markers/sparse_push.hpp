@@ -2,7 +2,6 @@
 // polynomials for every cell would cost more than they do.
 #pragma once
 
-#include <cmath>
 #include <cstdint>
 
 #include "kernels/common/markers/formulas.hpp"

@@ -1,4 +1,3 @@
-#include <algorithm>
 
 #include "kernels/cuda/radial/block_field.cuh"
 #include "kernels/cuda/shared_charge.cuh"

@@ -7,7 +7,6 @@
 #include "base/warning.hpp"
 #include "case/settings.hpp"
 #include "markers/problem.hpp"
-#include "particles/particles.hpp"
 
 namespace strobeam::markers {
 

@@ -8,7 +8,7 @@
 
 #include "base/fail.hpp"
 #include "markers/beam/mixture.hpp"
-#include "markers/beam/quiet_points.hpp"
+#include "markers/beam/recipe.hpp"
 
 namespace strobeam::markers {
 namespace {

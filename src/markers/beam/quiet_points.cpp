@@ -1,4 +1,4 @@
-#include "markers/beam/quiet_points.hpp"
+#include "markers/beam/recipe.hpp"
 
 #include <boost/random/sobol.hpp>
 #include <random>

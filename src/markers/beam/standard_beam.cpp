@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "markers/beam/quiet_points.hpp"
+#include "markers/beam/recipe.hpp"
 
 namespace strobeam::markers {
 namespace {

@@ -1,9 +1,9 @@
-#include "markers/output/beam_report.hpp"
+#include "markers/output/studies.hpp"
 
 #include "case/output_settings.hpp"
 #include "markers/estimate.hpp"
 #include "markers/output/history.hpp"
-#include "markers/output/projections.hpp"
+#include "markers/output/pictures.hpp"
 #include "markers/plan.hpp"
 
 namespace strobeam::markers {

@@ -46,4 +46,10 @@ NamedArrays field_pictures(const PictureBox& box, const Observation& observed, d
 std::vector<Variable> resolution_variables(const Units& units);
 NamedArrays resolution_record(const Resolution& resolution);
 
+Table projections_table(const Problem& problem, const Settings& settings, const PictureBox& box);
+
+/// What that table holds. The markers are counted where they are.
+Pictures draw_projections(const Problem& problem, const Table& table, const PictureBox& box,
+                          const ObservedMarkers& markers);
+
 }  // namespace strobeam::markers

@@ -1,4 +1,4 @@
-#include "markers/output/projections.hpp"
+#include "markers/output/pictures.hpp"
 
 #include <algorithm>
 #include <numeric>

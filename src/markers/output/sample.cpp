@@ -1,4 +1,4 @@
-#include "markers/output/sample.hpp"
+#include "markers/output/replay.hpp"
 
 #include <algorithm>
 

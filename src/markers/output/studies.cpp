@@ -7,7 +7,7 @@
 #include "case/case_reader.hpp"
 #include "io/table_file.hpp"
 #include "markers/output/history.hpp"
-#include "markers/output/sample.hpp"
+#include "markers/output/replay.hpp"
 #include "markers/plan.hpp"
 
 namespace strobeam::markers {

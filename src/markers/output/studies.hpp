@@ -2,6 +2,7 @@
 #pragma once
 
 #include "markers/problem.hpp"
+#include "markers/report.hpp"
 #include "model/model.hpp"
 
 namespace strobeam::markers {
@@ -14,5 +15,11 @@ Ladder ladder(const Settings& settings, int levels, bool in_space);
 
 /// Gives a model its history, and these studies.
 Model beam_model(Schema schema, decltype(Model::plan) plan, const Units& units);
+
+/// The settings of the solver and of the output, which every model of a beam has.
+std::vector<Setting> beam_solver_settings(std::string_view step_help);
+
+/// A beam is judged by its sizes and emittances, and drawn by its projections.
+std::shared_ptr<const Report> beam_report();
 
 }  // namespace strobeam::markers

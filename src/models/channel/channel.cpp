@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
-#include "models/channel/channel_motion.hpp"
 #include "optics/envelope.hpp"
 
 namespace strobeam::channel {

@@ -44,4 +44,9 @@ class Channel final : public markers::Dynamics {
   double focus_factor_;
 };
 
+/// A step is one period. It is cut into slices of equal phase, which are kicked at their Gauss
+/// points. `step` is the mean distance between kicks in the first period.
+std::unique_ptr<markers::Motion> channel_motion(const EnvelopeForecast& forecast, double step,
+                                                int coarseness);
+
 }  // namespace strobeam::channel

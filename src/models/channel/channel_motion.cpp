@@ -1,4 +1,4 @@
-#include "models/channel/channel_motion.hpp"
+#include "models/channel/channel.hpp"
 
 #include <algorithm>
 #include <numbers>

@@ -7,7 +7,6 @@
 #include "lattice/matching.hpp"
 #include "lattice/particle.hpp"
 #include "markers/beam/beam_settings.hpp"
-#include "markers/output/beam_report.hpp"
 #include "markers/output/studies.hpp"
 #include "markers/plan.hpp"
 #include "models/channel/channel.hpp"

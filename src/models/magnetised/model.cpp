@@ -7,7 +7,6 @@
 #include "markers/plan.hpp"
 #include "models/magnetised/gyration.hpp"
 #include "models/magnetised/output.hpp"
-#include "models/magnetised/studies.hpp"
 
 namespace strobeam::magnetised {
 namespace {

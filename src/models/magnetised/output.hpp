@@ -1,6 +1,7 @@
 #pragma once
 
 #include "markers/report.hpp"
+#include "model/studies.hpp"
 #include "models/magnetised/plasma.hpp"
 
 namespace strobeam::magnetised {
@@ -38,5 +39,12 @@ class PlasmaReport final : public markers::Report {
 inline Variable density_variable() {
   return {"density", "n, the integral of f over vx and vy"};
 }
+
+/// The norms of the difference in the field, weighted by the reference's density.
+Comparison compare_fields(const std::filesystem::path& run, const std::filesystem::path& reference);
+
+/// The density, or f if the options name a slice through the velocities.
+DrawnSample sample_plasma(const std::filesystem::path& folder, const SampleOptions& options,
+                          const Hardware& hardware);
 
 }  // namespace strobeam::magnetised

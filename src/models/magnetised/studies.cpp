@@ -1,4 +1,4 @@
-#include "models/magnetised/studies.hpp"
+#include "models/magnetised/output.hpp"
 
 #include <algorithm>
 #include <numbers>
@@ -6,8 +6,6 @@
 #include "base/fail.hpp"
 #include "markers/beam/maxwell_rule.hpp"
 #include "markers/output/replay.hpp"
-#include "markers/output/sample.hpp"
-#include "models/magnetised/output.hpp"
 
 namespace strobeam::magnetised {
 namespace {

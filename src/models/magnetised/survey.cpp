@@ -1,7 +1,6 @@
 #include "models/magnetised/survey.hpp"
 
 #include <Eigen/SVD>
-#include <numbers>
 
 #include "base/fail.hpp"
 

@@ -3,15 +3,12 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
-#include "models/planar/flow/ladder.hpp"
 #include "models/planar/flow/plan.hpp"
 #include "models/planar/grid/catalogue.hpp"
-#include "models/planar/grid/ladder.hpp"
 #include "models/planar/grid/plan.hpp"
-#include "models/planar/output/compare.hpp"
 #include "models/planar/output/history_row.hpp"
 #include "models/planar/output/maps_file.hpp"
-#include "models/planar/output/sample.hpp"
+#include "models/planar/output/studies.hpp"
 #include "models/planar/settings.hpp"
 
 namespace strobeam::planar {

@@ -6,7 +6,7 @@
 #include "case/output_settings.hpp"
 #include "diagnostics/tracers.hpp"
 #include "fast_time/settings.hpp"
-#include "models/planar/beam/beam_kinds.hpp"
+#include "models/planar/beam/beam_source.hpp"
 #include "models/planar/flow/plan.hpp"
 #include "models/planar/grid/catalogue.hpp"
 

@@ -3,7 +3,6 @@
 #include "case/output_settings.hpp"
 #include "fast_time/settings.hpp"
 #include "markers/beam/beam_settings.hpp"
-#include "markers/output/beam_report.hpp"
 #include "markers/output/studies.hpp"
 #include "markers/plan.hpp"
 #include "models/transverse/ripple.hpp"

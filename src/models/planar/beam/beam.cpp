@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
 
 #include "base/first_failure.hpp"
 #include "kernels/cpu/device.hpp"

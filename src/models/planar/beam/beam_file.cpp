@@ -1,4 +1,4 @@
-#include "models/planar/beam/beam_file.hpp"
+#include "models/planar/beam/beam_source.hpp"
 
 #include <fmt/ranges.h>
 

@@ -1,4 +1,4 @@
-#include "models/planar/beam/beam_kinds.hpp"
+#include "models/planar/beam/beam_source.hpp"
 
 #include <algorithm>
 #include <array>

@@ -4,8 +4,6 @@
 #include "case/case_reader.hpp"
 #include "case/formula.hpp"
 #include "io/checksum.hpp"
-#include "models/planar/beam/beam_file.hpp"
-#include "models/planar/beam/beam_kinds.hpp"
 
 namespace strobeam {
 namespace {

@@ -1,7 +1,14 @@
 #pragma once
 
+#include <cmath>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
 #include "base/warning.hpp"
 #include "case/settings.hpp"
+#include "models/planar/beam/beam.hpp"
+#include "models/planar/beam/sampled_beam.hpp"
 #include "models/planar/physics.hpp"
 
 namespace strobeam {
@@ -14,5 +21,43 @@ Beam beam_formula(const Settings& settings);
 /// Gives `physics` the case's beam, and says how a file was understood.
 void load_beam(const Settings& settings, Physics& physics, Remarks& remarks);
 void take_samples(SampledBeam samples, Physics& physics);
+
+/// What the user has said of a beam file. What is empty is worked out from the file.
+struct BeamNames {
+  std::string variable;
+  std::string r_axis;
+};
+
+struct BeamFile {
+  SampledBeam samples;
+  std::string variable;
+  std::string r_axis;
+  std::string v_axis;
+  std::optional<Index> record;  ///< The last, if the variable has records.
+  std::optional<double> time;   ///< Of that record, if the file says.
+  std::string case_text;        ///< If a run wrote the file.
+};
+
+/// Reads a beam and its coordinates from any netCDF file.
+BeamFile read_beam(const std::filesystem::path& path, const BeamNames& names);
+
+/// The defaults are those of the paper's beam.
+struct BeamSize {
+  double mass = 9.6;
+  double r_rms = std::sqrt(0.525);
+  double v_spread = std::sqrt(0.2);  ///< The rms of v - `slope` r.
+  double slope = 0;
+
+  void set_twiss(double emittance, double beta, double alpha) {
+    r_rms = std::sqrt(emittance * beta);
+    v_spread = std::sqrt(emittance / beta);
+    slope = -alpha / beta;
+  }
+};
+
+std::vector<std::string> beam_kind_names();
+
+/// The beam of that kind with exactly these moments.
+Beam beam_of_kind(const std::string& name, const BeamSize& size);
 
 }  // namespace strobeam

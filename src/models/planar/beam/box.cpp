@@ -1,4 +1,4 @@
-#include "models/planar/beam/box.hpp"
+#include "models/planar/beam/whole_beam.hpp"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,6 @@
 #include "models/planar/beam/chart.hpp"
 
 #include <algorithm>
-#include <array>
 #include <numbers>
 
 namespace strobeam {

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "base/quadrature.hpp"
-
 namespace strobeam {
 namespace {
 

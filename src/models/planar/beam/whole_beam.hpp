@@ -4,6 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/warning.hpp"
+#include "case/settings.hpp"
 #include "models/planar/beam/beam.hpp"
 
 namespace strobeam {
@@ -29,5 +31,20 @@ inline constexpr Index quick_integral = 50'000;
 /// Integrates adaptively with about `most_values` of the beam, seeing at least what `grid` does.
 /// Where the beam's formula is not finite, it counts as zero.
 WholeBeam integrate_whole_beam(const Beam& beam, const Grid& grid, Index most_values);
+
+// The square in which a grid holds the beam, and in which snapshots are drawn.
+
+/// The share of the beam's second moments beyond the box, if that is worth a word, or else zero.
+double share_cut_off(const WholeBeam& beam);
+
+/// Leaves room for the beam to breathe, and has two digits.
+double fitting_half_width(const WholeBeam& beam);
+
+/// Wider than `grid`, with cells as small as they are, or as small as the beam needs.
+Grid grid_that_holds(const WholeBeam& beam, const Grid& grid);
+
+/// Unless the case gives the box, widens `grid` and its settings to hold the beam. Returns whether
+/// it did.
+bool widen_box(const Beam& f0, Grid& grid, Settings& settings, Remarks& remarks);
 
 }  // namespace strobeam

@@ -8,7 +8,6 @@
 #include "cloud/cloud_on_device.hpp"
 #include "cloud/mailbox.hpp"
 #include "models/planar/flow/engine.hpp"
-#include "models/planar/flow/stencils.hpp"
 
 namespace strobeam::flow {
 

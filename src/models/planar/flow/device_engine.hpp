@@ -1,7 +1,5 @@
 #pragma once
 
-#include <ranges>
-
 #include "models/planar/beam/device_beam.hpp"
 #include "models/planar/flow/device_cloud.hpp"
 #include "models/planar/output/pictures.hpp"

@@ -9,6 +9,7 @@
 
 #include "cloud/chunked_cloud.hpp"
 #include "kernels/common/device_options.hpp"
+#include "kernels/common/radial/kicks.hpp"
 #include "kernels/common/radial/pixels.hpp"
 #include "models/planar/beam/beam.hpp"
 #include "models/planar/flow/marker_set.hpp"
@@ -74,5 +75,7 @@ class Engine {
 };
 
 using EngineFactory = std::unique_ptr<Engine> (*)(bool single, const DeviceOptions&, const Ranks&);
+
+FieldStencils field_stencils();
 
 }  // namespace strobeam::flow

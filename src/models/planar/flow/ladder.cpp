@@ -1,11 +1,10 @@
-#include "models/planar/flow/ladder.hpp"
+#include "models/planar/flow/plan.hpp"
 
 #include <numbers>
 
 #include "base/fail.hpp"
 #include "case/case_reader.hpp"
-#include "models/planar/flow/plan.hpp"
-#include "models/planar/grid/ladder.hpp"
+#include "models/planar/grid/plan.hpp"
 #include "models/planar/grid/scheme_choice.hpp"
 
 namespace strobeam::flow {

@@ -2,7 +2,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "backends/backend.hpp"
 #include "base/time_keeper.hpp"
 #include "models/planar/flow/particles.hpp"
 #include "models/planar/flow/snapshots.hpp"

@@ -1,7 +1,5 @@
 #include "models/planar/flow/map_chain.hpp"
 
-#include <cmath>
-
 #include "models/planar/flow/link_words.hpp"
 
 namespace strobeam::flow {

@@ -1,7 +1,6 @@
 #include "models/planar/flow/particles.hpp"
 
 #include <algorithm>
-#include <ranges>
 
 #include "diagnostics/halo.hpp"
 

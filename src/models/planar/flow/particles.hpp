@@ -1,7 +1,6 @@
 // The markers and the tracers of a planar run, as particles.
 #pragma once
 
-#include "diagnostics/tracers.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/problem.hpp"
 #include "particles/particles.hpp"

@@ -3,7 +3,7 @@
 #include "base/fail.hpp"
 #include "case/output_settings.hpp"
 #include "models/planar/beam/beam_source.hpp"
-#include "models/planar/beam/box.hpp"
+#include "models/planar/beam/whole_beam.hpp"
 #include "models/planar/flow/archive.hpp"
 #include "models/planar/flow/cost.hpp"
 #include "models/planar/flow/linear_solver.hpp"

@@ -6,6 +6,7 @@
 
 #include "diagnostics/tracers.hpp"
 #include "model/plan.hpp"
+#include "model/studies.hpp"
 #include "models/planar/flow/resolution.hpp"
 
 namespace strobeam::flow {
@@ -40,5 +41,8 @@ class FlowPlan final : public Plan {
 };
 
 std::string resolution_text(const Resolution& resolution);
+
+/// Each level refines the step and the angles and, if `in_space`, the spacing and the mesh.
+Ladder ladder(const Settings& settings, int levels, bool in_space);
 
 }  // namespace strobeam::flow

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 
 #include "fast_time/tension_maps.hpp"
 #include "models/planar/flow/first_guess.hpp"

@@ -2,11 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
-#include "backends/backend.hpp"
 #include "base/time_keeper.hpp"
+#include "models/planar/flow/cost.hpp"
 #include "models/planar/flow/particles.hpp"
 #include "models/planar/flow/snapshots.hpp"
-#include "models/planar/flow/speed_trial.hpp"
 
 namespace strobeam::flow {
 namespace {

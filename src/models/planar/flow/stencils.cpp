@@ -1,6 +1,6 @@
 // A symmetric stencil multiplies the wave k by a polynomial in s = sin^2(k h / 2), so it can be
 // designed as a power series in s.
-#include "models/planar/flow/stencils.hpp"
+#include "models/planar/flow/engine.hpp"
 
 #include <algorithm>
 #include <vector>

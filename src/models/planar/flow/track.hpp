@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "base/output.hpp"
-#include "fast_time/leap_weights.hpp"
+#include "fast_time/schedule.hpp"
 #include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/resolution.hpp"
 #include "models/planar/flow/words.hpp"

@@ -1,11 +1,10 @@
-#include "models/planar/grid/box_checks.hpp"
+#include "models/planar/grid/checks.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "base/fail.hpp"
 #include "models/planar/beam/beam_checks.hpp"
-#include "models/planar/beam/box.hpp"
+#include "models/planar/beam/whole_beam.hpp"
 
 namespace strobeam {
 namespace {

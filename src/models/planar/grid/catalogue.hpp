@@ -3,7 +3,6 @@
 
 #include <span>
 #include <string>
-#include <vector>
 
 #include "models/planar/grid/facts.hpp"
 #include "models/planar/grid/scheme.hpp"

@@ -8,7 +8,6 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "base/warning.hpp"
 #include "models/planar/grid/problem.hpp"

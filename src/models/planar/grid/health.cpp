@@ -1,4 +1,4 @@
-#include "models/planar/grid/health.hpp"
+#include "models/planar/grid/checks.hpp"
 
 #include <cmath>
 

@@ -1,7 +1,6 @@
-#include "models/planar/grid/ladder.hpp"
+#include "models/planar/grid/plan.hpp"
 
 #include "case/case_reader.hpp"
-#include "models/planar/grid/plan.hpp"
 #include "models/planar/grid/scheme_choice.hpp"
 
 namespace strobeam {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/plan.hpp"
+#include "model/studies.hpp"
 #include "models/planar/grid/facts.hpp"
 
 namespace strobeam {
@@ -33,5 +34,11 @@ class GridPlan final : public Plan {
 inline bool fixes_step(const Settings& settings) {
   return settings.has("time.dt") || settings.has("time.steps");
 }
+
+/// Each level halves the step and, if `in_space`, the spacing.
+Ladder grid_ladder(const Settings& settings, int levels, bool in_space);
+
+/// The same case for one of the reference schemes. A `cfl` of zero leaves its step to it.
+Settings with_scheme(Settings settings, const std::string& scheme, double cfl);
 
 }  // namespace strobeam

@@ -1,11 +1,11 @@
-#include "models/planar/grid/problem_setup.hpp"
+#include "models/planar/grid/problem.hpp"
 
 #include <algorithm>
 
 #include "case/output_settings.hpp"
 #include "models/planar/beam/beam_checks.hpp"
-#include "models/planar/beam/box.hpp"
-#include "models/planar/grid/box_checks.hpp"
+#include "models/planar/beam/whole_beam.hpp"
+#include "models/planar/grid/checks.hpp"
 
 namespace strobeam {
 namespace {

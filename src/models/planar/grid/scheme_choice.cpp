@@ -7,9 +7,9 @@
 
 #include "base/fail.hpp"
 #include "models/planar/grid/catalogue.hpp"
+#include "models/planar/grid/checks.hpp"
 #include "models/planar/grid/parts/grid_rules.hpp"
-#include "models/planar/grid/problem_setup.hpp"
-#include "models/planar/grid/tension_checks.hpp"
+#include "models/planar/grid/problem.hpp"
 
 namespace strobeam {
 namespace {

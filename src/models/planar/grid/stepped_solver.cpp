@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "backends/backend.hpp"
 #include "models/planar/grid/catalogue.hpp"
-#include "models/planar/grid/health.hpp"
+#include "models/planar/grid/checks.hpp"
 #include "models/planar/output/fields_file.hpp"
 #include "models/planar/settings.hpp"
 

@@ -1,4 +1,4 @@
-#include "models/planar/grid/tension_checks.hpp"
+#include "models/planar/grid/checks.hpp"
 
 #include <fmt/format.h>
 

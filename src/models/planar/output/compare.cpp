@@ -1,14 +1,11 @@
-#include "models/planar/output/compare.hpp"
+#include "models/planar/output/studies.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "base/fail.hpp"
 #include "base/lagrange.hpp"
-#include "io/run_folder.hpp"
 #include "models/planar/output/fields_file.hpp"
-#include "models/planar/output/foreign_field.hpp"
-#include "models/planar/output/sample.hpp"
 
 namespace strobeam {
 namespace {

@@ -1,14 +1,12 @@
 #include "models/planar/output/fields_file.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
 
 #include "base/fail.hpp"
 #include "case/output_settings.hpp"
 #include "io/cf_values.hpp"
-#include "io/run_folder.hpp"
 
 namespace strobeam {
 

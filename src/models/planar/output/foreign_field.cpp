@@ -1,4 +1,4 @@
-#include "models/planar/output/foreign_field.hpp"
+#include "models/planar/output/fields_file.hpp"
 
 #include "base/fail.hpp"
 #include "io/cf_values.hpp"

@@ -1,7 +1,6 @@
 // `maps.nc`: one list of numbers in blocks, which grows by some blocks at each snapshot.
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "base/output.hpp"

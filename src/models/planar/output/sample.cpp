@@ -1,4 +1,4 @@
-#include "models/planar/output/sample.hpp"
+#include "models/planar/output/studies.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,6 @@
 #include "base/lagrange.hpp"
 #include "case/case_reader.hpp"
 #include "fast_time/fast_clock.hpp"
-#include "io/run_folder.hpp"
 #include "io/sample_request.hpp"
 #include "models/planar/beam/beam_source.hpp"
 #include "models/planar/flow/archive.hpp"

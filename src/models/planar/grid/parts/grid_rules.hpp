@@ -1,8 +1,6 @@
 // Facts that several schemes on a grid have in common.
 #pragma once
 
-#include <numbers>
-
 #include "models/planar/grid/facts.hpp"
 
 namespace strobeam {
