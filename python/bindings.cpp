@@ -10,10 +10,10 @@
 
 #include <exception>
 
-#include "analysis/sample.hpp"
+#include "analysis/stored_runs.hpp"
 #include "base/library_lock.hpp"
 #include "case/case_writer.hpp"
-#include "io/classic_length.hpp"
+#include "io/netcdf_file.hpp"
 #include "io/table_file.hpp"
 #include "strobeam/strobeam.hpp"
 

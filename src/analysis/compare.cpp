@@ -1,4 +1,4 @@
-#include "analysis/compare.hpp"
+#include "analysis/stored_runs.hpp"
 
 #include "base/fail.hpp"
 #include "io/run_folder.hpp"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/compare.hpp"
+#include "analysis/stored_runs.hpp"
 #include "analysis/variations.hpp"
 #include "strobeam/run.hpp"
 

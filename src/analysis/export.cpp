@@ -1,4 +1,4 @@
-#include "analysis/export.hpp"
+#include "analysis/stored_runs.hpp"
 
 #include <algorithm>
 

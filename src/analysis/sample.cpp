@@ -1,4 +1,4 @@
-#include "analysis/sample.hpp"
+#include "analysis/stored_runs.hpp"
 
 #include "base/fail.hpp"
 #include "case/case_writer.hpp"

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 #include <omp.h>
 
-#include "analysis/sample.hpp"
+#include "analysis/stored_runs.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
 #include "case/text.hpp"
-#include "io/classic_length.hpp"
+#include "io/netcdf_file.hpp"
 #include "models/planar/output/fields_file.hpp"
 #include "run/run_case.hpp"
 

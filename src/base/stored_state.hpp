@@ -2,12 +2,14 @@
 // large state is never held twice.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "base/dimension.hpp"
+#include "base/fail.hpp"
 
 namespace strobeam {
 
@@ -28,7 +30,20 @@ struct SavedState {
 };
 
 /// An array of these values, in records of a convenient length. The last is filled with zeros.
-SavedArray saved_values(const std::string& name, std::string meaning, std::vector<double> values);
+inline SavedArray saved_values(const std::string& name, std::string meaning,
+                               std::vector<double> values) {
+  constexpr Index longest = 8192;
+  const Index length = std::clamp<Index>(std::ssize(values), 1, longest);
+  const Index records = std::max<Index>(1, divide_up(std::ssize(values), length));
+  values.resize(records * length);
+  return {name,
+          std::move(meaning),
+          {{name + "_record", records}, {name + "_entry", length}},
+          [values = std::move(values), length](const RecordSink& sink) {
+            for (Index first = 0; first < std::ssize(values); first += length)
+              sink(std::span(values).subspan(first, length));
+          }};
+}
 
 class StoredState {
  public:
@@ -42,10 +57,23 @@ class StoredState {
   [[nodiscard]] virtual std::vector<double> record(const std::string& name, Index index) const = 0;
 
   /// Every record, in order.
-  [[nodiscard]] std::vector<double> values(const std::string& name) const;
+  [[nodiscard]] std::vector<double> values(const std::string& name) const {
+    std::vector<double> all;
+    const Index records = shape(name).at(0).length;
+    for (Index k = 0; k < records; ++k) {
+      const auto some = record(name, k);
+      all.insert(all.end(), some.begin(), some.end());
+    }
+    return all;
+  }
 };
 
 /// Refuses a checkpoint that cannot be this case's.
-void require_of_checkpoint(bool fits);
+inline void require_of_checkpoint(bool fits) {
+  if (fits) return;
+  refuse(
+      "the checkpoint's state does not have this case's shape, so the file is damaged or the beam "
+      "is now read differently; restore it, or start again with --overwrite");
+}
 
 }  // namespace strobeam

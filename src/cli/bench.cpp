@@ -6,7 +6,7 @@
 #include "base/fail.hpp"
 #include "benchmarks/benchmark.hpp"
 #include "case/case_reader.hpp"
-#include "cli/bench_cases.hpp"
+#include "cli/commands.hpp"
 #include "io/files.hpp"
 #include "io/json.hpp"
 #include "models/planar/settings.hpp"

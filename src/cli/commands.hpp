@@ -5,8 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "analysis/export.hpp"
+#include "analysis/stored_runs.hpp"
 #include "benchmarks/benchmark.hpp"
+#include "io/json.hpp"
 #include "parallel/ranks.hpp"
 #include "strobeam/run.hpp"
 #include "strobeam/sample.hpp"
@@ -75,5 +76,11 @@ ExitCode export_particles(const std::string& folder, const std::string& output,
 ExitCode plot(const PlotArguments& arguments);
 ExitCode bench(const BenchArguments& arguments);
 ExitCode doctor(const DoctorArguments& arguments);
+
+/// The cases in `configs` that `bench` can run.
+std::vector<std::string> shipped_case_names();
+
+/// Times whole runs of them, with their files, which go to a temporary folder.
+Json time_shipped_cases(const std::vector<std::string>& names, RunOptions options, bool print);
 
 }  // namespace strobeam::cli

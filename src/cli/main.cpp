@@ -9,7 +9,7 @@
 
 #include "base/fail.hpp"
 #include "case/case_writer.hpp"
-#include "cli/bench_cases.hpp"
+#include "cli/commands.hpp"
 #include "model/model.hpp"
 #include "parallel/launch.hpp"
 

@@ -13,7 +13,7 @@
 #include "base/fail.hpp"
 #include "case/text.hpp"
 #include "cli/commands.hpp"
-#include "io/classic_length.hpp"
+#include "io/netcdf_file.hpp"
 #include "io/run_folder.hpp"
 
 namespace strobeam::cli {

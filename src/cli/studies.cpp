@@ -1,8 +1,7 @@
-#include "analysis/export.hpp"
+#include "analysis/stored_runs.hpp"
 
 #include <fmt/format.h>
 
-#include "analysis/compare.hpp"
 #include "analysis/converge.hpp"
 #include "case/text.hpp"
 #include "cli/commands.hpp"

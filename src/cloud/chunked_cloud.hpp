@@ -22,7 +22,13 @@ struct Chunks {
 
 class ChunkedCloud {
  public:
-  ChunkedCloud(const Chunks& of_all, const Ranks& of);
+  ChunkedCloud(const Chunks& of_all, const Ranks& of)
+      : ranks(of),
+        all(of_all),
+        first_chunk(first_of_share(all.count, of.rank(), of.size())),
+        own{all.size, first_of_share(all.count, of.rank() + 1, of.size()) - first_chunk,
+            all.coordinates} {}
+
   virtual ~ChunkedCloud() = default;
   ChunkedCloud(const ChunkedCloud&) = delete;
   ChunkedCloud& operator=(const ChunkedCloud&) = delete;
@@ -35,7 +41,14 @@ class ChunkedCloud {
   /// A chunk is [marker][value].
   virtual void write(Index chunk, std::span<const double> values) = 0;
   virtual void read(Index chunk, std::span<double> values) = 0;
-  std::vector<double> own_values();
+  std::vector<double> own_values() {
+    const Index size = own.values_in_each();
+    std::vector<double> values(own.count * size);
+    for (Index chunk = 0; chunk < own.count; ++chunk)
+      read(chunk, std::span(values).subspan(chunk * size, size));
+    return values;
+  }
+
   /// The bins of each, over all ranks.
   virtual std::vector<std::vector<double>> count(std::span<const Histogram> histograms) = 0;
   /// Keeps a copy of the markers, to come back to after a branch.
@@ -43,8 +56,26 @@ class ChunkedCloud {
   virtual void restore_copy() = 0;
 
   /// For a checkpoint. It refers to the cloud.
-  SavedArray saved(const std::string& name, bool single);
-  void load(const std::string& name, const StoredState& stored);
+  SavedArray saved(const std::string& name, bool single) {
+    const auto fill = [this](Index chunk, std::span<double> values) { read(chunk, values); };
+    return {name,
+            "xi and the charge of each marker",
+            {{name + "_chunk", all.count},
+             {name + "_marker", all.size},
+             {"value", all.coordinates + 1}},
+            [this, fill](const RecordSink& sink) {
+              ranks.gather_in_order(all.count, all.values_in_each(), fill, sink);
+            },
+            single};
+  }
+
+  void load(const std::string& name, const StoredState& stored) {
+    ranks.with_shared_errors([&] {
+      require_of_checkpoint(size_of(stored.shape(name)) == all.count * all.values_in_each());
+      for (Index chunk = 0; chunk < own.count; ++chunk)
+        write(chunk, stored.record(name, first_chunk + chunk));
+    });
+  }
 
  protected:
   /// From this rank's rows of doubles, so many for each chunk, those of all ranks. Added in that

@@ -7,6 +7,9 @@
 
 namespace strobeam::markers {
 
+/// The sides of a cell are in the ratio exp(aspect / 4), for a whole aspect within this of zero.
+inline constexpr int most_aspect = 24;
+
 /// How a beam's charge makes its field. A track is handed one, and knows no boundary itself.
 class Field {
  public:

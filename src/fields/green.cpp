@@ -1,12 +1,30 @@
-#include "fields/green.hpp"
-#include "fields/field.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <vector>
+
+#include "fields/field.hpp"
 
 namespace strobeam::markers {
 namespace {
+
+/// The kernel from deposited charge to the spline coefficients of phi, with -laplace(phi) = n on
+/// the open plane, for cells of unit area. It undoes the smoothing of both splines under a filter.
+///
+/// 1/k^2 is the integral of exp(-t k^2) over t, so the kernel is a sum of products of functions of
+/// one variable, and one table of those serves cells of every shape.
+class GreenFunction {
+ public:
+  explicit GreenFunction(Index cells);
+
+  /// On the doubled mesh, as `MeshKick::green` takes it, and divided by that mesh's size.
+  [[nodiscard]] std::vector<double> spectrum(int aspect) const;
+
+ private:
+  Index cells_;
+  std::vector<std::vector<double>> factors_;  ///< [t][mode]
+};
 
 // The trapezoidal rule in ln t is good to 1e-7 at this step, which is twice that of ln(aspect).
 constexpr double log_step = 0.5;
@@ -56,8 +74,6 @@ std::vector<double> factor_at(double t, Index cells) {
   return cosine_sums(g, pi / n, cells);
 }
 
-}  // namespace
-
 GreenFunction::GreenFunction(Index cells) : cells_(cells) {
   // What lies beyond the last t is a constant, but for a share cells^2 / t.
   const double widest = 1e7 * static_cast<double>(cells * cells) * std::exp(log_step * most_aspect);
@@ -82,6 +98,8 @@ std::vector<double> GreenFunction::spectrum(int aspect) const {
   table[0] -= (std::log(4 * t) + log_step / 2 - std::numbers::egamma) / (4 * std::numbers::pi);
   return table;
 }
+
+}  // namespace
 
 const Field& open_field() {
   static const class : public Field {

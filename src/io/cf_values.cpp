@@ -1,4 +1,4 @@
-#include "io/cf_values.hpp"
+#include "io/netcdf_file.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // Follows the grammar of the header in "File Format Specifications" of the netCDF User's Guide.
-#include "io/classic_length.hpp"
+#include "io/netcdf_file.hpp"
 
 #include <algorithm>
 #include <array>

@@ -10,7 +10,6 @@
 
 #include "base/fail.hpp"
 #include "base/library_lock.hpp"
-#include "io/classic_length.hpp"
 #include "io/files.hpp"
 
 namespace strobeam {

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "base/dimension.hpp"
+#include "base/portable.hpp"
 #include "io/format_version.hpp"
 #include "strobeam/error.hpp"
 
@@ -94,5 +95,17 @@ class NetcdfFile : private netCDF::NcFile {
   std::filesystem::path path_;
   Mode mode_;
 };
+
+/// Throws if a file in a classic netCDF format ends before its data do, or before the first
+/// `records` if those are all that matter. The library would read zeros from beyond the end, and
+/// does not tell where data lie. netCDF-4 files check their own length.
+void check_classic_length(const std::filesystem::path& path,
+                          std::optional<Index> records = std::nullopt);
+
+/// Turns stored values of a variable into what they stand for, by the conventions of netCDF and
+/// CF: `_Unsigned`, `scale_factor` and `add_offset`. Refuses any that is missing: not finite, a
+/// declared or default fill value, a `missing_value`, or outside the valid range.
+std::vector<double> decoded(const NetcdfFile& file, const std::string& variable,
+                            std::vector<double> values);
 
 }  // namespace strobeam

@@ -2,9 +2,12 @@
 // one companion could agree by chance, and each difference is the largest so far.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <nlohmann/json.hpp>
 
+#include "accuracy/convergence.hpp"
+#include "accuracy/error_control.hpp"
 #include "markers/beam/beam.hpp"
 #include "optics/moments.hpp"
 
@@ -12,11 +15,28 @@ namespace strobeam::markers {
 
 /// The largest relative difference in the rms sizes, and in the emittances that are not zero at the
 /// start.
-double promised_difference(const Beam& beam, const Moments& one, const Moments& reference);
+inline double promised_difference(const Beam& beam, const Moments& one, const Moments& reference) {
+  double largest = 0;
+  const auto add = [&](double value, double truth) {
+    largest = std::max(largest, std::fmin(std::abs(value / truth - 1), hopeless_estimate));
+  };
+  for (const Index plane : {0, 1}) {
+    add(one.rms(2 * plane), reference.rms(2 * plane));
+    if (!beam.is_cold(plane)) add(one.emittance(plane), reference.emittance(plane));
+  }
+  return largest;
+}
 
 /// An emittance is a small difference of moments. Whether the beam is so stretched that their
 /// rounding is beyond the tolerance, which no resolution can mend.
-bool has_lost_digits(const Beam& beam, const Moments& moments, double tolerance, bool single);
+inline bool has_lost_digits(const Beam& beam, const Moments& moments, double tolerance,
+                            bool single) {
+  const double least = std::sqrt((single ? 1e-13 : 1e-15) / tolerance);
+  return std::ranges::any_of(std::array<Index, 2>{0, 1}, [&](Index plane) {
+    return !beam.is_cold(plane) &&
+           moments.emittance(plane) < least * moments.rms(2 * plane) * moments.rms(2 * plane + 1);
+  });
+}
 
 struct TrackDistances {
   double near = 0;   ///< From the main track to the farther of the two like companions.
@@ -27,11 +47,31 @@ struct TrackDistances {
   double far = 0;  ///< From the main track to the coarsest.
 
   /// `between` gives the distance of one track from another, by their numbers.
-  void add(const Beam& beam, const std::function<double(Index, Index)>& between);
+  void add(const Beam& beam, const std::function<double(Index, Index)>& between) {
+    near = std::max(near, between(1, 0));
+    far = std::max(far, between(3, 0));
+    if (beam.fixed_count > 0) {
+      sampling = std::max(sampling, between(2, 1));
+      return;
+    }
+    near = std::max(near, between(2, 0));
+    noise = std::max(noise, between(1, 2));
+  }
 
   /// From 0, if the mesh and the steps make the error, to 1, if the markers do.
-  [[nodiscard]] double share_of_noise() const;
-  [[nodiscard]] double error(const Beam& beam) const;
+  [[nodiscard]] double share_of_noise() const { return noise < near ? noise / near : 1; }
+  [[nodiscard]] double error(const Beam& beam) const {
+    Belief belief = beam.is_lattice ? beliefs::lattice : beliefs::sequence;
+    if (beam.is_lattice && beam.has_edge) belief = beliefs::edge;
+    if (!beam.is_lattice && beam.is_cold(0) && beam.is_cold(1)) belief = beliefs::fold;
+    belief.most_of_bias =
+        std::min(belief.most_of_bias,
+                 (beliefs::slowest_rate - 1) * std::max(1.0, beliefs::unsettled / near));
+    // Of noise that doubles in a companion, near^2 = (1 + 4) e^2 and noise^2 = (4 + 4) e^2. So the
+    // two companions give one more draw of near.
+    const double drawn = std::max(near, std::sqrt(5.0 / 8) * noise);
+    return Differences{drawn, std::max(0.0, far - near), 1 - share_of_noise()}.error(belief);
+  }
 };
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TrackDistances, near, noise, sampling, far)

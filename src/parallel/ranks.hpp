@@ -4,9 +4,12 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <new>
 #include <span>
 #include <string>
+#include <vector>
 
+#include "base/fail.hpp"
 #include "base/portable.hpp"
 #include "strobeam/error.hpp"
 
@@ -19,7 +22,24 @@ class SharedError : public Error {
 };
 
 /// The exception being handled, as an `Error`.
-Error current_error();
+inline Error current_error() {
+  try {
+    throw;
+  } catch (const Error& error) {
+    return error;
+  } catch (const std::bad_alloc&) {
+    return {ExitCode::no_resources,
+            "out of memory; make the case smaller, as --dry-run tells its needs, or set "
+            "solver.precision = \"single\""};
+  } catch (const std::exception& error) {
+    return {ExitCode::no_resources, error.what()};
+  }
+}
+
+/// Where rank `rank` starts when `count` rows are dealt out in runs that differ by one at most.
+inline Index first_of_share(Index count, int rank, int ranks) {
+  return count * rank / ranks;
+}
 
 /// A single process; the MPI implementation overrides it.
 class Ranks {
@@ -52,29 +72,69 @@ class Ranks {
 
   /// Runs `body` on every rank. If it fails on any, all throw the same `SharedError`.
   /// `body` itself must not communicate.
-  void with_shared_errors(const std::function<void()>& body) const;
-  void on_root(const std::function<void()>& body) const;
+  void with_shared_errors(const std::function<void()>& body) const {
+    std::string message;
+    ExitCode code = ExitCode::done;
+    try {
+      body();
+    } catch (const std::exception&) {
+      const Error error = current_error();
+      message = error.what();
+      code = error.code();
+    }
+    const int from_last = static_cast<int>(maximum(code == ExitCode::done ? 0 : size() - rank()));
+    if (from_last == 0) return;
+    const int first = size() - from_last;
+    broadcast(message, first);
+    code = static_cast<ExitCode>(maximum(rank() == first ? static_cast<int>(code) : 0));
+    if (first != 0) message = "on rank " + std::to_string(first) + ": " + message;
+    throw SharedError({code, message});
+  }
+
+  void on_root(const std::function<void()>& body) const {
+    with_shared_errors([&] {
+      if (is_root()) body();
+    });
+  }
 
   /// Of `count` records that are dealt out by `first_of_share`, each rank fills its own, counted
   /// from zero, and the root takes them all in order.
   void gather_in_order(Index count, Index record_size,
                        const std::function<void(Index, std::span<double>)>& fill,
-                       const std::function<void(std::span<const double>)>& take) const;
+                       const std::function<void(std::span<const double>)>& take) const {
+    std::vector<double> values(record_size);
+    for (int owner = 0; owner < size(); ++owner) {
+      const Index records =
+          first_of_share(count, owner + 1, size()) - first_of_share(count, owner, size());
+      for (Index record = 0; record < records; ++record) {
+        if (rank() == owner) fill(record, values);
+        if (owner != 0 && rank() == owner) send(std::as_bytes(std::span(values)), 0);
+        if (owner != 0 && is_root()) receive(std::as_writable_bytes(std::span(values)), owner);
+        if (is_root()) take(values);
+      }
+    }
+  }
 };
 
 /// Refuses a job whose ranks have different `what`, such as "cases".
-void require_same_on_all(const Ranks& ranks, const std::string& own, const char* what);
+inline void require_same_on_all(const Ranks& ranks, const std::string& own, const char* what) {
+  std::string of_root = own;
+  ranks.broadcast(of_root, 0);
+  ranks.with_shared_errors([&] {
+    if (own == of_root) return;
+    refuse(
+        "ranks 0 and {} were given different {}, but the ranks of a job share one run; give all "
+        "the "
+        "same, or set STROBEAM_MPI=0 to run them apart",
+        ranks.rank(), what);
+  });
+}
 
 /// All processes of the job if a launcher started several, and otherwise this one.
 std::unique_ptr<Ranks> join_ranks();
 
 /// The MPI library's name and version, or nothing in a build without it.
 std::string mpi_version();
-
-/// Where rank `rank` starts when `count` rows are dealt out in runs that differ by one at most.
-inline Index first_of_share(Index count, int rank, int ranks) {
-  return count * rank / ranks;
-}
 
 /// Makes this process the first of `count`, on this node and without MPI. They can share errors and
 /// texts, but no run. Call it before any thread or device has been started. The others end when

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -43,8 +44,15 @@ struct RunningSpread {
   double mean = 0;
   double squares = 0;
 
-  void add(double value, double own_weight);
-  [[nodiscard]] double rms() const;
+  void add(double value, double own_weight) {
+    if (own_weight <= 0) return;
+    weight += own_weight;
+    const double before = value - mean;
+    mean += before * own_weight / weight;
+    squares += own_weight * before * (value - mean);
+  }
+
+  [[nodiscard]] double rms() const { return weight > 0 ? std::sqrt(squares / weight) : 0; }
 };
 
 }  // namespace strobeam

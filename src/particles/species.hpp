@@ -1,8 +1,12 @@
 #pragma once
 
+#include <array>
+#include <cmath>
+#include <numbers>
 #include <optional>
 #include <span>
 #include <string>
+#include "case/text.hpp"
 
 namespace strobeam {
 
@@ -17,9 +21,28 @@ struct Species {
   double charge;  ///< In elementary charges, with its sign.
 };
 
-std::span<const Species> known_species();
+inline std::span<const Species> known_species() {
+  static constexpr std::array all{Species{"proton", "proton", 938.27208943e6, 1},
+                                  Species{"antiproton", "anti-proton", 938.27208943e6, -1},
+                                  Species{"electron", "electron", 0.51099895069e6, -1},
+                                  Species{"positron", "positron", 0.51099895069e6, 1},
+                                  Species{"h-", "H-", 939.294073e6, -1},
+                                  Species{"h2+", "H2+", 1877.05495e6, 1},
+                                  Species{"deuteron", "deuteron", 1875.612945e6, 1},
+                                  Species{"alpha", "#4He++", 3727.3794118e6, 2},
+                                  Species{"muon", "muon", 105.6583755e6, -1},
+                                  Species{"antimuon", "anti-muon", 105.6583755e6, 1}};
+  return all;
+}
+
 /// By either name, in any letter case.
-std::optional<Species> species_named(const std::string& name);
+inline std::optional<Species> species_named(const std::string& name) {
+  for (const Species& species : known_species()) {
+    if (lower_case(name) == species.name || lower_case(name) == lower_case(species.openpmd_name))
+      return species;
+  }
+  return std::nullopt;
+}
 
 /// The reference particle of a beam. What is not known is zero.
 struct Particle {
@@ -29,17 +52,38 @@ struct Particle {
 
   [[nodiscard]] bool is_known() const { return mass > 0 && charge != 0 && kinetic_energy > 0; }
   /// With what it lacks from `other`.
-  [[nodiscard]] Particle completed_by(const Particle& other) const;
-  [[nodiscard]] std::optional<Species> species() const;
-  [[nodiscard]] double beta_gamma() const;
+  [[nodiscard]] Particle completed_by(const Particle& other) const {
+    return {mass != 0 ? mass : other.mass, charge != 0 ? charge : other.charge,
+            kinetic_energy != 0 ? kinetic_energy : other.kinetic_energy};
+  }
+
+  [[nodiscard]] std::optional<Species> species() const {
+    for (const Species& species : known_species()) {
+      if (std::abs(mass / species.mass - 1) < 1e-4 && std::abs(charge - species.charge) < 1e-4)
+        return species;
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] double beta_gamma() const {
+    const double ratio = kinetic_energy / mass;
+    return std::sqrt(ratio * (2 + ratio));
+  }
+
   [[nodiscard]] double beta() const { return beta_gamma() / (1 + kinetic_energy / mass); }
   /// In eV/c.
   [[nodiscard]] double momentum() const { return mass * beta_gamma(); }
-  void set_momentum(double momentum);
+  void set_momentum(double momentum) {
+    kinetic_energy = mass > 0 ? momentum * momentum / (std::hypot(mass, momentum) + mass) : 0;
+  }
   /// p / q in T m.
   [[nodiscard]] double rigidity() const { return momentum() / (charge * light_speed); }
   /// K = |q| I / (2 pi eps_0 m c^3 (beta gamma)^3).
-  [[nodiscard]] double perveance(double current) const;
+  [[nodiscard]] double perveance(double current) const {
+    constexpr double permittivity = 8.8541878188e-12;
+    return std::abs(charge) * current /
+           (2 * std::numbers::pi * permittivity * light_speed * mass * std::pow(beta_gamma(), 3));
+  }
 };
 
 }  // namespace strobeam

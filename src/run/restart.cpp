@@ -9,7 +9,7 @@
 #include "case/constants.hpp"
 #include "case/text.hpp"
 #include "io/checkpoint_file.hpp"
-#include "io/classic_length.hpp"
+#include "io/netcdf_file.hpp"
 #include "io/record_file.hpp"
 
 namespace strobeam {

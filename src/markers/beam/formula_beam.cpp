@@ -7,7 +7,6 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
-#include "markers/beam/mixture.hpp"
 #include "markers/beam/recipe.hpp"
 
 namespace strobeam::markers {

@@ -1,4 +1,4 @@
-#include "markers/beam/mixture.hpp"
+#include "markers/beam/formula_beam.hpp"
 
 #include <fmt/ranges.h>
 

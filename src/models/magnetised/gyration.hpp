@@ -1,20 +1,71 @@
 #pragma once
 
+#include <numbers>
 #include "markers/leap_motion.hpp"
 #include "models/magnetised/plasma.hpp"
 
 namespace strobeam::magnetised {
 
+using markers::PhaseMatrix;
+
+inline PhaseMatrix gyrated(double tau) {
+  const double c = std::cos(tau);
+  const double s = std::sin(tau);
+  return PhaseMatrix{{1, s, 0, 1 - c}, {0, c, 0, s}, {0, c - 1, 1, s}, {0, -s, 0, c}};
+}
+
+inline markers::Segment segment_of(const KickList& list) {
+  markers::Segment segment;
+  for (const TimedKick& kick : list.kicks)
+    segment.kicks.push_back({gyrated(kick.tau), kick.weight});
+  return segment;
+}
+
 /// Each velocity turns clockwise once in 2 pi of the fast phase, about its guiding centre
 /// (x + vy, y - vx).
 class Gyration final : public markers::Dynamics {
  public:
-  Gyration(const Settings& settings, const Plasma& plasma);
+  Gyration(const Settings& settings, const Plasma& plasma)
+      : fast_{{{settings.number("model.epsilon")}, 2 * std::numbers::pi}, segment_of, gyrated},
+        frequency_(plasma.survey.peak / 2) {
+    const double tolerance = std::min(settings.number("solver.tolerance"), 0.01);
+    const double end = settings.number("time.end");
+
+    // Inertia changes a rotation w by eps w^2, and a sweep of A angles misses (pi / A)^2 / 3 of
+    // that.
+    const double rotation =
+        plasma.charge / (8 * std::numbers::pi * plasma.survey.frame.axes.determinant());
+    const double radians = fast_.period.clock.epsilon * rotation * rotation * end;
+    angles_for_inertia_ = std::numbers::pi * std::sqrt(radians / (3 * tolerance / 2));
+
+    // A gyration through a wave has harmonics of the size J_A(larmor_phase).
+    double angles = std::ceil(4.9 + 1.5 * std::log10(1e-3 / tolerance));
+    constexpr double most_at_first = 48;
+    while (angles < most_at_first &&
+           std::pow(plasma.larmor_phase / 2, angles) / std::tgamma(angles + 1) > tolerance / 30)
+      ++angles;
+    constexpr double as_dear_as_composed = 14;
+    angles = std::max({angles, 5.0, std::min(angles_for_inertia_, as_dear_as_composed)});
+
+    constexpr double step_scale = 3.5;
+    // So that the history can show a rate of growth. A fine mesh makes each leap dear, and then a
+    // run that is too short for any growth gets fewer.
+    const bool is_dear = plasma.survey.sharpness > 10 || plasma.beam->reach > 12;
+    const double fewest_leaps =
+        is_dear ? std::min(3 * std::ceil(std::pow(frequency_ * end, 2)), 45.0) : 45;
+    first_stepping_ = {
+        std::min(step_scale * std::pow(tolerance, 0.25) / frequency_, end / fewest_leaps),
+        markers::whole_angles(fast_, angles)};
+  }
 
   [[nodiscard]] const markers::Stepping& first_stepping() const { return first_stepping_; }
 
   [[nodiscard]] std::unique_ptr<markers::Motion> motion(const markers::Stepping& stepping,
-                                                        int coarseness) const override;
+                                                        int coarseness) const override {
+    const bool composed = static_cast<double>(stepping.angles) < angles_for_inertia_;
+    return markers::leap_motion(fast_, stepping, coarseness, frequency_, composed);
+  }
+
   [[nodiscard]] markers::Stepping finer(const markers::Stepping& stepping,
                                         double gain) const override {
     return markers::finer_leaps(fast_, stepping, gain);

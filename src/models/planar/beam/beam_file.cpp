@@ -7,7 +7,7 @@
 
 #include "base/fail.hpp"
 #include "case/text.hpp"
-#include "io/cf_values.hpp"
+#include "io/netcdf_file.hpp"
 
 namespace strobeam {
 namespace {

@@ -85,13 +85,11 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   Points first_positions(Index wanted) override {
     Points points{std::vector<double>(wanted), std::vector<double>(wanted)};
     const Index held = std::clamp<Index>(wanted - first(), 0, markers_.count());
-    std::vector<Real> share(held);
-    for (const Index part : {0, 1}) {
-      if (held == 0) break;
-      device_.download(share.data(), markers_.values.data() + part * markers_.count(),
-                       held * sizeof(Real));
-      std::ranges::copy(share, (part == 0 ? points.x : points.y).begin() + first());
-    }
+    std::vector<double> values(3 * round_up(held, point_group));
+    if (held > 0) markers_.read(0, values);
+    for (Index k = 0; k < held; ++k)
+      std::tie(points.x[first() + k], points.y[first() + k]) =
+          std::pair{values[3 * k], values[3 * k + 1]};
     ranks.sum(points.x);
     ranks.sum(points.y);
     return points;

@@ -6,7 +6,7 @@
 
 #include "base/fail.hpp"
 #include "case/output_settings.hpp"
-#include "io/cf_values.hpp"
+#include "io/netcdf_file.hpp"
 
 namespace strobeam {
 

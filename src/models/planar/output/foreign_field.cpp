@@ -1,7 +1,7 @@
 #include "models/planar/output/fields_file.hpp"
 
 #include "base/fail.hpp"
-#include "io/cf_values.hpp"
+#include "io/netcdf_file.hpp"
 
 namespace strobeam {
 
