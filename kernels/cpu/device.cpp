@@ -3,7 +3,7 @@
 #include <hwy/highway.h>
 #include <hwy/targets.h>
 
-#include "base/stopwatch.hpp"
+#include "base/time_parts.hpp"
 
 namespace strobeam::cpu {
 namespace {

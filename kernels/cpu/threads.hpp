@@ -12,13 +12,11 @@
 namespace strobeam::cpu {
 
 /// The beam's tails reach subnormal numbers, which x86 processors handle very slowly.
-class FlushSubnormals {
+class FlushSubnormals : Pinned {
 #ifdef __SSE2__
  public:
   FlushSubnormals() { _mm_setcsr(saved_ | flush_inputs_and_results); }
   ~FlushSubnormals() { _mm_setcsr(saved_); }
-  FlushSubnormals(const FlushSubnormals&) = delete;
-  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
 
  private:
   static constexpr unsigned flush_inputs_and_results = 0x8040;

@@ -4,8 +4,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "parallel/ranks.hpp"
-
 namespace strobeam {
 
 CheckedRun::CheckedRun(const Plan& plan, const TracerPoints& tracers, const SolverContext& context,

@@ -66,7 +66,7 @@ std::string export_beam(const std::filesystem::path& folder, const std::filesyst
     const Index distinct =
         resample(*particles, options.count > 0 ? options.count : particles->size());
     if (distinct < particles->size())
-      remark = fmt::format(", of which {} are distinct; a smaller --n repeats fewer", distinct);
+      remark = fmt::format(", of which {} are distinct; fewer repeat with a small --n", distinct);
   }
   write_particles(output, *particles);
   return fmt::format("{} particles at {} = {:g}{}", particles->size(),

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include "case/case_writer.hpp"
 
 #include <algorithm>
 
 #include "analysis/study.hpp"
+#include "case/case_writer.hpp"
 #include "io/json.hpp"
 #include "io/run_folder.hpp"
 #include "io/table_file.hpp"

@@ -13,6 +13,13 @@ namespace strobeam {
 
 using Index = std::int64_t;
 
+/// The base of what is never copied or moved, since it holds a resource or is referred to.
+struct Pinned {
+  Pinned() = default;
+  Pinned(const Pinned&) = delete;
+  Pinned& operator=(const Pinned&) = delete;
+};
+
 STROBEAM_HD constexpr Index divide_up(Index count, Index group) {
   return (count + group - 1) / group;
 }

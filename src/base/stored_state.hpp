@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "base/dimension.hpp"
 #include "base/fail.hpp"
+#include "base/output.hpp"
 
 namespace strobeam {
 

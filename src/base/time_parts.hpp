@@ -1,10 +1,20 @@
 #pragma once
 
 #include <array>
-
-#include "base/stopwatch.hpp"
+#include <chrono>
+#include "base/portable.hpp"
 
 namespace strobeam {
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
 
 /// What a thread's wall time goes to, besides the host's own work.
 enum class TimePart {
@@ -13,14 +23,12 @@ enum class TimePart {
 };
 
 /// Counts its own lifetime towards a part, unless its thread is already counting.
-class SpentOn {
+class SpentOn : Pinned {
  public:
   explicit SpentOn(TimePart part) : part_(part) { ++own().depth; }
   ~SpentOn() {
     if (--own().depth == 0) own().seconds[static_cast<int>(part_)] += watch_.seconds();
   }
-  SpentOn(const SpentOn&) = delete;
-  SpentOn& operator=(const SpentOn&) = delete;
 
   /// Of the calling thread, since it began.
   static double seconds(TimePart part) { return own().seconds.at(static_cast<int>(part)); }

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <string>
+
 #include "base/portable.hpp"
 
 namespace strobeam {

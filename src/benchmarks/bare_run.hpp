@@ -9,7 +9,7 @@
 namespace strobeam {
 
 /// A scheme on the grid, at time zero on one rank, without files or warnings.
-class BareRun {
+class BareRun : Pinned {
  public:
   BareRun(GridPlan plan, const Backend& backend, const DeviceOptions& options)
       : plan_(std::move(plan)),
@@ -17,9 +17,6 @@ class BareRun {
                                                  {plan_.problem, alone_, options, deaf_})) {
     scheme_->initialise();
   }
-  BareRun(const BareRun&) = delete;
-  BareRun& operator=(const BareRun&) = delete;
-  ~BareRun() = default;
 
   [[nodiscard]] const GridPlan& plan() const { return plan_; }
   [[nodiscard]] State& state() const { return scheme_->state(); }

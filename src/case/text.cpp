@@ -7,7 +7,6 @@
 #include <cstring>
 #include <fstream>
 #include <numeric>
-#include <optional>
 #include <vector>
 
 #include "base/fail.hpp"

@@ -18,7 +18,7 @@ const std::map<std::string, std::string>& shipped_cases() {
   return texts;
 }
 
-class TemporaryFolder {
+class TemporaryFolder : Pinned {
  public:
   TemporaryFolder() : path(std::filesystem::temp_directory_path() / "strobeam-bench-XXXXXX") {
     if (mkdtemp(path.data()) == nullptr)
@@ -28,8 +28,6 @@ class TemporaryFolder {
     std::error_code ignored;
     std::filesystem::remove_all(path, ignored);
   }
-  TemporaryFolder(const TemporaryFolder&) = delete;
-  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
 
   std::string path;
 };

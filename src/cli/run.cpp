@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+
 #include <csignal>
 
 #include "case/case_reader.hpp"

@@ -20,7 +20,7 @@ struct Chunks {
   [[nodiscard]] Index values_in_each() const { return size * (coordinates + 1); }
 };
 
-class ChunkedCloud {
+class ChunkedCloud : Pinned {
  public:
   ChunkedCloud(const Chunks& of_all, const Ranks& of)
       : ranks(of),
@@ -30,8 +30,6 @@ class ChunkedCloud {
             all.coordinates} {}
 
   virtual ~ChunkedCloud() = default;
-  ChunkedCloud(const ChunkedCloud&) = delete;
-  ChunkedCloud& operator=(const ChunkedCloud&) = delete;
 
   const Ranks& ranks;
   const Chunks all;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <numbers>
+
 #include "base/fail.hpp"
 #include "case/formula.hpp"
 #include "case/output_settings.hpp"

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 #include <numbers>
+
 #include "fast_time/period_flow.hpp"
 #include "fast_time/schedule.hpp"
 

@@ -1,4 +1,9 @@
 
+// The kernel from deposited charge to the spline coefficients of phi, with -laplace(phi) = n on
+// the open plane, for cells of unit area. It undoes the smoothing of both splines under a filter.
+//
+// 1/k^2 is the integral of exp(-t k^2) over t, so the kernel is a sum of products of functions of
+// one variable, and one table of those serves cells of every shape.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -8,23 +13,6 @@
 
 namespace strobeam::markers {
 namespace {
-
-/// The kernel from deposited charge to the spline coefficients of phi, with -laplace(phi) = n on
-/// the open plane, for cells of unit area. It undoes the smoothing of both splines under a filter.
-///
-/// 1/k^2 is the integral of exp(-t k^2) over t, so the kernel is a sum of products of functions of
-/// one variable, and one table of those serves cells of every shape.
-class GreenFunction {
- public:
-  explicit GreenFunction(Index cells);
-
-  /// On the doubled mesh, as `MeshKick::green` takes it, and divided by that mesh's size.
-  [[nodiscard]] std::vector<double> spectrum(int aspect) const;
-
- private:
-  Index cells_;
-  std::vector<std::vector<double>> factors_;  ///< [t][mode]
-};
 
 // The trapezoidal rule in ln t is good to 1e-7 at this step, which is twice that of ln(aspect).
 constexpr double log_step = 0.5;
@@ -74,21 +62,26 @@ std::vector<double> factor_at(double t, Index cells) {
   return cosine_sums(g, pi / n, cells);
 }
 
-GreenFunction::GreenFunction(Index cells) : cells_(cells) {
+using Factors = std::vector<std::vector<double>>;  ///< [t][mode]
+
+Factors factors_for(Index cells) {
+  Factors factors;
   // What lies beyond the last t is a constant, but for a share cells^2 / t.
   const double widest = 1e7 * static_cast<double>(cells * cells) * std::exp(log_step * most_aspect);
   for (Index node = 0; width_at(node) < widest; ++node)
-    factors_.push_back(factor_at(width_at(node), cells));
+    factors.push_back(factor_at(width_at(node), cells));
+  return factors;
 }
 
-std::vector<double> GreenFunction::spectrum(int aspect) const {
-  const Index modes = cells_ + 1;
+/// On the doubled mesh, and divided by that mesh's size.
+std::vector<double> spectrum_of(const Factors& factors, int aspect) {
+  const Index modes = std::ssize(factors[0]);
   std::vector<double> table(modes * modes);
   double t = 0;
-  for (Index node = -most_aspect; std::max(node, node + aspect) < std::ssize(factors_); ++node) {
+  for (Index node = -most_aspect; std::max(node, node + aspect) < std::ssize(factors); ++node) {
     // Below the first t the factors no longer change.
-    const std::vector<double>& down = factors_[std::max<Index>(0, node)];
-    const std::vector<double>& along = factors_[std::max<Index>(0, node + aspect)];
+    const std::vector<double>& down = factors[std::max<Index>(0, node)];
+    const std::vector<double>& along = factors[std::max<Index>(0, node + aspect)];
     t = std::sqrt(width_at(node) * width_at(node + aspect));
     for (Index j = 0; j < modes; ++j) {
       for (Index i = 0; i < modes; ++i) table[j * modes + i] += log_step * t * along[j] * down[i];
@@ -104,7 +97,7 @@ std::vector<double> GreenFunction::spectrum(int aspect) const {
 const Field& open_field() {
   static const class : public Field {
     [[nodiscard]] Spectra green(Index cells) const override {
-      return [function = GreenFunction(cells)](int aspect) { return function.spectrum(aspect); };
+      return std::bind_front(spectrum_of, factors_for(cells));
     }
     [[nodiscard]] Symmetry symmetry() const override { return Symmetry::each_plane; }
   } field;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+
 #include "fields/field.hpp"
 #include "optics/envelope.hpp"
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <numbers>
+
 #include "fields/mesh.hpp"
 #include "kernels/common/markers/formulas.hpp"
 

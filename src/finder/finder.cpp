@@ -3,7 +3,6 @@
 #include <Eigen/SVD>
 #include <algorithm>
 
-#include "finder/rewriting.hpp"
 #include "kernels/cpu/threads.hpp"
 
 namespace strobeam::finder {

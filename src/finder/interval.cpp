@@ -1,6 +1,5 @@
 #include "finder/interval.hpp"
 
-#include <algorithm>
 #include <numbers>
 
 namespace strobeam::finder {

@@ -1,4 +1,4 @@
-#include "finder/rewriting.hpp"
+#include "finder/finder.hpp"
 
 #include <Eigen/Core>
 #include <optional>

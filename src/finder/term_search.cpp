@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "finder/interval.hpp"
-#include "finder/rewriting.hpp"
 
 namespace strobeam::finder {
 namespace {

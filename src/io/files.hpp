@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <string>
+#include "base/portable.hpp"
 
 namespace strobeam {
 
@@ -14,12 +15,10 @@ void flush_to_disk(const std::filesystem::path& path);
 void begin_flush(const std::filesystem::path& path);
 
 /// A file that is written aside, and takes its name only on `commit`.
-class PendingFile {
+class PendingFile : Pinned {
  public:
   explicit PendingFile(std::filesystem::path path) : path_(std::move(path)) {}
   ~PendingFile();
-  PendingFile(const PendingFile&) = delete;
-  PendingFile& operator=(const PendingFile&) = delete;
 
   static std::filesystem::path aside_of(const std::filesystem::path& path) {
     return path.string() + ".partial";

@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "base/dimension.hpp"
+#include "base/output.hpp"
 #include "base/portable.hpp"
 #include "io/format_version.hpp"
 #include "strobeam/error.hpp"

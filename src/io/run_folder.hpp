@@ -15,14 +15,12 @@ inline constexpr const char* summary_name = "summary.json";
 inline constexpr const char* scan_netcdf_name = "scan.nc";
 
 /// A folder that one process writes to. The lock is the kernel's, so it dies with the process.
-class OutputFolder {
+class OutputFolder : Pinned {
  public:
   /// Locks the folder if it exists, and creates nothing. `names` are the files that will be
   /// written.
   OutputFolder(std::filesystem::path path, std::vector<std::string> names);
   ~OutputFolder();
-  OutputFolder(const OutputFolder&) = delete;
-  OutputFolder& operator=(const OutputFolder&) = delete;
 
   std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
   [[nodiscard]] bool has(const std::string& name) const;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 #include <filesystem>

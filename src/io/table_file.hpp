@@ -2,8 +2,10 @@
 #pragma once
 
 #include <fmt/ranges.h>
+
 #include <cmath>
 #include <ranges>
+
 #include "case/case_reader.hpp"
 #include "case/case_writer.hpp"
 #include "case/settings.hpp"

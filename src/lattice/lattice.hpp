@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+
 #include "base/time_keeper.hpp"
 #include "lattice/elements.hpp"
 

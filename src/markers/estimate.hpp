@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <nlohmann/json.hpp>
 
 #include "accuracy/convergence.hpp"
 #include "accuracy/error_control.hpp"

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Cholesky>
+
 #include "base/fail.hpp"
 #include "markers/resolution.hpp"
 #include "optics/moments.hpp"

@@ -5,19 +5,12 @@ namespace strobeam::markers {
 namespace {
 
 template <class Real>
-class DeviceEngine final : public Engine {
- public:
-  DeviceEngine(const DeviceOptions& options, const Ranks& ranks) : shared_(options, ranks) {}
+struct DeviceEngine final : Workspace<ThisDevice, Real> {
+  using Workspace<ThisDevice, Real>::Workspace;
 
   std::unique_ptr<Cloud> make_cloud(const Chunks& chunks, Symmetry symmetry) override {
-    return std::make_unique<DeviceCloud<ThisDevice, Real>>(shared_, chunks, symmetry);
+    return std::make_unique<DeviceCloud<ThisDevice, Real>>(*this, chunks, symmetry);
   }
-  double time(const std::function<void()>& body) override {
-    return shared_.streams.first.time(body);
-  }
-
- private:
-  Workspace<ThisDevice, Real> shared_;
 };
 
 std::unique_ptr<Engine> make_engine(bool single, const DeviceOptions& options, const Ranks& ranks) {

@@ -37,14 +37,8 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
   const auto motion = problem.dynamics->motion(resolution.stepping, 0);
   const auto pieces = static_cast<double>(motion->pieces_in_a_step());
   history_rows = std::ceil(problem.end / motion->step_length());
-  if (!(history_rows * pieces <= most_steps)) {
-    refuse(
-        "{}: the run would take {:.3g} steps, and the limit is {:g}; shorten the run or lengthen "
-        "the step",
-        settings.where(end_key), history_rows * pieces, static_cast<double>(most_steps));
-  }
+  set_steps(history_rows * pieces, end_key);
   dt = motion->step_length() / pieces;
-  steps = static_cast<Index>(history_rows * pieces);
   if (settings.has("output.history_dt"))
     history_rows += problem.end / settings.number("output.history_dt");
   remarks.notes.push_back("flow: " + resolution.text());

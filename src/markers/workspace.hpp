@@ -9,11 +9,13 @@ namespace strobeam::markers {
 
 /// What the clouds on one device share.
 template <class Device, class Real>
-class Workspace {
+class Workspace : public Engine {
  public:
   Workspace(const DeviceOptions& options, const Ranks& ranks) : streams(options, ranks) {}
 
   Streams<Device> streams;
+
+  double time(const std::function<void()>& body) override { return streams.first.time(body); }
 
   MeshKick<Real> for_device(const PlacedKick& placed, Index cells) {
     Green& green = greens_[{placed.field, cells}];

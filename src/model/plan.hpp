@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 
+#include "base/fail.hpp"
 #include "case/settings.hpp"
 #include "model/solver.hpp"
 
@@ -41,6 +42,15 @@ class Plan {
   std::map<std::string, double> figures;  ///< For the summary.
 
   [[nodiscard]] double end() const { return snapshots.back(); }
+
+  /// Sets `steps`, unless they are too many.
+  void set_steps(double count, std::string_view key,
+                 const char* cure = "shorten the run or lengthen the step") {
+    if (!(count <= most_steps))
+      refuse("{}: the run would take {:.3g} steps, and the limit is {:g}; {}", settings.where(key),
+             count, 1.0 * most_steps, cure);
+    steps = static_cast<Index>(count);
+  }
 
   /// The solver may refer to this plan.
   [[nodiscard]] virtual std::unique_ptr<Solver> solver(const SolverContext& context) const = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+
 #include "kernels/common/markers/operators.hpp"
 #include "optics/phase_space.hpp"
 

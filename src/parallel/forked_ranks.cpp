@@ -26,7 +26,7 @@ void pass_on(int signal) {
 }
 
 /// Every message passes through the first process.
-class ForkedRanks final : public Ranks {
+class ForkedRanks final : public Ranks, Pinned {
  public:
   explicit ForkedRanks(int count) : size_(count) {
     std::fflush(nullptr);
@@ -56,8 +56,6 @@ class ForkedRanks final : public Ranks {
     std::ranges::for_each(sockets_, close);
     for (const pid_t child : children) waitpid(child, nullptr, 0);
   }
-  ForkedRanks(const ForkedRanks&) = delete;
-  ForkedRanks& operator=(const ForkedRanks&) = delete;
 
   [[nodiscard]] int rank() const override { return rank_; }
   [[nodiscard]] int size() const override { return size_; }

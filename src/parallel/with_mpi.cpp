@@ -29,7 +29,7 @@ int count_sharing_cores(MPI_Comm node, int size) {
 }
 
 /// MPI's default error handler ends the job, so no call is checked here.
-class MpiRanks final : public Ranks {
+class MpiRanks final : public Ranks, Pinned {
  public:
   MpiRanks() {
     int provided = 0;
@@ -44,8 +44,6 @@ class MpiRanks final : public Ranks {
     MPI_Comm_free(&node);
   }
   ~MpiRanks() override { MPI_Finalize(); }
-  MpiRanks(const MpiRanks&) = delete;
-  MpiRanks& operator=(const MpiRanks&) = delete;
 
   [[nodiscard]] int rank() const override { return rank_; }
   [[nodiscard]] int size() const override { return size_; }

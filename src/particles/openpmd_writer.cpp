@@ -1,4 +1,5 @@
 #include <H5Cpp.h>
+
 #include <numeric>
 
 #include "base/fail.hpp"

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+
 #include "particles/particles.hpp"
 #include "particles/table_columns.hpp"
 

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+
 #include "case/text.hpp"
 
 namespace strobeam {

@@ -8,19 +8,18 @@
 #include <mutex>
 #include <thread>
 #include <vector>
+#include "base/portable.hpp"
 
 namespace strobeam {
 
 /// Writes while the next steps run. Its jobs are done one by one in the order in which they were
 /// posted, so the files pass through the same states as if the run wrote them itself. After a job
 /// has failed no other is done, and every call throws that failure.
-class BackgroundWriter {
+class BackgroundWriter : Pinned {
  public:
   /// Waiting jobs may hold so many bytes.
   explicit BackgroundWriter(double most_bytes) : most_bytes_(most_bytes) {}
   ~BackgroundWriter();
-  BackgroundWriter(const BackgroundWriter&) = delete;
-  BackgroundWriter& operator=(const BackgroundWriter&) = delete;
 
   /// Returns once the jobs that are left, with this one's `bytes`, are within the limit.
   void post(std::function<void()> job, std::size_t bytes = 0);

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <omp.h>
+
 #include <algorithm>
 #include <cmath>
 #include <fstream>
 #include <optional>
 
-#include "base/stopwatch.hpp"
+#include "base/time_parts.hpp"
 
 namespace strobeam {
 
@@ -55,12 +56,10 @@ class ThreadBudget {
 };
 
 /// Keeps the OpenMP threads of its own thread within that budget. No result depends on them.
-class CoreSharing {
+class CoreSharing : Pinned {
  public:
   CoreSharing() : most_(omp_get_max_threads()), budget_(most_) {}
   ~CoreSharing() { omp_set_num_threads(most_); }
-  CoreSharing(const CoreSharing&) = delete;
-  CoreSharing& operator=(const CoreSharing&) = delete;
 
   void adapt() {
     constexpr double shortest_stretch = 0.15;

@@ -2,12 +2,13 @@
 
 #include <fmt/format.h>
 #include <unistd.h>
+
 #include <algorithm>
 #include <cstdio>
 #include <string>
 
 #include "base/portable.hpp"
-#include "base/stopwatch.hpp"
+#include "base/time_parts.hpp"
 #include "base/units_text.hpp"
 #include "strobeam/run.hpp"
 
@@ -24,7 +25,7 @@ inline double wall_time_reserve(double limit) {
 }
 
 /// Talks to the user on standard error: a bar on a terminal, and a line now and then in a log.
-class Reporter {
+class Reporter : Pinned {
  public:
   /// Only one rank `speaks`; if `quiet`, only to warn.
   Reporter(bool speaks, bool quiet)
@@ -34,8 +35,6 @@ class Reporter {
     callbacks_ = options;
   }
   ~Reporter() { clear_bar(); }
-  Reporter(const Reporter&) = delete;
-  Reporter& operator=(const Reporter&) = delete;
 
   void note(const std::string& text) {
     clear_bar();

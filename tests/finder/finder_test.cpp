@@ -7,7 +7,6 @@
 
 #include "case/formula.hpp"
 #include "finder/interval.hpp"
-#include "finder/rewriting.hpp"
 
 namespace strobeam::finder {
 namespace {

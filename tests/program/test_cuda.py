@@ -142,7 +142,9 @@ def test_doctor_compares_every_operator(program):
     # An operator is what a back end's files instantiate.
     sources = "".join(path.read_text() for path in (ROOT / "kernels/cuda").rglob("*.cu"))
     operators = re.findall(r"template \w+ \w+\(Device&,.* const (?:\w+::)?(\w+)\b", sources)
-    assert len(set(operators)) > 30
+    operators += re.findall(r"^STROBEAM_\w+\((?:\w+::)?(\w+)\)$", sources, re.MULTILINE)
+    operators = set(operators) - {"Op"}
+    assert len(operators) > 30
     for name in {*operators, "Stage", "Filter", "LineShift", "SolveField"}:
         for precision in ("double", "single"):
             assert re.search(rf"\b{name}\b.* {precision} +ok", report), name

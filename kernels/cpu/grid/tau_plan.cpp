@@ -4,8 +4,6 @@
 #include <bit>
 #include <numeric>
 
-#include "kernels/cpu/memory.hpp"
-
 namespace strobeam::cpu {
 namespace {
 

@@ -2,7 +2,6 @@
 
 #include "case/output_settings.hpp"
 #include "markers/estimate.hpp"
-#include "markers/output/history.hpp"
 #include "markers/output/pictures.hpp"
 #include "markers/plan.hpp"
 

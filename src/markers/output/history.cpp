@@ -1,4 +1,4 @@
-#include "markers/output/history.hpp"
+#include "markers/output/studies.hpp"
 
 namespace strobeam::markers {
 namespace {

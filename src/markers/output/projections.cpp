@@ -5,7 +5,7 @@
 
 #include "case/output_settings.hpp"
 #include "diagnostics/halo.hpp"
-#include "markers/output/history.hpp"
+#include "markers/output/studies.hpp"
 
 namespace strobeam::markers {
 namespace {

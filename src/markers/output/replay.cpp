@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <ranges>
 
-#include "base/fail.hpp"
 #include "io/sample_request.hpp"
 #include "io/table_file.hpp"
 #include "model/model.hpp"

@@ -6,7 +6,6 @@
 #include "base/fail.hpp"
 #include "case/case_reader.hpp"
 #include "io/table_file.hpp"
-#include "markers/output/history.hpp"
 #include "markers/output/replay.hpp"
 #include "markers/plan.hpp"
 

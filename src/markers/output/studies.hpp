@@ -1,8 +1,10 @@
 // `compare` and `converge`, which judge a run by what its tolerance covers.
 #pragma once
 
+#include "base/output.hpp"
 #include "markers/problem.hpp"
 #include "markers/report.hpp"
+#include "markers/track.hpp"
 #include "model/model.hpp"
 
 namespace strobeam::markers {
@@ -21,5 +23,15 @@ std::vector<Setting> beam_solver_settings(std::string_view step_help);
 
 /// A beam is judged by its sizes and emittances, and drawn by its projections.
 std::shared_ptr<const Report> beam_report();
+
+/// The columns that `solver.tolerance` covers.
+inline constexpr std::array promised_columns{"x_rms", "y_rms", "emittance_x", "emittance_y"};
+
+Variable clock_variable(const Units& units);
+std::vector<Variable> history_columns(const Units& units);
+std::vector<std::string> plotted_columns();
+
+std::vector<double> history_row(const Problem& problem, double time, const Observation& observed,
+                                double error_estimate);
 
 }  // namespace strobeam::markers

@@ -1,7 +1,5 @@
 #include "models/channel/channel.hpp"
 
-#include <algorithm>
-
 #include "base/fail.hpp"
 #include "optics/envelope.hpp"
 

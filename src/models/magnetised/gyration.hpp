@@ -1,6 +1,7 @@
 #pragma once
 
 #include <numbers>
+
 #include "markers/leap_motion.hpp"
 #include "models/magnetised/plasma.hpp"
 

@@ -6,7 +6,7 @@
 #include "accuracy/error_control.hpp"
 #include "case/output_settings.hpp"
 #include "fields/mesh_density.hpp"
-#include "markers/output/history.hpp"
+#include "markers/output/studies.hpp"
 
 namespace strobeam::magnetised {
 namespace {

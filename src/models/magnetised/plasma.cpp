@@ -144,7 +144,7 @@ double worth_of(const std::vector<VelocityNode>& rule) {
   return roots * roots;
 }
 
-class LatticePlasma final : public markers::Beam {
+class LatticePlasma final : public markers::Beam, Pinned {
  public:
   LatticePlasma(const Profile& profile, Patches patches, double larmor_phase)
       : profile_(profile),
@@ -163,9 +163,6 @@ class LatticePlasma final : public markers::Beam {
     is_lattice = true;
     has_edge = survey_.has_edge;
   }
-
-  LatticePlasma(const LatticePlasma&) = delete;
-  LatticePlasma& operator=(const LatticePlasma&) = delete;
 
   [[nodiscard]] bool has_density() const override { return !is_cold(0); }
   [[nodiscard]] double density(const PhaseVector& u) const override {

@@ -8,12 +8,9 @@
 namespace strobeam::transverse {
 
 /// The fast rotation of both planes, and the tensions that ripple on it.
-class Ripple final : public markers::Dynamics {
+class Ripple final : public markers::Dynamics, Pinned {
  public:
   Ripple(const Settings& settings, const markers::Beam& beam, double charge);
-  Ripple(const Ripple&) = delete;
-  Ripple& operator=(const Ripple&) = delete;
-  ~Ripple() override = default;
 
   [[nodiscard]] const markers::Stepping& first_stepping() const { return first_stepping_; }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+
 #include "base/warning.hpp"
 #include "case/settings.hpp"
 #include "models/planar/beam/beam.hpp"

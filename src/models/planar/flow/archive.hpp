@@ -7,7 +7,7 @@
 
 #include "models/planar/beam/sampled_beam.hpp"
 #include "models/planar/flow/picture.hpp"
-#include "models/planar/output/map_words.hpp"
+#include "models/planar/output/maps_file.hpp"
 
 namespace strobeam::flow {
 

@@ -1,12 +1,13 @@
 #include "models/planar/flow/cost.hpp"
 
 #include <fmt/format.h>
+
 #include <numbers>
 
 #include "models/planar/flow/dense_history.hpp"
 #include "models/planar/flow/map_chain.hpp"
 #include "models/planar/output/fields_file.hpp"
-#include "models/planar/output/map_words.hpp"
+#include "models/planar/output/maps_file.hpp"
 
 namespace strobeam::flow {
 namespace {

@@ -4,7 +4,6 @@
 #include "accuracy/allowance.hpp"
 #include "model/plan.hpp"
 #include "model/solver.hpp"
-#include "models/planar/flow/engine.hpp"
 #include "models/planar/flow/resolution.hpp"
 
 namespace strobeam::flow {

@@ -2,7 +2,6 @@
 
 #include <numbers>
 
-#include "base/fail.hpp"
 #include "case/case_reader.hpp"
 #include "models/planar/grid/plan.hpp"
 #include "models/planar/grid/scheme_choice.hpp"

@@ -78,19 +78,13 @@ FlowPlan::FlowPlan(Settings of, const PlanOptions& options) : Plan(std::move(of)
   if (settings.text("solver.precision") == "auto")
     problem.single = single_serves(problem, resolution);
   dt = resolution.pace.dt;
-  if (!(end() / dt <= most_steps)) {
-    refuse(
-        "{}: the run would take {:.3g} steps, and the limit is {:g}; shorten the run or lengthen "
-        "the step",
-        settings.where("time.end"), end() / dt, static_cast<double>(most_steps));
-  }
+  set_steps(std::ceil(end() / dt), end_key);
   work_ = workload(problem, resolution);
   if (problem.tolerance < rounding_floor(problem, resolution)) check_precision(settings, problem);
   if (problem.self_field)
     remarks.notes.push_back("flow: " + resolution_text(resolution) +
                             (problem.single ? ", in single precision" : ""));
   scheme = name;
-  steps = static_cast<Index>(work_.steps);
   history_rows = problem.row_spacing > 0 ? end() / problem.row_spacing : work_.steps;
   history = history_table(history_variables());
   tables = {fields_table(settings, problem.grid), maps_table()};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+
 #include "base/warning.hpp"
 #include "case/settings.hpp"
 #include "models/planar/grid/plan.hpp"

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "base/fail.hpp"
-
 namespace strobeam {
 namespace {
 

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "base/fail.hpp"
 #include "base/time_keeper.hpp"
 #include "case/output_settings.hpp"
 #include "models/planar/beam/beam_source.hpp"
@@ -28,20 +27,17 @@ void check_against_scheme(GridPlan& plan) {
   }
 }
 
-Index count_steps(const GridPlan& plan) {
+void count_steps(GridPlan& plan) {
   const Settings& settings = plan.settings;
   double steps = 0;
   for (std::size_t k = 1; k < plan.snapshots.size(); ++k)
     steps += steps_to_cover(plan.snapshots[k] - plan.snapshots[k - 1], plan.dt);
   if (plan.lands_on_rows) steps += plan.end() / settings.number("output.history_dt");
-  if (steps <= most_steps) return static_cast<Index>(steps);
   const bool fast_time =
       plan.facts->fast_time == FastTime::followed || plan.problem.clock.diffusion;
-  refuse("{}: the run would take {:.3g} steps, and the limit is {:g}; {}",
-         settings.where(settings.has("time.dt") ? "time.dt" : "time.end"), steps,
-         static_cast<double>(most_steps),
-         fast_time ? "its step is proportional to epsilon, so use solver.scheme = \"auto\""
-                   : "shorten the run or lengthen the step");
+  plan.set_steps(steps, settings.has("time.dt") ? "time.dt" : "time.end",
+                 fast_time ? "its step is proportional to epsilon, so use solver.scheme = \"auto\""
+                           : "shorten the run or lengthen the step");
 }
 
 /// For a run without a checksum of its beam. Its first snapshot is the beam, to single precision.
@@ -84,7 +80,7 @@ GridPlan::GridPlan(Settings of, const PlanOptions& options, Index survey_points)
   lands_on_rows =
       row_spacing > 0 && facts->fast_time == FastTime::followed && problem.tension.piecewise();
   dt = step_for(facts->unit_step(problem, problem.survey.largest_field));
-  steps = count_steps(*this);
+  count_steps(*this);
   history_rows = row_spacing > 0 ? end() / row_spacing : static_cast<double>(steps);
   history = history_table(history_variables());
   tables = {fields_table(settings, problem.grid)};

@@ -4,7 +4,6 @@
 
 #include "model/model.hpp"
 #include "models/planar/grid/catalogue.hpp"
-#include "models/planar/grid/plan.hpp"
 #include "models/planar/grid/scheme_choice.hpp"
 
 namespace strobeam {

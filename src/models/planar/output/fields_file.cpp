@@ -6,7 +6,6 @@
 
 #include "base/fail.hpp"
 #include "case/output_settings.hpp"
-#include "io/netcdf_file.hpp"
 
 namespace strobeam {
 

@@ -6,11 +6,20 @@
 
 #include "base/fail.hpp"
 #include "base/output.hpp"
+#include "base/portable.hpp"
 #include "io/checksum.hpp"
 #include "io/netcdf_file.hpp"
-#include "models/planar/output/map_words.hpp"
 
 namespace strobeam {
+
+/// What a snapshot adds to a run's maps, from which it can be drawn again.
+struct MapWords {
+  static constexpr Index block = 1024;
+
+  std::vector<double> words;  ///< Whole blocks.
+  Index first_block = 0;
+  Index entry = 0;  ///< The address at which to start reading.
+};
 
 inline constexpr const char* maps_name = "maps.nc";
 

@@ -2,10 +2,9 @@
 
 #include <utility>
 
-#include "base/stopwatch.hpp"
+#include "base/time_parts.hpp"
 #include "kernels/cpu/device.hpp"
 #include "models/planar/beam/chart.hpp"
-#include "models/planar/grid/parts/grid_rules.hpp"
 #include "models/planar/output/pictures.hpp"
 #include "models/planar/output/snapshot.hpp"
 

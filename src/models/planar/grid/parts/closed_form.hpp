@@ -1,6 +1,7 @@
 #pragma once
 
 #include <climits>
+
 #include "models/planar/grid/linear_flow.hpp"
 #include "models/planar/grid/parts/grid_rules.hpp"
 #include "models/planar/grid/parts/grid_watch.hpp"
