@@ -5,28 +5,12 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
-#include <span>
 #include <vector>
 
 #include "base/library_lock.hpp"
-#include "base/portable.hpp"
 
 namespace strobeam {
 namespace {
-
-/// The unnormalised Fourier transform of a real row-major array: `columns / 2 + 1` modes a row.
-std::vector<std::complex<double>> real_transform(std::span<const double> values, Index rows,
-                                                 Index columns) {
-  std::vector<std::complex<double>> modes(rows * (columns / 2 + 1));
-  // A plan that relied on alignment could differ, in the last bits, between two runs.
-  const std::scoped_lock lock(LibraryLock::get());
-  fftw_plan plan = fftw_plan_dft_r2c_2d(
-      static_cast<int>(rows), static_cast<int>(columns), const_cast<double*>(values.data()),
-      reinterpret_cast<fftw_complex*>(modes.data()), FFTW_ESTIMATE | FFTW_UNALIGNED);
-  fftw_execute(plan);
-  fftw_destroy_plan(plan);
-  return modes;
-}
 
 using Series = std::vector<std::complex<double>>;
 
@@ -41,7 +25,15 @@ double sample_point(int k) {
 Series sampled_series(const AngleFunction& tension) {
   std::vector<double> values(samples);
   for (int k = 0; k < samples; ++k) values[k] = tension(sample_point(k)) / samples;
-  return real_transform(values, 1, samples);
+  Series modes(samples / 2 + 1);
+  // A plan that relied on alignment could differ, in the last bits, between two runs.
+  const std::scoped_lock lock(LibraryLock::get());
+  fftw_plan plan =
+      fftw_plan_dft_r2c_1d(samples, values.data(), reinterpret_cast<fftw_complex*>(modes.data()),
+                           FFTW_ESTIMATE | FFTW_UNALIGNED);
+  fftw_execute(plan);
+  fftw_destroy_plan(plan);
+  return modes;
 }
 
 int highest_above(const Series& modes, double share) {
