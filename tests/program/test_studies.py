@@ -155,7 +155,7 @@ def test_the_paper_in_quick_mode(tmp_path):
         f"--program={STROBEAM}",
         program=[sys.executable, "-B"],
     )
-    pages = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("physics", "validation"))
+    pages = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("planar", "validation"))
     shown = re.findall(r"figures/([\w-]+\.png)", pages)
     assert {path.name for path in (tmp_path / "figures").glob("*.png")} == set(shown)
     for name in shown:

@@ -1,4 +1,4 @@
-// The words of a run's `maps.nc`. docs/flow.md describes the entries.
+// The words of a run's `maps.nc`. docs/settings.md describes the entries.
 #pragma once
 
 #include <deque>

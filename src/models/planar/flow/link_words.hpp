@@ -1,4 +1,4 @@
-// A link as words, the same in `maps.nc` and in a checkpoint. docs/flow.md describes them.
+// A link as words, the same in `maps.nc` and in a checkpoint. docs/settings.md describes them.
 #pragma once
 
 #include "models/planar/flow/link.hpp"
