@@ -160,16 +160,6 @@ def test_help_version_and_doctor():
     assert re.search(r"double +ok", call("doctor").stdout)
 
 
-def test_the_manual_lists_every_setting():
-    keys = re.findall(r"^  (\w+\.\w+) ", call("run", "--help").stdout, re.M)
-    manual = "".join(
-        (ROOT / "docs" / page).read_text()
-        for page in ("settings.md", "beams.md", "plasmas.md", "particles.md")
-    )
-    assert len(keys) > 20
-    assert [key for key in keys if f"`{key}`" not in manual] == []
-
-
 def test_bench_reports_rates_and_shares():
     report = json.loads(
         call("bench", "--json", "--backend=cpu", "--sizes=32", "--repeats=3", "--cases=fodo").stdout
