@@ -247,7 +247,7 @@ def test_no_marker_comes_to_the_host(request, model, case):
 def test_no_marker_of_flow_comes_to_the_host(run):
     # A run that ends at once stores only its markers. The probes are as many in both.
     sent = []
-    for spacing in (0.1, 0.04):
+    for spacing in (0.1, 0.03):
         counts, _, stored = traffic_of(run, spacing=spacing, end=0.002, **FEW_FLOWS)
         sent.append((counts["bytes_to_host"], sum(one.nbytes for one in stored.values() if one.ndim == 3)))
     (few, few_stored), (many, many_stored) = sent
