@@ -24,6 +24,13 @@ auto FieldSolver<Real>::work() const -> Complex* {
   return scratch<Complex>(2 * lines * stride_);
 }
 
+template <class Real>
+auto FieldSolver<Real>::piece_of_column(Index k, Index first) const -> Complex* {
+  const Complex* later = modes() + std::min(k + 12, cells_) * stride_ + first;
+  for (const Index part : {Index{0}, lines}) __builtin_prefetch(later + part);
+  return modes() + k * stride_ + first;
+}
+
 namespace {
 
 template <class Real>
@@ -38,6 +45,7 @@ void FieldSolver<Real>::transform_rows(const markers::SolveField<Real>& op, Inde
   const Index n = cells_;
   Complex* const in = work();
   Complex* const out = in + lines * stride_;
+  bool is_empty = true;  // As most rows are between distant parts of a beam.
   for (Index line = 0; line < lines; ++line) {
     Complex* pair = in + line * stride_;
     const Index row = first + 2 * line;
@@ -46,11 +54,13 @@ void FieldSolver<Real>::transform_rows(const markers::SolveField<Real>& op, Inde
                  op.charge[(row + 1) * n + j] = op.charge_at(row + 1, j)};
     }
     std::fill_n(pair + n, n, Complex{});
+    is_empty = is_empty && std::count(pair, pair + n, Complex{}) == n;
   }
-  execute(forward_, in, out);
+  if (!is_empty) execute(forward_, in, out);
   for (Index k = 0; k <= n; ++k) {
-    Complex* column = modes() + k * stride_ + first;
-    for (Index line = 0; line < lines; ++line) {
+    Complex* column = piece_of_column(k, first);
+    if (is_empty) std::fill_n(column, 2 * lines, Complex{});
+    for (Index line = 0; line < lines && !is_empty; ++line) {
       const Complex own = out[line * stride_ + k];
       const Complex mirror = out[line * stride_ + (k == 0 ? 0 : 2 * n - k)];
       column[2 * line] = Complex{own.real() + mirror.real(), own.imag() - mirror.imag()} / Real{2};
@@ -83,7 +93,7 @@ void FieldSolver<Real>::restore_rows(const markers::SolveField<Real>& op, Index 
   Complex* const in = work();
   Complex* const out = in + lines * stride_;
   for (Index k = 0; k <= n; ++k) {
-    const Complex* column = modes() + k * stride_ + first;
+    const Complex* column = piece_of_column(k, first);
     for (Index line = 0; line < lines; ++line) {
       const Complex a = column[2 * line];
       const Complex b = column[2 * line + 1];

@@ -20,6 +20,8 @@ class FieldSolver {
 
   [[nodiscard]] Complex* work() const;
   [[nodiscard]] Complex* modes() const { return static_cast<Complex*>(modes_.data()); }
+  /// Also asks for a later column's piece, since they lie too far apart to be foreseen.
+  [[nodiscard]] Complex* piece_of_column(Index k, Index first) const;
   void transform_rows(const markers::SolveField<Real>& op, Index first) const;
   void convolve_columns(const markers::SolveField<Real>& op, Index first) const;
   void restore_rows(const markers::SolveField<Real>& op, Index first) const;

@@ -18,7 +18,7 @@ template <class Real>
 struct PushedChunks {
   markers::PushAndDeposit<Real> op;
   Index shares;
-  std::int64_t* deposits;  ///< [share][node]
+  std::int64_t* deposit;  ///< This share's own.
   const markers::MapAndMeasure<Real>* then;
 };
 
@@ -246,7 +246,7 @@ HWY_FLATTEN void push_share(const PushedChunks<Real>& chunks, Index share) {
     if (op.next != nullptr) move_sums(sums, count, totals);
     if (chunks.then != nullptr) map_and_measure(*chunks.then, chunk);
   }
-  if (op.next != nullptr) deposit_sums(totals, op.cells, work, chunks.deposits + share * nodes);
+  if (op.next != nullptr) deposit_sums(totals, op.cells, work, chunks.deposit);
 }
 
 STROBEAM_DEFINE_TASK(push_share, PushedChunks)
@@ -265,17 +265,18 @@ void run(Device& device, const markers::PushAndDeposit<Real>& op,
   device.section("kick", [&] {
     const Index nodes = op.next != nullptr ? op.cells * op.cells : 0;
     const Index shares = std::min<Index>(op.markers.chunks, omp_get_max_threads());
-    auto* deposits = reinterpret_cast<std::int64_t*>(device.partial_sums(shares * nodes));
-    std::fill_n(deposits, shares * nodes, 0);
+    auto* others = reinterpret_cast<std::int64_t*>(device.partial_sums((shares - 1) * nodes));
     parallel_for(shares, [&](Index share) {
-      if (!is_sparse(op)) return push_share(PushedChunks<Real>{op, shares, deposits, then}, share);
+      std::int64_t* deposit = share == 0 ? op.deposit : others + (share - 1) * nodes;
+      if (share > 0) std::fill_n(deposit, nodes, 0);
+      if (!is_sparse(op)) return push_share(PushedChunks<Real>{op, shares, deposit, then}, share);
       for (Index chunk = share; chunk < op.markers.chunks; chunk += shares) {
-        push_sparse_chunk(op, chunk, deposits + share * nodes);
+        push_sparse_chunk(op, chunk, deposit);
         if (then != nullptr) map_and_measure(*then, chunk);
       }
     });
-    for (Index share = 0; share < shares; ++share) {
-      for (Index k = 0; k < nodes; ++k) op.deposit[k] += deposits[share * nodes + k];
+    for (Index share = 0; share < shares - 1; ++share) {
+      for (Index k = 0; k < nodes; ++k) op.deposit[k] += others[share * nodes + k];
     }
   });
 }
