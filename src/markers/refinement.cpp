@@ -49,7 +49,9 @@ Refinement refinement(const Problem& problem, const Settings& settings, const Re
   const double needed = std::min(forecast / (aim * tolerance), 1e6);
   const double first = core_seconds(problem, first_resolution(problem, settings));
   const auto by_gain = [&](double gain) {
-    return finer(problem, settings, present, shared_out(gain, distances));
+    Resolution next = finer(problem, settings, present, shared_out(gain, distances));
+    if (time == 0) next.stepping = present.stepping;  // No step has made any error yet.
+    return next;
   };
   const auto is_within_reach = [&](const Resolution& one) {
     const double cost = core_seconds(problem, one);
