@@ -70,7 +70,8 @@ std::unique_ptr<Motion> leap_motion(const FastMotion& fast, const Stepping& step
     // Two angles cannot tell a circle from a line, so three are kept as long as there are more.
     const double fewer = std::max(angles / ratio - 0.99,
                                   fast.field_periods == 1 ? std::min(angles - 1, 4.0 - level) : 0);
-    pace = pace.coarsened(fast.period, ratio, whole_angles(fast, fewer));
+    pace =
+        pace.coarsened(fast.period, ratio, whole_angles(fast, std::max(fewer, fast.fewest_angles)));
   }
   pace.dt = main.dt;
   pace.periods = main.periods;

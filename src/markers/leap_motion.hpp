@@ -14,6 +14,7 @@ struct FastMotion {
   std::function<PhaseMatrix(double tau)> to_laboratory;
   /// How often the self field repeats in a period. The angles are a multiple of that.
   Index field_periods = 1;
+  double fewest_angles = 0;  ///< Of a companion, where more are known to gain nothing.
 };
 
 /// Steps by the leaps of `Schedule`. The main track takes three in a step, and its companions two

@@ -48,6 +48,9 @@ class Gyration final : public markers::Dynamics {
     constexpr double as_dear_as_composed = 14;
     angles = std::max({angles, 5.0, std::min(angles_for_inertia_, as_dear_as_composed)});
 
+    // Three angles miss only J_2 and inertia. Where both are negligible, every track takes three.
+    if (std::pow(plasma.larmor_phase, 2) / 8 < tolerance / 30 && angles_for_inertia_ < 1)
+      fast_.fewest_angles = angles = 3;
     constexpr double step_scale = 3.5;
     // So that the history can show a rate of growth. A fine mesh makes each leap dear, and then a
     // run that is too short for any growth gets fewer.
