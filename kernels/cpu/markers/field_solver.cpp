@@ -24,13 +24,6 @@ auto FieldSolver<Real>::work() const -> Complex* {
   return scratch<Complex>(2 * lines * stride_);
 }
 
-template <class Real>
-auto FieldSolver<Real>::piece_of_column(Index k, Index first) const -> Complex* {
-  const Complex* later = modes() + std::min(k + 12, cells_) * stride_ + first;
-  for (const Index part : {Index{0}, lines}) __builtin_prefetch(later + part);
-  return modes() + k * stride_ + first;
-}
-
 namespace {
 
 template <class Real>
@@ -58,7 +51,8 @@ void FieldSolver<Real>::transform_rows(const markers::SolveField<Real>& op, Inde
   }
   if (!is_empty) execute(forward_, in, out);
   for (Index k = 0; k <= n; ++k) {
-    Complex* column = piece_of_column(k, first);
+    Complex* column = modes() + k * stride_ + first;
+    for (const Index part : {Index{0}, lines}) __builtin_prefetch(column + ahead * stride_ + part);
     if (is_empty) std::fill_n(column, 2 * lines, Complex{});
     for (Index line = 0; line < lines && !is_empty; ++line) {
       const Complex own = out[line * stride_ + k];
@@ -93,7 +87,8 @@ void FieldSolver<Real>::restore_rows(const markers::SolveField<Real>& op, Index 
   Complex* const in = work();
   Complex* const out = in + lines * stride_;
   for (Index k = 0; k <= n; ++k) {
-    const Complex* column = piece_of_column(k, first);
+    const Complex* column = modes() + k * stride_ + first;
+    for (const Index part : {Index{0}, lines}) __builtin_prefetch(column + ahead * stride_ + part);
     for (Index line = 0; line < lines; ++line) {
       const Complex a = column[2 * line];
       const Complex b = column[2 * line + 1];

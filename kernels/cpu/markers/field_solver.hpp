@@ -16,12 +16,11 @@ class FieldSolver {
 
  private:
   using Complex = std::complex<Real>;
-  static constexpr Index lines = 4;  ///< That one task transforms.
+  static constexpr Index lines = 4;   ///< That one task transforms.
+  static constexpr Index ahead = 12;  ///< Columns to prefetch, since they lie so far apart.
 
   [[nodiscard]] Complex* work() const;
   [[nodiscard]] Complex* modes() const { return static_cast<Complex*>(modes_.data()); }
-  /// Also asks for a later column's piece, since they lie too far apart to be foreseen.
-  [[nodiscard]] Complex* piece_of_column(Index k, Index first) const;
   void transform_rows(const markers::SolveField<Real>& op, Index first) const;
   void convolve_columns(const markers::SolveField<Real>& op, Index first) const;
   void restore_rows(const markers::SolveField<Real>& op, Index first) const;
