@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <numbers>
 
 #ifdef __CUDACC__
 #define STROBEAM_HD __host__ __device__
@@ -12,6 +13,8 @@
 namespace strobeam {
 
 using Index = std::int64_t;
+
+inline constexpr double full_turn = 2 * std::numbers::pi;
 
 /// The base of what is never copied or moved, since it holds a resource or is referred to.
 struct Pinned {

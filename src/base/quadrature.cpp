@@ -51,8 +51,7 @@ std::vector<GaussPoint> gauss_rule(int points) {
 std::vector<double> fourier_weights(int count, double angle) {
   std::vector<double> weights(count);
   for (int l = 0; l < count; ++l) {
-    const double half =
-        std::remainder(angle - 2 * std::numbers::pi * l / count, 2 * std::numbers::pi) / 2;
+    const double half = std::remainder(angle - full_turn * l / count, full_turn) / 2;
     const double below = count * (count % 2 == 0 ? std::tan(half) : std::sin(half));
     weights[l] = half == 0 ? 1 : std::sin(count * half) / below;
   }

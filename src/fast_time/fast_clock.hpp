@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cmath>
-#include <numbers>
+#include "base/portable.hpp"
 
 namespace strobeam {
 
@@ -23,7 +23,6 @@ struct FastClock {
 
   /// Carries the quotient and 2 pi as sums of two doubles, so that tiny eps loses no digits.
   [[nodiscard]] Phase phase(double time) const {
-    constexpr double turn = 2 * std::numbers::pi;
     constexpr double turn_tail = 2.4492935982947064e-16;
     double head = time;
     double tail = 0;
@@ -32,11 +31,11 @@ struct FastClock {
       tail = (std::fma(-quotient, epsilon, head) + tail) / epsilon;
       head = quotient;
     }
-    const double rest = std::fmod(head, turn);
-    const double turns = std::round((head - rest) / turn);
+    const double rest = std::fmod(head, full_turn);
+    const double turns = std::round((head - rest) / full_turn);
     const double angle = rest + (tail - turns * turn_tail);
-    const double carry = std::floor(angle / turn);
-    return {turns + carry, std::fmin(std::fmax(angle - carry * turn, 0.0), turn)};
+    const double carry = std::floor(angle / full_turn);
+    return {turns + carry, std::fmin(std::fmax(angle - carry * full_turn, 0.0), full_turn)};
   }
 };
 

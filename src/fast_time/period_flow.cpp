@@ -1,12 +1,10 @@
 #include "fast_time/period_flow.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 namespace strobeam {
 namespace {
 
-constexpr Wide wide_turn = 2 * std::numbers::pi_v<Wide>;
 constexpr int table_cells = 4096;
 
 }  // namespace

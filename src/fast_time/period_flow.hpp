@@ -11,6 +11,7 @@ namespace strobeam {
 
 using Wide = long double;
 using WideMatrix = Matrix2<Wide>;
+inline constexpr Wide wide_turn = 2 * std::numbers::pi_v<Wide>;
 
 inline Matrix narrow(const WideMatrix& m) {
   return {static_cast<double>(m.a), static_cast<double>(m.b), static_cast<double>(m.c),

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "base/quadrature.hpp"
 #include "base/time_keeper.hpp"
@@ -22,12 +21,12 @@ void append(KickList& list, const TimedKick& kick) {
 
 /// The ends of the stretches into which the breaks cut a range of the fast phase.
 std::vector<double> stretch_ends(const std::vector<double>& breaks, double start, double end) {
-  constexpr double turn = 2 * std::numbers::pi;
   constexpr double too_close = 1e-9;
   std::vector<double> ends;
-  for (double turns = std::floor(start / turn); !breaks.empty() && turns * turn < end; ++turns) {
+  for (double turns = std::floor(start / full_turn); !breaks.empty() && turns * full_turn < end;
+       ++turns) {
     for (const double place : breaks) {
-      const double tau = turns * turn + place;
+      const double tau = turns * full_turn + place;
       if (tau > start + too_close && tau < end - too_close) ends.push_back(tau);
     }
   }
@@ -77,7 +76,7 @@ Index Schedule::steps_until(double time) const {
 Phase Schedule::in_periods(double time) const {
   const Phase phase = period_.clock.phase(time);
   const double rest = std::fmod(phase.angle, period_.radians);
-  const double repeats = std::round(2 * std::numbers::pi / period_.radians);
+  const double repeats = std::round(full_turn / period_.radians);
   return {phase.turns * repeats + std::round((phase.angle - rest) / period_.radians), rest};
 }
 

@@ -1,8 +1,6 @@
 // The settings of every model that has a fast time.
 #pragma once
 
-#include <numbers>
-
 #include "base/fail.hpp"
 #include "case/formula.hpp"
 #include "case/output_settings.hpp"
@@ -43,7 +41,7 @@ inline Tension load_tension(const Settings& settings, std::string_view key) {
         "fast; bound it there, say with min and max",
         settings.where(key), text, tension.pieces().singularity.value_or(0));
   }
-  if (!tension.has_period(2 * std::numbers::pi)) {
+  if (!tension.has_period(full_turn)) {
     refuse(
         "{}: \"{}\" is not 2*pi-periodic; use sines and cosines of whole multiples of tau, or "
         "mod(tau, 2*pi)",

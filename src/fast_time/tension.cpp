@@ -15,11 +15,10 @@ namespace {
 using Series = std::vector<std::complex<double>>;
 
 constexpr int samples = 2048;
-constexpr double period_of_tension = 2 * std::numbers::pi;
 
 // The irrational offset keeps samples off the jumps of a piecewise tension.
 double sample_point(int k) {
-  return period_of_tension * (k + std::numbers::inv_sqrt3) / samples;
+  return full_turn * (k + std::numbers::inv_sqrt3) / samples;
 }
 
 Series sampled_series(const AngleFunction& tension) {
@@ -51,7 +50,7 @@ bool is_smooth(const AngleFunction& tension, const TensionPieces& pieces) {
   for (const auto mode : modes) sampled += 2 * std::norm(mode);
   double square = 0;
   for (const QuadratureNode& node : pieces.nodes)
-    square += node.weight * node.value * node.value / period_of_tension;
+    square += node.weight * node.value * node.value / full_turn;
   return highest_above(modes, 1e-9) < samples / 4 && std::abs(square - sampled) <= 1e-10 * square;
 }
 
@@ -76,7 +75,7 @@ Tension::Tension(AngleFunction values, const std::vector<AngleFunction>& switche
     largest_ = std::max(largest_, std::abs(values_(sample_point(k))));
   TensionPieces pieces = find_pieces(values_, switches);
   for (const QuadratureNode& node : pieces.nodes)
-    mean_magnitude_ += node.weight * std::abs(node.value) / period_of_tension;
+    mean_magnitude_ += node.weight * std::abs(node.value) / full_turn;
   if (is_smooth(values_, pieces)) return;
   for (const QuadratureNode& node : pieces.nodes)
     largest_ = std::max(largest_, std::abs(node.value));
@@ -88,8 +87,8 @@ std::vector<Stretch> Tension::stretches(double start, double length) const {
   const std::vector<double>& breaks = pieces_->breaks;
   const double end = start + length;
   std::vector<Stretch> all;
-  for (double turns = std::floor(start / period_of_tension); start < end; ++turns) {
-    const double origin = turns * period_of_tension;
+  for (double turns = std::floor(start / full_turn); start < end; ++turns) {
+    const double origin = turns * full_turn;
     auto next = std::upper_bound(breaks.begin() + 1, breaks.end(), start - origin);
     for (; next != breaks.end() && start < end; ++next) {
       const double stop = std::min(origin + *next, end);
@@ -126,7 +125,7 @@ Series Tension::fourier_coefficients(int highest) const {
   for (const QuadratureNode& node : pieces_->nodes) {
     if (node.value == 0) continue;
     const std::complex<double> turn = std::polar(1.0, -node.tau);
-    std::complex<double> term = node.weight * node.value / period_of_tension;
+    std::complex<double> term = node.weight * node.value / full_turn;
     for (auto& mode : modes) {
       mode += term;
       term *= turn;

@@ -42,9 +42,9 @@ inline TensionMaps tension_maps(const PeriodFlow& flow, const FastPeriod& period
 /// The period of these tensions, and the places at which their steps should end.
 inline FastPeriod fast_period(const FastClock& clock,
                               std::initializer_list<const Tension*> tensions, bool may_halve) {
-  FastPeriod period{clock, may_halve ? std::numbers::pi : 2 * std::numbers::pi};
+  FastPeriod period{clock, may_halve ? std::numbers::pi : full_turn};
   for (const Tension* tension : tensions) {
-    if (!tension->has_period(std::numbers::pi)) period.radians = 2 * std::numbers::pi;
+    if (!tension->has_period(std::numbers::pi)) period.radians = full_turn;
     if (!tension->piecewise()) continue;
     const std::vector<double>& places = tension->pieces().sharp_places;
     period.breaks.insert(period.breaks.end(), places.begin() + 1, places.end());

@@ -4,14 +4,12 @@
 #include <array>
 #include <boost/math/tools/roots.hpp>
 #include <cmath>
-#include <numbers>
 
 #include "base/quadrature.hpp"
 
 namespace strobeam {
 namespace {
 
-constexpr double full_turn = 2 * std::numbers::pi;
 constexpr int first_panels = 4096;
 constexpr std::size_t most_panels = 1 << 17;  // Bounds the work on a tension that is noise.
 

@@ -1,7 +1,5 @@
 #include "fields/mesh_density.hpp"
 
-#include <numbers>
-
 #include "kernels/common/markers/formulas.hpp"
 
 namespace strobeam::markers {
@@ -92,9 +90,8 @@ double MeshDensity::density(const Eigen::Vector2d& position) const {
 }
 
 double MeshDensity::potential(const Eigen::Vector2d& position) const {
-  constexpr double turn = 2 * std::numbers::pi;
   if (const auto on_mesh = spline_at(field_.on_mesh.potential, position))
-    return *on_mesh - multipoles_[0].real() * std::log(field_.mesh.cell) / turn;
+    return *on_mesh - multipoles_[0].real() * std::log(field_.mesh.cell) / full_turn;
   const std::complex<double> z(position[0], position[1]);
   // Beside a flat mesh the series would diverge, and the ellipse of its rms sizes stands for it:
   // with r = z + sqrt(z^2 - focus^2), the potential is -Re(ln(r / 2) + (focus / r)^2 / 2) / (2 pi).
@@ -108,13 +105,13 @@ double MeshDensity::potential(const Eigen::Vector2d& position) const {
         own * (1.0 + std::sqrt(1.0 - field_.mesh.focus_squared / (own * own)));
     return -std::real(std::log(field_.mesh.cell * r / 2.0) +
                       field_.mesh.focus_squared / (2.0 * r * r)) /
-           turn;
+           full_turn;
   }
   std::complex<double> sum = -multipoles_[0] * std::log(z);
   std::complex<double> power = 1;
   for (std::size_t m = 1; m < multipoles_.size(); ++m)
     sum += multipoles_[m] * (power /= z) / static_cast<double>(m);
-  return sum.real() / turn;
+  return sum.real() / full_turn;
 }
 
 double field_distance(const SelfField& other, double scale, const SelfField& reference) {

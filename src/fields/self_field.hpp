@@ -1,7 +1,5 @@
 #pragma once
 
-#include <numbers>
-
 #include "fields/mesh.hpp"
 #include "kernels/common/markers/formulas.hpp"
 
@@ -23,13 +21,12 @@ struct SelfField {
 
   /// The mean of phi over the beam, with phi = -ln(r) / (2 pi) far from it.
   [[nodiscard]] double mean_potential() const {
-    constexpr double turn = 2 * std::numbers::pi;
     // The little charge beyond the mesh is counted as if it lay near its rim, once as source and
     // once as target.
     const double rim = 0.6 * static_cast<double>(cells - 3);
     return on_mesh.sums.charge_times_potential -
-           (1 - std::pow(on_mesh.sums.charge, 2)) * std::log(rim) / turn -
-           std::log(mesh.cell) / turn;
+           (1 - std::pow(on_mesh.sums.charge, 2)) * std::log(rim) / full_turn -
+           std::log(mesh.cell) / full_turn;
   }
 
   [[nodiscard]] Eigen::Vector2d at(const Eigen::Vector2d& position) const {

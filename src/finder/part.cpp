@@ -87,7 +87,7 @@ BellPoint bell_point(int number, int dimensions) {
   BellPoint point{Point::Zero(), 1};
   for (int a = 0; a < dimensions; a += 2) {
     const double radius = bell_radius(digits(bases.at(a)));
-    const double angle = 2 * std::numbers::pi * digits(bases.at(a + 1));
+    const double angle = full_turn * digits(bases.at(a + 1));
     point.v.segment<2>(a) = radius * Eigen::Vector2d(std::cos(angle), std::sin(angle));
     point.density *= bell_density(radius * radius);
   }

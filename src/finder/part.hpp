@@ -4,9 +4,9 @@
 
 #include <Eigen/Core>
 #include <functional>
-#include <numbers>
 #include <optional>
 #include <span>
+#include "base/portable.hpp"
 
 namespace strobeam::finder {
 
@@ -21,7 +21,7 @@ template <class T>
 T bell_density(const T& square) {
   const T base = 1 / (1 + square / bell_freedom);
   const T twice = base * base;
-  return twice * twice * base / (2 * std::numbers::pi);
+  return twice * twice * base / full_turn;
 }
 
 /// The radius within which that share of a plane's bell lies.

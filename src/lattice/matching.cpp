@@ -28,7 +28,7 @@ struct EnvelopeEquation {
     AdaptiveEnvelope envelope(lattice,
                               markers::uncoupled({u[0], 0, u[1], emittances[0] / u[0]},
                                                  {u[2], 0, u[3], emittances[1] / u[2]}),
-                              2 * std::numbers::pi * perveance);
+                              full_turn * perveance);
     envelope.advance();
     const PhaseMatrix s = envelope.covariance();
     const double x = std::sqrt(s(0, 0));

@@ -1,7 +1,6 @@
 #include "markers/solver.hpp"
 
 #include <nlohmann/json.hpp>
-#include <numbers>
 #include <numeric>
 
 #include "base/fail.hpp"
@@ -210,7 +209,7 @@ std::optional<Particles> MarkerSolver::particles() {
   }
   Particles all{.has_units = problem_.units.are_si,
                 .reference = problem_.reference,
-                .perveance = problem_.charge / (2 * std::numbers::pi)};
+                .perveance = problem_.charge / full_turn};
   main().observe(given_out_to_, {}, [&](const ObservedMarkers& markers) {
     const std::vector<PhaseVector> images = mirror_signs(markers.symmetry);
     const std::vector<double> values = markers.cloud.own_values();

@@ -2,11 +2,11 @@
 
 #include <array>
 #include <cmath>
-#include <numbers>
 #include <optional>
 #include <span>
 #include <string>
 
+#include "base/portable.hpp"
 #include "case/text.hpp"
 
 namespace strobeam {
@@ -83,7 +83,7 @@ struct Particle {
   [[nodiscard]] double perveance(double current) const {
     constexpr double permittivity = 8.8541878188e-12;
     return std::abs(charge) * current /
-           (2 * std::numbers::pi * permittivity * light_speed * mass * std::pow(beta_gamma(), 3));
+           (full_turn * permittivity * light_speed * mass * std::pow(beta_gamma(), 3));
   }
 };
 

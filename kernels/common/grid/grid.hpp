@@ -1,6 +1,5 @@
 #pragma once
 
-#include <numbers>
 #include <vector>
 
 #include "base/portable.hpp"
@@ -29,7 +28,7 @@ struct TauGrid {
   Index planes = 1;
   int repeats = 1;
 
-  [[nodiscard]] double period() const { return 2 * std::numbers::pi / repeats; }
+  [[nodiscard]] double period() const { return full_turn / repeats; }
   [[nodiscard]] double tau(Index plane) const {
     return period() * static_cast<double>(plane) / static_cast<double>(planes);
   }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <numbers>
 
 #include "kernels/common/arrays.hpp"
 
@@ -47,7 +46,7 @@ struct LineShift {
     const Index offset = slab.row_offset(row);
     const double cells = shift->shear * static_cast<double>(offset) +
                          shift->kick * field.centre(0)[offset] / slab.spacing;
-    return -2 * std::numbers::pi * cells / static_cast<double>(slab.n);
+    return -full_turn * cells / static_cast<double>(slab.n);
   }
 };
 

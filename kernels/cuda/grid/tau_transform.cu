@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <numbers>
 
 #include "kernels/cuda/grid/copy_rows.cuh"
 #include "kernels/cuda/grid/tau_transform.hpp"
@@ -19,7 +18,7 @@ __global__ void multiply_modes_kernel(const Complex<Real>* symbol, const Complex
 /// What a plane takes from the one `distance` before it.
 inline double circulant_weight(const Symbol& symbol, Index distance) {
   const Index planes = std::ssize(symbol);
-  const double angle = 2 * std::numbers::pi / static_cast<double>(planes);
+  const double angle = full_turn / static_cast<double>(planes);
   std::complex<double> sum;
   for (Index k = 0; k < planes; ++k)
     sum += symbol[k] * std::polar(1.0, angle * static_cast<double>(k * distance % planes));

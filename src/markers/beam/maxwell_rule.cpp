@@ -1,9 +1,9 @@
 #include "markers/beam/maxwell_rule.hpp"
+#include "base/portable.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 namespace strobeam::markers {
 namespace {
@@ -23,7 +23,7 @@ std::vector<VelocityNode> speeds_of(int count) {
 
 void add_circle(std::vector<VelocityNode>& rule, const VelocityNode& node, int angles) {
   for (int k = 0; k < angles; ++k)
-    rule.push_back({node.speed, 2 * std::numbers::pi * (k + 0.25) / angles, node.weight / angles});
+    rule.push_back({node.speed, full_turn * (k + 0.25) / angles, node.weight / angles});
 }
 
 }  // namespace

@@ -39,7 +39,7 @@ class RingLattice {
       for (double radius = radius_of(0);
            radius - std::min(radius, depth_at(radius)) / 2 < region.outer;
            radius = radius_of(std::ssize(starts_) - 1)) {
-        const Index count = std::lround(aspect * 2 * std::numbers::pi * radius / depth_at(radius));
+        const Index count = std::lround(aspect * full_turn * radius / depth_at(radius));
         starts_.push_back(size() + std::min(most, std::max(count, fewest_in_a_ring)));
       }
       if (size() <= most || starts_.size() <= 2) return;
@@ -63,8 +63,7 @@ class RingLattice {
     const Index ring = std::ranges::upper_bound(starts_, number) - starts_.begin() - 1;
     const double radius = radius_of(ring);
     const double depth = depth_at(radius);
-    const double width =
-        2 * std::numbers::pi / static_cast<double>(starts_[ring + 1] - starts_[ring]);
+    const double width = full_turn / static_cast<double>(starts_[ring + 1] - starts_[ring]);
     const double turn = shift_ + static_cast<double>(ring) * std::numbers::phi;
     // The integral of r n(r) starts with a slope, for which Euler and Maclaurin add h^2 B2(shift)
     // / 2.

@@ -1,7 +1,5 @@
 #include "models/channel/model.hpp"
 
-#include <numbers>
-
 #include "base/fail.hpp"
 #include "case/output_settings.hpp"
 #include "lattice/matching.hpp"
@@ -90,7 +88,7 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options)
   std::map<std::string, double> figures{{"perveance", perveance}};
   if (match) report(*match, remarks, figures);
 
-  const double charge = 2 * std::numbers::pi * perveance;
+  const double charge = full_turn * perveance;
   const auto channel = std::make_shared<Channel>(elements, *beam, charge);
   markers::Problem problem{
       .units = si_units,

@@ -27,7 +27,7 @@ inline markers::Segment segment_of(const KickList& list) {
 class Gyration final : public markers::Dynamics {
  public:
   Gyration(const Settings& settings, const Plasma& plasma)
-      : fast_{{{settings.number("model.epsilon")}, 2 * std::numbers::pi}, segment_of, gyrated},
+      : fast_{{{settings.number("model.epsilon")}, full_turn}, segment_of, gyrated},
         frequency_(plasma.survey.peak / 2) {
     const double tolerance = std::min(settings.number("solver.tolerance"), 0.01);
     const double end = settings.number("time.end");

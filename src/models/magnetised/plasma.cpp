@@ -17,8 +17,6 @@ using markers::PhaseVector;
 using markers::RingLattice;
 using markers::VelocityNode;
 
-constexpr double turn = 2 * std::numbers::pi;
-
 /// The user's formula, over a Maxwellian in w, where v = drift + shear x + spread w.
 struct Profile {
   static constexpr double rounding = 1e-14;  ///< Of a difference such as erf(a) - erf(b).
@@ -47,7 +45,7 @@ struct Profile {
     }
     // Far out the Maxwellian underflows, and so has f0.
     if (value <= 0 || !is_f0) return std::max(value, 0.0);
-    return value * turn * spread.determinant() *
+    return value * full_turn * spread.determinant() *
            std::exp(std::min(w.squaredNorm() / 2, largest_exponent));
   }
 
@@ -59,7 +57,7 @@ struct Profile {
     const Expression value =
         formula.expression().of(is_f0 ? std::vector{x[0], flow[0] + own[0], x[1], flow[1] + own[1]}
                                       : std::vector{x[0], x[1]});
-    const Expression scale = is_f0 ? turn * spread.determinant() *
+    const Expression scale = is_f0 ? full_turn * spread.determinant() *
                                          exp(min((w[0] * w[0] + w[1] * w[1]) / 2, largest_exponent))
                                    : 1;
     return {Operation::select, {value < -rounding, NAN, max(value, 0) * scale}};
@@ -168,7 +166,7 @@ class LatticePlasma final : public markers::Beam, Pinned {
   [[nodiscard]] double density(const PhaseVector& u) const override {
     const Frame& frame = survey_.frame;
     return profile_(frame.centre + frame.axes * u(positions), u(velocities)) * to_unit() *
-           std::exp(-u(velocities).squaredNorm() / 2) / turn;
+           std::exp(-u(velocities).squaredNorm() / 2) / full_turn;
   }
 
   /// With more markers the rule is more exact too, so that the companions show its error.
@@ -193,7 +191,7 @@ class LatticePlasma final : public markers::Beam, Pinned {
 
  private:
   /// A ring tells its patch by whole turns of its heading.
-  static constexpr double patch_turns = 4096 * turn;
+  static constexpr double patch_turns = 4096 * full_turn;
 
   /// Gives the profile the integral 1 in u.
   [[nodiscard]] double to_unit() const { return survey_.frame.axes.determinant() / survey_.charge; }

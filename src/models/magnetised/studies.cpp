@@ -64,7 +64,7 @@ std::vector<double> traced_density(const markers::Replay& replay, const Plasma& 
   points = replay.trace_back(track, std::move(points));
 
   const double scale =
-      2 * std::numbers::pi * spread * spread * plasma.charge / std::abs(beam.shape.determinant());
+      full_turn * spread * spread * plasma.charge / std::abs(beam.shape.determinant());
   std::vector<double> picture(axes[0].size() * axes[1].size());
   for (std::size_t k = 0; k < points.size() / 4; ++k) {
     const markers::PhaseVector u(&points[4 * k]);

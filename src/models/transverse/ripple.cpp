@@ -49,7 +49,7 @@ Ripple::Ripple(const Settings& settings, const markers::Beam& beam, double charg
   const double in_y = mean_size(beam.covariance(), 1);
   // In the core of a Gaussian beam E_x = charge x / (2 pi x_rms (x_rms + y_rms)), and a gradient g
   // turns phase space at the rate g / 2.
-  const double gradient = charge / (2 * std::numbers::pi * std::min(in_x, in_y) * (in_x + in_y));
+  const double gradient = charge / (full_turn * std::min(in_x, in_y) * (in_x + in_y));
   frequency_ =
       (gradient + std::max(tensions_[0].mean_magnitude(), tensions_[1].mean_magnitude())) / 2 +
       1e-9;

@@ -16,7 +16,7 @@ struct BeamKind {
 };
 
 Expression unit_normal(const Expression& x) {
-  return exp(-0.5 * (x * x)) * (1 / std::sqrt(2 * std::numbers::pi));
+  return exp(-0.5 * (x * x)) * (1 / std::sqrt(full_turn));
 }
 
 /// A band |r| < 1.2, blurred by a Gaussian.
@@ -27,7 +27,7 @@ Expression papers_shape(const Expression& x, const Expression& y) {
 }
 
 Expression gaussian_shape(const Expression& x, const Expression& y) {
-  return exp(-0.5 * (x * x + y * y)) * (1 / (2 * std::numbers::pi));
+  return exp(-0.5 * (x * x + y * y)) * (1 / full_turn);
 }
 
 Expression waterbag_shape(const Expression& x, const Expression& y) {

@@ -72,7 +72,7 @@ std::vector<Sighting> search_net(const Beam& beam, Index rows, Index columns,
 
 /// Rings from the radius 2^`first` to 2^`last`, with `points` on each.
 std::vector<Sighting> search_rings(const Beam& beam, int first, int last, Index points) {
-  const double step = 2 * std::numbers::pi / static_cast<double>(points);
+  const double step = full_turn / static_cast<double>(points);
   const auto rings = static_cast<Index>((last - first) * std::numbers::ln2 / step);
   std::vector<PhasePoint> directions;
   std::vector<double> radii;

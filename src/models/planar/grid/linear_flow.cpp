@@ -1,16 +1,8 @@
 #include "models/planar/grid/linear_flow.hpp"
 
-#include <numbers>
-
 #include "fast_time/period_flow.hpp"
 
 namespace strobeam {
-namespace {
-
-constexpr Wide turn = 2 * std::numbers::pi_v<Wide>;
-constexpr int cells = 4096;
-
-}  // namespace
 
 BackwardFlow exact_flow(const Tension& tension, const FastClock& clock) {
   return [period = PeriodFlow(tension, clock.epsilon), clock](double time) {
@@ -22,7 +14,7 @@ BackwardFlow averaged_flow(const Tension& tension, const FastClock& clock, bool 
   // To first order in a tiny eps the flow is I + eps times the integral of B.
   constexpr Wide tiny = 1e-30L;
   const PeriodFlow period(tension, tiny);
-  const WideMatrix mean = 1 / (tiny * turn) * period.whole().rest;
+  const WideMatrix mean = 1 / (tiny * wide_turn) * period.whole().rest;
   const auto integral = [period, mean](Wide tau) {
     return 1 / tiny * period.up_to(tau).rest - tau * mean;
   };
@@ -35,9 +27,10 @@ BackwardFlow averaged_flow(const Tension& tension, const FastClock& clock, bool 
   };
   if (tension.piecewise()) {
     for (const QuadratureNode& node : tension.pieces().nodes)
-      add_node(node.tau, node.weight / turn);
+      add_node(node.tau, node.weight / wide_turn);
   } else {
-    for (int k = 0; k < cells; ++k) add_node(turn * (k + 0.5L) / cells, 1.0L / cells);
+    constexpr int cells = 4096;
+    for (int k = 0; k < cells; ++k) add_node(wide_turn * (k + 0.5L) / cells, 1.0L / cells);
   }
   const double epsilon = corrected ? clock.epsilon : 0;
   // In the diffusion scaling the mean vanishes, and the drift is the leading term.

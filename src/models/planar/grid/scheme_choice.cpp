@@ -109,7 +109,7 @@ double nanoseconds_per_time(const SchemeFacts& scheme, const Problem& problem, d
   double steps = 1 / dt;
   if (scheme.fast_time == FastTime::followed && problem.tension.piecewise()) {
     steps += static_cast<double>(problem.tension.pieces().breaks.size()) /
-             (2 * std::numbers::pi * problem.clock.radian());
+             (full_turn * problem.clock.radian());
   }
   return scheme.cost(problem, 1).nanoseconds * steps;
 }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cmath>
-#include <numbers>
 #include <vector>
 
 #include "models/planar/grid/parts/fourier_shifts.hpp"
@@ -49,8 +48,7 @@ class LaboratoryState final : public GridState<Device, Real> {
   std::vector<double> filtered(double time) override {
     const Array<Device, Real> turned(this->domain_.slab);
     this->domain_.copy(turned, *this);
-    shifts_.rotate(turned,
-                   -std::remainder(this->problem_.clock.phase(time).angle, 2 * std::numbers::pi));
+    shifts_.rotate(turned, -std::remainder(this->problem_.clock.phase(time).angle, full_turn));
     return this->whole_slice(turned, {1}).values;
   }
 
