@@ -42,8 +42,9 @@ inline constexpr Belief wound{.rate_discount = 1.8,
 inline constexpr double safety_at_an_edge = 2;
 
 /// Markers from a Sobol sequence. A companion has a quarter as many, so near >= sqrt(5) e of noise.
-/// That is the margin that a random error needs, and so its divisor is 1.
-inline constexpr Belief sequence{.most_of_bias = 1.5};
+/// That is the margin that a random error needs, and so its divisor is 1. Its bias has shown
+/// rates down to 2.2, at the edge of a uniform beam.
+inline constexpr Belief sequence{.most_of_bias = 1.2};
 /// A lattice's noise falls faster, until the flow has mixed it.
 inline constexpr Belief lattice{.most_of_bias = 1.5, .trust_in_noise = 0.5, .most_of_noise = 2.5};
 /// The field at an edge converges at the order 3/2, whatever noise makes of the coarsest track.

@@ -66,9 +66,9 @@ struct TrackDistances {
     belief.most_of_bias =
         std::min(belief.most_of_bias,
                  (beliefs::slowest_rate - 1) * std::max(1.0, beliefs::unsettled / near));
-    // Of noise that doubles in a companion, near^2 = (1 + 4) e^2 and noise^2 = (4 + 4) e^2. So the
+    // Of noise that trebles in a companion, near^2 = (1 + 9) e^2 and noise^2 = (9 + 9) e^2. So the
     // two companions give one more draw of near.
-    const double drawn = std::max(near, std::sqrt(5.0 / 8) * noise);
+    const double drawn = std::max(near, std::sqrt(10.0 / 18) * noise);
     return Differences{drawn, std::max(0.0, far - near), 1 - share_of_noise()}.error(belief);
   }
 };

@@ -228,7 +228,8 @@ def test_the_advice_for_a_missed_tolerance_helps(channel):
 
 
 def test_the_manuals_example_gives_the_numbers_that_it_shows(tmp_path):
-    call("run", ROOT / "configs/fodo.toml", "-o", tmp_path / "fodo", "--backend=cpu")
+    done = call("run", ROOT / "configs/fodo.toml", "-o", tmp_path / "fodo", "--backend=cpu")
+    assert "refining" not in done.stderr
     manual = (ROOT / "docs/beams.md").read_text()
     script, shown = re.search(r"```python\n(.*?)```\n\nIt prints `(.*?)`", manual, re.S).groups()
     script = script.replace("results/fodo", str(tmp_path / "fodo"))
@@ -240,6 +241,14 @@ def test_a_few_of_the_random_cases(tmp_path):
     done = call(ROOT / "bench/promise.py", *words, program=[sys.executable, "-B"], code=None)
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.count("0 broken silently, 0 estimates too low, 0 warned") == 2
+
+
+@pytest.mark.parametrize("seed", [14, 50031])
+def test_the_estimate_covers_the_hardest_random_lines(tmp_path, seed):
+    words = ["--models=lines", "--cases=1", f"--first={seed}", "--jobs=1", "--store", tmp_path]
+    words += ["--program", STROBEAM]
+    done = call(ROOT / "bench/promise.py", *words, program=[sys.executable, "-B"])
+    assert "0 broken silently, 0 estimates too low, 0 warned" in done.stdout
 
 
 def test_a_beam_that_turns_chaotic_is_refined_before_its_worst_row(channel):
