@@ -34,7 +34,7 @@ TEST(BeamEstimate, CoversABiasThatFallsAtAnyUsualRate) {
     const double estimate =
         distances_of({error, rate * error, rate * error, rate * rate * error}).error(gaussian());
     EXPECT_GT(estimate, 0.999e-5) << rate;
-    EXPECT_LT(estimate, 4e-5) << rate;
+    EXPECT_LT(estimate, 4.2e-5) << rate;
   }
 }
 

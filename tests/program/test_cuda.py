@@ -249,7 +249,9 @@ def test_no_marker_of_flow_comes_to_the_host(run):
     sent = []
     for spacing in (0.1, 0.03):
         counts, _, stored = traffic_of(run, spacing=spacing, end=0.002, **FEW_FLOWS)
-        sent.append((counts["bytes_to_host"], sum(one.nbytes for one in stored.values() if one.ndim == 3)))
+        sent.append(
+            (counts["bytes_to_host"], sum(one.nbytes for one in stored.values() if one.ndim == 3))
+        )
     (few, few_stored), (many, many_stored) = sent
     assert many_stored - few_stored > 100_000
     assert many - few <= many_stored - few_stored + 1024  # The sums of more chunks.

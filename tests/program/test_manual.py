@@ -10,7 +10,9 @@ PAGES = [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]
 def test_the_settings_are_those_that_each_model_declares():
     declared = set()
     for part in call("run", "--help").stdout.split('\nModel "')[1:]:
-        declared |= {(part[0].upper(), key) for key in re.findall(r"^  (\w+\.[a-z_0-9]+) ", part, re.M)}
+        declared |= {
+            (part[0].upper(), key) for key in re.findall(r"^  (\w+\.[a-z_0-9]+) ", part, re.M)
+        }
     listed = set()
     page = (ROOT / "docs/settings.md").read_text()
     for keys, models in re.findall(r"^\| (`.*?`) \| (all|[PTCM]+) \|", page, re.M):

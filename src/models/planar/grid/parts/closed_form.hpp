@@ -62,6 +62,10 @@ struct InClosedForm : UsualFacts {
     explicit Solver(const SchemeContext& context)
         : ClosedForm(context, Method::flow(context.problem)) {}
   };
+
+ private:
+  friend Method;
+  InClosedForm() = default;
 };
 
 }  // namespace strobeam

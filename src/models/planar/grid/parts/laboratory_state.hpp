@@ -92,6 +92,10 @@ struct ByShifts : UsualFacts {
     LaboratoryState<Device, Real> f_;
     typename Device::Graph graph_;
   };
+
+ private:
+  friend Method;
+  ByShifts() = default;
 };
 
 }  // namespace strobeam
