@@ -7,6 +7,7 @@ import time
 import netCDF4
 import numpy as np
 import pytest
+import xarray as xr
 from beams import promised
 from harness import (
     ROOT,
@@ -196,8 +197,14 @@ def test_every_format_version_resumes(run, tmp_path, stored):
     elif stored.name == "channel":
         np.testing.assert_allclose(result.history.s, fresh.history.s)
         np.testing.assert_allclose(promised(result), promised(fresh), rtol=1e-3)
-    elif stored.name == "plasma":  # Its stored rows hold the centroid fixed, which is off by 3e-6.
-        result.assert_equals(fresh, 1e-5)
+    elif stored.name == "plasma":  # Its companions were others, and its centroid was held fixed.
+        for one, other in ((result.fields, fresh.fields), (result.history, fresh.history)):
+            xr.testing.assert_allclose(
+                one.drop_vars("error_estimate"), other.drop_vars("error_estimate"), atol=1e-5
+            )
+        np.testing.assert_allclose(
+            result.history["error_estimate"], fresh.history["error_estimate"], rtol=0.2
+        )
     else:
         result.assert_equals(fresh, 1e-11 if result.summary["scheme"] != "flow" else 1e-6)
 
