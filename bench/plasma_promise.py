@@ -52,10 +52,11 @@ def judge(seed: int, program: Path, _store: Path) -> Verdict:
     def solution(coarser: bool) -> Array:
         points = 1 if larmor_radius == 0 else (5 if larmor_radius < 0.05 else 15) - 2 * coarser
         by = 1.3 if coarser else 1
-        spacing = by * (0.012 * points**0.55)
-        column = Column(density, maxwellian(larmor_radius, points), 3.2, spacing, 0.15 * by)
+        # The limit runs long enough to wind up, and is cheap, so it gets finer cells.
+        spacing, cell = (0.006, 0.06) if is_limit else (0.012 * points**0.55, 0.15)
+        column = Column(density, maxwellian(larmor_radius, points), 3.2, by * spacing, by * cell)
         if is_limit:
-            column.drift(end, by * 0.3)
+            column.drift(end, by * 0.2)
         else:
             column.advance(epsilon, end, by * min(1, 0.25 / np.sqrt(epsilon)))
         return column.field_on(last)
