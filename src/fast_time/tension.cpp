@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/library_lock.hpp"
+#include "base/portable.hpp"
 
 namespace strobeam {
 namespace {

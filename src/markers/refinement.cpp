@@ -6,6 +6,7 @@
 
 #include "base/time_keeper.hpp"
 #include "base/units_text.hpp"
+#include "markers/report.hpp"
 
 namespace strobeam::markers {
 namespace {

@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "markers/markers.hpp"
+#include "markers/report.hpp"
 #include "parallel/ranks.hpp"
 
 namespace strobeam::markers {

@@ -4,6 +4,7 @@
 #include <limits>
 #include <optional>
 
+#include "backends/backend.hpp"
 #include "base/output.hpp"
 #include "base/stored_state.hpp"
 #include "base/warning.hpp"
@@ -11,7 +12,6 @@
 
 namespace strobeam {
 
-struct Backend;
 class Ranks;
 
 /// Where a solver runs, and whom it tells.

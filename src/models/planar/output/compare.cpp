@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backends/backend.hpp"
 #include "base/fail.hpp"
 #include "base/lagrange.hpp"
 #include "models/planar/output/fields_file.hpp"
