@@ -1,5 +1,6 @@
 #include "kernels/common/grid/first_state.hpp"
 #include "kernels/common/grid/shear.hpp"
+#include "kernels/common/markers/laying.hpp"
 #include "kernels/common/radial/pixels.hpp"
 #include "kernels/common/sampled_beam.hpp"
 #include "kernels/cuda/launch.cuh"
@@ -35,5 +36,6 @@ template void for_each(Device&, const Extent&, const StoreShifts&);
 STROBEAM_POINTWISE(ExpandSplines)
 STROBEAM_POINTWISE(MovePoints)
 STROBEAM_POINTWISE(FollowMap)
+STROBEAM_POINTWISE(markers::LayDeltas)
 
 }  // namespace strobeam::cuda

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "base/portable.hpp"
 
@@ -28,6 +29,15 @@ inline double next_multiple(double spacing, double time) {
   double count = std::floor(time / spacing);
   while (count * spacing <= time || same_time(count * spacing, time)) ++count;
   return count * spacing;
+}
+
+/// The first time after `time` that lies at one of these ascending `places` within a period.
+inline double next_place(std::span<const double> places, double period, double time) {
+  for (double whole = std::floor(time / period);; ++whole) {
+    const auto found = std::ranges::partition_point(
+        places, [&](double place) { return is_by(whole * period + place, time); });
+    if (found != places.end()) return whole * period + *found;
+  }
 }
 
 inline double steps_to_cover(double span, double dt) {

@@ -30,7 +30,7 @@ std::vector<double> time_kicks(Index markers, Index cells, bool single, const Pl
   one_period();  // Warms up, and on a GPU captures the graph.
   const markers::Observation observed = track.observe(s, {});
   // Without its field the beam would be a quarter narrower by now.
-  if (!(std::abs(observed.moments.covariance(0, 0) / observed.envelope(0, 0) - 1) < 0.05))
+  if (!(std::abs(observed.moments.covariance(0, 0) / observed.envelope.betatron(0, 0) - 1) < 0.05))
     fail(ExitCode::no_resources, "{} gives a wrong beam in a channel, so it is not timed",
          placement.description);
   std::vector<double> samples(repeats);

@@ -55,8 +55,10 @@ inline bool stores(const Settings& settings, std::string_view field) {
   return fields.empty() || std::ranges::count(fields, field) > 0;
 }
 
-/// Ascending, from 0 to `end`. Refuses more snapshots or rows than the limits allow.
-inline std::vector<double> snapshot_times(const Settings& settings, double end, Remarks& remarks) {
+/// Ascending, from 0 to `end`, with those that the model has `wanted`. Refuses more snapshots or
+/// rows than the limits allow.
+inline std::vector<double> snapshot_times(const Settings& settings, double end, Remarks& remarks,
+                                          std::vector<double> wanted = {}) {
   const auto limit = [&](const char* key, Index most, const char* what) {
     if (settings.has(key) && end / settings.number(key) > static_cast<double>(most))
       refuse("{}: that makes more than {} {}, the limit; raise it", settings.where(key), most,
@@ -65,12 +67,13 @@ inline std::vector<double> snapshot_times(const Settings& settings, double end, 
   limit("output.every", most_snapshots, "snapshots");
   limit("output.history_dt", most_history_rows, "rows");
 
-  auto wanted = settings.get<std::vector<double>>("output.times");
-  if (!wanted.empty() && wanted.back() > end && !same_time(wanted.back(), end)) {
+  const auto listed = settings.get<std::vector<double>>("output.times");
+  wanted.insert(wanted.end(), listed.begin(), listed.end());
+  if (!listed.empty() && is_before(end, listed.back())) {
     remarks.warnings.push_back(
         {"late", fmt::format("output.times goes on to {:g}, past the end at {:g}; those snapshots "
                              "are not taken",
-                             wanted.back(), end)});
+                             listed.back(), end)});
   }
   const double every = settings.number("output.every");
   for (double k = 1; every > 0 && k * every < end; ++k) wanted.push_back(k * every);

@@ -12,20 +12,21 @@ namespace strobeam::checks {
 namespace {
 
 using markers::Cloud;
-using markers::PhaseMatrix;
 using markers::Resolution;
 
 /// With weights in place of the charges.
 std::vector<double> markers_of(Cloud& cloud, const Resolution& resolution) {
   std::vector<double> values = cloud.own_values();
-  for (std::size_t k = 4; k < values.size(); k += markers::values_per_marker)
+  const Index width = markers::values_per_marker(resolution.has_delta);
+  for (std::size_t k = width - 1; k < values.size(); k += width)
     values[k] *= static_cast<double>(resolution.markers) / markers::whole_charge;
   return values;
 }
 
 void try_laying(Cloud& cloud, const Resolution& resolution, NamedArrays& found) {
   const Index count = resolution.markers;
-  const auto laid = [&](const markers::Recipe& recipe) {
+  const auto laid = [&](markers::Recipe recipe) {
+    if (resolution.has_delta) recipe.deltas = markers::sobol_sequence(1);
     cloud.lay(recipe, count);
     return markers_of(cloud, resolution);
   };
@@ -51,12 +52,16 @@ void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArr
   Noise noise;
   for (Index chunk = 0; chunk < cloud.own.count; ++chunk) {
     std::vector<double> values = noise(cloud.own.values_in_each());
-    for (std::size_t k = 4; k < values.size(); k += markers::values_per_marker)
+    const Index width = markers::values_per_marker(resolution.has_delta);
+    for (std::size_t k = width - 1; k < values.size(); k += width) {
       values[k] = markers::whole_charge / static_cast<double>(resolution.markers);
+      if (resolution.has_delta) values[k - 1] *= 0.1;
+    }
     cloud.write(chunk, values);
   }
-  const PhaseMatrix turn = markers::turned_axes(0.4);
-  const markers::AffineMap map = markers::affine_map(turn, markers::PhaseVector::Constant(0.1));
+  const markers::Transfer turn{markers::turned_axes(0.4), {0.5, 0.1, -0.2, 0}};
+  const markers::AffineMap map =
+      markers::affine_map({turn.matrix, turn.dispersion, markers::PhaseVector::Constant(0.1)});
   append(found["MapAndMeasure"], cloud.run({.then = markers::Measurement{map}}).sums);
 
   const auto side = static_cast<double>(cells);
@@ -73,8 +78,17 @@ void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArr
   found["PushAndDeposit, its deposit"] = field.charge;
   found["SolveField"] = field.potential;
   markers::PhaseVector orbit(0.1, 0, -0.2, 0.1);
-  const auto lens = markers::pass_lens({0, turn, {0.01, 0.1, {0.1, 0.05}, 0.02}}, orbit).action;
-  const std::array<markers::PlacedAction, 3> actions{{{0, lens}, {1, lens}, {2, lens}}};
+  std::vector<markers::PlacedAction> actions;
+  for (const markers::Law law :
+       {markers::Law::multipole, markers::Law::arc, markers::Law::face, markers::Law::chromatic}) {
+    std::vector<double> terms = noise(law == markers::Law::chromatic ? 40 : 4);
+    for (double& term : terms) term *= 0.05;
+    for (const markers::Transfer& at : {turn, markers::Transfer{}})
+      actions.push_back(
+          {std::ssize(actions) / 3,
+           markers::pass_lens({0, at, {law, terms, 0.02, {0.03, 0.04}}}, orbit).action});
+  }
+  actions[2].action.backward = true;
   cloud.run({.kicks = kicks,
              .cells = cells,
              .then = markers::Measurement{map, true},
@@ -93,8 +107,12 @@ std::vector<Trial> beam_trials(Sizes sizes) {
           : std::vector<Size>{{5000, 16}, {1 << 20, 80}, {1 << 20, 192}, {1'500'000, 1024}};
   std::vector<Trial> trials;
   for (const auto& [markers, cells] : list) {
-    const auto symmetry = static_cast<markers::Symmetry>(trials.size() % 3);
-    const Resolution resolution{.markers = markers, .mesh = 0.5, .reach = 4, .symmetry = symmetry};
+    const auto symmetry = static_cast<markers::Symmetry>((3 * trials.size()) % 4);
+    const Resolution resolution{.markers = markers,
+                                .mesh = 0.5,
+                                .reach = 4,
+                                .symmetry = symmetry,
+                                .has_delta = trials.size() % 2 == 1};
     const auto run = [resolution, side = cells](const Hardware& hardware, bool single) {
       const Ranks alone;
       const auto engine =

@@ -24,6 +24,7 @@ struct PlacedKick {
 struct Measured {
   PhaseVector mean = PhaseVector::Zero();  ///< Of xi. The mesh is centred on it.
   double total = whole_charge;
+  double delta = 0;  ///< Its mean.
 };
 
 struct Mesh {
@@ -47,10 +48,19 @@ struct Mesh {
   /// For a beam of this charge.
   [[nodiscard]] PlacedKick place(const Kick& kick, double charge, const Measured& markers = {},
                                  const Field& field = open_field()) const {
-    return {{kick_plane(kick.map, to_cells, -kick.weight * charge * to_cells, markers.mean),
-             1 / markers.total, std::exp(aspect / 8.0), focus_squared},
-            &field,
-            aspect};
+    const PhaseMatrix& map = kick.map.matrix;
+    const PhaseMatrix pushes = -kick.weight * charge * map.inverse();
+    KickPlane<double> plane{};
+    for (const Index axis : {0, 1}) {
+      const double of_x = to_cells(axis, 0);
+      const double of_y = to_cells(axis, 1);
+      auto row = PhaseVector::Map(plane.rows.at(axis).data());
+      row = of_x * map.row(0) + of_y * map.row(2);
+      plane.dispersion.at(axis) = of_x * kick.map.dispersion[0] + of_y * kick.map.dispersion[2];
+      plane.offset.at(axis) = -row.dot(markers.mean) - plane.dispersion.at(axis) * markers.delta;
+      PhaseVector::Map(plane.pushes.at(axis).data()) = of_x * pushes.col(1) + of_y * pushes.col(3);
+    }
+    return {{plane, 1 / markers.total, std::exp(aspect / 8.0), focus_squared}, &field, aspect};
   }
 };
 

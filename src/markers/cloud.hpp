@@ -57,8 +57,8 @@ class Cloud : public ChunkedCloud {
     return collect();
   }
 
-  /// Adds points, as [point][xi0, xi1, xi2, xi3], that feel the field and make none.
-  virtual void carry(std::span<const double> points) = 0;
+  /// Adds points, as [point][each xi, and any delta], that feel the field and make none.
+  virtual void carry(std::span<const double> points, bool with_delta) = 0;
   std::vector<double> carried() { return run({.reads_carried = true}).carried; }
 
   /// About a second's work.

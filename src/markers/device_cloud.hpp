@@ -23,7 +23,12 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
         sums_(this->own.count * pieces_ + 1) {}
 
   std::optional<Variables> lay(const Recipe& recipe, Index count) override {
-    return lay_on(device_, markers_, recipe, this->first_chunk * this->all.size, count);
+    const Index first = this->first_chunk * this->all.size;
+    const auto failure = lay_on(device_, markers_, recipe, first, count);
+    if (recipe.deltas)
+      for_each(device_, {markers_.count() / group_size, 1, group_size},
+               LayDeltas<Real>{array_of(markers_), first, *recipe.deltas});
+    return failure;
   }
 
   void queue(const Work& work) override {
@@ -34,6 +39,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     for (const PlacedKick& kick : work.kicks) kicks.push_back(shared_.for_device(kick, work.cells));
     if (work.field) kicks.push_back(shared_.for_device(*work.field, work.cells));
     std::vector<Action<Real>> actions;
+    actions.reserve(work.actions.size());
     for (const auto& [kicks_before, action] : work.actions) {
       queued_.actions.push_back(kicks_before);
       actions.push_back(shared_.for_device(action));
@@ -60,9 +66,11 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
       outcome.field = {mesh_sums_in_.values().back(), widened(potential_in_.values()),
                        widened(charge_in_.values())};
     }
-    const MarkerArray<const Real> carried{carried_in_.values().data()};
-    for (Index k = 0; reads_carried_ && k < coordinates * tracer_count_; ++k)
-      outcome.carried.push_back(carried.at(k / coordinates)[k % coordinates * group_size]);
+    const Index width = tracers_.chunks.coordinates;
+    const MarkerArray<const Real> carried{.values = carried_in_.values().data(),
+                                          .has_delta = width > coordinates};
+    for (Index k = 0; reads_carried_ && k < width * tracer_count_; ++k)
+      outcome.carried.push_back(carried.at(k / width)[k % width * group_size]);
     return outcome;
   }
 
@@ -73,16 +81,17 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     for (auto* store : {&markers_, &tracers_}) store->restore_copy();
   }
 
-  void carry(std::span<const double> points) override {
+  void carry(std::span<const double> points, bool with_delta) override {
     constexpr Index chunk_size = 4 * group_size;
     batches_.clear();
-    tracer_count_ = std::ssize(points) / coordinates;
+    const int width = coordinates + (with_delta ? 1 : 0);
+    tracer_count_ = std::ssize(points) / width;
     tracers_ = {
-        device_, {chunk_size, divide_up(tracer_count_, chunk_size), coordinates}, Layout::by_group};
+        device_, {chunk_size, divide_up(tracer_count_, chunk_size), width}, Layout::by_group};
     tracer_sums_ = Buffer<Device, PowerSums>(tracers_.chunks.count);
-    std::vector<double> plain(tracers_.count() * values_per_marker);
+    std::vector<double> plain(tracers_.count() * (width + 1));
     for (Index k = 0; k < tracer_count_; ++k)
-      std::copy_n(&points[coordinates * k], coordinates, &plain[k * values_per_marker]);
+      std::copy_n(&points[width * k], width, &plain[k * (width + 1)]);
     tracers_.write(0, plain);
   }
 

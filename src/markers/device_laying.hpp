@@ -8,17 +8,19 @@ namespace strobeam::markers {
 
 template <class Device, class Real>
 MarkerArray<Real> array_of(const MarkerStore<Device, Real>& store) {
-  return {store.values.data(), store.chunks.size, store.chunks.count};
+  return {store.values.data(), store.chunks.size, store.chunks.count,
+          store.chunks.coordinates > coordinates};
 }
 
 template <class Device, class Real>
 void lay_list(MarkerStore<Device, Real>& store, std::span<const Marker> list, double charge) {
   constexpr Index at_a_time = Index{1} << 17;
   for (Index first = 0; first < store.count(); first += at_a_time) {
-    std::vector<double> plain(std::min(at_a_time, store.count() - first) * values_per_marker);
+    std::vector<double> plain(std::min(at_a_time, store.count() - first) * array_of(store).width());
     auto to = plain.begin();
     for (Index k = first; k < std::ssize(list) && to != plain.end(); ++k) {
       to = std::ranges::copy(list[k].u, to).out;
+      if (array_of(store).has_delta) *to++ = list[k].delta;
       *to++ = list[k].weight * charge;
     }
     store.write(first, plain);

@@ -40,7 +40,8 @@ class LeapMotion final : public Motion {
     const double left = time - schedule_.time_after(schedule_.steps_until(time));
     Segment segment =
         fast_.segment_of(schedule_.branch(time, leaps_for(left / fast_.period.duration())));
-    segment.to_end = fast_.to_laboratory(fast_.period.clock.phase(time).angle) * segment.to_end;
+    segment.to_end =
+        Transfer{fast_.to_laboratory(fast_.period.clock.phase(time).angle)} * segment.to_end;
     return segment;
   }
 

@@ -33,12 +33,14 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
   scheme = "flow";
   end_key = problem.end_key;
   remarks = std::move(said);
-  snapshots = snapshot_times(settings, problem.end, remarks);
   const auto motion = problem.dynamics->motion(resolution.stepping, 0);
   const auto pieces = static_cast<double>(motion->pieces_in_a_step());
   history_rows = std::ceil(problem.end / motion->step_length());
+  snapshots =
+      snapshot_times(settings, problem.end, remarks, placed_snapshots(motion->step_length()));
   set_steps(history_rows * pieces, end_key);
   dt = motion->step_length() / pieces;
+  history_rows *= static_cast<double>(1 + problem.rows_within_step.size());
   if (settings.has("output.history_dt"))
     history_rows += problem.end / settings.number("output.history_dt");
   remarks.notes.push_back("flow: " + resolution.text());
@@ -49,14 +51,32 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
                        [](const Variable& column) { return column.name == "error_estimate"; });
   std::ranges::copy(resolution_variables(problem.units), std::back_inserter(tables[0].variables));
   input_checksum = problem.input_checksum;
-  tracers = load_tracers(settings, problem.units.tracer_keys);
+  std::vector keys(problem.units.tracer_keys.begin(), problem.units.tracer_keys.end());
+  if (settings.values.contains(tracer_delta_key)) keys.push_back(tracer_delta_key);
+  tracers = load_tracers(settings, keys);
   if (tracers.count() == 0) return;
   std::vector<Variable> axes(coordinates);
   for (Index a = 0; a < coordinates; ++a) axes[a] = coordinate_variable(problem.units, a);
-  tables.push_back(tracers_table(history.clock(), axes, tracers.count()));
+  std::vector<Variable> stored = axes;
+  if (tracers.dimensions > coordinates)
+    stored.push_back({"delta", "relative error of the momentum"});
+  tables.push_back(tracers_table(history.clock(), stored, tracers.count()));
   for (const Variable& one : axes)
     tables.back().variables.push_back(
         {one.name + "_mean", "the centroid's " + one.name, one.units});
+}
+
+std::vector<double> MarkerPlan::placed_snapshots(double step) const {
+  const std::vector<double>& places = problem.snapshots_within_step;
+  if (problem.end / step * static_cast<double>(places.size()) > most_snapshots)
+    refuse(
+        "{}: that makes more than {} snapshots, the limit; name fewer elements, or give "
+        "output.times",
+        settings.where("output.snapshots_at"), most_snapshots);
+  std::vector<double> times;
+  for (double time = 0; !places.empty() && time < problem.end;)
+    times.push_back(time = next_place(places, step, time));
+  return times;
 }
 
 std::unique_ptr<Solver> MarkerPlan::solver(const SolverContext& context) const {
@@ -67,11 +87,13 @@ Needs MarkerPlan::needs(int ranks) const {
   constexpr double pictures = 8;
   double stored = 0;
   for (const Resolution& track : with_companions(problem, resolution))
-    stored += static_cast<double>(track.markers * values_per_marker) * sizeof(double);
-  return {fmt::format("{} markers", resolution.markers), stored,
-          bytes_of(problem, resolution, single()) / ranks,
-          sizeof(double) * (pictures * std::pow(box.n, 2) +
-                            static_cast<double>(values_per_marker * problem.beam->fixed_count))};
+    stored +=
+        static_cast<double>(track.markers * values_per_marker(track.has_delta)) * sizeof(double);
+  return {
+      fmt::format("{} markers", resolution.markers), stored,
+      bytes_of(problem, resolution, single()) / ranks,
+      sizeof(double) * (pictures * std::pow(box.n, 2) +
+                        static_cast<double>(values_per_marker(true) * problem.beam->fixed_count))};
 }
 
 void MarkerPlan::check_stored(const std::filesystem::path& /*folder*/, const std::string& checksum,

@@ -6,6 +6,8 @@
 
 namespace strobeam::markers {
 
+inline constexpr std::string_view tracer_delta_key = "tracers.delta";
+
 /// The settings of the solver, which every model in four dimensions has.
 std::vector<Setting> solver_settings(std::string_view tolerance_help, std::string_view step_help);
 
@@ -28,6 +30,9 @@ class MarkerPlan final : public Plan {
   Resolution resolution;  ///< The first.
   PictureBox box;
   TracerPoints tracers;
+
+ private:
+  [[nodiscard]] std::vector<double> placed_snapshots(double step) const;
 };
 
 }  // namespace strobeam::markers

@@ -43,6 +43,10 @@ struct Problem {
   Stepping first_stepping;
   double mesh_factor = 1;           ///< On the first mesh, for what the beam will become.
   bool rows_at_every_step = false;  ///< Even if `output.history_dt` is given.
+  /// Further places within every step, ascending.
+  std::vector<double> rows_within_step;
+  std::vector<double> snapshots_within_step;
+  double turn_length = 0;  ///< Of a model that counts turns.
   std::string_view end_key = "time.end";
   double end = 0;
 };

@@ -25,6 +25,16 @@ Index marker_count(const Beam& beam, double wanted) {
   return Index{1} << std::lround(std::log2(held));
 }
 
+Symmetry whole_symmetry(const Problem& problem) {
+  const Beam& beam = *problem.beam;
+  Symmetry all =
+      common(beam.symmetry, common(problem.dynamics->symmetry(), problem.field->symmetry()));
+  if (couples(beam.shape)) all = common(all, Symmetry::point);
+  if (beam.spread > 0) all = common(all, symmetry_of(beam.dispersion));
+  // The beam's symmetry is about its centroid, and that of the lenses about the axis.
+  return problem.dynamics->is_linear() ? all : common(all, symmetry_of(beam.centre));
+}
+
 Resolution with_overrides(const Beam& beam, Resolution resolution, const Settings& settings) {
   if (beam.fixed_count > 0) resolution.markers = beam.fixed_count;
   resolution.mesh = std::max(resolution.mesh, 2 * resolution.reach / (most_cells - 3));
@@ -48,7 +58,8 @@ Chunks Resolution::chunks() const {
   const Index worthwhile =
       std::clamp<Index>(static_cast<Index>(std::bit_floor(8 * nodes)), 4096, 1 << 20);
   const Index count = divide_up(markers, worthwhile);
-  return {round_up(divide_up(markers, count), group_size), count, coordinates};
+  return {round_up(divide_up(markers, count), group_size), count,
+          coordinates + (has_delta ? 1 : 0)};
 }
 
 std::string Resolution::text() const {
@@ -78,12 +89,8 @@ void from_json(const nlohmann::json& json, Resolution& resolution) {
 Resolution first_resolution(const Problem& problem, const Settings& settings) {
   const Beam& beam = *problem.beam;
   const double tolerance = std::min(settings.number("solver.tolerance"), 0.01);
-  // The beam's symmetry is about its centroid, and that of the lenses about the axis.
-  const bool is_aligned = problem.dynamics->is_linear() || beam.centre.isZero(0);
   const Symmetry symmetry =
-      settings.flag("solver.symmetry") && is_aligned
-          ? std::min({beam.symmetry, problem.dynamics->symmetry(), problem.field->symmetry()})
-          : Symmetry::none;
+      settings.flag("solver.symmetry") ? whole_symmetry(problem) : Symmetry::none;
   const auto images = static_cast<double>(mirror_signs(symmetry).size());
 
   constexpr double enough_for_pictures = 1 << 13;
@@ -98,6 +105,7 @@ Resolution first_resolution(const Problem& problem, const Settings& settings) {
 
 Tracks with_companions(const Problem& problem, const Resolution& main) {
   Tracks tracks{main, main, main, main};
+  for (Resolution& track : tracks) track.has_delta = problem.beam->has_delta();
   for (std::uint32_t seed = 1; seed < tracks.size(); ++seed) {
     Resolution& track = tracks.at(seed);
     track.seed = seed;
@@ -148,9 +156,9 @@ double core_seconds(const Problem& problem, const Resolution& main) {
   double total = 5e7;
   for (const Resolution& track : with_companions(problem, main)) {
     const auto motion = problem.dynamics->motion(track.stepping, track.coarseness);
-    const Segment& step = motion->step(0);
-    const double kicks = problem.charge > 0 ? static_cast<double>(step.kicks.size() + 1) : 0;
-    const double besides = marker_step + marker_action * static_cast<double>(step.lenses.size());
+    const Motion::Load load = motion->load();
+    const double kicks = problem.charge > 0 ? static_cast<double>(load.kicks + 1) : 0;
+    const double besides = marker_step + marker_action * static_cast<double>(load.lenses);
     const auto markers = static_cast<double>(track.markers);
     const double kick = track.is_linear
                             ? envelope_kick
@@ -166,8 +174,9 @@ double bytes_of(const Problem& problem, const Resolution& main, bool single) {
   constexpr double for_a_node = 40;
   double values = 0;
   for (const Resolution& track : with_companions(problem, main))
-    values += with_a_branch * values_per_marker * static_cast<double>(track.markers) +
-              for_a_node * std::pow(track.cells(), 2);
+    values +=
+        with_a_branch * static_cast<double>(values_per_marker(track.has_delta) * track.markers) +
+        for_a_node * std::pow(track.cells(), 2);
   return values * (single ? sizeof(float) : sizeof(double));
 }
 

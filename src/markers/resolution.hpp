@@ -23,6 +23,7 @@ struct Resolution {
   bool is_linear = false;  ///< Whether a KV beam is kicked by its exact field, and not the mesh's.
   int coarseness = 0;
   std::uint32_t seed = 0;
+  bool has_delta = false;
 
   [[nodiscard]] Index cells() const;
   [[nodiscard]] Chunks chunks() const;

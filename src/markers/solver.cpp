@@ -37,7 +37,7 @@ void MarkerSolver::make_tracks(const Resolution& resolution) {
 void MarkerSolver::restart(Resolution resolution) {
   make_tracks(resolution);
   for (const auto& track : tracks_) track->start();
-  if (has_tracers()) main().add_tracers(first_tracers_.values, true);
+  if (has_tracers()) main().add_tracers(first_tracers_, true);
   log_.start_again();
   distances_ = {};
   checked_to_ = -1;
@@ -62,6 +62,9 @@ double MarkerSolver::next_check(double target) {
     if (is_before(time, next)) std::tie(next, row_is_due_) = std::pair{time, has_row};
   };
   if (spacing > 0 && target > 0) consider(next_multiple(spacing, given_out_to_), true);
+  if (!problem_.rows_within_step.empty() && target > 0)
+    consider(next_place(problem_.rows_within_step, main().motion().step_length(), given_out_to_),
+             true);
   const double step =
       checked_to_ < 0 ? 0 : next_multiple(main().motion().step_length(), checked_to_);
   consider(step, is_before(given_out_to_, step) && (spacing == 0 || problem_.rows_at_every_step));
@@ -119,6 +122,12 @@ void MarkerSolver::check_beam(double time, const Moments& moments) {
   const auto shorten = [&] { return or_shorten(problem_, main().motion(), time); };
   context_.ranks.with_shared_errors([&] {
     if (std::isfinite(moments.covariance.squaredNorm() + moments.mean.squaredNorm())) return;
+    if (!problem_.dynamics->is_linear())
+      fail(ExitCode::blow_up,
+           "particles have escaped by {} = {:g}: the focusing is unstable, or the beam reaches "
+           "beyond the dynamic aperture; weaken the nonlinear lenses, move the tunes, or give a "
+           "smaller beam or one without tails, such as a waterbag{}",
+           clock, time, shorten());
     fail(ExitCode::blow_up,
          "the beam has grown beyond all bounds by {} = {:g}, so its focusing is unstable; mend "
          "that{}",
@@ -151,9 +160,12 @@ void MarkerSolver::check_beam(double time, const Moments& moments) {
 void MarkerSolver::log_tracers(double time, const ObservedMarkers& markers) {
   const PhaseMatrix to_section = main().motion().to_section(time);
   std::vector<double> points = markers.tracers;
-  for (std::size_t k = 0; k < points.size(); k += coordinates)
+  const Index width = first_tracers_.dimensions;
+  for (std::size_t k = 0; k < points.size(); k += width) {
+    const double delta = width > coordinates ? points[k + coordinates] : 0;
     PhaseVector::Map(&points[k]) =
-        to_section * (markers.orbit + markers.map * PhaseVector(&points[k]));
+        to_section * (markers.orbit + markers.map(PhaseVector(&points[k]), delta));
+  }
   const PhaseVector centroid = to_section * markers.observed.moments.mean;
   points.insert(points.end(), centroid.begin(), centroid.end());
   log_.add(time, points);
@@ -213,12 +225,17 @@ std::optional<Particles> MarkerSolver::particles() {
   main().observe(given_out_to_, {}, [&](const ObservedMarkers& markers) {
     const std::vector<PhaseVector> images = mirror_signs(markers.symmetry);
     const std::vector<double> values = markers.cloud.own_values();
-    for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
-      const PhaseVector offset = markers.map * PhaseVector(&values[k]);
+    const bool has_delta = problem_.beam->has_delta();
+    const Index width = values_per_marker(has_delta);
+    for (std::size_t k = 0; k < values.size(); k += width) {
+      const double delta = has_delta ? values[k + coordinates] : 0;
+      const double charge = values[k + width - 1];
+      if (charge == 0) continue;
+      const PhaseVector offset = markers.map(PhaseVector(&values[k]), delta);
       for (const PhaseVector& signs : images) {
         const PhaseVector z = markers.orbit + offset.cwiseProduct(signs);
-        if (values[k + coordinates] != 0)
-          all.add({z[0], z[1], z[2], z[3]}, values[k + coordinates]);
+        all.add({z[0], z[1], z[2], z[3]}, charge);
+        if (has_delta) all.deltas.push_back(delta);
       }
     }
   });
@@ -251,7 +268,7 @@ void MarkerSolver::load_tracks(const StoredState& stored, const nlohmann::json& 
   make_tracks(notes.at("resolution"));
   for (std::size_t k = 0; k < tracks_.size(); ++k)
     tracks_.at(k)->load(track_names.at(k), notes.at(track_names.at(k)), stored);
-  if (has_tracers()) main().add_tracers(std::move(tracers), false);
+  if (has_tracers()) main().add_tracers({first_tracers_.dimensions, std::move(tracers)}, false);
 
   // Before format 4 the kicks within a period were others, and a formula could lose a part.
   const bool is_within_step = std::ranges::any_of(

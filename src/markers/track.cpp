@@ -38,35 +38,39 @@ void Track::start() {
   first_total_ = sums[0];
   measure(sums);
   predicted_ = {centroid, predicted_.from_step, predicted_.from_step};
+  if (problem_.beam->spread == 0) predicted_.from_start.dispersion = problem_.beam->dispersion;
 }
 
 void Track::measure(const PowerSums& sums) {
   const Moments moments = Moments::of(sums, resolution_.symmetry);
-  measured_ = {moments.mean, sums[0]};
-  predicted_.from_step = moments.covariance;
+  measured_ = {moments.mean, sums[0], moments.delta_mean};
+  predicted_.from_step = moments.beam_matrix();
 }
 
-void Track::add_tracers(std::vector<double> points, bool in_laboratory) {
-  for (std::size_t k = 0; in_laboratory && k < points.size(); k += coordinates)
-    PhaseVector::Map(&points[k]) -= predicted_.orbit;
-  cloud_->carry(points);
+void Track::add_tracers(TracerPoints points, bool in_laboratory) {
+  for (Index k = 0; in_laboratory && k < points.count(); ++k)
+    PhaseVector::Map(&points.values[k * points.dimensions]) -= predicted_.orbit;
+  cloud_->carry(points.values, points.dimensions > coordinates);
 }
 
 Move Track::place(const Segment& segment, Index first, Index last, bool to_end,
                   Prediction& prediction) const {
   Move move{cells_};
   auto lens = std::ranges::lower_bound(segment.lenses, first, {}, &ThinLens::kicks_before);
+  const auto end = std::ranges::upper_bound(segment.lenses, last, {}, &ThinLens::kicks_before);
+  move.actions.reserve(end - lens);
   const auto pass_lenses = [&](Index kicks) {
     for (; lens != segment.lenses.end() && lens->kicks_before == kicks; ++lens) {
       const auto [action, linear] = pass_lens(*lens, prediction.orbit);
       move.actions.push_back({std::ssize(move.kicks), action});
-      for (PhaseMatrix* covariance : {&prediction.from_step, &prediction.from_start})
-        *covariance = transported(linear, *covariance);
+      if (!linear) continue;
+      for (BeamMatrix* moments : {&prediction.from_step, &prediction.from_start})
+        *moments = moments->through(*linear);
     }
   };
   for (Index k = first; k < last; ++k) {
     pass_lenses(k);
-    if (charge() == 0) continue;
+    if (charge() * segment.kicks[k].weight == 0) continue;
     const auto [led, beam, linear] =
         kick_envelope(segment.kicks[k], charge(), prediction.from_step);
     if (resolution_.is_linear) {
@@ -95,19 +99,22 @@ double Track::begin_advance(double time) {
       (place_.steps < target.steps ? stop : std::min(stop, target.kicks)) - place_.kicks;
   // So that the run can be stopped, and no graph is huge. Each batch takes one more pass over the
   // markers than it has kicks.
-  const Index work = resolution_.markers + 8 * cells_ * cells_;
+  const Index lenses_for_a_kick =
+      std::ssize(step.lenses) / std::max<Index>(std::ssize(step.kicks), 1);
+  const Index work = resolution_.markers * (1 + lenses_for_a_kick / 4) + 8 * cells_ * cells_;
+  const Index most = std::max<Index>(2048 / (1 + lenses_for_a_kick / 4), 4);
   const Index count =
-      std::min(wanted, std::clamp<Index>(cloud_->marker_kicks_at_a_time() / work, 4, 2048));
+      std::min(wanted, std::clamp<Index>(cloud_->marker_kicks_at_a_time() / work, 4, most));
   const Index last = place_.kicks + count;
   const bool ends_step = place_.steps < target.steps && last == std::ssize(step.kicks);
   Move move = place(step, place_.kicks, last, ends_step, predicted_);
   std::optional<Measurement> then;
   if (ends_step) {
-    const PhaseMatrix map = step.to_end * predicted_.owed;
-    move.map = {map, -map * measured_.mean};
-    then = {affine_map(move.map->first, move.map->second), true};
+    Transfer map = step.to_end * predicted_.owed;
+    map.shift = -map.matrix * measured_.mean;
+    then = {affine_map(move.map.emplace(map)), true};
   } else if (last == stop && stop < std::ssize(step.kicks)) {
-    then = {affine_map(PhaseMatrix::Identity())};
+    then = {affine_map()};
   }
   cloud_->queue({.kicks = move.kicks, .cells = cells_, .then = then, .actions = move.actions});
   const auto passes = static_cast<double>(move.kicks.size() + 1);
@@ -125,8 +132,8 @@ void Track::end_advance(std::vector<Move>* moves) {
   place_.kicks += begun.kicks;
   sums_.reset();
   if (begun.move.map) {
-    predicted_ = {.orbit = begun.to_end * (predicted_.orbit + measured_.mean),
-                  .from_start = transported(begun.to_end, predicted_.from_start)};
+    predicted_ = {.orbit = begun.to_end(predicted_.orbit + measured_.mean),
+                  .from_start = predicted_.from_start.through(begun.to_end)};
     measure(sums_.emplace(outcome.sums));
     place_ = {place_.steps + 1, 0};
     awaits_field_ = problem_.report->promise().covers_field;
@@ -161,17 +168,18 @@ void Track::begin_observation(double time, Detail detail) {
   const Segment branch = motion_->branch(time);
   Prediction prediction = predicted_;
   Begun begun{place(branch, 0, std::ssize(branch.kicks), true, prediction), branch.to_end};
-  begun.orbit = branch.to_end * prediction.orbit;
-  begun.envelope = transported(branch.to_end, prediction.from_start);
-  const PhaseMatrix& map = begun.of_markers = branch.to_end * prediction.owed;
-  begun.measures = !sums_ || begun.move.pushes() || !map.isIdentity(0);
+  begun.orbit = branch.to_end(prediction.orbit);
+  begun.envelope = prediction.from_start.through(branch.to_end);
+  const Transfer& map = begun.of_markers = branch.to_end.unshifted() * prediction.owed;
+  begun.measures =
+      !sums_ || begun.move.pushes() || !map.matrix.isIdentity(0) || !map.dispersion.isZero(0);
   Work work{.kicks = begun.move.kicks,
             .cells = cells_,
             .reads_carried = detail.tracers,
             .actions = begun.move.actions};
   if (begun.measures) work.then = {affine_map(map)};
   if (detail.field) {
-    const Ellipse beam = Ellipse::of(transported(branch.to_end, prediction.from_step));
+    const Ellipse beam = Ellipse::of(prediction.from_step.through(branch.to_end).covariance());
     work.field =
         begun.mesh.emplace(beam, resolution_.mesh).place({map, 0}, 0, measured_, *problem_.field);
   }
@@ -187,7 +195,7 @@ Observation Track::end_observation(const Observer& observer) {
                                    resolution_.symmetry),
                        begun.envelope, weight()};
   observed.moments.mean += begun.orbit;
-  const PhaseVector centre = begun.orbit + begun.of_markers * measured_.mean;
+  const PhaseVector centre = begun.orbit + begun.of_markers(measured_.mean, measured_.delta);
   if (begun.mesh)
     observed.field = {
         *begun.mesh, begun.move.cells, std::move(outcome.field), {centre[0], centre[2]}};
@@ -209,9 +217,14 @@ SavedArray Track::save(const std::string& name, bool single, nlohmann::json& not
            {"awaits_field", awaits_field_},
            {"centroid", entries(predicted_.orbit)},
            {"stray_mean", entries(measured_.mean)},
-           {"owed", entries(predicted_.owed)},
-           {"envelope_from_step", entries(predicted_.from_step)},
-           {"envelope_from_start", entries(predicted_.from_start)}};
+           {"owed", entries(predicted_.owed.matrix)},
+           {"delta_mean", measured_.delta}};
+  for (const auto& [since, moments] :
+       {std::pair{"step", &predicted_.from_step}, {"start", &predicted_.from_start}}) {
+    notes[fmt::format("envelope_from_{}", since)] = entries(moments->betatron);
+    notes[fmt::format("dispersion_from_{}", since)] = entries(moments->dispersion);
+    notes[fmt::format("spread_from_{}", since)] = moments->spread;
+  }
   return cloud_->saved(name, single);
 }
 
@@ -223,11 +236,17 @@ void Track::load(const std::string& name, const nlohmann::json& notes, const Sto
     measured_.total = notes.value("measured_charge", first_total_);
     least_on_mesh_ = notes.at("least_on_mesh");
     awaits_field_ = notes.value("awaits_field", false);
-    if (notes.contains("owed")) read_entries(notes.at("owed"), predicted_.owed);
+    if (notes.contains("owed")) read_entries(notes.at("owed"), predicted_.owed.matrix);
     read_entries(notes.at("centroid"), predicted_.orbit);
     read_entries(notes.at("stray_mean"), measured_.mean);
-    read_entries(notes.at("envelope_from_step"), predicted_.from_step);
-    read_entries(notes.at("envelope_from_start"), predicted_.from_start);
+    measured_.delta = notes.value("delta_mean", 0.0);
+    for (const auto& [since, moments] :
+         {std::pair{"step", &predicted_.from_step}, {"start", &predicted_.from_start}}) {
+      read_entries(notes.at(fmt::format("envelope_from_{}", since)), moments->betatron);
+      if (const auto key = fmt::format("dispersion_from_{}", since); notes.contains(key))
+        read_entries(notes.at(key), moments->dispersion);
+      moments->spread = notes.value(fmt::format("spread_from_{}", since), 0.0);
+    }
   });
   cloud_->load(name, stored);
 }

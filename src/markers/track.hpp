@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/stored_state.hpp"
+#include "diagnostics/tracers.hpp"
 #include "fields/self_field.hpp"
 #include "markers/resolution.hpp"
 #include "optics/moments.hpp"
@@ -10,8 +11,8 @@ namespace strobeam::markers {
 /// The beam at one time, in the laboratory.
 struct Observation {
   Moments moments;
-  PhaseMatrix envelope;  ///< The covariance that the rms envelope equation gives.
-  double weight = 1;     ///< The beam's mass over the problem's.
+  BeamMatrix envelope;  ///< What the rms envelope equation gives.
+  double weight = 1;    ///< The beam's mass over the problem's.
   std::optional<SelfField> field;
 
   /// Of an observation that was taken with it.
@@ -25,20 +26,20 @@ struct Move {
   Index cells;
   std::vector<PlacedKick> kicks;
   std::vector<PlacedAction> actions;
-  std::optional<std::pair<PhaseMatrix, PhaseVector>> map;  ///< After them: a matrix and a shift.
+  std::optional<Transfer> map;  ///< After them.
 
   [[nodiscard]] bool pushes() const { return !kicks.empty() || !actions.empty(); }
 };
 
-/// The markers at the end of a branch, where z = orbit + map xi.
+/// The markers at the end of a branch, where z = orbit + map(xi, delta).
 struct ObservedMarkers {
   const Observation& observed;
   Cloud& cloud;
   PhaseVector orbit;
-  const PhaseMatrix& map;
+  const Transfer& map;
   const Move& move;
   Symmetry symmetry;
-  const std::vector<double>& tracers;  ///< Their xi, if they were asked for.
+  const std::vector<double>& tracers;  ///< Their xi and any delta, if they were asked for.
 };
 
 /// One solution, at one resolution. The markers are taken about an orbit, which the host moves as a
@@ -49,9 +50,9 @@ class Track {
   Track(const Problem& problem, const Resolution& resolution, Engine& engine, const Ranks& ranks);
 
   void start();
-  /// Gives it tracers, as [tracer][coordinate]: in the laboratory right after `start`, or as
+  /// Gives it tracers: in the laboratory right after `start`, or as
   /// `Cloud::carried` gave them.
-  void add_tracers(std::vector<double> points, bool in_laboratory);
+  void add_tracers(TracerPoints points, bool in_laboratory);
   [[nodiscard]] std::vector<double> carried() const { return cloud_->carried(); }
   /// Its small things go to `notes`.
   SavedArray save(const std::string& name, bool single, nlohmann::json& notes);
@@ -97,10 +98,10 @@ class Track {
   /// What the host knows of xi within a step. The covariances follow the envelope equation.
   struct Prediction {
     PhaseVector orbit;
-    PhaseMatrix from_step;  ///< From the markers' own at the last stop. The mesh follows it.
-    PhaseMatrix from_start;
+    BeamMatrix from_step;  ///< From the markers' own at the last stop. The mesh follows it.
+    BeamMatrix from_start;
     /// The kicks of an exact linear field, which the markers get only with the next map.
-    PhaseMatrix owed = PhaseMatrix::Identity();
+    Transfer owed;
   };
 
   [[nodiscard]] double charge() const { return problem_.charge * weight(); }
@@ -135,11 +136,11 @@ class Track {
   /// Between the halves of an advance or an observation.
   struct Begun {
     Move move;
-    PhaseMatrix to_end;
-    PhaseMatrix of_markers = PhaseMatrix::Identity();  ///< The same, with what they are owed.
+    Transfer to_end;
+    Transfer of_markers;  ///< The same about the orbit, with what they are owed.
     Index kicks = 0;
     PhaseVector orbit = PhaseVector::Zero();
-    PhaseMatrix envelope = PhaseMatrix::Zero();
+    BeamMatrix envelope;
     std::optional<Mesh> mesh;
     bool measures = false;
   };

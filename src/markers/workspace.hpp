@@ -31,9 +31,15 @@ class Workspace : public Engine {
   }
 
   static Action<Real> for_device(const Action<double>& wide) {
-    Action<Real> action{for_device(wide.plane), wide.terms};
-    for (int n = 0; n < wide.terms; ++n)
-      std::ranges::copy(wide.coefficients.at(n), action.coefficients.at(n).begin());
+    Action<Real> action{wide.law, wide.orders, wide.couples, wide.backward};
+    for (int a = 0; a < coordinates; ++a) {
+      std::ranges::copy(wide.rows.at(a), action.rows.at(a).begin());
+      std::ranges::copy(wide.pushes.at(a), action.pushes.at(a).begin());
+    }
+    std::ranges::copy(wide.of_orbit, action.of_orbit.begin());
+    action.square = static_cast<Real>(wide.square);
+    std::ranges::copy(wide.shape, action.shape.begin());
+    std::ranges::copy(wide.terms, action.terms.begin());
     return action;
   }
 
@@ -41,6 +47,7 @@ class Workspace : public Engine {
   static KickPlane<Real> for_device(const KickPlane<double>& wide) {
     KickPlane<Real> plane{};
     std::ranges::copy(wide.offset, plane.offset.begin());
+    std::ranges::copy(wide.dispersion, plane.dispersion.begin());
     for (const Index axis : {0, 1}) {
       std::ranges::copy(wide.rows.at(axis), plane.rows.at(axis).begin());
       std::ranges::copy(wide.pushes.at(axis), plane.pushes.at(axis).begin());

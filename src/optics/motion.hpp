@@ -4,34 +4,26 @@
 #pragma once
 
 #include <compare>
-#include <complex>
 #include <memory>
 #include <vector>
 
 #include "base/portable.hpp"
-#include "optics/phase_space.hpp"
+#include "optics/lens.hpp"
 
 namespace strobeam::markers {
 
 /// At z = map xi the momenta gain `weight` times the self field.
 struct Kick {
-  PhaseMatrix map;
+  Transfer map;
   double weight;
   /// The field is taken with all markers at x + 2 lead F, where F is the linear part of the self
   /// force. That adds -lead F^2 to the Hamiltonian, which can cancel a schedule's error.
   double lead = 0;
 };
 
-/// At z = map xi, px - i py loses the sum of coefficients[n] (x + i y)^n.
-struct ThinLens {
-  Index kicks_before;  ///< In its segment.
-  PhaseMatrix map;
-  std::vector<std::complex<double>> coefficients;
-};
-
 struct Segment {
   std::vector<Kick> kicks;
-  PhaseMatrix to_end = PhaseMatrix::Identity();
+  Transfer to_end;
   /// After so many kicks the markers are measured, so that the mesh keeps to the beam.
   std::vector<Index> stops;
   std::vector<ThinLens> lenses;  ///< In their order.
@@ -64,6 +56,13 @@ class Motion {
   [[nodiscard]] virtual Segment branch(double time) const = 0;
   /// How many pieces of about the length `Stepping::step` one step has.
   [[nodiscard]] virtual Index pieces_in_a_step() const = 0;
+
+  struct Load {
+    Index kicks;
+    Index lenses;
+  };
+  /// Of the first step, roughly.
+  virtual Load load() { return {std::ssize(step(0).kicks), std::ssize(step(0).lenses)}; }
 };
 
 /// The resolution in time.
@@ -84,10 +83,11 @@ class Dynamics {
   [[nodiscard]] virtual Stepping finer(const Stepping& stepping, double gain) const = 0;
   /// H, such that a particle's energy is z^T H z / 2 + `potential_weight` phi.
   [[nodiscard]] virtual PhaseMatrix hamiltonian(double time) const = 0;
-  [[nodiscard]] virtual double potential_weight() const { return 1; }
+  [[nodiscard]] virtual double potential_weight(double /*time*/) const { return 1; }
   /// About the axis.
   [[nodiscard]] virtual Symmetry symmetry() const = 0;
-  /// Whether there are no thin lenses, so that a beam moves about any orbit as about the axis.
+  /// Whether no thin lens acts on the markers, so that a beam moves about any orbit as about the
+  /// axis.
   [[nodiscard]] virtual bool is_linear() const { return true; }
 };
 

@@ -24,6 +24,11 @@ inline PhaseMatrix uncoupled(const Matrix& in_x, const Matrix& in_y) {
                      {0, 0, in_y.c, in_y.d}};
 }
 
+/// J, for which z' = J grad H.
+inline PhaseMatrix symplectic_form() {
+  return uncoupled({0, 1, -1, 0}, {0, 1, -1, 0});
+}
+
 /// Turns the axes x and y anticlockwise about the direction of travel.
 inline PhaseMatrix turned_axes(double angle) {
   const double c = std::cos(angle);

@@ -18,6 +18,7 @@ struct Particles {
   /// momentum.
   std::vector<std::array<double, 4>> points;
   std::vector<double> weights;
+  std::vector<double> deltas;  ///< Their relative errors of momentum, or none.
   int dimensions = 4;
   bool has_units = true;
   Particle reference;

@@ -5,6 +5,7 @@
 namespace strobeam::markers {
 
 #include "kernels/common/markers/formulas.inl"
+#include "kernels/common/markers/laws.inl"
 
 /// The cubic B-spline's values and slopes at the four nodes around a place, which is the share `u`
 /// of a cell beyond the second.
@@ -69,6 +70,35 @@ struct MeshPlace {
   }
 };
 
+/// Makes a `Real` of any number.
+template <class Real>
+struct AsNumber {
+  STROBEAM_HD Real operator()(Real value) const { return value; }
+};
+
+template <class Real>
+STROBEAM_HD void act_on_marker(const Action<Real>& action, Point<Real>& xi, Real delta) {
+  Point<Real> z{};
+  for (int a = 0; a < coordinates; ++a) {
+    z[a] = action.rows[a][coordinates] * delta + action.rows[a][coordinates + 1];
+    for (int b = 0; b < coordinates; ++b) z[a] += action.rows[a][b] * xi[b];
+  }
+  // A change depends little on what it changes, so a few rounds find where the marker came from.
+  constexpr int rounds_back = 10;
+  Point<Real> change{};
+  for (int round = action.backward ? rounds_back : 1; round > 0; --round) {
+    Point<Real> before{};
+    for (int a = 0; a < coordinates; ++a) before[a] = z[a] - change[a];
+    Laws::change_by<true>(action.law, action, before.data(), delta, 1 / (1 + delta), change.data(),
+                          AsNumber<Real>());
+  }
+  for (int b = 0; b < coordinates; ++b) {
+    const Real own = change[b] - action.of_orbit[b];
+    for (int a = 0; a < coordinates; ++a)
+      xi[a] += action.pushes[a][b] * (action.backward ? -own : own);
+  }
+}
+
 /// All of a pass but its deposit, for the marker whose xi0 is at `values`. Returns its new xi.
 template <class Real>
 STROBEAM_HD Point<Real> push_marker(const PushAndDeposit<Real>& op, Real* values) {
@@ -76,14 +106,12 @@ STROBEAM_HD Point<Real> push_marker(const PushAndDeposit<Real>& op, Real* values
   Point<Real> xi{};
   for (int a = 0; a < coordinates; ++a) xi[a] = values[a * group_size];
   if (op.kick == nullptr && op.action_count == 0) return xi;
+  const Real delta = op.markers.delta(values);
   if (op.kick != nullptr) {
-    const MeshPlace<Real> place(op.kick->plane.place(xi), cells);
+    const MeshPlace<Real> place(op.kick->plane.place(xi, delta), cells);
     op.kick->plane.push(xi, place.gradient(*op.kick, op.potential, cells));
   }
-  for (int k = 0; k < op.action_count; ++k) {
-    const Action<Real>& action = op.actions[k];
-    action.plane.push(xi, action.force(action.plane.place(xi)));
-  }
+  for (int k = 0; k < op.action_count; ++k) act_on_marker(op.actions[k], xi, delta);
   for (int a = 0; a < coordinates; ++a) values[a * group_size] = xi[a];
   return xi;
 }

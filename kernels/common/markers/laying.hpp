@@ -15,8 +15,9 @@ namespace strobeam::markers {
 struct CubeSequence {
   using Digits = std::uint32_t;
 
-  std::array<std::array<Digits, 31>, 4> directions;  ///< Sobol's, with their bits reversed.
-  std::array<std::array<Digits, 4>, 4> keys;
+  static constexpr int axes = 5;                        ///< The last is for delta.
+  std::array<std::array<Digits, 31>, axes> directions;  ///< Sobol's, with their bits reversed.
+  std::array<std::array<Digits, 4>, axes> keys;
   Index golden_count = 0;  ///< Zero for Sobol's.
   double golden_shift = 0;
 
@@ -73,7 +74,7 @@ struct Laying {
   STROBEAM_HD void store(Index marker, const FormulaResults& found) const {
     Real* values = markers.at(marker);
     for (int a = 0; a < 4; ++a) values[a * group_size] = found[4] > 0 ? found[a] : 0;
-    values[4 * group_size] = static_cast<Real>(found[4] * charge);
+    values[markers.charge_offset()] = static_cast<Real>(found[4] * charge);
   }
 };
 
@@ -81,6 +82,28 @@ template <class Real>
 struct LaySequence {
   Laying<Real> laying;
   CubeSequence points;
+};
+
+/// Gives each marker a delta from the unit Gaussian, over an extent of (groups, 1, `group_size`).
+template <class Real>
+struct LayDeltas {
+  MarkerArray<Real> markers;
+  Index first;
+  CubeSequence points;
+
+  STROBEAM_HD void operator()(Index group, Index /*plane*/, Index member) const {
+    constexpr int axis = CubeSequence::axes - 1;
+    const Index marker = group * group_size + member;
+    const double share = points.scrambled(axis, points.digits(axis, first + marker));
+    // Abramowitz and Stegun's 26.2.22 for the quantile, and one step of Halley's method.
+    const double tail = std::fmin(share, 1 - share);
+    const double t = std::sqrt(-2 * std::log(tail));
+    const double rough = t - (2.30753 + 0.27061 * t) / (1 + t * (0.99229 + 0.04481 * t));
+    const double step = (std::erfc(rough / std::numbers::sqrt2) / 2 - tail) * std::sqrt(full_turn) *
+                        std::exp(rough * rough / 2);
+    markers.at(marker)[coordinates * group_size] =
+        static_cast<Real>(std::copysign(rough + step / (1 - rough * step / 2), share - 0.5));
+  }
 };
 
 /// A ring of cells, whose markers have one speed.

@@ -1,4 +1,4 @@
-// Operators on markers xi. They know no lattice and no time. Whatever is not linear has one form:
+// Operators on markers xi. They know no lattice and no time. The self kick has the form
 //   s = rows xi + offset,   xi += pushes^T F(s),
 // where the host folds all linear motion into the rows and the pushes.
 #pragma once
@@ -7,18 +7,16 @@
 #include <cmath>
 #include <cstdint>
 
-#include "base/portable.hpp"
+#include "kernels/common/markers/action.hpp"
 
 namespace strobeam::markers {
 
-/// Of a marker. The first four are the transverse ones.
-inline constexpr int coordinates = 4;
-/// Markers lie in groups of this many, as [group][each xi, and then the charge][marker].
+/// Markers lie in groups of this many, as [group][each xi, any delta, the charge][marker].
 inline constexpr Index group_size = 64;
-inline constexpr Index values_per_marker = coordinates + 1;
 
-template <class Real>
-using Point = std::array<Real, coordinates>;
+STROBEAM_HD constexpr Index values_per_marker(bool has_delta) {
+  return coordinates + (has_delta ? 2 : 1);
+}
 
 /// A plane s through phase space, and the directions in which a force on it pushes.
 template <class Real>
@@ -26,9 +24,10 @@ struct KickPlane {
   std::array<Point<Real>, 2> rows;
   std::array<Real, 2> offset;
   std::array<Point<Real>, 2> pushes;
+  std::array<Real, 2> dispersion;  ///< What s gains for each unit of delta.
 
-  [[nodiscard]] STROBEAM_HD std::array<Real, 2> place(const Point<Real>& xi) const {
-    std::array<Real, 2> s = offset;
+  [[nodiscard]] STROBEAM_HD std::array<Real, 2> place(const Point<Real>& xi, Real delta) const {
+    std::array<Real, 2> s{offset[0] + dispersion[0] * delta, offset[1] + dispersion[1] * delta};
     for (int a = 0; a < coordinates; ++a)
       s = {s[0] + rows[0][a] * xi[a], s[1] + rows[1][a] * xi[a]};
     return s;
@@ -40,34 +39,23 @@ struct KickPlane {
   }
 };
 
-/// What acts on each marker alone: F0 + i F1 is a polynomial in s0 + i s1.
-template <class Real>
-struct Action {
-  static constexpr int most_terms = 10;
-
-  KickPlane<Real> plane;
-  int terms;
-  std::array<std::array<Real, 2>, most_terms> coefficients;
-
-  [[nodiscard]] STROBEAM_HD std::array<Real, 2> force(const std::array<Real, 2>& s) const {
-    std::array<Real, 2> sum{};
-    for (int n = terms - 1; n >= 0; --n)
-      sum = {sum[0] * s[0] - sum[1] * s[1] + coefficients[n][0],
-             sum[0] * s[1] + sum[1] * s[0] + coefficients[n][1]};
-    return sum;
-  }
-};
-
 template <class Real>
 struct MarkerArray {
   Real* values;
   Index chunk_size;  ///< Markers that one CPU thread takes at a time.
   Index chunks;
+  bool has_delta;
 
+  [[nodiscard]] STROBEAM_HD Index width() const { return values_per_marker(has_delta); }
   [[nodiscard]] STROBEAM_HD Index count() const { return chunks * chunk_size; }
   /// The marker's xi0. Its other values follow, `group_size` apart.
   [[nodiscard]] STROBEAM_HD Real* at(Index marker) const {
-    return values + marker / group_size * group_size * values_per_marker + marker % group_size;
+    return values + marker / group_size * group_size * width() + marker % group_size;
+  }
+  /// From its xi0.
+  [[nodiscard]] STROBEAM_HD Index charge_offset() const { return (width() - 1) * group_size; }
+  [[nodiscard]] STROBEAM_HD Real delta(const Real* marker) const {
+    return has_delta ? marker[coordinates * group_size] : 0;
   }
 };
 
@@ -122,7 +110,14 @@ enum class Symmetry {
   none,
   point,       ///< z -> -z
   each_plane,  ///< Also (x, px) -> -(x, px) alone.
+  midplane,    ///< Only (y, py) -> -(y, py), as in a flat ring.
 };
+
+/// The reflections that are in both.
+constexpr Symmetry common(Symmetry one, Symmetry other) {
+  if (one == Symmetry::each_plane) return other;
+  return other == one || other == Symmetry::each_plane ? one : Symmetry::none;
+}
 
 struct MeshSums {
   double charge = 0;
@@ -145,23 +140,30 @@ struct SolveField {
     const double unit = kick->unit;
     std::int64_t sum = deposit[i * cells + j];
     if (symmetry == Symmetry::none) return static_cast<Real>(sum) * static_cast<Real>(unit);
-    sum += deposit[(last - i) * cells + last - j];
-    if (symmetry == Symmetry::point) return static_cast<Real>(sum) * static_cast<Real>(unit / 2);
+    sum += deposit[(symmetry == Symmetry::midplane ? i : last - i) * cells + last - j];
+    if (symmetry != Symmetry::each_plane)
+      return static_cast<Real>(sum) * static_cast<Real>(unit / 2);
     sum += deposit[(last - i) * cells + j] + deposit[i * cells + last - j];
     return static_cast<Real>(sum) * static_cast<Real>(unit / 4);
   }
 };
 
-/// z = matrix xi + shift. It is applied in double precision, since the rounding of a matrix that
-/// is used every period would add up.
+/// z = matrix xi + dispersion delta + shift. It is applied in double precision, since the rounding
+/// of a matrix that is used every period would add up.
 struct AffineMap {
   std::array<Point<double>, coordinates> matrix;
   Point<double> shift;
+  Point<double> dispersion;
+  double delta_scale = 1;  ///< Delta itself becomes delta_scale delta + delta_shift.
+  double delta_shift = 0;
 };
 
-/// Sums of the charge times 1; z_a; z_a z_b for b <= a; and x^3, x^4, y^3 and y^4.
-inline constexpr int first_cube = values_per_marker * (values_per_marker + 1) / 2;
-using PowerSums = std::array<double, first_cube + 4>;
+/// Sums of the charge times 1; z_a; z_a z_b for b <= a; x^3, x^4, y^3 and y^4; and delta, delta^2
+/// and delta z_a.
+inline constexpr int first_square = coordinates + 1;
+inline constexpr int first_cube = first_square * (first_square + 1) / 2;
+inline constexpr int first_delta = first_cube + 4;
+using PowerSums = std::array<double, first_delta + 2 + coordinates>;
 
 /// Sums the powers of z = map(xi) over each piece of each chunk. With `moves`, z first replaces xi,
 /// and is summed as it is stored.

@@ -56,7 +56,8 @@ HWY_INLINE void store_group(const markers::Laying<Real>& laying, Index marker,
       store_narrowed(
           hn::IfThenElseZero(weight > splat<double>(0), load(batch.result(a) + lane + k)),
           values + a * group_size + k);
-    store_narrowed(weight * splat<double>(laying.charge), values + 4 * group_size + k);
+    store_narrowed(weight * splat<double>(laying.charge),
+                   values + laying.markers.charge_offset() + k);
   }
 }
 

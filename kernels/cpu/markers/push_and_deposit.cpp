@@ -25,13 +25,11 @@ struct PushedChunks {
 }  // namespace strobeam::cpu
 #endif
 
-#include "kernels/cpu/vectors-inl.hpp"
+#include "kernels/cpu/markers/actions-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace strobeam::cpu::HWY_NAMESPACE {
 
-using markers::coordinates;
-using markers::group_size;
 using markers::KickPlane;
 using markers::MeshKick;
 
@@ -39,9 +37,6 @@ template <class Real>
 using RowTag = hn::CappedTag<Real, 4>;
 template <class Real>
 constexpr Index row_lanes = hn::MaxLanes(RowTag<Real>());
-
-template <class T, Index Count = 1>
-struct alignas(64) ForGroup : std::array<T, Count * group_size> {};
 
 /// One axis of s, for the markers from `xi` on.
 template <class Real>
@@ -84,10 +79,16 @@ struct GroupPlaces {
   }
 
   // Two short loops overlap their iterations better than one long one.
-  HWY_INLINE GroupPlaces(const MeshKick<Real>& kick, const Real* group, Index cells) {
+  HWY_INLINE GroupPlaces(const MeshKick<Real>& kick, const Real* group, bool has_delta,
+                         Index cells) {
     for (Index k = 0; k < group_size; k += lanes<Real>) {
       store(place_along(kick.plane, 0, group + k), &u[k]);
       store(place_along(kick.plane, 1, group + k), &v[k]);
+    }
+    for (Index k = 0; has_delta && k < group_size; k += lanes<Real>) {
+      const auto delta = load(group + coordinates * group_size + k);
+      store(hn::MulAdd(splat<Real>(kick.plane.dispersion[0]), delta, load(&u[k])), &u[k]);
+      store(hn::MulAdd(splat<Real>(kick.plane.dispersion[1]), delta, load(&v[k])), &v[k]);
     }
     const auto half = splat<Real>(Real(cells - 3) / 2);
     const auto edge = splat<Real>(markers::mesh_edge<Real>(cells));
@@ -111,16 +112,16 @@ struct GroupPlaces {
 
 template <class Real>
 HWY_INLINE void push_group(const MeshKick<Real>& kick, const Real* terms, Index cells,
-                           Real* group) {
-  const GroupPlaces<Real> places(kick, group, cells);
+                           const markers::MarkerArray<Real>& all, Real* group) {
+  const GroupPlaces<Real> places(kick, group, all.has_delta, cells);
+  const Index width = all.width();
   // phi and its slope in u, as cubics in v. Horner's rule gives both.
   ForGroup<Real, 4> values;
   ForGroup<Real, 4> slopes;
   const RowTag<Real> d;
 #pragma GCC unroll 4
   for (Index k = 0; k < group_size; ++k) {
-    constexpr Index ahead = 2 * group_size * markers::values_per_marker;
-    prefetch(group + ahead + k * markers::values_per_marker);
+    prefetch(group + (2 * group_size + k) * width);
     const auto u = hn::Set(d, places.u[k]);
     for (Index part = 0; part < 4; part += row_lanes<Real>) {
       const Real* cell = terms + terms_in_a_cell * places.cell(k) + part;
@@ -145,7 +146,7 @@ HWY_INLINE void push_group(const MeshKick<Real>& kick, const Real* terms, Index 
     if (places.cell(k) != cells * cells - 1) continue;
     markers::Point<Real> xi{};
     for (Index a = 0; a < coordinates; ++a) xi[a] = group[a * group_size + k];
-    const auto s = kick.plane.place(xi);
+    const auto s = kick.plane.place(xi, all.delta(group + k));
     const auto far = kick.far_gradient(s[0], s[1]);
     gradient[0][k] = far[0];
     gradient[1][k] = far[1];
@@ -154,32 +155,15 @@ HWY_INLINE void push_group(const MeshKick<Real>& kick, const Real* terms, Index 
     push_lanes(kick.plane, load(&gradient[0][k]), load(&gradient[1][k]), group + k);
 }
 
-template <class Real>
-HWY_INLINE void act_on_group(const markers::Action<Real>& action, Real* group) {
-  for (Index k = 0; k < group_size; k += lanes<Real>) {
-    const auto x = place_along(action.plane, 0, group + k);
-    const auto y = place_along(action.plane, 1, group + k);
-    auto real = splat<Real>(0);
-    auto imaginary = real;
-    for (int n = action.terms - 1; n >= 0; --n) {
-      const auto next =
-          hn::MulAdd(real, x, hn::NegMulAdd(imaginary, y, splat<Real>(action.coefficients[n][0])));
-      imaginary =
-          hn::MulAdd(real, y, hn::MulAdd(imaginary, x, splat<Real>(action.coefficients[n][1])));
-      real = next;
-    }
-    push_lanes(action.plane, real, imaginary, group + k);
-  }
-}
-
 /// Adds charge u^p v^r to the sums of each marker's cell.
 template <class Real>
-HWY_INLINE void deposit_group(const MeshKick<Real>& next, Index cells, const Real* group,
+HWY_INLINE void deposit_group(const MeshKick<Real>& next, Index cells,
+                              const markers::MarkerArray<Real>& all, const Real* group,
                               Real* sums) {
-  const GroupPlaces<Real> places(next, group, cells);
+  const GroupPlaces<Real> places(next, group, all.has_delta, cells);
   ForGroup<Real, 4> powers;
   for (Index k = 0; k < group_size; k += lanes<Real>) {
-    const auto charge = load(group + coordinates * group_size + k);
+    const auto charge = load(group + all.charge_offset() + k);
     const auto v = load(&places.v[k]);
     const auto square = v * v;
     hn::StoreInterleaved4(charge, charge * v, charge * square, charge * v * square, Tag<Real>(),
@@ -239,9 +223,9 @@ HWY_FLATTEN void push_share(const PushedChunks<Real>& chunks, Index share) {
   for (Index chunk = op.markers.chunks * share / chunks.shares; chunk < end; ++chunk) {
     for (Index k = 0; k < op.markers.chunk_size; k += group_size) {
       Real* group = op.markers.at(chunk * op.markers.chunk_size + k);
-      if (op.kick != nullptr) push_group(kick, terms, op.cells, group);
-      for (int n = 0; n < op.action_count; ++n) act_on_group(op.actions[n], group);
-      if (op.next != nullptr) deposit_group(next, op.cells, group, sums);
+      if (op.kick != nullptr) push_group(kick, terms, op.cells, op.markers, group);
+      if (op.action_count > 0) act_on_group(op, group);
+      if (op.next != nullptr) deposit_group(next, op.cells, op.markers, group, sums);
     }
     if (op.next != nullptr) move_sums(sums, count, totals);
     if (chunks.then != nullptr) map_and_measure(*chunks.then, chunk);

@@ -4,7 +4,7 @@
 
 namespace strobeam::cuda {
 
-constexpr int map_threads = 256;
+constexpr int map_threads = 128;  // Their sums fit in the shared memory of any card.
 
 /// One block takes one piece. Those of a chunk are interleaved.
 template <class Real>
@@ -16,13 +16,20 @@ __global__ void map_and_measure_kernel(markers::MapAndMeasure<Real> op) {
   for (Index k = blockIdx.x % op.pieces * map_threads + threadIdx.x; k < op.markers.chunk_size;
        k += op.pieces * map_threads) {
     Real* xi = op.markers.at(chunk * op.markers.chunk_size + k);
+    double delta = op.markers.delta(xi);
     markers::Point<double> z = op.map->shift;
     for (int a = 0; a < coordinates; ++a) {
+      z[a] += op.map->dispersion[a] * delta;
       for (int b = 0; b < coordinates; ++b) z[a] += op.map->matrix[a][b] * xi[b * group_size];
     }
     for (int a = 0; op.moves && a < coordinates; ++a)
       z[a] = xi[a * group_size] = static_cast<Real>(z[a]);
-    markers::add_powers<double>(xi[coordinates * group_size], z.data(), own.data());
+    const double charge = xi[op.markers.charge_offset()];
+    markers::add_powers(charge, z.data(), own.data());
+    if (!op.markers.has_delta) continue;
+    delta = op.map->delta_scale * delta + op.map->delta_shift;
+    if (op.moves) delta = xi[coordinates * group_size] = static_cast<Real>(delta);
+    markers::add_delta_powers(charge, z.data(), delta, own.data());
   }
   own = block_total(own, static_cast<int>(threadIdx.x), map_threads,
                     [](PowerSums& to, const PowerSums& more) {

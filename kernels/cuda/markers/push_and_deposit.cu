@@ -36,8 +36,8 @@ __device__ OuterMarker<Real> pass_marker(const markers::PushAndDeposit<Real>& op
   const int cells = static_cast<int>(op.cells);
   const markers::Point<Real> xi = markers::push_marker(op, values);
   if (op.next == nullptr) return {};
-  const markers::MeshPlace<Real> place(op.next->plane.place(xi), cells);
-  const Real charge = values[markers::coordinates * markers::group_size];
+  const markers::MeshPlace<Real> place(op.next->plane.place(xi, op.markers.delta(values)), cells);
+  const Real charge = values[op.markers.charge_offset()];
   if (!place.inside || charge == 0) return {};
   const int i = place.row - (cells - tile) / 2;
   const int j = place.column - (cells - tile) / 2;

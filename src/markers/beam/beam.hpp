@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "markers/beam/recipe.hpp"
-#include "optics/phase_space.hpp"
+#include "optics/transfer.hpp"
 
 namespace strobeam::markers {
 
@@ -15,7 +15,7 @@ struct Draw {
 };
 
 /// The first state. It is described in coordinates u, whose covariance is about the identity:
-/// z = centre + shape u.
+/// z = centre + shape u + dispersion (delta - delta_mean).
 class Beam {
  public:
   virtual ~Beam() = default;
@@ -23,7 +23,11 @@ class Beam {
   PhaseVector centre = PhaseVector::Zero();
   PhaseMatrix shape =
       PhaseMatrix::Identity();  ///< A plane without emittance has a column of zeros.
-  Symmetry symmetry = Symmetry::none;
+  PhaseVector dispersion = PhaseVector::Zero();
+  double delta_mean = 0;
+  double spread = 0;  ///< The rms of delta, which is Gaussian unless it is listed.
+  bool lists_delta = false;
+  Symmetry symmetry = Symmetry::none;  ///< Of u.
   /// Whether u has exactly the mean zero and the covariance 1, so that markers can be held to them.
   bool has_exact_moments = true;
   bool is_formula = false;
@@ -35,7 +39,11 @@ class Beam {
   double reach = 0;   ///< In rms sizes, within which nearly all of the charge lies.
   double finest = 1;  ///< The size, in the same units, of the least part that a mesh must resolve.
 
-  [[nodiscard]] PhaseMatrix covariance() const { return shape * shape.transpose(); }
+  [[nodiscard]] bool has_delta() const { return spread > 0 || delta_mean != 0; }
+  [[nodiscard]] BeamMatrix moments() const {
+    return {shape * shape.transpose(), dispersion, spread};
+  }
+  [[nodiscard]] PhaseMatrix covariance() const { return moments().covariance(); }
   [[nodiscard]] bool is_cold(Index plane) const { return shape.col(2 * plane + 1).isZero(0); }
 
   /// It may refer to the beam. Where its weight is not finite, `density` says why.

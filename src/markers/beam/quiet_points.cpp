@@ -12,7 +12,7 @@ CubeSequence sobol_sequence(std::uint32_t seed) {
     for (std::uint32_t& key : of_axis) key = static_cast<std::uint32_t>(random());
   }
   // Point 2^(b + 1) - 1 is direction b alone. Boost's sequence leaves out point zero.
-  boost::random::sobol_engine<std::uint32_t, 32> points(4);
+  boost::random::sobol_engine<std::uint32_t, 32> points(CubeSequence::axes);
   for (std::size_t bit = 0; bit < sequence.directions[0].size(); ++bit) {
     points.seed((std::uint32_t{2} << bit) - 2);
     for (auto& of_axis : sequence.directions) of_axis.at(bit) = CubeSequence::reversed(points());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <variant>
 #include <vector>
@@ -11,7 +12,8 @@ namespace strobeam::markers {
 
 struct Marker {
   std::array<double, 4> u;
-  double weight;  ///< Its mean is about 1.
+  double weight;     ///< Its mean is about 1.
+  double delta = 0;  ///< About its mean, over its rms.
 };
 
 /// As `RingPattern` has them.
@@ -27,6 +29,7 @@ struct Rings {
 struct Recipe {
   std::variant<CubeSequence, Rings, std::span<const Marker>> points;
   std::array<Expression, 5> marker;
+  std::optional<CubeSequence> deltas;  ///< Whose last axis gives each a Gaussian delta.
 };
 
 /// Each seed scrambles it in its own way, so that the errors of two seeds are independent.

@@ -121,7 +121,8 @@ std::unique_ptr<Beam> standard_beam(const std::string& name,
 }
 
 std::array<double, 2> angle_ranges(Symmetry symmetry) {
-  return {symmetry == Symmetry::none ? 2 * pi : pi, symmetry == Symmetry::each_plane ? pi : 2 * pi};
+  const auto has = [&](Symmetry one) { return common(symmetry, one) == one; };
+  return {has(Symmetry::point) ? pi : 2 * pi, has(Symmetry::midplane) ? pi : 2 * pi};
 }
 
 }  // namespace strobeam::markers

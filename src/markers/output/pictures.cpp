@@ -8,28 +8,33 @@ namespace strobeam::markers {
 
 PictureBox PictureBox::of(const Problem& problem, const Settings& settings) {
   const Beam& beam = *problem.beam;
-  PhaseMatrix covariance = beam.covariance();
+  BeamMatrix moments = beam.moments();
   PhaseVector centroid = beam.centre;
   PhaseVector widest = PhaseVector::Zero();
-  const auto hold = [&](const PhaseMatrix& map) {
-    const PhaseVector sizes = transported(map, covariance).diagonal().cwiseAbs().cwiseSqrt();
-    const PhaseVector reach = (map * centroid).cwiseAbs() + (beam.reach + 1.5) * sizes;
+  const auto hold = [&](const Transfer& map) {
+    const PhaseVector sizes = moments.through(map).covariance().diagonal().cwiseAbs().cwiseSqrt();
+    const PhaseVector reach =
+        map(centroid, beam.delta_mean).cwiseAbs() + (beam.reach + 1.5) * sizes;
     if (reach.allFinite()) widest = widest.cwiseMax(reach);
   };
   const auto motion = problem.dynamics->motion(problem.first_stepping, 0);
   const Index steps = motion->last_place_before(problem.end).steps;
   constexpr Index most_kicks = 200'000;
-  hold(PhaseMatrix::Identity());
+  // A channel's snapshots lie at the ends of its periods, unless others are asked for.
+  const bool holds_all = !problem.rows_at_every_step || !problem.snapshots_within_step.empty() ||
+                         settings.has("output.times") || settings.has("output.every");
+  hold({});
   for (Index step = 0, kicks = 0; step <= steps && kicks < most_kicks; ++step) {
-    const Segment segment = step < steps ? motion->step(step) : motion->branch(problem.end);
+    const Segment last = step < steps ? Segment{} : motion->branch(problem.end);
+    const Segment& segment = step < steps ? motion->step(step) : last;
     for (const Kick& kick : segment.kicks) {
-      kick_envelope(kick, problem.charge, covariance);
-      hold(kick.map);
+      kick_envelope(kick, problem.charge, moments);
+      if (holds_all) hold(kick.map);
     }
     hold(segment.to_end);
     kicks += std::ssize(segment.kicks);
-    covariance = transported(segment.to_end, covariance);
-    centroid = segment.to_end * centroid;
+    moments = moments.through(segment.to_end);
+    centroid = segment.to_end(centroid, beam.delta_mean);
   }
   return holding(widest, settings);
 }

@@ -16,9 +16,14 @@ double largest_radius(const PictureBox& box) {
 
 /// Two coordinates of z, about the centroid.
 Histogram::Plane plane_of(const ObservedMarkers& markers, std::array<Index, 2> axes) {
-  const AffineMap whole = affine_map(markers.map, markers.orbit - markers.observed.moments.mean);
-  return {{whole.matrix.at(axes[0]), whole.matrix.at(axes[1])},
-          {whole.shift.at(axes[0]), whole.shift.at(axes[1])}};
+  Histogram::Plane plane{};
+  for (const Index k : {0, 1}) {
+    const Index a = axes.at(k);
+    PhaseVector::Map(plane.rows.at(k).data()) = markers.map.matrix.row(a);
+    plane.rows.at(k)[coordinates] = markers.map.dispersion[a];
+    plane.shift.at(k) = markers.orbit[a] - markers.observed.moments.mean[a];
+  }
+  return plane;
 }
 
 /// A picture is the sum of the markers' mirror images. Where the centroid lies on an axis of the

@@ -12,10 +12,7 @@ namespace strobeam::markers {
 namespace {
 
 void undo(const Move& move, Cloud& cloud, const std::function<void()>& check_stop) {
-  if (move.map) {
-    const PhaseMatrix inverse = move.map->first.inverse();
-    cloud.run({.then = Measurement{affine_map(inverse, -inverse * move.map->second), true}});
-  }
+  if (move.map) cloud.run({.then = Measurement{affine_map(move.map->inverse()), true}});
   const auto opposite = [](KickPlane<double>& plane) {
     for (auto& push : plane.pushes) std::ranges::transform(push, push.begin(), std::negate());
   };
@@ -30,7 +27,7 @@ void undo(const Move& move, Cloud& cloud, const std::function<void()>& check_sto
     for (PlacedKick& kick : back.kicks) opposite(kick.on_mesh.plane);
     for (; action != move.actions.rend() && action->kicks_before >= first; ++action) {
       back.actions.push_back({end - action->kicks_before, action->action});
-      opposite(back.actions.back().action.plane);
+      back.actions.back().action.backward = true;
     }
     cloud.run({.kicks = back.kicks, .cells = move.cells, .actions = back.actions});
   }
@@ -105,14 +102,14 @@ std::vector<double> Replay::trace_back(Index number, std::vector<double> points)
   while (track.advance_towards(time_, &moves) > 0) check_stop();
 
   track.observe(time_, {}, [&](const ObservedMarkers& markers) {
-    const PhaseMatrix inverse = markers.map.inverse();
+    const PhaseMatrix inverse = markers.map.matrix.inverse();
     for_each_point(
         [&](const PhaseVector& z) { return PhaseVector(inverse * (z - markers.orbit)); });
-    markers.cloud.carry(points);
+    markers.cloud.carry(points, false);
     undo(markers.move, markers.cloud, check_stop);
     for (const Move& move : std::views::reverse(moves)) undo(move, markers.cloud, check_stop);
     points = markers.cloud.carried();
-    markers.cloud.carry({});
+    markers.cloud.carry({}, false);
   });
 
   PhaseMatrix shape = problem.beam->shape;

@@ -74,7 +74,7 @@ DrawnSample sample_slice(const Replay& replay, const SampleOptions& options) {
 
   DrawnSample drawn = replay.drawn(plane, axes, std::move(pictures),
                                    {"f", "distribution function", problem.units.per_area});
-  drawn.source += ", at";
+  drawn.source += beam.has_delta() ? ", of the particles with delta = 0, at" : ", at";
   for (Index a = 0; a < 4; ++a) {
     if (std::ranges::count(plane, a) == 0)
       drawn.source += fmt::format(" {} = {:g}", names.at(a), through[a]);

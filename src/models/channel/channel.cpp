@@ -12,13 +12,14 @@ constexpr double most_kicks_in_a_period = 1e6;
 
 double Channel::envelope_error(double step, int coarseness) const {
   const auto kicks = channel_motion(forecast_, step, coarseness);
-  markers::PhaseMatrix covariance = forecast_.envelope().covariance();
+  markers::BeamMatrix moments{forecast_.envelope().covariance()};
   double largest = 0;
   for (Index period = 0; const markers::Moments& truth : forecast_.ends) {
     const markers::Segment& segment = kicks->step(period++);
     for (const markers::Kick& kick : segment.kicks)
-      markers::kick_envelope(kick, forecast_.charge, covariance);
-    covariance = markers::transported(segment.to_end, covariance);
+      markers::kick_envelope(kick, forecast_.charge, moments);
+    moments = moments.through(segment.to_end);
+    const markers::PhaseMatrix covariance = moments.covariance();
     // A period may end on a line focus.
     const double least = 0.01 * std::hypot(truth.rms(0), truth.rms(2));
     for (const Index a : {0, 2}) {

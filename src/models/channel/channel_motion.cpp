@@ -23,7 +23,7 @@ class PeriodKicks {
     const auto ends = follows_elements ? lattice.starts() : std::vector{0.0, lattice.length()};
     for (std::size_t k = 1; k < ends.size(); ++k)
       add_slices(curve, ends[k - 1], ends[k], phase_step, coarseness);
-    whole_.to_end = lattice.map(lattice.length());
+    whole_.to_end = {lattice.map(lattice.length())};
     add_lenses(whole_, places_, 0, INFINITY);
   }
 
@@ -32,7 +32,7 @@ class PeriodKicks {
 
   [[nodiscard]] Segment branch(double s) const {
     const Slice& slice = slice_at(s);
-    Segment segment{{}, lattice_->map(s)};
+    Segment segment{{}, {lattice_->map(s)}};
     std::vector<double> places;
     const double end = s - slack * lattice_->length();
     if (end > slice.start) add_kicks(segment, places, slice, s - slice.start);
@@ -89,9 +89,12 @@ class PeriodKicks {
   void add_lenses(Segment& segment, const std::vector<double>& places, double from,
                   double to) const {
     for (const auto& [s, multipole] : lattice_->lenses()) {
-      if (s >= from && s < to)
-        segment.lenses.push_back(
-            {std::ranges::upper_bound(places, s) - places.begin(), lattice_->map(s), multipole});
+      if (s < from || s >= to) continue;
+      markers::Lens lens;
+      for (const auto& term : multipole | std::views::drop(2))
+        lens.terms.insert(lens.terms.end(), {term.real(), term.imag()});
+      segment.lenses.push_back(
+          {std::ranges::upper_bound(places, s) - places.begin(), {lattice_->map(s)}, lens});
     }
   }
 
@@ -104,7 +107,8 @@ class PeriodKicks {
                                0.003396775048208601};
     for (const auto& [place, weight] : rules.at(slice.points - 1)) {
       places.push_back(slice.start + place * length);
-      segment.kicks.push_back({lattice_->map(places.back()), weight * length,
+      segment.kicks.push_back({{lattice_->map(places.back())},
+                               weight * length,
                                leads.at(slice.points - 1) * length * length});
     }
   }

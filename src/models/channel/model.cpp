@@ -101,6 +101,7 @@ std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options)
       .first_stepping = channel->first_stepping(settings.number("solver.tolerance")),
       .mesh_factor = channel->focus_factor(),
       .rows_at_every_step = true,
+      .turn_length = lattice::length_of(elements),
       .end_key = "channel.periods",
       .end = settings.number("channel.periods") * lattice::length_of(elements)};
   auto made =

@@ -18,7 +18,7 @@ inline PhaseMatrix gyrated(double tau) {
 inline markers::Segment segment_of(const KickList& list) {
   markers::Segment segment;
   for (const TimedKick& kick : list.kicks)
-    segment.kicks.push_back({gyrated(kick.tau), kick.weight});
+    segment.kicks.push_back({{gyrated(kick.tau)}, kick.weight});
   return segment;
 }
 
@@ -77,7 +77,9 @@ class Gyration final : public markers::Dynamics {
   [[nodiscard]] markers::PhaseMatrix hamiltonian(double /*time*/) const override {
     return markers::PhaseVector(0, 1, 0, 1).asDiagonal();
   }
-  [[nodiscard]] double potential_weight() const override { return fast_.period.clock.epsilon; }
+  [[nodiscard]] double potential_weight(double /*time*/) const override {
+    return fast_.period.clock.epsilon;
+  }
   [[nodiscard]] markers::Symmetry symmetry() const override { return markers::Symmetry::point; }
 
  private:

@@ -70,7 +70,7 @@ std::vector<double> PlasmaReport::row(const Problem& problem, double time,
   std::vector<double> row{time, charge};
   row.insert(row.end(), moments.mean.begin(), moments.mean.end());
   const markers::PhaseMatrix s = moments.about_axis();
-  const double epsilon = problem.dynamics->potential_weight();
+  const double epsilon = problem.dynamics->potential_weight(0);
   const double field_energy = charge * observed.self_field().mean_potential() / 2;
   const double kinetic = kinetic_energy(plasma, epsilon, s);
   row.insert(row.end(), {moments.rms(0), moments.rms(2), kinetic + epsilon * field_energy,

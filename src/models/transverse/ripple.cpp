@@ -85,11 +85,11 @@ markers::Stepping Ripple::guess_stepping(const markers::Beam& beam, double end) 
 markers::Segment Ripple::segment_of(const KickList& list) const {
   const TensionMaps in_x = tension_maps(flows_[0], fast_.period, list);
   const TensionMaps in_y = tension_maps(flows_[1], fast_.period, list);
-  markers::Segment segment{{}, markers::uncoupled(in_x.to_end, in_y.to_end)};
+  markers::Segment segment{{}, {markers::uncoupled(in_x.to_end, in_y.to_end)}};
   for (std::size_t k = 0; k < list.kicks.size(); ++k) {
     const TimedKick& kick = list.kicks[k];
     segment.kicks.push_back(
-        {rotation(kick.tau) * markers::uncoupled(in_x.to_kick[k], in_y.to_kick[k]), kick.weight});
+        {{rotation(kick.tau) * markers::uncoupled(in_x.to_kick[k], in_y.to_kick[k])}, kick.weight});
   }
   return segment;
 }

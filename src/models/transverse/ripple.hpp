@@ -19,7 +19,7 @@ class Ripple final : public markers::Dynamics, Pinned {
   [[nodiscard]] markers::Stepping finer(const markers::Stepping& stepping,
                                         double gain) const override;
   [[nodiscard]] markers::PhaseMatrix hamiltonian(double time) const override;
-  [[nodiscard]] double potential_weight() const override { return clock_.epsilon; }
+  [[nodiscard]] double potential_weight(double /*time*/) const override { return clock_.epsilon; }
   [[nodiscard]] markers::Symmetry symmetry() const override {
     return markers::Symmetry::each_plane;
   }
