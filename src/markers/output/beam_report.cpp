@@ -36,7 +36,7 @@ class BeamReport final : public Report {
   }
 
   [[nodiscard]] Table history(const Problem& problem) const override {
-    return history_table(history_columns(problem.units));
+    return history_table(history_columns(problem.units, problem.reference.is_known()));
   }
   [[nodiscard]] std::vector<double> row(const Problem& problem, double time,
                                         const Observation& observed,

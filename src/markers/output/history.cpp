@@ -8,7 +8,7 @@ double energy_of(const Problem& problem, double time, const Observation& observe
   const Dynamics& dynamics = *problem.dynamics;
   const double of_field = problem.charge == 0
                               ? 0
-                              : dynamics.potential_weight() * problem.charge * observed.weight *
+                              : dynamics.potential_weight(time) * problem.charge * observed.weight *
                                     observed.self_field().mean_potential() / 2;
   return (dynamics.hamiltonian(time) * observed.moments.about_axis()).trace() / 2 + of_field;
 }
@@ -19,32 +19,35 @@ Variable clock_variable(const Units& units) {
   return {units.clock, units.clock_meaning, units.length};
 }
 
-std::vector<Variable> history_columns(const Units& units) {
-  return {clock_variable(units),
-          {"x_rms", "rms size in x, about the centroid", units.length},
-          {"y_rms", "rms size in y, about the centroid", units.length},
-          {"emittance_x", "rms emittance in (x, px)", units.length},
-          {"emittance_y", "rms emittance in (y, py)", units.length},
-          {"px_rms", "rms of px, about the centroid", units.angle},
-          {"py_rms", "rms of py, about the centroid", units.angle},
-          {"x_mean", "centroid in x", units.length},
-          {"px_mean", "centroid in px", units.angle},
-          {"y_mean", "centroid in y", units.length},
-          {"py_mean", "centroid in py", units.angle},
-          {"beta_x", "Twiss parameter <x^2> / emittance_x", units.length},
-          {"alpha_x", "Twiss parameter -<x px> / emittance_x"},
-          {"beta_y", "Twiss parameter <y^2> / emittance_y", units.length},
-          {"alpha_y", "Twiss parameter -<y py> / emittance_y"},
-          {"kurtosis_x", "<x^4> / <x^2>^2, about the centroid"},
-          {"kurtosis_y", "<y^4> / <y^2>^2, about the centroid"},
-          {"angular_momentum", "canonical angular momentum <x py - y px>, about the axis",
-           units.length},
-          {"energy", "transverse energy for each particle, with that of the self field"},
-          {"x_envelope", "x_rms by the rms envelope equation", units.length},
-          {"y_envelope", "y_rms by the rms envelope equation", units.length},
-          {"error_estimate",
-           "estimate of the largest relative error in the sizes and emittances so far"},
-          {"covariance", "covariance of (x, px, y, py)", units.mixed, {{"row", 4}, {"column", 4}}}};
+std::vector<Variable> history_columns(const Units& units, bool knows_energy) {
+  std::vector<Variable> columns{
+      clock_variable(units),
+      {"x_rms", "rms size in x, about the centroid", units.length},
+      {"y_rms", "rms size in y, about the centroid", units.length},
+      {"emittance_x", "rms emittance in (x, px)", units.length},
+      {"emittance_y", "rms emittance in (y, py)", units.length},
+      {"px_rms", "rms of px, about the centroid", units.angle},
+      {"py_rms", "rms of py, about the centroid", units.angle},
+      {"x_mean", "centroid in x", units.length},
+      {"px_mean", "centroid in px", units.angle},
+      {"y_mean", "centroid in y", units.length},
+      {"py_mean", "centroid in py", units.angle},
+      {"beta_x", "Twiss parameter <x^2> / emittance_x", units.length},
+      {"alpha_x", "Twiss parameter -<x px> / emittance_x"},
+      {"beta_y", "Twiss parameter <y^2> / emittance_y", units.length},
+      {"alpha_y", "Twiss parameter -<y py> / emittance_y"},
+      {"kurtosis_x", "<x^4> / <x^2>^2, about the centroid"},
+      {"kurtosis_y", "<y^4> / <y^2>^2, about the centroid"},
+      {"angular_momentum", "canonical angular momentum <x py - y px>, about the axis",
+       units.length},
+      {"energy", "transverse energy for each particle, with that of the self field"},
+      {"x_envelope", "x_rms by the rms envelope equation", units.length},
+      {"y_envelope", "y_rms by the rms envelope equation", units.length},
+      {"error_estimate",
+       "estimate of the largest relative error in the sizes and emittances so far"},
+      {"covariance", "covariance of (x, px, y, py)", units.mixed, {{"row", 4}, {"column", 4}}}};
+  if (units.are_si) std::ranges::copy(machine_columns(knows_energy), std::back_inserter(columns));
+  return columns;
 }
 
 std::vector<std::string> plotted_columns() {
@@ -69,12 +72,14 @@ std::vector<double> history_row(const Problem& problem, double time, const Obser
     const double area = emittance(a / 2) > 0 ? emittance(a / 2) : NAN;
     row.insert(row.end(), {covariance(a, a) / area, -covariance(a, a + 1) / area});
   }
+  const PhaseMatrix envelope = observed.envelope.covariance();
   const PhaseMatrix about_axis = moments.about_axis();
-  row.insert(row.end(),
-             {moments.kurtosis[0], moments.kurtosis[1], about_axis(0, 3) - about_axis(2, 1),
-              energy_of(problem, time, observed), std::sqrt(observed.envelope(0, 0)),
-              std::sqrt(observed.envelope(2, 2)), error_estimate});
+  row.insert(row.end(), {moments.kurtosis[0], moments.kurtosis[1],
+                         about_axis(0, 3) - about_axis(2, 1), energy_of(problem, time, observed),
+                         std::sqrt(envelope(0, 0)), std::sqrt(envelope(2, 2)), error_estimate});
   row.insert(row.end(), covariance.data(), covariance.data() + covariance.size());
+  if (problem.units.are_si)
+    std::ranges::copy(machine_row(problem, time, observed), std::back_inserter(row));
   return row;
 }
 

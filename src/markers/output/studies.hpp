@@ -28,7 +28,10 @@ std::shared_ptr<const Report> beam_report();
 inline constexpr std::array promised_columns{"x_rms", "y_rms", "emittance_x", "emittance_y"};
 
 Variable clock_variable(const Units& units);
-std::vector<Variable> history_columns(const Units& units);
+std::vector<Variable> history_columns(const Units& units, bool knows_energy = true);
+/// The last of them, which only a beam in SI units has.
+std::vector<Variable> machine_columns(bool knows_energy);
+std::vector<double> machine_row(const Problem& problem, double s, const Observation& observed);
 std::vector<std::string> plotted_columns();
 
 std::vector<double> history_row(const Problem& problem, double time, const Observation& observed,
