@@ -30,7 +30,8 @@ void with_every_cloud(const Body& body) {
 std::vector<FormulaResults> markers_of(Cloud& cloud) {
   std::vector<FormulaResults> markers(6 * group_size);
   for (const Index chunk : {0, 1})
-    cloud.read(chunk, {markers[chunk * 3 * group_size].data(), 3 * group_size * values_per_marker});
+    cloud.read(chunk,
+               {markers[chunk * 3 * group_size].data(), 3 * group_size * values_per_marker(false)});
   for (FormulaResults& marker : markers) marker[4] *= laid_count / whole_charge;
   return markers;
 }

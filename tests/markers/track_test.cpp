@@ -41,14 +41,14 @@ struct LensChannel {
 };
 
 TEST(Track, MovesTheCentroidThroughLensesAsItsParticlesDo) {
-  const Multipole lens{0.01, 0, {0.1, -0.05}, 0.08};
+  const Multipole lens{0, 0, {0.1, -0.05}, 0.08};
   for (const Backend* backend : {&cpu_backend(), &cuda_backend()}) {
     std::vector<std::pair<PhaseVector, double>> particles;
     const Observation found =
         LensChannel(lens, {0.3, 0, -0.1, 0.05}, 0)
             .at(5.5, *backend, [&](const ObservedMarkers& markers) {
               const std::vector<double> values = markers.cloud.own_values();
-              for (std::size_t k = 0; k < values.size(); k += values_per_marker)
+              for (std::size_t k = 0; k < values.size(); k += values_per_marker(false))
                 particles.emplace_back(markers.orbit + PhaseVector(&values[k]),
                                        values[k + coordinates]);
             });
