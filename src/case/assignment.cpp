@@ -14,9 +14,20 @@
 #include "case/formula.hpp"
 #include "case/text.hpp"
 #include "case/typography.hpp"
+#include "case/units.hpp"
 
 namespace strobeam {
 namespace {
+
+/// A list that holds the value, with each quantity in it as a formula without a unit.
+toml::array converted(const toml::node& node, std::string_view unit, const std::string& where) {
+  toml::array holder;
+  holder.push_back(node);
+  for (toml::node& one : node.is_array() ? *holder[0].as_array() : holder) {
+    if (auto* text = one.as_string()) *text = without_unit(text->get(), unit, where);
+  }
+  return holder;
+}
 
 /// Checks a TOML value against a setting's kind, and stores it.
 struct Assign {
@@ -111,6 +122,13 @@ struct Assign {
     keep_unless_empty(text("a name in quotes"));
   }
 
+  void operator()(const Setting::Names& /*kind*/) const {
+    std::vector<std::string> names;
+    for (const toml::node& item : node.is_array() ? *node.as_array() : toml::array{node})
+      names.push_back(Assign{settings, item, where}.text("a name in quotes, or a list of them"));
+    keep_unless_empty(names);
+  }
+
   void operator()(const Setting::Times& /*kind*/) const {
     std::vector<double> times;
     if (const auto* list = node.as_array()) {
@@ -160,14 +178,16 @@ struct Assign {
 
   void operator()(const Setting::Items& kind) const {
     const auto* list = node.as_array();
-    if (list == nullptr) wrong_type(node, "a list such as [{ kind = \"...\", ... }]");
-    if (list->empty() || std::ssize(*list) > kind.most)
+    if (list == nullptr)
+      wrong_type(node, kind.kinds.empty() ? "a list such as [{ ... }]"
+                                          : "a list such as [{ kind = \"...\", ... }]");
+    if ((list->empty() && !kind.kinds.empty()) || std::ssize(*list) > kind.most)
       refuse("{}: the list has {} entries; give from 1 to {}", where, list->size(), kind.most);
     std::vector<Item> items;
     for (const toml::node& entry : *list)
       items.push_back(
           Assign{settings, entry, fmt::format("{}: entry {}", where, items.size() + 1)}.item(kind));
-    keep(std::move(items));
+    keep_unless_empty(std::move(items));
   }
 
   [[nodiscard]] Item item(const Setting::Items& allowed) const {
@@ -176,21 +196,40 @@ struct Assign {
     const std::string typed = (*table)["kind"].value_or("");
     Item item{lower_case(trimmed(with_plain_signs(typed)))};
     const auto found = allowed.kinds.find(item.kind);
-    if (found == allowed.kinds.end()) {
+    if (found == allowed.kinds.end() && !allowed.kinds.empty()) {
+      settings.model->refuse_if_left_out(typed, where);
       refuse("{} has {}; give kind = one of \"{}\"", where,
              typed.empty() ? "no kind" : "the unknown kind \"" + typed + '"',
              fmt::join(std::views::keys(allowed.kinds), "\", \""));
     }
-    for (const auto& [name, value] : *table) {
-      if (name == "kind") continue;
-      if (std::ranges::count(found->second, name.str()) == 0)
-        refuse("{}: a {} has no {}; it takes {}", where, item.kind, name.str(),
-               fmt::join(found->second, ", "));
-      item.formulas.emplace(
-          name.str(),
-          Assign{settings, value, fmt::format("{}: {}", where, name.str())}.formula_of(value));
+    std::vector<Setting::Field> fields = allowed.common;
+    if (found != allowed.kinds.end())
+      fields.insert(fields.begin(), found->second.begin(), found->second.end());
+    for (const auto& [typed_name, value] : *table) {
+      if (typed_name == "kind" && !allowed.kinds.empty()) continue;
+      const std::string name = usual_spelling(std::string(typed_name.str()));
+      const auto field = std::ranges::find(fields, name, &Setting::Field::name);
+      if (field == fields.end()) {
+        settings.model->refuse_if_left_out(name, where);
+        refuse("{}: {} has no {}; it takes {}", where,
+               allowed.kinds.empty() ? "it" : "a " + item.kind, name,
+               fmt::join(fields | std::views::transform(&Setting::Field::name), ", "));
+      }
+      if (item.formulas.contains(name)) refuse("{}: {} is given twice; keep one", where, name);
+      Assign{settings, value, fmt::format("{}: {}", where, name), name}.fill(*field, item);
     }
     return item;
+  }
+
+  void fill(const Setting::Field& field, Item& item) const {
+    if (field.form == Setting::Field::Form::text) {
+      item.texts[key] = text("a name in quotes");
+    } else if (field.form == Setting::Field::Form::number) {
+      item.formulas[key] = formula_of(converted(node, field.unit, where)[0]);
+    } else {
+      if (!node.is_array()) wrong_type(node, "a list of numbers, such as [0, 0.1]");
+      for (const toml::node& entry : *node.as_array()) item.lists[key].push_back(formula_of(entry));
+    }
   }
 
   /// A number as a formula, of which only the syntax is checked.
@@ -241,14 +280,15 @@ void work_out(Settings& settings, const std::string& key, const std::vector<std:
 
 }  // namespace
 
-void assign(Settings& settings, const std::string& key, const toml::node& node,
+void assign(Settings& settings, const std::string& typed, const toml::node& node,
             const std::string& origin, bool replace) {
+  const std::string key = usual_spelling(typed);
   if (!replace && settings.given(key)) refuse("{}: {} is given twice; keep one", origin, key);
-  const Assign store{settings, node, origin + ": " + key, key};
+  const std::string where = origin + ": " + key;
   if (const auto name = constant_name(key)) {
     declare_constant(settings, *name, origin);
     settings.origins[key] = origin;
-    settings.formulas[key] = {store.formula_of(node)};
+    settings.formulas[key] = {Assign{settings, node, where}.formula_of(node)};
     if (replace) settings.changed_constants.insert(*name);
     return;
   }
@@ -264,6 +304,10 @@ void assign(Settings& settings, const std::string& key, const toml::node& node,
   }
   settings.origins[key] = origin;
   settings.formulas.erase(key);
+  const bool is_quantity =
+      is_list_of_numbers(setting) || std::holds_alternative<Setting::Number>(setting.kind);
+  const toml::array plain = is_quantity ? converted(node, setting.unit, where) : toml::array{};
+  const Assign store{settings, is_quantity ? plain[0] : node, where, key};
   if (auto formulas = formulas_with_constants(store, setting); !formulas.empty()) {
     settings.formulas[key] = std::move(formulas);
   } else {

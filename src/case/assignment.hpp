@@ -11,7 +11,7 @@ namespace strobeam {
 
 /// With `replace`, the key takes the place of an earlier value and of its rivals.
 /// A number that uses constants has no value until `work_out_formulas`.
-void assign(Settings& settings, const std::string& key, const toml::node& node,
+void assign(Settings& settings, const std::string& typed, const toml::node& node,
             const std::string& origin, bool replace);
 
 /// Gives the constants, and the numbers that use them, their values. Unless `strict`, it passes

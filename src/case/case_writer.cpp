@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 #include "case/constants.hpp"
 
@@ -40,15 +41,23 @@ std::string as_toml(std::vector<std::string> texts) {
 }
 
 std::string as_toml(const std::vector<Item>& items) {
+  const auto written = [](const std::string& formula) {
+    const double number = std::strtod(formula.c_str(), nullptr);
+    return std::isfinite(number) && as_toml(number) == formula ? formula : as_toml(formula);
+  };
   std::string text = "[\n";
   for (const Item& item : items) {
-    text += "  { kind = " + as_toml(item.kind);
-    for (const auto& [name, formula] : item.formulas) {
-      const double number = std::strtod(formula.c_str(), nullptr);
-      const bool plain = std::isfinite(number) && as_toml(number) == formula;
-      text += fmt::format(", {} = {}", name, plain ? formula : as_toml(formula));
+    std::vector<std::string> entries;
+    if (!item.kind.empty()) entries.push_back("kind = " + as_toml(item.kind));
+    for (const auto& [name, own] : item.texts) {
+      if (!own.empty()) entries.push_back(name + " = " + as_toml(own));
     }
-    text += " },\n";
+    for (const auto& [name, formula] : item.formulas)
+      entries.push_back(name + " = " + written(formula));
+    for (const auto& [name, list] : item.lists)
+      entries.push_back(
+          fmt::format("{} = [{}]", name, fmt::join(list | std::views::transform(written), ", ")));
+    text += fmt::format("  {{ {} }},\n", fmt::join(entries, ", "));
   }
   return text + "]";
 }
@@ -115,8 +124,12 @@ std::string settings_help(const Schema& model) {
     if (const auto* some = std::get_if<Setting::Choices>(&setting.kind))
       text += fmt::format(": {}", fmt::join(some->choices, ", "));
     if (const auto* items = std::get_if<Setting::Items>(&setting.kind)) {
-      for (const auto& [kind, names] : items->kinds)
-        text += fmt::format("\n{:<31}{}: {}", "", kind, fmt::join(names, ", "));
+      const auto list = [&](const std::string& kind, const std::vector<Setting::Field>& fields) {
+        text += fmt::format("\n{:<31}{}: {}", "", kind,
+                            fmt::join(fields | std::views::transform(&Setting::Field::name), ", "));
+      };
+      for (const auto& [kind, fields] : items->kinds) list(kind, fields);
+      list("each", items->common);
     }
     const std::string value = value_text(Settings(model), setting);
     text += value.empty() ? "\n" : fmt::format(" [{}]\n", value);

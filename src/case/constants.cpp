@@ -4,6 +4,8 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 
 #include "base/fail.hpp"
 #include "case/formula.hpp"
@@ -30,6 +32,15 @@ bool is_variable(const Settings& settings, const std::string& name) {
     const auto* formula = std::get_if<Setting::Expression>(&setting.kind);
     return formula != nullptr && std::ranges::count(formula->variables, name) > 0;
   });
+}
+
+/// A lattice has very many of these, and they need no parser.
+std::optional<double> plain_number(const std::string& formula) {
+  double number = 0;
+  const char* end = formula.data() + formula.size();
+  const auto [next, error] = std::from_chars(formula.data(), end, number);
+  return error == std::errc() && next == end && std::isfinite(number) ? std::optional(number)
+                                                                      : std::nullopt;
 }
 
 /// Works each constant out once, when it is first needed.
@@ -107,17 +118,22 @@ std::set<std::string> constants_in(const Settings& settings, const std::string& 
 }
 
 double evaluate(const Settings& settings, const std::string& formula, const std::string& where) {
+  if (const auto number = plain_number(formula)) return *number;
   return Evaluation(settings).of(formula, where);
 }
 
 std::vector<std::string> expressions_of(const Settings& settings) {
   std::vector<std::string> texts;
+  const auto add = [&](const std::string& formula) {
+    if (!plain_number(formula)) texts.push_back(formula);
+  };
   for (const Setting& setting : settings.declared()) {
     if (std::holds_alternative<Setting::Expression>(setting.kind))
       texts.push_back(settings.text(setting.key));
     if (!std::holds_alternative<Setting::Items>(setting.kind)) continue;
     for (const Item& item : settings.get<std::vector<Item>>(setting.key)) {
-      for (const auto& entry : item.formulas) texts.push_back(entry.second);
+      for (const auto& entry : item.formulas) add(entry.second);
+      for (const auto& entry : item.lists) std::ranges::for_each(entry.second, add);
     }
   }
   return texts;

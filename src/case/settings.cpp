@@ -13,6 +13,22 @@ bool excludes(const Setting& one, const Setting& other) {
          std::ranges::count(other.rules_out, one.key) > 0;
 }
 
+std::string usual_spelling(std::string key) {
+  if (key.starts_with("constants.")) return key;
+  replace_all(key, "alized", "alised");
+  replace_all(key, "alization", "alisation");
+  return key;
+}
+
+void Schema::refuse_if_left_out(std::string_view typed, std::string_view where) const {
+  const std::string plain = lower_case(std::string(typed));
+  for (const auto& [words, advice] : left_out) {
+    if (std::ranges::any_of(
+            words, [&](std::string_view word) { return plain.find(word) != std::string::npos; }))
+      refuse("{}: {} is not modelled: {}", where, typed, advice);
+  }
+}
+
 std::vector<const Schema*>& all_schemas() {
   static std::vector<const Schema*> schemas;
   return schemas;
@@ -28,6 +44,8 @@ const Setting& Settings::declaration(std::string_view key, std::string_view orig
   const auto settings = declared();
   const auto found = std::ranges::find(settings, key, &Setting::key);
   if (found != settings.end()) return *found;
+  if (const std::string usual = usual_spelling(std::string(key)); usual != key)
+    return declaration(usual, origin);
   for (const Schema* other : all_schemas()) {
     if (std::ranges::count(other->settings, key, &Setting::key) == 0) continue;
     std::string cure;
@@ -41,6 +59,7 @@ const Setting& Settings::declaration(std::string_view key, std::string_view orig
            other->name, model->name, cure);
   }
 
+  model->refuse_if_left_out(key, origin);
   const std::string typed = lower_case(std::string(key.substr(0, 100)));
   const auto name = [](std::string_view whole) { return whole.substr(whole.rfind('.') + 1); };
   // The name alone counts too, for a key in the wrong section or in none.
@@ -57,6 +76,7 @@ const Setting& Settings::declaration(std::string_view key, std::string_view orig
 const Value* Settings::find(std::string_view key) const {
   if (const auto found = values.find(key); found != values.end()) return &found->second;
   const Setting& setting = declaration(key);
+  if (setting.key != key) return find(setting.key);
   if (!setting.by_default) return nullptr;
   const bool replaced = std::ranges::any_of(declared(), [&](const Setting& other) {
     return !other.alternatives.empty() && excludes(setting, other) && values.contains(other.key);

@@ -26,6 +26,8 @@ inline constexpr std::string_view model_key = "model.kind";
 struct Item {
   std::string kind;
   std::map<std::string, std::string, std::less<>> formulas;
+  std::map<std::string, std::vector<std::string>, std::less<>> lists;  ///< Of formulas.
+  std::map<std::string, std::string, std::less<>> texts;
 };
 
 using Value = std::variant<double, bool, std::string, std::vector<double>, std::vector<std::string>,
@@ -51,18 +53,28 @@ struct Setting {
   };
   struct Path {};
   struct Name {};
+  struct Names {};
   struct Times {};
   struct Numbers {};
   struct Choices {
     std::vector<std::string> choices;
   };
+  struct Field {
+    enum class Form { number, list, text };
+    std::string_view name;
+    std::string_view unit;
+    Form form = Form::number;
+  };
   struct Items {
-    std::map<std::string, std::vector<std::string>> kinds;  ///< The numbers that each may have.
+    std::map<std::string, std::vector<Field>>
+        kinds;                  ///< What each may have. Items may have no kind.
+    std::vector<Field> common;  ///< What all may have.
     Index most;
   };
 
   std::string_view key;
-  std::variant<Number, Count, Flag, Choice, Expression, Path, Name, Times, Numbers, Choices, Items>
+  std::variant<Number, Count, Flag, Choice, Expression, Path, Name, Names, Times, Numbers, Choices,
+               Items>
       kind;
   std::string_view help;
   std::optional<Value> by_default;
@@ -72,7 +84,11 @@ struct Setting {
   std::vector<std::string_view> rules_out;  ///< Keys that mean nothing beside this one.
   std::string_view symbol;                  ///< The name by which formulas may use its value.
   std::string_view instead_of;              ///< Another model's key, whose job this one does.
+  std::string_view unit;  ///< That a number without one is in, as `without_unit` names it.
 };
+
+/// With the British spelling that the keys have.
+std::string usual_spelling(std::string key);
 
 /// Whether the two are rival ways to say one thing.
 bool excludes(const Setting& one, const Setting& other);
@@ -97,6 +113,14 @@ struct Schema {
   void (*check)(const Settings&) = nullptr;
   std::string more_help;
   std::vector<std::string> own_files;  ///< That its runs may write besides those of every run.
+  struct LeftOut {
+    std::vector<std::string_view> words;  ///< That a key or a kind for it may hold.
+    std::string_view advice;
+  };
+  /// What users may ask for, and the model does not have.
+  std::vector<LeftOut> left_out;
+
+  void refuse_if_left_out(std::string_view typed, std::string_view where) const;
 };
 
 /// The models enter themselves here as the program starts. The default comes first.

@@ -3,6 +3,7 @@
 #include <iconv.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
@@ -48,15 +49,15 @@ std::string read_case_file(const std::filesystem::path& path) {
   }
   std::ifstream file(path, std::ios::binary);
   if (!file) refuse("cannot open the case file {}: {}", path.string(), std::strerror(errno));
-  std::string bytes(largest_case_file + 1, '\0');
-  file.read(bytes.data(), std::ssize(bytes));
-  bytes.resize(file.gcount());
+  std::string bytes;
+  for (std::array<char, 1 << 16> part{}; file && bytes.size() <= largest_case_file;)
+    bytes.append(part.data(), file.read(part.data(), part.size()).gcount());
   return bytes;
 }
 
 std::string decode_text(std::string bytes, const std::string& name) {
   if (bytes.size() > largest_case_file) {
-    refuse("{} is larger than 1 MiB, the limit for a case file; is it the right file?", name);
+    refuse("{} is larger than 64 MiB, the limit for a case file; is it the right file?", name);
   }
   auto text = as_text(std::move(bytes));
   if (!text) refuse("{} is not a text file; save the case as TOML in UTF-8", name);

@@ -7,7 +7,7 @@
 
 namespace strobeam {
 
-inline constexpr std::size_t largest_case_file = 1 << 20;
+inline constexpr std::size_t largest_case_file = 1 << 26;
 
 /// The bytes of a case file.
 std::string read_case_file(const std::filesystem::path& path);

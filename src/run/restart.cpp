@@ -44,6 +44,12 @@ void check_same_problem(const Settings& before, const Settings& now) {
   const auto check = [&](std::string_view key, const std::string& was, const std::string& is) {
     // Earlier formats wrote no zeros.
     if (was == is || (was.empty() && is == "0") || (was == "0" && is.empty())) return;
+    constexpr std::size_t longest_shown = 2000;
+    if (was.size() + is.size() > longest_shown)
+      refuse(
+          "{} is not what the run began with; resume with the case.toml in its folder, or start "
+          "again with --overwrite or another -o",
+          now.where(key));
     refuse(
         "{} is {}, but the run began with {}; restore it to resume, or start again with "
         "--overwrite or another -o",

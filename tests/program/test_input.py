@@ -69,7 +69,7 @@ def test_a_decimal_comma_is_named(run, value):
 
 
 def test_an_endless_file_is_refused():
-    assert "1 MiB" in call("run", "/dev/zero", code=2).stderr
+    assert "64 MiB" in call("run", "/dev/zero", code=2).stderr
 
 
 def saved_beam(r=None, v=None):
