@@ -160,7 +160,7 @@ def test_a_negative_wave_number_defocuses_and_a_thin_lens_is_refused(channel):
         [row.x_rms[-1], row.y_rms[-1]], [1e-3 * np.cosh(1), 1e-3 * np.cos(1)]
     )
     thin = elements(("quadrupole", 0, {"k1": 5}), ("drift", 1, {}))
-    assert "no thin lenses" in channel(**beam, channel__elements=thin, code=2).stderr
+    assert "a thin lens as a multipole" in channel(**beam, channel__elements=thin, code=2).stderr
 
 
 def test_a_steep_beam_warns_and_so_does_its_export(channel, tmp_path):

@@ -5,8 +5,8 @@
 namespace strobeam::lattice {
 
 inline ElementKind drift() {
-  return {
-      "drift", {"length"}, [](const Given& given) -> Element { return {given.number("length")}; }};
+  const auto make = [](const Given& given) -> Element { return {given.number("length")}; };
+  return {"drift", {length_field}, make, true};
 }
 
 }  // namespace strobeam::lattice

@@ -5,10 +5,10 @@
 namespace strobeam::lattice {
 
 inline ElementKind solenoid() {
-  return {"solenoid", {"length", "ks", "field"}, [](const Given& given) -> Element {
-            const double rate = given.strength("ks", "field") / 2;
-            return {given.number("length"), {rate * rate, rate * rate}, rate};
-          }};
+  const auto make = [](const Given& given) -> Element {
+    return {.length = given.number("length"), .larmor_rate = given.strength("ks", "field") / 2};
+  };
+  return {"solenoid", {length_field, {"ks", "1/m"}, {"field", "T"}}, make};
 }
 
 }  // namespace strobeam::lattice
