@@ -81,9 +81,10 @@ function(strobeam_add_folders target)
       file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR}/src ${file})
       get_filename_component(name ${name} DIRECTORY)
       string(REGEX REPLACE "^(analysis|backends|case|io|model|parallel|run)$" "host" name ${name})
-      string(REGEX REPLACE "^(accuracy|checks|cloud|diagnostics|fast_time|fields|lattice.*|markers.*|optics|particles)$"
+      string(REGEX REPLACE "^(accuracy|checks|cloud|diagnostics|fast_time|fields|markers.*|optics|particles)$"
              "markers" name ${name})
-      string(REGEX REPLACE "^models/(channel|magnetised|transverse)$" "markers" name ${name})
+      string(REGEX REPLACE "^models/(magnetised|transverse)$" "markers" name ${name})
+      string(REGEX REPLACE "^models/channel$" "lattice" name ${name})
       string(REGEX REPLACE "^(base|benchmarks|models/planar.*)$" "planar" name ${name})
       string(REPLACE "/" "_" name ${name})
       if(NOT name IN_LIST names)
