@@ -9,25 +9,28 @@ namespace strobeam::lattice {
 namespace {
 
 using Eigen::Matrix2d;
-using markers::PhaseMatrix;
 
-/// Four rays, whose second moments are the beam's, and then the phase.
-using RayState = std::array<double, 17>;
-using Rows = Eigen::Matrix<double, 2, 4>;
-
-Rows positions_of(const RayState& state) {
-  return PhaseMatrix::Map(state.data())(Eigen::seqN(0, 2, 2), Eigen::all);
-}
-
-Rows momenta_of(const RayState& state) {
-  return PhaseMatrix::Map(state.data())(Eigen::seqN(1, 2, 2), Eigen::all);
-}
+/// Four rays, whose second moments are the betatron motion's, the dispersion, and then the phase.
+using RayState = std::array<double, 21>;
+using Rays = Eigen::Matrix<double, 4, 5>;
+using Rows = Eigen::Matrix<double, 2, 5>;
 
 struct RayEquation {
-  PhaseMatrix flow;  ///< z' = flow z, without charge.
+  PhaseMatrix flow;  ///< z' = flow z + bend delta, without charge.
+  PhaseVector bend;
+  double spread;
   double lens_rate_squared;
   double charge;
   double first_variance;
+
+  /// The positions, from the `first` row, or else the momenta. Their second moments are the beam's.
+  [[nodiscard]] Rows rows_of(const RayState& state, Index first) const {
+    Rows rows = Rays::Map(state.data())(Eigen::seqN(first, 2, 2), Eigen::all);
+    rows.col(4) *= spread;
+    return rows;
+  }
+  [[nodiscard]] Rows positions_of(const RayState& state) const { return rows_of(state, 0); }
+  [[nodiscard]] Rows momenta_of(const RayState& state) const { return rows_of(state, 1); }
 
   /// With A the root of the cross section's covariance, the field is charge A^-1 x / (4 pi tr A).
   [[nodiscard]] Matrix2d gradient(const Matrix2d& section) const {
@@ -49,42 +52,59 @@ struct RayEquation {
   }
 
   void operator()(const RayState& state, RayState& slope, double /*s*/) const {
-    const Rows x = positions_of(state);
-    auto change = PhaseMatrix::Map(slope.data());
-    change = flow * PhaseMatrix::Map(state.data());
-    change(Eigen::seqN(1, 2, 2), Eigen::all) += gradient(section_of(x, 1e-7)) * x;
+    const auto rays = Rays::Map(state.data());
+    auto change = Rays::Map(slope.data());
+    change = flow * rays;
+    change.col(4) += bend;
+    const Rows x = rays(Eigen::seqN(0, 2, 2), Eigen::all);
+    change(Eigen::seqN(1, 2, 2), Eigen::all) += gradient(section_of(positions_of(state), 1e-7)) * x;
     slope.back() = rate(state);
   }
 };
 
 }  // namespace
 
-AdaptiveEnvelope::AdaptiveEnvelope(const Lattice& lattice, const PhaseMatrix& shape, double charge)
-    : lattice_(&lattice),
-      rays_(shape),
+AdaptiveEnvelope::AdaptiveEnvelope(const PhaseMatrix& shape, const PhaseVector& dispersion,
+                                   double spread, double charge)
+    : spread_(spread),
       charge_(charge),
-      first_variance_(shape.row(0).squaredNorm() + shape.row(2).squaredNorm()) {}
+      first_variance_(shape.row(0).squaredNorm() + shape.row(2).squaredNorm()) {
+  rays_ << shape, dispersion;
+}
 
-std::vector<EnvelopePoint> AdaptiveEnvelope::advance(double spacing) {
-  std::vector<EnvelopePoint> points{{0, 0, rays_.row(0).norm(), rays_.row(2).norm()}};
-  for (std::size_t k = 0; k < lattice_->elements().size(); ++k)
-    cross(lattice_->elements()[k], lattice_->starts()[k + 1], spacing, points);
+std::vector<EnvelopePoint> AdaptiveEnvelope::advance(
+    const Lattice& lattice, double spacing, const std::function<void(const Stretch&)>& after) {
+  const PhaseMatrix first = moments().covariance();
+  std::vector<EnvelopePoint> points{{0, 0, std::sqrt(first(0, 0)), std::sqrt(first(2, 2))}};
+  for (std::size_t k = 0; const Stretch& stretch : lattice.stretches()) {
+    const double end = lattice.starts()[++k];
+    if (stretch.length > 0) {
+      cross(stretch, end, 1e-13 * lattice.length(), spacing, points);
+    } else {
+      const Transfer thin = stretch.map(0);
+      rays_ = thin.matrix * rays_;
+      rays_.col(4) += thin.dispersion;
+    }
+    if (after) after(stretch);
+  }
   return points;
 }
 
-void AdaptiveEnvelope::cross(const Element& element, double end, double spacing,
+void AdaptiveEnvelope::cross(const Stretch& stretch, double end, double shortest, double spacing,
                              std::vector<EnvelopePoint>& points) {
   constexpr double accuracy = 1e-10;
   constexpr double most_phase = 0.2;
-  const PhaseMatrix symplectic = markers::uncoupled({0, 1, -1, 0}, {0, 1, -1, 0});
-  const RayEquation equation{symplectic * element.hamiltonian(),
-                             std::max(std::abs(element.kappa[0]), std::abs(element.kappa[1])),
-                             charge_, first_variance_};
+  const RayEquation equation{
+      markers::symplectic_form() * stretch.hamiltonian(),
+      markers::turned_axes(-stretch.tilt) * PhaseVector(0, stretch.bend[0], 0, stretch.bend[1]),
+      spread_,
+      std::pow(stretch.rate(), 2),
+      charge_ * stretch.charge_share,
+      first_variance_};
   boost::numeric::odeint::runge_kutta_cash_karp54<RayState> stepper;
   RayState state{};
-  PhaseMatrix::Map(state.data()) = rays_;
+  Rays::Map(state.data()) = rays_;
   state.back() = points.back().phase;
-  const double shortest = 1e-13 * lattice_->length();
   double step = INFINITY;
   for (double s = points.back().s; s < end;) {
     const double rate = equation.rate(state);
@@ -92,20 +112,20 @@ void AdaptiveEnvelope::cross(const Element& element, double end, double spacing,
     RayState next{};
     RayState miss{};
     stepper.do_step(equation, state, s, next, step, miss);
-    const double size = positions_of(state).norm();
-    const double error =
-        std::hypot(positions_of(miss).norm() / size,
-                   momenta_of(miss).norm() / (momenta_of(state).norm() + size * rate));
+    const double size = equation.positions_of(state).norm();
+    const double error = std::hypot(
+        equation.positions_of(miss).norm() / size,
+        equation.momenta_of(miss).norm() / (equation.momenta_of(state).norm() + size * rate));
     // An unstable beam is held where its numbers are still finite.
-    if (!(positions_of(next).norm() < 1e50)) {
+    if (!(equation.positions_of(next).norm() < 1e50)) {
       points.push_back({end, state.back() + std::fmin(rate * (end - s), 1e3), points.back().x_rms,
                         points.back().y_rms});
       break;
     }
     if (!(error > accuracy) || step <= shortest) {
       s = step == end - s ? end : s + step;
-      const Rows before = positions_of(std::exchange(state, next));
-      const Rows x = positions_of(state);
+      const Rows before = equation.positions_of(std::exchange(state, next));
+      const Rows x = equation.positions_of(state);
       for (const Index plane : {0, 1}) {
         const auto ray = [&](const Rows& all) {
           return std::complex(all(plane, 2 * plane), all(plane, 2 * plane + 1));
@@ -116,7 +136,7 @@ void AdaptiveEnvelope::cross(const Element& element, double end, double spacing,
     }
     step *= std::fmax(0.2, std::fmin(4, 0.8 * std::pow(accuracy / error, 0.2)));
   }
-  rays_ = PhaseMatrix::Map(state.data());
+  rays_ = Rays::Map(state.data());
 }
 
 }  // namespace strobeam::lattice

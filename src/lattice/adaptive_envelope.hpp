@@ -2,6 +2,7 @@
 // so it can place them and judge them. It also finds the matched beam, and draws the pictures.
 #pragma once
 
+#include <functional>
 #include "lattice/lattice.hpp"
 
 namespace strobeam::lattice {
@@ -18,25 +19,31 @@ struct EnvelopePoint {
 
 class AdaptiveEnvelope {
  public:
-  /// The first covariance is shape shape^T.
-  AdaptiveEnvelope(const Lattice& lattice, const markers::PhaseMatrix& shape, double charge);
+  /// The first beam is z = shape u + dispersion delta, where u has the covariance 1.
+  AdaptiveEnvelope(const PhaseMatrix& shape, const PhaseVector& dispersion, double spread,
+                   double charge);
 
-  /// Goes through the next period. There is a point at each end of each element, and the points
-  /// are at most `spacing` apart.
-  std::vector<EnvelopePoint> advance(double spacing = INFINITY);
-  /// The betatron phases so far, in radians, of a beam whose planes are not coupled.
-  [[nodiscard]] const std::array<double, 2>& advances() const { return advances_; }
-  [[nodiscard]] markers::PhaseMatrix covariance() const { return rays_ * rays_.transpose(); }
+  /// Goes through a period, without its lenses. There is a point at each end of each thick stretch,
+  /// and the points are at most `spacing` apart. `after` is called with each stretch.
+  std::vector<EnvelopePoint> advance(const Lattice& lattice, double spacing = INFINITY,
+                                     const std::function<void(const Stretch&)>& after = {});
+
+  /// The betatron phases so far, in radians, of a beam whose shape is made of the normal modes.
+  [[nodiscard]] const Pair& advances() const { return advances_; }
+  [[nodiscard]] PhaseMatrix shape() const { return rays_.leftCols<4>(); }
+  [[nodiscard]] markers::BeamMatrix moments() const {
+    return {shape() * shape().transpose(), rays_.col(4), spread_};
+  }
 
  private:
-  void cross(const Element& element, double end, double spacing,
+  void cross(const Stretch& stretch, double end, double shortest, double spacing,
              std::vector<EnvelopePoint>& points);
 
-  const Lattice* lattice_;
-  markers::PhaseMatrix rays_;
+  Eigen::Matrix<double, 4, 5> rays_;
+  double spread_;
   double charge_;
   double first_variance_;
-  std::array<double, 2> advances_{};
+  Pair advances_{};
 };
 
 }  // namespace strobeam::lattice
