@@ -11,7 +11,7 @@
 namespace strobeam::markers {
 namespace {
 
-using Multipole = std::vector<std::complex<double>>;
+using lattice::Multipole;
 
 /// A drift of 1, a thin lens, and steady focusing over 1.
 struct LensChannel {
@@ -19,7 +19,9 @@ struct LensChannel {
     auto beam = standard_beam("gaussian", {{{0.3, 0, 0.05}, {0.2, 0, 0.05}}});
     beam->centre = centre;
     const auto dynamics = std::make_shared<channel::Channel>(
-        std::vector<lattice::Element>{{1}, {.multipole = multipole}, {1, {1, 1}}}, *beam, charge);
+        std::make_shared<lattice::Beamline>(
+            std::vector<lattice::Element>{{1}, {.multipole = multipole}, {1, {1, 1}}}),
+        *beam, charge);
     problem = {
         .beam = std::move(beam), .dynamics = dynamics, .report = beam_report(), .charge = charge};
   }
@@ -41,7 +43,7 @@ struct LensChannel {
 };
 
 TEST(Track, MovesTheCentroidThroughLensesAsItsParticlesDo) {
-  const Multipole lens{0, 0, {0.1, -0.05}, 0.08};
+  const Multipole lens{0.01, 0, {0.1, -0.05}, 0.08};
   for (const Backend* backend : {&cpu_backend(), &cuda_backend()}) {
     std::vector<std::pair<PhaseVector, double>> particles;
     const Observation found =
@@ -92,11 +94,13 @@ TEST(Track, TakesTheFieldThatItIsHanded) {
 
 TEST(Lattice, HasTheSymmetryOfAllItsLenses) {
   const auto symmetry_with = [](const Multipole& lens) {
-    return lattice::Lattice({{1}, {.multipole = lens}}).symmetry();
+    return lattice::Lattice(lattice::stretches_of({{1}, {.multipole = lens}}))
+        .symmetry(false, false);
   };
   EXPECT_EQ(symmetry_with({0, 0, 0, 1}), Symmetry::each_plane);
   EXPECT_EQ(symmetry_with({0, 0, 0, {0, 1}}), Symmetry::point);
-  EXPECT_EQ(symmetry_with({0, 0, 1}), Symmetry::none);
+  EXPECT_EQ(symmetry_with({0, 0, 1}), Symmetry::midplane);
+  EXPECT_EQ(symmetry_with({0, 0, {0, 1}}), Symmetry::none);
 }
 
 }  // namespace

@@ -11,8 +11,8 @@ constexpr double most_kicks_in_a_period = 1e6;
 }  // namespace
 
 double Channel::envelope_error(double step, int coarseness) const {
-  const auto kicks = channel_motion(forecast_, step, coarseness);
-  markers::BeamMatrix moments{forecast_.envelope().covariance()};
+  const auto kicks = channel_motion(forecast_, step, coarseness, false);
+  markers::BeamMatrix moments = forecast_.first.moments();
   double largest = 0;
   for (Index period = 0; const markers::Moments& truth : forecast_.ends) {
     const markers::Segment& segment = kicks->step(period++);
@@ -31,12 +31,13 @@ double Channel::envelope_error(double step, int coarseness) const {
 }
 
 markers::Stepping Channel::first_stepping(double tolerance) const {
-  const double period = forecast_.lattice.length();
-  if (forecast_.charge == 0) return {period};
+  const double period = forecast_.lattice->length();
+  if (!forecast_.has_stages()) return {period};
   // The rms envelope does not show what too few kicks do to single particles.
   const double phase_step =
       std::min(0.45, 0.33 * std::pow(tolerance / 3e-4, 1.0 / 6)) * std::max(focus_factor_, 1.0 / 3);
   double step = period * phase_step / forecast_.first_phase;
+  if (forecast_.charge == 0) return {step};
   // An envelope that is unstable, or passes through a point, would take any number.
   const double shortest = step * std::min(0.1, 3 * std::sqrt(tolerance));
   constexpr double shorter_by = 1.25;
@@ -52,10 +53,11 @@ std::vector<Axis> Channel::envelope_curve() const {
   std::vector<Axis> curve{{{"envelope_s", "distance along the first periods", "m"}},
                           {{"envelope_x_rms", "x_rms there, by the rms envelope equation", "m"}},
                           {{"envelope_y_rms", "y_rms there, by the rms envelope equation", "m"}}};
-  const double period = forecast_.lattice.length();
-  AdaptiveEnvelope envelope = forecast_.envelope();
+  const double period = forecast_.lattice->length();
+  AdaptiveEnvelope envelope = forecast_.first;
   for (double done = 0; curve[0].values.size() < most_points; ++done) {
-    const std::vector<EnvelopePoint> points = envelope.advance(period / points_in_a_period);
+    const std::vector<EnvelopePoint> points = envelope.advance(
+        *forecast_.beamline->lattice(static_cast<Index>(done)), period / points_in_a_period);
     double last_phase = 0;
     for (std::size_t k = done > 0 ? 1 : 0; k < points.size(); ++k) {
       const auto& [s, phase, x_rms, y_rms] = points[k];
@@ -75,25 +77,25 @@ std::vector<Axis> Channel::envelope_curve() const {
 
 std::unique_ptr<markers::Motion> Channel::motion(const markers::Stepping& stepping,
                                                  int coarseness) const {
-  const double period = forecast_.lattice.length();
+  const double period = forecast_.lattice->length();
   if (period / stepping.step > 1.01 * most_kicks_in_a_period) {
     refuse("flow.step makes more than {:g} kicks in a period, the limit; set it to {:.2g} or more",
            most_kicks_in_a_period, 1.1 * period / most_kicks_in_a_period);
   }
-  return channel_motion(forecast_, stepping.step, coarseness);
+  return channel_motion(forecast_, stepping.step, coarseness, true);
 }
 
 markers::Stepping Channel::finer(const markers::Stepping& stepping, double gain) const {
   // What the leads leave of the error that is quadratic in the charge is of second order.
-  const double period = forecast_.lattice.length();
+  const double period = forecast_.lattice->length();
   return {std::max(std::min(stepping.step, period / 3) / std::sqrt(gain),
                    period / most_kicks_in_a_period)};
 }
 
-markers::PhaseMatrix Channel::hamiltonian(double s) const {
-  const Lattice& lattice = forecast_.lattice;
-  const double rest = lattice.in_periods(s).second + 1e-12 * lattice.length();
-  return lattice.elements()[lattice.element_at(rest)].hamiltonian();
+lattice::Stretch Channel::stretch_at(double s) const {
+  const auto [periods, rest] = forecast_.lattice->in_periods(s);
+  const auto lattice = forecast_.beamline->lattice(periods);
+  return lattice->stretches()[lattice->stretch_at(rest + 1e-12 * lattice->length())];
 }
 
 }  // namespace strobeam::channel

@@ -12,8 +12,11 @@ namespace strobeam::channel {
 /// first period.
 class Channel final : public markers::Dynamics {
  public:
-  Channel(const std::vector<Element>& elements, const markers::Beam& beam, double charge)
-      : forecast_(elements, beam.shape, charge),
+  /// `delta_reach` is the largest |delta| of any marker or tracer that matters.
+  Channel(std::shared_ptr<const Beamline> beamline, const markers::Beam& beam, double charge,
+          double delta_reach = 0)
+      : forecast_(std::move(beamline), beam, charge, delta_reach),
+        has_delta_(beam.has_delta()),
         focus_factor_(beam.is_kv ? 1 : std::clamp(1.5 * forecast_.compression, 0.15, 1.0)) {}
 
   /// The longest at which the kicks keep the rms envelope well within the tolerance.
@@ -32,21 +35,33 @@ class Channel final : public markers::Dynamics {
   [[nodiscard]] markers::Stepping finer(const markers::Stepping& stepping,
                                         double gain) const override;
   /// Where two elements meet, it is that of the later one.
-  [[nodiscard]] markers::PhaseMatrix hamiltonian(double s) const override;
-  [[nodiscard]] markers::Symmetry symmetry() const override { return forecast_.lattice.symmetry(); }
-  [[nodiscard]] bool is_linear() const override { return forecast_.lattice.lenses().empty(); }
+  [[nodiscard]] markers::PhaseMatrix hamiltonian(double s) const override {
+    return stretch_at(s).hamiltonian();
+  }
+  [[nodiscard]] double potential_weight(double s) const override {
+    return stretch_at(s).charge_share;
+  }
+  [[nodiscard]] markers::Symmetry symmetry() const override {
+    return forecast_.lattice->symmetry(has_delta_, is_linear());
+  }
+  [[nodiscard]] bool is_linear() const override {
+    return !has_delta_ && !forecast_.lattice->has_lenses();
+  }
 
  private:
   /// The largest relative error of a size at the ends of the periods that the forecast has seen.
   [[nodiscard]] double envelope_error(double step, int coarseness) const;
 
+  [[nodiscard]] lattice::Stretch stretch_at(double s) const;
+
   EnvelopeForecast forecast_;
+  bool has_delta_;
   double focus_factor_;
 };
 
 /// A step is one period. It is cut into slices of equal phase, which are kicked at their Gauss
 /// points. `step` is the mean distance between kicks in the first period.
 std::unique_ptr<markers::Motion> channel_motion(const EnvelopeForecast& forecast, double step,
-                                                int coarseness);
+                                                int coarseness, bool with_lenses);
 
 }  // namespace strobeam::channel

@@ -5,6 +5,7 @@
 
 #include "base/quadrature.hpp"
 #include "base/time_keeper.hpp"
+#include "models/channel/lens_places.hpp"
 
 namespace strobeam::channel {
 namespace {
@@ -14,34 +15,42 @@ using markers::Segment;
 /// The kicks of one period.
 class PeriodKicks {
  public:
-  PeriodKicks(const Lattice& lattice, const PhaseCurve& curve, double phase_step, int coarseness)
-      : lattice_(&lattice) {
-    // Gauss points gain their order only where the focusing is steady. So slices end where the
-    // elements do, unless there are more of those than the beam needs kicks.
-    const bool follows_elements =
-        static_cast<double>(lattice.elements().size()) <= curve.phase.back() / phase_step;
-    const auto ends = follows_elements ? lattice.starts() : std::vector{0.0, lattice.length()};
+  PeriodKicks(std::shared_ptr<const Lattice> lattice, const PhaseCurve& curve, double phase_step,
+              int coarseness, double delta_reach)
+      : lattice_(std::move(lattice)),
+        lenses_(*lattice_, curve, phase_step, coarseness, delta_reach) {
+    const std::vector<double> ends = ends_of_slices(curve.phase.back() / phase_step);
     for (std::size_t k = 1; k < ends.size(); ++k)
       add_slices(curve, ends[k - 1], ends[k], phase_step, coarseness);
-    whole_.to_end = {lattice.map(lattice.length())};
-    add_lenses(whole_, places_, 0, INFINITY);
+    whole_.to_end = lattice_->map(lattice_->end());
   }
 
-  [[nodiscard]] const Segment& whole() const { return whole_; }
+  /// The lenses are found only if they are wanted.
+  const Segment& whole(bool with_lenses) {
+    if (with_lenses && !std::exchange(has_lenses_, true))
+      whole_.lenses = lenses_.between({}, places_, lattice_->end());
+    return whole_;
+  }
+  [[nodiscard]] markers::Motion::Load load() const {
+    return {std::ssize(places_), lenses_.count(std::ssize(places_))};
+  }
   [[nodiscard]] Index kicks_before(double s) const { return slice_at(s).kicks_before; }
 
   [[nodiscard]] Segment branch(double s) const {
     const Slice& slice = slice_at(s);
-    Segment segment{{}, {lattice_->map(s)}};
+    const Spot end = lattice_->spot(s);
+    Segment segment{{}, lattice_->map(end)};
     std::vector<double> places;
-    const double end = s - slack * lattice_->length();
-    if (end > slice.start) add_kicks(segment, places, slice, s - slice.start);
-    add_lenses(segment, places, slice.kicks_before > 0 ? places_[slice.kicks_before - 1] : 0, end);
+    if (s - slack * lattice_->length() > slice.start)
+      add_kicks(segment, places, slice, s - slice.start);
+    const Spot start =
+        slice.kicks_before > 0 ? lattice_->spot(places_[slice.kicks_before - 1]) : Spot{};
+    segment.lenses = lenses_.between(std::min(start, end), places, end);
     return segment;
   }
 
  private:
-  static constexpr double slack = 1e-12;
+  static constexpr double slack = 1e-9;
 
   struct Slice {
     double start;
@@ -49,14 +58,35 @@ class PeriodKicks {
     Index kicks_before;
   };
 
+  /// Gauss points gain their order only where the focusing is steady. So slices end where the
+  /// elements do, unless there are more of those than the beam needs kicks. They always end where
+  /// the neutralisation changes.
+  [[nodiscard]] std::vector<double> ends_of_slices(double kicks) const {
+    const lattice::Stretches& all = lattice_->stretches();
+    const auto thick =
+        std::ranges::count_if(all, [](const lattice::Stretch& one) { return one.length > 0; });
+    // Between bends and lenses they would take three times as many, and gain too little by that.
+    const bool follows_elements =
+        static_cast<double>(thick) * (lattice_->has_lenses() ? 2.5 : 1) <= kicks;
+    std::vector<double> ends{0};
+    for (std::size_t k = 0, last = lattice_->stretch_at(0); k < all.size(); ++k) {
+      if (all[k].length == 0 || k == last) continue;
+      if (follows_elements || all[k].charge_share != all[last].charge_share)
+        ends.push_back(lattice_->starts()[k]);
+      last = k;
+    }
+    ends.push_back(lattice_->length());
+    return ends;
+  }
+
   void add_slices(const PhaseCurve& curve, double from, double to, double phase_step,
                   int coarseness) {
     const double first = curve.phase_at(from);
     const double last = curve.phase_at(to);
     // Even the shortest stretch has three kicks, so that its companions can have fewer.
     constexpr double most_kicks = 2e6;
-    double kicks = std::clamp(steps_to_cover(last - first, phase_step), 3.0, most_kicks);
-    for (int level = 0; level < coarseness; ++level) kicks = std::floor(kicks / 1.4 + 0.3);
+    const double kicks = coarsened(
+        std::clamp(steps_to_cover(last - first, phase_step), 3.0, most_kicks), coarseness);
     constexpr double most_gauss_points = 4;
     const double count = std::ceil(kicks / most_gauss_points);
     const auto points = static_cast<int>(count > 2 ? most_gauss_points : std::ceil(kicks / count));
@@ -85,19 +115,6 @@ class PeriodKicks {
         std::ranges::upper_bound(slices_, s + slack * lattice_->length(), {}, &Slice::start));
   }
 
-  /// Those in [from, to), among kicks that lie at `places`.
-  void add_lenses(Segment& segment, const std::vector<double>& places, double from,
-                  double to) const {
-    for (const auto& [s, multipole] : lattice_->lenses()) {
-      if (s < from || s >= to) continue;
-      markers::Lens lens;
-      for (const auto& term : multipole | std::views::drop(2))
-        lens.terms.insert(lens.terms.end(), {term.real(), term.imag()});
-      segment.lenses.push_back(
-          {std::ranges::upper_bound(places, s) - places.begin(), {lattice_->map(s)}, lens});
-    }
-  }
-
   void add_kicks(Segment& segment, std::vector<double>& places, const Slice& slice,
                  double length) const {
     static const std::array rules{gauss_rule(1), gauss_rule(2), gauss_rule(3), gauss_rule(4)};
@@ -105,15 +122,19 @@ class PeriodKicks {
     // Celest. Mech. Dyn. Astron. 80, 2001). These are the c.
     constexpr std::array leads{1.0 / 12, 0.011164549684630113, 0.005634593363122809,
                                0.003396775048208601};
+    const double share =
+        lattice_->stretches()[lattice_->stretch_at(slice.start + length / 2)].charge_share;
     for (const auto& [place, weight] : rules.at(slice.points - 1)) {
       places.push_back(slice.start + place * length);
-      segment.kicks.push_back({{lattice_->map(places.back())},
-                               weight * length,
-                               leads.at(slice.points - 1) * length * length});
+      segment.kicks.push_back({lattice_->map(lattice_->spot(places.back())),
+                               share * weight * length,
+                               share * leads.at(slice.points - 1) * length * length});
     }
   }
 
-  const Lattice* lattice_;
+  std::shared_ptr<const Lattice> lattice_;
+  LensPlaces lenses_;
+  bool has_lenses_ = false;
   std::vector<Slice> slices_;
   Segment whole_;
   std::vector<double> places_;  ///< Of its kicks.
@@ -122,55 +143,63 @@ class PeriodKicks {
 
 class ChannelMotion final : public markers::Motion {
  public:
-  ChannelMotion(const EnvelopeForecast& forecast, double step, int coarseness)
+  ChannelMotion(const EnvelopeForecast& forecast, double step, int coarseness, bool with_lenses)
       : forecast_(forecast),
-        phase_step_(forecast.first_phase * step / forecast.lattice.length()),
+        phase_step_(forecast.first_phase * step / forecast.lattice->length()),
         coarseness_(coarseness),
-        envelope_(forecast.envelope()),
-        kicks_(kicks_along(forecast.steady ? *forecast.steady : PhaseCurve(envelope_.advance()))),
-        first_kicks_(std::ssize(kicks_.whole().kicks)) {}
+        with_lenses_(with_lenses),
+        envelope_(forecast.first),
+        kicks_(next_kicks(0)),
+        first_load_(kicks_.load()) {}
 
-  [[nodiscard]] double step_length() const override { return forecast_.lattice.length(); }
-  [[nodiscard]] Index pieces_in_a_step() const override { return first_kicks_; }
-  const Segment& step(Index number) override { return kicks_of(number).whole(); }
+  [[nodiscard]] double step_length() const override { return forecast_.lattice->length(); }
+  [[nodiscard]] Index pieces_in_a_step() const override { return first_load_.kicks; }
+  Load load() override { return first_load_; }
+  const Segment& step(Index number) override { return kicks_of(number).whole(with_lenses_); }
 
   [[nodiscard]] markers::Place last_place_before(double s) const override {
-    const auto [periods, rest] = forecast_.lattice.in_periods(s);
+    const auto [periods, rest] = forecast_.lattice->in_periods(s);
     return {periods, rest > 0 ? kicks_of(periods).kicks_before(rest) : 0};
   }
 
   [[nodiscard]] Segment branch(double s) const override {
-    const auto [periods, rest] = forecast_.lattice.in_periods(s);
+    const auto [periods, rest] = forecast_.lattice->in_periods(s);
     return rest > 0 ? kicks_of(periods).branch(rest) : Segment{};
   }
 
  private:
-  [[nodiscard]] PeriodKicks kicks_along(const PhaseCurve& curve) const {
-    return {forecast_.lattice, curve, phase_step_, coarseness_};
+  /// The envelope must be at the period's start.
+  [[nodiscard]] PeriodKicks next_kicks(Index period) const {
+    const auto lattice = forecast_.beamline->lattice(period);
+    return {lattice, forecast_.steady ? *forecast_.steady : PhaseCurve(envelope_.advance(*lattice)),
+            phase_step_, coarseness_, forecast_.delta_reach};
   }
 
-  const PeriodKicks& kicks_of(Index period) const {
-    if (forecast_.steady || period == period_) return kicks_;
-    if (period < period_) std::tie(envelope_, period_) = std::pair{forecast_.envelope(), -1};
-    while (++period_ < period) envelope_.advance();
-    return kicks_ = kicks_along(PhaseCurve(envelope_.advance()));
+  PeriodKicks& kicks_of(Index period) const {
+    if (period == period_ || (forecast_.steady && !forecast_.beamline->varies())) return kicks_;
+    if (period < period_) std::tie(envelope_, period_) = std::pair{forecast_.first, -1};
+    while (++period_ < period) {
+      if (!forecast_.steady) envelope_.advance(*forecast_.beamline->lattice(period_));
+    }
+    return kicks_ = next_kicks(period);
   }
 
   const EnvelopeForecast& forecast_;
   double phase_step_;
   int coarseness_;
+  bool with_lenses_;
   // The period that was last asked for, and the envelope at its end.
   mutable AdaptiveEnvelope envelope_;
   mutable PeriodKicks kicks_;
   mutable Index period_ = 0;
-  Index first_kicks_;
+  Load first_load_;
 };
 
 }  // namespace
 
 std::unique_ptr<markers::Motion> channel_motion(const EnvelopeForecast& forecast, double step,
-                                                int coarseness) {
-  return std::make_unique<ChannelMotion>(forecast, step, coarseness);
+                                                int coarseness, bool with_lenses) {
+  return std::make_unique<ChannelMotion>(forecast, step, coarseness, with_lenses);
 }
 
 }  // namespace strobeam::channel

@@ -12,7 +12,7 @@ double interpolated(const std::vector<double>& from, const std::vector<double>& 
   return std::lerp(to[k - 1], to[k], width > 0 ? (at - from[k - 1]) / width : 0);
 }
 
-/// One point at each end of each element.
+/// One point at each end of each stretch.
 std::vector<EnvelopePoint> even_points(const Lattice& lattice, const std::vector<double>& phases) {
   std::vector<EnvelopePoint> points{{0, 0, 1, 1}};
   for (std::size_t k = 0; k < phases.size(); ++k)
@@ -28,11 +28,13 @@ PhaseCurve::PhaseCurve(const std::vector<EnvelopePoint>& points) {
     const double least = 0.01 * (point.x_rms + point.y_rms) + 1e-100;
     return std::log((point.x_rms + least) * (point.y_rms + least));
   };
+  // A cold, parallel beam without charge has no phase of its own, but may meet a lens.
+  const double least_rate = points.back().phase > 1e-6 ? 0 : 1 / points.back().s;
   double changes = 0;
   for (const EnvelopePoint* last = points.data(); const EnvelopePoint& point : points) {
     changes += std::abs(log_area(point) - log_area(*std::exchange(last, &point)));
     s.push_back(point.s);
-    phase.push_back(point.phase);
+    phase.push_back(point.phase + least_rate * point.s);
     strain.push_back(point.phase + radians_for_an_e_folding * changes);
   }
 }
@@ -49,47 +51,52 @@ double PhaseCurve::place_of(double wanted_phase) const {
   return interpolated(phase, s, wanted_phase);
 }
 
-EnvelopeForecast::EnvelopeForecast(const std::vector<Element>& elements,
-                                   const markers::PhaseMatrix& first_shape, double of_beam)
-    : lattice(elements), shape(first_shape), charge(of_beam) {
+EnvelopeForecast::EnvelopeForecast(std::shared_ptr<const Beamline> of, const markers::Beam& beam,
+                                   double of_beam, double most_delta)
+    : beamline(std::move(of)),
+      lattice(beamline->lattice(0)),
+      first(beam.shape, beam.dispersion, beam.spread, of_beam),
+      charge(of_beam),
+      delta_reach(most_delta) {
   std::vector<double> mean_phases;
-  for (const Element& element : lattice.elements()) mean_phases.push_back(element.length);
-  if (charge == 0) {
-    first_phase = steady.emplace(even_points(lattice, mean_phases)).phase.back();
+  for (const lattice::Stretch& stretch : lattice->stretches())
+    mean_phases.push_back(stretch.length);
+  if (!has_stages()) {
+    first_phase = steady.emplace(even_points(*lattice, mean_phases)).phase.back();
     return;
   }
   constexpr double enough_phase = 30;
   constexpr std::size_t most_periods = 1000;
   std::ranges::fill(mean_phases, 0);
-  std::vector<double> most_phases = mean_phases;  // At each element's highest rate.
-  AdaptiveEnvelope ahead = envelope();
-  const double burst = 1e6 * ahead.covariance().trace();
-  const markers::Moments first{.covariance = ahead.covariance()};
-  const double first_area = first.rms(0) * first.rms(2);
-  const double emittances = first.emittance(0) * first.emittance(1);
+  std::vector<double> most_phases = mean_phases;  // At each stretch's highest rate.
+  AdaptiveEnvelope ahead = first;
+  const markers::Moments start{.covariance = beam.covariance()};
+  const double burst = 1e6 * start.covariance.trace();
+  const double first_area = start.rms(0) * start.rms(2);
+  const double emittances = start.emittance(0) * start.emittance(1);
   double phase = 0;
   while (phase < enough_phase * (ends.size() < 10 ? 10 : 1)) {
-    if (ends.size() == most_periods || !(ahead.covariance().trace() < burst)) return;
-    const std::vector<EnvelopePoint> points = ahead.advance();
+    if (ends.size() == most_periods || !(ahead.moments().covariance().trace() < burst)) return;
+    const std::vector<EnvelopePoint> points = ahead.advance(*beamline->lattice(std::ssize(ends)));
     for (std::size_t k = 1; k < points.size(); ++k) {
-      const std::size_t element = lattice.element_at(points[k - 1].s);
+      const std::size_t stretch = lattice->stretch_at(points[k - 1].s);
       const double more = points[k].phase - points[k - 1].phase;
-      const double share = (points[k].s - points[k - 1].s) / lattice.elements()[element].length;
-      mean_phases[element] += more;
+      const double share = (points[k].s - points[k - 1].s) / lattice->stretches()[stretch].length;
+      mean_phases[stretch] += more;
       if (const double area = points[k].x_rms * points[k].y_rms; charge * area > emittances)
         compression = std::min(compression, std::sqrt(area / first_area));
-      most_phases[element] = std::max(most_phases[element], more / share);
+      most_phases[stretch] = std::max(most_phases[stretch], more / share);
     }
-    if (ends.empty()) first_phase = points.back().phase;
+    if (ends.empty()) first_phase = PhaseCurve(points).phase.back();
     phase += points.back().phase;
-    ends.emplace_back().covariance = ahead.covariance();
+    ends.emplace_back().covariance = ahead.moments().covariance();
   }
   constexpr double most_over_mean = 3;
   for (std::size_t k = 0; k < mean_phases.size(); ++k) {
     mean_phases[k] /= static_cast<double>(ends.size());
     if (most_phases[k] > most_over_mean * mean_phases[k]) return;
   }
-  first_phase = steady.emplace(even_points(lattice, mean_phases)).phase.back();
+  first_phase = steady.emplace(even_points(*lattice, mean_phases)).phase.back();
 }
 
 }  // namespace strobeam::channel

@@ -3,12 +3,14 @@
 #include <optional>
 
 #include "lattice/adaptive_envelope.hpp"
+#include "lattice/beamline.hpp"
+#include "markers/beam/beam.hpp"
 #include "optics/moments.hpp"
 
 namespace strobeam::channel {
 
 using lattice::AdaptiveEnvelope;
-using lattice::Element;
+using lattice::Beamline;
 using lattice::EnvelopePoint;
 using lattice::Lattice;
 
@@ -29,12 +31,14 @@ struct PhaseCurve {
 /// What the envelope says of a beam in a channel. It looks several oscillations ahead, however long
 /// the run is, so that a run that is extended keeps its kicks.
 struct EnvelopeForecast {
-  EnvelopeForecast(const std::vector<Element>& elements, const markers::PhaseMatrix& first_shape,
-                   double of_beam);
+  EnvelopeForecast(std::shared_ptr<const Beamline> of, const markers::Beam& beam, double of_beam,
+                   double most_delta);
 
-  Lattice lattice;
-  markers::PhaseMatrix shape;
+  std::shared_ptr<const Beamline> beamline;
+  std::shared_ptr<const Lattice> lattice;  ///< Of the first period.
+  AdaptiveEnvelope first;
   double charge;
+  double delta_reach;                  ///< That the optics must hold for.
   std::vector<markers::Moments> ends;  ///< Of each period that it has seen.
   /// Of a beam that only breathes. The same kicks in every period keep its errors from adding up.
   std::optional<PhaseCurve> steady;
@@ -42,7 +46,10 @@ struct EnvelopeForecast {
   /// The least size over the first, where it is the charge and not the emittance that ends a focus.
   double compression = 1;
 
-  [[nodiscard]] AdaptiveEnvelope envelope() const { return {lattice, shape, charge}; }
+  /// Without these, the linear motion is all.
+  [[nodiscard]] bool has_stages() const {
+    return charge != 0 || delta_reach > 0 || lattice->has_lenses();
+  }
 };
 
 }  // namespace strobeam::channel

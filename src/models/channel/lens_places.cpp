@@ -1,0 +1,112 @@
+#include "models/channel/lens_places.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <ranges>
+
+#include "base/quadrature.hpp"
+#include "lattice/chromatic.hpp"
+
+namespace strobeam::channel {
+namespace {
+
+constexpr int most_lens_points = 4;
+
+const std::vector<GaussPoint>& lens_rule(int points) {
+  static const std::array rules{gauss_rule(1), gauss_rule(2), gauss_rule(3), gauss_rule(4)};
+  return rules.at(points - 1);
+}
+
+}  // namespace
+
+LensPlaces::LensPlaces(const Lattice& lattice, const PhaseCurve& curve, double phase_step,
+                       int coarseness, double delta_reach)
+    : lattice_(&lattice), rules_(lattice.stretches().size()), delta_reach_(delta_reach) {
+  for (std::size_t k = 0; k < rules_.size(); ++k) {
+    if (!lattice.stretches()[k].lens.acts()) continue;
+    const double steps =
+        (curve.phase_at(lattice.starts()[k + 1]) - curve.phase_at(lattice.starts()[k])) /
+        phase_step;
+    // All but the shortest have two points, so that a companion can have fewer.
+    const double points =
+        coarsened(std::clamp(std::ceil(1.4 * steps), steps > 0.02 ? 2.0 : 1.0, 1e6), coarseness);
+    const double slices = std::ceil(points / most_lens_points);
+    rules_[k] = {static_cast<int>(slices), static_cast<int>(std::ceil(points / slices))};
+  }
+}
+
+Index LensPlaces::count(Index kicks) const {
+  Index all = delta_reach_ > 0 ? kicks : 0;
+  for (const Rule& rule : rules_) all += Index{rule.slices} * rule.points;
+  return all;
+}
+
+std::vector<markers::ThinLens> LensPlaces::between(Spot from, std::span<const double> places,
+                                                   Spot to) const {
+  Lenses lenses;
+  if (count(1) == 0) return lenses;
+  for (Index k = 0; k <= std::ssize(places); ++k) {
+    const Spot next = k < std::ssize(places) ? std::clamp(lattice_->spot(places[k]), from, to) : to;
+    add_stage(lenses, k, std::exchange(from, next), next, 0);
+  }
+  close_slice(lenses, std::ssize(places), to);
+  return lenses;
+}
+
+void LensPlaces::add_stage(Lenses& lenses, Index kicks, Spot from, Spot to, int halvings) const {
+  const double start = lattice_->distance(from);
+  const double end = lattice_->distance(to);
+  if (delta_reach_ == 0 || end <= start) return add_lenses(lenses, kicks, from, to);
+  const Spot middle = std::clamp(lattice_->spot((start + end) / 2), from, to);
+  const auto [lens, is_close] = lattice::chromatic_lens(*lattice_, from, to, delta_reach_);
+  constexpr int most_halvings = 8;
+  if (!is_close && halvings < most_halvings) {
+    add_stage(lenses, kicks, from, middle, halvings + 1);
+    add_stage(lenses, kicks, middle, to, halvings + 1);
+    return;
+  }
+  add_lenses(lenses, kicks, from, middle);
+  if (lens.acts()) lenses.push_back({kicks, lattice_->map(to), lens});
+  add_lenses(lenses, kicks, middle, to);
+}
+
+void LensPlaces::add_lenses(Lenses& lenses, Index kicks, Spot from, Spot to) const {
+  for (std::size_t k = from.stretch; Spot{k} < to; ++k) {
+    const auto [slices, points] = rules_[k];
+    if (slices == 0) continue;
+    const double slice = lattice_->stretches()[k].length / slices;
+    if (slice == 0) {
+      add_lens(lenses, kicks, {k}, 1);
+      continue;
+    }
+    const int first =
+        k == from.stretch ? std::max(0, static_cast<int>(from.within / slice) - 1) : 0;
+    for (int n = first; n < slices && Spot{k, n * slice} < to; ++n) {
+      for (const auto& [place, weight] : lens_rule(points)) {
+        if (const Spot at{k, (n + place) * slice}; from <= at && at < to)
+          add_lens(lenses, kicks, at, weight * slice);
+      }
+    }
+  }
+}
+
+void LensPlaces::add_lens(Lenses& lenses, Index kicks, Spot at, double weight) const {
+  const lattice::Stretch& stretch = lattice_->stretches()[at.stretch];
+  lenses.push_back({kicks, stretch.frame() * lattice_->map(at), stretch.lens.times(weight)});
+}
+
+void LensPlaces::close_slice(Lenses& lenses, Index kicks, Spot end) const {
+  if (end.within == 0 || rules_[end.stretch].slices == 0) return;
+  const auto [slices, points] = rules_[end.stretch];
+  const double slice = lattice_->stretches()[end.stretch].length / slices;
+  const double n = std::floor(end.within / slice);
+  for (const auto& [place, weight] : std::views::reverse(lens_rule(points))) {
+    if (const Spot at{end.stretch, (n + place) * slice}; at < end)
+      add_lens(lenses, kicks, at, -weight * slice);
+  }
+  const double rest = end.within - n * slice;
+  for (const auto& [place, weight] : lens_rule(points))
+    add_lens(lenses, kicks, {end.stretch, n * slice + place * rest}, weight * rest);
+}
+
+}  // namespace strobeam::channel
