@@ -171,17 +171,15 @@ void take_living(const SpeciesGroup& group, const std::vector<double>& weights,
 }
 
 Particles from_impactx(const SpeciesGroup& group) {
-  Particles particles{.format = "ImpactX's openPMD", .dropped = {"t", "pt"}};
+  Particles particles{.format = "ImpactX's openPMD", .dropped = {"t"}};
   Particle& reference = particles.reference;
   reference = {group.attribute("mass_ref") * light_speed * light_speed / elementary_charge,
                group.attribute("charge_ref") / elementary_charge};
   reference.set_momentum(reference.mass * group.attribute("beta_gamma_ref"));
   const std::vector<double> weights = group.record("weighting", 1);
   take_living(group, weights, std::vector<double>(group.count(), 1), 1, particles);
-  const std::vector<double> energies = group.record("momentum/t", 0);
-  RunningSpread spread;
-  for (Index k = 0; k < group.count(); ++k) spread.add(energies[k], 1);
-  particles.momentum_spread = spread.rms() / reference.beta();
+  for (const double pt : group.record("momentum/t", 0))
+    particles.deltas.push_back(reference.delta_at(-pt * reference.momentum()));
   return particles;
 }
 
@@ -207,7 +205,7 @@ void drift_to_one_plane(const SpeciesGroup& group, const std::vector<double>& st
 
 Particles from_beam_physics(const SpeciesGroup& group, const std::string& species,
                             const Particle& given, const std::string& where) {
-  Particles particles{.format = "openPMD BeamPhysics", .dropped = {"z", "pz", "time"}};
+  Particles particles{.format = "openPMD BeamPhysics", .dropped = {"z", "time"}};
   const std::vector<double> weights = group.record("weight", 1);
   const std::vector<double> status = group.record("particleStatus", 1);
   const std::vector<double> forward = group.record("momentum/z");
@@ -226,7 +224,13 @@ Particles from_beam_physics(const SpeciesGroup& group, const std::string& specie
         where, backward);
   }
   take_living(group, weights, status, spread.mean, particles);
-  particles.momentum_spread = spread.rms() / spread.mean;
+  // A pz that is the same for all is a paraxial code's, which means the whole momentum by it.
+  const bool is_paraxial = spread.rms() < 1e-12 * spread.mean;
+  for (Index k = 0, taken = 0; k < group.count() && !is_paraxial; ++k) {
+    if (status[k] != 1) continue;
+    const auto& point = particles.points[taken++];
+    particles.deltas.push_back(std::hypot(point[1], point[3], forward[k] / spread.mean) - 1);
+  }
   drift_to_one_plane(group, status, particles);
   const auto known = species_named(species);
   particles.reference = {known ? known->mass : given.mass, known ? known->charge : given.charge};

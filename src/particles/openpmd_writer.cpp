@@ -94,7 +94,14 @@ void write_openpmd(const std::filesystem::path& path, const Particles& particles
   add("momentum/y", electronvolt_per_c, [&](Index k) { return momentum * particles.points[k][3]; });
   add("weight", coulomb, [&](Index k) { return particles.weights[k] / total * charge; });
   add_constant("position/z", metre, 0.0);
-  add_constant("momentum/z", electronvolt_per_c, momentum);
+  if (particles.deltas.empty()) {
+    add_constant("momentum/z", electronvolt_per_c, momentum);
+  } else {
+    add("momentum/z", electronvolt_per_c, [&](Index k) {
+      const auto& [x, px, y, py] = particles.points[k];
+      return momentum * std::sqrt(std::pow(1 + particles.deltas[k], 2) - px * px - py * py);
+    });
+  }
   add_constant("time", second, 0.0);
   add_constant("particleStatus", plain_number, Index{1});
   file.flush(H5F_SCOPE_GLOBAL);

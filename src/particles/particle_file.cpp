@@ -28,7 +28,8 @@ Particles read_particles(const std::filesystem::path& path, const TableHints& hi
   Index weighted = 0;
   for (Index k = 0; k < particles.size(); ++k) {
     const auto& [x, px, y, py] = particles.points[k];
-    if (!std::isfinite(x + px + y + py + particles.weights[k]))
+    if (!std::isfinite(x + px + y + py + particles.weights[k] +
+                       (particles.deltas.empty() ? 0 : particles.deltas[k])))
       refuse("{}: particle {} has a value that is not finite; remove it, or mark it as lost",
              path.string(), k + 1);
     // The weights may be charges, and then they are all negative.
@@ -38,6 +39,10 @@ Particles read_particles(const std::filesystem::path& path, const TableHints& hi
     weighted += static_cast<Index>(particles.weights[k] != 0);
   }
   for (double& weight : particles.weights) weight = std::abs(weight);
+  constexpr double rounding = 1e-12;
+  if (std::ranges::all_of(particles.deltas,
+                          [](double delta) { return std::abs(delta) < rounding; }))
+    particles.deltas.clear();
   constexpr Index fewest = 5;
   if (weighted < fewest)
     refuse(
@@ -69,10 +74,12 @@ void write_particles(const std::filesystem::path& path, const Particles& particl
     refuse(
         "openPMD needs units and a species, which this model does not have; export a .csv or .tfs "
         "file");
-  if (ending == ".h5" && !particles.reference.is_known())
+  const bool needs_energy = ending == ".h5" || (ending == ".tfs" && !particles.deltas.empty());
+  if (needs_energy && !particles.reference.is_known())
     refuse(
-        "openPMD needs the species and the energy, which the case does not give; add --set "
-        "beam.species=... and --set beam.kinetic_energy=...");
+        "{} needs the species and the energy, which the case does not give; add --set "
+        "beam.species=... and --set beam.kinetic_energy=...",
+        ending == ".h5" ? "openPMD" : "MAD-X's PT");
   std::error_code ignored;
   std::filesystem::create_directories(path.parent_path(), ignored);
   PendingFile pending(path);

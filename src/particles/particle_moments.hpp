@@ -6,6 +6,7 @@
 #include <numeric>
 #include <random>
 
+#include "base/lower_root.hpp"
 #include "particles/particles.hpp"
 
 namespace strobeam {
@@ -13,8 +14,10 @@ namespace strobeam {
 struct ParticleMoments {
   double weight = 0;
   Eigen::Vector4d mean = Eigen::Vector4d::Zero();
-  /// The lower triangle whose square is the covariance. A coordinate that follows from the earlier
-  /// ones has a column of zeros.
+  double delta_mean = 0;
+  double spread = 0;  ///< The rms of delta.
+  Eigen::Vector4d dispersion = Eigen::Vector4d::Zero();
+  /// The `lower_root` of the covariance without the dispersion.
   Eigen::Matrix4d shape = Eigen::Matrix4d::Zero();
 
   explicit ParticleMoments(const Particles& particles) {
@@ -24,20 +27,28 @@ struct ParticleMoments {
       mean += particles.weights[k] * (point(k) - point(0));
     }
     mean = point(0) + mean / weight;
+    RunningSpread deltas;
+    for (Index k = 0; k < std::ssize(particles.deltas); ++k)
+      deltas.add(particles.deltas[k], particles.weights[k]);
+    delta_mean = deltas.mean;
+    spread = deltas.rms();
+    for (Index k = 0; spread > 0 && k < particles.size(); ++k)
+      dispersion += particles.weights[k] / deltas.squares * (particles.deltas[k] - delta_mean) *
+                    (point(k) - mean);
     Eigen::Matrix4d covariance = Eigen::Matrix4d::Zero();
     for (Index k = 0; k < particles.size(); ++k)
-      covariance +=
-          particles.weights[k] / weight * (point(k) - mean) * (point(k) - mean).transpose();
-    Eigen::Matrix4d rest = covariance;
-    for (Index a = 0; a < 4; ++a) {
-      constexpr double rounding = 1e-13;
-      if (rest(a, a) <= rounding * covariance(a, a)) continue;
-      shape.col(a).tail(4 - a) = rest.col(a).tail(4 - a) / std::sqrt(rest(a, a));
-      rest -= shape.col(a) * shape.col(a).transpose();
-    }
+      covariance += particles.weights[k] / weight * betatron(particles, k) *
+                    betatron(particles, k).transpose();
+    shape = lower_root(covariance);
   }
 
-  /// Takes a point, less the mean, to coordinates whose covariance is 1.
+  /// A particle less the mean, and less its dispersion.
+  [[nodiscard]] Eigen::Vector4d betatron(const Particles& particles, Index k) const {
+    const Eigen::Vector4d about_mean = Eigen::Vector4d(particles.points[k].data()) - mean;
+    return spread > 0 ? about_mean - dispersion * (particles.deltas[k] - delta_mean) : about_mean;
+  }
+
+  /// Takes that to coordinates whose covariance is 1.
   [[nodiscard]] Eigen::Matrix4d to_unit() const {
     const Eigen::Vector4d is_free = (shape.diagonal().array() > 0).cast<double>();
     const Eigen::Matrix4d filled =
@@ -57,21 +68,31 @@ inline Index resample(Particles& particles, Index count) {
   double total = 0;
   for (const double weight : particles.weights) total += std::max(weight, 0.0);
   std::vector<std::array<double, 4>> points;
+  std::vector<double> deltas;
   Index distinct = 0;
   double due = 0.5;
   for (const Index k : order) {
     due += std::max(particles.weights[k], 0.0) / total * static_cast<double>(count);
     const Index copies = std::min(static_cast<Index>(due), count) - std::ssize(points);
     points.insert(points.end(), copies, particles.points[k]);
+    if (!particles.deltas.empty()) deltas.insert(deltas.end(), copies, particles.deltas[k]);
     distinct += static_cast<Index>(copies > 0);
   }
   particles.points = std::move(points);
+  particles.deltas = std::move(deltas);
   particles.weights.assign(count, wanted.weight / static_cast<double>(count));
   const ParticleMoments drawn(particles);
   const Eigen::Matrix4d map = wanted.shape * drawn.to_unit();
-  for (auto& point : particles.points)
-    Eigen::Vector4d::Map(point.data()) =
-        wanted.mean + map * (Eigen::Vector4d(point.data()) - drawn.mean);
+  for (Index k = 0; k < count; ++k) {
+    Eigen::Vector4d z = wanted.mean + map * drawn.betatron(particles, k);
+    if (drawn.spread > 0) {
+      const double from_mean =
+          (particles.deltas[k] - drawn.delta_mean) * wanted.spread / drawn.spread;
+      particles.deltas[k] = wanted.delta_mean + from_mean;
+      z += wanted.dispersion * from_mean;
+    }
+    Eigen::Vector4d::Map(particles.points[k].data()) = z;
+  }
   return distinct;
 }
 

@@ -7,18 +7,32 @@ namespace strobeam {
 
 using Role = TableColumn::Role;
 
+bool is_delta(const TableColumn& column) {
+  return column.name == "delta" || column.name == "dp/p";
+}
+
+/// Whether it is dx/dz, and no momentum.
+bool is_slope(const TableColumn& column) {
+  return !column.name.starts_with('p') && (column.unit.ends_with("rad") || column.unit == "1");
+}
+
 ParticleRows::ParticleRows(std::vector<TableColumn> columns, std::optional<Living> living)
     : columns_(std::move(columns)),
       living_(living.value_or(std::ranges::count(columns_, "state", &TableColumn::name) > 0
                                   ? Living::positive
                                   : Living::one)),
       has_stations_(std::ranges::count(columns_, Role::station, &TableColumn::role) > 0),
-      spreads_(columns_.size()) {}
+      energy_(columns_.size()) {
+  for (std::size_t k = 0; k < columns_.size(); ++k) {
+    if (columns_[k].role == Role::momentum_error &&
+        (energy_ == columns_.size() || is_delta(columns_[k])))
+      energy_ = k;
+  }
+}
 
 void ParticleRows::start_again() {
   particles_ = {.lost = particles_.lost};
   stations_.clear();
-  std::ranges::fill(spreads_, RunningSpread{});
 }
 
 bool ParticleRows::add(std::span<const double> row) {
@@ -40,9 +54,7 @@ bool ParticleRows::add(std::span<const double> row) {
   turn_ = value(Role::turn);
   particles_.add({values[0], values[1], values[2], values[3]}, value(Role::weight));
   if (has_stations_) stations_.push_back(value(Role::station));
-  for (std::size_t k = 0; k < row.size(); ++k) {
-    if (columns_[k].role == Role::momentum_error) spreads_[k].add(row[k], 1);
-  }
+  if (energy_ < row.size()) particles_.deltas.push_back(row[energy_]);
   return std::isfinite(values[0] + values[1] + values[2] + values[3] + values[4]);
 }
 
@@ -58,39 +70,54 @@ void ParticleRows::keep_last_station() {
   if (is_last(first) || (at_last < 5 && 2 * distinct.size() > stations_.size())) return;
   Particles kept{.lost = particles_.lost};
   for (Index k = 0; k < particles_.size(); ++k) {
-    if (is_last(stations_[k])) kept.add(particles_.points[k], particles_.weights[k]);
+    if (!is_last(stations_[k])) continue;
+    kept.add(particles_.points[k], particles_.weights[k]);
+    if (!particles_.deltas.empty()) kept.deltas.push_back(particles_.deltas[k]);
   }
   kept.at_other_stations = particles_.size() - kept.size();
   particles_ = std::move(kept);
 }
 
-/// Where a column's unit is unknown, any spread in it counts as one that may matter.
-double ParticleRows::momentum_spread(const Particle& reference) const {
+bool ParticleRows::convert_energies(const Particle& reference, bool is_bmad) {
   const std::map<std::string, double> energies{{"ev", 1}, {"kev", 1e3}, {"mev", 1e6}, {"gev", 1e9}};
-  const double beta = reference.is_known() ? reference.beta() : 1;
-  double largest = 0;
-  for (std::size_t k = 0; k < columns_.size(); ++k) {
-    const auto& [name, unit, role, scale] = columns_[k];
-    const double rms = spreads_[k].rms();
-    if (rms == 0) continue;
-    double spread = INFINITY;
-    if (name == "delta" || name == "dp/p" || name == "pt")
-      spread = rms * (unit == "%" ? 1e-2 : 1) / (name == "pt" ? beta : 1);
-    if (energies.contains(unit) && reference.mass > 0 && reference.kinetic_energy > 0)
-      spread = rms * energies.at(unit) / (reference.beta() * reference.momentum());
-    if (name == "pz" && spreads_[k].mean > 10 * rms) spread = rms / spreads_[k].mean;
-    largest = std::max(largest, spread);
+  const auto& [name, unit, role, scale] = columns_[energy_];
+  std::vector<double>& values = particles_.deltas;
+  RunningSpread all;
+  for (Index k = 0; k < particles_.size(); ++k)
+    all.add(values[k], std::abs(particles_.weights[k]) + 1e-200);
+  const bool knows_energy = reference.mass > 0 && reference.kinetic_energy > 0;
+  const auto convert = [&](const auto& to_delta) {
+    std::ranges::transform(values, values.begin(), to_delta);
+    return true;
+  };
+  const bool is_plain = unit.empty() || unit == "1";
+  if ((is_delta(columns_[energy_]) || (name == "pz" && is_bmad)) && (is_plain || unit == "%"))
+    return convert([&](double value) { return is_plain ? value : value / 100; });
+  if (name == "pt" && is_plain && knows_energy)
+    return convert([&](double value) { return reference.delta_at(value * reference.momentum()); });
+  if (energies.contains(unit) && knows_energy) {
+    // A whole energy may be the kinetic or the total one, so it is taken about its mean.
+    const double zero = name.starts_with('d') ? 0 : all.mean;
+    const double size = energies.at(unit);
+    return convert([&](double value) { return reference.delta_at((value - zero) * size); });
   }
-  return largest;
+  return name == "pz" && all.mean > 10 * all.rms() &&
+         convert([&](double value) { return value / all.mean - 1; });
 }
 
 void ParticleRows::move_to(Particles& particles, const Particle& reference) {
   keep_last_station();
   particles_.format = particles.format;
   particles_.reference = particles.reference;
-  particles_.momentum_spread = momentum_spread(reference);
+  std::vector<double>& deltas = particles_.deltas;
+  const bool varies = !deltas.empty() && std::ranges::count(deltas, deltas[0]) < std::ssize(deltas);
+  const bool is_read = !deltas.empty() && convert_energies(reference, particles.format == "Bmad");
+  particles_.has_unread_spread = varies && !is_read;
+  if (!is_read) deltas.clear();
+  particles_.has_slopes = is_slope(*std::ranges::find(columns_, Role::px, &TableColumn::role));
   for (const TableColumn& column : columns_) {
-    if (column.role >= Role::momentum_error && !column.name.empty() && column.name != "-")
+    if (column.role >= Role::momentum_error && !column.name.empty() && column.name != "-" &&
+        !(is_read && &column == &columns_[energy_]))
       particles_.dropped.push_back(column.name);
   }
   particles = std::move(particles_);

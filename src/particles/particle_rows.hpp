@@ -31,14 +31,15 @@ class ParticleRows {
 
  private:
   void keep_last_station();
-  [[nodiscard]] double momentum_spread(const Particle& reference) const;
+  /// From the values of the column `energy_`. False if its meaning is not known.
+  bool convert_energies(const Particle& reference, bool is_bmad);
 
   std::vector<TableColumn> columns_;
   Living living_;
   bool has_stations_;
   Particles particles_;
   std::vector<double> stations_;
-  std::vector<RunningSpread> spreads_;  ///< By column.
+  std::size_t energy_;  ///< The column that tells delta best, or one beyond the last.
   double turn_ = -INFINITY;
 };
 

@@ -30,7 +30,9 @@ struct Particles {
   Index at_other_stations = 0;
   bool is_drifted = false;           ///< From one time to one plane.
   std::vector<std::string> dropped;  ///< The names of other coordinates.
-  double momentum_spread = 0;        ///< The rms of dp / p.
+  bool has_slopes =
+      false;  ///< Whether px and py are over each one's own momentum, and not the reference.
+  bool has_unread_spread = false;  ///< Whether the energies differ, in a way that gives no delta.
 
   [[nodiscard]] Index size() const { return std::ssize(points); }
   void add(const std::array<double, 4>& point, double weight) {

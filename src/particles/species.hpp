@@ -77,6 +77,19 @@ struct Particle {
   void set_momentum(double momentum) {
     kinetic_energy = mass > 0 ? momentum * momentum / (std::hypot(mass, momentum) + mass) : 0;
   }
+  /// dp / p of one that has so many eV more.
+  [[nodiscard]] double delta_at(double more_energy) const {
+    const double gain =
+        more_energy * (2 * (mass + kinetic_energy) + more_energy) / (momentum() * momentum());
+    return gain / (1 + std::sqrt(1 + gain));
+  }
+  /// Its inverse.
+  [[nodiscard]] double energy_at(double delta) const {
+    const double p = momentum();
+    return p * p * delta * (2 + delta) /
+           (std::hypot(mass, p * (1 + delta)) + mass + kinetic_energy);
+  }
+
   /// p / q in T m.
   [[nodiscard]] double rigidity() const { return momentum() / (charge * light_speed); }
   /// K = |q| I / (2 pi eps_0 m c^3 (beta gamma)^3).

@@ -21,14 +21,17 @@ void write_rows(const std::filesystem::path& path, const std::string& header, In
 }  // namespace
 
 void write_csv(const std::filesystem::path& path, const Particles& particles) {
-  const char* header = particles.dimensions == 2 ? "r,v,weight\n"
-                       : particles.has_units     ? "x [m],px [rad],y [m],py [rad],weight\n"
-                                                 : "x,px,y,py,weight\n";
-  write_rows(path, header, particles.size(), [&](Index k) {
-    return fmt::format("{},{}\n",
-                       fmt::join(std::span(particles.points[k]).first(particles.dimensions), ","),
-                       particles.weights[k]);
-  });
+  const bool has_delta = !particles.deltas.empty();
+  const char* names = particles.dimensions == 2 ? "r,v"
+                      : particles.has_units     ? "x [m],px [rad],y [m],py [rad]"
+                                                : "x,px,y,py";
+  write_rows(path, fmt::format("{},weight{}\n", names, has_delta ? ",delta" : ""), particles.size(),
+             [&](Index k) {
+               return fmt::format(
+                   "{},{}{}\n",
+                   fmt::join(std::span(particles.points[k]).first(particles.dimensions), ","),
+                   particles.weights[k], has_delta ? fmt::format(",{}", particles.deltas[k]) : "");
+             });
 }
 
 void write_tfs(const std::filesystem::path& path, const Particles& particles) {
@@ -43,7 +46,11 @@ void write_tfs(const std::filesystem::path& path, const Particles& particles) {
   }
   header += "* NUMBER X PX Y PY T PT WEIGHT\n$ %d %le %le %le %le %le %le %le\n";
   write_rows(path, header, particles.size(), [&](Index k) {
-    return fmt::format(" {} {} 0 0 {}\n", k + 1, fmt::join(particles.points[k], " "),
+    const Particle& reference = particles.reference;
+    const double pt = particles.deltas.empty()
+                          ? 0
+                          : reference.energy_at(particles.deltas[k]) / reference.momentum();
+    return fmt::format(" {} {} 0 {} {}\n", k + 1, fmt::join(particles.points[k], " "), pt,
                        particles.weights[k]);
   });
 }

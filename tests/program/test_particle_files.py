@@ -186,7 +186,7 @@ def test_beam_physics_files_have_their_weights_units_and_losses_honoured(channel
     assert "cut short or damaged" in load(channel, path, code=2).stderr
 
     spread = MOMENTUM * (1 + 0.01 * np.cos(np.arange(60)))
-    assert "energy spread of 0.7" in load(channel, beam_physics(path, spread)).stderr
+    assert "with their own momenta" in load(channel, beam_physics(path, spread)).stderr
     assert (
         "not a paraxial beam" in load(channel, beam_physics(path, spread - MOMENTUM), code=2).stderr
     )

@@ -27,6 +27,7 @@ class Beam {
   double delta_mean = 0;
   double spread = 0;  ///< The rms of delta, which is Gaussian unless it is listed.
   bool lists_delta = false;
+  double farthest_delta = 0;           ///< Of a list, from the mean.
   Symmetry symmetry = Symmetry::none;  ///< Of u.
   /// Whether u has exactly the mean zero and the covariance 1, so that markers can be held to them.
   bool has_exact_moments = true;

@@ -20,13 +20,20 @@ class ParticleBeam final : public Beam {
       : markers_(particles.size()) {
     centre = moments.mean;
     shape = moments.shape;
+    dispersion = moments.dispersion;
+    delta_mean = moments.delta_mean;
+    spread = moments.spread;
+    lists_delta = !particles.deltas.empty();
     has_exact_moments = false;
     reach = 4;
     fixed_count = particles.size();
     const PhaseMatrix to_unit = moments.to_unit();
     for (Index k = 0; k < fixed_count; ++k) {
-      PhaseVector::Map(markers_[k].u.data()) =
-          to_unit * (PhaseVector(particles.points[k].data()) - centre);
+      PhaseVector::Map(markers_[k].u.data()) = to_unit * moments.betatron(particles, k);
+      if (spread > 0) {
+        markers_[k].delta = (particles.deltas[k] - delta_mean) / spread;
+        farthest_delta = std::max(farthest_delta, std::abs(particles.deltas[k] - delta_mean));
+      }
       markers_[k].weight =
           particles.weights[k] * (static_cast<double>(fixed_count) / moments.weight);
     }
@@ -67,6 +74,13 @@ FileBeam from_outline(const nlohmann::json& outline, const std::string& file) {
   loaded.beam->shape = PhaseMatrix(outline.at("shape").get<std::array<double, 16>>().data());
   loaded.beam->fixed_count = outline.at("count");
   loaded.beam->reach = 4;
+  if (!outline.contains("deltas")) return loaded;
+  Beam& beam = *loaded.beam;
+  beam.lists_delta = true;
+  std::tie(beam.delta_mean, beam.spread, beam.farthest_delta) =
+      outline.at("deltas").get<std::tuple<double, double, double>>();
+  beam.dispersion =
+      PhaseVector(outline.at("dispersion").get<std::array<double, coordinates>>().data());
   return loaded;
 }
 
@@ -82,6 +96,7 @@ void report_file(const std::string& name, const Particles& particles, Remarks& r
                         species ? std::string("a ") + species->name : "an ion",
                         reference.kinetic_energy / 1e6);
   }
+  if (!particles.deltas.empty()) text += ", with their own momenta";
   if (particles.lost > 0) text += fmt::format("; left out {} that are lost", particles.lost);
   if (particles.at_other_stations > 0)
     text += fmt::format("; left out {} that are not at the last s", particles.at_other_stations);
@@ -89,30 +104,51 @@ void report_file(const std::string& name, const Particles& particles, Remarks& r
   if (!particles.dropped.empty())
     text += fmt::format("; dropped {}", fmt::join(particles.dropped, ", "));
   remarks.notes.push_back(text);
-  constexpr double spread_that_matters = 1e-3;
-  if (!(particles.momentum_spread > spread_that_matters)) return;
-  const std::string size =
-      std::isinf(particles.momentum_spread)
-          ? ""
-          : fmt::format(" of {:.2g} % in momentum", 100 * particles.momentum_spread);
+  if (!particles.has_unread_spread) return;
   remarks.warnings.push_back(
       {"spread",
-       fmt::format("{} has an energy spread{}, which is dropped, so the lenses' chromatic effects "
-                   "are missing; "
-                   "to see their size, run it at a higher and a lower beam.kinetic_energy",
-                   name, size)});
+       fmt::format(
+           "{} has an energy spread in a unit that is not known, so it is dropped; give "
+           "beam.species and beam.kinetic_energy, "
+           "name that column in beam.columns as delta or de[MeV], or give beam.momentum_spread",
+           name)});
+}
+
+/// Gives each particle its canonical momenta, or else drops its delta.
+void settle_deltas(const std::string& name, const FileRules& rules, Particles& particles,
+                   Remarks& remarks) {
+  if (rules.keeps_delta) {
+    for (std::size_t k = 0; particles.has_slopes && k < particles.deltas.size(); ++k) {
+      for (const Index a : {1, 3}) particles.points[k].at(a) *= 1 + particles.deltas[k];
+    }
+    return;
+  }
+  RunningSpread all;
+  for (const double delta : std::exchange(particles.deltas, {})) all.add(delta, 1);
+  if (all.weight > 0) particles.dropped.emplace_back("delta");
+  constexpr double spread_that_matters = 1e-3;
+  const bool is_unread = std::exchange(particles.has_unread_spread, false);
+  if (!rules.reference && (is_unread || all.rms() > spread_that_matters))
+    remarks.warnings.push_back(
+        {"spread",
+         name + " has an energy spread, which this model drops; the channel model keeps it"});
 }
 
 }  // namespace
 
 nlohmann::json outline_of(const Problem& problem) {
-  const PhaseMatrix& shape = problem.beam->shape;
-  return {{"shape", std::vector(shape.data(), shape.data() + shape.size())},
-          {"count", problem.beam->fixed_count},
-          {"mass", problem.reference.mass},
-          {"charge", problem.reference.charge},
-          {"kinetic_energy", problem.reference.kinetic_energy},
-          {"checksum", problem.input_checksum}};
+  const Beam& beam = *problem.beam;
+  const PhaseMatrix& shape = beam.shape;
+  nlohmann::json outline{{"shape", std::vector(shape.data(), shape.data() + shape.size())},
+                         {"count", problem.beam->fixed_count},
+                         {"mass", problem.reference.mass},
+                         {"charge", problem.reference.charge},
+                         {"kinetic_energy", problem.reference.kinetic_energy},
+                         {"checksum", problem.input_checksum}};
+  if (!beam.lists_delta) return outline;
+  outline["deltas"] = {beam.delta_mean, beam.spread, beam.farthest_delta};
+  outline["dispersion"] = std::vector(beam.dispersion.begin(), beam.dispersion.end());
+  return outline;
 }
 
 std::vector<Setting> file_settings() {
@@ -127,8 +163,9 @@ std::vector<Setting> file_settings() {
           {"beam.slope_unit", Setting::Choice{{"rad", "mrad", "urad"}}, "likewise"}};
 }
 
-FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>& reference,
+FileBeam load_file_beam(const Settings& settings, const FileRules& rules,
                         const std::string& stored_notes, Remarks& remarks) {
+  const std::optional<Particle>& reference = rules.reference;
   if (!settings.has("beam.file")) {
     for (const Setting& setting : file_settings()) {
       if (settings.has(setting.key))
@@ -145,10 +182,13 @@ FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>&
     const auto notes = nlohmann::json::parse(stored_notes);
     if (notes.contains("file_beam")) return from_outline(notes.at("file_beam"), name);
   }
-  const Particles particles =
+  Particles particles =
       read_particles(name, {settings.text("beam.columns"), settings.text("beam.position_unit"),
                             settings.text("beam.slope_unit"), reference.has_value(),
                             reference.value_or(Particle{})});
+  settle_deltas(name, rules, particles, remarks);
+  if (rules.keeps_delta && settings.has("beam.momentum_spread"))
+    particles.has_unread_spread = false;
   const ParticleMoments moments(particles);
   if (moments.shape(0, 0) == 0 || moments.shape(2, 2) == 0)
     refuse(
@@ -164,8 +204,9 @@ FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>&
         name, slope, steepest);
   }
   report_file(name, particles, remarks);
-  const auto sum = checksum(checksum(0, std::as_bytes(std::span(particles.points))),
-                            std::as_bytes(std::span(particles.weights)));
+  unsigned long sum = checksum(0, std::as_bytes(std::span(particles.points)));
+  for (const auto* values : {&particles.weights, &particles.deltas})
+    sum = checksum(sum, std::as_bytes(std::span(*values)));
   FileBeam loaded{nullptr, particles.reference, fmt::format("{:08x}", sum)};
   loaded.beam = std::make_unique<ParticleBeam>(particles, moments);
   return loaded;

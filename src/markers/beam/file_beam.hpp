@@ -18,9 +18,15 @@ struct FileBeam {
   std::string checksum;
 };
 
-/// Says what it took and what it dropped. `reference` is the case's own, in a model with units.
+/// What a model with units knows and wants.
+struct FileRules {
+  std::optional<Particle> reference;
+  bool keeps_delta = false;
+};
+
+/// Says what it took and what it dropped.
 /// If the file is gone, the outline in a checkpoint's `stored_notes` serves for all but markers.
-FileBeam load_file_beam(const Settings& settings, const std::optional<Particle>& reference,
+FileBeam load_file_beam(const Settings& settings, const FileRules& rules,
                         const std::string& stored_notes, Remarks& remarks);
 
 nlohmann::json outline_of(const Problem& problem);

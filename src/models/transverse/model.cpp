@@ -12,8 +12,7 @@ namespace {
 
 std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options) {
   Remarks remarks;
-  markers::FileBeam file =
-      markers::load_file_beam(settings, std::nullopt, options.stored_notes, remarks);
+  markers::FileBeam file = markers::load_file_beam(settings, {}, options.stored_notes, remarks);
   auto [beam, integral, parts] =
       markers::load_beam(settings, {.default_beta = 1}, std::move(file.beam), remarks);
   const bool has_mass = settings.has("beam.mass");
