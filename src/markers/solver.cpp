@@ -79,7 +79,7 @@ double MarkerSolver::work_towards(double time) {
   return marker_kicks / marker_kicks_in_a_call;
 }
 
-auto MarkerSolver::estimate(double time, bool /*for_snapshot*/) -> Estimate {
+auto MarkerSolver::estimate(double time, bool for_snapshot) -> Estimate {
   const Report& report = *problem_.report;
   const bool covers_field = report.promise().covers_field;
   const bool logs_tracers = has_tracers() && !is_before(time, next_section());
@@ -93,6 +93,7 @@ auto MarkerSolver::estimate(double time, bool /*for_snapshot*/) -> Estimate {
   });
   for (std::size_t k = 1; k < all.size(); ++k) all.at(k) = tracks_.at(k)->end_observation();
   check_beam(time, all[0].moments);
+  check_slopes(time, all[0].moments, for_snapshot || same_time(time, main().step_start()));
   distances_.add(*problem_.beam, [&](Index one, Index other) {
     return report.distance(problem_, all.at(one), all.at(other));
   });
@@ -142,19 +143,23 @@ void MarkerSolver::check_beam(double time, const Moments& moments) {
                      "stretched; mend any unstable focusing{}",
                      clock, time, shorten())});
   }
+}
+
+void MarkerSolver::check_slopes(double time, const Moments& moments, bool tells) {
   if (!problem_.units.are_si) return;
   // A true slope is px (1 + (px^2 + py^2) / 2), and this is the mean of that over a Gaussian.
   const PhaseMatrix second = moments.about_axis();
   const auto [less, more] = std::minmax({second(1, 1), second(3, 3)});
-  const double error = (3 * more + less) / 2;
+  steepest_ = std::max(steepest_, {(3 * more + less) / 2, std::sqrt(more), time});
+  const auto [error, slope, place] = steepest_;
   constexpr double noticeable = 0.01;
-  if (error < noticeable) return;
+  if (error < noticeable || !tells) return;
   context_.listener.warn(
       {"paraxial",
        fmt::format(
            "the rms slope is {:.2g} rad at s = {:g}, so the paraxial model is about {:.2g} % "
            "off in how the beam drifts; check the units, or use a code with exact slopes",
-           std::sqrt(more), time, 100 * error)});
+           slope, place, 100 * error)});
 }
 
 void MarkerSolver::log_tracers(double time, const ObservedMarkers& markers) {

@@ -40,6 +40,8 @@ class MarkerSolver final : public CheckedRun {
   }
   void log_tracers(double time, const ObservedMarkers& markers);
   void check_beam(double time, const Moments& moments);
+  /// It `tells` of the steepest so far.
+  void check_slopes(double time, const Moments& moments, bool tells);
 
   const MarkerPlan& plan_;
   const Problem& problem_;
@@ -51,6 +53,8 @@ class MarkerSolver final : public CheckedRun {
   double checked_to_ = -1;   ///< By the present tracks.
   bool row_is_due_ = false;  ///< At the next check.
   bool has_told_outlook_ = false;
+  std::array<double, 3>
+      steepest_{};  ///< The error of the paraxial model, the rms slope, and where.
 };
 
 }  // namespace strobeam::markers

@@ -61,6 +61,9 @@ class Track {
   [[nodiscard]] const Resolution& resolution() const { return resolution_; }
   [[nodiscard]] const Motion& motion() const { return *motion_; }
   [[nodiscard]] Index steps() const { return place_.steps; }
+  [[nodiscard]] double step_start() const {
+    return static_cast<double>(place_.steps) * motion_->step_length();
+  }
   /// The beam's mass over the problem's.
   [[nodiscard]] double weight() const {
     return measured_.total / (problem_.weighs_itself ? whole_charge : first_total_);
@@ -110,9 +113,6 @@ class Track {
              Prediction& prediction) const;
   /// Takes the mean, the charge and the covariance from the sums of xi.
   void measure(const PowerSums& sums);
-  [[nodiscard]] double step_start() const {
-    return static_cast<double>(place_.steps) * motion_->step_length();
-  }
   void widen_mesh(double outside);
   /// A mesh that must hold all of the charge is judged by the field between two steps. This finds
   /// that field, if no observation has.

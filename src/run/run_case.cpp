@@ -109,6 +109,7 @@ Summary run_case(const Settings& settings, const RunOptions& options, const Rank
   const auto planned = plan_that_fits(settings, begun ? &*begun : nullptr, asked, options, ranks);
   Plan& plan = *planned;
   require_same_on_all(ranks, plan.input_checksum, "files of the beam");
+  require_same_on_all(ranks, case_text(plan.settings), "files that the case reads");
   const Placement placement = placement_for(plan, asked, ranks);
 
   std::optional<Summary> finished;

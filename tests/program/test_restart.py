@@ -205,6 +205,9 @@ def test_every_format_version_resumes(run, tmp_path, stored):
         np.testing.assert_allclose(
             result.history["error_estimate"], fresh.history["error_estimate"], rtol=0.2
         )
+    elif stored.name == "channel-phases":  # Its history keeps the columns that it began with.
+        for name in result.history.data_vars:
+            np.testing.assert_allclose(result.history[name], fresh.history[name], 1e-9, 1e-15)
     else:
         result.assert_equals(fresh, 1e-11 if result.summary["scheme"] != "flow" else 1e-6)
 

@@ -1,141 +1,114 @@
 #include "models/channel/model.hpp"
 
-#include "base/fail.hpp"
 #include "case/output_settings.hpp"
-#include "lattice/matching.hpp"
+#include "lattice/elements.hpp"
 #include "lattice/particle.hpp"
-#include "markers/beam/beam_settings.hpp"
+#include "lattice/trim.hpp"
 #include "markers/output/studies.hpp"
 #include "markers/plan.hpp"
-#include "models/channel/channel.hpp"
+#include "models/channel/machine.hpp"
+#include "models/channel/plan.hpp"
 
 namespace strobeam::channel {
 namespace {
 
-constexpr markers::Units si_units{"s",   "distance along the channel", "m", "rad", "m-1",
-                                  "m-2", "m2, m or 1, by entry",       true};
-constexpr markers::PlaneKeys normalised_keys{
-    "beam.normalised_emittance", "beam.normalised_emittance_x", "beam.normalised_emittance_y"};
-
-markers::Emittances from_normalised(const Settings& settings, const Particle& particle) {
-  markers::Emittances found;
-  for (const Index plane : {0, 1}) {
-    const auto key = markers::key_for_plane(settings, normalised_keys, plane);
-    if (!key) continue;
-    if (const auto rival = markers::key_for_plane(settings, markers::emittance_keys, plane))
-      refuse("{} cannot be given with {}; remove one, as --set {}=none does", settings.where(*key),
-             *rival, *rival);
-    found.at(plane) =
-        settings.number(*key) / lattice::required(particle, settings.where(*key)).beta_gamma();
+/// The first entry that is a part of the key gives its unit.
+std::vector<Setting> with_units(std::vector<Setting> settings) {
+  using Entry = std::pair<std::string_view, std::string_view>;
+  constexpr std::array units{Entry{"emittance", "m rad"},
+                             Entry{"current", "A"},
+                             Entry{"kinetic_energy", "eV"},
+                             Entry{"particle_mass", "eV/c^2"},
+                             Entry{"momentum_spread", "1"},
+                             Entry{"delta", "1"},
+                             Entry{"tolerance", "1"},
+                             Entry{"slope", "rad"},
+                             Entry{"px", "rad"},
+                             Entry{"py", "rad"},
+                             Entry{"beta", "m"},
+                             Entry{"rms", "m"},
+                             Entry{"_mean", "m"},
+                             Entry{"_max", "m"},
+                             Entry{"dispersion", "m"},
+                             Entry{"tracers", "m"},
+                             Entry{"flow.step", "m"},
+                             Entry{"output.", "m"}};
+  for (Setting& setting : settings) {
+    const auto* found = std::ranges::find_if(units, [&](const Entry& entry) {
+      return setting.key.find(entry.first) != std::string_view::npos;
+    });
+    if (found != units.end()) setting.unit = found->second;
   }
-  return found;
+  return settings;
 }
 
-void report(const lattice::Match& match, Remarks& remarks, std::map<std::string, double>& figures) {
-  remarks.notes.push_back(fmt::format(
-      "the phase advance in a period is {:.2f} degrees in x and {:.2f} in y without space charge, "
-      "and {:.2f} and {:.2f} for the matched beam",
-      match.bare_advances[0], match.bare_advances[1], match.advances[0], match.advances[1]));
-  figures.insert({{"bare_phase_advance_x", match.bare_advances[0]},
-                  {"bare_phase_advance_y", match.bare_advances[1]},
-                  {"phase_advance_x", match.advances[0]},
-                  {"phase_advance_y", match.advances[1]},
-                  {"envelope_growth", match.growth}});
-  constexpr double beyond_rounding = 1.002;
-  if (match.growth < beyond_rounding) return;
-  remarks.warnings.push_back(
-      {"envelope",
-       fmt::format(
-           "the matched envelope is unstable: a mismatch grows by a factor of {:.3f} in each "
-           "period; "
-           "weaken the lenses until the phase advance without space charge is below 90 degrees",
-           match.growth)});
+std::vector<Setting> own_settings() {
+  constexpr Setting::Number either_sign{-1e6, 1e6};
+  return joined({
+      {lattice::elements_setting(),
+       {.key = lattice::file_key,
+        .kind = Setting::Path{},
+        .help = "or a twiss table of MAD-X",
+        .alternatives = "lattice"},
+       {.key = "channel.periods",
+        .kind = Setting::Count{1, 10'000'000},
+        .help = "how often it is repeated",
+        .by_default = 1.0,
+        .free_on_resume = true,
+        .instead_of = "time.end"}},
+      lattice::tune_settings(),
+      lattice::error_settings(),
+      lattice::particle_settings(),
+      markers::beam_settings(),
+      markers::plane_settings(normalised_keys, {0, positive.most},
+                              "beta gamma times the emittance, in its place"),
+      {{"beam.matched", Setting::Flag{},
+        "take the orbit, beta, alpha and dispersion from the periodic envelope", false},
+       {"beam.momentum_spread", Setting::Number{0, 0.05},
+        "the rms of delta, the relative error of momentum"},
+       {dispersion_keys[0], either_sign, "the first beam's x for each unit of delta"},
+       {dispersion_keys[1], either_sign, "likewise"},
+       {dispersion_keys[2], either_sign, "likewise"},
+       {dispersion_keys[3], either_sign, "likewise"},
+       {"beam.keep_delta", Setting::Flag{},
+        "whether a file's particles keep their delta, as by default they do"}},
+      markers::beam_solver_settings("the mean distance between kicks, likewise"),
+      {{markers::tracer_delta_key, Setting::Numbers{}, "the delta of each test particle"},
+       free_on_resume({station_keys[0], Setting::Names{},
+                       "elements after which the history has a row, by name or kind"}),
+       free_on_resume(
+           {station_keys[1], Setting::Names{}, "and those after which a snapshot is taken"})},
+  });
 }
 
-void check_paraxial(const markers::Beam& beam, Remarks& remarks) {
-  for (Index a = 0; a < 4; ++a) {
-    const double extent = std::max(std::sqrt(beam.covariance()(a, a)), std::abs(beam.centre[a]));
-    if (extent <= (a % 2 == 0 ? 0.1 : 0.5)) continue;
-    remarks.warnings.push_back(
-        {"units", fmt::format("the beam's rms size or offset in {} is {:.3g} {}, which suggests mm "
-                              "taken for m; give sizes in m, "
-                              "slopes in rad, and emittances in m, so that 1 mm mrad is 1e-6",
-                              markers::coordinate_names.at(a), extent, a % 2 == 0 ? "m" : "rad")});
-    return;
-  }
-}
-
-std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options) {
-  Remarks remarks;
-  markers::FileBeam file = markers::load_file_beam(settings, lattice::given_particle(settings),
-                                                   options.stored_notes, remarks);
-  const Particle particle =
-      lattice::with_file(lattice::given_particle(settings), file.reference, remarks);
-  const std::vector<Element> elements = lattice::load_elements(settings, particle);
-  const double perveance = lattice::load_perveance(settings, particle, remarks);
-  std::optional<lattice::Match> match;
-  markers::SizeRules rules{from_normalised(settings, particle)};
-  const auto match_to = [&](const std::array<double, 2>& emittances) {
-    return match
-        .emplace(
-            lattice::find_match(elements, perveance, emittances, settings.where("beam.matched")))
-        .sizes;
-  };
-  if (settings.flag("beam.matched")) rules.match = match_to;
-  std::shared_ptr<const markers::Beam> beam =
-      markers::load_beam(settings, rules, std::move(file.beam), remarks).beam;
-  check_paraxial(*beam, remarks);
-  std::map<std::string, double> figures{{"perveance", perveance}};
-  if (match) report(*match, remarks, figures);
-
-  const double charge = full_turn * perveance;
-  const auto channel = std::make_shared<Channel>(elements, *beam, charge);
-  markers::Problem problem{
-      .units = si_units,
-      .beam = beam,
-      .dynamics = channel,
-      .report = markers::beam_report(),
-      .charge = charge,
-      .reference = particle,
-      .input_checksum = file.checksum,
-      .first_stepping = channel->first_stepping(settings.number("solver.tolerance")),
-      .mesh_factor = channel->focus_factor(),
-      .rows_at_every_step = true,
-      .turn_length = lattice::length_of(elements),
-      .end_key = "channel.periods",
-      .end = settings.number("channel.periods") * lattice::length_of(elements)};
-  auto made =
-      std::make_unique<markers::MarkerPlan>(settings, std::move(problem), std::move(remarks));
-  made->figures = std::move(figures);
-  made->history.axes = lattice::element_variables(elements);
-  std::ranges::copy(channel->envelope_curve(), std::back_inserter(made->history.axes));
-  return made;
+std::vector<Schema::LeftOut> left_out() {
+  return {
+      {{"energy_spread", "sigma_e", "sige"},
+       "give beam.momentum_spread, which is the relative spread of the total energy over beta^2"},
+      {{"bunch", "z_rms", "sigma_z", "sigt", "emittance_z", "beta_z", "alpha_z", "intensity",
+        "npart"},
+       "the beam is coasting; for the middle of a long bunch give its peak current as "
+       "beam.current"},
+      {{"cavity", "volt", "frequency", "harmon", "accel"},
+       "the beam is coasting, and keeps its energy; give a cavity as a drift"},
+      {{"pipe", "aper", "wall", "collimator", "image"},
+       "the beam is on the open plane, and nothing is lost; remove it"},
+      {{"wake", "impedance", "radiation", "csr", "ibs", "scatter", "collision", "cooling",
+        "field_map", "fieldmap"},
+       "there are only hard-edged magnets and the beam's mean field; remove it"}};
 }
 
 }  // namespace
 
 Model model() {
-  return markers::beam_model(
+  Model made = markers::beam_model(
       {.name = "channel",
-       .help =
-           "a beam in quadrupoles and solenoids, in SI units; its times are distances in metres",
-       .settings = joined({
-           {lattice::elements_setting(),
-            {.key = "channel.periods",
-             .kind = Setting::Count{1, 10'000'000},
-             .help = "how often it is repeated",
-             .by_default = 1.0,
-             .free_on_resume = true,
-             .instead_of = "time.end"}},
-           lattice::particle_settings(),
-           markers::beam_settings(),
-           markers::plane_settings(normalised_keys, {0, positive.most},
-                                   "beta gamma times the emittance, in its place"),
-           {{"beam.matched", Setting::Flag{}, "take beta and alpha from the periodic envelope",
-             false}},
-           markers::beam_solver_settings("the mean distance between kicks, likewise"),
-       })},
+       .help = "a beam in a line or a ring, in SI units; its times are distances in metres",
+       .settings = with_units(own_settings()),
+       .left_out = left_out()},
       plan, si_units);
+  made.studies.optics = optics;
+  return made;
 }
 
 }  // namespace strobeam::channel

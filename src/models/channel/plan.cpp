@@ -1,0 +1,196 @@
+#include "models/channel/plan.hpp"
+
+#include <algorithm>
+
+#include "base/fail.hpp"
+#include "base/time_keeper.hpp"
+#include "lattice/elements.hpp"
+#include "markers/output/studies.hpp"
+#include "markers/plan.hpp"
+#include "models/channel/channel.hpp"
+#include "models/channel/machine.hpp"
+
+namespace strobeam::channel {
+namespace {
+
+using lattice::Element;
+
+/// A ring is told by its tunes in a turn, and any other channel by its phase advance in a period.
+void report(const lattice::Match& match, Index periods_in_a_turn, Remarks& remarks,
+            std::map<std::string, double>& figures) {
+  const auto& [bare, tunes] = std::tie(match.bare_tunes, match.tunes);
+  const auto periods = static_cast<double>(periods_in_a_turn);
+  remarks.notes.push_back(
+      periods > 0 ? fmt::format("the tunes{} are {:.4f} in x and {:.4f} in y without space charge, "
+                                "and {:.4f} and {:.4f} for the matched beam",
+                                periods > 1 ? fmt::format(" in a turn of {} periods", periods) : "",
+                                periods * bare[0], periods * bare[1], periods * tunes[0],
+                                periods * tunes[1])
+                  : fmt::format("the phase advance in a period is {:.2f} degrees in x and {:.2f} "
+                                "in y without space charge, "
+                                "and {:.2f} and {:.2f} for the matched beam",
+                                360 * bare[0], 360 * bare[1], 360 * tunes[0], 360 * tunes[1]));
+  figures.insert({{"bare_phase_advance_x", 360 * bare[0]},
+                  {"bare_phase_advance_y", 360 * bare[1]},
+                  {"phase_advance_x", 360 * tunes[0]},
+                  {"phase_advance_y", 360 * tunes[1]}});
+  if (!match.growth) return;
+  figures["envelope_growth"] = *match.growth;
+  constexpr double beyond_rounding = 1.002;
+  if (*match.growth < beyond_rounding) return;
+  remarks.warnings.push_back(
+      {"envelope", fmt::format("the matched envelope is unstable: a mismatch grows by a factor of "
+                               "{:.3f} in each period; {}",
+                               *match.growth,
+                               std::ranges::max(bare) > 0.5
+                                   ? "move the tunes off that resonance, or lower the current"
+                                   : "weaken the lenses until the phase advance without space "
+                                     "charge is below 90 degrees")});
+}
+
+void check_paraxial(const markers::Beam& beam, Remarks& remarks) {
+  for (Index a = 0; a < 4; ++a) {
+    const double extent = std::max(std::sqrt(beam.covariance()(a, a)), std::abs(beam.centre[a]));
+    if (extent <= (a % 2 == 0 ? 0.1 : 0.5)) continue;
+    remarks.warnings.push_back(
+        {"units", fmt::format("the beam's rms size or offset in {} is {:.3g} {}, which suggests mm "
+                              "taken for m; give sizes in m, "
+                              "slopes in rad, and emittances in m, so that 1 mm mrad is 1e-6",
+                              markers::coordinate_names.at(a), extent, a % 2 == 0 ? "m" : "rad")});
+    return;
+  }
+}
+
+/// The largest |delta| that matters.
+double delta_reach(const Settings& settings, const markers::Beam& beam) {
+  constexpr double spreads = 5;
+  double reach =
+      std::abs(beam.delta_mean) + (beam.lists_delta ? beam.farthest_delta : spreads * beam.spread);
+  if (reach > largest_delta)
+    refuse(
+        "{}: the momenta differ by up to {:.2g} % from the reference, and the limit is {:g} %; "
+        "remove the farthest particles, or set beam.keep_delta = false",
+        settings.where("beam.file"), 100 * reach, 100 * largest_delta);
+  for (const double delta : settings.get<std::vector<double>>(markers::tracer_delta_key)) {
+    if (std::abs(delta) > largest_delta)
+      refuse("{}: {:g} is beyond the limit of {:g}; give it as a share, or write \"{:g} %\"",
+             settings.where(markers::tracer_delta_key), delta, largest_delta, delta);
+    reach = std::max(reach, std::abs(delta));
+  }
+  return reach;
+}
+
+/// The exits of the elements that a setting names, in (0, period].
+std::vector<double> stations(const Settings& settings, const char* key,
+                             const std::vector<Element>& elements) {
+  std::vector<double> exits;
+  exits.reserve(elements.size());
+  for (const Element& element : elements)
+    exits.push_back((exits.empty() ? 0 : exits.back()) + element.length);
+  std::vector<double> places;
+  for (const std::string& name : settings.get<std::vector<std::string>>(key)) {
+    for (const std::size_t k : lattice::elements_called(elements, name, key))
+      places.push_back(exits[k] > 0 ? exits[k] : exits.back());
+  }
+  std::ranges::sort(places);
+  places.erase(std::unique(places.begin(), places.end()), places.end());
+  return places;
+}
+
+std::vector<double> rows_within_period(const Settings& settings,
+                                       const std::vector<Element>& elements) {
+  std::vector<double> places = stations(settings, station_keys[0], elements);
+  const double period = lattice::length_of(elements);
+  std::erase(places, period);
+  const bool is_single_pass = settings.count("channel.periods") == 1 &&
+                              !settings.has(station_keys[0]) && !settings.has("output.history_dt");
+  constexpr int rows_of_a_single_pass = 24;
+  for (int k = 1; is_single_pass && k < rows_of_a_single_pass; ++k)
+    places.push_back(period * k / rows_of_a_single_pass);
+  return places;
+}
+
+/// For the history's file, so that pictures can show the channel and name its modes.
+std::vector<Axis> lattice_variables(const Beamline& beamline) {
+  std::vector<Axis> all{
+      {{"element_length", "length of each element in a period, but for markers", "m"}},
+      {{"element_kappa_x", "its focusing in x; of a solenoid, in the Larmor frame", "m-2"}},
+      {{"element_kappa_y", "its focusing in y", "m-2"}},
+      {{"element_ks", "its solenoid strength", "m-1"}},
+      {{"element_k1l", "its integrated gradient", "m-1"}},
+      {{"element_angle", "by which it bends the reference in x", "rad"}},
+      {{"element_order", "of its highest multipole: 1 for a quadrupole"}}};
+  for (const Element& element : beamline.design()) {
+    if (element.length == 0 && element.multipole.empty()) continue;
+    const double over = element.length > 0 ? 1 / element.length : 0;
+    const double k1 = element.term(1).real() * over;
+    const double round = std::pow(element.larmor_rate, 2);
+    const std::array values{
+        element.length,
+        element.kappa[0] * element.length * over + round + k1 + std::norm(element.angle * over),
+        element.kappa[1] * element.length * over + round - k1,
+        2 * element.larmor_rate,
+        element.term(1).real(),
+        (element.angle * std::polar(1.0, -element.tilt)).real(),
+        static_cast<double>(std::max<std::size_t>(element.multipole.size(), 1) - 1)};
+    for (std::size_t k = 0; k < all.size(); ++k) all[k].values.push_back(values.at(k));
+  }
+  for (Axis& axis : all) axis.variable.shape = {{"element", std::ssize(axis.values)}};
+
+  const Lattice& lattice = *beamline.lattice(0);
+  const markers::PhaseMatrix by_rows = lattice.map(lattice.end()).matrix.transpose();
+  all.push_back({{"period_map",
+                  "linear map of the first period, without charge",
+                  "m, m-1 or 1, by entry",
+                  {{"row", 4}, {"column", 4}}},
+                 {by_rows.data(), by_rows.data() + by_rows.size()}});
+  try {
+    const lattice::Pair tunes = lattice::tunes_of(lattice.stretches(), 0, "");
+    all.push_back({{"bare_tune", "of each mode in a period, without charge", "1", {{"mode", 2}}},
+                   {tunes[0], tunes[1]}});
+  } catch (const Error&) {  // NOLINT(bugprone-empty-catch): a line need not have any.
+  }
+  return all;
+}
+
+}  // namespace
+
+std::unique_ptr<Plan> plan(const Settings& given, const PlanOptions& options) {
+  Machine machine(given, options);
+  const auto [perveance, beam, match] = machine.load_beam();
+  const Settings& settings = machine.settings;
+  const std::vector<Element>& elements = machine.beamline->design();
+  const Index periods_in_a_turn = lattice::periods_in_a_turn(elements);
+  const double period = lattice::length_of(elements);
+  check_paraxial(*beam, machine.remarks);
+  std::map<std::string, double> figures{{"perveance", perveance}};
+  if (match) report(*match, periods_in_a_turn, machine.remarks, figures);
+
+  const double charge = full_turn * perveance;
+  const auto channel =
+      std::make_shared<Channel>(machine.beamline, *beam, charge, delta_reach(settings, *beam));
+  markers::Problem problem{
+      .units = si_units,
+      .beam = beam,
+      .dynamics = channel,
+      .report = markers::beam_report(),
+      .charge = charge,
+      .reference = machine.particle,
+      .input_checksum = machine.beam_checksum,
+      .first_stepping = channel->first_stepping(settings.number("solver.tolerance")),
+      .mesh_factor = channel->focus_factor(),
+      .rows_at_every_step = true,
+      .rows_within_step = rows_within_period(settings, elements),
+      .snapshots_within_step = stations(settings, station_keys[1], elements),
+      .turn_length = period * static_cast<double>(std::max<Index>(periods_in_a_turn, 1)),
+      .end_key = "channel.periods",
+      .end = settings.number("channel.periods") * period};
+  auto made = std::make_unique<markers::MarkerPlan>(settings, std::move(problem),
+                                                    std::move(machine.remarks));
+  made->figures = std::move(figures);
+  made->history.axes = lattice_variables(*machine.beamline);
+  std::ranges::copy(channel->envelope_curve(), std::back_inserter(made->history.axes));
+  return made;
+}
+
+}  // namespace strobeam::channel
