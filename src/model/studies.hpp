@@ -1,4 +1,4 @@
-// What a model gives to `compare`, `converge` and `sample`.
+// What a model gives to `compare`, `converge`, `sample`, `optics` and `match`.
 #pragma once
 
 #include <array>
@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/output.hpp"
+#include "base/warning.hpp"
 #include "case/settings.hpp"
 #include "strobeam/sample.hpp"
 
@@ -53,6 +54,20 @@ struct DrawnSample {
   std::string note;    ///< For the user, if there is something to say.
 };
 
+/// What is known of a beam without markers.
+struct Optics {
+  std::map<std::string, double> figures;
+  /// A row for the start, and one after each element of the first period.
+  std::vector<std::string> names;
+  std::vector<std::string> kinds;
+  std::vector<Axis> columns;
+  std::map<std::string, double> at_end;  ///< What columns of the history should be in the last row.
+  Remarks remarks;
+};
+
+/// Each takes longer than the one before.
+enum class OpticsPart { without_charge, first_period, whole_run };
+
 /// Any may be left out.
 struct Studies {
   Comparison (*compare)(const std::filesystem::path& run,
@@ -60,6 +75,7 @@ struct Studies {
   Ladder (*ladder)(const Settings&, int levels, bool in_space) = nullptr;
   DrawnSample (*sample)(const std::filesystem::path& folder, const SampleOptions&,
                         const Hardware&) = nullptr;
+  Optics (*optics)(const Settings&, OpticsPart) = nullptr;
 };
 
 }  // namespace strobeam
