@@ -73,6 +73,8 @@ ExitCode compare(const std::string& first, const std::string& second, bool json)
 ExitCode sample(const std::string& folder, const ViewArguments& view, const std::string& output);
 ExitCode export_particles(const std::string& folder, const std::string& output,
                           const ExportOptions& options);
+ExitCode optics(const CaseArguments& arguments, bool json);
+ExitCode match(const CaseArguments& arguments, const std::vector<std::string>& targets, bool json);
 ExitCode plot(const PlotArguments& arguments);
 ExitCode bench(const BenchArguments& arguments);
 ExitCode doctor(const DoctorArguments& arguments);

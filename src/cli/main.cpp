@@ -22,6 +22,8 @@ constexpr const char* examples = R"(Examples:
   strobeam run case.toml --resume --wall-time 23h50m
   strobeam scan case.toml --vary model.epsilon=1,0.1,0.01
   strobeam converge case.toml --refine grid --levels 3
+  strobeam optics configs/ring.toml
+  strobeam match case.toml --vary constants.b1 --target alpha_x=1.5
   strobeam compare results/a results/b
   strobeam plot results/quickstart
   strobeam export results/fodo --n 100000 -o beam.h5
@@ -189,6 +191,37 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
       ->check(CLI::Range(1, 12));
   converge_command.add_flag("--json", json, "Print JSON instead of a table");
 
+  std::vector<std::string> targets;
+  const auto add_optics_command = [&](const char* name, const char* help) -> CLI::App& {
+    CLI::App& command = *app.add_subcommand(name, help);
+    command.add_option("case", with_case.path, "The case file (TOML)")->required();
+    add_overrides(command, with_case.overrides);
+    command.add_flag("--json", json, "Print JSON instead of a table");
+    command.add_flag("-q,--quiet", with_case.options.quiet,
+                     "Print only the result, warnings and errors");
+    return command;
+  };
+  CLI::App& optics_command =
+      add_optics_command("optics", "Print a channel's orbit, Twiss functions, envelope and tunes");
+  CLI::App& match_command =
+      add_optics_command("match", "Find the settings at which a beam meets its targets");
+  match_command
+      .add_option("--vary", with_case.variations,
+                  "A number to find, from its value in the case; repeat for more")
+      ->type_name("KEY")
+      ->allow_extra_args(false)
+      ->required();
+  match_command
+      .add_option("--target", targets,
+                  "A tune, a chromaticity, or a moment at the end; repeat for more")
+      ->type_name("NAME=VALUE")
+      ->allow_extra_args(false)
+      ->required();
+  match_command.add_option("-o,--output", with_case.folder, "Write the matched case to this file")
+      ->type_name("FILE");
+  match_command.add_flag("--overwrite", with_case.options.overwrite, "Replace the file");
+  add_hardware(match_command, with_case.options);
+
   CLI::App& compare_command =
       *app.add_subcommand("compare", "Print the relative errors of A against B");
   compare_command.add_option("A", first, "A run's folder or its fields.nc")->required();
@@ -274,11 +307,13 @@ ExitCode dispatch(int argc, char** argv, const Ranks& ranks) {
 
   if (run_command) return run(with_case, dry, ranks);
   if (scan_command) return scan(with_case, jobs, dry, ranks);
-  if ((converge_command || bench_command) && find_launcher().may_have_peers())
+  if ((converge_command || bench_command || match_command) && find_launcher().may_have_peers())
     refuse(
         "only run and scan use several ranks; start this command without a launcher, or set "
         "STROBEAM_MPI=0");
   if (converge_command) return converge(with_case, refine, levels, json);
+  if (optics_command) return optics(with_case, json);
+  if (match_command) return match(with_case, targets, json);
   if (compare_command) return compare(first, second, json);
   if (sample_command) return sample(first, view, second);
   if (export_command) return export_particles(first, second, for_export);
