@@ -15,18 +15,22 @@ __all__ = [
     "BlowUpError",
     "Convergence",
     "Error",
+    "Match",
     "ResourceError",
     "Result",
     "Scan",
     "StrobeamWarning",
     "compare",
     "converge",
+    "match",
     "open",
+    "optics",
     "run",
     "scan",
 ]
 
 _HOMES = {
+    ".matching": ("Match", "match", "optics"),
     ".running": ("run",),
     ".result": ("Result",),
     ".studies": ("open", "Convergence", "Scan"),
@@ -34,6 +38,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from .matching import Match, match, optics
     from .result import Result
     from .running import run
     from .studies import Convergence, Scan, open

@@ -11,19 +11,23 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from . import _core
+from . import _core, scratch
 from .arguments import as_written
 from .beam_arrays import BeamArray
 from .errors import BadInputError
+from .lattices import TwissText, is_twiss_table, is_xtrack_line, line_elements, line_particle
 from .particle_arrays import ParticleArrays
 
 PathLike = str | os.PathLike[str]
 Settings = Mapping[str, Any]
+OBJECTS = ("beam.particles", "channel.elements")  # Whose values may look like tables of settings.
+UNNAMED = "the case"
+PATHS = ("beam.file", "channel.file")
 
 
 def flattened(settings: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in settings.items():
-        if isinstance(value, Mapping) and f"{prefix}{key}" != "beam.particles":
+        if isinstance(value, Mapping) and f"{prefix}{key}" not in OBJECTS:
             yield from flattened(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
@@ -71,13 +75,24 @@ class Description:
             made.set(key, value)
         return made
 
-    def assignments(self, settings: Settings) -> Iterator[tuple[str, str]]:
-        """For the command, to which a relative path would be one from the case file."""
-        pairs = (
-            (key, Path(value).expanduser().absolute() if key == "beam.file" and value else value)
-            for key, value in flattened(settings)
-        )
-        return self._texts(pairs)
+    def words(self, case: PathLike | Settings, changes: Settings) -> list[str]:
+        """For the command. A dictionary goes by a file, since a lattice outgrows a command line."""
+
+        def texts(settings: Settings) -> Iterator[tuple[str, str]]:
+            # To the command a relative path would be one from the case file.
+            return self._texts(
+                (key, Path(value).expanduser().absolute() if key in PATHS and value else value)
+                for key, value in flattened(settings)
+            )
+
+        if isinstance(case, Mapping):
+            source = scratch.new_folder() / UNNAMED
+            lines = (f"{json.dumps(key)} = {text}\n" for key, text in texts(case) if text != "none")
+            source.parent.mkdir(parents=True, exist_ok=True)
+            source.write_text("".join(lines), encoding="utf-8")
+        else:
+            source = Path(case).expanduser().absolute()
+        return [*(f"--set={key}={text}" for key, text in texts(changes)), str(source)]
 
     def remove_files(self) -> None:
         """For a case that was refused, which must leave nothing behind."""
@@ -85,12 +100,16 @@ class Description:
             path.rmdir() if path.is_dir() else path.unlink(missing_ok=True)
 
     def _texts(self, settings: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, str]]:
-        seen = set()
+        seen, particle = set(), {}
         for key, value in settings:
             if key == "beam.f0" and isinstance(value, xr.DataArray) and value.ndim > 0:
                 key, value = "beam.file", self._save(BeamArray(value))
             elif key == "beam.particles":
                 key, value = "beam.file", self._save(ParticleArrays(value))
+            elif key == "channel.elements" and is_twiss_table(value):
+                key, value = "channel.file", self._save(TwissText(value))
+            elif key == "channel.elements" and is_xtrack_line(value):
+                particle, value = line_particle(value), line_elements(value)
             elif key == "beam.f0" and np.ndim(value) > 0:
                 raise BadInputError(
                     "beam.f0: an array needs its coordinates; give "
@@ -100,8 +119,13 @@ class Description:
                 raise BadInputError(f"{key} is given twice; keep one")
             seen.add(key)
             yield key, "none" if value is None else as_toml(key, value)
+        for key, value in particle.items():
+            if key not in seen and not (
+                key.startswith("beam.particle_") and "beam.species" in seen
+            ):
+                yield key, as_toml(key, value)
 
-    def _save(self, beam: BeamArray | ParticleArrays) -> Path:
+    def _save(self, beam: BeamArray | ParticleArrays | TwissText) -> Path:
         path = self._folder / beam.file_name()
         if not path.exists():
             folders = [one for one in (self._folder, *self._folder.parents) if not one.exists()]
@@ -113,4 +137,4 @@ class Description:
 
 def without_line_numbers(message: str) -> str:
     """A dictionary has no lines."""
-    return re.sub(r"\A(the case(:\d+)?|Case::set): | \(the case:\d+\)", "", message)
+    return re.sub(r"\A((/.*/)?the case(:\d+)?|Case::set): | \((/.*/)?the case:\d+\)", "", message)

@@ -1,7 +1,6 @@
 """Scans, convergence studies and comparisons."""
 
 import json
-import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -54,14 +53,10 @@ def run_study(
     if folder == "":
         raise BadInputError("the folder's name is empty; give one, or None for a temporary one")
     path = scratch.new_folder() if folder is None else Path(folder).expanduser().absolute()
-    description = Description(path)
-    given = [case] if isinstance(case, Mapping) else []
-    for settings in (*given, options.pop("set", None) or {}):
-        words += [f"--set={key}={value}" for key, value in description.assignments(settings)]
+    words += Description(path).words(case, options.pop("set", None) or {})
     words += [f"--vary={key}={listed(key, values)}" for key, values in vary.items()]
     words += [as_flag(name, value) for name, value in options.items() if value is not None]
-    source = os.devnull if isinstance(case, Mapping) else Path(case).expanduser().absolute()
-    program.call([*words, f"--output={path}", source], OF_SINGLE_CASES)
+    program.call([*words, f"--output={path}"], OF_SINGLE_CASES)
     return path
 
 
