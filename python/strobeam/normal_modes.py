@@ -22,7 +22,9 @@ def exponential(matrix: Real) -> Real:
 
 
 def period_map(history: xr.Dataset) -> Real:
-    """Of a channel without charge."""
+    """Of a channel without charge. Before there were bends, a history held only the elements."""
+    if "period_map" in history:
+        return np.asarray(history["period_map"].values)
     whole = np.eye(4)
     columns = (history[f"element_{name}"].values for name in ("length", "kappa_x", "kappa_y", "ks"))
     for length, kappa_x, kappa_y, ks in zip(*columns, strict=True):

@@ -14,6 +14,7 @@ from .normal_modes import (
     period_map,
     symplectic_form,
 )
+from .rings import is_nonlinear
 from .tables import clock_of
 
 PLANES = {"x": ("x", "px"), "y": ("y", "py"), "r": ("xi1", "xi2")}
@@ -39,6 +40,36 @@ def about_centroid(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
             continue
         moved[name] = tracers[name].copy(data=tracers[name].values - centroid[:, None])
     return moved
+
+
+def about_fixed_point(path: Real) -> tuple[Real, float]:
+    """About that of the linear map which fits it best, and how badly that fits."""
+    sizes = np.ptp(path, axis=0)
+    moving = sizes > 1e-9 * np.abs(path).max(axis=0)
+    if len(path) < moving.sum() + 4 or not np.isfinite(path).all():
+        return path * np.nan, np.inf
+    points = (path - path.mean(axis=0))[:, moving] / sizes[moving]
+    before = np.c_[points[:-1], np.ones(len(path) - 1)]
+    weights = np.sqrt(smooth_weights(len(path) - 1) + 1e-3)[:, None]
+    fitted = np.linalg.lstsq(weights * before, weights * points[1:], rcond=1e-9)[0]
+    fixed = np.linalg.lstsq((np.eye(moving.sum()) - fitted[:-1]).T, fitted[-1], rcond=None)[0]
+    about = np.zeros_like(path)
+    about[:, moving] = (points - fixed) * sizes[moving]
+    return about, float(np.linalg.norm((before @ fitted - points[1:]) * sizes[moving]))
+
+
+def about_own_orbits(tracers: xr.Dataset, centred: xr.Dataset) -> xr.Dataset:
+    """Off momentum, or among nonlinear lenses, each tracer goes round an orbit of its own. That
+    moves with the centroid only as far as the self field holds it."""
+    names = ("x", "px", "y", "py")
+    points = (np.stack([one[name].values.T for name in names], -1) for one in (tracers, centred))
+    paths = np.array(
+        [
+            min(map(about_fixed_point, pair), key=lambda found: found[1])[0]
+            for pair in zip(*points, strict=True)
+        ]
+    )
+    return tracers.assign({n: tracers[n].copy(data=paths[..., k].T) for k, n in enumerate(names)})
 
 
 def smooth_weights(count: int) -> Real:
@@ -125,6 +156,8 @@ def tunes(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
     models, the turns in the rotating frame for a unit of t. NaN means too few sections to tell."""
     clock = tracers[clock_of(tracers)].values
     paths = about_centroid(tracers, history)
+    if "delta" in tracers or is_nonlinear(history):
+        paths = about_own_orbits(tracers, paths)
     turns = turns_by_plane(paths, history)
     turns = turns % 1 if "s" in tracers.dims else turns * (clock.size - 1) / (np.ptp(clock) or 1)
     found = xr.Dataset()
