@@ -159,7 +159,8 @@ class Result:
         makers, _ = self._makers(options)
         look = looks.Look.checked(**options)
         with CALLS.turn_to_plot:
-            return {name: look.applied(one) for name, make in makers.items() if (one := make())}
+            made = {name: look.made(make) for name, make in makers.items()}
+            return {name: look.applied(one) for name, one in made.items() if one}
 
     def plot(
         self,

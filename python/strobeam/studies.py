@@ -31,8 +31,11 @@ class Study:
         from .plots import catalogue, looks
 
         with CALLS.turn_to_plot, NETCDF:
-            made = {name: make() for name, make in catalogue.of_study(self.folder).items()}
-        return {name: looks.Look.checked(**look).applied(one) for name, one in made.items() if one}
+            chosen = looks.Look.checked(**look)
+            made = {
+                name: chosen.made(make) for name, make in catalogue.of_study(self.folder).items()
+            }
+        return {name: chosen.applied(one) for name, one in made.items() if one}
 
     def plot(
         self, output: PathLike | None = None, *, figure: str | None = None, **look: Any

@@ -74,6 +74,7 @@ def of_study(folder: Path) -> Makers:
     if (folder / "scan.nc").exists():
         table = open_results(folder / "scan.nc").load()
         makers |= {"map": partial(studies.scan_map, table), "scan": partial(studies.scan, table)}
+        makers["seeds"] = partial(studies.seeds, table, folder)
     if (folder / "converge.json").exists():
         makers["convergence"] = partial(
             studies.convergence, studies.read_convergence(folder / "converge.json")

@@ -82,7 +82,7 @@ class Request:
             makers = {self.figure: makers[self.figure]}
         is_window = "window" in makers
         for name, make in makers.items() if self.ending not in MOVIE_FORMATS else ():
-            if figure := make():
+            if figure := self.look.made(make):
                 path = (
                     self.ending
                     and self.output

@@ -1,6 +1,7 @@
 """What a user may choose of a picture's look, and how that is applied to a finished figure."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,8 @@ from matplotlib.figure import Figure
 
 from ..arguments import real, reals
 from ..errors import BadInputError
-from .style import DENSITY_MAP, save
+from .small import WIDEST_SMALL, make_small
+from .style import DENSITY_MAP, IS_SMALL, save
 
 PICTURE_FORMATS = ("png", "pdf", "svg")
 MOVIE_FORMATS = ("gif", "mp4")
@@ -83,10 +85,24 @@ class Look:
             if not is_sound:
                 raise BadInputError(f"the picture cannot be drawn so; give {cure}")
 
+    @property
+    def is_small(self) -> bool:
+        return self.size is not None and self.size[0] < WIDEST_SMALL
+
+    def made(self, make: Callable[[], Figure | None]) -> Figure | None:
+        """A small figure has fewer panels."""
+        token = IS_SMALL.set(self.is_small)
+        try:
+            return make()
+        finally:
+            IS_SMALL.reset(token)
+
     def applied(self, figure: Figure) -> Figure:
-        """Lettering keeps its size in points, as a journal wants."""
+        """Lettering does not scale with the figure."""
         if self.size:
             figure.set_size_inches(self.size)
+        if self.is_small:
+            make_small(figure)
         panels = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
         for shown in (one for axes in panels for one in (*axes.images, *axes.collections)):
             if shown.get_array() is not None and shown.get_cmap().name == DENSITY_MAP:

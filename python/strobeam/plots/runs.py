@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..errors import BadInputError
+from ..rings import periods_in_a_turn
 from ..tables import clock_of
 from .style import Array, plain
 
@@ -49,6 +50,14 @@ class Run:
     @property
     def clock(self) -> str:
         return clock_of(self.history)
+
+    def along(self, rows: xr.Dataset) -> xr.DataArray:
+        """What the rows are drawn against: the clock, or in a ring that goes round, the turns."""
+        clock = rows[self.clock]
+        if not periods_in_a_turn(self.history) or self.history["turn"][-1] <= 1:
+            return clock
+        in_a_metre = float(self.history["turn"][-1] / self.history["s"][-1])
+        return xr.DataArray(clock.values * in_a_metre, dims=clock.dims, name="turn")
 
     @property
     def times(self) -> Array:

@@ -12,10 +12,21 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..errors import BadInputError
 from .histories import plotted_columns
-from .runs import check_format
-from .style import DENSITY_MAP, axis_label, name_of, panels, plain, setting_text
+from .runs import Run, check_format
+from .style import (
+    DENSITY_MAP,
+    IS_SMALL,
+    Array,
+    axis_label,
+    in_beam_units,
+    name_of,
+    panels,
+    plain,
+    setting_text,
+)
 
 Study = dict[str, Any]
+SEED = "channel.seed"
 NOT_RESULTS = ("status", "exit_code", "folder", "error", "warnings")
 
 
@@ -92,7 +103,7 @@ def drawn_columns(table: xr.Dataset) -> list[str]:
 def scan_map(table: xr.Dataset) -> Figure | None:
     """The final moments over two varied settings; nothing for any other number of them."""
     keys = [key for key in varied_keys(table) if np.unique(table[key].values).size > 1]
-    if len(keys) != 2:
+    if len(keys) != 2 or SEED in keys:
         return None
     (across, columns), (up, rows) = (
         np.unique(table[key].values, return_inverse=True) for key in keys
@@ -100,7 +111,7 @@ def scan_map(table: xr.Dataset) -> Figure | None:
     figure, axes = panels(len(drawn_columns(table)), 3, (4.4, 3.2))
     for one, moment in zip(axes, drawn_columns(table), strict=True):
         values = np.full((up.size, across.size), np.nan)
-        values[rows, columns] = table[moment].values
+        values[rows, columns] = in_beam_units(table[moment]).values
         # Each case gets a cell of the same size, however its values are spaced.
         image = one.imshow(values, origin="lower", aspect="auto", cmap=DENSITY_MAP)
         for axis, key, ticks in zip((one.xaxis, one.yaxis), keys, (across, up), strict=True):
@@ -109,13 +120,52 @@ def scan_map(table: xr.Dataset) -> Figure | None:
                 shown, [f"{t:.3g}" if isinstance(t, float) else plain(t) for t in ticks[shown]]
             )
             axis.set_label_text(name_of(key))
-        figure.colorbar(image, label=f"final {axis_label(table[moment])}")
+        label = f"final {axis_label(in_beam_units(table[moment]))}"
+        figure.colorbar(image, label=None if IS_SMALL.get() else label)
+        one.set_title(label if IS_SMALL.get() else "", pad=2)
+    return figure
+
+
+def is_logarithmic(values: Array) -> bool:
+    """Whether they are spread more evenly by their ratios than by their differences."""
+    distinct = np.unique(values)
+    if distinct.size < 3 or not distinct[-1] > 20 * distinct[0] > 0:
+        return False
+    steps, ratios = np.diff(distinct), np.diff(np.log(distinct))
+    return bool(ratios.std() / ratios.mean() < steps.std() / steps.mean())
+
+
+def draw_band(axes: Any, x: Array, values: Array, label: str, **style: Any) -> None:
+    """The median of the values at each x, and the band that holds the middle 80 % of them."""
+    groups = {one: values[(x == one) & np.isfinite(values)] for one in np.unique(x)}
+    found = {one: np.percentile(own, [10, 50, 90]) for one, own in groups.items() if own.size}
+    low, median, high = np.reshape(list(found.values()), (-1, 3)).T
+    (line,) = axes.plot(list(found), median, label=label, **style)
+    axes.fill_between(list(found), low, high, color=line.get_color(), alpha=0.25, linewidth=0)
+
+
+def seeds(table: xr.Dataset, folder: Path) -> Figure | None:
+    """The histories of a scan over seeds alone, as their median and its band."""
+    names = [str(name) for name in table["folder"].values[table["exit_code"] == 0]]
+    if varied_keys(table) != [SEED] or not names:
+        return None
+    runs = [Run.open(folder / name) for name in names]
+    clocks = [run.along(run.history) for run in runs]
+    columns = ["emittance_x", "emittance_y", "x_rms", "y_rms", "x_mean", "y_mean"]
+    figure, axes = panels(len(columns), 2, (4.6, 2.5))
+    for one, column in zip(axes, columns, strict=True):
+        values = [in_beam_units(run.history[column]) for run in runs]
+        draw_band(one, np.concatenate(clocks), np.concatenate(values), "")
+        one.set(xlabel=axis_label(clocks[0]), ylabel=axis_label(values[0]))
+    figure.suptitle(f"The median of {len(runs)} seeds, and the middle 80 % of them")
     return figure
 
 
 def scan(table: xr.Dataset) -> Figure:
-    """The final moments against one varied setting, with a line for each value of the others."""
-    keys = varied_keys(table)
+    """The final moments against one varied setting, with a line for each value of the others. Seeds
+    are drawn as their median and its band."""
+    has_seeds = SEED in varied_keys(table)
+    keys = [key for key in varied_keys(table) if key != SEED] or [SEED]
     numeric = [key for key in keys if table[key].dtype.kind == "f"]
     across = max(numeric, key=lambda key: np.unique(table[key].values).size) if numeric else keys[0]
     lines = defaultdict(list)
@@ -132,16 +182,18 @@ def scan(table: xr.Dataset) -> Figure:
     columns = drawn_columns(table)
     figure, axes = panels(len(columns), 3, (4.2, 2.9))
     for one, moment in zip(axes, columns, strict=True):
+        values = in_beam_units(table[moment])
         for label, rows in lines.items():
-            one.plot(
-                x[rows],
-                table[moment].values[rows],
-                "o-" if numeric else "o",
-                markersize=4,
-                label=label,
-            )
-        one.set(xlabel=name_of(across), ylabel=f"final {axis_label(table[moment])}")
-        if numeric and x.max() > 20 * x.min() > 0:
+            if has_seeds and across != SEED:
+                draw_band(one, x[rows], values.values[rows], label, marker="o", markersize=4)
+                continue
+            style = "o-" if numeric and not has_seeds else "o"
+            one.plot(x[rows], values.values[rows], style, markersize=3, label=label)
+        if across == SEED:
+            ends = np.repeat([x.min(), x.max()], x.size)
+            draw_band(one, ends, np.tile(values.values, 2), "", color="C0")
+        one.set(xlabel=name_of(across), ylabel=f"final {axis_label(values)}")
+        if numeric and across != SEED and is_logarithmic(x):
             one.set_xscale("log")
     if len(lines) > 1:
         axes[0].legend(fontsize="small")

@@ -1,5 +1,6 @@
 """What all figures share. Figures are built without pyplot, so no display is needed."""
 
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,11 @@ SYMBOLS = {
 }
 
 
+IS_SMALL = ContextVar("IS_SMALL", default=False)
+"""Whether the figure that is being made will be as narrow as a journal's column."""
+IN_SMALLER_UNITS = {"m": "mm", "rad": "mrad"}
+
+
 def plain(text: object) -> str:
     """A user's text as a label: never mathematics, and never hidden from a legend."""
     label = str(text).encode(errors="replace").decode().replace("$", r"\$")
@@ -40,6 +46,16 @@ def name_of(key: str) -> str:
 def axis_label(variable: xr.DataArray) -> str:
     name, units = name_of(str(variable.name)), variable.attrs.get("units", "1")
     return name if units == "1" else f"{name} ({plain(units)})"
+
+
+def in_beam_units(variable: xr.DataArray) -> xr.DataArray:
+    """A size in mm, a slope in mrad, and an emittance in mm mrad."""
+    units = variable.attrs.get("units")
+    if units not in IN_SMALLER_UNITS or str(variable.name).startswith(("beta_", "dispersion")):
+        return variable
+    if "emittance" in str(variable.name):
+        return (1e6 * variable).assign_attrs(units="mm mrad")
+    return (1e3 * variable).assign_attrs(units=IN_SMALLER_UNITS[units])
 
 
 def setting_text(key: str, value: object) -> str:
@@ -61,12 +77,14 @@ def time_text(time: float) -> str:
 
 
 def clock_text(clock: xr.DataArray) -> str:
+    if clock.name == "turn":
+        return f"turn {float(clock):.4g}"
     return time_text(float(clock)) if clock.name == "time" else f"s = {float(clock):.4g} m"
 
 
 def panels(count: int, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Any]]:
     """A figure with `count` axes of the given size in inches, row by row."""
-    columns = min(columns, count)
+    columns = min(columns, count, (1 if count == 2 else 2) if IS_SMALL.get() else count)
     rows = -(-count // columns)
     figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
