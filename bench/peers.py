@@ -69,7 +69,7 @@ def by_impactx(settings: str, covariance: Array, periods: int = PERIODS) -> Poin
     }
     case = {**asked, "perveance": PERVEANCE, "covariance": covariance.tolist()}
     lines = output_of(
-        [sys.executable, Path(__file__).with_name("impactx_fodo.py"), json.dumps(case)]
+        [sys.executable, Path(__file__).with_name("impactx_channel.py"), json.dumps(case)]
     )
     found = json.loads(next(line for line in lines.splitlines() if line.startswith("{")))
     return Point(
