@@ -8,6 +8,7 @@ from pathlib import Path
 import beam_cases
 import line_cases
 import numpy as np
+import ring_cases
 import xarray as xr
 from beam_reference import Array
 from verdicts import NETCDF, Verdict, call
@@ -32,6 +33,10 @@ def judge(seed: int, program: Path, store: Path) -> Verdict:
 
 def judge_line(seed: int, program: Path, store: Path) -> Verdict:
     return verdict_on(line_cases.draw(seed), seed, "channel, own scales", program, store)
+
+
+def judge_ring(seed: int, program: Path, store: Path) -> Verdict:
+    return verdict_on(ring_cases.draw(seed), seed, "channel, with lenses", program, store)
 
 
 def verdict_on(

@@ -51,9 +51,12 @@ def field_kernels(rows: int, columns: int) -> list[NDArray[np.complex128]]:
 
 def unit_beam(kind: str, count: int, seed: int) -> tuple[Array, Array]:
     """Points of about unit covariance, in pairs z and -z, and their weights."""
-    cube = stats.qmc.Sobol(4, seed=seed).random(count // 2).T
+    return beam_from_cube(kind, stats.qmc.Sobol(4, seed=seed).random(count // 2).T)
+
+
+def beam_from_cube(kind: str, cube: Array) -> tuple[Array, Array]:
     angles = np.pi * cube[0], 2 * np.pi * cube[1]
-    weights = np.ones(count // 2)
+    weights = np.ones(cube.shape[1])
     radii = np.sqrt([cube[2], 1 - cube[2]])
     if kind == "gaussian":
         square = 1.5 * stats.chi2.ppf(cube[3], 4)

@@ -26,6 +26,7 @@ FAMILIES = {
     "planar": (planar_promise.judge, 500),
     "beams": (beam_promise.judge, 200),
     "lines": (beam_promise.judge_line, 130),
+    "rings": (beam_promise.judge_ring, 100),
     "plasmas": (plasma_promise.judge, 40),
 }
 
@@ -49,7 +50,8 @@ def main() -> int:
     parser.add_argument(
         "--models",
         choices=FAMILIES,
-        help="beams are transverse and channel, and lines have waists, foci and satellites",
+        help="beams are transverse and channel; lines have waists, foci and satellites; rings are "
+        "rings and lines with nonlinear lenses, momentum spread and errors",
     )
     parser.add_argument("--cases", type=int, help="of each family; by default 40 to 500")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
