@@ -1,4 +1,4 @@
-"""Runs ImpactX on the FODO case of peers.py, and prints its results and CPU time as JSON.
+"""Runs ImpactX on a channel of peers.py, and prints its results and CPU time as JSON.
 
 It is given every advantage that we could find: quiet weighted markers with exact second moments,
 no output, and only its tracking timed.
@@ -41,11 +41,18 @@ def main() -> None:
     spread = np.linspace(-1e-3, 1e-3, asked["particles"])  # It refuses a beam without a length.
     weights = beam.weights * current / CHARGE
     sim.beam.add_n_particles(x, y, spread, px, py, zeros, 1 / PROTON_MASS, w=weights)
-    slices = asked["slices"]
-    for k1 in (12, -12):
-        sim.lattice.append(elements.Quad(0.25, k1, nslice=slices))
-        sim.lattice.append(elements.Drift(0.25, nslice=slices))
-
+    for one in asked["elements"]:
+        length = one["length"]
+        own = {"nslice": max(1, round(length * asked["slices"]))}
+        if "k1" in one:
+            sim.lattice.append(elements.Quad(length, one["k1"], **own))
+        elif "angle" in one:
+            radius = length / one["angle"]
+            sim.lattice.append(elements.DipEdge(psi=one["e1"], rc=radius, g=0, K2=0))
+            sim.lattice.append(elements.Sbend(length, radius, **own))
+            sim.lattice.append(elements.DipEdge(psi=one["e2"], rc=radius, g=0, K2=0))
+        else:
+            sim.lattice.append(elements.Drift(length, **own))
     rows, seconds = [], 0.0
     for _ in range(asked["periods"]):
         start = time.process_time()
