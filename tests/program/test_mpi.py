@@ -9,6 +9,7 @@ import pytest
 from harness import (
     EMULATED,
     OFF_CENTRE,
+    ROOT,
     STROBEAM,
     Result,
     call,
@@ -162,6 +163,17 @@ def test_ranks_share_a_channels_markers_and_change_no_bit(channel):
     case["channel__periods"] = 3
     shared = channel("--resume", folder="shared", program=ranks(2), **case)
     shared.assert_equals(channel("--resume", folder="alone", **case))
+
+
+def test_ranks_share_a_rings_markers_and_change_no_bit(run):
+    run.case = ROOT / "configs/ring.toml"
+    case = {"channel__periods": 2, "flow__markers": 20000, "tracers__delta": 1e-3}
+    case["channel__errors"] = '[{ of = "quadrupole", y_offset = 1e-4, tilt = 1e-3 }]'
+    run(folder="shared", program=ranks(3), **case)
+    run(folder="alone", **case)
+    case["channel__periods"] = 3
+    shared = run("--resume", folder="shared", program=ranks(2), **case)
+    shared.assert_equals(run("--resume", folder="alone", **case))
 
 
 @pytest.mark.parametrize(("count", "switch", "teams"), [(2, "1", 2), (2, "0", 0), (3, "1", 0)])
