@@ -37,7 +37,9 @@ def halo(run: Run) -> Figure:
     beside: dict[str, Any] = (
         {"bbox_to_anchor": (1, 1.1)} if IS_SMALL.get() else {"ncols": len(names)}
     )
-    by_share.legend(fontsize="x-small", loc="upper left", labelspacing=0.2, **beside)
+    by_share.legend(
+        fontsize="x-small", loc="upper left", labelspacing=0.2, handlelength=3, **beside
+    )
     by_radius.legend(fontsize="small", **(beside | {"loc": "upper left"} if IS_SMALL.get() else {}))
     figure.suptitle(run.label)
     return figure

@@ -15,6 +15,7 @@ from .runs import Run
 from .style import (
     DENSITY_MAP,
     DIFFERENCE_MAP,
+    IS_SMALL,
     Array,
     axis_label,
     clock_text,
@@ -85,7 +86,7 @@ def gallery(fields: Sequence[tuple[str, xr.DataArray]], columns: int = 4) -> Fig
 
 
 def snapshots(run: Run, variable: str) -> Figure:
-    records = run.spread_records(12)
+    records = run.spread_records(4 if IS_SMALL.get() else 12)
     fields = [(time_text(run.times[k]), run.fields[variable][k]) for k in records]
     figure = gallery(fields, columns=3 if len(fields) in (5, 6, 9) else 4)
     figure.suptitle(run.label)

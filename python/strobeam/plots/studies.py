@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..errors import BadInputError
 from .histories import plotted_columns
@@ -84,7 +84,8 @@ def convergence(study: Study) -> Figure:
         one_axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
         low, high = one_axes.get_xlim()
         if high < 30 * low:  # Too narrow for powers of ten alone.
-            one_axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            locator = LogLocator(subs=(1, 2, 5)) if high > 4 * low else MaxNLocator(3)
+            one_axes.xaxis.set_major_locator(locator)
             one_axes.xaxis.set_major_formatter("{x:g}")
             one_axes.xaxis.set_minor_formatter(NullFormatter())
     return figure
@@ -115,14 +116,16 @@ def scan_map(table: xr.Dataset) -> Figure | None:
         # Each case gets a cell of the same size, however its values are spaced.
         image = one.imshow(values, origin="lower", aspect="auto", cmap=DENSITY_MAP)
         for axis, key, ticks in zip((one.xaxis, one.yaxis), keys, (across, up), strict=True):
-            shown = np.arange(0, ticks.size, -(-ticks.size // 6))
+            shown = np.arange(0, ticks.size, -(-ticks.size // (2 if IS_SMALL.get() else 6)))
             axis.set_ticks(
                 shown, [f"{t:.3g}" if isinstance(t, float) else plain(t) for t in ticks[shown]]
             )
             axis.set_label_text(name_of(key))
         label = f"final {axis_label(in_beam_units(table[moment]))}"
         figure.colorbar(image, label=None if IS_SMALL.get() else label)
-        one.set_title(label if IS_SMALL.get() else "", pad=2)
+        if IS_SMALL.get():
+            one.set_title(label.removeprefix("final "), pad=2)
+            one.yaxis.label.set_visible(one is axes[len(axes) // 4 * 2])
     return figure
 
 
