@@ -86,7 +86,7 @@ void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArr
     for (const markers::Transfer& at : {turn, markers::Transfer{}})
       actions.push_back(
           {std::ssize(actions) / 3,
-           markers::pass_lens({0, at, {law, terms, 0.02, {0.03, 0.04}}}, orbit).action});
+           markers::pass_lens({0, at, {law, terms, 0.02, {0.03, 0.04, 0.02}}}, orbit).action});
   }
   actions[2].action.backward = true;
   cloud.run({.kicks = kicks,

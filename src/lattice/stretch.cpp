@@ -40,15 +40,19 @@ void add_face(const Stretch& body, const PoleFace& face, double k1, bool is_entr
   Stretch linear{.tilt = body.tilt, .offset = body.offset, .element = body.element};
   Stretch rest = linear;
   linear.kappa = face.focusing(h);
-  linear.fringe = linear.kappa[0] + linear.kappa[1];
   const double t = std::tan(face.angle);
   const double secant_squared = 1 + t * t;
   const double of_field = h / 2 * face.curvature * std::pow(secant_squared, 1.5) + k1 * t;
   const double of_orbit = h * h * t * t * t / 2;
   const double half = (is_entrance ? h : -h) / 2;
-  rest.lens = {
-      Law::face, {of_orbit - of_field, 0}, -2 * of_orbit, {half * t * t, half * secant_squared}};
+  // A field that rises evenly over 6 fringe also kicks as y^3, as in PTC.
+  const double cubic = face.fringe > 0 ? h * h / (9 * face.fringe) : 0;
+  rest.lens = {Law::face,
+               {of_orbit - of_field, 0},
+               -2 * of_orbit,
+               {half * t * t, half * secant_squared, cubic}};
   rest.waits = is_entrance;
+  rest.is_face = true;
   all.push_back(is_entrance ? rest : linear);
   all.push_back(is_entrance ? linear : rest);
 }
@@ -108,12 +112,29 @@ void add_stretches(const Element& element, std::size_t number, Stretches& all) {
         {.given = std::make_shared<Transfer>(Transfer{.shift = shift}), .element = number});
 }
 
-/// As the faces are where a bend has been cut.
-bool cancel(const Stretch& one, const Stretch& other) {
-  if (one.lens.law != Law::face || one.lens.shape[0] != 0) return false;
-  Stretch opposite = one;
-  opposite.lens = one.lens.times(-1);
-  return opposite.is_like(other);
+/// Makes one thin lens of two, if one is only a pole face. What that neglects is of the fourth
+/// order. Where a bend has been cut, its two faces leave nothing.
+bool absorb(Stretch& first, const Stretch& second) {
+  const bool are_thin_lenses =
+      first.length == 0 && second.length == 0 && first.lens.acts() && second.lens.acts();
+  if (!are_thin_lenses || !(first.is_face || second.is_face) || first.tilt != second.tilt ||
+      first.offset != second.offset)
+    return false;
+  const auto add = [](double& sum, double more) { sum = is_near(sum, -more) ? 0 : sum + more; };
+  markers::Lens& lens = first.lens;
+  lens.law = Law::face;
+  lens.terms.resize(std::max(lens.terms.size(), second.lens.terms.size()));
+  for (std::size_t k = 0; k < second.lens.terms.size(); ++k)
+    add(lens.terms[k], second.lens.terms[k]);
+  add(lens.square, second.lens.square);
+  for (const Index k : {0, 1, 2}) add(lens.shape.at(k), second.lens.shape.at(k));
+  if (first.is_face) first.waits = second.waits;
+  first.is_face = first.is_face && second.is_face;
+  if (lens.shape == markers::Lens{}.shape) lens.law = Law::multipole;
+  if (lens.law == Law::multipole && lens.square == 0 &&
+      std::ranges::count(lens.terms, 0) == std::ssize(lens.terms))
+    lens = {};
+  return true;
 }
 
 }  // namespace
@@ -136,7 +157,7 @@ Transfer Stretch::map(double distance, double delta) const {
       block << cosine, m * sine, -focusing * sine, cosine;
       by_force = {m * rise, sine};
     } else {
-      block(1, 0) = -focusing - (plane == 1 ? (m - 1) * fringe : 0);
+      block(1, 0) = -focusing;
     }
     own.dispersion.segment<2>(2 * plane) = bend.at(plane) * by_force;
     own.shift.segment<2>(2 * plane) = force.at(plane) * by_force;
@@ -162,10 +183,10 @@ double Stretch::rate() const {
 
 bool Stretch::is_like(const Stretch& other) const {
   const auto numbers = [](const Stretch& of) {
-    return std::array{of.kappa[0],     of.kappa[1],    of.larmor_rate,   of.skew,
-                      of.fringe,       of.bend[0],     of.bend[1],       of.force[0],
-                      of.force[1],     of.tilt,        of.offset[0],     of.offset[1],
-                      of.charge_share, of.lens.square, of.lens.shape[0], of.lens.shape[1]};
+    return std::array{of.kappa[0],    of.kappa[1],      of.larmor_rate,   of.skew,
+                      of.bend[0],     of.bend[1],       of.force[0],      of.force[1],
+                      of.tilt,        of.offset[0],     of.offset[1],     of.charge_share,
+                      of.lens.square, of.lens.shape[0], of.lens.shape[1], of.lens.shape[2]};
   };
   return given == other.given && lens.law == other.lens.law &&
          are_near(lens.terms, other.lens.terms) && are_near(numbers(*this), numbers(other));
@@ -191,16 +212,16 @@ Stretches stretches_of(const std::vector<Element>& elements) {
 Stretches joined(const Stretches& stretches) {
   Stretches all;
   bool waits = false;
-  for (const Stretch& next : stretches) {
-    waits = waits || next.waits;
+  for (Stretch next : stretches) {
+    next.waits = waits = waits || next.waits;
     if (next.length == 0 && next.is_drift()) continue;
-    if (!all.empty() && cancel(all.back(), next)) {
-      all.pop_back();
+    if (!all.empty() && absorb(all.back(), next)) {
+      if (!all.back().lens.acts()) all.pop_back();
     } else if (!all.empty() && all.back().length > 0 && next.length > 0 &&
                all.back().is_like(next)) {
       all.back().length += next.length;
     } else {
-      all.emplace_back(next).waits = waits;
+      all.push_back(std::move(next));
     }
     waits = false;
   }

@@ -22,7 +22,6 @@ struct Stretch {
   Pair kappa{};
   double larmor_rate = 0;  ///< g
   double skew = 0;         ///< Only a thin one has any.
-  double fringe = 0;       ///< The part of a pole face's kappa_y that goes as m.
   Pair bend{};
   Pair force{};
   double tilt = 0;
@@ -32,6 +31,7 @@ struct Stretch {
   std::shared_ptr<const Transfer> given;  ///< The whole map of a thin one, in place of all else.
   std::size_t element = 0;                ///< The number of the element that it comes from.
   bool waits = false;                     ///< Whether output at its place is taken before it.
+  bool is_face = false;                   ///< Whether it is only the lens of a pole face.
 
   /// From the laboratory to its own frame.
   [[nodiscard]] Transfer frame() const;

@@ -48,7 +48,7 @@ bool couples_planes(const Lens& lens) {
 }  // namespace
 
 Lens Lens::times(double length) const {
-  Lens part{law, terms, square * length, {shape[0] * length, shape[1] * length}};
+  Lens part{law, terms, square * length, {shape[0] * length, shape[1] * length, shape[2] * length}};
   for (double& term : part.terms) term *= length;
   return part;
 }

@@ -13,7 +13,7 @@ struct Lens {
   Law law = Law::multipole;
   std::vector<double> terms;
   double square = 0;
-  std::array<double, 2> shape{};
+  std::array<double, 3> shape{};
 
   [[nodiscard]] bool acts() const { return !terms.empty(); }
   /// So many metres of a thick one.

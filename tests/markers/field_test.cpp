@@ -97,7 +97,7 @@ std::vector<PlacedAction> every_action(double turned) {
   chromatic[24] = 0.1;
   for (const Lens& lens :
        {Lens{Law::multipole, {0.02, 0.01, 0.003, 0}, 0.01}, Lens{Law::arc, {0.002, 0}, 0, {0.0004}},
-        Lens{Law::face, {0, 0}, 0.001, {0.0002, 0.0004}}, Lens{Law::chromatic, chromatic}})
+        Lens{Law::face, {0, 0}, 0.001, {0.0002, 0.0004, 0.0001}}, Lens{Law::chromatic, chromatic}})
     actions.push_back({std::ssize(actions) / 2, pass_lens({0, map, lens}, orbit).action});
   return actions;
 }
@@ -189,7 +189,7 @@ TEST(BeamKernels, EveryActionIsUndoneByGoingBackward) {
 
 TEST(Lens, KeepsAreasInPhaseSpace) {
   for (const Law law : {Law::multipole, Law::arc, Law::face}) {
-    const PhaseMatrix map = Lens{law, {0.3, 0.1, -0.2, 0.4}, 0.2, {0.5, 0.7}}
+    const PhaseMatrix map = Lens{law, {0.3, 0.1, -0.2, 0.4}, 0.2, {0.5, 0.7, 0.4}}
                                 .tangent({0.2, -0.3, 0.1, 0.25}, 0.1)
                                 .matrix;
     EXPECT_GT((map - PhaseMatrix::Identity()).norm(), 0.1);

@@ -18,7 +18,9 @@ using Point = std::array<Real, coordinates>;
 enum class Law {
   multipole,  ///< px - i py loses the sum of c_n (x + i y)^n from n = 2, and px also `square` x^2.
   arc,        ///< That, and then the Hamiltonian shape[0] m x (px^2 + py^2) / 2.
-  face,       ///< That, and then (x, y) gain m (shape[1] y^2 - shape[0] x^2, 2 shape[0] x y).
+  /// That; py loses m shape[2] y^3; and (x, y) gain m (shape[1] y^2 - shape[0] x^2, 2 shape[0] x
+  /// y).
+  face,
   chromatic,  ///< z gains the sum of (m delta)^n K_n (z, 1) from n = 1.
 };
 
@@ -35,7 +37,7 @@ struct Action {
   std::array<Point<Real>, coordinates> pushes;
   Point<Real> of_orbit;  ///< The change of the orbit that the markers are taken about.
   Real square;
-  std::array<Real, 2> shape;
+  std::array<Real, 3> shape;
   /// The parts of each c_n, or the rows of each K_n.
   std::array<Real, std::size_t{most_orders} * terms_in_an_order> terms;
 };

@@ -38,6 +38,7 @@ struct Laws {
   template <class V, class Real, class Of>
   STROBEAM_HD static void add_face(const Action<Real>& action, const V* z, const V& m, V* change,
                                    Of of) {
+    change[3] = change[3] - of(action.shape[2]) * m * z[2] * (z[2] * z[2]);
     const V px = z[1] + change[1];
     const V py = z[3] + change[3];
     const V u = of(2 * action.shape[0]) * m;
@@ -59,13 +60,14 @@ struct Laws {
     for (int n = action.orders - 1; n >= 0; --n) {
       for (int a = 0; a < coordinates; ++a) {
         const Real* row = &action.terms[n * action.terms_in_an_order + a * (coordinates + 1)];
-        V sum = of(row[coordinates]);
+        V sum = change[a] * m_delta + of(row[coordinates]);
         for (int b = 0; b < coordinates; ++b) {
           if (Couples || a / 2 == b / 2) sum = of(row[b]) * z[b] + sum;
         }
-        change[a] = (change[a] + sum) * m_delta;
+        change[a] = sum;
       }
     }
+    for (int a = 0; a < coordinates; ++a) change[a] = change[a] * m_delta;
   }
 
   template <bool Couples, class V, class Real, class Of>
