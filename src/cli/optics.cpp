@@ -1,7 +1,7 @@
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cmath>
-#include <ranges>
 
 #include "analysis/match.hpp"
 #include "base/fail.hpp"
@@ -15,18 +15,17 @@ namespace strobeam::cli {
 namespace {
 
 void print_optics(const Optics& optics) {
-  const auto shown = [](const Axis& column) {
-    return std::ranges::any_of(column.values, [](double value) { return std::abs(value) > 0; });
-  };
+  std::vector<Axis> shown = optics.columns;
+  std::erase_if(shown, [](const Axis& column) {
+    return std::ranges::none_of(column.values, [](double value) { return std::abs(value) > 0; });
+  });
   fmt::print("{:<20} {:<10}", "name", "kind");
-  for (const Axis& column : optics.columns | std::views::filter(shown))
-    fmt::print(" {:>13}", column.variable.name);
+  for (const Axis& column : shown) fmt::print(" {:>13}", column.variable.name);
   for (std::size_t k = 0; k < optics.names.size(); ++k) {
     std::string name = optics.names[k].empty() ? "-" : optics.names[k];
     std::ranges::replace_if(name, [](unsigned char c) { return c < ' '; }, '?');
     fmt::print("\n{:<20} {:<10}", name, optics.kinds[k]);
-    for (const Axis& column : optics.columns | std::views::filter(shown))
-      fmt::print(" {:>13.6g}", column.values[k]);
+    for (const Axis& column : shown) fmt::print(" {:>13.6g}", column.values[k]);
   }
   fmt::print("\n\n");
   for (const auto& [name, value] : optics.figures) fmt::print("{:<18} {:.8g}\n", name, value);
