@@ -78,6 +78,13 @@ def as_toml(elements: Elements) -> str:
 
 def draw(seed: int) -> Line:
     chance = np.random.default_rng([seed, 5])
+    while (case := draw_any(chance)) is None:
+        pass
+    return case
+
+
+def draw_any(chance: np.random.Generator) -> Line | None:
+    """Nothing if the far tail would leave the dynamic aperture, where no size is finite."""
     cells_in_a_turn = int(chance.choice([0, 8, 12], p=[0.4, 0.3, 0.3]))
     while (optics := bare_optics(cell := draw_cell(chance, cells_in_a_turn))) is None:
         pass
@@ -110,6 +117,12 @@ def draw(seed: int) -> Line:
             settings[f"beam.{name}_{plane}"] = float(values[k])
         block = np.array([[betas[k], 0], [-alphas[k], 1]]) * np.sqrt(emittances[k] / betas[k])
         shape[2 * k : 2 * k + 2, 2 * k : 2 * k + 2] = block
+
+    tail, delta = reference.beam_with_spread("kv", 4 * shape, dispersion, 1.5 * spread, 512, 0)
+    with np.errstate(all="ignore"):
+        rows = np.array(list(reference.through_periods(tail, delta, elements, 0, periods, length)))
+    if not rows[:, :2].max() < 3 * rows[0, :2].max():
+        return None
 
     def solve(coarser: bool) -> Array:
         count, spacing = (2**15, length / 10) if coarser else (2**16, length / 16)

@@ -34,7 +34,7 @@ SIS18 = {
     "beam.matched": "true",
     "beam.mismatch": 1.25,
 }
-IMPACTX_SETTINGS = ("13,64,0.5", "14,96,1", "15,128,1", "16,128,1")
+IMPACTX_SETTINGS = ("13,64,0.5", "14,96,1", "15,128,1", "15,192,1", "16,192,1")
 
 
 def beside_impactx(settings: Sequence[str]) -> None:
