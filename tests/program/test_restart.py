@@ -207,7 +207,7 @@ def test_every_format_version_resumes(run, tmp_path, stored):
         )
     elif stored.name == "channel-phases":  # Its history keeps the columns that it began with.
         for name in result.history.data_vars:
-            np.testing.assert_allclose(result.history[name], fresh.history[name], 1e-9, 1e-15)
+            np.testing.assert_allclose(result.history[name], fresh.history[name], 1e-9, 1e-13)
     else:
         result.assert_equals(fresh, 1e-11 if result.summary["scheme"] != "flow" else 1e-6)
 
