@@ -3,7 +3,7 @@
 _strobeam() {
   local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} words=
   if ((COMP_CWORD == 1)); then
-    words="run scan converge compare sample export plot bench doctor --help --version"
+    words="run scan optics match converge compare sample export plot bench doctor --help --version"
   elif [[ $previous == --backend ]]; then
     words="auto cuda cpu"
   elif [[ $previous == --frame ]]; then

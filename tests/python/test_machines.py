@@ -65,11 +65,12 @@ def assert_agrees(found, table, madx, bound=1e-6):
         dispersion = beta * table[f"d{plane}"]
         np.testing.assert_allclose(rows[f"dispersion_{plane}"], dispersion, atol=10 * bound)
         np.testing.assert_allclose(rows[plane], table[plane], atol=bound / 10)
-    # Its own DQ1 and DQ2 leave out coupling.
-    below, above = (dict(madx.twiss(deltap=delta).summary) for delta in ("-1e-5", "1e-5"))
-    for plane, name in (("x", "q1"), ("y", "q2")):
-        slope = (above[name] - below[name]) / 2e-5
-        assert found[f"chromaticity_{plane}"] == pytest.approx(slope, abs=2e3 * bound)
+    slopes = {name: beta * table.summary[f"d{name}"] for name in ("q1", "q2")}
+    if np.abs(table.r11).max() > 0.01:  # Those leave out coupling.
+        below, above = (dict(madx.twiss(deltap=delta).summary) for delta in ("-1e-5", "1e-5"))
+        slopes = {name: (above[name] - below[name]) / 2e-5 for name in slopes}
+    ours = [found.chromaticity_x, found.chromaticity_y]
+    np.testing.assert_allclose(ours, list(slopes.values()), atol=2e3 * bound)
 
 
 @pytest.mark.filterwarnings("error::strobeam.StrobeamWarning")

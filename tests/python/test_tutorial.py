@@ -1,9 +1,12 @@
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 from matplotlib.image import imread
+
+import strobeam
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 
@@ -57,3 +60,15 @@ def test_the_three_jobs_show_what_the_manual_says():
         ("solenoids.h5", b"\x89HDF"),
     ):
         assert Path(name).read_bytes().startswith(start)
+
+
+def test_the_jobs_on_real_machines_show_what_the_manual_says():
+    shutil.copytree(DOCS.parent / "configs", "configs")
+    follow("machine-jobs.md")
+    ring = strobeam.open("results/ring").table
+    exchange = ring.emittance_y / 4e-6 - 1
+    assert 3.18 < exchange.idxmax() < 3.215
+    assert exchange.max() > 0.1 > 0.03 > max(exchange[0], exchange[-1])
+    last = strobeam.open("results/matched").history.isel(s=-1)
+    assert (last.alpha_x, last.beta_x, last.beta_y) == pytest.approx((1.5, 0.06, 0.06), rel=2e-3)
+    assert 5e-4 < strobeam.open("results/misaligned").table.x_mean.std() < 3e-3
