@@ -3,7 +3,7 @@
 #include "case/formula.hpp"
 #include "checks/trial.hpp"
 #include "diagnostics/halo.hpp"
-#include "models/planar/beam/sampled_beam.hpp"
+#include "io/sampled_beam.hpp"
 #include "models/planar/flow/picture.hpp"
 
 namespace strobeam::checks {

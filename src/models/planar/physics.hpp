@@ -7,8 +7,8 @@
 #include "case/settings.hpp"
 #include "fast_time/fast_clock.hpp"
 #include "fast_time/tension.hpp"
+#include "io/sampled_beam.hpp"
 #include "kernels/common/grid/grid.hpp"
-#include "models/planar/beam/sampled_beam.hpp"
 
 namespace strobeam {
 

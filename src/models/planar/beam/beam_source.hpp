@@ -8,8 +8,8 @@
 
 #include "base/warning.hpp"
 #include "case/settings.hpp"
+#include "io/sampled_beam.hpp"
 #include "models/planar/beam/beam.hpp"
-#include "models/planar/beam/sampled_beam.hpp"
 #include "models/planar/physics.hpp"
 
 namespace strobeam {

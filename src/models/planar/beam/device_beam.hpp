@@ -4,7 +4,7 @@
 
 #include "backends/device_program.hpp"
 #include "case/formula.hpp"
-#include "models/planar/beam/sampled_beam.hpp"
+#include "io/sampled_beam.hpp"
 
 namespace strobeam {
 

@@ -5,7 +5,7 @@
 #include <functional>
 #include <optional>
 
-#include "models/planar/beam/sampled_beam.hpp"
+#include "io/sampled_beam.hpp"
 #include "models/planar/flow/picture.hpp"
 #include "models/planar/output/maps_file.hpp"
 

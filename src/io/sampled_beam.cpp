@@ -1,4 +1,4 @@
-#include "models/planar/beam/sampled_beam.hpp"
+#include "io/sampled_beam.hpp"
 
 #include <algorithm>
 #include <cmath>
