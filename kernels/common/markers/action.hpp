@@ -14,7 +14,8 @@ inline constexpr int coordinates = 4;
 template <class Real>
 using Point = std::array<Real, coordinates>;
 
-/// Each is symplectic, the last to the order of its polynomial. With m = 1 / (1 + delta):
+/// Each change is symplectic, the chromatic one to the order of its polynomial. With m = 1 / (1 +
+/// delta):
 enum class Law {
   multipole,  ///< px - i py loses the sum of c_n (x + i y)^n from n = 2, and px also `square` x^2.
   arc,        ///< That, and then the Hamiltonian shape[0] m x (px^2 + py^2) / 2.
@@ -22,7 +23,13 @@ enum class Law {
   /// y).
   face,
   chromatic,  ///< z gains the sum of (m delta)^n K_n (z, 1) from n = 1.
+  /// A marker loses its charge if |x| or |y| times terms[0] or [1] is above 1, or the length of
+  /// (terms[2] x, terms[3] y) is. The way since the last such check is shape[0].
+  aperture,
 };
+
+/// An aperture counts the charge that it takes in so many equal parts of that way.
+inline constexpr int loss_bins = 16;
 
 template <class Real>
 struct Action {

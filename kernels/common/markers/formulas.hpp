@@ -70,6 +70,15 @@ struct MeshPlace {
   }
 };
 
+STROBEAM_HD inline void add_atomically(
+    std::int64_t* sum, std::int64_t more) {  // NOLINT(readability-non-const-parameter)
+#ifdef __CUDA_ARCH__
+  atomicAdd(reinterpret_cast<unsigned long long*>(sum), static_cast<unsigned long long>(more));
+#else
+  __atomic_fetch_add(sum, more, __ATOMIC_RELAXED);
+#endif
+}
+
 /// Makes a `Real` of any number.
 template <class Real>
 struct AsNumber {
@@ -77,12 +86,47 @@ struct AsNumber {
 };
 
 template <class Real>
-STROBEAM_HD void act_on_marker(const Action<Real>& action, Point<Real>& xi, Real delta) {
+STROBEAM_HD Point<Real> in_own_frame(const Action<Real>& action, const Point<Real>& xi,
+                                     Real delta) {
   Point<Real> z{};
   for (int a = 0; a < coordinates; ++a) {
     z[a] = action.rows[a][coordinates] * delta + action.rows[a][coordinates + 1];
     for (int b = 0; b < coordinates; ++b) z[a] += action.rows[a][b] * xi[b];
   }
+  return z;
+}
+
+template <class Real>
+STROBEAM_HD bool is_within(const Action<Real>& aperture, Real x, Real y) {
+  const Real u = aperture.terms[2] * x;
+  const Real v = aperture.terms[3] * y;
+  return std::abs(aperture.terms[0] * x) <= 1 && std::abs(aperture.terms[1] * y) <= 1 &&
+         u * u + v * v <= 1;
+}
+
+/// A marker that has touched the wall loses its charge, and is put in the middle, where it costs
+/// least. `lost` gains that charge in the bin in which its straight path crossed the wall.
+template <class Real>
+STROBEAM_HD void meet_aperture(const Action<Real>& aperture, Point<Real>& xi, Real delta,
+                               Real& charge,
+                               std::int64_t* lost) {  // NOLINT(readability-non-const-parameter)
+  const Point<Real> z = in_own_frame(aperture, xi, delta);
+  if (is_within(aperture, z[0], z[2])) return;
+  xi = {};
+  if (charge == 0) return;
+  int bin = 0;
+  for (int half = loss_bins / 2; half > 0; half /= 2) {
+    const Real back =
+        aperture.shape[0] * Real(loss_bins - bin - half) / (Real(loss_bins) * (1 + delta));
+    if (is_within(aperture, z[0] - back * z[1], z[2] - back * z[3])) bin += half;
+  }
+  if (lost != nullptr) add_atomically(lost + bin, std::llrint(charge));
+  charge = 0;
+}
+
+template <class Real>
+STROBEAM_HD void act_on_marker(const Action<Real>& action, Point<Real>& xi, Real delta) {
+  const Point<Real> z = in_own_frame(action, xi, delta);
   // A change depends little on what it changes, so a few rounds find where the marker came from.
   constexpr int rounds_back = 10;
   Point<Real> change{};
@@ -111,7 +155,14 @@ STROBEAM_HD Point<Real> push_marker(const PushAndDeposit<Real>& op, Real* values
     const MeshPlace<Real> place(op.kick->plane.place(xi, delta), cells);
     op.kick->plane.push(xi, place.gradient(*op.kick, op.potential, cells));
   }
-  for (int k = 0; k < op.action_count; ++k) act_on_marker(op.actions[k], xi, delta);
+  for (int k = 0; k < op.action_count; ++k) {
+    if (op.actions[k].law == Law::aperture) {
+      meet_aperture(op.actions[k], xi, delta, values[op.markers.charge_offset()],
+                    op.lost != nullptr ? op.lost + Index{k} * loss_bins : nullptr);
+    } else {
+      act_on_marker(op.actions[k], xi, delta);
+    }
+  }
   for (int a = 0; a < coordinates; ++a) values[a * group_size] = xi[a];
   return xi;
 }

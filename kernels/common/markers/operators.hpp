@@ -25,11 +25,14 @@ struct KickPlane {
   std::array<Real, 2> offset;
   std::array<Point<Real>, 2> pushes;
   std::array<Real, 2> dispersion;  ///< What s gains for each unit of delta.
+  Real period;  ///< If it is not zero, s is taken to within half of it from zero.
 
   [[nodiscard]] STROBEAM_HD std::array<Real, 2> place(const Point<Real>& xi, Real delta) const {
     std::array<Real, 2> s{offset[0] + dispersion[0] * delta, offset[1] + dispersion[1] * delta};
     for (int a = 0; a < coordinates; ++a)
       s = {s[0] + rows[0][a] * xi[a], s[1] + rows[1][a] * xi[a]};
+    for (int axis = 0; period > 0 && axis < 2; ++axis)
+      s[axis] -= period * std::rint(s[axis] * (1 / period));
     return s;
   }
 
@@ -59,6 +62,34 @@ struct MarkerArray {
   }
 };
 
+/// The potential of a wall's images is the real part of the sum of b_n zeta^n, where zeta is x + i
+/// y in the wall's frame and units. The b_n are linear in the charge's moments <zeta^m>.
+struct Images {
+  static constexpr int most_terms = 32;
+  int terms;                                   ///< Zero for no wall.
+  std::array<double, 2> origin;                ///< zeta at s = 0.
+  std::array<std::array<double, 2>, 2> sides;  ///< What it gains for a cell along s0, and s1.
+  std::array<double, 2> reach;  ///< The sum holds while the parts of zeta are within these.
+  const double*
+      response;  ///< From the moments' real parts to the b's, and then the imaginary ones.
+  const double* coefficients;  ///< The parts of each b_n.
+
+  [[nodiscard]] STROBEAM_HD std::array<double, 2> place(double s0, double s1) const {
+    return {origin[0] + s0 * sides[0][0] + s1 * sides[1][0],
+            origin[1] + s0 * sides[0][1] + s1 * sides[1][1]};
+  }
+  /// By s.
+  [[nodiscard]] STROBEAM_HD std::array<double, 2> gradient(double s0, double s1) const {
+    const auto z = place(s0, s1);
+    std::array<double, 2> sum{};
+    for (int n = terms - 1; n > 0 && std::abs(z[0]) < reach[0] && std::abs(z[1]) < reach[1]; --n)
+      sum = {sum[0] * z[0] - sum[1] * z[1] + n * coefficients[Index{2} * n],
+             sum[0] * z[1] + sum[1] * z[0] + n * coefficients[2 * n + 1]};
+    return {sum[0] * sides[0][0] - sum[1] * sides[0][1],
+            sum[0] * sides[1][0] - sum[1] * sides[1][1]};
+  }
+};
+
 /// The self kick: s is in cells from the middle of a square mesh, and F = grad_s(phi).
 template <class Real>
 struct MeshKick {
@@ -67,6 +98,7 @@ struct MeshKick {
   Real width;          ///< Of a cell along s0. Along s1 it is 1 / width.
   Real focus_squared;  ///< a^2 - b^2 of the uniform ellipse that has the beam's rms sizes.
   const Real* green;   ///< For cells of that shape, at the modes [s1][s0], each up to `cells`.
+  Images images;
 
   /// grad_s(phi) beyond the mesh, where that ellipse stands for the beam:
   /// E_x - i E_y = 1 / (pi (z + sqrt(z^2 - focus^2))), with z = x + i y.
@@ -80,7 +112,10 @@ struct MeshKick {
     const Real p = x + std::copysign(real > 0 ? larger : smaller, x);
     const Real q = y + std::copysign(real > 0 ? smaller : larger, y);
     const Real scale = Real(-0.3183098861837907) / (p * p + q * q);
-    return {scale * p * width, scale * q / width};
+    if (images.terms == 0) return {scale * p * width, scale * q / width};
+    const auto of_wall = images.gradient(s0, s1);
+    return {scale * p * width + static_cast<Real>(of_wall[0]),
+            scale * q / width + static_cast<Real>(of_wall[1])};
   }
 };
 
@@ -103,6 +138,7 @@ struct PushAndDeposit {
   std::int64_t* deposit;  ///< Whole numbers, so that their order changes no bit.
   const Action<Real>* actions = nullptr;
   int action_count = 0;
+  std::int64_t* lost = nullptr;  ///< The charge, as [action][bin], if it is to be counted.
 };
 
 /// The reflections under which the beam is its own image. The markers cover one part of it.

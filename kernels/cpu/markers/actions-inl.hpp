@@ -83,6 +83,53 @@ HWY_INLINE void act_forward(const Action<Real>& action, const Real* deltas, Real
       return act_by_law<Law::face, Couples>(action, deltas, group);
     case Law::chromatic:
       return act_by_law<Law::chromatic, Couples>(action, deltas, group);
+    case Law::aperture:
+      return;
+  }
+}
+
+/// Whether every marker is well within an aperture. Most groups are, so this is all that most cost.
+template <bool Couples, class Real>
+HWY_INLINE bool are_within(const Action<Real>& aperture, const Real* deltas, const Real* group) {
+  const AsLanes<Real> of;
+  const auto along = [&](int a, Index k) HWY_ATTR {
+    const auto& row = aperture.rows[a];
+    auto sum = hn::MulAdd(of(row[coordinates]), load(deltas + k), of(row[coordinates + 1]));
+    for (int b = Couples ? 0 : a; b < (Couples ? coordinates : a + 2); ++b)
+      sum = hn::MulAdd(of(row[b]), load(group + b * group_size + k), sum);
+    return sum * sum;
+  };
+  const auto squared = [&](int term)
+                           HWY_ATTR { return of(aperture.terms[term] * aperture.terms[term]); };
+  auto widest = of(0);
+  auto highest = of(0);
+  auto within = widest == highest;
+  const auto nearly_one = of(Real(0.9999));  // The markers near the wall are judged one by one.
+  for (Index k = 0; k < group_size; k += lanes<Real>) {
+    const auto x = along(0, k);
+    const auto y = along(2, k);
+    widest = hn::Max(widest, x);
+    highest = hn::Max(highest, y);
+    within = hn::And(within, hn::MulAdd(squared(2), x, squared(3) * y) < nearly_one);
+  }
+  return hn::AllTrue(Tag<Real>(), hn::And(within, hn::Max(widest * squared(0),
+                                                          highest * squared(1)) < nearly_one));
+}
+
+template <class Real>
+HWY_NOINLINE void meet_aperture(const markers::PushAndDeposit<Real>& op, int number,
+                                const Real* deltas, Real* group) {
+  const Action<Real>& aperture = op.actions[number];
+  if (aperture.couples ? are_within<true>(aperture, deltas, group)
+                       : are_within<false>(aperture, deltas, group))
+    return;
+  for (Index k = 0; k < group_size; ++k) {
+    markers::Point<Real> xi{};
+    for (int a = 0; a < coordinates; ++a) xi[a] = group[a * group_size + k];
+    markers::meet_aperture(
+        aperture, xi, deltas[k], group[op.markers.charge_offset() + k],
+        op.lost != nullptr ? op.lost + Index{number} * markers::loss_bins : nullptr);
+    for (int a = 0; a < coordinates; ++a) group[a * group_size + k] = xi[a];
   }
 }
 
@@ -110,7 +157,9 @@ HWY_INLINE void act_on_group(const markers::PushAndDeposit<Real>& op, Real* grou
   for (int n = 0; n < op.action_count; ++n) {
     const Action<Real>& action = op.actions[n];
     if (action.law == Law::chromatic && !has_delta) continue;
-    if (action.backward) {
+    if (action.law == Law::aperture) {
+      meet_aperture(op, n, deltas.data(), group);
+    } else if (action.backward) {
       act_backward(action, deltas.data(), group);
     } else if (action.couples) {
       act_forward<true>(action, deltas.data(), group);

@@ -90,6 +90,12 @@ struct GroupPlaces {
       store(hn::MulAdd(splat<Real>(kick.plane.dispersion[0]), delta, load(&u[k])), &u[k]);
       store(hn::MulAdd(splat<Real>(kick.plane.dispersion[1]), delta, load(&v[k])), &v[k]);
     }
+    for (Index k = 0; kick.plane.period > 0 && k < group_size; k += lanes<Real>) {
+      for (Real* s : {&u[k], &v[k]})
+        store(hn::NegMulAdd(splat<Real>(kick.plane.period),
+                            hn::Round(load(s) * splat<Real>(1 / kick.plane.period)), load(s)),
+              s);
+    }
     const auto half = splat<Real>(Real(cells - 3) / 2);
     const auto edge = splat<Real>(markers::mesh_edge<Real>(cells));
     const auto last = splat<Real>(shift + Real(cells * cells - 1));
