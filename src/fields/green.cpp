@@ -4,6 +4,7 @@
 //
 // 1/k^2 is the integral of exp(-t k^2) over t, so the kernel is a sum of products of functions of
 // one variable, and one table of those serves cells of every shape.
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -47,6 +48,14 @@ std::vector<double> cosine_sums(const std::vector<double>& terms, double step, I
   return sums;
 }
 
+/// The transform of an even function, which is given up to the mesh's size.
+std::vector<double> on_doubled_mesh(std::vector<double> g) {
+  const Index cells = std::ssize(g) - 1;
+  const auto n = static_cast<double>(cells);
+  for (Index i = 0; i <= cells; ++i) g[i] *= (i == 0 || i == cells ? 1 : 2) / (2 * n);
+  return cosine_sums(g, std::numbers::pi / n, cells);
+}
+
 /// g(i) = (1 / pi) int_0^pi exp(-t k^2) filter(k) cos(k i) dk, transformed on the doubled mesh.
 std::vector<double> factor_at(double t, Index cells) {
   constexpr double pi = std::numbers::pi;
@@ -57,9 +66,7 @@ std::vector<double> factor_at(double t, Index cells) {
     const double k = j * step;
     terms.push_back((j == 0 ? 0.5 : 1) * step / pi * std::exp(-t * k * k) * spline_filter(k));
   }
-  std::vector<double> g = cosine_sums(terms, step, cells);
-  for (Index i = 0; i <= cells; ++i) g[i] *= (i == 0 || i == cells ? 1 : 2) / (2 * n);
-  return cosine_sums(g, pi / n, cells);
+  return on_doubled_mesh(cosine_sums(terms, step, cells));
 }
 
 using Factors = std::vector<std::vector<double>>;  ///< [t][mode]
@@ -92,7 +99,46 @@ std::vector<double> spectrum_of(const Factors& factors, int aspect) {
   return table;
 }
 
+/// The Green's function of a box is a sum over its waves, and is convolved as the open one is.
+class PeriodicField final : public Field {
+ public:
+  explicit PeriodicField(const std::array<double, 2>& box) : box_(box) {}
+
+  [[nodiscard]] Spectra green(Index cells) const override {
+    const auto period = static_cast<double>(cells - beyond_period);
+    const Index waves = (cells - beyond_period) / 2;
+    const Eigen::ArrayXd k =
+        full_turn / period * Eigen::ArrayXd::LinSpaced(waves, 0, static_cast<double>(waves - 1));
+    Eigen::MatrixXd factors(cells + 1, waves);
+    for (Index wave = 0; wave < waves; ++wave) {
+      std::vector<double> g(cells + 1);
+      for (Index i = 0; i <= cells; ++i)
+        g[i] = (wave == 0 ? 1 : 2) / period * spline_filter(k[wave]) *
+               std::cos(k[wave] * static_cast<double>(i));
+      factors.col(wave) = Eigen::VectorXd::Map(on_doubled_mesh(g).data(), cells + 1);
+    }
+    const double ratio = box_[0] / box_[1];
+    Eigen::MatrixXd inverses = ((k.square() / ratio).replicate(1, waves) +
+                                (k.square() * ratio).transpose().replicate(waves, 1))
+                                   .inverse();
+    inverses(0, 0) = 0;
+    const Eigen::MatrixXd table = factors * inverses * factors.transpose();
+    return [values = std::vector(table.data(), table.data() + table.size())](int /*aspect*/) {
+      return values;
+    };
+  }
+  [[nodiscard]] Symmetry symmetry() const override { return Symmetry::none; }
+  [[nodiscard]] std::optional<std::array<double, 2>> box() const override { return box_; }
+
+ private:
+  std::array<double, 2> box_;
+};
+
 }  // namespace
+
+std::shared_ptr<const Field> periodic_field(const std::array<double, 2>& box) {
+  return std::make_shared<PeriodicField>(box);
+}
 
 const Field& open_field() {
   static const class : public Field {

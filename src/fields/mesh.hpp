@@ -18,6 +18,7 @@ struct PlacedKick {
   MeshKick<double> on_mesh;  ///< The cloud supplies its Green's function, by the next two.
   const Field* field;
   int aspect;
+  Pipe pipe;  ///< That gives the response of any images.
 };
 
 /// What was last measured of the markers.
@@ -32,6 +33,7 @@ struct Mesh {
   double cell;               ///< The root of a cell's area.
   int aspect;
   double focus_squared;
+  double period = 0;  ///< In cells, of a periodic box.
 
   /// `share` is the cell over the rms size.
   Mesh(const Ellipse& beam, double share) {
@@ -45,12 +47,19 @@ struct Mesh {
     focus_squared = 4 * (beam.rms[0] - beam.rms[1]) * beam.rms.sum() / (cell * cell);
   }
 
+  /// That of a periodic box of these sides. The nodes beyond a period hold the rims of its splines.
+  Mesh(const std::array<double, 2>& box, Index cells)
+      : aspect(0), focus_squared(0), period(static_cast<double>(cells - beyond_period)) {
+    to_cells = Eigen::Vector2d(period / box[0], period / box[1]).asDiagonal();
+    cell = std::sqrt(box[0] * box[1]) / period;
+  }
+
   /// For a beam of this charge.
   [[nodiscard]] PlacedKick place(const Kick& kick, double charge, const Measured& markers = {},
                                  const Field& field = open_field()) const {
     const PhaseMatrix& map = kick.map.matrix;
     const PhaseMatrix pushes = -kick.weight * charge * map.inverse();
-    KickPlane<double> plane{};
+    KickPlane<double> plane{.period = period};
     for (const Index axis : {0, 1}) {
       const double of_x = to_cells(axis, 0);
       const double of_y = to_cells(axis, 1);

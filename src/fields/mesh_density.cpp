@@ -32,7 +32,8 @@ MomentSeries of_spline(const Eigen::Vector2d& side) {
 
 /// Undoes both splines along one axis: 1 / sinc^8 = 1 + 4 s / 3 + 62 s^2 / 45, with s = sin^2(k /
 /// 2).
-std::vector<double> sharpened(const std::vector<double>& values, Index cells, Index stride) {
+std::vector<double> sharpened(const std::vector<double>& values, Index cells, Index stride,
+                              Index period) {
   constexpr double first = 4.0 / 3 / 4;
   constexpr double second = 62.0 / 45 / 16;
   constexpr std::array stencil{second, -first - 4 * second, 1 + 2 * first + 6 * second,
@@ -40,10 +41,20 @@ std::vector<double> sharpened(const std::vector<double>& values, Index cells, In
   std::vector<double> result(values.size());
   for (Index node = 0; node < cells * cells; ++node) {
     const Index place = node / stride % cells;
-    for (Index a = std::max<Index>(-2, -place); a <= 2 && place + a < cells; ++a)
-      result[node] += stencil.at(a + 2) * values[node + a * stride];
+    for (Index a = -2; a <= 2; ++a) {
+      // In a box a node's charge is also that of the node a period away.
+      const Index first = period > 0 ? (place + a + period) % period : place + a;
+      for (Index from = first; from >= 0 && from < cells; from += period > 0 ? period : cells)
+        result[node] += stencil.at(a + 2) * values[node + (from - place) * stride];
+    }
   }
   return result;
+}
+
+std::vector<double> density_of(const SelfField& field) {
+  const auto period = static_cast<Index>(field.mesh.period);
+  return sharpened(sharpened(field.on_mesh.charge, field.cells, 1, period), field.cells,
+                   field.cells, period);
 }
 
 }  // namespace
@@ -64,14 +75,11 @@ std::vector<std::complex<double>> harmonic_moments(const SelfField& field,
 }
 
 MeshDensity::MeshDensity(const SelfField& field)
-    : field_(field),
-      density_(
-          sharpened(sharpened(field.on_mesh.charge, field.cells, 1), field.cells, field.cells)),
-      multipoles_(harmonic_moments(field, 0, 24)) {}
+    : field_(field), density_(density_of(field)), multipoles_(harmonic_moments(field, 0, 24)) {}
 
 std::optional<double> MeshDensity::spline_at(const std::vector<double>& coefficients,
                                              const Eigen::Vector2d& position) const {
-  const Eigen::Vector2d s = field_.mesh.to_cells * position;
+  const Eigen::Vector2d s = field_.on_cells(position);
   const MeshPlace<double> place({s[0], s[1]}, static_cast<int>(field_.cells));
   if (!place.inside) return std::nullopt;
   const CubicSpline<double> down = place.spline(0);
@@ -91,7 +99,19 @@ double MeshDensity::density(const Eigen::Vector2d& position) const {
 
 double MeshDensity::potential(const Eigen::Vector2d& position) const {
   if (const auto on_mesh = spline_at(field_.on_mesh.potential, position))
-    return *on_mesh - multipoles_[0].real() * std::log(field_.mesh.cell) / full_turn;
+    return *on_mesh - (field_.mesh.period > 0
+                           ? 0
+                           : multipoles_[0].real() * std::log(field_.mesh.cell) / full_turn);
+  const Eigen::Vector2d s = field_.on_cells(position);
+  const auto [x, y] = field_.images.place(s[0], s[1]);
+  std::complex<double> of_images;
+  for (Index n = field_.images.terms - 1; n >= 0; --n)
+    of_images = of_images * std::complex(x, y) +
+                std::complex(field_.on_mesh.images[2 * n], field_.on_mesh.images[2 * n + 1]);
+  return open_potential(position) + of_images.real();
+}
+
+double MeshDensity::open_potential(const Eigen::Vector2d& position) const {
   const std::complex<double> z(position[0], position[1]);
   // Beside a flat mesh the series would diverge, and the ellipse of its rms sizes stands for it:
   // with r = z + sqrt(z^2 - focus^2), the potential is -Re(ln(r / 2) + (focus / r)^2 / 2) / (2 pi).

@@ -19,10 +19,12 @@ class MeshDensity {
 
   /// Beside a hard edge it rings, and may be negative.
   [[nodiscard]] double density(const Eigen::Vector2d& position) const;
-  /// It tends to -ln(r) / (2 pi).
+  /// On the open plane it tends to -ln(r) / (2 pi).
   [[nodiscard]] double potential(const Eigen::Vector2d& position) const;
 
  private:
+  /// Beyond the mesh.
+  [[nodiscard]] double open_potential(const Eigen::Vector2d& position) const;
   /// Nothing beyond the mesh.
   [[nodiscard]] std::optional<double> spline_at(const std::vector<double>& coefficients,
                                                 const Eigen::Vector2d& position) const;

@@ -10,6 +10,14 @@ struct MeshField {
   MeshSums sums;
   std::vector<double> potential;  ///< Spline coefficients, [s0][s1].
   std::vector<double> charge;     ///< As it was deposited at each node.
+  std::vector<double> images;     ///< The coefficients of any.
+
+  void scale(double factor) {
+    sums = {factor * sums.charge, factor * factor * sums.charge_times_potential};
+    for (std::vector<double>* values : {&potential, &charge, &images}) {
+      for (double& value : *values) value *= factor;
+    }
+  }
 };
 
 /// The self field of a unit charge. Positions are about the mesh's centre.
@@ -18,9 +26,17 @@ struct SelfField {
   Index cells;
   MeshField on_mesh;
   Eigen::Vector2d centre = Eigen::Vector2d::Zero();  ///< In the laboratory.
+  Images images{};                                   ///< Without its pointers.
 
-  /// The mean of phi over the beam, with phi = -ln(r) / (2 pi) far from it.
+  /// In cells.
+  [[nodiscard]] Eigen::Vector2d on_cells(const Eigen::Vector2d& position) const {
+    const Eigen::Array2d s = mesh.to_cells * position;
+    return mesh.period > 0 ? s - mesh.period * (s / mesh.period).round() : s;
+  }
+
+  /// The mean of phi over the beam, with phi = -ln(r) / (2 pi) far from it, or zero on a wall.
   [[nodiscard]] double mean_potential() const {
+    if (mesh.period > 0) return on_mesh.sums.charge_times_potential;
     // The little charge beyond the mesh is counted as if it lay near its rim, once as source and
     // once as target.
     const double rim = 0.6 * static_cast<double>(cells - 3);
@@ -30,10 +46,12 @@ struct SelfField {
   }
 
   [[nodiscard]] Eigen::Vector2d at(const Eigen::Vector2d& position) const {
-    const Eigen::Vector2d s = mesh.to_cells * position;
+    const Eigen::Vector2d s = on_cells(position);
     const auto nodes = static_cast<int>(cells);
-    const MeshKick<double> shape{.width = std::exp(mesh.aspect / 8.0),
-                                 .focus_squared = mesh.focus_squared};
+    MeshKick<double> shape{.width = std::exp(mesh.aspect / 8.0),
+                           .focus_squared = mesh.focus_squared,
+                           .images = images};
+    shape.images.coefficients = on_mesh.images.data();
     const auto gradient =
         MeshPlace<double>({s[0], s[1]}, nodes).gradient(shape, on_mesh.potential.data(), nodes);
     return -mesh.to_cells.transpose() * Eigen::Vector2d{gradient[0], gradient[1]};

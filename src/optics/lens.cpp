@@ -71,8 +71,8 @@ LensOnBeam pass_lens(const ThinLens& thin, PhaseVector& orbit) {
     action.rows.at(a)[coordinates + 1] = z[a];
     PhaseVector::Map(action.pushes.at(a).data()) = pushes.row(a);
   }
-  // The mesh needs to know of neither.
-  if (z.isZero(0) || action.law == Law::chromatic) return passed;
+  // None of these moves the orbit.
+  if (z.isZero(0) || action.law == Law::chromatic || action.law == Law::aperture) return passed;
 
   const Transfer change = change_near(action, z, 0);
   PhaseVector::Map(action.of_orbit.data()) = change.shift;

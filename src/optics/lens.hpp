@@ -22,11 +22,18 @@ struct Lens {
   [[nodiscard]] Transfer tangent(const PhaseVector& z, double delta) const;
 };
 
+/// Where an aperture lies in a period.
+struct LossPlace {
+  double s = 0;
+  Index element = -1;  ///< If it is known, as it is for a thin one.
+};
+
 /// A lens that acts at z = map xi.
 struct ThinLens {
   Index kicks_before;  ///< In its segment.
   Transfer map;
   Lens lens;
+  LossPlace place;
 };
 
 struct LensOnBeam {

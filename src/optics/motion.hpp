@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/portable.hpp"
-#include "optics/lens.hpp"
+#include "optics/wall.hpp"
 
 namespace strobeam::markers {
 
@@ -19,6 +19,7 @@ struct Kick {
   /// The field is taken with all markers at x + 2 lead F, where F is the linear part of the self
   /// force. That adds -lead F^2 to the Hamiltonian, which can cancel a schedule's error.
   double lead = 0;
+  std::optional<Wall> wall;
 };
 
 struct Segment {
@@ -84,10 +85,13 @@ class Dynamics {
   /// H, such that a particle's energy is z^T H z / 2 + `potential_weight` phi.
   [[nodiscard]] virtual PhaseMatrix hamiltonian(double time) const = 0;
   [[nodiscard]] virtual double potential_weight(double /*time*/) const { return 1; }
+  [[nodiscard]] virtual std::optional<Wall> wall(double /*time*/) const { return std::nullopt; }
+  /// Whether there is any wall or aperture.
+  [[nodiscard]] virtual bool has_walls() const { return false; }
   /// About the axis.
   [[nodiscard]] virtual Symmetry symmetry() const = 0;
-  /// Whether no thin lens acts on the markers, so that a beam moves about any orbit as about the
-  /// axis.
+  /// Whether no thin lens or wall acts on the markers, so that a beam moves about any orbit as
+  /// about the axis.
   [[nodiscard]] virtual bool is_linear() const { return true; }
 };
 
