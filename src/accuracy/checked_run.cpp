@@ -29,8 +29,9 @@ void CheckedRun::advance_towards(double target, const RowSink& history) {
     const Estimate found = estimate(time, time == target);
     if (refine(time, found)) continue;
     work += accept(time, found.error, time == target, history);
-    if (log_.is_full()) ready_.push_back(log_.take(plan_.tables.back(), position().time));
-    if (time == target || !ready_.empty()) return;
+    const bool gives_log = log_.is_full() || (has_tracers() && has_ended());
+    if (gives_log) give_out(log_.take(plan_.tables.back(), position().time));
+    if (time == target || gives_log || has_ended()) return;
   }
 }
 

@@ -60,6 +60,7 @@ class CheckedRun : public Solver {
                            std::vector<double> tracers) = 0;
 
   [[nodiscard]] bool has_tracers() const { return first_tracers_.count() > 0; }
+  void give_out(Records records) { ready_.push_back(std::move(records)); }
   /// Notes the error of a result that is given out.
   void warn_if_unmet(double time, double error);
   /// The tracers' rows so far, and then `records`.

@@ -60,6 +60,10 @@ NamedValues last_row(const Settings& settings, const RunOptions& options,
   solver->initialise();
   for (const double target : plan->snapshots) {
     do {
+      if (solver->has_ended())
+        refuse(
+            "the beam is wholly lost, so it meets no target; widen the pipe, or start from other "
+            "values");
       solver->advance_towards(target, keep);
     } while (solver->position().time < target);
   }

@@ -2,10 +2,13 @@
 
 #include "base/fail.hpp"
 #include "case/case_writer.hpp"
+#include "io/checkpoint_file.hpp"
 #include "io/files.hpp"
+#include "io/run_folder.hpp"
 #include "io/table_file.hpp"
 #include "model/model.hpp"
 #include "run/placement.hpp"
+#include "run/progress.hpp"
 
 namespace strobeam {
 namespace {
@@ -22,6 +25,13 @@ DrawnSample draw_sample(const fs::path& folder, const SampleOptions& options) {
   const Model& model = model_of(case_of_results(folder));
   if (model.studies.sample == nullptr)
     refuse("a run of the {} model cannot be drawn again; read its fields.nc", model.name);
+  // The markers are laid again, and so need the very file that the run had.
+  if (const Settings settings = case_of_results(folder); model.name != Settings().model->name &&
+                                                         settings.has("beam.file") &&
+                                                         fs::exists(folder / checkpoint_name))
+    make_plan(settings)->check_stored(
+        folder, parse_progress(CheckpointReader(folder / checkpoint_name).notes()).input_checksum,
+        {});
   return model.studies.sample(folder, options, place_on(options.backend, options.device));
 }
 

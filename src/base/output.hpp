@@ -49,6 +49,12 @@ struct Axis {
   std::vector<double> values;
 };
 
+/// Likewise a text for each place along one dimension.
+struct Labels {
+  Variable variable;
+  std::vector<std::string> texts;
+};
+
 /// A file that grows by records.
 struct Table {
   std::string file;
@@ -57,6 +63,7 @@ struct Table {
   std::vector<Variable> variables;
   std::vector<Axis> axes;
   std::string along;  ///< Another name for that dimension, if several records share a time.
+  std::vector<Labels> labels;
 
   [[nodiscard]] const Variable& clock() const { return variables.at(0); }
   [[nodiscard]] double record_bytes() const {

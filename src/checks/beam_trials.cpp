@@ -2,6 +2,7 @@
 
 #include "checks/trial.hpp"
 #include "diagnostics/halo.hpp"
+#include "fields/images.hpp"
 #include "fields/mesh.hpp"
 #include "markers/beam/standard_beam.hpp"
 #include "markers/resolution.hpp"
@@ -32,7 +33,8 @@ void try_laying(Cloud& cloud, const Resolution& resolution, NamedArrays& found) 
   };
   for (const double emittance : {1, 0}) {
     const auto beam = markers::standard_beam("gaussian", {{{1, 0, emittance}, {1, 0, emittance}}});
-    append(found["LaySequence, Regroup"], laid(beam->recipe({count, 1, resolution.symmetry})));
+    const char* name = resolution.has_delta ? "LayDeltas" : "LaySequence, Regroup";
+    append(found[name], laid(beam->recipe({count, 1, resolution.symmetry})));
   }
   // A disc that lies off the rings' centre.
   const auto rings = static_cast<Index>(std::sqrt(count));
@@ -77,6 +79,13 @@ void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArr
   const markers::MeshField field = cloud.run({.cells = cells, .field = kicks[0]}).field;
   found["PushAndDeposit, its deposit"] = field.charge;
   found["SolveField"] = field.potential;
+  const markers::Wall wall{{{1.6, 1.3}, {2, 1.5}}, 0.2, {0.1, 0}};
+  markers::PlacedKick in_pipe = kicks[0];
+  in_pipe.pipe = wall.pipe;
+  in_pipe.on_mesh.images =
+      markers::images_on(wall, mesh, cells, {0.05, 0}, {Eigen::Matrix2d::Identity(), {1, 0.8}});
+  in_pipe.on_mesh.images.terms = 8;
+  found["AddImages"] = cloud.run({.cells = cells, .field = in_pipe}).field.potential;
   markers::PhaseVector orbit(0.1, 0, -0.2, 0.1);
   std::vector<markers::PlacedAction> actions;
   for (const markers::Law law :
@@ -94,6 +103,11 @@ void try_kicks(Cloud& cloud, const Resolution& resolution, Index cells, NamedArr
              .then = markers::Measurement{map, true},
              .actions = actions});
   found["PushAndDeposit, PushAndMap"] = markers_of(cloud, resolution);
+  const std::array<markers::PlacedAction, 1> check{
+      {{0, markers::pass_lens(wall.check(0, turn), orbit).action}}};
+  const std::vector<double> lost = cloud.run({.actions = check}).lost;
+  // Rounding may take a marker to either side of the wall, so the sum is held beside the whole.
+  found["PushAndDeposit, its losses"] = {lost[0], 10 * markers::whole_charge};
 }
 
 }  // namespace

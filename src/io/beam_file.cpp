@@ -1,4 +1,4 @@
-#include "models/planar/beam/beam_source.hpp"
+#include "io/beam_file.hpp"
 
 #include <fmt/ranges.h>
 
@@ -7,6 +7,7 @@
 
 #include "base/fail.hpp"
 #include "case/text.hpp"
+#include "io/checksum.hpp"
 #include "io/netcdf_file.hpp"
 
 namespace strobeam {
@@ -35,8 +36,10 @@ std::string beam_variable(const NetcdfFile& file, const std::string& wanted) {
   }
   if (wanted.empty() && fields.size() == 1) return fields[0];
   if (fields.empty()) {
-    refuse("{} has no variable with two dimensions; save the beam as f(r, v)",
-           file.path().string());
+    refuse(
+        "{} has no variable with two dimensions; save the beam as f(r, v), or a plasma as "
+        "density(x, y)",
+        file.path().string());
   }
   refuse("{} has no variable \"{}\"; set beam.variable to one of \"{}\"", file.path().string(),
          wanted.empty() ? "f" : wanted, fmt::join(fields, "\", \""));
@@ -95,9 +98,18 @@ FileAxis read_axis(const NetcdfFile& file, const std::string& name) {
 
 }  // namespace
 
+std::string checksum_of(const SampledBeam& beam) {
+  std::string text;
+  for (const std::vector<double>* values : {&beam.r, &beam.v, &beam.f})
+    text += fmt::format("{:08x}", checksum(0, std::as_bytes(std::span(*values))));
+  return text;
+}
+
 BeamFile read_beam(const std::filesystem::path& path, const BeamNames& names) {
   const NetcdfFile file(path, NetcdfFile::Mode::read);
-  BeamFile beam{.variable = beam_variable(file, names.variable)};
+  const bool takes_density =
+      names.is_cross_section && names.variable.empty() && file.has_variable("density");
+  BeamFile beam{.variable = takes_density ? "density" : beam_variable(file, names.variable)};
   if (file.text_attribute("strobeam_version"))
     beam.case_text = file.text_attribute("case").value_or("");
   auto shape = file.dimensions(beam.variable);
@@ -110,12 +122,20 @@ BeamFile read_beam(const std::filesystem::path& path, const BeamNames& names) {
       beam.time = decoded(file, records.name, file.read(records.name, *beam.record, 1)).at(0);
     shape.erase(shape.begin());
   }
+  const auto is_called = [&](const char* name) {
+    return std::ranges::count(shape, name, &Dimension::name) == 1;
+  };
+  if (names.is_cross_section && !(shape.size() == 2 && is_called("x") && is_called("y")))
+    refuse(
+        "\"{}\" in {} must have the dimensions x and y, after time if it has records; name them so",
+        beam.variable, path.string());
   if (shape.size() != 2) {
     refuse(
         "\"{}\" in {} must have the dimensions r and v, after time if it has records; select them",
         beam.variable, path.string());
   }
-  const bool r_first = r_comes_first(beam, path, shape, names.r_axis);
+  const bool r_first =
+      r_comes_first(beam, path, shape, names.is_cross_section ? "x" : names.r_axis);
   beam.r_axis = shape[r_first ? 0 : 1].name;
   beam.v_axis = shape[r_first ? 1 : 0].name;
   const FileAxis r = read_axis(file, beam.r_axis);

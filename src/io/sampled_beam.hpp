@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "kernels/common/sampled_beam.hpp"
-#include "models/planar/beam/beam.hpp"
 
 namespace strobeam {
 

@@ -39,6 +39,14 @@ inline void define_table(NetcdfFile& file, const Table& table, const Settings& s
     for (const Dimension& dimension : fixed.shape) file.ensure_dimension(dimension);
     define_variable(file, fixed);
   }
+  for (const auto& [variable, texts] : table.labels) {
+    Index longest = 1;
+    for (const std::string& text : texts) longest = std::max(longest, std::ssize(text));
+    file.add_dimension(variable.name + "_length", longest);
+    file.add_variable(variable.name, {variable.shape.at(0).name, variable.name + "_length"},
+                      variable.meaning, NC_CHAR);
+    file.set_attribute(variable.name, "_Encoding", "utf-8");
+  }
   for (const Variable& variable : table.variables | std::views::drop(1)) {
     for (const Dimension& dimension : variable.shape) file.ensure_dimension(dimension);
     define_variable(file, variable, {along});
@@ -47,6 +55,9 @@ inline void define_table(NetcdfFile& file, const Table& table, const Settings& s
   define_variable(file, table.clock(), {along});
   file.end_definitions();
   for (const Axis& axis : table.axes) file.write(axis.variable.name, 0, axis.values);
+  for (const auto& [variable, texts] : table.labels) {
+    for (Index k = 0; k < std::ssize(texts); ++k) file.write_text(variable.name, k, texts[k]);
+  }
 }
 
 /// Arrays that the file lacks are passed over, since a resumed run keeps its variables.

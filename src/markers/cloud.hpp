@@ -17,6 +17,7 @@ namespace strobeam::markers {
 struct PlacedAction {
   Index kicks_before;
   Action<double> action;
+  LossPlace place;
 };
 
 struct Measurement {
@@ -38,7 +39,8 @@ struct Outcome {
   PowerSums sums{};
   double least_on_mesh = 1;  ///< The share of the charge, over the kicks.
   MeshField field;
-  std::vector<double> carried;
+  std::vector<double> carried;  ///< NaN for a point that is lost.
+  std::vector<double> lost;     ///< The charge, as [action][bin], if any action is an aperture.
 };
 
 class Cloud : public ChunkedCloud {

@@ -4,6 +4,7 @@
 
 #include "cloud/cloud_on_device.hpp"
 #include "cloud/mailbox.hpp"
+#include "kernels/common/markers/images.hpp"
 #include "markers/device_laying.hpp"
 #include "markers/workspace.hpp"
 
@@ -38,14 +39,20 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     std::vector<MeshKick<Real>> kicks;
     for (const PlacedKick& kick : work.kicks) kicks.push_back(shared_.for_device(kick, work.cells));
     if (work.field) kicks.push_back(shared_.for_device(*work.field, work.cells));
+    for (MeshKick<Real>& kick : kicks) {
+      queued_.has_images = queued_.has_images || kick.images.terms > 0;
+      kick.images.coefficients = image_terms_.data();
+    }
     std::vector<Action<Real>> actions;
     actions.reserve(work.actions.size());
-    for (const auto& [kicks_before, action] : work.actions) {
+    for (const auto& [kicks_before, action, place] : work.actions) {
+      queued_.has_apertures = queued_.has_apertures || action.law == Law::aperture;
       queued_.actions.push_back(kicks_before);
       actions.push_back(shared_.for_device(action));
     }
     Batch& batch = batch_for(queued_);
     actions_out_.send(device_, actions, batch.actions.data());
+    zeros_out_.send(device_, std::vector<std::int64_t>(batch.lost.size()), batch.lost.data());
     kicks_out_.send(device_, kicks, batch.kicks.data());
     if (work.then) map_out_.send(device_, std::array{work.then->map}, map_.data());
     streams_.queue(device_, this->all.count == 1, [this, &batch] {
@@ -65,12 +72,21 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
       const auto widened = [](auto own) { return std::vector<double>(own.begin(), own.end()); };
       outcome.field = {mesh_sums_in_.values().back(), widened(potential_in_.values()),
                        widened(charge_in_.values())};
+      if (queued_.has_images) outcome.field.images = widened(images_in_.values());
+    }
+    if (queued_.has_apertures) {
+      outcome.lost.assign(lost_in_.values().begin(), lost_in_.values().end());
+      ranks.sum(outcome.lost);
     }
     const Index width = tracers_.chunks.coordinates;
     const MarkerArray<const Real> carried{.values = carried_in_.values().data(),
                                           .has_delta = width > coordinates};
-    for (Index k = 0; reads_carried_ && k < width * tracer_count_; ++k)
-      outcome.carried.push_back(carried.at(k / width)[k % width * group_size]);
+    for (Index k = 0; reads_carried_ && k < width * tracer_count_; ++k) {
+      const Real* own = carried.at(k / width);
+      outcome.carried.push_back(own[carried.charge_offset()] != 0 || k % width == coordinates
+                                    ? own[k % width * group_size]
+                                    : NAN);
+    }
     return outcome;
   }
 
@@ -90,8 +106,12 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
         device_, {chunk_size, divide_up(tracer_count_, chunk_size), width}, Layout::by_group};
     tracer_sums_ = Buffer<Device, PowerSums>(tracers_.chunks.count);
     std::vector<double> plain(tracers_.count() * (width + 1));
-    for (Index k = 0; k < tracer_count_; ++k)
-      std::copy_n(&points[width * k], width, &plain[k * (width + 1)]);
+    for (Index k = 0; k < tracer_count_; ++k) {
+      // They deposit nothing, so a charge only says that one is not lost.
+      const int first = std::isnan(points[width * k]) ? coordinates : 0;
+      std::copy_n(&points[width * k] + first, width - first, &plain[k * (width + 1) + first]);
+      plain[k * (width + 1) + width] = first == 0 ? 1 : 0;
+    }
     tracers_.write(0, plain);
   }
 
@@ -108,6 +128,8 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     bool moves;
     bool has_field;
     std::vector<Index> actions;  ///< The kicks before each.
+    bool has_images = false;
+    bool has_apertures = false;
 
     [[nodiscard]] Index solves() const { return kicks + (has_field ? 1 : 0); }
     auto operator<=>(const Outline&) const = default;
@@ -125,6 +147,9 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     Buffer<Device, std::int64_t> deposit;
     Buffer<Device, Real> charge;
     Buffer<Device, Real> potential;
+    // Only a wall needs these.
+    Buffer<Device, double> splines;
+    Buffer<Device, double> by_row;
   };
 
   struct Batch {
@@ -132,6 +157,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     Buffer<Device, Action<Real>> actions;
     Buffer<Device, MeshSums> by_row;
     Buffer<Device, MeshSums> by_solve;
+    Buffer<Device, std::int64_t> lost;
     MeshRoom* room;
     typename Device::Graph graph;
   };
@@ -141,11 +167,21 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     if (const auto found = batches_.find(outline); found != batches_.end()) return found->second;
     if (batches_.size() > most_kept) batches_.clear();
     const Index count = outline.solves();
+    MeshRoom* room = count > 0
+                         ? &rooms_.try_emplace(outline.cells, device_, outline.cells).first->second
+                         : nullptr;
+    if (room != nullptr && outline.has_images && room->splines.size() == 0) {
+      room->splines = {device_, power_splines(outline.cells)};
+      room->by_row = Buffer<Device, double>(outline.cells * Images::most_terms);
+    }
+    const Index actions = std::ssize(outline.actions);
     return batches_[outline] = {
-               decltype(Batch::kicks)(count), decltype(Batch::actions)(std::ssize(outline.actions)),
-               decltype(Batch::by_row)(count * outline.cells), decltype(Batch::by_solve)(count),
-               count > 0 ? &rooms_.try_emplace(outline.cells, device_, outline.cells).first->second
-                         : nullptr};
+               decltype(Batch::kicks)(count),
+               decltype(Batch::actions)(actions),
+               decltype(Batch::by_row)(count * outline.cells),
+               decltype(Batch::by_solve)(count),
+               decltype(Batch::lost)(outline.has_apertures ? actions * loss_bins : 0),
+               room};
   }
 
   void queue_operators(Batch& batch) {
@@ -175,11 +211,15 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
             .kick = kicks > 0 ? batch.kicks.data() + kicks - 1 : nullptr,
             .potential = kicks > 0 ? batch.room->potential.data() : nullptr,
             .actions = batch.actions.data() + (own.begin() - queued_.actions.begin()),
-            .action_count = static_cast<int>(own.size())};
+            .action_count = static_cast<int>(own.size()),
+            .lost = queued_.has_apertures
+                        ? batch.lost.data() + (own.begin() - queued_.actions.begin()) * loss_bins
+                        : nullptr};
   }
 
   void push_tracers(PushAndDeposit<Real> pass) {
     pass.markers = array_of(tracers_);
+    pass.lost = nullptr;
     if (tracer_count_ > 0 && (pass.kick != nullptr || pass.action_count > 0)) apply(device_, pass);
   }
 
@@ -193,6 +233,10 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     streams_.sum_over_ranks(device_, room.deposit);
     room.solver.apply({pass.cells, pass.deposit, symmetry_, pass.next, room.charge.data(),
                        room.potential.data(), batch.by_row.data() + number * pass.cells});
+    if (!queued_.has_images) return;
+    apply(device_, AddImages<Real>{pass.cells, pass.next, room.charge.data(), room.potential.data(),
+                                   batch.by_row.data() + number * pass.cells, room.splines.data(),
+                                   image_terms_.data(), room.by_row.data()});
   }
 
   void fetch_results(const Batch& batch) {
@@ -202,7 +246,9 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     if (queued_.has_field) {
       potential_in_.fetch(device_, batch.room->potential.data(), batch.room->potential.size());
       charge_in_.fetch(device_, batch.room->charge.data(), batch.room->charge.size());
+      if (queued_.has_images) images_in_.fetch(device_, image_terms_.data(), image_terms_.size());
     }
+    lost_in_.fetch(device_, batch.lost.data(), batch.lost.size());
     if (reads_carried_) carried_in_.fetch(device_, tracers_.values.data(), tracers_.values.size());
   }
 
@@ -219,6 +265,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   Index pieces_;                    ///< Of a chunk, when it is measured.
   Buffer<Device, PowerSums> sums_;  ///< Of all, and then of each piece.
   Buffer<Device, AffineMap> map_{1};
+  Buffer<Device, double> image_terms_{Index{2} * Images::most_terms};
   Index tracer_count_ = 0;
   MarkerStore<Device, Real> tracers_{device_, {group_size, 0, coordinates}, Layout::by_group};
   Buffer<Device, PowerSums> tracer_sums_;
@@ -235,6 +282,9 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   Mailbox<Device, Real> potential_in_;
   Mailbox<Device, Real> charge_in_;
   Mailbox<Device, Real> carried_in_;
+  Mailbox<Device, std::int64_t> zeros_out_;
+  Mailbox<Device, std::int64_t> lost_in_;
+  Mailbox<Device, double> images_in_;
 };
 
 }  // namespace strobeam::markers

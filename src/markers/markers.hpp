@@ -19,7 +19,8 @@ inline LaidMarkers lay_markers(const Beam& beam, const Resolution& resolution, c
                                Cloud& cloud) {
   const bool draws_delta = beam.has_delta() && !beam.lists_delta;
   ranks.with_shared_errors([&] {
-    Recipe recipe = beam.recipe({resolution.markers, resolution.seed, resolution.symmetry});
+    Recipe recipe = beam.recipe(
+        {resolution.markers, resolution.seed, resolution.symmetry, resolution.wants_tails});
     if (draws_delta) recipe.deltas = sobol_sequence(resolution.seed);
     const auto failed = cloud.lay(recipe, resolution.markers);
     if (!failed) return;

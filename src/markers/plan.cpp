@@ -50,11 +50,16 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
   std::ranges::copy_if(history.variables, std::back_inserter(tables[0].variables),
                        [](const Variable& column) { return column.name == "error_estimate"; });
   std::ranges::copy(resolution_variables(problem.units), std::back_inserter(tables[0].variables));
+  if (problem.losses.size() > 0) tables.push_back(problem.losses.table(history.clock()));
   input_checksum = problem.input_checksum;
   std::vector keys(problem.units.tracer_keys.begin(), problem.units.tracer_keys.end());
   if (settings.values.contains(tracer_delta_key)) keys.push_back(tracer_delta_key);
   tracers = load_tracers(settings, keys);
   if (tracers.count() == 0) return;
+  for (Index k = 0; k < tracers.count(); ++k) {
+    for (const Index a : {1, 3})
+      tracers.values[k * tracers.dimensions + a] /= problem.units.momentum_scale;
+  }
   std::vector<Variable> axes(coordinates);
   for (Index a = 0; a < coordinates; ++a) axes[a] = coordinate_variable(problem.units, a);
   std::vector<Variable> stored = axes;

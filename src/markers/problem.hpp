@@ -5,6 +5,7 @@
 
 #include "fields/field.hpp"
 #include "markers/beam/beam.hpp"
+#include "markers/losses.hpp"
 #include "optics/motion.hpp"
 #include "particles/species.hpp"
 
@@ -16,7 +17,7 @@ class Report;
 struct Units {
   const char* clock = "time";
   const char* clock_meaning = "time";
-  const char* length = "1";  ///< Also of the clock, the emittances and beta.
+  const char* length = "1";  ///< Also of the emittances and beta.
   const char* angle = "1";
   const char* per_length = "1";
   const char* per_area = "1";
@@ -25,6 +26,8 @@ struct Units {
   Names coordinates = coordinate_names;
   const char* momentum = "momentum";  ///< What the second and fourth of them are.
   std::array<std::string_view, 4> tracer_keys{"tracers.x", "tracers.px", "tracers.y", "tracers.py"};
+  const char* of_clock = "1";
+  double momentum_scale = 1;  ///< What a momentum of 1 is in the files.
 };
 
 struct Problem {
@@ -32,7 +35,7 @@ struct Problem {
   std::shared_ptr<const Beam> beam;
   std::shared_ptr<const Dynamics> dynamics;
   std::shared_ptr<const Report> report;
-  const Field* field = &open_field();
+  std::shared_ptr<const Field> field{std::shared_ptr<void>(), &open_field()};
   /// The momenta gain `charge` E, where div E = n and n has the integral 1.
   double charge = 0;
   double mass = 1;  ///< The integral of f, as the files give it.
@@ -47,6 +50,7 @@ struct Problem {
   std::vector<double> rows_within_step;
   std::vector<double> snapshots_within_step;
   double turn_length = 0;  ///< Of a model that counts turns.
+  LossMap losses;
   std::string_view end_key = "time.end";
   double end = 0;
 };

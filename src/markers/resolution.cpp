@@ -105,7 +105,11 @@ Resolution first_resolution(const Problem& problem, const Settings& settings) {
 
 Tracks with_companions(const Problem& problem, const Resolution& main) {
   Tracks tracks{main, main, main, main};
-  for (Resolution& track : tracks) track.has_delta = problem.beam->has_delta();
+  for (Resolution& track : tracks) {
+    track.has_delta = problem.beam->has_delta();
+    // Fewer markers could measure no smaller loss by them, and would only be noisier.
+    track.wants_tails = problem.dynamics->has_walls() && main.markers >= 1 << 17;
+  }
   for (std::uint32_t seed = 1; seed < tracks.size(); ++seed) {
     Resolution& track = tracks.at(seed);
     track.seed = seed;

@@ -24,6 +24,7 @@ struct Resolution {
   int coarseness = 0;
   std::uint32_t seed = 0;
   bool has_delta = false;
+  bool wants_tails = false;
 
   [[nodiscard]] Index cells() const;
   [[nodiscard]] Chunks chunks() const;

@@ -43,6 +43,18 @@ void MarkerSolver::restart(Resolution resolution) {
   checked_to_ = -1;
 }
 
+void MarkerSolver::initialise() {
+  restart(plan_.resolution);
+  const double outside = 1 - main().transmission();
+  context_.ranks.with_shared_errors([&] {
+    if (outside > 0.5)
+      refuse(
+          "{:.3g} % of the charge starts outside the wall; widen the wall or move the beam, and "
+          "check their units",
+          100 * outside);
+  });
+}
+
 Position MarkerSolver::position() const {
   const Motion& motion = main().motion();
   const double time = std::max(given_out_to_, 0.0);
@@ -92,8 +104,13 @@ auto MarkerSolver::estimate(double time, bool for_snapshot) -> Estimate {
     if (logs_tracers) log_tracers(time, markers);
   });
   for (std::size_t k = 1; k < all.size(); ++k) all.at(k) = tracks_.at(k)->end_observation();
-  check_beam(time, all[0].moments);
-  check_slopes(time, all[0].moments, for_snapshot || same_time(time, main().step_start()));
+  // A companion's error is about three times the main track's, which leaves a margin for chance.
+  const auto apart = [&](Index k) { return all.at(k).transmission - all[0].transmission; };
+  all[0].transmission_error = std::hypot(apart(1), apart(2), apart(3) / 3) / 2;
+  constexpr double last_remainder = 1e-3;  // Its few markers say nothing of the focusing.
+  if (all[0].transmission > last_remainder) check_beam(time, all[0].moments);
+  if (all[0].transmission > last_remainder)
+    check_slopes(time, all[0].moments, for_snapshot || same_time(time, main().step_start()));
   distances_.add(*problem_.beam, [&](Index one, Index other) {
     return report.distance(problem_, all.at(one), all.at(other));
   });
@@ -102,12 +119,41 @@ auto MarkerSolver::estimate(double time, bool for_snapshot) -> Estimate {
   return {distances_.error(*problem_.beam)};
 }
 
-double MarkerSolver::accept(double time, double error, bool /*for_snapshot*/,
-                            const RowSink& history) {
-  if (row_is_due_) {
+std::vector<double> MarkerSolver::row(double time) const {
+  if (!has_ended_) return problem_.report->row(problem_, time, observed_, control_.largest());
+  const std::map<std::string, double> known{{problem_.units.clock, time},
+                                            {"turn", time / problem_.turn_length},
+                                            {"transmission", 0},
+                                            {"transmission_error", observed_.transmission_error},
+                                            {"charge", 0},
+                                            {"error_estimate", control_.largest()}};
+  std::vector<double> values;
+  for (const Variable& column : plan_.history.variables)
+    values.insert(values.end(), column.size(),
+                  known.contains(column.name) ? known.at(column.name) : NAN);
+  return values;
+}
+
+double MarkerSolver::accept(double time, double error, bool for_snapshot, const RowSink& history) {
+  const Variable& clock = plan_.history.clock();
+  has_ended_ = observed_.transmission == 0 && is_before(given_out_to_, time);
+  if (has_ended_)
+    context_.listener.warn(
+        {"lost", fmt::format("the whole beam is lost by {} = {:g}, so the run ends there",
+                             clock.symbol(), time)});
+  if (time == 0 && row_is_due_ && observed_.transmission < 1)
+    context_.listener.note(
+        fmt::format("{:.3g} % of the charge starts outside the wall, and is lost at once",
+                    100 * (1 - observed_.transmission)));
+  if (row_is_due_ || has_ended_) {
     warn_if_unmet(time, error);
-    context_.ranks.with_shared_errors(
-        [&] { history(problem_.report->row(problem_, time, observed_, control_.largest())); });
+    context_.ranks.with_shared_errors([&] { history(row(time)); });
+    // A long ring with many elements has its losses only at the snapshots.
+    constexpr double most_values = 2e6;
+    const bool are_few =
+        plan_.history_rows * static_cast<double>(problem_.losses.size()) < most_values;
+    if (problem_.losses.size() > 0 && (are_few || for_snapshot || has_ended_))
+      give_out(problem_.losses.record(clock, time, observed_.losses));
     given_out_to_ = time;
   }
   return (1e5 + 10 * static_cast<double>(main().resolution().markers)) / marker_kicks_in_a_call;
@@ -126,8 +172,7 @@ void MarkerSolver::check_beam(double time, const Moments& moments) {
     if (!problem_.dynamics->is_linear())
       fail(ExitCode::blow_up,
            "particles have escaped by {} = {:g}: the focusing is unstable, or the beam reaches "
-           "beyond the dynamic aperture; weaken the nonlinear lenses, move the tunes, or give a "
-           "smaller beam or one without tails, such as a waterbag{}",
+           "beyond the dynamic aperture; give a pipe.radius, at which they are then lost{}",
            clock, time, shorten());
     fail(ExitCode::blow_up,
          "the beam has grown beyond all bounds by {} = {:g}, so its focusing is unstable; mend "
@@ -163,7 +208,9 @@ void MarkerSolver::check_slopes(double time, const Moments& moments, bool tells)
 }
 
 void MarkerSolver::log_tracers(double time, const ObservedMarkers& markers) {
-  const PhaseMatrix to_section = main().motion().to_section(time);
+  const double scale = problem_.units.momentum_scale;
+  const PhaseMatrix to_section =
+      PhaseVector(1, scale, 1, scale).asDiagonal() * main().motion().to_section(time);
   std::vector<double> points = markers.tracers;
   const Index width = first_tracers_.dimensions;
   for (std::size_t k = 0; k < points.size(); k += width) {
@@ -194,6 +241,7 @@ auto MarkerSolver::finer(double time, double /*error*/, double /*gain*/) -> std:
 }
 
 std::vector<Records> MarkerSolver::snapshot() {
+  if (has_ended_) return {};
   Pictures pictures;
   const Table& table = plan_.tables.front();
   const bool needs_field = table.has("field_x") || problem_.report->promise().covers_field;
@@ -221,13 +269,18 @@ std::map<std::string, double> MarkerSolver::figures() const {
 }
 
 std::optional<Particles> MarkerSolver::particles() {
+  if (has_ended_)
+    refuse("the whole beam is lost, so there is nothing to export; end the run earlier");
   if (main().has_passed(given_out_to_)) start_again();
   while (main().advance_towards(given_out_to_) > 0) {
   }
   Particles all{.has_units = problem_.units.are_si,
                 .reference = problem_.reference,
                 .perveance = problem_.charge / full_turn};
+  double weight = 1;
   main().observe(given_out_to_, {}, [&](const ObservedMarkers& markers) {
+    weight = markers.observed.weight;
+    all.perveance *= markers.observed.transmission;
     const std::vector<PhaseVector> images = mirror_signs(markers.symmetry);
     const std::vector<double> values = markers.cloud.own_values();
     const bool has_delta = problem_.beam->has_delta();
@@ -239,14 +292,14 @@ std::optional<Particles> MarkerSolver::particles() {
       const PhaseVector offset = markers.map(PhaseVector(&values[k]), delta);
       for (const PhaseVector& signs : images) {
         const PhaseVector z = markers.orbit + offset.cwiseProduct(signs);
-        all.add({z[0], z[1], z[2], z[3]}, charge);
+        const double unit = problem_.units.momentum_scale;
+        all.add({z[0], unit * z[1], z[2], unit * z[3]}, charge);
         if (has_delta) all.deltas.push_back(delta);
       }
     }
   });
-  const double scale =
-      problem_.mass * main().weight() / std::reduce(all.weights.begin(), all.weights.end());
-  for (double& weight : all.weights) weight *= scale;
+  const double scale = problem_.mass * weight / std::reduce(all.weights.begin(), all.weights.end());
+  for (double& own : all.weights) own *= scale;
   return all;
 }
 
@@ -256,7 +309,8 @@ std::vector<double> MarkerSolver::save_tracks(nlohmann::json& notes,
                 {"gaps", distances_},
                 {"half_widths", box_.half_widths},
                 {"checked_to", checked_to_},
-                {"has_told_outlook", has_told_outlook_}});
+                {"has_told_outlook", has_told_outlook_},
+                {"has_ended", has_ended_}});
   if (problem_.beam->fixed_count > 0) notes["file_beam"] = outline_of(problem_);
   for (std::size_t k = 0; k < tracks_.size(); ++k)
     arrays.push_back(
@@ -270,6 +324,7 @@ void MarkerSolver::load_tracks(const StoredState& stored, const nlohmann::json& 
   notes.at("half_widths").get_to(box_.half_widths);
   checked_to_ = notes.at("checked_to");
   has_told_outlook_ = notes.at("has_told_outlook");
+  has_ended_ = notes.value("has_ended", false);
   make_tracks(notes.at("resolution"));
   for (std::size_t k = 0; k < tracks_.size(); ++k)
     tracks_.at(k)->load(track_names.at(k), notes.at(track_names.at(k)), stored);

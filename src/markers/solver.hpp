@@ -11,8 +11,9 @@ class MarkerSolver final : public CheckedRun {
  public:
   MarkerSolver(const MarkerPlan& plan, const SolverContext& context);
 
-  void initialise() override { restart(plan_.resolution); }
+  void initialise() override;
   [[nodiscard]] Position position() const override;
+  [[nodiscard]] bool has_ended() const override { return has_ended_; }
   std::vector<Records> snapshot() override;
   [[nodiscard]] std::map<std::string, double> figures() const override;
   std::optional<Particles> particles() override;
@@ -38,6 +39,7 @@ class MarkerSolver final : public CheckedRun {
   [[nodiscard]] double next_section() const {
     return log_.next_time(main().motion().section_length());
   }
+  [[nodiscard]] std::vector<double> row(double time) const;
   void log_tracers(double time, const ObservedMarkers& markers);
   void check_beam(double time, const Moments& moments);
   /// It `tells` of the steepest so far.
@@ -53,6 +55,7 @@ class MarkerSolver final : public CheckedRun {
   double checked_to_ = -1;   ///< By the present tracks.
   bool row_is_due_ = false;  ///< At the next check.
   bool has_told_outlook_ = false;
+  bool has_ended_ = false;  ///< Since the whole beam is lost.
   std::array<double, 3>
       steepest_{};  ///< The error of the paraxial model, the rms slope, and where.
 };

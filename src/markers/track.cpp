@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "fields/images.hpp"
 #include "markers/markers.hpp"
 #include "markers/report.hpp"
 #include "parallel/ranks.hpp"
@@ -30,7 +31,8 @@ Track::Track(const Problem& problem, const Resolution& resolution, Engine& engin
       resolution_(resolution),
       motion_(problem.dynamics->motion(resolution.stepping, resolution.coarseness)),
       cloud_(engine.make_cloud(resolution.chunks(), resolution.symmetry)),
-      cells_(resolution.cells()) {}
+      cells_(resolution.cells()),
+      losses_(problem.losses.size()) {}
 
 void Track::start() {
   const auto [sums, centroid] = lay_markers(*problem_.beam, resolution_, ranks_, *cloud_);
@@ -39,12 +41,41 @@ void Track::start() {
   measure(sums);
   predicted_ = {centroid, predicted_.from_step, predicted_.from_step};
   if (problem_.beam->spread == 0) predicted_.from_start.dispersion = problem_.beam->dispersion;
+  const std::optional<Wall> wall = problem_.dynamics->wall(0);
+  if (!wall) return;
+  PhaseVector orbit = centroid;
+  const std::array<PlacedAction, 1> check{{{0, pass_lens(wall->check(0, {}), orbit).action}}};
+  const Outcome outcome = cloud_->run({.then = Measurement{affine_map()}, .actions = check});
+  problem_.losses.add(check, outcome.lost, first_total_, losses_);
+  measure(sums_.emplace(outcome.sums));
 }
 
 void Track::measure(const PowerSums& sums) {
   const Moments moments = Moments::of(sums, resolution_.symmetry);
-  measured_ = {moments.mean, sums[0], moments.delta_mean};
-  predicted_.from_step = moments.beam_matrix();
+  // What the walls have taken was not missing from the mesh.
+  if (problem_.dynamics->has_walls())
+    least_on_mesh_ = std::fmin(1, least_on_mesh_ * measured_.total / sums[0]);
+  measured_ =
+      sums[0] > 0 ? Measured{moments.mean, sums[0], moments.delta_mean} : Measured{.total = 0};
+  // A last marker has no size to lay a mesh on.
+  const bool has_size = moments.covariance(0, 0) > 1e-12 * moments.mean[0] * moments.mean[0];
+  if (has_size || !problem_.dynamics->has_walls()) predicted_.from_step = moments.beam_matrix();
+}
+
+Mesh Track::mesh_for(const Ellipse& beam) const {
+  const auto box = problem_.field->box();
+  return box ? Mesh(*box, cells_) : Mesh(beam, resolution_.mesh);
+}
+
+PlacedKick Track::place_kick(const Kick& kick, const Ellipse& beam,
+                             const PhaseVector& centre) const {
+  const Mesh mesh = mesh_for(beam);
+  PlacedKick placed = mesh.place(kick, charge(), measured_, *problem_.field);
+  if (kick.wall && kick.wall->has_images) {
+    placed.on_mesh.images = images_on(*kick.wall, mesh, cells_, {centre[0], centre[2]}, beam);
+    placed.pipe = kick.wall->pipe;
+  }
+  return placed;
 }
 
 void Track::add_tracers(TracerPoints points, bool in_laboratory) {
@@ -62,7 +93,7 @@ Move Track::place(const Segment& segment, Index first, Index last, bool to_end,
   const auto pass_lenses = [&](Index kicks) {
     for (; lens != segment.lenses.end() && lens->kicks_before == kicks; ++lens) {
       const auto [action, linear] = pass_lens(*lens, prediction.orbit);
-      move.actions.push_back({std::ssize(move.kicks), action});
+      move.actions.push_back({std::ssize(move.kicks), action, lens->place});
       if (!linear) continue;
       for (BeamMatrix* moments : {&prediction.from_step, &prediction.from_start})
         *moments = moments->through(*linear);
@@ -76,8 +107,8 @@ Move Track::place(const Segment& segment, Index first, Index last, bool to_end,
     if (resolution_.is_linear) {
       prediction.owed = linear * prediction.owed;
     } else {
-      move.kicks.push_back(
-          Mesh(beam, resolution_.mesh).place(led, charge(), measured_, *problem_.field));
+      move.kicks.push_back(place_kick(
+          led, beam, segment.kicks[k].map(prediction.orbit + measured_.mean, measured_.delta)));
     }
     if (resolution_.coarseness == 0)
       kick_envelope(segment.kicks[k], charge(), prediction.from_start);
@@ -129,14 +160,16 @@ void Track::end_advance(std::vector<Move>* moves) {
   begun_.reset();
   const Outcome outcome = cloud_->collect();
   least_on_mesh_ = std::min(least_on_mesh_, outcome.least_on_mesh);
+  problem_.losses.add(begun.move.actions, outcome.lost, first_total_, losses_);
   place_.kicks += begun.kicks;
   sums_.reset();
   if (begun.move.map) {
     predicted_ = {.orbit = begun.to_end(predicted_.orbit + measured_.mean),
+                  .from_step = predicted_.from_step.through(begun.to_end),
                   .from_start = predicted_.from_start.through(begun.to_end)};
     measure(sums_.emplace(outcome.sums));
     place_ = {place_.steps + 1, 0};
-    awaits_field_ = problem_.report->promise().covers_field;
+    awaits_field_ = problem_.report->promise().covers_field && measured_.total > 0;
     if (!awaits_field_) widen_mesh(0);
   } else if (begun.measures) {
     measure(outcome.sums);
@@ -154,7 +187,7 @@ void Track::widen_mesh(double outside) {
     allowed = std::max(1e-6, 0.2 / static_cast<double>(resolution_.markers));
   constexpr double farthest = 16;  // In rms sizes, beyond which no beam has much.
   const double reach = static_cast<double>(cells_ - 3) * resolution_.mesh / 2;
-  if (outside > allowed && reach < farthest)
+  if (outside > allowed && reach < farthest && !problem_.field->box())
     cells_ = cells_to_reach(1.05 * reach, resolution_.mesh);
 }
 
@@ -178,10 +211,13 @@ void Track::begin_observation(double time, Detail detail) {
             .reads_carried = detail.tracers,
             .actions = begun.move.actions};
   if (begun.measures) work.then = {affine_map(map)};
-  if (detail.field) {
+  if (detail.field && measured_.total > 0) {
     const Ellipse beam = Ellipse::of(prediction.from_step.through(branch.to_end).covariance());
-    work.field =
-        begun.mesh.emplace(beam, resolution_.mesh).place({map, 0}, 0, measured_, *problem_.field);
+    const PlacedKick& placed =
+        work.field.emplace(place_kick({map, 0, 0, problem_.dynamics->wall(time)}, beam,
+                                      begun.orbit + map(measured_.mean, measured_.delta)));
+    begun.mesh = mesh_for(beam);
+    begun.images = placed.on_mesh.images;
   }
   if (begun.move.pushes()) cloud_->keep_copy();
   cloud_->queue(work);
@@ -191,14 +227,23 @@ void Track::begin_observation(double time, Detail detail) {
 Observation Track::end_observation(const Observer& observer) {
   const Begun begun = std::exchange(begun_, {}).value();  // NOLINT: it throws.
   Outcome outcome = cloud_->collect();
-  Observation observed{Moments::of(begun.measures ? outcome.sums : sums_.value_or(outcome.sums),
-                                   resolution_.symmetry),
-                       begun.envelope, weight()};
+  const PowerSums sums = begun.measures ? outcome.sums : sums_.value_or(outcome.sums);
+  Observation observed{Moments::of(sums, resolution_.symmetry), begun.envelope, weight()};
+  if (problem_.dynamics->has_walls()) {
+    observed.transmission = sums[0] / first_total_;
+    problem_.losses.add(begun.move.actions, outcome.lost, first_total_, observed.losses = losses_);
+    // The field was found for the charge that was last measured.
+    observed.weight *= sums[0] / measured_.total;
+    outcome.field.scale(measured_.total / sums[0]);
+  }
   observed.moments.mean += begun.orbit;
   const PhaseVector centre = begun.orbit + begun.of_markers(measured_.mean, measured_.delta);
   if (begun.mesh)
-    observed.field = {
-        *begun.mesh, begun.move.cells, std::move(outcome.field), {centre[0], centre[2]}};
+    observed.field = {*begun.mesh,
+                      begun.move.cells,
+                      std::move(outcome.field),
+                      {centre[0], centre[2]},
+                      begun.images};
   if (awaits_field_) widen_mesh(observed.self_field().share_near_rim());
   if (observer)
     observer({observed, *cloud_, begun.orbit, begun.of_markers, begun.move, resolution_.symmetry,
@@ -218,7 +263,8 @@ SavedArray Track::save(const std::string& name, bool single, nlohmann::json& not
            {"centroid", entries(predicted_.orbit)},
            {"stray_mean", entries(measured_.mean)},
            {"owed", entries(predicted_.owed.matrix)},
-           {"delta_mean", measured_.delta}};
+           {"delta_mean", measured_.delta},
+           {"losses", losses_}};
   for (const auto& [since, moments] :
        {std::pair{"step", &predicted_.from_step}, {"start", &predicted_.from_start}}) {
     notes[fmt::format("envelope_from_{}", since)] = entries(moments->betatron);
@@ -239,6 +285,8 @@ void Track::load(const std::string& name, const nlohmann::json& notes, const Sto
     if (notes.contains("owed")) read_entries(notes.at("owed"), predicted_.owed.matrix);
     read_entries(notes.at("centroid"), predicted_.orbit);
     read_entries(notes.at("stray_mean"), measured_.mean);
+    losses_ = notes.value("losses", losses_);
+    require_of_checkpoint(std::ssize(losses_) == problem_.losses.size());
     measured_.delta = notes.value("delta_mean", 0.0);
     for (const auto& [since, moments] :
          {std::pair{"step", &predicted_.from_step}, {"start", &predicted_.from_start}}) {

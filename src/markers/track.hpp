@@ -14,6 +14,9 @@ struct Observation {
   BeamMatrix envelope;  ///< What the rms envelope equation gives.
   double weight = 1;    ///< The beam's mass over the problem's.
   std::optional<SelfField> field;
+  double transmission = 1;  ///< The share of the charge that is left. The moments are that share's.
+  double transmission_error = 0;
+  std::vector<double> losses;  ///< A tally of the problem's `LossMap`.
 
   /// Of an observation that was taken with it.
   [[nodiscard]] const SelfField& self_field() const {
@@ -50,6 +53,7 @@ class Track {
   Track(const Problem& problem, const Resolution& resolution, Engine& engine, const Ranks& ranks);
 
   void start();
+  [[nodiscard]] double transmission() const { return measured_.total / first_total_; }
   /// Gives it tracers: in the laboratory right after `start`, or as
   /// `Cloud::carried` gave them.
   void add_tracers(TracerPoints points, bool in_laboratory);
@@ -111,6 +115,10 @@ class Track {
   /// The stages from `first` up to `last`, and with `to_end` the lenses after them.
   Move place(const Segment& segment, Index first, Index last, bool to_end,
              Prediction& prediction) const;
+  [[nodiscard]] Mesh mesh_for(const Ellipse& beam) const;
+  /// `centre` is the mesh's, in the laboratory.
+  [[nodiscard]] PlacedKick place_kick(const Kick& kick, const Ellipse& beam,
+                                      const PhaseVector& centre) const;
   /// Takes the mean, the charge and the covariance from the sums of xi.
   void measure(const PowerSums& sums);
   void widen_mesh(double outside);
@@ -129,6 +137,7 @@ class Track {
   double first_total_ = whole_charge;
   double least_on_mesh_ = 1;  ///< Within this step.
   Measured measured_;
+  std::vector<double> losses_;
   Prediction predicted_;
   bool awaits_field_ = false;      ///< To judge the mesh by.
   std::optional<PowerSums> sums_;  ///< Of xi, while they are known.
@@ -142,6 +151,7 @@ class Track {
     PhaseVector orbit = PhaseVector::Zero();
     BeamMatrix envelope;
     std::optional<Mesh> mesh;
+    Images images{};
     bool measures = false;
   };
   std::optional<Begun> begun_;

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "cloud/streams.hpp"
+#include "fields/images.hpp"
 #include "markers/cloud.hpp"
 
 namespace strobeam::markers {
@@ -26,8 +27,12 @@ class Workspace : public Engine {
       spectrum = {streams.first, std::vector<Real>(values.begin(), values.end())};
     }
     const MeshKick<double>& wide = placed.on_mesh;
-    return {for_device(wide.plane), wide.unit, static_cast<Real>(wide.width),
-            static_cast<Real>(wide.focus_squared), spectrum.data()};
+    return {for_device(wide.plane),
+            wide.unit,
+            static_cast<Real>(wide.width),
+            static_cast<Real>(wide.focus_squared),
+            spectrum.data(),
+            with_response(wide.images, placed.pipe)};
   }
 
   static Action<Real> for_device(const Action<double>& wide) {
@@ -45,7 +50,7 @@ class Workspace : public Engine {
 
  private:
   static KickPlane<Real> for_device(const KickPlane<double>& wide) {
-    KickPlane<Real> plane{};
+    KickPlane<Real> plane{.period = static_cast<Real>(wide.period)};
     std::ranges::copy(wide.offset, plane.offset.begin());
     std::ranges::copy(wide.dispersion, plane.dispersion.begin());
     for (const Index axis : {0, 1}) {
@@ -55,11 +60,20 @@ class Workspace : public Engine {
     return plane;
   }
 
+  Images with_response(Images images, const Pipe& pipe) {
+    if (images.terms == 0) return images;
+    Buffer<Device, double>& response = responses_[{pipe, images.terms}];
+    if (response.size() == 0) response = {streams.first, image_response(pipe, images.terms)};
+    images.response = response.data();
+    return images;
+  }
+
   struct Green {
     Field::Spectra spectra;
     std::map<int, Buffer<Device, Real>> by_aspect;
   };
-  std::map<std::pair<const Field*, Index>, Green> greens_;  ///< Also by the cells.
+  std::map<std::pair<const Field*, Index>, Green> greens_;            ///< Also by the cells.
+  std::map<std::pair<Pipe, int>, Buffer<Device, double>> responses_;  ///< Also by the terms.
 };
 
 }  // namespace strobeam::markers

@@ -47,6 +47,8 @@ class Solver {
   /// the rows that have become final. The first call of a new run has the target zero.
   virtual void advance_towards(double target, const RowSink& history) = 0;
   [[nodiscard]] virtual Position position() const = 0;
+  /// Whether nothing is left to follow, so that the run is complete where it is.
+  [[nodiscard]] virtual bool has_ended() const { return false; }
   /// At the target that has just been reached. Only the root rank's is used.
   virtual std::vector<Records> snapshot() = 0;
 

@@ -75,11 +75,11 @@ Summary Simulation::run(const std::function<void()>& after_checkpoint) {
   show_progress();
   for (const double target : plan_.snapshots) {
     if (same_time(target, time())) continue;
-    while (now != Due::stop && time() < target) {
+    while (now != Due::stop && time() < target && !solver_->has_ended()) {
       cores_.adapt();
       advance_towards(target);
       show_progress();
-      if (time() == plan_.end()) break;
+      if (time() == plan_.end() || solver_->has_ended()) break;
       now = due();
       if (now == Due::checkpoint) checkpoint(after_checkpoint);
       if (now == Due::checkpoint || now == Due::status) post_status();

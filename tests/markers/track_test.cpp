@@ -88,7 +88,7 @@ TEST(Track, TakesTheFieldThatItIsHanded) {
   LensChannel charged({}, PhaseVector::Zero(), 0.3);
   const double free = LensChannel({}, PhaseVector::Zero(), 0).at(2).moments.rms(0);
   EXPECT_GT(std::abs(charged.at(2).moments.rms(0) / free - 1), 0.1);
-  charged.problem.field = &screened;
+  charged.problem.field = {std::shared_ptr<void>(), &screened};
   EXPECT_NEAR(charged.at(2).moments.rms(0) / free, 1, 1e-3);
 }
 

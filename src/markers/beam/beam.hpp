@@ -12,6 +12,7 @@ struct Draw {
   Index count;
   std::uint32_t seed;
   Symmetry symmetry;
+  bool wants_tails = false;  ///< Whether their rare particles matter, as they do to losses.
 };
 
 /// The first state. It is described in coordinates u, whose covariance is about the identity:

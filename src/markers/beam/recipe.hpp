@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <variant>
@@ -30,6 +31,7 @@ struct Recipe {
   std::variant<CubeSequence, Rings, std::span<const Marker>> points;
   std::array<Expression, 5> marker;
   std::optional<CubeSequence> deltas;  ///< Whose last axis gives each a Gaussian delta.
+  std::shared_ptr<const std::vector<Marker>> own_list;  ///< If the beam does not hold the list.
 };
 
 /// Each seed scrambles it in its own way, so that the errors of two seeds are independent.

@@ -19,8 +19,8 @@ struct Ring {
 };
 
 /// A Gaussian is sampled too wide, so that its tail has markers.
-Ring gaussian_ring(const Expression& share) {
-  constexpr double wider_squared = 1.3 * 1.3;
+Ring gaussian_ring(const Expression& share, const Draw& draw) {
+  const double wider_squared = draw.wants_tails ? 1.5 * 1.5 : 1.3 * 1.3;
   const Expression log_beyond = log(1 - share);
   return {sqrt(-2 * wider_squared * log_beyond),
           wider_squared * exp((wider_squared - 1) * log_beyond)};
@@ -44,17 +44,17 @@ class StandardBeam final : public Beam {
     const auto [in_x, in_y] = angle_ranges(draw.symmetry);
     const double in_position = in_x * in_y / (2 * pi);
     if (is_cold(0) && is_cold(1)) {
-      const auto [radius, weight] = ring_in_position(point[0]);
+      const auto [radius, weight] = ring_in_position(point[0], draw);
       const auto [x, y] = on_circle(radius, in_position * point[1]);
       return {golden_lattice(draw.seed, draw.count), {x, 0, y, 0, weight}};
     }
     if (kind_ == Kind::semi_gaussian) {
-      const Ring speed = gaussian_ring(point[2]);
+      const Ring speed = gaussian_ring(point[2], draw);
       const auto [x, y] = on_circle(2 * sqrt(point[0]), in_position * point[1]);
       const auto [px, py] = on_circle(speed.radius, 2 * pi * point[3]);
       return {sobol_sequence(draw.seed), {x, px, y, py, speed.weight}};
     }
-    const auto [of_x, of_y] = amplitudes(point[2], point[3]);
+    const auto [of_x, of_y] = amplitudes(point[2], point[3], draw);
     const auto [x, px] = on_circle(of_x.radius, in_x * point[0]);
     const auto [y, py] = on_circle(of_y.radius, in_y * point[1]);
     return {sobol_sequence(draw.seed), {x, px, y, py, of_x.weight * of_y.weight}};
@@ -81,9 +81,9 @@ class StandardBeam final : public Beam {
 
  private:
   /// The radii in the two planes.
-  [[nodiscard]] std::array<Ring, 2> amplitudes(const Expression& first,
-                                               const Expression& second) const {
-    if (kind_ == Kind::gaussian) return {gaussian_ring(first), gaussian_ring(second)};
+  [[nodiscard]] std::array<Ring, 2> amplitudes(const Expression& first, const Expression& second,
+                                               const Draw& draw) const {
+    if (kind_ == Kind::gaussian) return {gaussian_ring(first, draw), gaussian_ring(second, draw)};
     const double edge = kind_ == Kind::kv ? 4 : kind_ == Kind::waterbag ? 6 : 8;
     const Expression share = kind_ == Kind::kv ? 1 : sqrt(second);
     return {Ring{sqrt(edge * share * first), kind_ == Kind::parabolic ? 3 * (1 - share) : 1},
@@ -91,10 +91,10 @@ class StandardBeam final : public Beam {
   }
 
   /// For the projection on (x, y), which is all that a cold beam has.
-  [[nodiscard]] Ring ring_in_position(const Expression& share) const {
+  [[nodiscard]] Ring ring_in_position(const Expression& share, const Draw& draw) const {
     switch (kind_) {
       case Kind::gaussian:
-        return gaussian_ring(share);
+        return gaussian_ring(share, draw);
       case Kind::waterbag:
         return {sqrt(6 * share), 2 * (1 - share)};
       case Kind::parabolic:

@@ -15,7 +15,12 @@ class BeamReport final : public Report {
   }
   [[nodiscard]] double distance(const Problem& problem, const Observation& one,
                                 const Observation& reference) const override {
-    return promised_difference(*problem.beam, one.moments, reference.moments);
+    const double of_moments = promised_difference(*problem.beam, one.moments, reference.moments);
+    // The moments of a small remainder are held less closely.
+    constexpr double most_of_a_remainder = 0.1;
+    const double care = reference.transmission / most_of_a_remainder;
+    return std::max(care < 1 ? care * std::min(of_moments, 1.0) : of_moments,
+                    std::abs(one.transmission - reference.transmission));
   }
 
   /// Set on a mismatched Gaussian beam over ten periods of a FODO channel.

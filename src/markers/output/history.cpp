@@ -16,7 +16,7 @@ double energy_of(const Problem& problem, double time, const Observation& observe
 }  // namespace
 
 Variable clock_variable(const Units& units) {
-  return {units.clock, units.clock_meaning, units.length};
+  return {units.clock, units.clock_meaning, units.of_clock};
 }
 
 std::vector<Variable> history_columns(const Units& units, bool knows_energy) {

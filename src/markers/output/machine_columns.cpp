@@ -29,7 +29,9 @@ std::vector<Variable> machine_columns(bool knows_energy) {
       {"dispersion_x", "<x delta> / <delta^2>, about the centroid", "m"},
       {"dispersion_px", "<px delta> / <delta^2>", "rad"},
       {"dispersion_y", "<y delta> / <delta^2>", "m"},
-      {"dispersion_py", "<py delta> / <delta^2>", "rad"}};
+      {"dispersion_py", "<py delta> / <delta^2>", "rad"},
+      {"transmission", "share of the beam that has touched no wall"},
+      {"transmission_error", "estimate of its absolute error"}};
   if (knows_energy) {
     columns.push_back({"normalised_emittance_x", "beta gamma times emittance_x", "m"});
     columns.push_back({"normalised_emittance_y", "beta gamma times emittance_y", "m"});
@@ -48,6 +50,7 @@ std::vector<double> machine_row(const Problem& problem, double s, const Observat
   const PhaseVector& dispersion =
       problem.beam->spread > 0 ? observed.moments.dispersion : observed.envelope.dispersion;
   row.insert(row.end(), dispersion.begin(), dispersion.end());
+  row.insert(row.end(), {observed.transmission, observed.transmission_error});
   for (Index plane = 0; plane < 2 && problem.reference.is_known(); ++plane)
     row.push_back(problem.reference.beta_gamma() * observed.moments.emittance(plane));
   return row;

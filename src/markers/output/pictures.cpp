@@ -75,7 +75,7 @@ std::vector<Variable> resolution_variables(const Units& units) {
   return {{"markers", "number of markers"},
           {"mesh", "cell of the mesh over the rms size"},
           {"mesh_reach", "first half width of the mesh over the rms size"},
-          {"step", "length of a step", units.length},
+          {"step", "length of a step", units.of_clock},
           {"angles", "kicks in a period of the fast phase, if there is one"}};
 }
 

@@ -5,6 +5,7 @@
 
 #include "io/sample_request.hpp"
 #include "io/table_file.hpp"
+#include "markers/output/recorded_fields.hpp"
 #include "model/model.hpp"
 #include "parallel/ranks.hpp"
 
@@ -64,7 +65,8 @@ Replay::Replay(const std::filesystem::path& folder, const SampleOptions& options
   const Index row = record_at(history.path(), history.read(clock.name), time_, clock.name);
   for (Index a = 0; a < 4; ++a) {
     const std::string name = plan().problem.units.coordinates.at(a);
-    centroid_[a] = history.read(name + "_mean", row, 1).at(0);
+    centroid_[a] = history.read(name + "_mean", row, 1).at(0) /
+                   (a % 2 == 0 ? 1 : plan().problem.units.momentum_scale);
   }
 }
 
@@ -105,12 +107,23 @@ std::vector<double> Replay::trace_back(Index number, std::vector<double> points)
     const PhaseMatrix inverse = markers.map.matrix.inverse();
     for_each_point(
         [&](const PhaseVector& z) { return PhaseVector(inverse * (z - markers.orbit)); });
+    if (problem.dynamics->has_walls()) return moves.push_back(markers.move);
     markers.cloud.carry(points, false);
     undo(markers.move, markers.cloud, check_stop);
     for (const Move& move : std::views::reverse(moves)) undo(move, markers.cloud, check_stop);
     points = markers.cloud.carried();
     markers.cloud.carry({}, false);
   });
+  if (problem.dynamics->has_walls()) {
+    Track again(problem, tracks_.at(number), *engine, alone);
+    again.start();
+    again.observe(0, {}, [&](const ObservedMarkers& markers) {
+      const RecordedFields fields(moves, markers.cloud, check_stop);
+#pragma omp parallel for
+      for (std::size_t k = 0; k < points.size(); k += coordinates)
+        PhaseVector::Map(&points[k]) = fields.trace_back(PhaseVector(&points[k]));
+    });
+  }
 
   PhaseMatrix shape = problem.beam->shape;
   for (const Index plane : {0, 1}) {

@@ -24,7 +24,7 @@ class Replay {
                                                         double bytes_for_a_point) const;
 
   /// Takes points, as [point][coordinate], from z at the snapshot to the first beam's u. Track 0 is
-  /// the run's own, and track 1 its first companion.
+  /// the run's own, and track 1 its first companion. A point whose path touches a wall becomes NaN.
   [[nodiscard]] std::vector<double> trace_back(Index track, std::vector<double> points) const;
 
   /// From the pictures of those two tracks. `doubt` is an error that both have.

@@ -69,7 +69,8 @@ DrawnSample sample_slice(const Replay& replay, const SampleOptions& options) {
     }
     points = replay.trace_back(track, std::move(points));
     for (std::size_t k = 0; k < points.size(); k += 4)
-      pictures.at(track).push_back(scale * beam.density(PhaseVector(&points[k])));
+      pictures.at(track).push_back(
+          std::isnan(points[k]) ? 0 : scale * beam.density(PhaseVector(&points[k])));
   }
 
   DrawnSample drawn = replay.drawn(plane, axes, std::move(pictures),

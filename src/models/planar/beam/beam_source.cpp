@@ -3,18 +3,9 @@
 #include "base/fail.hpp"
 #include "case/case_reader.hpp"
 #include "case/formula.hpp"
-#include "io/checksum.hpp"
 
 namespace strobeam {
 namespace {
-
-std::string checksum_of(const SampledBeam& beam) {
-  std::string text;
-  for (const std::vector<double>* values : {&beam.r, &beam.v, &beam.f}) {
-    text += fmt::format("{:08x}", checksum(0, std::as_bytes(std::span(*values))));
-  }
-  return text;
-}
 
 void describe_record(const BeamFile& file, Remarks& remarks) {
   if (!file.record) return;

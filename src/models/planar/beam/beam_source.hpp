@@ -8,6 +8,7 @@
 
 #include "base/warning.hpp"
 #include "case/settings.hpp"
+#include "io/beam_file.hpp"
 #include "io/sampled_beam.hpp"
 #include "models/planar/beam/beam.hpp"
 #include "models/planar/physics.hpp"
@@ -22,25 +23,6 @@ Beam beam_formula(const Settings& settings);
 /// Gives `physics` the case's beam, and says how a file was understood.
 void load_beam(const Settings& settings, Physics& physics, Remarks& remarks);
 void take_samples(SampledBeam samples, Physics& physics);
-
-/// What the user has said of a beam file. What is empty is worked out from the file.
-struct BeamNames {
-  std::string variable;
-  std::string r_axis;
-};
-
-struct BeamFile {
-  SampledBeam samples;
-  std::string variable;
-  std::string r_axis;
-  std::string v_axis;
-  std::optional<Index> record;  ///< The last, if the variable has records.
-  std::optional<double> time;   ///< Of that record, if the file says.
-  std::string case_text;        ///< If a run wrote the file.
-};
-
-/// Reads a beam and its coordinates from any netCDF file.
-BeamFile read_beam(const std::filesystem::path& path, const BeamNames& names);
 
 /// The defaults are those of the paper's beam.
 struct BeamSize {

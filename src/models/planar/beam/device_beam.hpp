@@ -5,6 +5,7 @@
 #include "backends/device_program.hpp"
 #include "case/formula.hpp"
 #include "io/sampled_beam.hpp"
+#include "models/planar/beam/beam.hpp"
 
 namespace strobeam {
 
