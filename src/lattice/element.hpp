@@ -4,10 +4,12 @@
 #include <array>
 #include <complex>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "case/settings.hpp"
+#include "optics/wall.hpp"
 
 namespace strobeam::lattice {
 
@@ -40,6 +42,8 @@ struct Element {
   double tilt = 0;
   std::array<double, 2> offset{};
   double neutralisation = 0;
+  std::optional<markers::Wall> wall;
+  bool carries_wall = false;  ///< Whether that is its own, and so moves and turns with it.
   std::string kind;
   std::string name;
   bool is_station = false;  ///< Whether output is taken at its exit.

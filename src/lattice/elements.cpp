@@ -10,6 +10,7 @@
 #include "case/constants.hpp"
 #include "every_element.hpp"
 #include "lattice/particle.hpp"
+#include "lattice/pipes.hpp"
 
 namespace strobeam::lattice {
 namespace {
@@ -17,7 +18,7 @@ namespace {
 const std::vector<ElementKind>& element_kinds() {
   static const std::vector kinds{
       drift(),   marker(),    quadrupole(), solenoid(),  constant(), bend(),
-      dipedge(), sextupole(), octupole(),   multipole(), kicker(),
+      dipedge(), sextupole(), octupole(),   multipole(), kicker(),   aperture(),
   };
   return kinds;
 }
@@ -89,6 +90,18 @@ Element element_of(const Settings& settings, const Particle& particle, const Ite
   element.tilt = optional("tilt", 0);
   element.offset = {optional("x_offset", 0), optional("y_offset", 0)};
   element.neutralisation = optional("neutralisation", 0);
+  const auto shape = item.texts.find("shape");
+  if (const auto pipe = pipe_of(
+          shape != item.texts.end() ? shape->second : "",
+          [&](const char* name) { return optional(name, NAN); }, where))
+    element.wall = {*pipe,
+                    0,
+                    {optional("pipe_x_offset", 0), optional("pipe_y_offset", 0)},
+                    has_images(settings)};
+  element.carries_wall = element.wall.has_value();
+  if (!element.wall && (item.kind == "aperture" || item.formulas.contains("pipe_x_offset") ||
+                        item.formulas.contains("pipe_y_offset")))
+    refuse("{}, has no pipe; add radius = ..., or a shape with half_width and half_height", where);
   element.kind = item.kind;
   if (const auto name = item.texts.find("name"); name != item.texts.end())
     element.name = name->second;
@@ -105,6 +118,7 @@ Setting elements_setting() {
                                   {"y_offset", "m"},
                                   {"neutralisation", "1"}},
                        .most = most_elements};
+  std::ranges::copy(pipe_fields(), std::back_inserter(items.common));
   for (const ElementKind& kind : element_kinds()) items.kinds[kind.name] = kind.fields;
   return {.key = elements_key,
           .kind = items,
@@ -122,6 +136,10 @@ std::vector<Element> elements_of(const std::vector<Item>& items, const Settings&
         settings, particle, item,
         fmt::format("{}: element {}{}, a {}", where, elements.size() + 1,
                     name != item.texts.end() ? " (" + name->second + ")" : "", item.kind)));
+  }
+  const std::optional<markers::Wall> wall = channel_wall(settings);
+  for (Element& element : elements) {
+    if (!element.wall && element.length > 0) element.wall = wall;
   }
   if (length_of(elements) == 0)
     refuse("{}: the period has no length; give an element a length in metres", where);

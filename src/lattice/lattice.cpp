@@ -12,15 +12,13 @@ Lattice::Lattice(const Stretches& stretches, bool joins)
   for (const Stretch& stretch : stretches_) {
     starts_.push_back(starts_.back() + stretch.length);
     maps_.push_back(stretch.map(stretch.length) * maps_.back());
+    has_lenses_ = has_lenses_ || stretch.lens.acts();
+    has_walls_ = has_walls_ || stretch.wall.has_value();
   }
   // The length is the elements' own sum, whatever joining them has rounded.
   double length = 0;
   for (const Stretch& stretch : stretches) length += stretch.length;
   std::fill(std::ranges::lower_bound(starts_, starts_.back()), starts_.end(), length);
-}
-
-bool Lattice::has_lenses() const {
-  return std::ranges::any_of(stretches_, [](const Stretch& one) { return one.lens.acts(); });
 }
 
 markers::Symmetry Lattice::symmetry(bool with_delta, bool about_any_orbit) const {
@@ -32,12 +30,13 @@ markers::Symmetry Lattice::symmetry(bool with_delta, bool about_any_orbit) const
       const bool is_shifted = one.given && one.given->shift[2 * plane] != 0;
       return (!about_any_orbit &&
               (is_shifted || one.force.at(plane) != 0 || one.offset.at(plane) != 0)) ||
-             (with_delta && one.bend.at(plane) != 0);
+             (with_delta && one.bend.at(plane) != 0) ||
+             (one.wall && one.wall->offset.at(plane) != 0);
     };
     keeps_point = keeps_point && !leaves_axis(0) && !leaves_axis(1) &&
                   one.lens.law == markers::Law::multipole && one.lens.square == 0;
-    keeps_midplane =
-        keeps_midplane && !leaves_axis(1) && one.tilt == 0 && one.larmor_rate == 0 && one.skew == 0;
+    keeps_midplane = keeps_midplane && !leaves_axis(1) && one.tilt == 0 && one.larmor_rate == 0 &&
+                     one.skew == 0 && !(one.wall && one.wall->tilt != 0);
     // The terms are the normal and the skew part of a sextupole, of an octupole, and so on.
     for (std::size_t k = 0; k < one.lens.terms.size(); ++k) {
       if (one.lens.terms[k] == 0) continue;

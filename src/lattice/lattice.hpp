@@ -24,7 +24,8 @@ class Lattice {
   /// Of each stretch, and then the period's length.
   [[nodiscard]] const std::vector<double>& starts() const { return starts_; }
   [[nodiscard]] double length() const { return starts_.back(); }
-  [[nodiscard]] bool has_lenses() const;
+  [[nodiscard]] bool has_lenses() const { return has_lenses_; }
+  [[nodiscard]] bool has_walls() const { return has_walls_; }
   /// About the axis, for markers that have a delta or not. If `about_any_orbit`, nothing that only
   /// moves the orbit counts.
   [[nodiscard]] markers::Symmetry symmetry(bool with_delta, bool about_any_orbit) const;
@@ -47,6 +48,8 @@ class Lattice {
   Stretches stretches_;
   std::vector<double> starts_{0};
   std::vector<Transfer> maps_{Transfer{}};  ///< To each start.
+  bool has_lenses_ = false;
+  bool has_walls_ = false;
 };
 
 }  // namespace strobeam::lattice

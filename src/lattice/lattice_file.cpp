@@ -6,6 +6,7 @@
 #include "base/fail.hpp"
 #include "lattice/elements.hpp"
 #include "lattice/madx_rows.hpp"
+#include "lattice/pipes.hpp"
 
 namespace strobeam::lattice {
 namespace {
@@ -88,7 +89,7 @@ void check_rest(const TwissTable& table, const Stretches& stretches, const Latti
                    table.file)});
 }
 
-void report_table(const TwissTable& table, Remarks& remarks) {
+void report_table(const TwissTable& table, bool with_apertures, Remarks& remarks) {
   const auto count = [&](const auto& holds) { return std::ranges::count_if(table.rows, holds); };
   std::string text = fmt::format("{}: took {} elements", table.file, table.rows.size());
   if (const auto species = table.particle.species(); table.particle.is_known())
@@ -97,10 +98,9 @@ void report_table(const TwissTable& table, Remarks& remarks) {
   if (const auto cavities = count([](const Row& row) { return row.keyword.ends_with("cavity"); }))
     text += fmt::format("; the beam is coasting, and passes {} without a kick",
                         cavities == 1 ? "the cavity" : fmt::format("the {} cavities", cavities));
-  if (count([&](const Row& row) {
-        return table.at(row, "aper_1") > 0 || row.keyword.ends_with("collimator");
-      }) > 0)
-    text += "; its apertures are not used";
+  if (const auto apertures = count([&](const Row& row) { return table.at(row, "aper_1") > 0; });
+      with_apertures && apertures > 0)
+    text += fmt::format("; {} of them have an aperture", apertures);
   remarks.notes.push_back(text);
 }
 
@@ -110,6 +110,7 @@ LatticeFile read_lattice_file(const Settings& settings, Remarks& remarks) {
   const TwissTable table(settings.text(file_key));
   if (table.header("deltap").value_or(0) != 0)
     table.refuse_table("was made for another momentum, with deltap");
+  const bool with_apertures = !settings.has(of_table_key) || settings.flag(of_table_key);
   LatticeFile file{.particle = table.particle};
   take_start(table, file);
   const Row& last = table.rows.back();
@@ -122,7 +123,7 @@ LatticeFile read_lattice_file(const Settings& settings, Remarks& remarks) {
   const double allowed = is_off_axis ? 1e-3 : 1e-4;
   std::string fault = "has elements that overlap";
   for (const double share : {1.0, 0.5}) {
-    auto items = items_of(table, share);
+    auto items = items_of(table, share, with_apertures);
     if (!items) continue;
     const Stretches stretches =
         stretches_of(elements_of(*items, Settings(*settings.model), {}, table.file));
@@ -137,7 +138,7 @@ LatticeFile read_lattice_file(const Settings& settings, Remarks& remarks) {
     if (!can_check || (agrees(0, 0) && agrees(1, 1)) ||
         (is_coupled && agrees(0, 1) && agrees(1, 0))) {
       file.items = std::move(*items);
-      report_table(table, remarks);
+      report_table(table, with_apertures, remarks);
       check_rest(table, stretches, file, remarks);
       if (!can_check)
         remarks.warnings.push_back(

@@ -12,9 +12,10 @@ namespace {
 
 class RowReader {
  public:
-  RowReader(const TwissTable& table, std::size_t number)
+  RowReader(const TwissTable& table, std::size_t number, bool with_aperture)
       : table_(table), number_(number), row_(table.rows[number]) {
     if (!row_.name.empty()) item_.texts["name"] = row_.name;
+    if (with_aperture && at("aper_1") > 0) read_aperture();
   }
 
   Item item() && {
@@ -27,8 +28,10 @@ class RowReader {
     const std::string& keyword = row_.keyword;
     const double length = std::max(at("l"), 0.0);
     if (passive.contains(keyword)) {
-      item_.kind = length > 0 ? "drift" : "marker";
+      const bool has_pipe = item_.formulas.contains("radius") || item_.texts.contains("shape");
+      item_.kind = length > 0 ? "drift" : has_pipe ? "aperture" : "marker";
       put("length", length);
+      if (has_pipe) put("tilt", at("tilt"));
       return std::move(item_);
     }
     if (keyword == "sbend" || keyword == "rbend") {
@@ -89,6 +92,30 @@ class RowReader {
       }
       if (!list.empty()) item_.lists[key] = list;
     }
+  }
+
+  void read_aperture() {
+    const std::string& type = row_.aperture_type;
+    const bool cuts_by_circle = type == "lhcscreen" || type == "rectcircle";
+    if (type == "circle") {
+      always("radius", at("aper_1"));
+    } else if (type == "ellipse" || type == "rectangle" || type == "rectellipse" ||
+               cuts_by_circle) {
+      item_.texts["shape"] = cuts_by_circle ? "rectellipse" : type;
+      always("half_width", at("aper_1"));
+      always("half_height", needed("aper_2"));
+    } else {
+      refuse(
+          "{}: {} has an aperture of the type \"{}\", which is not modelled; write the table with "
+          "its apertype, make that a rectellipse, or set pipe.from_table = false",
+          table_.file, row_.name, type);
+    }
+    if (type == "rectellipse" || cuts_by_circle) {
+      always("ellipse_half_width", needed("aper_3"));
+      always("ellipse_half_height", cuts_by_circle ? at("aper_3") : needed("aper_4"));
+    }
+    put("pipe_x_offset", at("apoff_1"));
+    put("pipe_y_offset", at("apoff_2"));
   }
 
   void read_magnet(double length, int order) {
@@ -153,7 +180,8 @@ class RowReader {
 
 }  // namespace
 
-std::optional<std::vector<Item>> items_of(const TwissTable& table, double share) {
+std::optional<std::vector<Item>> items_of(const TwissTable& table, double share,
+                                          bool with_apertures) {
   const TwissTable::Row& last = table.rows.back();
   const double last_exit = table.at(last, "s") + (1 - share) * table.at(last, "l");
   const double length = table.header("length").value_or(last_exit);
@@ -172,7 +200,7 @@ std::optional<std::vector<Item>> items_of(const TwissTable& table, double share)
     const double own = table.at(table.rows[k], "l");
     const double entrance = table.at(table.rows[k], "s") - share * own;
     if (own < -most_overlap || !drift_to(entrance)) return std::nullopt;
-    items.push_back(RowReader(table, k).item());
+    items.push_back(RowReader(table, k, with_apertures).item());
     s = entrance + own;
   }
   drift_to(end);

@@ -10,6 +10,7 @@ namespace strobeam::lattice {
 
 /// With drifts in the gaps. S lies at this `share` of each element: 1, or in a centred table 1 / 2.
 /// Nothing, if the elements would then overlap.
-std::optional<std::vector<Item>> items_of(const TwissTable& table, double share);
+std::optional<std::vector<Item>> items_of(const TwissTable& table, double share,
+                                          bool with_apertures);
 
 }  // namespace strobeam::lattice

@@ -252,7 +252,8 @@ Match find_match(const Stretches& stretches, const BeamToMatch& beam, const std:
   Stretches linear = is_off_axis && std::ranges::any_of(stretches, has_lens)
                          ? tangent(stretches, orbit, 0)
                          : stretches;
-  for (Stretch& one : linear) one.lens = {};
+  for (Stretch& one : linear)
+    std::tie(one.lens, one.wall) = std::pair{markers::Lens{}, std::nullopt};
 
   const Lattice cell(shortest_cell(in_larmor_frame(linear)));
   const double cells = length_of(stretches) / cell.length();

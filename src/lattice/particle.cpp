@@ -24,11 +24,15 @@ std::vector<Setting> particle_settings() {
       {"beam.kinetic_energy", Setting::Number{positive.least, 1e18}, "of one particle, in eV"}};
 }
 
-Particle given_particle(const Settings& settings) {
+Particle given_species(const Settings& settings) {
   const auto species = species_named(settings.text("beam.species"));
   return {species ? species->mass : settings.number("beam.particle_mass"),
-          species ? species->charge : settings.number("beam.particle_charge"),
-          settings.number("beam.kinetic_energy")};
+          species ? species->charge : settings.number("beam.particle_charge")};
+}
+
+Particle given_particle(const Settings& settings) {
+  return given_species(settings).completed_by(
+      {.kinetic_energy = settings.number("beam.kinetic_energy")});
 }
 
 Particle with_file(Particle given, const Particle& of_file, Remarks& remarks) {

@@ -9,6 +9,9 @@ namespace strobeam::lattice {
 
 std::vector<Setting> particle_settings();
 
+/// Without its energy.
+Particle given_species(const Settings& settings);
+
 /// As far as the case gives it.
 Particle given_particle(const Settings& settings);
 /// Fills in what the case leaves out, and warns where it overrules the file.

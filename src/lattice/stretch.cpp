@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace strobeam::lattice {
 namespace {
@@ -112,6 +113,16 @@ void add_stretches(const Element& element, std::size_t number, Stretches& all) {
         {.given = std::make_shared<Transfer>(Transfer{.shift = shift}), .element = number});
 }
 
+std::optional<markers::Wall> wall_of(const Element& element) {
+  std::optional<markers::Wall> wall = element.wall;
+  if (!wall || !element.carries_wall) return wall;
+  const std::complex<double> own =
+      std::complex(wall->offset[0], wall->offset[1]) * std::polar(1.0, element.tilt);
+  wall->offset = {element.offset[0] + own.real(), element.offset[1] + own.imag()};
+  wall->tilt = wall->pipe.is_round() ? 0 : element.tilt;
+  return wall;
+}
+
 /// Makes one thin lens of two, if one is only a pole face. What that neglects is of the fourth
 /// order. Where a bend has been cut, its two faces leave nothing.
 bool absorb(Stretch& first, const Stretch& second) {
@@ -188,19 +199,27 @@ bool Stretch::is_like(const Stretch& other) const {
                       of.tilt,        of.offset[0],     of.offset[1],     of.charge_share,
                       of.lens.square, of.lens.shape[0], of.lens.shape[1], of.lens.shape[2]};
   };
-  return given == other.given && lens.law == other.lens.law &&
+  return given == other.given && wall == other.wall && lens.law == other.lens.law &&
          are_near(lens.terms, other.lens.terms) && are_near(numbers(*this), numbers(other));
 }
 
 bool Stretch::is_drift() const {
-  return is_like({.tilt = tilt, .offset = offset, .charge_share = charge_share});
+  return is_like({.tilt = tilt,
+                  .offset = offset,
+                  .charge_share = charge_share,
+                  .wall = length > 0 ? wall : std::nullopt});
 }
 
 Stretches stretches_of(const std::vector<Element>& elements) {
   Stretches all;
   for (std::size_t k = 0; k < elements.size(); ++k) {
     const std::size_t first = all.size();
+    const std::optional<markers::Wall> wall = wall_of(elements[k]);
+    if (wall && elements[k].length == 0) all.push_back({.wall = wall, .element = k});
     add_stretches(elements[k], k, all);
+    for (Stretch& own : std::span(all).subspan(first)) {
+      if (own.length > 0) own.wall = wall;
+    }
     all[first].waits = all[first].waits || (k > 0 && elements[k - 1].is_station);
   }
   for (Stretch& stretch : all) {

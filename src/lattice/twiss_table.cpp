@@ -63,7 +63,7 @@ void TwissTable::take_row(const std::vector<std::string_view>& fields, const std
                ? lower_case(std::string(fields[columns_.at(column)]))
                : "";
   };
-  Row& row = rows.emplace_back(Row{text("name"), text("keyword")});
+  Row& row = rows.emplace_back(Row{text("name"), text("keyword"), text("apertype")});
   for (int k = 0; k < std::ssize(fields); ++k) {
     if (!is_number_[k] || fields[k] == "0") continue;
     const auto number = parse_number(fields[k]);

@@ -19,6 +19,7 @@ class TwissTable {
   struct Row {
     std::string name;
     std::string keyword;
+    std::string aperture_type;
     std::vector<std::pair<int, double>> numbers;  ///< By column, without the zeros.
   };
 

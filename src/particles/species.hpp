@@ -13,6 +13,7 @@ namespace strobeam {
 
 // CODATA 2022.
 inline constexpr double light_speed = 299792458;
+inline constexpr double permittivity = 8.8541878188e-12;
 inline constexpr double elementary_charge = 1.602176634e-19;
 
 struct Species {
@@ -94,7 +95,6 @@ struct Particle {
   [[nodiscard]] double rigidity() const { return momentum() / (charge * light_speed); }
   /// K = |q| I / (2 pi eps_0 m c^3 (beta gamma)^3).
   [[nodiscard]] double perveance(double current) const {
-    constexpr double permittivity = 8.8541878188e-12;
     return std::abs(charge) * current /
            (full_turn * permittivity * light_speed * mass * std::pow(beta_gamma(), 3));
   }

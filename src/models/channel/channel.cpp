@@ -92,8 +92,14 @@ markers::Stepping Channel::finer(const markers::Stepping& stepping, double gain)
                    period / most_kicks_in_a_period)};
 }
 
-lattice::Stretch Channel::stretch_at(double s) const {
-  const auto [periods, rest] = forecast_.lattice->in_periods(s);
+std::optional<markers::Wall> Channel::wall(double s) const {
+  // The beam has only been held to the pipe that it comes from.
+  return has_walls() ? stretch_at(s, s > 0).wall : std::nullopt;
+}
+
+lattice::Stretch Channel::stretch_at(double s, bool before) const {
+  const auto [periods, rest] = forecast_.lattice->in_periods(
+      before ? s - std::max(2e-9 * forecast_.lattice->length(), 1e-12 * s) : s);
   const auto lattice = forecast_.beamline->lattice(periods);
   return lattice->stretches()[lattice->stretch_at(rest + 1e-12 * lattice->length())];
 }

@@ -45,14 +45,17 @@ class Channel final : public markers::Dynamics {
     return forecast_.lattice->symmetry(has_delta_, is_linear());
   }
   [[nodiscard]] bool is_linear() const override {
-    return !has_delta_ && !forecast_.lattice->has_lenses();
+    return !has_delta_ && !forecast_.lattice->has_lenses() && !has_walls();
   }
+  [[nodiscard]] bool has_walls() const override { return forecast_.lattice->has_walls(); }
+  [[nodiscard]] std::optional<markers::Wall> wall(double s) const override;
 
  private:
   /// The largest relative error of a size at the ends of the periods that the forecast has seen.
   [[nodiscard]] double envelope_error(double step, int coarseness) const;
 
-  [[nodiscard]] lattice::Stretch stretch_at(double s) const;
+  /// The later of two that meet there, unless the one `before` is wanted.
+  [[nodiscard]] lattice::Stretch stretch_at(double s, bool before = false) const;
 
   EnvelopeForecast forecast_;
   bool has_delta_;

@@ -60,7 +60,7 @@ class PeriodKicks {
 
   /// Gauss points gain their order only where the focusing is steady. So slices end where the
   /// elements do, unless there are more of those than the beam needs kicks. They always end where
-  /// the neutralisation changes.
+  /// the neutralisation or the images change.
   [[nodiscard]] std::vector<double> ends_of_slices(double kicks) const {
     const lattice::Stretches& all = lattice_->stretches();
     const auto thick =
@@ -71,7 +71,10 @@ class PeriodKicks {
     std::vector<double> ends{0};
     for (std::size_t k = 0, last = lattice_->stretch_at(0); k < all.size(); ++k) {
       if (all[k].length == 0 || k == last) continue;
-      if (follows_elements || all[k].charge_share != all[last].charge_share)
+      const bool has_images = (all[k].wall && all[k].wall->has_images) ||
+                              (all[last].wall && all[last].wall->has_images);
+      if (follows_elements || all[k].charge_share != all[last].charge_share ||
+          (has_images && all[k].wall != all[last].wall))
         ends.push_back(lattice_->starts()[k]);
       last = k;
     }
@@ -128,7 +131,8 @@ class PeriodKicks {
       places.push_back(slice.start + place * length);
       segment.kicks.push_back({lattice_->map(lattice_->spot(places.back())),
                                share * weight * length,
-                               share * leads.at(slice.points - 1) * length * length});
+                               share * leads.at(slice.points - 1) * length * length,
+                               lattice_->stretches()[lattice_->stretch_at(places.back())].wall});
     }
   }
 

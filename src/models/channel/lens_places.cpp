@@ -23,7 +23,18 @@ LensPlaces::LensPlaces(const Lattice& lattice, const PhaseCurve& curve, double p
                        int coarseness, double delta_reach)
     : lattice_(&lattice), rules_(lattice.stretches().size()), delta_reach_(delta_reach) {
   for (std::size_t k = 0; k < rules_.size(); ++k) {
-    if (!lattice.stretches()[k].lens.acts()) continue;
+    const lattice::Stretch& stretch = lattice.stretches()[k];
+    if (stretch.wall) {
+      // Between checks that are h apart, a path can be further out by the share (rate h)^2 / 8.
+      constexpr double in_a_step = 3;
+      constexpr double in_a_period = 8;  // They also tell where the losses are.
+      const double of_lens = coarsened(
+          std::ceil(in_a_step * stretch.rate() * stretch.length / phase_step), coarseness);
+      rules_[k].checks =
+          static_cast<int>(std::clamp(std::ceil(in_a_period * stretch.length / lattice.length()),
+                                      std::clamp(of_lens, 1.0, 1e6), 1e6));
+    }
+    if (!stretch.lens.acts()) continue;
     const double steps =
         (curve.phase_at(lattice.starts()[k + 1]) - curve.phase_at(lattice.starts()[k])) /
         phase_step;
@@ -31,13 +42,14 @@ LensPlaces::LensPlaces(const Lattice& lattice, const PhaseCurve& curve, double p
     const double points =
         coarsened(std::clamp(std::ceil(1.4 * steps), steps > 0.02 ? 2.0 : 1.0, 1e6), coarseness);
     const double slices = std::ceil(points / most_lens_points);
-    rules_[k] = {static_cast<int>(slices), static_cast<int>(std::ceil(points / slices))};
+    rules_[k] = {static_cast<int>(slices), static_cast<int>(std::ceil(points / slices)),
+                 rules_[k].checks};
   }
 }
 
 Index LensPlaces::count(Index kicks) const {
-  Index all = delta_reach_ > 0 ? kicks : 0;
-  for (const Rule& rule : rules_) all += Index{rule.slices} * rule.points;
+  Index all = (delta_reach_ > 0 ? kicks : 0) + (lattice_->has_walls() ? kicks : 0);
+  for (const Rule& rule : rules_) all += Index{rule.slices} * rule.points + rule.checks;
   return all;
 }
 
@@ -72,22 +84,50 @@ void LensPlaces::add_stage(Lenses& lenses, Index kicks, Spot from, Spot to, int 
 
 void LensPlaces::add_lenses(Lenses& lenses, Index kicks, Spot from, Spot to) const {
   for (std::size_t k = from.stretch; Spot{k} < to; ++k) {
-    const auto [slices, points] = rules_[k];
-    if (slices == 0) continue;
-    const double slice = lattice_->stretches()[k].length / slices;
-    if (slice == 0) {
-      add_lens(lenses, kicks, {k}, 1);
+    const auto [slices, points, checks] = rules_[k];
+    const double length = lattice_->stretches()[k].length;
+    if (length == 0) {
+      if (checks > 0) add_check(lenses, kicks, {k}, 0);
+      if (slices > 0) add_lens(lenses, kicks, {k}, 1);
       continue;
     }
-    const int first =
-        k == from.stretch ? std::max(0, static_cast<int>(from.within / slice) - 1) : 0;
+    Spot checked = std::max(from, Spot{k});
+    // A pipe that is narrower than the last takes what lies outside it at its entrance.
+    if (checks > 0 && checked.within == 0 &&
+        (k == 0 || lattice_->stretches()[k - 1].wall != lattice_->stretches()[k].wall ||
+         lattice_->stretches()[k - 1].length == 0))
+      add_check(lenses, kicks, checked, 0);
+    const double slice = length / std::max(slices, 1);
+    const int first = std::max(0, static_cast<int>(checked.within / slice) - 1);
     for (int n = first; n < slices && Spot{k, n * slice} < to; ++n) {
       for (const auto& [place, weight] : lens_rule(points)) {
-        if (const Spot at{k, (n + place) * slice}; from <= at && at < to)
-          add_lens(lenses, kicks, at, weight * slice);
+        const Spot at{k, (n + place) * slice};
+        if (at < from || at >= to) continue;
+        add_checks(lenses, kicks, std::exchange(checked, at), at);
+        add_lens(lenses, kicks, at, weight * slice);
       }
     }
+    add_checks(lenses, kicks, checked, std::min(to, Spot{k, length}));
   }
+}
+
+/// Within one stretch, and with one at `to`.
+void LensPlaces::add_checks(Lenses& lenses, Index kicks, Spot from, Spot to) const {
+  const int checks = rules_[from.stretch].checks;
+  if (checks == 0 || to <= from) return;
+  const double way = to.within - from.within;
+  const double count =
+      std::max(std::ceil(checks * way / lattice_->stretches()[from.stretch].length - 1e-9), 1.0);
+  for (double n = 1; n <= count; ++n)
+    add_check(lenses, kicks, {from.stretch, from.within + way * n / count}, way / count);
+}
+
+void LensPlaces::add_check(Lenses& lenses, Index kicks, Spot at, double way) const {
+  const lattice::Stretch& stretch = lattice_->stretches()[at.stretch];
+  if (!stretch.wall) return;
+  lenses.push_back(stretch.wall->check(kicks, lattice_->map(at), way));
+  lenses.back().place = {lattice_->distance(at),
+                         way == 0 ? static_cast<Index>(stretch.element) : -1};
 }
 
 void LensPlaces::add_lens(Lenses& lenses, Index kicks, Spot at, double weight) const {
@@ -97,7 +137,7 @@ void LensPlaces::add_lens(Lenses& lenses, Index kicks, Spot at, double weight) c
 
 void LensPlaces::close_slice(Lenses& lenses, Index kicks, Spot end) const {
   if (end.within == 0 || rules_[end.stretch].slices == 0) return;
-  const auto [slices, points] = rules_[end.stretch];
+  const auto [slices, points, checks] = rules_[end.stretch];
   const double slice = lattice_->stretches()[end.stretch].length / slices;
   const double n = std::floor(end.within / slice);
   for (const auto& [place, weight] : std::views::reverse(lens_rule(points))) {

@@ -1,5 +1,6 @@
 // Puts what is not linear between the kicks of a period. A thick lens acts at its Gauss points. All
-// chromatic motion between two kicks is one action, in the middle of the lenses there.
+// chromatic motion between two kicks is one action, in the middle of the lenses there. A wall is
+// checked at the ends of its stretch, before each kick, and wherever a lens could turn a path back.
 #pragma once
 
 #include <span>
@@ -37,11 +38,14 @@ class LensPlaces {
   struct Rule {
     int slices = 0;
     int points = 0;
+    int checks = 0;  ///< Of its wall, at least.
   };
   using Lenses = std::vector<markers::ThinLens>;
 
   void add_stage(Lenses& lenses, Index kicks, Spot from, Spot to, int halvings) const;
   void add_lenses(Lenses& lenses, Index kicks, Spot from, Spot to) const;
+  void add_checks(Lenses& lenses, Index kicks, Spot from, Spot to) const;
+  void add_check(Lenses& lenses, Index kicks, Spot at, double way) const;
   void add_lens(Lenses& lenses, Index kicks, Spot at, double weight) const;
   /// The points before `end` stand for a slice that reaches beyond it. This takes them back, and
   /// adds a rule that ends there.

@@ -3,6 +3,7 @@
 #include "case/output_settings.hpp"
 #include "lattice/elements.hpp"
 #include "lattice/particle.hpp"
+#include "lattice/pipes.hpp"
 #include "lattice/trim.hpp"
 #include "markers/output/studies.hpp"
 #include "markers/plan.hpp"
@@ -58,6 +59,7 @@ std::vector<Setting> own_settings() {
         .instead_of = "time.end"}},
       lattice::tune_settings(),
       lattice::error_settings(),
+      lattice::pipe_settings(),
       lattice::particle_settings(),
       markers::beam_settings(),
       markers::plane_settings(normalised_keys, {0, positive.most},
@@ -91,8 +93,8 @@ std::vector<Schema::LeftOut> left_out() {
        "beam.current"},
       {{"cavity", "volt", "frequency", "harmon", "accel"},
        "the beam is coasting, and keeps its energy; give a cavity as a drift"},
-      {{"pipe", "aper", "wall", "collimator", "image"},
-       "the beam is on the open plane, and nothing is lost; remove it"},
+      {{"conductivity", "resistiv", "secondary"},
+       "the wall is a perfect conductor, and absorbs what touches it; remove it"},
       {{"wake", "impedance", "radiation", "csr", "ibs", "scatter", "collision", "cooling",
         "field_map", "fieldmap"},
        "there are only hard-edged magnets and the beam's mean field; remove it"}};
@@ -105,6 +107,7 @@ Model model() {
       {.name = "channel",
        .help = "a beam in a line or a ring, in SI units; its times are distances in metres",
        .settings = with_units(own_settings()),
+       .own_files = {markers::losses_name},
        .left_out = left_out()},
       plan, si_units);
   made.studies.optics = optics;

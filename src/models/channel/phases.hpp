@@ -48,7 +48,7 @@ struct EnvelopeForecast {
 
   /// Without these, the linear motion is all.
   [[nodiscard]] bool has_stages() const {
-    return charge != 0 || delta_reach > 0 || lattice->has_lenses();
+    return charge != 0 || delta_reach > 0 || lattice->has_lenses() || lattice->has_walls();
   }
 };
 

@@ -110,6 +110,15 @@ std::vector<double> rows_within_period(const Settings& settings,
   return places;
 }
 
+markers::LossMap loss_map(const std::vector<Element>& elements) {
+  markers::LossMap map;
+  for (const Element& element : elements) {
+    map.exits.push_back((map.exits.empty() ? 0 : map.exits.back()) + element.length);
+    map.names.push_back(element.name.empty() ? element.kind : element.name);
+  }
+  return map;
+}
+
 /// For the history's file, so that pictures can show the channel and name its modes.
 std::vector<Axis> lattice_variables(const Beamline& beamline) {
   std::vector<Axis> all{
@@ -119,9 +128,11 @@ std::vector<Axis> lattice_variables(const Beamline& beamline) {
       {{"element_ks", "its solenoid strength", "m-1"}},
       {{"element_k1l", "its integrated gradient", "m-1"}},
       {{"element_angle", "by which it bends the reference in x", "rad"}},
-      {{"element_order", "of its highest multipole: 1 for a quadrupole"}}};
+      {{"element_order", "of its highest multipole: 1 for a quadrupole"}},
+      {{"element_half_width", "of its pipe, or zero", "m"}},
+      {{"element_half_height", "likewise", "m"}}};
   for (const Element& element : beamline.design()) {
-    if (element.length == 0 && element.multipole.empty()) continue;
+    if (element.length == 0 && element.multipole.empty() && !element.wall) continue;
     const double over = element.length > 0 ? 1 / element.length : 0;
     const double k1 = element.term(1).real() * over;
     const double round = std::pow(element.larmor_rate, 2);
@@ -132,7 +143,9 @@ std::vector<Axis> lattice_variables(const Beamline& beamline) {
         2 * element.larmor_rate,
         element.term(1).real(),
         (element.angle * std::polar(1.0, -element.tilt)).real(),
-        static_cast<double>(std::max<std::size_t>(element.multipole.size(), 1) - 1)};
+        static_cast<double>(std::max<std::size_t>(element.multipole.size(), 1) - 1),
+        element.wall ? element.wall->pipe.half(0) : 0,
+        element.wall ? element.wall->pipe.half(1) : 0};
     for (std::size_t k = 0; k < all.size(); ++k) all[k].values.push_back(values.at(k));
   }
   for (Axis& axis : all) axis.variable.shape = {{"element", std::ssize(axis.values)}};
@@ -183,6 +196,7 @@ std::unique_ptr<Plan> plan(const Settings& given, const PlanOptions& options) {
       .rows_within_step = rows_within_period(settings, elements),
       .snapshots_within_step = stations(settings, station_keys[1], elements),
       .turn_length = period * static_cast<double>(std::max<Index>(periods_in_a_turn, 1)),
+      .losses = channel->has_walls() ? loss_map(elements) : markers::LossMap{},
       .end_key = "channel.periods",
       .end = settings.number("channel.periods") * period};
   auto made = std::make_unique<markers::MarkerPlan>(settings, std::move(problem),

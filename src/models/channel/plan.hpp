@@ -5,8 +5,15 @@
 
 namespace strobeam::channel {
 
-inline constexpr markers::Units si_units{"s",   "distance along the channel", "m", "rad", "m-1",
-                                         "m-2", "m2, m or 1, by entry",       true};
+inline constexpr markers::Units si_units{.clock = "s",
+                                         .clock_meaning = "distance along the channel",
+                                         .length = "m",
+                                         .angle = "rad",
+                                         .per_length = "m-1",
+                                         .per_area = "m-2",
+                                         .mixed = "m2, m or 1, by entry",
+                                         .are_si = true,
+                                         .of_clock = "m"};
 
 std::unique_ptr<Plan> plan(const Settings& settings, const PlanOptions& options);
 
