@@ -9,25 +9,64 @@ namespace strobeam::magnetised {
 
 using markers::PhaseMatrix;
 
-inline PhaseMatrix gyrated(double tau) {
+inline PhaseMatrix gyrated(double tau, double sense) {
   const double c = std::cos(tau);
   const double s = std::sin(tau);
-  return PhaseMatrix{{1, s, 0, 1 - c}, {0, c, 0, s}, {0, c - 1, 1, s}, {0, -s, 0, c}};
+  const double k = sense;
+  return PhaseMatrix{
+      {1, s, 0, k * (1 - c)}, {0, c, 0, k * s}, {0, k * (c - 1), 1, s}, {0, -k * s, 0, c}};
 }
 
-inline markers::Segment segment_of(const KickList& list) {
+/// Within a leap the markers are on no true path, so whole gyrations are checked before and after
+/// it.
+inline void add_checks(const KickList& list, const markers::Wall& wall, double sense,
+                       markers::Segment& segment) {
+  constexpr int in_a_gyration = 48;  // A path can be out by 0.2 % of its radius between them.
+  constexpr double apart = full_turn / in_a_gyration;
+  const auto check = [&](Index kicks, double tau) {
+    segment.lenses.push_back(wall.check(kicks, {gyrated(tau, sense)}));
+  };
+  const Index count = std::ssize(list.kicks);
+  if (list.leapt_periods > 0) {
+    for (const Index kicks : {Index{0}, count}) {
+      for (int n = 0; n < in_a_gyration; ++n) check(kicks, n * apart);
+    }
+    return;
+  }
+  double checked = list.start;
+  for (Index k = 0; k < count; ++k) {
+    while (checked + apart <= std::min(list.kicks[k].tau, list.kicks.back().tau))
+      check(k, checked += apart);
+  }
+  if (count > 0) check(count, list.kicks.back().tau);
+}
+
+inline markers::Segment segment_of(const KickList& list, const std::optional<markers::Wall>& wall,
+                                   double sense) {
   markers::Segment segment;
   for (const TimedKick& kick : list.kicks)
-    segment.kicks.push_back({{gyrated(kick.tau)}, kick.weight});
+    segment.kicks.push_back({{gyrated(kick.tau, sense)}, kick.weight, 0, wall});
+  if (wall) add_checks(list, *wall, sense, segment);
   return segment;
 }
 
+inline std::optional<markers::Wall> wall_of(const Settings& settings) {
+  if (!settings.has("wall.radius")) return std::nullopt;
+  const double radius = settings.number("wall.radius");
+  return markers::Wall{{.ellipse = {radius, radius}}};
+}
+
 /// Each velocity turns clockwise once in 2 pi of the fast phase, about its guiding centre
-/// (x + vy, y - vx).
+/// (x + vy, y - vx). With the other `Scales::sense` it is the mirror image of that.
 class Gyration final : public markers::Dynamics {
  public:
   Gyration(const Settings& settings, const Plasma& plasma)
-      : fast_{{{settings.number("model.epsilon")}, full_turn}, segment_of, gyrated},
+      : wall_(wall_of(settings)),
+        fast_{{{plasma.scales.epsilon}, full_turn},
+              [wall = wall_, sense = plasma.scales.sense](const KickList& list) {
+                return segment_of(list, wall, sense);
+              },
+              [sense = plasma.scales.sense](double tau) { return gyrated(tau, sense); }},
         frequency_(plasma.survey.peak / 2) {
     const double tolerance = std::min(settings.number("solver.tolerance"), 0.01);
     const double end = settings.number("time.end");
@@ -55,11 +94,10 @@ class Gyration final : public markers::Dynamics {
     // So that the history can show a rate of growth. A fine mesh makes each leap dear, and then a
     // run that is too short for any growth gets fewer.
     const bool is_dear = plasma.survey.sharpness > 10 || plasma.beam->reach > 12;
-    const double fewest_leaps =
-        is_dear ? std::min(3 * std::ceil(std::pow(frequency_ * end, 2)), 45.0) : 45;
-    first_stepping_ = {
-        std::min(step_scale * std::pow(tolerance, 0.25) / frequency_, end / fewest_leaps),
-        markers::whole_angles(fast_, angles)};
+    const double fewest_leaps = is_dear ? std::min(3 * std::ceil(frequency_ * end), 45.0) : 45;
+    const double enough = step_scale * std::pow(tolerance, 0.25) / frequency_;
+    ample_step_ = enough / 2.5;
+    first_stepping_ = {std::min(enough, end / fewest_leaps), markers::whole_angles(fast_, angles)};
   }
 
   [[nodiscard]] const markers::Stepping& first_stepping() const { return first_stepping_; }
@@ -72,7 +110,10 @@ class Gyration final : public markers::Dynamics {
 
   [[nodiscard]] markers::Stepping finer(const markers::Stepping& stepping,
                                         double gain) const override {
-    return markers::finer_leaps(fast_, stepping, gain);
+    // What is negligible already is left as it is.
+    const markers::Stepping all = markers::finer_leaps(fast_, stepping, gain);
+    return {std::min(stepping.step, std::max(all.step, ample_step_)),
+            fast_.fewest_angles > 0 ? stepping.angles : all.angles};
   }
   [[nodiscard]] markers::PhaseMatrix hamiltonian(double /*time*/) const override {
     return markers::PhaseVector(0, 1, 0, 1).asDiagonal();
@@ -82,12 +123,18 @@ class Gyration final : public markers::Dynamics {
   }
   [[nodiscard]] markers::Symmetry symmetry() const override { return markers::Symmetry::point; }
 
+  [[nodiscard]] std::optional<markers::Wall> wall(double /*time*/) const override { return wall_; }
+  [[nodiscard]] bool has_walls() const override { return wall_.has_value(); }
+  [[nodiscard]] bool is_linear() const override { return !wall_; }
+
  private:
+  std::optional<markers::Wall> wall_;
   markers::FastMotion fast_;
   double frequency_;  ///< At which the densest part turns.
   /// With fewer, the trapezoidal sweep has too large an error of order eps.
   double angles_for_inertia_;
   markers::Stepping first_stepping_;
+  double ample_step_;  ///< Whose error is far below the tolerance.
 };
 
 }  // namespace strobeam::magnetised

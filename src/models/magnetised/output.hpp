@@ -6,7 +6,10 @@
 
 namespace strobeam::magnetised {
 
-std::vector<Variable> history_columns();
+/// In a box a coarser mesh would have the same cells as its companions.
+inline constexpr double coarsest_in_a_box = 0.1;
+
+std::vector<Variable> history_columns(const Scales& scales, bool in_box);
 
 /// A plasma's sizes barely change, so it is judged by its field, and told by its modes.
 class PlasmaReport final : public markers::Report {
@@ -36,8 +39,8 @@ class PlasmaReport final : public markers::Report {
   Plasma plasma;
 };
 
-inline Variable density_variable() {
-  return {"density", "n, the integral of f over vx and vy"};
+inline Variable density_variable(const Scales& scales) {
+  return {"density", "n, the integral of f over vx and vy", scales.unit("m-3")};
 }
 
 /// The norms of the difference in the field, weighted by the reference's density.

@@ -7,6 +7,7 @@
 #include "base/fail.hpp"
 #include "markers/beam/formula_beam.hpp"
 #include "markers/beam/maxwell_rule.hpp"
+#include "models/magnetised/listed_plasma.hpp"
 #include "models/magnetised/patches.hpp"
 
 namespace strobeam::magnetised {
@@ -19,7 +20,6 @@ using markers::VelocityNode;
 
 /// The user's formula, over a Maxwellian in w, where v = drift + shear x + spread w.
 struct Profile {
-  static constexpr double rounding = 1e-14;  ///< Of a difference such as erf(a) - erf(b).
   static constexpr double largest_exponent = 600;
 
   Formula formula;
@@ -29,6 +29,8 @@ struct Profile {
   Matrix2 shear = Matrix2::Zero();
   Matrix2 spread = Matrix2::Zero();
   markers::RuleSize least_rule;  ///< That integrates it over w.
+  double unit = 1;               ///< Of the formula's values.
+  double rounding = 1e-14;       ///< Of a difference such as erf(a) - erf(b).
 
   [[nodiscard]] Vector2 velocity(const Vector2& x, const Vector2& w) const {
     return drift + shear * x + spread * w;
@@ -40,11 +42,11 @@ struct Profile {
     if (value < -rounding) {
       refuse(
           "{} is negative at (x, y) = ({:.3g}, {:.3g}); the plasma is of one species, so write "
-          "max(0, ...) around it",
+          "max(0, ...) around it, or give a model.box",
           where, x[0], x[1]);
     }
     // Far out the Maxwellian underflows, and so has f0.
-    if (value <= 0 || !is_f0) return std::max(value, 0.0);
+    if (value <= 0 || !is_f0) return std::max(value, 0.0) / unit;
     return value * full_turn * spread.determinant() *
            std::exp(std::min(w.squaredNorm() / 2, largest_exponent));
   }
@@ -59,7 +61,7 @@ struct Profile {
                                       : std::vector{x[0], x[1]});
     const Expression scale = is_f0 ? full_turn * spread.determinant() *
                                          exp(min((w[0] * w[0] + w[1] * w[1]) / 2, largest_exponent))
-                                   : 1;
+                                   : 1 / unit;
     return {Operation::select, {value < -rounding, NAN, max(value, 0) * scale}};
   }
 
@@ -135,13 +137,6 @@ bool has_narrow_velocities(const std::vector<finder::Part>& parts, const Profile
   });
 }
 
-/// The number of equal velocities that would share the markers as thinly.
-double worth_of(const std::vector<VelocityNode>& rule) {
-  double roots = 0;
-  for (const VelocityNode& node : rule) roots += std::sqrt(node.weight);
-  return roots * roots;
-}
-
 class LatticePlasma final : public markers::Beam, Pinned {
  public:
   LatticePlasma(const Profile& profile, Patches patches, double larmor_phase)
@@ -169,15 +164,8 @@ class LatticePlasma final : public markers::Beam, Pinned {
            std::exp(-u(velocities).squaredNorm() / 2) / full_turn;
   }
 
-  /// With more markers the rule is more exact too, so that the companions show its error.
   [[nodiscard]] std::vector<VelocityNode> rule_for(Index count) const {
-    if (is_cold(0)) return {{0, 0, 1}};
-    const auto markers = static_cast<double>(count);
-    constexpr double fewest_places = 256;
-    // The gyrations of neighbours drift apart, which makes shorter waves than the first plasma has.
-    const double finer = 2 * std::pow(std::max(1.0, markers / 131072), 0.1);
-    return markers::maxwell_rule_for(finer * larmor_phase_, 1e-4 * std::pow(65536 / markers, 1.25),
-                                     markers / fewest_places, profile_.least_rule);
+    return velocity_rule(*this, larmor_phase_, count, profile_.least_rule);
   }
 
   [[nodiscard]] markers::Recipe recipe(const markers::Draw& draw) const override {
@@ -264,9 +252,60 @@ double reach_of(double radius, double gyration) {
 
 }  // namespace
 
+std::vector<VelocityNode> velocity_rule(const markers::Beam& beam, double larmor_phase, Index count,
+                                        markers::RuleSize least) {
+  if (beam.is_cold(0)) return {{0, 0, 1}};
+  const auto markers = static_cast<double>(count);
+  constexpr double fewest_places = 256;
+  // The gyrations of neighbours drift apart, which makes shorter waves than the first plasma has.
+  const double finer = 2 * std::pow(std::max(1.0, markers / 131072), 0.1);
+  return markers::maxwell_rule_for(finer * larmor_phase, 1e-4 * std::pow(65536 / markers, 1.25),
+                                   markers / fewest_places, least);
+}
+
+double worth_of(const std::vector<VelocityNode>& rule) {
+  double roots = 0;
+  for (const VelocityNode& node : rule) roots += std::sqrt(node.weight);
+  return roots * roots;
+}
+
+std::optional<Vector2> box_of(const Settings& settings) {
+  if (!settings.has("model.box")) return std::nullopt;
+  const auto sides = settings.get<std::vector<double>>("model.box");
+  constexpr double flattest = 100;
+  if (sides.size() != 2 || !(std::ranges::min(sides) * flattest >= std::ranges::max(sides)) ||
+      sides[0] <= 0)
+    refuse("{} must be [width, height], both positive and within a factor of {:g} of each other",
+           settings.where("model.box"), flattest);
+  return Vector2(sides.data());
+}
+
+// Two points of a gyration lie up to 2 v apart.
+Plasma::Plasma(Survey of, const Scales& in, const Matrix2& spread)
+    : survey(std::move(of)),
+      scales(in),
+      charge(survey.charge),
+      gyration(2 * (survey.frame.axes.inverse() * spread).rowwise().norm().maxCoeff()),
+      larmor_phase(1.5 * std::min(survey.wave_number, 4.0) * gyration) {}
+
+void Plasma::take(std::shared_ptr<markers::Beam> own, const Settings& settings) {
+  // A long tail is left to the field beyond the mesh.
+  constexpr double usual_most = 13;
+  const auto outer = [&](double share) { return survey.support(share).outer; };
+  own->reach =
+      box ? half_box
+          : reach_of(std::min(outer(1e-6), std::max(usual_most, outer(1e-4))), gyration) / 0.85;
+  own->centre(positions) += Vector2(settings.number("beam.x_mean"), settings.number("beam.y_mean"));
+  beam = std::move(own);
+}
+
 Plasma load_plasma(const Settings& settings, Remarks& remarks) {
+  const Scales scales(settings);
   const bool is_f0 = settings.has("beam.f0");
-  if (!is_f0 && !settings.has("beam.density")) refuse_missing(settings, "beam.density");
+  if (!is_f0 && !settings.has("beam.density") && !settings.has("beam.file"))
+    refuse_missing(settings, "beam.density");
+  if (settings.has("beam.file") || settings.has("model.box"))
+    return load_listed_plasma(settings, scales, remarks);
   const std::string where = settings.where(is_f0 ? "beam.f0" : "beam.density");
   Profile profile{is_f0
                       ? markers::f0_formula(settings, coordinates)
@@ -290,34 +329,26 @@ Plasma load_plasma(const Settings& settings, Remarks& remarks) {
     if (least) scattered.beam = nullptr;
     rule = markers::maxwell_rule(profile.least_rule = least.value_or(richest_rule));
   } else {
-    profile.spread = settings.number("beam.larmor_radius") * Matrix2::Identity();
+    profile.spread = scales.larmor_radius * Matrix2::Identity();
+    profile.unit = scales.density;
     parts = markers::parts_of(profile.formula.expression(), std::array{"x", "y"},
                               settings.number("solver.tolerance"), where, remarks);
+    // In SI units no density is above that at which eps n is 1.
+    if (scales.are_si) profile.rounding *= scales.density / scales.epsilon;
   }
   const Patches patches(density, parts,
                         std::clamp<Index>((1 << 19) / std::ssize(rule), 1 << 13, 1 << 16), where);
   const Survey& survey = patches.whole;
 
-  // Two points of a gyration lie up to 2 v apart.
-  const double gyration =
-      2 * (survey.frame.axes.inverse() * profile.spread).rowwise().norm().maxCoeff();
-  Plasma plasma{.charge = scattered.beam ? scattered.integral : survey.charge,
-                .survey = survey,
-                .larmor_phase = 1.5 * std::min(survey.wave_number, 4.0) * gyration};
+  Plasma plasma(survey, scales, profile.spread);
+  if (scattered.beam) plasma.charge = scattered.integral;
   std::shared_ptr<markers::Beam> beam = std::move(scattered.beam);
   if (!beam) {
     auto lattice = std::make_shared<LatticePlasma>(profile, patches, plasma.larmor_phase);
     plasma.velocities = worth_of(lattice->rule_for(1 << 17));
     beam = std::move(lattice);
   }
-  // A long tail is left to the field beyond the mesh.
-  constexpr double usual_most = 13;
-  const double radius =
-      std::min(survey.support(1e-6).outer, std::max(usual_most, survey.support(1e-4).outer));
-  beam->reach = reach_of(radius, gyration) / 0.85;
-  beam->centre(positions) +=
-      Vector2(settings.number("beam.x_mean"), settings.number("beam.y_mean"));
-  plasma.beam = std::move(beam);
+  plasma.take(std::move(beam), settings);
   if (!is_f0) {
     plasma.density = [profile, frame = survey.frame](const PhaseVector& u) {
       return profile(frame.centre + frame.axes * u(positions));

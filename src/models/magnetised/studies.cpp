@@ -68,11 +68,13 @@ std::vector<double> traced_density(const markers::Replay& replay, const Plasma& 
   std::vector<double> picture(axes[0].size() * axes[1].size());
   for (std::size_t k = 0; k < points.size() / 4; ++k) {
     const markers::PhaseVector u(&points[4 * k]);
+    if (!u.allFinite()) continue;  // Its path has touched the wall.
     const auto& [speed, angle, weight] = rule[k % rule.size()];
     picture[k / rule.size()] +=
         weight *
         (keeps_speed ? plasma.density(u) : scale * std::exp(speed * speed / 2) * beam.density(u));
   }
+  for (double& value : picture) value = plasma.scales.density * (value - plasma.lift);
   return picture;
 }
 
@@ -103,7 +105,9 @@ Comparison compare_fields(const std::filesystem::path& run,
     const auto true_picture = [&](const char* name) {
       return picture_of(truth, name, found - true_times.begin());
     };
-    const Eigen::ArrayXd n = true_picture("density");
+    // A density of either sign is lifted, as its markers were.
+    Eigen::ArrayXd n = true_picture("density");
+    n -= std::min(n.minCoeff(), 0.0);
     const Eigen::ArrayXd x = true_picture("field_x");
     const Eigen::ArrayXd y = true_picture("field_y");
     const Eigen::ArrayXd size = (x.square() + y.square()).sqrt();
@@ -132,14 +136,16 @@ DrawnSample sample_plasma(const std::filesystem::path& folder, const SampleOptio
       refuse(
           "a cold plasma lies on a surface, and has no f to draw; leave out --plane and --at to "
           "draw its density");
+    if (plasma.scales.are_si)
+      refuse("f is not drawn in SI units; leave out --plane and --at to draw the density");
     return markers::sample_slice(replay, options);
   }
 
   // The field itself drives a gyration of the radius eps E, and compresses by eps n.
-  const double epsilon = replay.plan().settings.number("model.epsilon");
+  const double epsilon = plasma.scales.epsilon;
   const double driven = epsilon * drift_speed(plasma);
   const bool keeps_speed =
-      plasma.density && replay.plan().settings.number("beam.larmor_radius") <
+      plasma.density && plasma.scales.larmor_radius <
                             std::max(2 * driven, 1e-2 * drift_speed(plasma) / plasma.survey.peak);
   // Filaments are finer than the first plasma, and the coarser picture has fewer velocities too.
   const auto rule_for = [&](double finer, double most_nodes) -> std::vector<markers::VelocityNode> {
@@ -157,7 +163,7 @@ DrawnSample sample_plasma(const std::filesystem::path& folder, const SampleOptio
       keeps_speed && replay.time() > 0
           ? 2 * (epsilon * plasma.survey.peak + driven * wave_number_of(pictures[0], axes))
           : 0;
-  return replay.drawn({0, 2}, axes, std::move(pictures), density_variable(), doubt);
+  return replay.drawn({0, 2}, axes, std::move(pictures), density_variable(plasma.scales), doubt);
 }
 
 }  // namespace strobeam::magnetised

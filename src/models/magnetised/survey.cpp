@@ -40,8 +40,22 @@ Survey::Survey(const Density& n, const Frame& guess, Index effort, const std::st
   if (!(charge > 0) || !frame.axes.allFinite())
     refuse("{} has parts too small for their distance from each other; widen them", where);
   for (int k = 0; k < 2; ++k) observe(n, 1.15 * support(faintest_share).outer, effort);
-  find_sharpness(n, effort);
+  find_sharpness(n, effort, support(1e-4).outer);
   area = support(1e-7).area();
+}
+
+Survey::Survey(const Density& n, const Vector2& box, Index effort)
+    : frame{Vector2::Zero(), (box / (2 * half_box)).asDiagonal()}, area(4 * half_box * half_box) {
+  const auto count = static_cast<double>(effort);
+  for (Index k = 0; k < effort; ++k) {
+    const double place = static_cast<double>(k) + 0.5;
+    const double value =
+        n(box.array() *
+          (Eigen::Array2d(place / count, std::fmod(place * std::numbers::phi, 1)) - 0.5));
+    peak = std::max(peak, value);
+    charge += value * box.prod() / count;
+  }
+  find_sharpness(n, effort, 0.99 * half_box, charge / box.prod());
 }
 
 Survey::Survey(std::span<const Survey> parts) {
@@ -111,9 +125,8 @@ markers::Annulus Survey::support(double share) const {
   return region;
 }
 
-void Survey::find_sharpness(const Density& n, Index effort) {
+void Survey::find_sharpness(const Density& n, Index effort, double half, double level) {
   const Index points = std::lround(std::sqrt(effort));
-  const double half = support(1e-4).outer;
   const double spacing = 2 * half / static_cast<double>(points - 3);
   Eigen::ArrayXXd values(points, points);
   for (Index k = 0; k < values.size(); ++k) {
@@ -130,7 +143,7 @@ void Survey::find_sharpness(const Density& n, Index effort) {
       (shifted(1, 0) + shifted(-1, 0) + shifted(0, 1) + shifted(0, -1) - 4 * shifted(0, 0))
           .square()
           .sum();
-  wave_number = std::sqrt(slopes / values.square().sum()) / spacing;
+  wave_number = std::sqrt(slopes / (values - level / peak).square().sum()) / spacing;
   sharpness = std::sqrt(bends / slopes) / spacing;
   has_edge = sharpness * spacing > 0.8;  // A jump gives about 1.6.
 }

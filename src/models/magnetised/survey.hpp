@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <numbers>
 #include <string>
 
 #include "markers/beam/ring_lattice.hpp"
@@ -33,11 +34,16 @@ struct Frame {
   }
 };
 
+/// Of a periodic box, in u.
+inline constexpr double half_box = std::numbers::sqrt3;
+
 /// Lengths are in u.
 class Survey {
  public:
   /// It takes about `effort` values of the density for each of a few looks.
   Survey(const Density& n, const Frame& guess, Index effort, const std::string& where);
+  /// Of a periodic box of these sides. Its frame is that of a uniform density.
+  Survey(const Density& n, const Vector2& box, Index effort);
   /// Of the sum of `parts`.
   explicit Survey(std::span<const Survey> parts);
 
@@ -55,7 +61,8 @@ class Survey {
  private:
   /// Moves the frame to the density's own, and says by how much.
   double observe(const Density& n, double radius, Index effort);
-  void find_sharpness(const Density& n, Index effort);
+  /// Within the square of that half width, and about the density `level`.
+  void find_sharpness(const Density& n, Index effort, double half, double level = 0);
 
   double ring_depth_ = 0;
   std::vector<double> by_ring_;  ///< Shares of the charge.
