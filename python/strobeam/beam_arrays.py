@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .errors import BadInputError
 from .threads import NETCDF
 
+AS_ARRAYS = {"beam.f0": ("r", "v"), "beam.density": ("x", "y")}  # With their usual axes.
 BOUNDS = ("valid_min", "valid_max", "valid_range")
 PACKING = ("scale_factor", "add_offset", "_Unsigned")
 GAPS = ("_FillValue", "missing_value")
@@ -47,12 +48,12 @@ def as_stored(array: xr.DataArray) -> tuple[NDArray[Any], dict[str, Any]]:
 
 
 class BeamArray:
-    def __init__(self, beam: xr.DataArray) -> None:
+    def __init__(self, key: str, beam: xr.DataArray) -> None:
         has_axes = all(name in beam.coords and beam[name].dtype.kind in "uif" for name in beam.dims)
         if beam.ndim != 2 or beam.dtype.kind not in "buif" or not has_axes:
             raise BadInputError(
-                f"beam.f0 has the dimensions {beam.dims}; give real values over two, such as r and "
-                "v, each with its coordinates"
+                f"{key} has the dimensions {beam.dims}; give real values over two, such as "
+                f"{' and '.join(AS_ARRAYS[key])}, each with its coordinates"
             )
         self._axes = [str(name) for name in beam.dims]
         self._variables = {str(name): as_stored(beam[name]) for name in beam.dims}

@@ -13,7 +13,7 @@ import xarray as xr
 
 from . import _core, scratch
 from .arguments import as_written
-from .beam_arrays import BeamArray
+from .beam_arrays import AS_ARRAYS, BeamArray
 from .errors import BadInputError
 from .lattices import TwissText, is_twiss_table, is_xtrack_line, line_elements, line_particle
 from .particle_arrays import ParticleArrays
@@ -49,7 +49,7 @@ def as_toml(key: str, value: Any) -> str:
         return f"[{', '.join(as_toml(key, item) for item in value)}]"
     raise BadInputError(
         f"{key}: cannot use a value of type {type(value).__name__}; give a number, a formula as a "
-        "string, a list, or for beam.f0 an xarray DataArray"
+        "string, a list, or for beam.f0 and beam.density an xarray DataArray"
     )
 
 
@@ -102,18 +102,19 @@ class Description:
     def _texts(self, settings: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, str]]:
         seen, particle = set(), {}
         for key, value in settings:
-            if key == "beam.f0" and isinstance(value, xr.DataArray) and value.ndim > 0:
-                key, value = "beam.file", self._save(BeamArray(value))
+            if key in AS_ARRAYS and isinstance(value, xr.DataArray) and value.ndim > 0:
+                key, value = "beam.file", self._save(BeamArray(key, value))
             elif key == "beam.particles":
                 key, value = "beam.file", self._save(ParticleArrays(value))
             elif key == "channel.elements" and is_twiss_table(value):
                 key, value = "channel.file", self._save(TwissText(value))
             elif key == "channel.elements" and is_xtrack_line(value):
                 particle, value = line_particle(value), line_elements(value)
-            elif key == "beam.f0" and np.ndim(value) > 0:
+            elif key in AS_ARRAYS and np.ndim(value) > 0:
+                axes = ", ".join(f'"{name}": {name}' for name in AS_ARRAYS[key])
                 raise BadInputError(
-                    "beam.f0: an array needs its coordinates; give "
-                    'xarray.DataArray(values, coords={"r": r, "v": v})'
+                    f"{key}: an array needs its coordinates; give "
+                    f"xarray.DataArray(values, coords={{{axes}}})"
                 )
             if key in seen:
                 raise BadInputError(f"{key} is given twice; keep one")

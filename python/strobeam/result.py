@@ -111,14 +111,20 @@ class Result:
     @cached_property
     def tracers(self) -> xr.Dataset:
         """The paths of the test particles, once in each period."""
-        if not (self.folder / "tracers.nc").exists():
-            raise BadInputError(
-                f"the run in {self.folder} has no tracers; list some under [tracers]"
-            )
+        return self._table("tracers.nc", "no tracers; list some under [tracers]")
+
+    @cached_property
+    def losses(self) -> xr.Dataset:
+        """The share of the beam that each element, and each part of a period, has taken."""
+        return self._table("losses.nc", "no map of losses; give a channel a pipe or an aperture")
+
+    def _table(self, name: str, lack: str) -> xr.Dataset:
+        if not (self.folder / name).exists():
+            raise BadInputError(f"the run in {self.folder} has {lack}")
         self._files.check_unchanged()
-        _core.check_whole(self.folder / "tracers.nc")
+        _core.check_whole(self.folder / name)
         with NETCDF:
-            return xr.load_dataset(self.folder / "tracers.nc", engine="netcdf4")
+            return xr.load_dataset(self.folder / name, engine="netcdf4")
 
     @property
     def tunes(self) -> xr.Dataset:
@@ -191,7 +197,9 @@ class Result:
 
         self._files.check_unchanged()
         tracers = self.tracers if (self.folder / "tracers.nc").exists() else None
-        return runs.Run(style.plain(self.folder.resolve().name), self.fields, self.history, tracers)
+        losses = self.losses if (self.folder / "losses.nc").exists() else None
+        label = style.plain(self.folder.resolve().name)
+        return runs.Run(label, self.fields, self.history, tracers, losses)
 
     def _makers(self, options: dict[str, Any]) -> "tuple[Makers, Callable[[], Movie] | None]":
         """Takes the arguments of `sample` out of the options."""

@@ -11,6 +11,7 @@ from ..tunes import FEWEST_SECTIONS
 from . import beams, phase_space, plasmas, studies, tracers
 from .halo import halo
 from .histories import histories
+from .losses import losses
 from .movies import Movie
 from .profiles import profiles
 from .runs import Run, open_results
@@ -30,6 +31,8 @@ def of_beam(run: Run) -> Makers:
     makers: Makers = {"envelope": partial(beams.envelope, run)}
     if beams.stored_projections(run):
         makers["projections"] = partial(beams.projections, run)
+    if run.losses is not None:
+        makers["losses"] = partial(losses, run)
     return makers
 
 

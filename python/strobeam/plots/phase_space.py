@@ -39,6 +39,15 @@ def reach_of(fields: Sequence[xr.DataArray]) -> float:
     return reach
 
 
+def colours_of(fields: Sequence[xr.DataArray]) -> dict[str, Any]:
+    """A plasma in a box may have either sign, where any other field only ripples below zero."""
+    peak, least = max(float(one.max()) for one in fields), min(float(one.min()) for one in fields)
+    if fields[0].name == "density" and least < -0.02 * peak:
+        size = max(peak, -least)
+        return {"cmap": DIFFERENCE_MAP, "vmin": -size, "vmax": size}
+    return {"cmap": DENSITY_MAP, "vmin": 0, "vmax": peak}
+
+
 def draw_field(
     axes: Any, field: xr.DataArray, title: str, reach: float | None, **colours: Any
 ) -> Any:
@@ -56,7 +65,8 @@ def draw_field(
         **colours,
     )
     if reach is not None:
-        axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
+        across, up = (reach if first != "x" else min(reach, -edge) for edge in (edges[0], edges[2]))
+        axes.set(xlim=(-across, across), ylim=(-up, up))
     axes.set(xlabel=axis_label(field[first]), ylabel=axis_label(field[second]), title=title)
     return image
 
@@ -69,7 +79,7 @@ def window(sample: xr.Dataset) -> Figure:
     field = sampled_field(sample)
     figure, (axes,) = panels(1, 1, (6.2, 5.2))
     title = clock_text(sample["time" if "time" in sample.variables else "s"])
-    image = draw_field(axes, field, title, None, cmap=DENSITY_MAP, vmin=0, aspect="auto")
+    image = draw_field(axes, field, title, None, **colours_of([field]), aspect="auto")
     figure.colorbar(image, label=axis_label(field))
     return figure
 
@@ -78,9 +88,9 @@ def gallery(fields: Sequence[tuple[str, xr.DataArray]], columns: int = 4) -> Fig
     """Titled fields on one window and one colour scale."""
     figure, axes = panels(len(fields), columns, (3.2, 3.0) if len(fields) > 1 else (4.6, 3.8))
     reach = reach_of([field for _, field in fields])
-    peak = max(float(field.max()) for _, field in fields)
+    colours = colours_of([field for _, field in fields])
     for one, (title, field) in zip(axes, fields, strict=True):
-        image = draw_field(one, field, title, reach, cmap=DENSITY_MAP, vmin=0, vmax=peak)
+        image = draw_field(one, field, title, reach, **colours)
     figure.colorbar(image, ax=axes, label=axis_label(fields[0][1]), shrink=0.85)
     return figure
 
@@ -144,10 +154,7 @@ def movie(run: Run, variable: str = "f_filtered") -> Movie:
     field = run.fields[variable]
     samples = [field[k] for k in run.spread_records(12)]
     figure, (axes,) = panels(1, 1, (5.0, 4.0))
-    peak = max(float(sample.max()) for sample in samples)
-    image = draw_field(
-        axes, field[0], "", reach_of(samples), cmap=DENSITY_MAP, vmin=0, vmax=peak, aspect="auto"
-    )
+    image = draw_field(axes, field[0], "", reach_of(samples), **colours_of(samples), aspect="auto")
     figure.colorbar(image, label=name_of(variable))
 
     def show(record: int) -> None:
@@ -167,7 +174,8 @@ def window_movie(run: Run, sample_at: Callable[[float], xr.Dataset]) -> Movie:
     records = run.spread_records(MOST_FRAMES)
     figure = window(sample_of(records[-1]))
     (image,) = figure.axes[0].images
-    image.set_clim(0, max(float(sampled_field(sample_of(k)).max()) for k in (0, records[-1])) or 1)
+    colours = colours_of([sampled_field(sample_of(k)) for k in (0, records[-1])])
+    image.set_clim(colours["vmin"], colours["vmax"] or 1)
 
     def show(record: int) -> None:
         image.set_data(sampled_field(sample_of(record)).values.T)

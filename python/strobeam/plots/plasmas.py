@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from ..growth import growth_rates
 from .runs import Run
-from .style import panels
+from .style import axis_label, panels
 
 DECADES_SHOWN = 9
 
@@ -23,7 +23,9 @@ def modes(run: Run) -> Figure:
             fitted = float(own.sel(time=ends[0])[()]) * np.exp(rate * (ends - ends[0]))
             axes.semilogy(ends, fitted, color=line.get_color(), linewidth=6, alpha=0.3)
     top = 3 * float(amplitudes.max()) or 1
-    axes.set(xlabel="t", ylabel="mode amplitude", title=run.label)
+    axes.set(
+        xlabel=axis_label(amplitudes["time"].rename("t")), ylabel="mode amplitude", title=run.label
+    )
     axes.set_ylim(max(axes.get_ylim()[0], top / 10**DECADES_SHOWN), top)
     axes.legend(fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
     return figure

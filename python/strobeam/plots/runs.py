@@ -34,6 +34,7 @@ class Run:
     fields: xr.Dataset
     history: xr.Dataset
     tracers: xr.Dataset | None = None
+    losses: xr.Dataset | None = None
 
     def __post_init__(self) -> None:
         if not self.history.data_vars or self.fields.sizes.get(self.clock, 0) == 0:
@@ -42,9 +43,16 @@ class Run:
     @classmethod
     def open(cls, folder: Path, label: str | None = None) -> "Run":
         fields, history = (open_results(folder / file) for file in ("fields.nc", "history.nc"))
-        tracers = open_results(folder / "tracers.nc") if (folder / "tracers.nc").exists() else None
+        tracers, losses = (
+            open_results(folder / file) if (folder / file).exists() else None
+            for file in ("tracers.nc", "losses.nc")
+        )
         return cls(
-            plain(folder.resolve().name if label is None else label), fields, history, tracers
+            plain(folder.resolve().name if label is None else label),
+            fields,
+            history,
+            tracers,
+            losses,
         )
 
     @property
