@@ -13,7 +13,7 @@ import xarray as xr
 from beam_reference import Array
 from verdicts import NETCDF, Verdict, call
 
-COLUMNS = ("x_rms", "y_rms", "emittance_x", "emittance_y")
+COLUMNS = ("x_rms", "y_rms", "emittance_x", "emittance_y", "transmission")
 REFERENCE_MARGIN = 4  # A tolerance is at least so many times the doubt in its reference.
 
 
@@ -24,6 +24,13 @@ def solutions(case: beam_cases.Case | line_cases.Line, store: Path) -> Array:
         store.mkdir(parents=True, exist_ok=True)
         np.save(path, [case.solve(coarser) for coarser in (False, True)])
     return np.asarray(np.load(path))
+
+
+def distance(found: Array, truth: Array) -> float:
+    """It is absolute in the transmission, if the reference has one."""
+    errors = np.abs(found / truth - 1)
+    errors[:, 4:] *= truth[:, 4:]
+    return float(errors[np.isfinite(truth)].max())
 
 
 def judge(seed: int, program: Path, store: Path) -> Verdict:
@@ -43,7 +50,7 @@ def verdict_on(
     case: beam_cases.Case | line_cases.Line, seed: int, group: str, program: Path, store: Path
 ) -> Verdict:
     truth, coarser = solutions(case, store)
-    doubt = float(np.nanmax(np.abs(coarser / truth - 1)))
+    doubt = distance(coarser, truth)
     tolerance = float(f"{min(max(case.tolerance, REFERENCE_MARGIN * doubt), 0.1):.3g}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -54,8 +61,8 @@ def verdict_on(
             history = xr.load_dataset(folder / "history.nc")
     clock = "s" if "s" in history.dims else "time"
     rows = history.sel({clock: case.stops}, method="nearest", tolerance=1e-9)
-    found = np.transpose([rows[column] for column in COLUMNS])
-    error = float(np.abs(found / truth - 1)[np.isfinite(truth)].max())
+    found = np.transpose([rows[column] for column in COLUMNS[: truth.shape[1]]])
+    error = distance(found, truth)
     return Verdict(
         seed,
         group,

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from beam_reference import Array, Particles
 from scipy import special
+from wall_reference import round_images
 
 GYRATION = np.array([[0.0, 1, 0, 0], [0, 0, 0, 1], [0, 0, 0, 1], [0, -1, 0, 0]])
 Velocities = tuple[Array, Array, Array]  # vx, vy and their weights
@@ -22,6 +23,8 @@ def maxwellian(rms: float, points: int) -> Velocities:
 
 
 class Column:
+    wall: float | None = None  # Its radius.
+
     def __init__(
         self,
         density: Callable[[Array, Array], Array],
@@ -42,6 +45,10 @@ class Column:
         self.charge = float(charges.sum())
         self.particles = Particles(np.array(z)[:, kept], charges[kept] / self.charge, cell)
 
+    def field(self, own: Particles, positions: Array) -> Array:
+        images = round_images(positions, own.weights, self.wall) if self.wall else 0
+        return self.charge * (own.field(positions) + images)
+
     def advance(self, epsilon: float, time: float, radians: float) -> None:
         """In steps of so many radians of the gyration."""
         own = self.particles
@@ -49,7 +56,7 @@ class Column:
             GYRATION / epsilon,
             (0, time),
             radians * epsilon,
-            lambda _: self.charge * own.field(own.z[::2]),
+            lambda _: self.field(own, own.z[::2]),
         )
 
     def drift(self, time: float, step: float) -> None:
@@ -57,7 +64,7 @@ class Column:
         own = self.particles
 
         def velocity(x: Array) -> Array:
-            return np.asarray(self.charge * own.field(x.copy())[::-1] * [[1], [-1]])
+            return np.asarray(self.field(own, x.copy())[::-1] * [[1], [-1]])
 
         steps = int(np.ceil(time / step))
         h = time / steps
@@ -73,7 +80,7 @@ class Column:
         points = np.reshape(np.meshgrid(snapshot.x, snapshot.y, indexing="ij"), (2, -1))
         own, count = self.particles, points.shape[1]
         both = Particles(own.z, np.append(own.weights, np.zeros(count)), own.cell)
-        return self.charge * both.field(np.hstack([own.z[::2], points]))[:, -count:]
+        return self.field(both, np.hstack([own.z[::2], points]))[:, -count:]
 
 
 def field_of(snapshot: xr.Dataset) -> Array:

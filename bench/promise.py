@@ -19,6 +19,7 @@ import beam_promise
 import numpy as np
 import planar_promise
 import plasma_promise
+import wall_promise
 from program import STROBEAM
 from verdicts import Verdict
 
@@ -28,6 +29,7 @@ FAMILIES = {
     "lines": (beam_promise.judge_line, 130),
     "rings": (beam_promise.judge_ring, 100),
     "plasmas": (plasma_promise.judge, 40),
+    "walls": (wall_promise.judge, 100),
 }
 
 
@@ -51,7 +53,8 @@ def main() -> int:
         "--models",
         choices=FAMILIES,
         help="beams are transverse and channel; lines have waists, foci and satellites; rings are "
-        "rings and lines with nonlinear lenses, momentum spread and errors",
+        "rings and lines with nonlinear lenses, momentum spread and errors; walls are pipes, "
+        "traps and periodic boxes",
     )
     parser.add_argument("--cases", type=int, help="of each family; by default 40 to 500")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
