@@ -165,6 +165,22 @@ def test_ranks_share_a_channels_markers_and_change_no_bit(channel):
     shared.assert_equals(channel("--resume", folder="alone", **case))
 
 
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("transport", {"channel__periods": 1, "mesh": 0.3}),
+        ("trap", {"end": 1e-6, "mesh": 0.3, "wall__radius": 0.015}),
+        ("kelvin-helmholtz", {"end": 1, "mesh": 0.1, "step": 0.3}),
+    ],
+)
+def test_ranks_change_no_bit_with_a_pipe_a_wall_or_a_box(run, name, settings):
+    run.case = ROOT / f"configs/{name}.toml"
+    case = settings | {"flow__markers": 2**15, "tolerance": 0.1, "n": 32}
+    alone, shared = run(**case), run(**case, program=ranks(2))
+    assert shared.history.equals(alone.history)
+    assert shared.fields.equals(alone.fields)
+
+
 def test_ranks_share_a_rings_markers_and_change_no_bit(run):
     run.case = ROOT / "configs/ring.toml"
     case = {"channel__periods": 2, "flow__markers": 20000, "tracers__delta": 1e-3}

@@ -200,7 +200,9 @@ def test_every_format_version_resumes(run, tmp_path, stored):
     elif stored.name == "plasma":  # Its companions were others, and its centroid was held fixed.
         for one, other in ((result.fields, fresh.fields), (result.history, fresh.history)):
             xr.testing.assert_allclose(
-                one.drop_vars("error_estimate"), other.drop_vars("error_estimate"), atol=1e-5
+                one.drop_vars("error_estimate"),
+                other[list(one)].drop_vars("error_estimate"),
+                atol=1e-5,
             )
         np.testing.assert_allclose(
             result.history["error_estimate"], fresh.history["error_estimate"], rtol=0.2

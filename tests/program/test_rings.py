@@ -334,7 +334,7 @@ def test_a_quantity_may_carry_its_unit(run, key, text, plain):
         ({"beam__kinetic_energy": "45 kev"}, "one of eV, keV"),
         ({"beam__mismatch": "2 mm"}, "plain number"),
         ({"beam__bunch_charge": 1e-9}, "is not modelled: the beam is coasting"),
-        ({"pipe__radius": 0.03}, "is not modelled"),
+        ({"pipe__conductivity": 1e6}, "is not modelled"),
         ({"beam__energy_spread": 1e-3}, "give beam.momentum_spread"),
         ({"channel__elements": with_more('{ kind = "rfcavity" }')}, "give a cavity as a drift"),
         ({"channel__elements": elements(("bend", 1, {"angle": 15}))}, '"15 deg"'),

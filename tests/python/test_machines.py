@@ -1,5 +1,8 @@
 """Rings and lines that MAD-X makes here and now, against its twiss and against PTC's tracking."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -204,7 +207,7 @@ def test_a_tracer_has_the_tunes_of_its_own_momentum(madx):
 def test_an_xtrack_line_is_the_same_lattice(madx, name):
     xtrack = pytest.importorskip("xtrack")
     make_ring(madx, name)
-    line = xtrack.Line.from_madx_sequence(madx.sequence.ring)
+    line = xtrack.Line.from_madx_sequence(madx.sequence.ring, classes=(xtrack.Line,))
     line.particle_ref = xtrack.Particles(mass0=xtrack.PROTON_MASS_EV, energy0=1.2e9)
     beam = {"beam__current": 0.1, "beam__emittance": 1e-6, "beam__matched": True}
     found, wanted = (strobeam.optics(case_of(one, **beam)) for one in (line, "ring.tfs"))
@@ -217,3 +220,27 @@ def test_an_xtrack_element_that_is_not_modelled_is_named():
     line = xtrack.Line(elements={"d": xtrack.Drift(length=1), "lens": xtrack.Elens()})
     with pytest.raises(strobeam.BadInputError, match="lens is a Elens"):
         strobeam.optics(case_of(line))
+
+
+@pytest.mark.parametrize(
+    ("aperture", "share"),
+    [
+        ("apertype=circle, aperture={0.008}", 0.64),
+        ("apertype=ellipse, aperture={0.009, 0.007}, aper_offset={0.0005, 0}", 0.63),
+        ("apertype=rectangle, aperture={0.007, 0.006}", 1.68 / np.pi),
+        # A circle, less two segments that are seen under 2 acos(2/3).
+        ("apertype=rectellipse, aperture={0.01, 0.006, 0.009, 0.009}", 0.81 * 0.780898),
+    ],
+)
+def test_a_tables_aperture_cuts_a_uniform_beam(madx, aperture, share):
+    madx.input(
+        f"beam, particle=proton, energy=1.2; gap: drift, l=0.1; hole: marker, {aperture};"
+        "way: line=(gap, hole, gap); use, sequence=way;"
+    )
+    manual = (Path(__file__).resolve().parents[2] / "docs/walls.md").read_text(encoding="utf-8")
+    madx.input(re.search("select, flag=twiss.*?;", manual, re.DOTALL)[0])
+    madx.twiss(file="line.tfs", betx=1, bety=1)
+    case = case_of("line.tfs", beam__kind="kv", beam__rms=0.005, beam__perveance=0)
+    lost = strobeam.run(case).losses.isel(s=-1).swap_dims(element="name").by_element
+    assert lost.sel(name="hole") == pytest.approx(1 - share, abs=1e-3)
+    assert strobeam.run(case, set={"pipe.from_table": False}).history.transmission[-1] == 1

@@ -72,3 +72,18 @@ def test_the_jobs_on_real_machines_show_what_the_manual_says():
     last = strobeam.open("results/matched").history.isel(s=-1)
     assert (last.alpha_x, last.beta_x, last.beta_y) == pytest.approx((1.5, 0.06, 0.06), rel=2e-3)
     assert 5e-4 < strobeam.open("results/misaligned").table.x_mean.std() < 3e-3
+
+
+def test_the_jobs_with_walls_show_what_the_manual_says():
+    shutil.copytree(DOCS.parent / "configs", "configs")
+    follow("walls.md")
+    line = strobeam.open("results/transport")
+    left = float(line.history.transmission[-1])
+    assert f"{100 * left:.1f} %" in (DOCS / "walls.md").read_text(encoding="utf-8")
+    assert line.losses.by_element[-1].sum() == pytest.approx(1 - left)
+    assert "losses" in line.figures()
+
+    names = follow("trap-jobs.md")
+    assert names["frequency"] == pytest.approx(13.6e3, rel=5e-3)
+    on_axis = names["merger"].fields.density.sel(x=0, y=0)
+    assert on_axis[0] < 3e12 < 5e12 < on_axis[-1]
