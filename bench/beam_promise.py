@@ -13,7 +13,7 @@ import xarray as xr
 from beam_reference import Array
 from verdicts import NETCDF, Verdict, call
 
-COLUMNS = ("x_rms", "y_rms", "emittance_x", "emittance_y", "transmission")
+COLUMNS = ("x_rms", "y_rms", "emittance_x", "emittance_y")
 REFERENCE_MARGIN = 4  # A tolerance is at least so many times the doubt in its reference.
 
 
@@ -61,7 +61,7 @@ def verdict_on(
             history = xr.load_dataset(folder / "history.nc")
     clock = "s" if "s" in history.dims else "time"
     rows = history.sel({clock: case.stops}, method="nearest", tolerance=1e-9)
-    found = np.transpose([rows[column] for column in COLUMNS[: truth.shape[1]]])
+    found = np.transpose([rows[column] for column in (*COLUMNS, "transmission")[: truth.shape[1]]])
     error = distance(found, truth)
     return Verdict(
         seed,

@@ -133,7 +133,9 @@ def drift_in_box(density: Array, box: Array, end: float, step: float) -> Array:
         field, gradient = fft.irfft2(to_field * spectrum), fft.irfft2(1j * k * spectrum)
         return np.asarray(is_kept * fft.rfft2(field[0] * gradient[1] - field[1] * gradient[0]))
 
-    spectrum, steps = fft.rfft2(density), int(np.ceil(end / step))
+    spectrum = fft.rfft2(density)
+    fastest = np.abs(fft.irfft2(to_field * spectrum)).max(axis=(1, 2))[::-1] @ (2 * points / box)
+    steps = int(np.ceil(end * max(1 / step, fastest / 2)))
     h = end / steps
     for _ in range(steps):
         first = slope(spectrum)
