@@ -46,8 +46,10 @@ class Column:
         self.particles = Particles(np.array(z)[:, kept], charges[kept] / self.charge, cell)
 
     def field(self, own: Particles, positions: Array) -> Array:
-        images = round_images(positions, own.weights, self.wall) if self.wall else 0
-        return self.charge * (own.field(positions) + images)
+        field = own.field(positions)
+        if self.wall:
+            field += round_images(positions, own.weights, self.wall)
+        return self.charge * field
 
     def advance(self, epsilon: float, time: float, radians: float) -> None:
         """In steps of so many radians of the gyration."""

@@ -37,7 +37,7 @@ def ellipse_images(z: Array, weights: Array, a: float, b: float) -> Array:
         factor = mean.real / np.cosh(n * rim) - 1j * mean.imag / np.sinh(n * rim)
         slope += np.exp(-n * rim) * factor * now
         before, now = now, 2 * zeta * now - before
-    return np.array([slope.real, -slope.imag]) / (np.pi * focus)
+    return np.array([slope.real, -slope.imag]) / float(np.pi * focus)
 
 
 def rectangle_field(z: Array, weights: Array, halves: Array, cells: int) -> Array:
