@@ -117,7 +117,7 @@ std::vector<double> image_response(const Pipe& pipe, int terms) {
 }
 
 Images images_on(const Wall& wall, const Mesh& mesh, Index cells, const Eigen::Vector2d& centre,
-                 const Ellipse& beam) {
+                 const Ellipse& beam, int coarseness) {
   const Pipe& pipe = wall.pipe;
   const double unit = unit_of(pipe);
   const Eigen::Matrix2d axes = turned_axes(wall.tilt)(Eigen::seqN(0, 2, 2), Eigen::seqN(0, 2, 2));
@@ -140,9 +140,9 @@ Images images_on(const Wall& wall, const Mesh& mesh, Index cells, const Eigen::V
   // A cell must be shorter than the highest power's wave, and a round wall's term n goes as
   // radius^(2 n).
   const Eigen::Vector2d lengths = sides.colwise().norm();
+  const int most = pipe.is_round() || unit > 2 * narrowest(pipe) ? Images::most_terms : 24;
   double terms =
-      std::min(2.5 / lengths.maxCoeff(),
-               pipe.is_round() || unit > 2 * narrowest(pipe) ? Images::most_terms : 24.0);
+      std::min<double>(2.5 / lengths.maxCoeff(), most - coarseness * (pipe.is_round() ? 8 : 4));
   const double radius = origin.norm() + 0.45 * static_cast<double>(cells) * lengths.maxCoeff();
   constexpr double negligible = 1e-5;
   if (pipe.is_round() && radius < 1)

@@ -9,8 +9,9 @@ namespace strobeam::markers {
 
 /// For a mesh of so many cells, whose centre lies there in the laboratory. Its pointers are not
 /// set.
+/// A companion, whose `coarseness` is 1 or 2, has fewer terms.
 Images images_on(const Wall& wall, const Mesh& mesh, Index cells, const Eigen::Vector2d& centre,
-                 const Ellipse& beam);
+                 const Ellipse& beam, int coarseness = 0);
 
 /// As `Images::response` has it.
 std::vector<double> image_response(const Pipe& pipe, int terms);

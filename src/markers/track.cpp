@@ -72,7 +72,8 @@ PlacedKick Track::place_kick(const Kick& kick, const Ellipse& beam,
   const Mesh mesh = mesh_for(beam);
   PlacedKick placed = mesh.place(kick, charge(), measured_, *problem_.field);
   if (kick.wall && kick.wall->has_images) {
-    placed.on_mesh.images = images_on(*kick.wall, mesh, cells_, {centre[0], centre[2]}, beam);
+    placed.on_mesh.images =
+        images_on(*kick.wall, mesh, cells_, {centre[0], centre[2]}, beam, resolution_.coarseness);
     placed.pipe = kick.wall->pipe;
   }
   return placed;

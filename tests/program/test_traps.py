@@ -46,6 +46,16 @@ def test_a_column_circles_the_axis_of_a_wall(cold):
     )
 
 
+def test_the_estimate_knows_that_images_are_poor_beside_the_wall(cold):
+    density = "exp(-((x - 0.95)^2 + y^2)^2/0.015^4)"
+    result = cold(wall__radius=1, beam__density=density, end=1, tolerance=0.1, step=0.3)
+    history = result.history
+    # The column's own field at its edge, beside which the tolerance is taken.
+    own, of_image = 1 / 0.015, 0.95 / (1 - 0.95**2)
+    missed = abs(1 + turning(history) * 2 * np.pi * (1 - 0.95**2) / history.charge[0])
+    assert 1e-3 < missed * of_image / own < history.error_estimate[-1]
+
+
 @pytest.mark.parametrize(
     ("mode", "wall", "rate"),
     [
