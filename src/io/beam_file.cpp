@@ -125,7 +125,7 @@ BeamFile read_beam(const std::filesystem::path& path, const BeamNames& names) {
   const auto is_called = [&](const char* name) {
     return std::ranges::count(shape, name, &Dimension::name) == 1;
   };
-  if (names.is_cross_section && !(shape.size() == 2 && is_called("x") && is_called("y")))
+  if (names.is_cross_section && (shape.size() != 2 || !is_called("x") || !is_called("y")))
     refuse(
         "\"{}\" in {} must have the dimensions x and y, after time if it has records; name them so",
         beam.variable, path.string());

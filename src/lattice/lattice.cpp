@@ -36,7 +36,7 @@ markers::Symmetry Lattice::symmetry(bool with_delta, bool about_any_orbit) const
     keeps_point = keeps_point && !leaves_axis(0) && !leaves_axis(1) &&
                   one.lens.law == markers::Law::multipole && one.lens.square == 0;
     keeps_midplane = keeps_midplane && !leaves_axis(1) && one.tilt == 0 && one.larmor_rate == 0 &&
-                     one.skew == 0 && !(one.wall && one.wall->tilt != 0);
+                     one.skew == 0 && one.wall.value_or(markers::Wall{}).tilt == 0;
     // The terms are the normal and the skew part of a sextupole, of an octupole, and so on.
     for (std::size_t k = 0; k < one.lens.terms.size(); ++k) {
       if (one.lens.terms[k] == 0) continue;

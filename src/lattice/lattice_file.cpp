@@ -30,7 +30,7 @@ void take_start(const TwissTable& table, LatticeFile& found) {
       table.at(first, "l") != 0 || (table.at(first, "s") != 0 && first.keyword != "marker"))
     return;
   const PhaseVector at = columns_of(table, first, twiss);
-  if (!(at[0] > 0 && at[2] > 0)) return;
+  if (at[0] <= 0 || at[2] <= 0) return;
   const auto block = [](double beta, double alpha) {
     return 1 / std::sqrt(beta) * Matrix{beta, 0, -alpha, 1};
   };

@@ -117,7 +117,7 @@ void ParticleRows::move_to(Particles& particles, const Particle& reference) {
   particles_.has_slopes = is_slope(*std::ranges::find(columns_, Role::px, &TableColumn::role));
   for (const TableColumn& column : columns_) {
     if (column.role >= Role::momentum_error && !column.name.empty() && column.name != "-" &&
-        !(is_read && &column == &columns_[energy_]))
+        (!is_read || &column != &columns_[energy_]))
       particles_.dropped.push_back(column.name);
   }
   particles = std::move(particles_);

@@ -158,6 +158,7 @@ def test_doctor_names_the_operators_that_differ():
     faulty = only_one_gpu("a wrong transform")
     report = call("doctor", "--full", "--small", program=(EMULATED,), env=faulty, code=4).stdout
     assert set(re.findall(r"^  (\S.*?) +double +WRONG", report, re.MULTILINE)) == {
+        "AddImages",
         "SpectralTail",
         "SolveField",
         "PushAndDeposit, PushAndMap",

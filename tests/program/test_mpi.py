@@ -169,7 +169,7 @@ def test_ranks_share_a_channels_markers_and_change_no_bit(channel):
     ("name", "settings"),
     [
         ("transport", {"channel__periods": 1, "mesh": 0.3}),
-        ("trap", {"end": 1e-6, "mesh": 0.3, "wall__radius": 0.015}),
+        ("trap", {"end": 1e-6, "mesh": 0.3, "step": 4e-7, "wall__radius": 0.015}),
         ("kelvin-helmholtz", {"end": 1, "mesh": 0.1, "step": 0.3}),
     ],
 )

@@ -25,6 +25,25 @@ struct AsLanes {
   HWY_INLINE Vector<Real> operator()(Real value) const { return splat<Real>(value); }
 };
 
+template <int Stride, bool Couples, class Real>
+HWY_INLINE void to_own_frame(const Action<Real>& action, const Real* HWY_RESTRICT deltas,
+                             const Real* HWY_RESTRICT group, Real* HWY_RESTRICT local) {
+  const AsLanes<Real> of;
+  for (int plane = 0; plane < coordinates; plane += 2) {
+    for (Index k = 0; k < group_size; k += lanes<Real>) {
+      for (int a = plane; a < plane + 2; a += Stride) {
+        const auto& row = action.rows[a];
+        auto sum = hn::MulAdd(of(row[coordinates]), load(deltas + k), of(row[coordinates + 1]));
+        for (int b = 0; b < (Couples ? coordinates : 2); ++b) {
+          const int from = Couples ? b : plane + b;
+          sum = hn::MulAdd(of(row[from]), load(group + from * group_size + k), sum);
+        }
+        store(sum, local + a * group_size + k);
+      }
+    }
+  }
+}
+
 /// `deltas` holds delta, and then 1 / (1 + delta). Each of the loops is short, so that its
 /// constants stay in registers and its turns overlap.
 template <Law Its, bool Couples, class Real>
@@ -35,19 +54,7 @@ HWY_NOINLINE void act_by_law(const Action<Real>& action, const Real* HWY_RESTRIC
   // A multipole reads only the positions, and changes only the momenta.
   constexpr int stride = Its == Law::multipole ? 2 : 1;
   ForGroup<Real, coordinates> local;
-  for (int plane = 0; plane < coordinates; plane += 2) {
-    for (Index k = 0; k < group_size; k += lanes<Real>) {
-      for (int a = plane; a < plane + 2; a += stride) {
-        const auto& row = action.rows[a];
-        V sum = hn::MulAdd(of(row[coordinates]), load(deltas + k), of(row[coordinates + 1]));
-        for (int b = 0; b < (Couples ? coordinates : 2); ++b) {
-          const int from = Couples ? b : plane + b;
-          sum = hn::MulAdd(of(row[from]), load(group + from * group_size + k), sum);
-        }
-        store(sum, &local[a * group_size + k]);
-      }
-    }
-  }
+  to_own_frame<stride, Couples>(action, deltas, group, local.data());
   for (Index k = 0; k < group_size; k += lanes<Real>) {
     V z[coordinates];       // NOLINT(modernize-avoid-c-arrays)
     V change[coordinates];  // NOLINT(modernize-avoid-c-arrays)

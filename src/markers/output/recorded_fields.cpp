@@ -36,8 +36,9 @@ RecordedFields::RecordedFields(std::span<const Move> moves, Cloud& cloud,
       fields_.back().charge = std::vector<double>();
       cloud.run({.kicks = {&move.kicks[k], 1}, .cells = move.cells});
     }
-    if (move.map) cloud.run({.then = Measurement{affine_map(*move.map), true}});
-    inverses_.push_back(move.map.value_or(Transfer{}).inverse());
+    const Transfer map = move.map.value_or(Transfer{});
+    if (move.map) cloud.run({.then = Measurement{affine_map(map), true}});
+    inverses_.push_back(map.inverse());
   }
 }
 

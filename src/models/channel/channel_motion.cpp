@@ -71,8 +71,10 @@ class PeriodKicks {
     std::vector<double> ends{0};
     for (std::size_t k = 0, last = lattice_->stretch_at(0); k < all.size(); ++k) {
       if (all[k].length == 0 || k == last) continue;
-      const bool has_images = (all[k].wall && all[k].wall->has_images) ||
-                              (all[last].wall && all[last].wall->has_images);
+      const auto acts = [](const std::optional<markers::Wall>& wall) {
+        return wall && wall->has_images;
+      };
+      const bool has_images = acts(all[k].wall) || acts(all[last].wall);
       if (follows_elements || all[k].charge_share != all[last].charge_share ||
           (has_images && all[k].wall != all[last].wall))
         ends.push_back(lattice_->starts()[k]);
