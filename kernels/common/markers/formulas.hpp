@@ -129,10 +129,10 @@ STROBEAM_HD void act_on_marker(const Action<Real>& action, Point<Real>& xi, Real
   const Point<Real> z = in_own_frame(action, xi, delta);
   // A change depends little on what it changes, so a few rounds find where the marker came from.
   constexpr int rounds_back = 10;
-  Point<Real> change{};
+  Point<Real> change = action.of_orbit;
   for (int round = action.backward ? rounds_back : 1; round > 0; --round) {
     Point<Real> before{};
-    for (int a = 0; a < coordinates; ++a) before[a] = z[a] - change[a];
+    for (int a = 0; a < coordinates; ++a) before[a] = z[a] - (change[a] - action.of_orbit[a]);
     Laws::change_by<true>(action.law, action, before.data(), delta, 1 / (1 + delta), change.data(),
                           AsNumber<Real>());
   }
