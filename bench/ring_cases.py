@@ -76,6 +76,18 @@ def as_toml(elements: Elements) -> str:
     return "[" + ", ".join(f"{{ {entries(one)} }}" for one in elements) + "]"
 
 
+def twiss_beam(betas: Array, alphas: Array, emittances: Array) -> tuple[Settings, Array]:
+    """Its settings, and the matrix that takes a beam of unit covariance to it."""
+    settings: Settings = {}
+    shape = np.zeros((4, 4))
+    for k, plane in enumerate("xy"):
+        for name, values in (("beta", betas), ("alpha", alphas), ("emittance", emittances)):
+            settings[f"beam.{name}_{plane}"] = float(values[k])
+        block = np.array([[betas[k], 0], [-alphas[k], 1]]) * np.sqrt(emittances[k] / betas[k])
+        shape[2 * k : 2 * k + 2, 2 * k : 2 * k + 2] = block
+    return settings, shape
+
+
 def draw(seed: int) -> Line:
     chance = np.random.default_rng([seed, 5])
     while (case := draw_any(chance)) is None:
@@ -111,12 +123,8 @@ def draw_any(chance: np.random.Generator) -> Line | None:
         "beam.dispersion_x": float(dispersion[0]),
         "beam.dispersion_px": float(dispersion[1]),
     }
-    shape = np.zeros((4, 4))
-    for k, plane in enumerate("xy"):
-        for name, values in (("beta", betas), ("alpha", alphas), ("emittance", emittances)):
-            settings[f"beam.{name}_{plane}"] = float(values[k])
-        block = np.array([[betas[k], 0], [-alphas[k], 1]]) * np.sqrt(emittances[k] / betas[k])
-        shape[2 * k : 2 * k + 2, 2 * k : 2 * k + 2] = block
+    of_twiss, shape = twiss_beam(betas, alphas, emittances)
+    settings |= of_twiss
 
     tail, delta = reference.beam_with_spread("kv", 4 * shape, dispersion, 1.5 * spread, 512, 0)
     with np.errstate(all="ignore"):

@@ -11,7 +11,7 @@ from beam_promise import verdict_on
 from beam_reference import Array, Particles, generator
 from line_cases import Line
 from plasma_reference import Column, field_error, field_of, maxwellian
-from ring_cases import as_toml, bare_optics
+from ring_cases import as_toml, bare_optics, twiss_beam
 from verdicts import NETCDF, Verdict, call
 from wall_reference import Pipe, drift_in_box, through_pipe
 
@@ -51,12 +51,8 @@ def draw_line(seed: int) -> Line:
     else:
         settings["pipe.shape"] = shape
         settings["pipe.half_width"], settings["pipe.half_height"] = map(float, halves)
-    first = np.zeros((4, 4))
-    for k, plane in enumerate("xy"):
-        for name, values in (("beta", betas), ("alpha", alphas), ("emittance", emittances)):
-            settings[f"beam.{name}_{plane}"] = float(values[k])
-        block = np.array([[betas[k], 0], [-alphas[k], 1]]) * np.sqrt(emittances[k] / betas[k])
-        first[2 * k : 2 * k + 2, 2 * k : 2 * k + 2] = block
+    of_twiss, first = twiss_beam(betas, alphas, emittances)
+    settings |= of_twiss
 
     def solve(coarser: bool) -> Array:
         beam = Particles.of(kind, first, 2 ** (17 - coarser), coarser)
