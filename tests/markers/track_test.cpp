@@ -1,5 +1,5 @@
 // A track through thin lenses, against single particles.
-#include "markers/track.hpp"
+#include "markers/transverse_track.hpp"
 
 #include <gtest/gtest.h>
 

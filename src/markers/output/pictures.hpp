@@ -3,7 +3,7 @@
 
 #include "base/output.hpp"
 #include "base/warning.hpp"
-#include "markers/track.hpp"
+#include "markers/transverse_track.hpp"
 
 namespace strobeam::markers {
 

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "markers/track.hpp"
+#include "markers/transverse_track.hpp"
 
 namespace strobeam::markers {
 

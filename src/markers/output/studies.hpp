@@ -4,7 +4,7 @@
 #include "base/output.hpp"
 #include "markers/problem.hpp"
 #include "markers/report.hpp"
-#include "markers/track.hpp"
+#include "markers/transverse_track.hpp"
 #include "model/model.hpp"
 
 namespace strobeam::markers {

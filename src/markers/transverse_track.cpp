@@ -1,4 +1,4 @@
-#include "markers/track.hpp"
+#include "markers/transverse_track.hpp"
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
