@@ -116,39 +116,39 @@ std::vector<double> image_response(const Pipe& pipe, int terms) {
   return response;
 }
 
-Images images_on(const Wall& wall, const Mesh& mesh, Index cells, const Eigen::Vector2d& centre,
-                 const Ellipse& beam, int coarseness) {
+WallFrame frame_of(const Wall& wall, int coarseness) {
   const Pipe& pipe = wall.pipe;
   const double unit = unit_of(pipe);
+  const int most = pipe.is_round() || unit > 2 * narrowest(pipe) ? Images::most_terms : 24;
+  return {wall.offset,
+          {std::cos(wall.tilt) / unit, -std::sin(wall.tilt) / unit},
+          {1.1 * std::min(pipe.half(0) / unit, 1.0), 1.1 * std::min(pipe.half(1) / unit, 1.0)},
+          most - coarseness * (pipe.is_round() ? 8 : 4),
+          pipe.is_round()};
+}
+
+void check_width(const Wall& wall, const Eigen::Vector2d& centre, const Ellipse& beam) {
+  const double farthest = 1.1 * unit_of(wall.pipe);
   const Eigen::Matrix2d axes = turned_axes(wall.tilt)(Eigen::seqN(0, 2, 2), Eigen::seqN(0, 2, 2));
-  const Eigen::Vector2d origin = axes * (centre - Eigen::Vector2d(wall.offset.data())) / unit;
-  const Eigen::Matrix2d sides = axes * mesh.to_cells.inverse() / unit;
-  Images images{
-      0, {origin[0], origin[1]}, {{{sides(0, 0), sides(1, 0)}, {sides(0, 1), sides(1, 1)}}}};
+  const Eigen::Vector2d origin = axes * (centre - Eigen::Vector2d(wall.offset.data()));
   const Eigen::Vector2d sizes =
-      (axes * beam.axes.transpose() * beam.rms.asDiagonal()).rowwise().norm() / unit;
+      (axes * beam.axes.transpose() * beam.rms.asDiagonal()).rowwise().norm();
   for (const Index axis : {0, 1}) {
-    images.reach.at(axis) = 1.1 * std::min(pipe.half(axis) / unit, 1.0);
-    if (pipe.half(axis) > 1.1 * unit && std::abs(origin[axis]) + 4 * sizes[axis] > 1.1)
+    if (wall.pipe.half(axis) > farthest && std::abs(origin[axis]) + 4 * sizes[axis] > farthest)
       refuse(
           "the beam is so wide in its flat pipe that its images cannot be given; make the pipe at "
-          "most {:g} "
-          "times as wide as it is high, or set pipe.images = false",
+          "most {:g} times as wide as it is high, or set pipe.images = false",
           longest_fit);
   }
+}
 
-  // A cell must be shorter than the highest power's wave, and a round wall's term n goes as
-  // radius^(2 n).
-  const Eigen::Vector2d lengths = sides.colwise().norm();
-  const int most = pipe.is_round() || unit > 2 * narrowest(pipe) ? Images::most_terms : 24;
-  double terms =
-      std::min<double>(2.5 / lengths.maxCoeff(), most - coarseness * (pipe.is_round() ? 8 : 4));
-  const double radius = origin.norm() + 0.45 * static_cast<double>(cells) * lengths.maxCoeff();
-  constexpr double negligible = 1e-5;
-  if (pipe.is_round() && radius < 1)
-    terms = std::min(terms, 1 + std::log(negligible) / (2 * std::log(radius)));
-  images.terms = 4 * static_cast<int>(std::ceil(std::fmax(terms, 4) / 4));
-  return images;
+Images images_on(const Wall& wall, const Mesh& mesh, Index cells, const Eigen::Vector2d& centre,
+                 const Ellipse& beam, int coarseness) {
+  check_width(wall, centre, beam);
+  const Eigen::Matrix2d sides = mesh.to_cells.inverse();
+  return frame_of(wall, coarseness)
+      .images_on({centre[0], centre[1]}, {{{sides(0, 0), sides(1, 0)}, {sides(0, 1), sides(1, 1)}}},
+                 cells);
 }
 
 std::vector<double> power_splines(Index cells) {

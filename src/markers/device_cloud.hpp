@@ -234,9 +234,9 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     room.solver.apply({pass.cells, pass.deposit, symmetry_, pass.next, room.charge.data(),
                        room.potential.data(), batch.by_row.data() + number * pass.cells});
     if (!queued_.has_images) return;
-    apply(device_, AddImages<Real>{pass.cells, pass.next, room.charge.data(), room.potential.data(),
-                                   batch.by_row.data() + number * pass.cells, room.splines.data(),
-                                   image_terms_.data(), room.by_row.data()});
+    apply(device_, AddImages<Real>{pass.cells, &pass.next->images, room.charge.data(),
+                                   room.potential.data(), batch.by_row.data() + number * pass.cells,
+                                   room.splines.data(), image_terms_.data(), room.by_row.data()});
   }
 
   void fetch_results(const Batch& batch) {

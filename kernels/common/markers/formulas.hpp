@@ -96,16 +96,28 @@ STROBEAM_HD Point<Real> in_own_frame(const Action<Real>& action, const Point<Rea
   return z;
 }
 
-template <class Real>
-STROBEAM_HD bool is_within(const Action<Real>& aperture, Real x, Real y) {
+template <class Aperture, class Real>
+STROBEAM_HD bool is_within(const Aperture& aperture, Real x, Real y) {
   const Real u = aperture.terms[2] * x;
   const Real v = aperture.terms[3] * y;
   return std::abs(aperture.terms[0] * x) <= 1 && std::abs(aperture.terms[1] * y) <= 1 &&
          u * u + v * v <= 1;
 }
 
+/// That in which the straight path of a marker beyond the wall has crossed it.
+template <class Aperture, class Real>
+STROBEAM_HD int loss_bin(const Aperture& aperture, const Point<Real>& z, Real delta) {
+  int bin = 0;
+  for (int half = loss_bins / 2; half > 0; half /= 2) {
+    const Real back =
+        aperture.shape[0] * Real(loss_bins - bin - half) / (Real(loss_bins) * (1 + delta));
+    if (is_within(aperture, z[0] - back * z[1], z[2] - back * z[3])) bin += half;
+  }
+  return bin;
+}
+
 /// A marker that has touched the wall loses its charge, and is put in the middle, where it costs
-/// least. `lost` gains that charge in the bin in which its straight path crossed the wall.
+/// least. `lost` gains that charge in its bin.
 template <class Real>
 STROBEAM_HD void meet_aperture(const Action<Real>& aperture, Point<Real>& xi, Real delta,
                                Real& charge,
@@ -114,13 +126,7 @@ STROBEAM_HD void meet_aperture(const Action<Real>& aperture, Point<Real>& xi, Re
   if (is_within(aperture, z[0], z[2])) return;
   xi = {};
   if (charge == 0) return;
-  int bin = 0;
-  for (int half = loss_bins / 2; half > 0; half /= 2) {
-    const Real back =
-        aperture.shape[0] * Real(loss_bins - bin - half) / (Real(loss_bins) * (1 + delta));
-    if (is_within(aperture, z[0] - back * z[1], z[2] - back * z[3])) bin += half;
-  }
-  if (lost != nullptr) add_atomically(lost + bin, std::llrint(charge));
+  if (lost != nullptr) add_atomically(lost + loss_bin(aperture, z, delta), std::llrint(charge));
   charge = 0;
 }
 

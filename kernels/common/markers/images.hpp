@@ -2,6 +2,7 @@
 // axes of the mesh, so both the moments and the potential are products of small matrices.
 #pragma once
 
+#include <cmath>
 #include "kernels/common/markers/operators.hpp"
 
 namespace strobeam::markers {
@@ -16,6 +17,35 @@ struct Zeta {
     return {re * z.re - im * z.im, re * z.im + im * z.re};
   }
   STROBEAM_HD Zeta operator*(double factor) const { return {re * factor, im * factor}; }
+  [[nodiscard]] STROBEAM_HD double length() const { return std::sqrt(re * re + im * im); }
+};
+
+/// A wall, as far as its images need to know it.
+struct WallFrame {
+  std::array<double, 2> offset;
+  Zeta turn;                    ///< Takes x + i y about the offset to zeta.
+  std::array<double, 2> reach;  ///< As `Images` has it.
+  int most_terms;               ///< Zero for no wall.
+  bool is_round;
+
+  /// For a mesh with this centre and these sides of a cell, as x + i y. No pointer is set.
+  [[nodiscard]] STROBEAM_HD Images images_on(Zeta centre, std::array<Zeta, 2> sides,
+                                             Index cells) const {
+    const Zeta origin = turn * (centre + Zeta{-offset[0], -offset[1]});
+    sides = {turn * sides[0], turn * sides[1]};
+    // A cell must be shorter than the highest power's wave, and a round wall's term n goes as
+    // radius^(2 n).
+    const double longest = std::fmax(sides[0].length(), sides[1].length());
+    const double radius = origin.length() + 0.45 * static_cast<double>(cells) * longest;
+    constexpr double negligible = 1e-5;
+    double terms = std::fmin(2.5 / longest, static_cast<double>(most_terms));
+    if (is_round && radius < 1)
+      terms = std::fmin(terms, 1 + std::log(negligible) / (2 * std::log(radius)));
+    return {4 * static_cast<int>(std::ceil(std::fmax(terms, 4.0) / 4)),
+            {origin.re, origin.im},
+            {{{sides[0].re, sides[0].im}, {sides[1].re, sides[1].im}}},
+            reach};
+  }
 };
 
 template <class Real>
@@ -34,16 +64,24 @@ struct AddImages {
   };
 
   Index cells;
-  const MeshKick<Real>* kick;
+  const Images* images;
   const Real* charge;
   Real* potential;
   MeshSums* sums;  ///< Whose energy it adds to.
   /// The spline coefficients of t^p / p!, where t = 2 s / cells; as [node][p], and then as
   /// [p][node].
   const double* splines;
-  double* coefficients;  ///< Those that the kick points to.
+  double* coefficients;  ///< Those that the images point to.
   double* by_row;        ///< Room for [node][p].
+  Index slices =
+      1;  ///< Of a bunch. Each has its own charge, potential, sums, coefficients and room.
   Work* work = nullptr;  ///< The back end supplies it.
+
+  [[nodiscard]] STROBEAM_HD AddImages slice(Index k, Work* room) const {
+    return {cells,    images,  charge + k * cells * cells,  potential + k * cells * cells,
+            sums + k, splines, coefficients + 2 * k * most, by_row + k * cells * most,
+            1,        room};
+  }
 
 /// `each(count, body)` calls the body for every number, in any order, and waits for all.
 #ifdef __CUDACC__
@@ -51,7 +89,7 @@ struct AddImages {
 #endif
   template <class Each>
   STROBEAM_HD void operator()(const Each& each) const {
-    const int terms = kick->images.terms;
+    const int terms = images->terms;
     if (terms == 0) return;
     each(4, [&](int k) { raise(k, terms); });
     each(static_cast<int>(cells), [&](int i) { sum_row(i, terms); });
@@ -74,7 +112,7 @@ struct AddImages {
         work->factorials[n] = n == 0 ? 1 : n * work->factorials[n - 1];
       return;
     }
-    const auto& parts = which == 0 ? kick->images.origin : kick->images.sides[which - 1];
+    const auto& parts = which == 0 ? images->origin : images->sides[which - 1];
     const Zeta base = Zeta{parts[0], parts[1]} * (which == 0 ? 1 : static_cast<double>(cells) / 2);
     Zeta power{1};
     for (int n = 0; n < terms; ++n) {
@@ -112,11 +150,10 @@ struct AddImages {
     work->about_wall[m] = sum * work->factorials[m];
   }
   STROBEAM_HD void respond(Index n, Index terms) const {
-    const Images& images = kick->images;
     Zeta sum;
     for (Index m = 0; m < terms; ++m)
-      sum = sum + Zeta{images.response[n * terms + m] * work->about_wall[m].re,
-                       images.response[(terms + n) * terms + m] * work->about_wall[m].im};
+      sum = sum + Zeta{images->response[n * terms + m] * work->about_wall[m].re,
+                       images->response[(terms + n) * terms + m] * work->about_wall[m].im};
     coefficients[2 * n] = sum.re;
     coefficients[2 * n + 1] = sum.im;
   }

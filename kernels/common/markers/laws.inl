@@ -2,9 +2,8 @@
 // V of a constant. This is included within each back end's namespace, like formulas.inl.
 
 struct Laws {
-  template <class V, class Real, class Of>
-  STROBEAM_HD static void multipole_change(const Action<Real>& action, const V* z, V* change,
-                                           Of of) {
+  template <class Lens, class V, class Of>
+  STROBEAM_HD static void multipole_change(const Lens& action, const V* z, V* change, Of of) {
     const V x = z[0];
     const V y = z[2];
     V real = of(action.terms[2 * action.orders - 2]);
@@ -22,9 +21,8 @@ struct Laws {
   }
 
   /// By a generating function of the old momenta and the new positions. It follows `change`.
-  template <class V, class Real, class Of>
-  STROBEAM_HD static void add_arc(const Action<Real>& action, const V* z, const V& m, V* change,
-                                  Of of) {
+  template <class Lens, class V, class Of>
+  STROBEAM_HD static void add_arc(const Lens& action, const V* z, const V& m, V* change, Of of) {
     const V px = z[1] + change[1];
     const V py = z[3] + change[3];
     const V angle = of(action.shape[0]) * m;
@@ -35,9 +33,8 @@ struct Laws {
   }
 
   /// The positions move by a map J, and the momenta by the inverse of its transpose.
-  template <class V, class Real, class Of>
-  STROBEAM_HD static void add_face(const Action<Real>& action, const V* z, const V& m, V* change,
-                                   Of of) {
+  template <class Lens, class V, class Of>
+  STROBEAM_HD static void add_face(const Lens& action, const V* z, const V& m, V* change, Of of) {
     change[3] = change[3] - of(action.shape[2]) * m * z[2] * (z[2] * z[2]);
     const V px = z[1] + change[1];
     const V py = z[3] + change[3];

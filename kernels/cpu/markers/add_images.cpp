@@ -22,11 +22,9 @@ namespace strobeam::cpu::HWY_NAMESPACE {
 
 /// The compiler makes vectors of its loops.
 template <class Real>
-HWY_FLATTEN void add_images(const markers::AddImages<Real>& op, Index /*task*/) {
+HWY_FLATTEN void add_images(const markers::AddImages<Real>& op, Index slice) {
   typename markers::AddImages<Real>::Work work;
-  markers::AddImages<Real> own = op;
-  own.work = &work;
-  own(InTurn());
+  op.slice(slice, &work)(InTurn());
 }
 
 STROBEAM_DEFINE_TASK(add_images, markers::AddImages)
@@ -41,7 +39,10 @@ STROBEAM_EXPORT_TASK(add_images, markers::AddImages)
 
 template <class Real>
 void run(Device& device, const markers::AddImages<Real>& op) {
-  device.section("field", [&] { add_images(op, 0); });
+  device.section("field", [&] {
+    if (op.slices == 1) return add_images(op, 0);
+    parallel_for(op.slices, [&](Index slice) { add_images(op, slice); });
+  });
 }
 
 STROBEAM_OPERATOR(markers::AddImages)

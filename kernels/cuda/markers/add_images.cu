@@ -14,11 +14,10 @@ struct AcrossBlock {
   }
 };
 
-/// Its stages are small and follow each other, so one block takes them all.
+/// Its stages are small and follow each other, so one block takes all of a slice's.
 template <class Real>
 __global__ void add_images_kernel(markers::AddImages<Real> op) {
-  op.work = shared<typename markers::AddImages<Real>::Work>();
-  op(AcrossBlock());
+  op.slice(blockIdx.x, shared<typename markers::AddImages<Real>::Work>())(AcrossBlock());
 }
 
 }  // namespace
@@ -26,7 +25,8 @@ __global__ void add_images_kernel(markers::AddImages<Real> op) {
 template <class Real>
 void run(Device& device, const markers::AddImages<Real>& op) {
   device.section("field", [&] {
-    launch(device, {"images", {1}, {image_threads}, sizeof(*op.work)}, add_images_kernel<Real>, op);
+    launch(device, {"images", {op.slices}, {image_threads}, sizeof(*op.work)},
+           add_images_kernel<Real>, op);
   });
 }
 
