@@ -8,7 +8,7 @@
 
 namespace strobeam {
 
-/// Markers of up to five coordinates, of which the charge comes last.
+/// Markers of up to six coordinates, of which the charge comes last.
 template <class Real>
 struct CountedMarkers {
   static constexpr Index group = 64;
@@ -37,7 +37,7 @@ struct Histogram {
 
   /// (a, b) = rows xi + shift
   struct Plane {
-    std::array<std::array<double, 5>, 2> rows;
+    std::array<std::array<double, 6>, 2> rows;
     std::array<double, 2> shift;
 
     bool operator==(const Plane&) const = default;

@@ -27,7 +27,7 @@ __global__ void count_markers_kernel(CountedMarkers<Real> markers, Histogram his
     const Real* values = markers.at(k);
     double a = histogram.plane.shift[0];
     double b = histogram.plane.shift[1];
-    for (int c = 0; c < 5; ++c) {
+    for (int c = 0; c < 6; ++c) {
       const double xi = c < markers.coordinates ? values[c * markers.between_values] : 0;
       a += histogram.plane.rows[0][c] * xi;
       b += histogram.plane.rows[1][c] * xi;

@@ -5,15 +5,16 @@
 
 namespace strobeam {
 
-/// The lower triangle whose square is the covariance. A coordinate that follows from the earlier
+/// The lower triangle whose square is a covariance. A coordinate that follows from the earlier
 /// ones has a column of zeros.
-inline Eigen::Matrix4d lower_root(const Eigen::Matrix4d& covariance) {
-  Eigen::Matrix4d root = Eigen::Matrix4d::Zero();
-  Eigen::Matrix4d rest = covariance;
-  for (Eigen::Index a = 0; a < 4; ++a) {
+template <int Size>
+Eigen::Matrix<double, Size, Size> lower_root(Eigen::Matrix<double, Size, Size> rest) {
+  const Eigen::Vector<double, Size> variances = rest.diagonal();
+  Eigen::Matrix<double, Size, Size> root = rest.Zero();
+  for (Eigen::Index a = 0; a < Size; ++a) {
     constexpr double rounding = 1e-13;
-    if (rest(a, a) <= rounding * std::abs(covariance(a, a))) continue;
-    root.col(a).tail(4 - a) = rest.col(a).tail(4 - a) / std::sqrt(rest(a, a));
+    if (rest(a, a) <= rounding * std::abs(variances[a])) continue;
+    root.col(a).tail(Size - a) = rest.col(a).tail(Size - a) / std::sqrt(rest(a, a));
     rest -= root.col(a) * root.col(a).transpose();
   }
   return root;

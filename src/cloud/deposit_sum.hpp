@@ -32,12 +32,26 @@ class DepositSum {
 
   void operator()(Device& device, Deposit& deposit) const {
     if (ranks_.size() == 1) return;
-    if (on_device_) return device.section("communication", [&] { on_device_(device, deposit); });
+    if (on_device_)
+      return device.section("communication",
+                            [&] { on_device_(device, deposit.data(), deposit.size()); });
     auto whole = deposit.download(device, deposit.size());
     std::vector<double> summed(whole.begin(), whole.end());
     device.section("communication", [&] { ranks_.sum(summed); });
     std::ranges::copy(summed, whole.begin());
     deposit.upload(device, whole);
+  }
+
+  /// Each value must be zero on all ranks but one, so that adding its bits as a whole number keeps
+  /// them.
+  void gather(Device& device, Buffer<Device, double>& values) const {
+    if (on_device_)
+      return device.section("communication", [&] {
+        on_device_(device, reinterpret_cast<std::int64_t*>(values.data()), values.size());
+      });
+    std::vector<double> all = values.download(device, values.size());
+    device.section("communication", [&] { ranks_.sum(all); });
+    values.upload(device, all);
   }
 
  private:
@@ -61,14 +75,14 @@ class DepositSum {
     const Deposit trial(device, {1});
     team.sum(device, trial.data(), 1);
     if (!on_all(trial.download(device, 1).at(0) == ranks_.size())) return;
-    on_device_ = [team](Device& on, Deposit& deposit) {
-      team.sum(on, deposit.data(), deposit.size());
+    on_device_ = [team](Device& on, std::int64_t* values, Index count) {
+      team.sum(on, values, count);
     };
   }
 
   const Ranks& ranks_;
   bool has_tried_team_ = false;
-  std::function<void(Device&, Deposit&)> on_device_;
+  std::function<void(Device&, std::int64_t*, Index)> on_device_;
 };
 
 }  // namespace strobeam

@@ -10,12 +10,12 @@
 
 namespace strobeam::markers {
 
-/// Points that cover the unit cube far more evenly than random ones: Sobol's in four dimensions,
-/// or a golden lattice in two, of which the second is periodic.
+/// Points that cover the unit cube far more evenly than random ones: Sobol's in up to six
+/// dimensions, or a golden lattice in two, of which the second is periodic.
 struct CubeSequence {
   using Digits = std::uint32_t;
 
-  static constexpr int axes = 5;                        ///< The last is for delta.
+  static constexpr int axes = 6;
   std::array<std::array<Digits, 31>, axes> directions;  ///< Sobol's, with their bits reversed.
   std::array<std::array<Digits, 4>, axes> keys;
   Index golden_count = 0;  ///< Zero for Sobol's.
@@ -84,6 +84,16 @@ struct LaySequence {
   CubeSequence points;
 };
 
+/// By Abramowitz and Stegun's 26.2.22, and one step of Halley's method.
+STROBEAM_HD inline double gaussian_quantile(double share) {
+  const double tail = std::fmin(share, 1 - share);
+  const double t = std::sqrt(-2 * std::log(tail));
+  const double rough = t - (2.30753 + 0.27061 * t) / (1 + t * (0.99229 + 0.04481 * t));
+  const double step = (std::erfc(rough / std::numbers::sqrt2) / 2 - tail) * std::sqrt(full_turn) *
+                      std::exp(rough * rough / 2);
+  return std::copysign(rough + step / (1 - rough * step / 2), share - 0.5);
+}
+
 /// Gives each marker a delta from the unit Gaussian, over an extent of (groups, 1, `group_size`).
 template <class Real>
 struct LayDeltas {
@@ -92,17 +102,10 @@ struct LayDeltas {
   CubeSequence points;
 
   STROBEAM_HD void operator()(Index group, Index /*plane*/, Index member) const {
-    constexpr int axis = CubeSequence::axes - 1;
+    constexpr int axis = coordinates;
     const Index marker = group * group_size + member;
-    const double share = points.scrambled(axis, points.digits(axis, first + marker));
-    // Abramowitz and Stegun's 26.2.22 for the quantile, and one step of Halley's method.
-    const double tail = std::fmin(share, 1 - share);
-    const double t = std::sqrt(-2 * std::log(tail));
-    const double rough = t - (2.30753 + 0.27061 * t) / (1 + t * (0.99229 + 0.04481 * t));
-    const double step = (std::erfc(rough / std::numbers::sqrt2) / 2 - tail) * std::sqrt(full_turn) *
-                        std::exp(rough * rough / 2);
-    markers.at(marker)[coordinates * group_size] =
-        static_cast<Real>(std::copysign(rough + step / (1 - rough * step / 2), share - 0.5));
+    markers.at(marker)[coordinates * group_size] = static_cast<Real>(
+        gaussian_quantile(points.scrambled(axis, points.digits(axis, first + marker))));
   }
 };
 

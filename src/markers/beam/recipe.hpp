@@ -30,7 +30,7 @@ struct Rings {
 struct Recipe {
   std::variant<CubeSequence, Rings, std::span<const Marker>> points;
   std::array<Expression, 5> marker;
-  std::optional<CubeSequence> deltas;  ///< Whose last axis gives each a Gaussian delta.
+  std::optional<CubeSequence> deltas;  ///< Whose fifth axis gives each a Gaussian delta.
   std::shared_ptr<const std::vector<Marker>> own_list;  ///< If the beam does not hold the list.
 };
 
