@@ -20,7 +20,7 @@ std::vector<double> time_kicks(Index markers, Index cells, bool single, const Pl
   const Ranks alone;
   const auto engine =
       placement.backend->factory<markers::EngineFactory>()(single, {placement.device}, alone);
-  markers::Track track(plan.problem, plan.resolution, *engine, alone);
+  markers::TransverseTrack track(plan.problem, plan.resolution, *engine, alone);
   track.start();
   double s = 0;
   const auto one_period = [&] {

@@ -4,22 +4,24 @@
 
 #include <algorithm>
 #include <functional>
+#include <ranges>
 
 #include "accuracy/convergence.hpp"
 #include "accuracy/error_control.hpp"
 #include "markers/beam/beam.hpp"
-#include "optics/moments.hpp"
+#include "markers/observation.hpp"
 
 namespace strobeam::markers {
 
 /// The largest relative difference in the rms sizes, and in the emittances that are not zero at the
 /// start.
-inline double promised_difference(const Beam& beam, const Moments& one, const Moments& reference) {
+inline double promised_difference(const BeamOutline& beam, const BunchMoments& one,
+                                  const BunchMoments& reference) {
   double largest = 0;
   const auto add = [&](double value, double truth) {
     largest = std::max(largest, std::fmin(std::abs(value / truth - 1), hopeless_estimate));
   };
-  for (const Index plane : {0, 1}) {
+  for (Index plane = 0; plane < beam.planes(); ++plane) {
     add(one.rms(2 * plane), reference.rms(2 * plane));
     if (!beam.is_cold(plane)) add(one.emittance(plane), reference.emittance(plane));
   }
@@ -28,13 +30,25 @@ inline double promised_difference(const Beam& beam, const Moments& one, const Mo
 
 /// An emittance is a small difference of moments. Whether the beam is so stretched that their
 /// rounding is beyond the tolerance, which no resolution can mend.
-inline bool has_lost_digits(const Beam& beam, const Moments& moments, double tolerance,
+inline bool has_lost_digits(const BeamOutline& beam, const BunchMoments& moments, double tolerance,
                             bool single) {
   const double least = std::sqrt((single ? 1e-13 : 1e-15) / tolerance);
-  return std::ranges::any_of(std::array<Index, 2>{0, 1}, [&](Index plane) {
+  return std::ranges::any_of(std::views::iota(Index{0}, beam.planes()), [&](Index plane) {
     return !beam.is_cold(plane) &&
            moments.emittance(plane) < least * moments.rms(2 * plane) * moments.rms(2 * plane + 1);
   });
+}
+
+/// Of two observations of a beam, in the moments and the transmission.
+inline double beam_distance(const BeamOutline& beam, const Observation& one,
+                            const Observation& reference) {
+  const double of_moments =
+      promised_difference(beam, one.in_all_planes(), reference.in_all_planes());
+  // The moments of a small remainder are held less closely.
+  constexpr double most_of_a_remainder = 0.1;
+  const double care = reference.transmission / most_of_a_remainder;
+  return std::max(care < 1 ? care * std::min(of_moments, 1.0) : of_moments,
+                  std::abs(one.transmission - reference.transmission));
 }
 
 struct TrackDistances {
@@ -46,7 +60,7 @@ struct TrackDistances {
   double far = 0;  ///< From the main track to the coarsest.
 
   /// `between` gives the distance of one track from another, by their numbers.
-  void add(const Beam& beam, const std::function<double(Index, Index)>& between) {
+  void add(const BeamOutline& beam, const std::function<double(Index, Index)>& between) {
     near = std::max(near, between(1, 0));
     far = std::max(far, between(3, 0));
     if (beam.fixed_count > 0) {
@@ -59,7 +73,7 @@ struct TrackDistances {
 
   /// From 0, if the mesh and the steps make the error, to 1, if the markers do.
   [[nodiscard]] double share_of_noise() const { return noise < near ? noise / near : 1; }
-  [[nodiscard]] double error(const Beam& beam) const {
+  [[nodiscard]] double error(const BeamOutline& beam) const {
     Belief belief = beam.is_lattice ? beliefs::lattice : beliefs::sequence;
     if (beam.is_lattice && beam.has_edge) belief = beliefs::edge;
     if (!beam.is_lattice && beam.is_cold(0) && beam.is_cold(1)) belief = beliefs::fold;

@@ -33,7 +33,7 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
   scheme = "flow";
   end_key = problem.end_key;
   remarks = std::move(said);
-  const auto motion = problem.dynamics->motion(resolution.stepping, 0);
+  const auto motion = problem.dynamics->steps(resolution.stepping, 0);
   const auto pieces = static_cast<double>(motion->pieces_in_a_step());
   history_rows = std::ceil(problem.end / motion->step_length());
   snapshots =
@@ -119,7 +119,7 @@ std::string MarkerPlan::memory_cure(int /*ranks*/, const FitsMemory& /*fits*/) c
 }
 
 std::optional<double> MarkerPlan::seconds_on(int cores) const {
-  const auto motion = problem.dynamics->motion(resolution.stepping, 0);
+  const auto motion = problem.dynamics->steps(resolution.stepping, 0);
   const double trunk_steps = std::ceil(problem.end / motion->step_length());
   // A branch from a leap costs as much as a step, and one within an element about a third of one.
   const double branches = (history_rows - trunk_steps + static_cast<double>(snapshots.size())) *

@@ -1,17 +1,26 @@
-// What the solver is asked to do, in terms that every model in four dimensions shares.
+// What the solver is asked to do, in terms that every model with these markers shares.
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "fields/field.hpp"
 #include "markers/beam/beam.hpp"
 #include "markers/losses.hpp"
+#include "model/solver.hpp"
 #include "optics/motion.hpp"
 #include "particles/species.hpp"
 
 namespace strobeam::markers {
 
 class Report;
+class Track;
+struct Problem;
+struct Resolution;
+
+/// It holds what the tracks share, and must outlive them.
+using TrackMaker = std::function<std::unique_ptr<Track>(const Resolution&)>;
+TrackMaker transverse_tracks(const Problem& problem, const SolverContext& context, bool single);
 
 /// The names of the clock, the coordinates and the units, in a model's files.
 struct Units {
@@ -32,9 +41,10 @@ struct Units {
 
 struct Problem {
   Units units;
-  std::shared_ptr<const Beam> beam;
+  std::shared_ptr<const BeamOutline> beam;
   std::shared_ptr<const Dynamics> dynamics;
   std::shared_ptr<const Report> report;
+  decltype(&transverse_tracks) tracks = transverse_tracks;
   std::shared_ptr<const Field> field{std::shared_ptr<void>(), &open_field()};
   /// The momenta gain `charge` E, where div E = n and n has the integral 1.
   double charge = 0;
@@ -53,6 +63,12 @@ struct Problem {
   LossMap losses;
   std::string_view end_key = "time.end";
   double end = 0;
+
+  /// Of a problem in four dimensions.
+  [[nodiscard]] const TransverseDynamics& transverse() const {
+    return dynamic_cast<const TransverseDynamics&>(*dynamics);
+  }
+  [[nodiscard]] const Beam& transverse_beam() const { return dynamic_cast<const Beam&>(*beam); }
 };
 
 }  // namespace strobeam::markers

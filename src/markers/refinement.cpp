@@ -81,11 +81,11 @@ Refinement refinement(const Problem& problem, const Settings& settings, const Re
   return found;
 }
 
-bool can_end_before(const Problem& problem, const Motion& motion, double time) {
+bool can_end_before(const Problem& problem, const Steps& motion, double time) {
   return is_before(problem.rows_at_every_step ? motion.step_length() : 0, time);
 }
 
-std::string or_shorten(const Problem& problem, const Motion& motion, double time) {
+std::string or_shorten(const Problem& problem, const Steps& motion, double time) {
   return can_end_before(problem, motion, time) ? fmt::format(", or lower {}", problem.end_key) : "";
 }
 

@@ -22,9 +22,9 @@ Refinement refinement(const Problem& problem, const Settings& settings, const Re
 std::string cure_for(const Problem& problem, const Settings& settings, const Resolution& present,
                      const TrackDistances& distances, bool can_shorten);
 
-bool can_end_before(const Problem& problem, const Motion& motion, double time);
+bool can_end_before(const Problem& problem, const Steps& motion, double time);
 /// The advice to do so, if it can.
-std::string or_shorten(const Problem& problem, const Motion& motion, double time);
+std::string or_shorten(const Problem& problem, const Steps& motion, double time);
 
 /// A few kicks of a Gaussian beam, on the run's own hardware.
 Allowance::Trial speed_trial(const SolverContext& context, bool single);

@@ -41,6 +41,10 @@ class Report {
   /// Without the estimate and the resolution, which the solver adds.
   [[nodiscard]] virtual Table pictures_table(const Problem& problem, const Settings& settings,
                                              const PictureBox& box) const = 0;
+};
+
+class TransverseReport : public Report {
+ public:
   /// Only what `table` holds. The markers have the field, if that or the tolerance needs it.
   [[nodiscard]] virtual Pictures pictures(const Problem& problem, const Table& table,
                                           const PictureBox& box,

@@ -19,14 +19,14 @@ constexpr double mesh_ratio = 1.35;
 constexpr double finest_mesh = 0.01;
 
 /// A Sobol sequence is most even at powers of two.
-Index marker_count(const Beam& beam, double wanted) {
+Index marker_count(const BeamOutline& beam, double wanted) {
   const double held = std::clamp<double>(wanted, fewest_markers, most_markers);
   if (beam.is_lattice) return round_up(std::lround(held), fewest_markers);
   return Index{1} << std::lround(std::log2(held));
 }
 
 Symmetry whole_symmetry(const Problem& problem) {
-  const Beam& beam = *problem.beam;
+  const BeamOutline& beam = *problem.beam;
   Symmetry all =
       common(beam.symmetry, common(problem.dynamics->symmetry(), problem.field->symmetry()));
   if (couples(beam.shape)) all = common(all, Symmetry::point);
@@ -35,7 +35,8 @@ Symmetry whole_symmetry(const Problem& problem) {
   return problem.dynamics->is_linear() ? all : common(all, symmetry_of(beam.centre));
 }
 
-Resolution with_overrides(const Beam& beam, Resolution resolution, const Settings& settings) {
+Resolution with_overrides(const BeamOutline& beam, Resolution resolution,
+                          const Settings& settings) {
   if (beam.fixed_count > 0) resolution.markers = beam.fixed_count;
   resolution.mesh = std::max(resolution.mesh, 2 * resolution.reach / (most_cells - 3));
   if (settings.has("flow.markers")) resolution.markers = settings.count("flow.markers");
@@ -87,7 +88,7 @@ void from_json(const nlohmann::json& json, Resolution& resolution) {
 }
 
 Resolution first_resolution(const Problem& problem, const Settings& settings) {
-  const Beam& beam = *problem.beam;
+  const BeamOutline& beam = *problem.beam;
   const double tolerance = std::min(settings.number("solver.tolerance"), 0.01);
   const Symmetry symmetry =
       settings.flag("solver.symmetry") ? whole_symmetry(problem) : Symmetry::none;
@@ -159,8 +160,8 @@ double core_seconds(const Problem& problem, const Resolution& main) {
   constexpr double row_written = 2e4;
   double total = 5e7;
   for (const Resolution& track : with_companions(problem, main)) {
-    const auto motion = problem.dynamics->motion(track.stepping, track.coarseness);
-    const Motion::Load load = motion->load();
+    const auto motion = problem.dynamics->steps(track.stepping, track.coarseness);
+    const Steps::Load load = motion->load();
     const double kicks = problem.charge > 0 ? static_cast<double>(load.kicks + 1) : 0;
     const double besides = marker_step + marker_action * static_cast<double>(load.lenses);
     const auto markers = static_cast<double>(track.markers);

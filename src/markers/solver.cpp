@@ -26,11 +26,9 @@ void MarkerSolver::make_tracks(const Resolution& resolution) {
   const Tracks resolutions = with_companions(problem_, resolution);
   tracks_ = {};
   context_.ranks.with_shared_errors([&] {
-    engine_ = context_.backend.factory<EngineFactory>()(plan_.single(), {context_.device},
-                                                        context_.ranks);
+    track_maker_ = problem_.tracks(problem_, context_, plan_.single());
     for (std::size_t k = 0; k < tracks_.size(); ++k)
-      tracks_.at(k) =
-          std::make_unique<Track>(problem_, resolutions.at(k), *engine_, context_.ranks);
+      tracks_.at(k) = track_maker_(resolutions.at(k));
   });
 }
 
@@ -56,7 +54,7 @@ void MarkerSolver::initialise() {
 }
 
 Position MarkerSolver::position() const {
-  const Motion& motion = main().motion();
+  const Steps& motion = main().motion();
   const double time = std::max(given_out_to_, 0.0);
   const auto steps_to = [&](double reached) {
     const auto pieces = static_cast<double>(motion.pieces_in_a_step());
@@ -100,17 +98,16 @@ auto MarkerSolver::estimate(double time, bool for_snapshot) -> Estimate {
   for (std::size_t k = 1; k < tracks_.size(); ++k)
     tracks_.at(k)->begin_observation(time, {covers_field});
   std::array<Observation, 4> all;
-  all[0] = main().end_observation([&](const ObservedMarkers& markers) {
-    if (logs_tracers) log_tracers(time, markers);
-  });
-  for (std::size_t k = 1; k < all.size(); ++k) all.at(k) = tracks_.at(k)->end_observation();
+  for (std::size_t k = 0; k < all.size(); ++k) all.at(k) = tracks_.at(k)->end_observation();
+  if (logs_tracers) log_.add(time, all[0].tracers);
   // A companion's error is about three times the main track's, which leaves a margin for chance.
   const auto apart = [&](Index k) { return all.at(k).transmission - all[0].transmission; };
   all[0].transmission_error = std::hypot(apart(1), apart(2), apart(3) / 3) / 2;
   constexpr double last_remainder = 1e-3;  // Its few markers say nothing of the focusing.
-  if (all[0].transmission > last_remainder) check_beam(time, all[0].moments);
-  if (all[0].transmission > last_remainder)
+  if (all[0].transmission > last_remainder) {
+    check_beam(time, all[0].in_all_planes());
     check_slopes(time, all[0].moments, for_snapshot || same_time(time, main().step_start()));
+  }
   distances_.add(*problem_.beam, [&](Index one, Index other) {
     return report.distance(problem_, all.at(one), all.at(other));
   });
@@ -164,7 +161,7 @@ std::string MarkerSolver::cure(double time) const {
                   can_end_before(problem_, main().motion(), time));
 }
 
-void MarkerSolver::check_beam(double time, const Moments& moments) {
+void MarkerSolver::check_beam(double time, const BunchMoments& moments) {
   const std::string clock = plan_.history.clock().symbol();
   const auto shorten = [&] { return or_shorten(problem_, main().motion(), time); };
   context_.ranks.with_shared_errors([&] {
@@ -207,22 +204,6 @@ void MarkerSolver::check_slopes(double time, const Moments& moments, bool tells)
            slope, place, 100 * error)});
 }
 
-void MarkerSolver::log_tracers(double time, const ObservedMarkers& markers) {
-  const double scale = problem_.units.momentum_scale;
-  const PhaseMatrix to_section =
-      PhaseVector(1, scale, 1, scale).asDiagonal() * main().motion().to_section(time);
-  std::vector<double> points = markers.tracers;
-  const Index width = first_tracers_.dimensions;
-  for (std::size_t k = 0; k < points.size(); k += width) {
-    const double delta = width > coordinates ? points[k + coordinates] : 0;
-    PhaseVector::Map(&points[k]) =
-        to_section * (markers.orbit + markers.map(PhaseVector(&points[k]), delta));
-  }
-  const PhaseVector centroid = to_section * markers.observed.moments.mean;
-  points.insert(points.end(), centroid.begin(), centroid.end());
-  log_.add(time, points);
-}
-
 auto MarkerSolver::finer(double time, double /*error*/, double /*gain*/) -> std::optional<Finer> {
   const Ranks& ranks = context_.ranks;
   const auto fits = [&](const Resolution& resolution) {
@@ -242,12 +223,7 @@ auto MarkerSolver::finer(double time, double /*error*/, double /*gain*/) -> std:
 
 std::vector<Records> MarkerSolver::snapshot() {
   if (has_ended_) return {};
-  Pictures pictures;
-  const Table& table = plan_.tables.front();
-  const bool needs_field = table.has("field_x") || problem_.report->promise().covers_field;
-  main().observe(given_out_to_, {needs_field}, [&](const ObservedMarkers& markers) {
-    pictures = problem_.report->pictures(problem_, table, box_, markers);
-  });
+  Pictures pictures = main().pictures(given_out_to_, plan_.tables.front(), box_);
   for (const Warning& warning : pictures.warnings) context_.listener.warn(warning);
   pictures.arrays.merge(resolution_record(main().resolution()));
   pictures.arrays[problem_.units.clock] = {given_out_to_};
@@ -274,33 +250,7 @@ std::optional<Particles> MarkerSolver::particles() {
   if (main().has_passed(given_out_to_)) start_again();
   while (main().advance_towards(given_out_to_) > 0) {
   }
-  Particles all{.has_units = problem_.units.are_si,
-                .reference = problem_.reference,
-                .perveance = problem_.charge / full_turn};
-  double weight = 1;
-  main().observe(given_out_to_, {}, [&](const ObservedMarkers& markers) {
-    weight = markers.observed.weight;
-    all.perveance *= markers.observed.transmission;
-    const std::vector<PhaseVector> images = mirror_signs(markers.symmetry);
-    const std::vector<double> values = markers.cloud.own_values();
-    const bool has_delta = problem_.beam->has_delta();
-    const Index width = values_per_marker(has_delta);
-    for (std::size_t k = 0; k < values.size(); k += width) {
-      const double delta = has_delta ? values[k + coordinates] : 0;
-      const double charge = values[k + width - 1];
-      if (charge == 0) continue;
-      const PhaseVector offset = markers.map(PhaseVector(&values[k]), delta);
-      for (const PhaseVector& signs : images) {
-        const PhaseVector z = markers.orbit + offset.cwiseProduct(signs);
-        const double unit = problem_.units.momentum_scale;
-        all.add({z[0], unit * z[1], z[2], unit * z[3]}, charge);
-        if (has_delta) all.deltas.push_back(delta);
-      }
-    }
-  });
-  const double scale = problem_.mass * weight / std::reduce(all.weights.begin(), all.weights.end());
-  for (double& own : all.weights) own *= scale;
-  return all;
+  return main().particles(given_out_to_);
 }
 
 std::vector<double> MarkerSolver::save_tracks(nlohmann::json& notes,

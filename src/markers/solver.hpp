@@ -40,14 +40,13 @@ class MarkerSolver final : public CheckedRun {
     return log_.next_time(main().motion().section_length());
   }
   [[nodiscard]] std::vector<double> row(double time) const;
-  void log_tracers(double time, const ObservedMarkers& markers);
-  void check_beam(double time, const Moments& moments);
+  void check_beam(double time, const BunchMoments& moments);
   /// It `tells` of the steepest so far.
   void check_slopes(double time, const Moments& moments, bool tells);
 
   const MarkerPlan& plan_;
   const Problem& problem_;
-  std::unique_ptr<Engine> engine_;
+  TrackMaker track_maker_;
   std::array<std::unique_ptr<Track>, 4> tracks_;
   PictureBox box_;  ///< A run that is extended keeps its first.
   TrackDistances distances_;

@@ -24,24 +24,24 @@ void read_entries(const nlohmann::json& json, EigenMatrix& matrix) {
 
 }  // namespace
 
-Track::Track(const Problem& problem, const Resolution& resolution, Engine& engine,
-             const Ranks& ranks)
-    : problem_(problem),
+TransverseTrack::TransverseTrack(const Problem& problem, const Resolution& resolution,
+                                 Engine& engine, const Ranks& ranks)
+    : Track(resolution),
+      problem_(problem),
       ranks_(ranks),
-      resolution_(resolution),
-      motion_(problem.dynamics->motion(resolution.stepping, resolution.coarseness)),
+      motion_(problem.transverse().motion(resolution.stepping, resolution.coarseness)),
       cloud_(engine.make_cloud(resolution.chunks(), resolution.symmetry)),
-      cells_(resolution.cells()),
       losses_(problem.losses.size()) {}
 
-void Track::start() {
-  const auto [sums, centroid] = lay_markers(*problem_.beam, resolution_, ranks_, *cloud_);
+void TransverseTrack::start() {
+  const auto [sums, centroid] =
+      lay_markers(problem_.transverse_beam(), resolution_, ranks_, *cloud_);
   sums_ = sums;
   first_total_ = sums[0];
   measure(sums);
   predicted_ = {centroid, predicted_.from_step, predicted_.from_step};
   if (problem_.beam->spread == 0) predicted_.from_start.dispersion = problem_.beam->dispersion;
-  const std::optional<Wall> wall = problem_.dynamics->wall(0);
+  const std::optional<Wall> wall = problem_.transverse().wall(0);
   if (!wall) return;
   PhaseVector orbit = centroid;
   const std::array<PlacedAction, 1> check{{{0, pass_lens(wall->check(0, {}), orbit).action}}};
@@ -50,7 +50,7 @@ void Track::start() {
   measure(sums_.emplace(outcome.sums));
 }
 
-void Track::measure(const PowerSums& sums) {
+void TransverseTrack::measure(const PowerSums& sums) {
   const Moments moments = Moments::of(sums, resolution_.symmetry);
   // What the walls have taken was not missing from the mesh.
   if (problem_.dynamics->has_walls())
@@ -62,13 +62,13 @@ void Track::measure(const PowerSums& sums) {
   if (has_size || !problem_.dynamics->has_walls()) predicted_.from_step = moments.beam_matrix();
 }
 
-Mesh Track::mesh_for(const Ellipse& beam) const {
+Mesh TransverseTrack::mesh_for(const Ellipse& beam) const {
   const auto box = problem_.field->box();
   return box ? Mesh(*box, cells_) : Mesh(beam, resolution_.mesh);
 }
 
-PlacedKick Track::place_kick(const Kick& kick, const Ellipse& beam,
-                             const PhaseVector& centre) const {
+PlacedKick TransverseTrack::place_kick(const Kick& kick, const Ellipse& beam,
+                                       const PhaseVector& centre) const {
   const Mesh mesh = mesh_for(beam);
   PlacedKick placed = mesh.place(kick, charge(), measured_, *problem_.field);
   if (kick.wall && kick.wall->has_images) {
@@ -79,14 +79,15 @@ PlacedKick Track::place_kick(const Kick& kick, const Ellipse& beam,
   return placed;
 }
 
-void Track::add_tracers(TracerPoints points, bool in_laboratory) {
+void TransverseTrack::add_tracers(TracerPoints points, bool in_laboratory) {
   for (Index k = 0; in_laboratory && k < points.count(); ++k)
     PhaseVector::Map(&points.values[k * points.dimensions]) -= predicted_.orbit;
+  tracer_width_ = points.dimensions;
   cloud_->carry(points.values, points.dimensions > coordinates);
 }
 
-Move Track::place(const Segment& segment, Index first, Index last, bool to_end,
-                  Prediction& prediction) const {
+Move TransverseTrack::place(const Segment& segment, Index first, Index last, bool to_end,
+                            Prediction& prediction) const {
   Move move{cells_};
   auto lens = std::ranges::lower_bound(segment.lenses, first, {}, &ThinLens::kicks_before);
   const auto end = std::ranges::upper_bound(segment.lenses, last, {}, &ThinLens::kicks_before);
@@ -118,7 +119,7 @@ Move Track::place(const Segment& segment, Index first, Index last, bool to_end,
   return move;
 }
 
-double Track::begin_advance(double time) {
+double TransverseTrack::begin_advance(double time) {
   const Place target = motion_->last_place_before(time);
   if (place_ >= target) return 0;
   settle_mesh();
@@ -155,7 +156,7 @@ double Track::begin_advance(double time) {
   return static_cast<double>(work) * passes;
 }
 
-void Track::end_advance(std::vector<Move>* moves) {
+void TransverseTrack::end_advance() {
   if (!begun_) return;
   Begun begun = std::move(*begun_);
   begun_.reset();
@@ -176,10 +177,10 @@ void Track::end_advance(std::vector<Move>* moves) {
     measure(outcome.sums);
     widen_mesh(0);
   }
-  if (moves != nullptr) moves->push_back(std::move(begun.move));
+  if (moves_ != nullptr) moves_->push_back(std::move(begun.move));
 }
 
-void Track::widen_mesh(double outside) {
+void TransverseTrack::widen_mesh(double outside) {
   outside = std::max(outside, 1 - std::exchange(least_on_mesh_, 1));
   // What a Gaussian beam has beyond the first reach, with room to spare.
   double allowed = 4 * std::exp(-std::pow(resolution_.reach * 4 / problem_.beam->reach, 2) / 2);
@@ -192,11 +193,11 @@ void Track::widen_mesh(double outside) {
     cells_ = cells_to_reach(1.05 * reach, resolution_.mesh);
 }
 
-void Track::settle_mesh() {
+void TransverseTrack::settle_mesh() {
   if (awaits_field_) observe(step_start(), {.field = true});
 }
 
-void Track::begin_observation(double time, Detail detail) {
+void TransverseTrack::begin_observation(double time, Detail detail) {
   // Otherwise this observation has the very field that the mesh awaits.
   if (time != step_start() || !detail.field) settle_mesh();
   const Segment branch = motion_->branch(time);
@@ -215,17 +216,20 @@ void Track::begin_observation(double time, Detail detail) {
   if (detail.field && measured_.total > 0) {
     const Ellipse beam = Ellipse::of(prediction.from_step.through(branch.to_end).covariance());
     const PlacedKick& placed =
-        work.field.emplace(place_kick({map, 0, 0, problem_.dynamics->wall(time)}, beam,
+        work.field.emplace(place_kick({map, 0, 0, problem_.transverse().wall(time)}, beam,
                                       begun.orbit + map(measured_.mean, measured_.delta)));
     begun.mesh = mesh_for(beam);
     begun.images = placed.on_mesh.images;
   }
+  const double scale = problem_.units.momentum_scale;
+  if (detail.tracers)
+    begun.to_section = PhaseVector(1, scale, 1, scale).asDiagonal() * motion_->to_section(time);
   if (begun.move.pushes()) cloud_->keep_copy();
   cloud_->queue(work);
   begun_ = std::move(begun);
 }
 
-Observation Track::end_observation(const Observer& observer) {
+Observation TransverseTrack::finish_observation(const Observer& observer) {
   const Begun begun = std::exchange(begun_, {}).value();  // NOLINT: it throws.
   Outcome outcome = cloud_->collect();
   const PowerSums sums = begun.measures ? outcome.sums : sums_.value_or(outcome.sums);
@@ -238,6 +242,17 @@ Observation Track::end_observation(const Observer& observer) {
     outcome.field.scale(measured_.total / sums[0]);
   }
   observed.moments.mean += begun.orbit;
+  observed.reference = problem_.reference;
+  if (begun.to_section) {
+    std::vector<double>& points = observed.tracers = std::move(outcome.carried);
+    for (std::size_t k = 0; k < points.size(); k += tracer_width_) {
+      const double delta = tracer_width_ > coordinates ? points[k + coordinates] : 0;
+      PhaseVector::Map(&points[k]) =
+          *begun.to_section * (begun.orbit + begun.of_markers(PhaseVector(&points[k]), delta));
+    }
+    const PhaseVector centroid = *begun.to_section * observed.moments.mean;
+    points.insert(points.end(), centroid.begin(), centroid.end());
+  }
   const PhaseVector centre = begun.orbit + begun.of_markers(measured_.mean, measured_.delta);
   if (begun.mesh)
     observed.field = {*begun.mesh,
@@ -247,13 +262,20 @@ Observation Track::end_observation(const Observer& observer) {
                       begun.images};
   if (awaits_field_) widen_mesh(observed.self_field().share_near_rim());
   if (observer)
-    observer({observed, *cloud_, begun.orbit, begun.of_markers, begun.move, resolution_.symmetry,
-              outcome.carried});
+    observer({observed, *cloud_, begun.orbit, begun.of_markers, begun.move, resolution_.symmetry});
   if (begun.move.pushes()) cloud_->restore_copy();
   return observed;
 }
 
-SavedArray Track::save(const std::string& name, bool single, nlohmann::json& notes) {
+TrackMaker transverse_tracks(const Problem& problem, const SolverContext& context, bool single) {
+  const std::shared_ptr engine =
+      context.backend.factory<EngineFactory>()(single, {context.device}, context.ranks);
+  return [&problem, &ranks = context.ranks, engine](const Resolution& resolution) {
+    return std::make_unique<TransverseTrack>(problem, resolution, *engine, ranks);
+  };
+}
+
+SavedArray TransverseTrack::save(const std::string& name, bool single, nlohmann::json& notes) {
   notes = {{"steps", place_.steps},
            {"kicks", place_.kicks},
            {"cells", cells_},
@@ -275,7 +297,8 @@ SavedArray Track::save(const std::string& name, bool single, nlohmann::json& not
   return cloud_->saved(name, single);
 }
 
-void Track::load(const std::string& name, const nlohmann::json& notes, const StoredState& stored) {
+void TransverseTrack::load(const std::string& name, const nlohmann::json& notes,
+                           const StoredState& stored) {
   ranks_.with_shared_errors([&] {
     place_ = {notes.at("steps"), notes.at("kicks")};
     cells_ = notes.at("cells");

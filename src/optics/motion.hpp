@@ -39,22 +39,14 @@ struct Place {
 };
 
 /// The trunk takes equal steps. Any other time is reached by a branch from it.
-class Motion {
+class Steps {
  public:
-  virtual ~Motion() = default;
+  virtual ~Steps() = default;
 
   [[nodiscard]] virtual double step_length() const = 0;
   /// The time between Poincare sections, which is whole periods of the linear motion.
   [[nodiscard]] virtual double section_length() const { return step_length(); }
-  /// From the laboratory to the frame of those sections.
-  [[nodiscard]] virtual PhaseMatrix to_section(double /*time*/) const {
-    return PhaseMatrix::Identity();
-  }
-  /// Its end is the xi of the next step. The reference lasts until the next call.
-  virtual const Segment& step(Index number) = 0;
   [[nodiscard]] virtual Place last_place_before(double time) const = 0;
-  /// From that place. Its end is z in the laboratory.
-  [[nodiscard]] virtual Segment branch(double time) const = 0;
   /// How many pieces of about the length `Stepping::step` one step has.
   [[nodiscard]] virtual Index pieces_in_a_step() const = 0;
 
@@ -63,7 +55,21 @@ class Motion {
     Index lenses;
   };
   /// Of the first step, roughly.
-  virtual Load load() { return {std::ssize(step(0).kicks), std::ssize(step(0).lenses)}; }
+  virtual Load load() = 0;
+};
+
+/// The steps in four dimensions.
+class Motion : public Steps {
+ public:
+  /// From the laboratory to the frame of the sections.
+  [[nodiscard]] virtual PhaseMatrix to_section(double /*time*/) const {
+    return PhaseMatrix::Identity();
+  }
+  /// Its end is the xi of the next step. The reference lasts until the next call.
+  virtual const Segment& step(Index number) = 0;
+  /// From the last place before that time. Its end is z in the laboratory.
+  [[nodiscard]] virtual Segment branch(double time) const = 0;
+  Load load() override { return {std::ssize(step(0).kicks), std::ssize(step(0).lenses)}; }
 };
 
 /// The resolution in time.
@@ -78,14 +84,10 @@ class Dynamics {
 
   /// `coarseness` is 0 for the main track, and 1 or 2 for a companion. All have the same steps, but
   /// a coarser one must be less accurate over any stretch of time, however short.
-  [[nodiscard]] virtual std::unique_ptr<Motion> motion(const Stepping& stepping,
-                                                       int coarseness) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Steps> steps(const Stepping& stepping,
+                                                     int coarseness) const = 0;
   /// One that should be `gain` times as accurate.
   [[nodiscard]] virtual Stepping finer(const Stepping& stepping, double gain) const = 0;
-  /// H, such that a particle's energy is z^T H z / 2 + `potential_weight` phi.
-  [[nodiscard]] virtual PhaseMatrix hamiltonian(double time) const = 0;
-  [[nodiscard]] virtual double potential_weight(double /*time*/) const { return 1; }
-  [[nodiscard]] virtual std::optional<Wall> wall(double /*time*/) const { return std::nullopt; }
   /// Whether there is any wall or aperture.
   [[nodiscard]] virtual bool has_walls() const { return false; }
   /// About the axis.
@@ -93,6 +95,20 @@ class Dynamics {
   /// Whether no thin lens or wall acts on the markers, so that a beam moves about any orbit as
   /// about the axis.
   [[nodiscard]] virtual bool is_linear() const { return true; }
+};
+
+class TransverseDynamics : public Dynamics {
+ public:
+  [[nodiscard]] virtual std::unique_ptr<Motion> motion(const Stepping& stepping,
+                                                       int coarseness) const = 0;
+  [[nodiscard]] std::unique_ptr<Steps> steps(const Stepping& stepping, int coarseness) const final {
+    return motion(stepping, coarseness);
+  }
+
+  /// H, such that a particle's energy is z^T H z / 2 + `potential_weight` phi.
+  [[nodiscard]] virtual PhaseMatrix hamiltonian(double time) const = 0;
+  [[nodiscard]] virtual double potential_weight(double /*time*/) const { return 1; }
+  [[nodiscard]] virtual std::optional<Wall> wall(double /*time*/) const { return std::nullopt; }
 };
 
 }  // namespace strobeam::markers

@@ -16,6 +16,11 @@ using PhaseMatrix = Eigen::Matrix<double, coordinates, coordinates>;
 using Names = std::array<const char*, coordinates>;
 inline constexpr Names coordinate_names{"x", "px", "y", "py"};
 
+/// A bunch has (z, delta) besides.
+using BunchVector = Eigen::Vector<double, 6>;
+using BunchMatrix = Eigen::Matrix<double, 6, 6>;
+inline constexpr std::array bunch_coordinate_names{"x", "px", "y", "py", "z", "delta"};
+
 /// The map that acts on (x, px) and on (y, py) apart.
 inline PhaseMatrix uncoupled(const Matrix& in_x, const Matrix& in_y) {
   return PhaseMatrix{{in_x.a, in_x.b, 0, 0},

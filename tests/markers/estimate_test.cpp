@@ -23,7 +23,7 @@ TrackDistances distances_of(const std::array<PhaseVector, 4>& errors) {
     tracks.at(k).covariance = (PhaseVector::Ones() + errors.at(k)).cwiseAbs2().asDiagonal();
   TrackDistances distances;
   distances.add(gaussian(), [&](Index one, Index other) {
-    return promised_difference(gaussian(), tracks.at(one), tracks.at(other));
+    return beam_distance(gaussian(), {tracks.at(one)}, {tracks.at(other)});
   });
   return distances;
 }

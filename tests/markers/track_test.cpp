@@ -27,10 +27,10 @@ struct LensChannel {
   }
 
   Observation at(double s, const Backend& backend = cpu_backend(),
-                 const Track::Observer& first = {}) {
+                 const TransverseTrack::Observer& first = {}) {
     const auto engine = backend.factory<EngineFactory>()(false, {}, alone);
-    Track track(problem, {.markers = 1024, .mesh = 0.5, .reach = 4, .stepping = {0.25}}, *engine,
-                alone);
+    TransverseTrack track(problem, {.markers = 1024, .mesh = 0.5, .reach = 4, .stepping = {0.25}},
+                          *engine, alone);
     track.start();
     track.observe(0, {}, first);
     while (track.advance_towards(s) > 0) {

@@ -15,11 +15,11 @@ struct Draw {
   bool wants_tails = false;  ///< Whether their rare particles matter, as they do to losses.
 };
 
-/// The first state. It is described in coordinates u, whose covariance is about the identity:
-/// z = centre + shape u + dispersion (delta - delta_mean).
-class Beam {
+/// What the solver knows of any first state. Its transverse part is described in coordinates u,
+/// whose covariance is about the identity: z = centre + shape u + dispersion (delta - delta_mean).
+class BeamOutline {
  public:
-  virtual ~Beam() = default;
+  virtual ~BeamOutline() = default;
 
   PhaseVector centre = PhaseVector::Zero();
   PhaseMatrix shape =
@@ -32,6 +32,7 @@ class Beam {
   Symmetry symmetry = Symmetry::none;  ///< Of u.
   /// Whether u has exactly the mean zero and the covariance 1, so that markers can be held to them.
   bool has_exact_moments = true;
+  bool is_bunch = false;
   bool is_formula = false;
   bool is_kv = false;       ///< Its own field is linear, and stays so.
   bool is_lattice = false;  ///< Whether its markers' error falls faster than a Sobol sequence's.
@@ -46,8 +47,15 @@ class Beam {
     return {shape * shape.transpose(), dispersion, spread};
   }
   [[nodiscard]] PhaseMatrix covariance() const { return moments().covariance(); }
-  [[nodiscard]] bool is_cold(Index plane) const { return shape.col(2 * plane + 1).isZero(0); }
+  [[nodiscard]] virtual bool is_cold(Index plane) const {
+    return shape.col(2 * plane + 1).isZero(0);
+  }
+  [[nodiscard]] Index planes() const { return is_bunch ? 3 : 2; }
+};
 
+/// In four dimensions.
+class Beam : public BeamOutline {
+ public:
   /// It may refer to the beam. Where its weight is not finite, `density` says why.
   [[nodiscard]] virtual Recipe recipe(const Draw& draw) const = 0;
   /// Whether `density` means anything: a cold or KV beam lies on a surface.

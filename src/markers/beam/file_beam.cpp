@@ -137,7 +137,7 @@ void settle_deltas(const std::string& name, const FileRules& rules, Particles& p
 }  // namespace
 
 nlohmann::json outline_of(const Problem& problem) {
-  const Beam& beam = *problem.beam;
+  const BeamOutline& beam = *problem.beam;
   const PhaseMatrix& shape = beam.shape;
   nlohmann::json outline{{"shape", std::vector(shape.data(), shape.data() + shape.size())},
                          {"count", problem.beam->fixed_count},

@@ -8,19 +8,14 @@
 namespace strobeam::markers {
 namespace {
 
-class BeamReport final : public Report {
+class BeamReport final : public TransverseReport {
  public:
   [[nodiscard]] Promise promise() const override {
     return {.covers_emittances = true, .companion_reach = 0.9};
   }
   [[nodiscard]] double distance(const Problem& problem, const Observation& one,
                                 const Observation& reference) const override {
-    const double of_moments = promised_difference(*problem.beam, one.moments, reference.moments);
-    // The moments of a small remainder are held less closely.
-    constexpr double most_of_a_remainder = 0.1;
-    const double care = reference.transmission / most_of_a_remainder;
-    return std::max(care < 1 ? care * std::min(of_moments, 1.0) : of_moments,
-                    std::abs(one.transmission - reference.transmission));
+    return beam_distance(*problem.beam, one, reference);
   }
 
   /// Set on a mismatched Gaussian beam over ten periods of a FODO channel.
@@ -30,7 +25,7 @@ class BeamReport final : public Report {
     constexpr double worth_of_an_image = 0.7;  // The power of their number by which images count.
     constexpr double mesh_at_one_permille = 0.4;
     constexpr double mesh_power = 0.15;
-    const Beam& beam = *problem.beam;
+    const BeamOutline& beam = *problem.beam;
     const bool is_exact =
         problem.charge == 0 && problem.dynamics->is_linear() && beam.has_exact_moments;
     return {

@@ -5,7 +5,7 @@ namespace {
 
 /// For each particle, with that of the self field.
 double energy_of(const Problem& problem, double time, const Observation& observed) {
-  const Dynamics& dynamics = *problem.dynamics;
+  const TransverseDynamics& dynamics = problem.transverse();
   const double of_field = problem.charge == 0
                               ? 0
                               : dynamics.potential_weight(time) * problem.charge * observed.weight *

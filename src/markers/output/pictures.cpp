@@ -7,7 +7,7 @@
 namespace strobeam::markers {
 
 PictureBox PictureBox::of(const Problem& problem, const Settings& settings) {
-  const Beam& beam = *problem.beam;
+  const BeamOutline& beam = *problem.beam;
   BeamMatrix moments = beam.moments();
   PhaseVector centroid = beam.centre;
   PhaseVector widest = PhaseVector::Zero();
@@ -17,7 +17,7 @@ PictureBox PictureBox::of(const Problem& problem, const Settings& settings) {
         map(centroid, beam.delta_mean).cwiseAbs() + (beam.reach + 1.5) * sizes;
     if (reach.allFinite()) widest = widest.cwiseMax(reach);
   };
-  const auto motion = problem.dynamics->motion(problem.first_stepping, 0);
+  const auto motion = problem.transverse().motion(problem.first_stepping, 0);
   const Index steps = motion->last_place_before(problem.end).steps;
   constexpr Index most_kicks = 200'000;
   // A channel's snapshots lie at the ends of its periods, unless others are asked for.

@@ -95,13 +95,14 @@ std::vector<double> Replay::trace_back(Index number, std::vector<double> points)
   const Problem& problem = plan().problem;
   const Ranks alone;
   const auto engine = hardware_.backend->factory<EngineFactory>()(false, {hardware_.device}, alone);
-  Track track(problem, tracks_.at(number), *engine, alone);
+  TransverseTrack track(problem, tracks_.at(number), *engine, alone);
   track.start();
   PhaseVector shift;
   track.observe(
       0, {}, [&](const ObservedMarkers& markers) { shift = markers.orbit - problem.beam->centre; });
   std::vector<Move> moves;
-  while (track.advance_towards(time_, &moves) > 0) check_stop();
+  track.record_in(moves);
+  while (track.advance_towards(time_) > 0) check_stop();
 
   track.observe(time_, {}, [&](const ObservedMarkers& markers) {
     const PhaseMatrix inverse = markers.map.matrix.inverse();
@@ -115,7 +116,7 @@ std::vector<double> Replay::trace_back(Index number, std::vector<double> points)
     markers.cloud.carry({}, false);
   });
   if (problem.dynamics->has_walls()) {
-    Track again(problem, tracks_.at(number), *engine, alone);
+    TransverseTrack again(problem, tracks_.at(number), *engine, alone);
     again.start();
     again.observe(0, {}, [&](const ObservedMarkers& markers) {
       const RecordedFields fields(moves, markers.cloud, check_stop);

@@ -46,7 +46,7 @@ DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions&
 
 DrawnSample sample_slice(const Replay& replay, const SampleOptions& options) {
   const Problem& problem = replay.plan().problem;
-  const Beam& beam = *problem.beam;
+  const Beam& beam = problem.transverse_beam();
   if (!beam.has_density())
     refuse(
         "a list of particles has no f to draw, nor has a cold or KV beam, which lies on a surface; "

@@ -10,7 +10,7 @@ namespace strobeam::channel {
 
 /// Kicks lie at even steps of the beam's own phase. `Stepping::step` is their mean distance in the
 /// first period.
-class Channel final : public markers::Dynamics {
+class Channel final : public markers::TransverseDynamics {
  public:
   /// `delta_reach` is the largest |delta| of any marker or tracer that matters.
   Channel(std::shared_ptr<const Beamline> beamline, const markers::Beam& beam, double charge,

@@ -58,7 +58,7 @@ inline std::optional<markers::Wall> wall_of(const Settings& settings) {
 
 /// Each velocity turns clockwise once in 2 pi of the fast phase, about its guiding centre
 /// (x + vy, y - vx). With the other `Scales::sense` it is the mirror image of that.
-class Gyration final : public markers::Dynamics {
+class Gyration final : public markers::TransverseDynamics {
  public:
   Gyration(const Settings& settings, const Plasma& plasma)
       : wall_(wall_of(settings)),

@@ -182,7 +182,7 @@ PictureBox PlasmaReport::box(const Problem& problem, const Settings& settings) c
                                   6 * std::sqrt(s(1, 1) + s(3, 3))) +
                        2 * std::hypot(z[1], z[3]);
   const double speed = std::hypot(z[1], z[3]) + 4 * std::sqrt(s(1, 1) + s(3, 3)) + driven * reach;
-  if (const auto wall = problem.dynamics->wall(0)) {
+  if (const auto wall = problem.transverse().wall(0)) {
     // Its images take the plasma around the axis.
     const double around = std::min(std::hypot(z[0], z[2]) + reach, wall->pipe.half(0));
     return PictureBox::holding({around, speed, around, speed}, settings);
@@ -230,7 +230,7 @@ markers::Pictures PlasmaReport::pictures(const Problem& problem, const Table& ta
   if (table.has("field_x"))
     drawn.arrays.merge(markers::field_pictures(box, markers.observed, charge));
 
-  const auto wall = problem.dynamics->wall(0);
+  const auto wall = problem.transverse().wall(0);
   const std::vector<double> within = markers::picture_of(
       box, [&](const Vector2& x) { return !wall || x.norm() < wall->pipe.half(0) ? 1 : 0; });
   for (auto& [name, values] : drawn.arrays) {

@@ -12,7 +12,7 @@ inline constexpr double coarsest_in_a_box = 0.1;
 std::vector<Variable> history_columns(const Scales& scales, bool in_box);
 
 /// A plasma's sizes barely change, so it is judged by its field, and told by its modes.
-class PlasmaReport final : public markers::Report {
+class PlasmaReport final : public markers::TransverseReport {
  public:
   explicit PlasmaReport(Plasma of) : plasma(std::move(of)) {}
 

@@ -8,7 +8,7 @@
 namespace strobeam::transverse {
 
 /// The fast rotation of both planes, and the tensions that ripple on it.
-class Ripple final : public markers::Dynamics, Pinned {
+class Ripple final : public markers::TransverseDynamics, Pinned {
  public:
   Ripple(const Settings& settings, const markers::Beam& beam, double charge);
 
