@@ -35,4 +35,8 @@ inline constexpr Index beyond_period = 4;
 /// With a uniform background that cancels the charge.
 std::shared_ptr<const Field> periodic_field(const std::array<double, 2>& box);
 
+/// For a mesh in three dimensions, as `bunch::SolveField` and `bunch::SharpenSlices` take them.
+std::vector<double> bunch_factors(Index cells);
+std::vector<double> sharpening_taps(Index cells);
+
 }  // namespace strobeam::markers

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "fields/field.hpp"
+#include "kernels/common/bunch/mesh.hpp"
 
 namespace strobeam::markers {
 namespace {
@@ -56,8 +57,8 @@ std::vector<double> on_doubled_mesh(std::vector<double> g) {
   return cosine_sums(g, std::numbers::pi / n, cells);
 }
 
-/// g(i) = (1 / pi) int_0^pi exp(-t k^2) filter(k) cos(k i) dk, transformed on the doubled mesh.
-std::vector<double> factor_at(double t, Index cells) {
+/// g(i) = (1 / pi) int_0^pi exp(-t k^2) filter(k) cos(k i) dk, up to the mesh's size.
+std::vector<double> factor_in_space(double t, Index cells) {
   constexpr double pi = std::numbers::pi;
   const auto n = static_cast<double>(cells);
   const double step = 2 * pi / (n + 80 + 12 * std::sqrt(t));  // Puts the images of g out of reach.
@@ -66,7 +67,11 @@ std::vector<double> factor_at(double t, Index cells) {
     const double k = j * step;
     terms.push_back((j == 0 ? 0.5 : 1) * step / pi * std::exp(-t * k * k) * spline_filter(k));
   }
-  return on_doubled_mesh(cosine_sums(terms, step, cells));
+  return cosine_sums(terms, step, cells);
+}
+
+std::vector<double> factor_at(double t, Index cells) {
+  return on_doubled_mesh(factor_in_space(t, cells));
 }
 
 using Factors = std::vector<std::vector<double>>;  ///< [t][mode]
@@ -135,6 +140,21 @@ class PeriodicField final : public Field {
 };
 
 }  // namespace
+
+std::vector<double> bunch_factors(Index cells) {
+  using Table = bunch::GreenTable;
+  std::vector<double> table;
+  for (int row = 0; row < Table::uniform_row; ++row)
+    std::ranges::copy(factor_at(std::exp(Table::log_step * (row + Table::first_level)), cells),
+                      std::back_inserter(table));
+  table.push_back(1);
+  table.resize(Table::rows * (cells + 1));
+  return table;
+}
+
+std::vector<double> sharpening_taps(Index cells) {
+  return factor_in_space(width_at(0), cells);
+}
 
 std::shared_ptr<const Field> periodic_field(const std::array<double, 2>& box) {
   return std::make_shared<PeriodicField>(box);
