@@ -24,6 +24,11 @@ class FlushSubnormals : Pinned {
 #endif
 };
 
+/// Those that a loop which starts here would have.
+inline Index free_threads() {
+  return omp_in_parallel() != 0 ? 1 : omp_get_max_threads();
+}
+
 /// Equal runs keep a thread on the same memory; on demand suits large or unequal tasks.
 enum class Deal { equal_runs, on_demand };
 
