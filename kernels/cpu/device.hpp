@@ -25,6 +25,7 @@ template <class Real>
 class LineShifter;
 template <class Real>
 class FieldSolver;
+class BunchFieldSolver;
 
 class Device {
  public:
@@ -36,6 +37,7 @@ class Device {
   using LineShifter = cpu::LineShifter<Real>;
   template <class Real>
   using FieldSolver = cpu::FieldSolver<Real>;
+  using BunchFieldSolver = cpu::BunchFieldSolver;
   static constexpr bool is_host = true;
 
   explicit Device(const DeviceOptions& /*options*/) {}
