@@ -45,6 +45,7 @@ template <class Real>
 class LineShifter;
 template <class Real>
 class FieldSolver;
+class BunchFieldSolver;
 class Team;
 
 /// One stream on one GPU. Operators are queued on it and return at once.
@@ -58,6 +59,7 @@ class Device {
   using LineShifter = cuda::LineShifter<Real>;
   template <class Real>
   using FieldSolver = cuda::FieldSolver<Real>;
+  using BunchFieldSolver = cuda::BunchFieldSolver;
   using Team = cuda::Team;
   static constexpr bool is_host = false;
 

@@ -23,7 +23,7 @@ struct FftLayout {
   Index distance;
 };
 
-/// A batch of cuFFT transforms and their inverses, unnormalised and out of place. Either may
+/// A batch of cuFFT transforms and their inverses, unnormalised and out of place. A real one may
 /// destroy its input.
 template <class Real>
 class FftBatch {

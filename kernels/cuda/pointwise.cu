@@ -1,3 +1,5 @@
+#include "kernels/common/bunch/laying.hpp"
+#include "kernels/common/bunch/place_mesh.hpp"
 #include "kernels/common/grid/first_state.hpp"
 #include "kernels/common/grid/shear.hpp"
 #include "kernels/common/markers/laying.hpp"
@@ -37,5 +39,8 @@ STROBEAM_POINTWISE(ExpandSplines)
 STROBEAM_POINTWISE(MovePoints)
 STROBEAM_POINTWISE(FollowMap)
 STROBEAM_POINTWISE(markers::LayDeltas)
+STROBEAM_POINTWISE(bunch::LayBunch)
+template void for_each(Device&, const Extent&, const bunch::PlaceMesh&);
+template void for_each(Device&, const Extent&, const bunch::SharpenSlices&);
 
 }  // namespace strobeam::cuda

@@ -5,12 +5,14 @@
 #include "backends/backend.hpp"
 
 #ifdef STROBEAM_FOR_CUDA
+#include "kernels/cuda/bunch/field_solver.hpp"
 #include "kernels/cuda/device.hpp"
 #include "kernels/cuda/grid/line_shifter.hpp"
 #include "kernels/cuda/grid/tau_transform.hpp"
 #include "kernels/cuda/markers/field_solver.hpp"
 #include "kernels/cuda/team.hpp"
 #else
+#include "kernels/cpu/bunch/field_solver.hpp"
 #include "kernels/cpu/device.hpp"
 #include "kernels/cpu/grid/line_shifter.hpp"
 #include "kernels/cpu/grid/tau_transform.hpp"
