@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
 #include <string>
 #include <vector>
@@ -178,6 +179,9 @@ Particles from_impactx(const SpeciesGroup& group) {
   reference.set_momentum(reference.mass * group.attribute("beta_gamma_ref"));
   const std::vector<double> weights = group.record("weighting", 1);
   take_living(group, weights, std::vector<double>(group.count(), 1), 1, particles);
+  for (const double t : group.record("position/t", 0))
+    particles.places.push_back(-reference.beta() * t);
+  if (group.has("weighting")) particles.real_count = std::reduce(weights.begin(), weights.end());
   for (const double pt : group.record("momentum/t", 0))
     particles.deltas.push_back(reference.delta_at(-pt * reference.momentum()));
   return particles;
@@ -200,6 +204,29 @@ void drift_to_one_plane(const SpeciesGroup& group, const std::vector<double>& st
       if (status[k] == 1)
         particles.points[taken++].at(2 * plane) += (along.mean - z[k]) * across[k] / forward[k];
     }
+  }
+}
+
+/// By when each crosses the plane of the mean z, about the mean of that.
+void find_places(const SpeciesGroup& group, const std::vector<double>& status,
+                 Particles& particles) {
+  const std::vector<double> z = group.record("position/z", 0);
+  const std::vector<double> time = group.record("time", 0);
+  const Particle& reference = particles.reference;
+  RunningSpread along;
+  RunningSpread moment;
+  for (Index k = 0, taken = 0; k < group.count(); ++k) {
+    if (status[k] != 1) continue;
+    along.add(z[k], std::abs(particles.weights[taken]) + 1e-200);
+    moment.add(time[k], std::abs(particles.weights[taken++]) + 1e-200);
+  }
+  for (Index k = 0, taken = 0; k < group.count(); ++k) {
+    if (status[k] != 1) continue;
+    const double delta = particles.deltas.empty() ? 0 : particles.deltas[taken];
+    const auto& [x, px, y, py] = particles.points[taken++];
+    const double forward = std::sqrt(1 - (px * px + py * py) / std::pow(1 + delta, 2));
+    particles.places.push_back((z[k] - along.mean) * reference.slowness(delta) / forward -
+                               reference.beta() * light_speed * (time[k] - moment.mean));
   }
 }
 
@@ -235,6 +262,9 @@ Particles from_beam_physics(const SpeciesGroup& group, const std::string& specie
   const auto known = species_named(species);
   particles.reference = {known ? known->mass : given.mass, known ? known->charge : given.charge};
   particles.reference.set_momentum(spread.mean * light_speed / elementary_charge);
+  if (particles.reference.mass > 0) find_places(group, status, particles);
+  if (group.has("weight"))
+    particles.charge = std::abs(std::reduce(particles.weights.begin(), particles.weights.end()));
   return particles;
 }
 

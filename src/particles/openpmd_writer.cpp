@@ -66,7 +66,8 @@ void write_openpmd(const std::filesystem::path& path, const Particles& particles
   // Readers need some charge, so a beam without current has one particle's.
   const double in_a_metre =
       particles.perveance / reference.perveance(1) / (reference.beta() * light_speed);
-  const double charge = std::max(in_a_metre, elementary_charge);
+  const double charge =
+      std::max(particles.places.empty() ? in_a_metre : particles.charge, elementary_charge);
   set_text(group, "speciesType", species->openpmd_name);
   set_numbers(group, "numParticles", particles.size());
   set_numbers(group, "totalCharge", charge);
@@ -102,7 +103,12 @@ void write_openpmd(const std::filesystem::path& path, const Particles& particles
       return momentum * std::sqrt(std::pow(1 + particles.deltas[k], 2) - px * px - py * py);
     });
   }
-  add_constant("time", second, 0.0);
+  if (particles.places.empty()) {
+    add_constant("time", second, 0.0);
+  } else {
+    add("time", second,
+        [&](Index k) { return -particles.places[k] / (reference.beta() * light_speed); });
+  }
   add_constant("particleStatus", plain_number, Index{1});
   file.flush(H5F_SCOPE_GLOBAL);
 } catch (const H5::Exception& error) {

@@ -23,7 +23,8 @@ void write_particles(const std::filesystem::path& path, const Particles& particl
 /// `given` stands in for a species that we do not know by name.
 Particles read_openpmd(const std::filesystem::path& path, const Particle& given);
 
-/// As BeamPhysics. The weights add up to the charge in one metre of the beam.
+/// As BeamPhysics. The weights add up to a bunch's charge, or else to that in one metre of the
+/// beam.
 void write_openpmd(const std::filesystem::path& path, const Particles& particles);
 
 // Particles as text: CSV or columns under a header, MAD-X's TFS, and the files of PyORBIT,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 
 namespace strobeam {
 
@@ -33,6 +34,7 @@ ParticleRows::ParticleRows(std::vector<TableColumn> columns, std::optional<Livin
 void ParticleRows::start_again() {
   particles_ = {.lost = particles_.lost};
   stations_.clear();
+  places_.clear();
 }
 
 bool ParticleRows::add(std::span<const double> row) {
@@ -55,6 +57,9 @@ bool ParticleRows::add(std::span<const double> row) {
   particles_.add({values[0], values[1], values[2], values[3]}, value(Role::weight));
   if (has_stations_) stations_.push_back(value(Role::station));
   if (energy_ < row.size()) particles_.deltas.push_back(row[energy_]);
+  for (std::size_t k = 0; k < row.size(); ++k) {
+    if (columns_[k].role == Role::place) places_[k].push_back(row[k]);
+  }
   return std::isfinite(values[0] + values[1] + values[2] + values[3] + values[4]);
 }
 
@@ -69,13 +74,16 @@ void ParticleRows::keep_last_station() {
   const auto at_last = std::ranges::count_if(stations_, is_last);
   if (is_last(first) || (at_last < 5 && 2 * distinct.size() > stations_.size())) return;
   Particles kept{.lost = particles_.lost};
+  decltype(places_) kept_places;
   for (Index k = 0; k < particles_.size(); ++k) {
     if (!is_last(stations_[k])) continue;
     kept.add(particles_.points[k], particles_.weights[k]);
+    for (const auto& [column, values] : places_) kept_places[column].push_back(values[k]);
     if (!particles_.deltas.empty()) kept.deltas.push_back(particles_.deltas[k]);
   }
   kept.at_other_stations = particles_.size() - kept.size();
   particles_ = std::move(kept);
+  places_ = std::move(kept_places);
 }
 
 bool ParticleRows::convert_energies(const Particle& reference, bool is_bmad) {
@@ -105,7 +113,57 @@ bool ParticleRows::convert_energies(const Particle& reference, bool is_bmad) {
          convert([&](double value) { return value / all.mean - 1; });
 }
 
-void ParticleRows::move_to(Particles& particles, const Particle& reference) {
+void ParticleRows::convert_places(const Particle& reference, double frequency) {
+  const std::map<std::string, double> seconds{{"s", 1},     {"ms", 1e-3},  {"us", 1e-6},
+                                              {"ns", 1e-9}, {"ps", 1e-12}, {"fs", 1e-15}};
+  const std::map<std::string, double> turns{{"rad", 1 / full_turn}, {"deg", 1.0 / 360}};
+  const double beta = reference.mass > 0 ? reference.beta() : 0;
+  for (auto& [column, values] : places_) {
+    const auto& [name, unit, role, scale] = columns_[column];
+    double delay = seconds.contains(unit) ? seconds.at(unit) : 0;
+    if (name == "phase" && turns.contains(unit) && frequency > 0)
+      delay = turns.at(unit) / frequency;
+    const double of_length = name.starts_with('z')                             ? scale
+                             : name == "t" && particles_.format == "MAD-X TFS" ? beta
+                                                                               : 0;
+    const double factor = of_length - delay * beta * light_speed;
+    if (factor == 0 || std::ranges::count(values, values[0]) == std::ssize(values)) continue;
+
+    // A time or a phase counts from any moment, so it is taken about its mean.
+    RunningSpread all;
+    for (Index k = 0; delay > 0 && name != "dt" && k < particles_.size(); ++k)
+      all.add(values[k], std::abs(particles_.weights[k]) + 1e-200);
+    for (double& value : values) value = factor * (value - all.mean);
+    // Bmad's z is a delay times the particle's own speed.
+    for (std::size_t k = 0;
+         particles_.format == "Bmad" && delay == 0 && beta > 0 && k < particles_.deltas.size(); ++k)
+      values[k] *= reference.slowness(particles_.deltas[k]);
+    particles_.places = std::move(values);
+    particles_.place_name = name;
+    return;
+  }
+}
+
+void ParticleRows::find_charge() {
+  const auto weight = std::ranges::find(columns_, Role::weight, &TableColumn::role);
+  if (weight == columns_.end()) return;
+  const std::map<std::string, double> coulombs{
+      {"c", 1}, {"uc", 1e-6}, {"nc", 1e-9}, {"pc", 1e-12}, {"fc", 1e-15}};
+  const double sum = std::abs(std::reduce(particles_.weights.begin(), particles_.weights.end()));
+  // Xsuite, whose place is zeta, counts real particles by its weights, and leaves them at 1 if it
+  // was told of none.
+  const bool is_xsuite =
+      particles_.place_name == "zeta" && sum != static_cast<double>(particles_.size());
+  if (coulombs.contains(weight->unit)) {
+    particles_.charge = sum * coulombs.at(weight->unit);
+  } else if (weight->name == "charge" && particles_.format == "Bmad") {
+    particles_.charge = sum;
+  } else if (weight->name == "macrosize" || is_xsuite) {
+    particles_.real_count = sum;
+  }
+}
+
+void ParticleRows::move_to(Particles& particles, const Particle& reference, double frequency) {
   keep_last_station();
   particles_.format = particles.format;
   particles_.reference = particles.reference;
@@ -114,6 +172,8 @@ void ParticleRows::move_to(Particles& particles, const Particle& reference) {
   const bool is_read = !deltas.empty() && convert_energies(reference, particles.format == "Bmad");
   particles_.has_unread_spread = varies && !is_read;
   if (!is_read) deltas.clear();
+  convert_places(reference, frequency);
+  find_charge();
   particles_.has_slopes = is_slope(*std::ranges::find(columns_, Role::px, &TableColumn::role));
   for (const TableColumn& column : columns_) {
     if (column.role >= Role::momentum_error && !column.name.empty() && column.name != "-" &&

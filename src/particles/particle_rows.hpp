@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <map>
 #include <span>
 
 #include "particles/particles.hpp"
@@ -27,18 +28,23 @@ class ParticleRows {
   [[nodiscard]] Index size() const { return particles_.size(); }
 
   /// Gives `particles` the points, and what else the rows tell.
-  void move_to(Particles& particles, const Particle& reference);
+  /// `frequency` is that of any phases.
+  void move_to(Particles& particles, const Particle& reference, double frequency = 0);
 
  private:
   void keep_last_station();
   /// From the values of the column `energy_`. False if its meaning is not known.
   bool convert_energies(const Particle& reference, bool is_bmad);
+  /// From the first column whose meaning is known, and whose values differ.
+  void convert_places(const Particle& reference, double frequency);
+  void find_charge();
 
   std::vector<TableColumn> columns_;
   Living living_;
   bool has_stations_;
   Particles particles_;
   std::vector<double> stations_;
+  std::map<std::size_t, std::vector<double>> places_;  ///< By column, in its own unit.
   std::size_t energy_;  ///< The column that tells delta best, or one beyond the last.
   double turn_ = -INFINITY;
 };

@@ -19,10 +19,13 @@ struct Particles {
   std::vector<std::array<double, 4>> points;
   std::vector<double> weights;
   std::vector<double> deltas;  ///< Their relative errors of momentum, or none.
+  std::vector<double> places;  ///< How far each is ahead of the reference, or none.
   int dimensions = 4;
   bool has_units = true;
   Particle reference;
   double perveance = 0;
+  double charge = 0;      ///< Of a bunch, in coulombs, if it is known.
+  double real_count = 0;  ///< Or how many real particles it has.
 
   // What a file held besides.
   std::string format;
@@ -30,6 +33,7 @@ struct Particles {
   Index at_other_stations = 0;
   bool is_drifted = false;           ///< From one time to one plane.
   std::vector<std::string> dropped;  ///< The names of other coordinates.
+  std::string place_name;            ///< Of the one among those that gave the places.
   bool has_slopes =
       false;  ///< Whether px and py are over each one's own momentum, and not the reference.
   bool has_unread_spread = false;  ///< Whether the energies differ, in a way that gives no delta.

@@ -73,6 +73,13 @@ struct Particle {
   }
 
   [[nodiscard]] double beta() const { return beta_gamma() / (1 + kinetic_energy / mass); }
+  [[nodiscard]] double gamma() const { return 1 + kinetic_energy / mass; }
+
+  /// Its speed over that of one with this dp / p.
+  [[nodiscard]] double slowness(double delta) const {
+    return std::hypot(beta(), 1 / (gamma() * (1 + delta)));
+  }
+
   /// In eV/c.
   [[nodiscard]] double momentum() const { return mass * beta_gamma(); }
   void set_momentum(double momentum) {
@@ -93,6 +100,11 @@ struct Particle {
 
   /// p / q in T m.
   [[nodiscard]] double rigidity() const { return momentum() / (charge * light_speed); }
+  /// |q| Q / (eps_0 m c^2 (beta gamma)^2), in metres, for a bunch of the charge Q.
+  [[nodiscard]] double bunch_strength(double bunch_charge) const {
+    return std::abs(charge) * bunch_charge / (permittivity * mass * std::pow(beta_gamma(), 2));
+  }
+
   /// K = |q| I / (2 pi eps_0 m c^3 (beta gamma)^3).
   [[nodiscard]] double perveance(double current) const {
     return std::abs(charge) * current /

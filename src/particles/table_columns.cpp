@@ -40,7 +40,7 @@ bool is_unit(const std::string& word) {
 }
 
 Role role_of(const std::string& name) {
-  const std::array<std::pair<Role, const char*>, 10> names{{
+  const std::array<std::pair<Role, const char*>, 11> names{{
       {Role::x, " x "},
       {Role::px, " px p_x x' xp x_p xprime x_prime dx/dz dx/ds gbx bgx "},
       {Role::y, " y "},
@@ -51,6 +51,7 @@ Role role_of(const std::string& name) {
       {Role::turn, " turn at_turn "},
       {Role::station, " s "},
       {Role::momentum_error, " delta dp/p dp pz pt de dw e w_kin ekin energy "},
+      {Role::place, " z zeta t dt time phase "},
   }};
   const auto* found = std::ranges::find_if(names, [&](const auto& entry) {
     return std::string_view(entry.second).find(" " + name + " ") != std::string_view::npos;
@@ -181,6 +182,11 @@ void settle_units(std::vector<TableColumn>& columns, const TableHints& hints,
           "one to leave out",
           where, column.name);
     if (column.role <= Role::py) column.scale = scale_of(column, hints, where);
+    if (column.role != Role::place) continue;
+    const std::string unit = !column.unit.empty() ? column.unit
+                             : hints.needs_units  ? hints.position_unit
+                                                  : "m";
+    column.scale = length_units().contains(unit) ? length_units().at(unit) : 0;
   }
 }
 

@@ -15,15 +15,30 @@ struct TableHints {
   std::string slope_unit;
   bool needs_units = true;
   Particle reference;
+  bool wants_places = false;
 };
 
 struct TableColumn {
-  enum class Role { x, px, y, py, weight, alive, lost, turn, station, momentum_error, other };
+  enum class Role {
+    x,
+    px,
+    y,
+    py,
+    weight,
+    alive,
+    lost,
+    turn,
+    station,
+    momentum_error,
+    place,
+    other
+  };
 
   std::string name;
   std::string unit;
   Role role = Role::other;
-  double scale = 1;  ///< To metres, or to the reference momentum.
+  double scale =
+      1;  ///< To metres, or to the reference momentum. A place's is zero unless it is a length.
 };
 
 /// From a header such as "x [mm]; x' (mrad)" or "x_mm xp_mrad".

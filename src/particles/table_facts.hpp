@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "case/text.hpp"
+#include "particles/particles.hpp"
 #include "particles/table_columns.hpp"
 #include "particles/table_text.hpp"
 
@@ -35,6 +36,8 @@ class TableFacts {
     numbers_ = {{"count", field(0)},
                 {"mass", 1e-3 * field(1)},
                 {"energy", 1e-3 * (field(1) + field(2))},
+                {"frequency", 1e6 * field(3)},
+                {"current", 1e-3 * field(4)},
                 {"charge", field(5)}};
     return true;
   }
@@ -59,6 +62,19 @@ class TableFacts {
 
   /// Zero if it is not said.
   [[nodiscard]] double count() const { return number("count"); }
+
+  [[nodiscard]] double frequency() const {
+    return program == Program::tracewin ? number("frequency") : 0;
+  }
+
+  /// Gives a bunch what these lines tell of its charge, unless its rows have told.
+  void add_charge(Particles& particles) const {
+    if (particles.charge > 0 || particles.real_count > 0) return;
+    const auto count = static_cast<double>(particles.size());
+    const double living = count / (count + static_cast<double>(particles.lost));
+    if (frequency() > 0) particles.charge = living * std::abs(number("current")) / frequency();
+    particles.real_count = std::max(living * number("npart"), count * number("macro_size"));
+  }
 
  private:
   void take_keyed(const std::string& line) {

@@ -22,7 +22,8 @@ class TableReader {
              lines_.where());
     const bool has_header = !columns_.empty();
     settle_columns();
-    ParticleRows rows(columns_, living_rule(has_header));
+    const std::optional<Living> living = living_rule(has_header);
+    ParticleRows rows(columns_, living);
     const bool has_turns = std::ranges::count(columns_, Role::turn, &TableColumn::role) > 0;
     bool is_ended = false;
     double count = 0;
@@ -41,7 +42,10 @@ class TableReader {
     if (count < facts_.count() || (facts_.program == TableFacts::Program::bmad && !is_ended))
       refuse("{}: the file ends before its beam does; copy it again", lines_.where());
     Particles particles{.reference = facts_.reference(), .format = facts_.format()};
-    rows.move_to(particles, hints_.reference);
+    rows.move_to(particles, hints_.reference, facts_.frequency());
+    facts_.add_charge(particles);
+    // Astra's z and pz count from those of its first row.
+    if (living == Living::above_one) particles.places.clear();
     return particles;
   }
 
@@ -67,7 +71,7 @@ class TableReader {
     // A spreadsheet's #N/A or #DIV/0! starts a row, and so does MAD-X's name #e for a line's end.
     const std::string_view name = fields_[0].substr(1);
     if (name.empty() || parse_number(name)) return false;
-    const bool is_label = fields_.size() == columns_.size() && columns_[0].role == Role::other;
+    const bool is_label = fields_.size() == columns_.size() && columns_[0].role >= Role::place;
     return is_label || std::isupper(static_cast<unsigned char>(name[0])) != 0 || name[0] == '#';
   }
 
@@ -103,7 +107,7 @@ class TableReader {
 
   void name_pyorbit_columns() {
     const std::vector<std::string>& attributes = facts_.attributes;
-    columns_ = columns_in("x[m] px[rad] y[m] py[rad] z de[gev]", ' ');
+    columns_ = columns_in("x[m] px[rad] y[m] py[rad] z[m] de[gev]", ' ');
     if (std::ranges::count(attributes, "macrosize") > 0 && attributes[0] != "macrosize" &&
         hints_.columns.empty())
       refuse("{}: the column of macrosize is not known; name the columns in beam.columns",
@@ -154,7 +158,8 @@ class TableReader {
   double value_in(std::size_t column) {
     const std::string_view field = fields_[column];
     const auto value = parse_number(field);
-    if (columns_[column].role >= Role::station) return value.value_or(0);
+    if (columns_[column].role >= Role::station)
+      return value.value_or(hints_.wants_places && columns_[column].role > Role::station ? NAN : 0);
     if (!value && columns_[column].role >= Role::alive) {
       const std::string word = lower_case(std::string(field));
       if (word == "true" || word == "false") return word == "true" ? 1 : 0;

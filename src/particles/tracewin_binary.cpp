@@ -14,6 +14,8 @@ std::optional<Particles> read_tracewin_binary(const std::filesystem::path& path)
   std::int32_t count = 0;
   file.seekg(2);
   read(count);
+  std::array<double, 2> current_and_frequency{};
+  read(current_and_frequency);
   std::array<double, 6> row{};
   double mass = 0;
   const auto bytes = static_cast<Index>(std::filesystem::file_size(path));
@@ -23,7 +25,7 @@ std::optional<Particles> read_tracewin_binary(const std::filesystem::path& path)
     refuse("{}: the limit is {} particles; give a sample of them", path.string(), most_particles);
 
   std::vector<TableColumn> columns =
-      columns_in("x[cm] x'[rad] y[cm] y'[rad] phase energy[MeV]", ' ');
+      columns_in("x[cm] x'[rad] y[cm] y'[rad] phase[rad] energy[MeV]", ' ');
   settle_units(columns, {}, path.string());
   ParticleRows rows(columns);
   RunningSpread energy;
@@ -35,9 +37,11 @@ std::optional<Particles> read_tracewin_binary(const std::filesystem::path& path)
   }
   read(mass);
   if (!file) refuse("{} cannot be read to its end; copy it again", path.string());
-  // The file does not hold the charge.
+  // The file does not hold a particle's charge.
   Particles particles{.reference = {1e6 * mass, 0, 1e6 * energy.mean}, .format = "TraceWin's dst"};
-  rows.move_to(particles, particles.reference);
+  const auto [milliamperes, megahertz] = current_and_frequency;
+  rows.move_to(particles, particles.reference, 1e6 * megahertz);
+  if (megahertz > 0) particles.charge = 1e-9 * std::abs(milliamperes) / megahertz;
   return particles;
 }
 
