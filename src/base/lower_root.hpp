@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <Eigen/LU>
 #include <cmath>
 
 namespace strobeam {
@@ -18,6 +19,15 @@ Eigen::Matrix<double, Size, Size> lower_root(Eigen::Matrix<double, Size, Size> r
     rest -= root.col(a) * root.col(a).transpose();
   }
   return root;
+}
+
+/// From such a root's coordinates to those whose covariance is 1, or zero where it has no column.
+template <int Size>
+Eigen::Matrix<double, Size, Size> to_unit(const Eigen::Matrix<double, Size, Size>& root) {
+  const Eigen::Vector<double, Size> is_free = (root.diagonal().array() > 0).template cast<double>();
+  Eigen::Matrix<double, Size, Size> filled = root;
+  filled.diagonal() += is_free.Ones() - is_free;
+  return is_free.asDiagonal() * filled.inverse();
 }
 
 }  // namespace strobeam

@@ -36,6 +36,7 @@ struct Variable {
   std::string units = "1";
   std::vector<Dimension> shape;  ///< Of one record; empty for a number.
   bool whole_numbers = false;
+  bool is_rare = false;  ///< A scan's table leaves it out, unless a case has it.
 
   /// What a message calls it.
   [[nodiscard]] std::string symbol() const { return name == "time" ? "t" : name; }

@@ -25,22 +25,28 @@ void share_among(double from, double to, double amount, Index count, const Ends&
 
 void LossMap::add(std::span<const PlacedAction> actions, std::span<const double> lost, double total,
                   std::vector<double>& tally) const {
-  for (std::size_t k = 0; k < lost.size() && !exits.empty(); ++k) {
-    if (lost[k] == 0) continue;
-    const PlacedAction& aperture = actions[k / loss_bins];
-    const double part = aperture.action.shape[0] / loss_bins;
-    const double from = aperture.place.s - part * static_cast<double>(loss_bins - k % loss_bins);
+  for (std::size_t k = 0; k < lost.size() / loss_bins; ++k)
+    add(actions[k].place, actions[k].action.shape[0], lost.subspan(k * loss_bins, loss_bins), total,
+        tally);
+}
+
+void LossMap::add(const LossPlace& place, double way, std::span<const double> bins, double total,
+                  std::vector<double>& tally) const {
+  for (Index k = 0; k < loss_bins && !exits.empty(); ++k) {
+    if (bins[k] == 0) continue;
+    const double part = way / loss_bins;
+    const double from = place.s - part * static_cast<double>(loss_bins - k);
     // So that rounding gives nothing to a neighbour.
     const double margin = 1e-6 * part;
-    if (aperture.place.element >= 0) {
-      tally[aperture.place.element] += lost[k] / total;
+    if (place.element >= 0) {
+      tally[place.element] += bins[k] / total;
     } else {
       share_among(
-          from + margin, from + part - margin, lost[k] / total, std::ssize(exits),
+          from + margin, from + part - margin, bins[k] / total, std::ssize(exits),
           [&](Index n) { return exits[n]; }, tally.data());
     }
     share_among(
-        from + margin, from + part - margin, lost[k] / total, places,
+        from + margin, from + part - margin, bins[k] / total, places,
         [&](Index n) { return exits.back() * static_cast<double>(n + 1) / places; },
         &tally[exits.size()]);
   }

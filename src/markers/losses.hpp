@@ -19,6 +19,9 @@ struct LossMap {
 
   [[nodiscard]] Index size() const { return exits.empty() ? 0 : std::ssize(exits) + places; }
 
+  /// Adds the bins of one aperture, which is `way` after the last.
+  void add(const LossPlace& place, double way, std::span<const double> bins, double total,
+           std::vector<double>& tally) const;
   /// Adds `Outcome::lost`, over the `total` charge.
   void add(std::span<const PlacedAction> actions, std::span<const double> lost, double total,
            std::vector<double>& tally) const;

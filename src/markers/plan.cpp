@@ -53,18 +53,20 @@ MarkerPlan::MarkerPlan(Settings of, Problem to_solve, Remarks said)
   if (problem.losses.size() > 0) tables.push_back(problem.losses.table(history.clock()));
   input_checksum = problem.input_checksum;
   std::vector keys(problem.units.tracer_keys.begin(), problem.units.tracer_keys.end());
-  if (settings.values.contains(tracer_delta_key)) keys.push_back(tracer_delta_key);
+  const bool is_bunch = problem.beam->is_bunch();
+  if (is_bunch) keys.push_back(tracer_z_key);
+  if (is_bunch || settings.values.contains(tracer_delta_key)) keys.push_back(tracer_delta_key);
   tracers = load_tracers(settings, keys);
   if (tracers.count() == 0) return;
   for (Index k = 0; k < tracers.count(); ++k) {
     for (const Index a : {1, 3})
       tracers.values[k * tracers.dimensions + a] /= problem.units.momentum_scale;
   }
-  std::vector<Variable> axes(coordinates);
-  for (Index a = 0; a < coordinates; ++a) axes[a] = coordinate_variable(problem.units, a);
+  std::vector<Variable> axes(2 * problem.beam->planes());
+  for (Index a = 0; a < std::ssize(axes); ++a) axes[a] = coordinate_variable(problem.units, a);
   std::vector<Variable> stored = axes;
-  if (tracers.dimensions > coordinates)
-    stored.push_back({"delta", "relative error of the momentum"});
+  if (tracers.dimensions > std::ssize(axes))
+    stored.push_back(coordinate_variable(problem.units, 5));
   tables.push_back(tracers_table(history.clock(), stored, tracers.count()));
   for (const Variable& one : axes)
     tables.back().variables.push_back(
@@ -92,13 +94,12 @@ Needs MarkerPlan::needs(int ranks) const {
   constexpr double pictures = 8;
   double stored = 0;
   for (const Resolution& track : with_companions(problem, resolution))
-    stored +=
-        static_cast<double>(track.markers * values_per_marker(track.has_delta)) * sizeof(double);
-  return {
-      fmt::format("{} markers", resolution.markers), stored,
-      bytes_of(problem, resolution, single()) / ranks,
-      sizeof(double) * (pictures * std::pow(box.n, 2) +
-                        static_cast<double>(values_per_marker(true) * problem.beam->fixed_count))};
+    stored += static_cast<double>(track.markers * track.values_in_a_marker()) * sizeof(double);
+  return {fmt::format("{} markers", resolution.markers), stored,
+          bytes_of(problem, resolution, single()) / ranks,
+          sizeof(double) *
+              (pictures * std::pow(box.n, 2) +
+               static_cast<double>((2 * problem.beam->planes() + 2) * problem.beam->fixed_count))};
 }
 
 void MarkerPlan::check_stored(const std::filesystem::path& /*folder*/, const std::string& checksum,

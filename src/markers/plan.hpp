@@ -6,6 +6,7 @@
 
 namespace strobeam::markers {
 
+inline constexpr std::string_view tracer_z_key = "tracers.z";
 inline constexpr std::string_view tracer_delta_key = "tracers.delta";
 
 /// The settings of the solver, which every model in four dimensions has.

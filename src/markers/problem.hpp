@@ -37,6 +37,11 @@ struct Units {
   std::array<std::string_view, 4> tracer_keys{"tracers.x", "tracers.px", "tracers.y", "tracers.py"};
   const char* of_clock = "1";
   double momentum_scale = 1;  ///< What a momentum of 1 is in the files.
+
+  /// Of six.
+  [[nodiscard]] const char* coordinate(Index a) const {
+    return a < 4 ? coordinates.at(a) : bunch_coordinate_names.at(a);
+  }
 };
 
 struct Problem {
@@ -46,7 +51,8 @@ struct Problem {
   std::shared_ptr<const Report> report;
   decltype(&transverse_tracks) tracks = transverse_tracks;
   std::shared_ptr<const Field> field{std::shared_ptr<void>(), &open_field()};
-  /// The momenta gain `charge` E, where div E = n and n has the integral 1.
+  /// The momenta gain `charge` E, where div E = n and n has the integral 1. A bunch's is in
+  /// coulombs.
   double charge = 0;
   double mass = 1;  ///< The integral of f, as the files give it.
   /// Whether those two are only a survey's, which each track corrects by its markers' weights.

@@ -6,6 +6,7 @@
 #include <bit>
 #include <nlohmann/json.hpp>
 
+#include "base/fail.hpp"
 #include "fields/mesh.hpp"
 #include "markers/report.hpp"
 
@@ -38,7 +39,14 @@ Symmetry whole_symmetry(const Problem& problem) {
 Resolution with_overrides(const BeamOutline& beam, Resolution resolution,
                           const Settings& settings) {
   if (beam.fixed_count > 0) resolution.markers = beam.fixed_count;
-  resolution.mesh = std::max(resolution.mesh, 2 * resolution.reach / (most_cells - 3));
+  resolution.is_bunch = beam.is_bunch();
+  const Index cells = beam.is_bunch() ? most_cells_of_a_bunch : most_cells;
+  resolution.mesh =
+      std::max(resolution.mesh, 2 * resolution.reach / static_cast<double>(cells - 3));
+  if (const double least = 2 * beam.reach / static_cast<double>(cells - 3);
+      beam.is_bunch() && settings.has("flow.mesh") && settings.number("flow.mesh") < least)
+    refuse("{}: a bunch's mesh has at most {} cells each way; set it to {:.2g} or more",
+           settings.where("flow.mesh"), cells, 1.05 * least);
   if (settings.has("flow.markers")) resolution.markers = settings.count("flow.markers");
   if (settings.has("flow.mesh")) resolution.mesh = settings.number("flow.mesh");
   if (settings.has("flow.step")) resolution.stepping.step = settings.number("flow.step");
@@ -50,10 +58,17 @@ Resolution with_overrides(const BeamOutline& beam, Resolution resolution,
 }  // namespace
 
 Index Resolution::cells() const {
-  return cells_to_reach(reach, mesh);
+  if (!is_bunch) return cells_to_reach(reach, mesh);
+  return std::clamp<Index>(round_up(std::lround(2 * reach / mesh + 3), 8), 16,
+                           most_cells_of_a_bunch);
 }
 
 Chunks Resolution::chunks() const {
+  if (is_bunch) {
+    constexpr Index most_chunks = 512;
+    const Index count = std::min(divide_up(markers, 2048), most_chunks);
+    return {round_up(divide_up(markers, count), group_size), count, BunchVector::SizeAtCompileTime};
+  }
   // A CPU clears and adds up a mesh for each chunk, which must not outweigh the markers.
   const auto nodes = static_cast<std::uint64_t>(cells() * cells());
   const Index worthwhile =
@@ -108,6 +123,7 @@ Tracks with_companions(const Problem& problem, const Resolution& main) {
   Tracks tracks{main, main, main, main};
   for (Resolution& track : tracks) {
     track.has_delta = problem.beam->has_delta();
+    track.is_bunch = problem.beam->is_bunch();
     // Fewer markers could measure no smaller loss by them, and would only be noisier.
     track.wants_tails = problem.dynamics->has_walls() && main.markers >= 1 << 17;
   }
@@ -151,11 +167,11 @@ Resolution finer(const Problem& problem, const Settings& settings, Resolution re
 
 double core_seconds(const Problem& problem, const Resolution& main) {
   // In nanoseconds.
-  constexpr double marker_made = 15;
-  constexpr double marker_kick = 1e9 * core_seconds_of_a_marker_kick;
+  const bool is_bunch = problem.beam->is_bunch();
+  const double marker_made = is_bunch ? 200 : 15;
+  const double marker_kick = (is_bunch ? 2.5e9 : 1e9) * core_seconds_of_a_marker_kick;
   constexpr double marker_step = 4;
   constexpr double marker_action = 2;
-  constexpr double node_solved = 40;
   constexpr double envelope_kick = 500;
   constexpr double row_written = 2e4;
   double total = 5e7;
@@ -165,9 +181,9 @@ double core_seconds(const Problem& problem, const Resolution& main) {
     const double kicks = problem.charge > 0 ? static_cast<double>(load.kicks + 1) : 0;
     const double besides = marker_step + marker_action * static_cast<double>(load.lenses);
     const auto markers = static_cast<double>(track.markers);
-    const double kick = track.is_linear
-                            ? envelope_kick
-                            : markers * marker_kick + std::pow(track.cells(), 2) * node_solved;
+    const double node_solved = is_bunch ? 10 + 0.4 * static_cast<double>(track.cells()) : 40;
+    const double kick =
+        track.is_linear ? envelope_kick : markers * marker_kick + track.nodes() * node_solved;
     total += markers * marker_made + std::ceil(problem.end / motion->step_length()) *
                                          (kicks * kick + markers * besides + row_written);
   }
@@ -177,12 +193,13 @@ double core_seconds(const Problem& problem, const Resolution& main) {
 double bytes_of(const Problem& problem, const Resolution& main, bool single) {
   constexpr double with_a_branch = 2;
   constexpr double for_a_node = 40;
-  double values = 0;
+  const double value_bytes = single ? sizeof(float) : sizeof(double);
+  double bytes = 0;
   for (const Resolution& track : with_companions(problem, main))
-    values +=
-        with_a_branch * static_cast<double>(values_per_marker(track.has_delta) * track.markers) +
-        for_a_node * std::pow(track.cells(), 2);
-  return values * (single ? sizeof(float) : sizeof(double));
+    bytes += with_a_branch * value_bytes *
+                 static_cast<double>(track.values_in_a_marker() * track.markers) +
+             for_a_node * (track.is_bunch ? sizeof(double) : value_bytes) * track.nodes();
+  return bytes;
 }
 
 }  // namespace strobeam::markers

@@ -14,6 +14,8 @@ inline constexpr Index most_markers = Index{1} << 31;
 /// The measure of a run's cost.
 inline constexpr double core_seconds_of_a_marker_kick = 1e-8;
 
+inline constexpr Index most_cells_of_a_bunch = 256;
+
 struct Resolution {
   Index markers = 0;
   double mesh = 0;   ///< A cell over the rms size.
@@ -25,8 +27,11 @@ struct Resolution {
   std::uint32_t seed = 0;
   bool has_delta = false;
   bool wants_tails = false;
+  bool is_bunch = false;
 
   [[nodiscard]] Index cells() const;
+  [[nodiscard]] double nodes() const { return std::pow(cells(), is_bunch ? 3 : 2); }
+  [[nodiscard]] Index values_in_a_marker() const { return chunks().coordinates + 1; }
   [[nodiscard]] Chunks chunks() const;
   [[nodiscard]] std::string text() const;
 };

@@ -106,7 +106,7 @@ auto MarkerSolver::estimate(double time, bool for_snapshot) -> Estimate {
   constexpr double last_remainder = 1e-3;  // Its few markers say nothing of the focusing.
   if (all[0].transmission > last_remainder) {
     check_beam(time, all[0].in_all_planes());
-    check_slopes(time, all[0].moments, for_snapshot || same_time(time, main().step_start()));
+    check_slopes(time, all[0], for_snapshot || same_time(time, main().step_start()));
   }
   distances_.add(*problem_.beam, [&](Index one, Index other) {
     return report.distance(problem_, all.at(one), all.at(other));
@@ -187,8 +187,20 @@ void MarkerSolver::check_beam(double time, const BunchMoments& moments) {
   }
 }
 
-void MarkerSolver::check_slopes(double time, const Moments& moments, bool tells) {
+void MarkerSolver::check_slopes(double time, const Observation& observed, bool tells) {
+  const Moments& moments = observed.moments;
   if (!problem_.units.are_si) return;
+  // The field is that of a bunch at rest in one frame, and a particle's speed there is beta delta.
+  const double of_speeds = 2 * std::pow(observed.reference.beta() * moments.spread, 2);
+  if (observed.bunch && problem_.charge > 0 && of_speeds > std::max(control_.tolerance(), 3e-3) &&
+      tells)
+    context_.listener.warn(
+        {"speeds", fmt::format("the momenta differ by {:.2g} % rms at s = {:g}, so the bunch is "
+                               "not at rest in its own frame, and what its field does to the sizes "
+                               "may be {:.1g} % off; raise solver.tolerance to that, or use a code "
+                               "that solves Maxwell's equations",
+                               100 * moments.spread, time, 100 * of_speeds)});
+
   // A true slope is px (1 + (px^2 + py^2) / 2), and this is the mean of that over a Gaussian.
   const PhaseMatrix second = moments.about_axis();
   const auto [less, more] = std::minmax({second(1, 1), second(3, 3)});

@@ -42,7 +42,7 @@ class MarkerSolver final : public CheckedRun {
   [[nodiscard]] std::vector<double> row(double time) const;
   void check_beam(double time, const BunchMoments& moments);
   /// It `tells` of the steepest so far.
-  void check_slopes(double time, const Moments& moments, bool tells);
+  void check_slopes(double time, const Observation& observed, bool tells);
 
   const MarkerPlan& plan_;
   const Problem& problem_;

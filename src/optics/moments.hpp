@@ -7,6 +7,12 @@
 
 namespace strobeam::markers {
 
+/// From the means of the third and the fourth power about zero.
+inline double kurtosis_of(double mean, double variance, double third, double fourth) {
+  return (fourth - 4 * mean * third + mean * mean * (6 * variance + 3 * mean * mean)) /
+         (variance * variance);
+}
+
 struct Moments {
   PhaseVector mean = PhaseVector::Zero();
   PhaseMatrix covariance = PhaseMatrix::Identity();
@@ -36,11 +42,9 @@ struct Moments {
       }
     }
     for (const Index a : {0, 2}) {
-      const double m = moments.mean[a];
-      const double variance = moments.covariance(a, a);
-      const double fourth = mean_of(first_cube + 1 + a) - 4 * m * mean_of(first_cube + a) +
-                            m * m * (6 * variance + 3 * m * m);
-      moments.kurtosis.at(a / 2) = fourth / (variance * variance);
+      moments.kurtosis.at(a / 2) =
+          kurtosis_of(moments.mean[a], moments.covariance(a, a), mean_of(first_cube + a),
+                      mean_of(first_cube + 1 + a));
     }
     return moments;
   }

@@ -18,6 +18,13 @@ struct Pipe {
   [[nodiscard]] bool is_round() const {
     return ellipse[0] == ellipse[1] && half(0) == ellipse[0] && half(1) == ellipse[0];
   }
+  /// Of the round pipe in which a line charge at the centre has about the same potential. Between
+  /// plates it is 4 / pi times their half gap.
+  [[nodiscard]] double conformal_radius() const {
+    const auto [least, most] = std::minmax({half(0), half(1)});
+    return least * std::lerp(4 / std::numbers::pi, 1.0, least / most * least / most);
+  }
+
   /// From its centre to its outline, at that angle.
   [[nodiscard]] double radius(double angle) const {
     const double c = std::abs(std::cos(angle));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "markers/beam/recipe.hpp"
 #include "optics/transfer.hpp"
@@ -15,6 +16,12 @@ struct Draw {
   bool wants_tails = false;  ///< Whether their rare particles matter, as they do to losses.
 };
 
+/// A bunch is (x, px, y, py, z, delta) = mean + root u.
+struct BunchShape {
+  BunchVector mean = BunchVector::Zero();
+  BunchMatrix root = BunchMatrix::Zero();
+};
+
 /// What the solver knows of any first state. Its transverse part is described in coordinates u,
 /// whose covariance is about the identity: z = centre + shape u + dispersion (delta - delta_mean).
 class BeamOutline {
@@ -25,6 +32,7 @@ class BeamOutline {
   PhaseMatrix shape =
       PhaseMatrix::Identity();  ///< A plane without emittance has a column of zeros.
   PhaseVector dispersion = PhaseVector::Zero();
+  std::optional<BunchShape> bunch;
   double delta_mean = 0;
   double spread = 0;  ///< The rms of delta, which is Gaussian unless it is listed.
   bool lists_delta = false;
@@ -32,7 +40,6 @@ class BeamOutline {
   Symmetry symmetry = Symmetry::none;  ///< Of u.
   /// Whether u has exactly the mean zero and the covariance 1, so that markers can be held to them.
   bool has_exact_moments = true;
-  bool is_bunch = false;
   bool is_formula = false;
   bool is_kv = false;       ///< Its own field is linear, and stays so.
   bool is_lattice = false;  ///< Whether its markers' error falls faster than a Sobol sequence's.
@@ -47,10 +54,11 @@ class BeamOutline {
     return {shape * shape.transpose(), dispersion, spread};
   }
   [[nodiscard]] PhaseMatrix covariance() const { return moments().covariance(); }
-  [[nodiscard]] virtual bool is_cold(Index plane) const {
-    return shape.col(2 * plane + 1).isZero(0);
+  [[nodiscard]] bool is_cold(Index plane) const {
+    return bunch ? bunch->root.col(2 * plane + 1).isZero(0) : shape.col(2 * plane + 1).isZero(0);
   }
-  [[nodiscard]] Index planes() const { return is_bunch ? 3 : 2; }
+  [[nodiscard]] bool is_bunch() const { return bunch.has_value(); }
+  [[nodiscard]] Index planes() const { return bunch ? 3 : 2; }
 };
 
 /// In four dimensions.

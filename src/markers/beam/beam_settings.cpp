@@ -17,11 +17,7 @@ constexpr Setting::Number either_sign{-1e12, 1e12};
 void refuse_any(const Settings& settings, std::initializer_list<PlaneKeys> lists,
                 const char* beside) {
   for (const PlaneKeys& keys : lists) {
-    for (const std::string_view key : keys) {
-      if (settings.has(key))
-        refuse("{} cannot be given with {}, which sets it; remove one, as --set {}=none does",
-               settings.where(key), beside, key);
-    }
+    for (const std::string_view key : keys) refuse_beside(settings, key, beside);
   }
 }
 
@@ -58,27 +54,6 @@ PlaneSizes given_sizes(const Settings& settings, Index plane, std::optional<doub
   return {size, in_plane(settings, slope_keys, plane).value_or(-alpha * area / size), area};
 }
 
-std::array<PlaneSizes, 2> sizes_of(const Settings& settings, const SizeRules& rules) {
-  Emittances emittances = rules.emittances;
-  for (const Index plane : {0, 1}) {
-    if (!emittances.at(plane)) emittances.at(plane) = in_plane(settings, emittance_keys, plane);
-    if (rules.match && !emittances.at(plane))
-      refuse_missing(settings, emittance_keys.at(1 + plane));
-  }
-  if (rules.match)
-    refuse_any(settings, {beta_keys, alpha_keys, rms_keys, slope_keys}, "beam.matched");
-  auto sizes = rules.match
-                   ? rules.match({emittances[0].value_or(0), emittances[1].value_or(0)})
-                   : std::array{given_sizes(settings, 0, emittances[0], rules.default_beta),
-                                given_sizes(settings, 1, emittances[1], rules.default_beta)};
-  for (const Index plane : {0, 1}) {
-    const double mismatch = in_plane(settings, mismatch_keys, plane).value_or(1);
-    sizes.at(plane).rms *= mismatch;
-    sizes.at(plane).slope *= mismatch;
-  }
-  return sizes;
-}
-
 }  // namespace
 
 std::vector<Setting> plane_settings(const PlaneKeys& keys, Setting::Number range,
@@ -88,11 +63,33 @@ std::vector<Setting> plane_settings(const PlaneKeys& keys, Setting::Number range
           {keys[2], range, "the same, in y alone"}};
 }
 
-std::vector<Setting> beam_settings() {
+void refuse_beside(const Settings& settings, std::string_view key, const char* other) {
+  if (settings.has(key))
+    refuse("{} cannot be given with {}, which sets it; remove one, as --set {}=none does",
+           settings.where(key), other, key);
+}
+
+void refuse_sizes(const Settings& settings, const char* key, bool has_other_rules) {
+  refuse_any(settings, {emittance_keys, beta_keys, alpha_keys, rms_keys, slope_keys, mismatch_keys},
+             key);
+  if (has_other_rules)
+    refuse(
+        "{} has its own sizes; remove beam.matched and any normalised emittance, or give a "
+        "beam.kind",
+        settings.where(key));
+}
+
+PhaseVector given_mean(const Settings& settings) {
+  return PhaseVector::NullaryExpr([&](Index a) { return settings.number(mean_keys.at(a)); });
+}
+
+std::vector<Setting> beam_settings(const std::vector<std::string>& more_kinds) {
+  std::vector<std::string> kinds = standard_beam_names();
+  kinds.insert(kinds.end(), more_kinds.begin(), more_kinds.end());
   const std::vector<std::string> variables(coordinate_names.begin(), coordinate_names.end());
   return joined({
       {{.key = "beam.kind",
-        .kind = Setting::Choice{standard_beam_names()},
+        .kind = Setting::Choice{kinds},
         .help = "the distribution",
         .by_default = "gaussian",
         .alternatives = "beam"},
@@ -124,17 +121,32 @@ std::optional<std::string_view> key_for_plane(const Settings& settings, const Pl
   return settings.has(bare) ? std::optional(bare) : std::nullopt;
 }
 
+std::array<PlaneSizes, 2> sizes_of(const Settings& settings, const SizeRules& rules) {
+  Emittances emittances = rules.emittances;
+  for (const Index plane : {0, 1}) {
+    if (!emittances.at(plane)) emittances.at(plane) = in_plane(settings, emittance_keys, plane);
+    if (rules.match && !emittances.at(plane))
+      refuse_missing(settings, emittance_keys.at(1 + plane));
+  }
+  if (rules.match)
+    refuse_any(settings, {beta_keys, alpha_keys, rms_keys, slope_keys}, "beam.matched");
+  auto sizes = rules.match
+                   ? rules.match({emittances[0].value_or(0), emittances[1].value_or(0)})
+                   : std::array{given_sizes(settings, 0, emittances[0], rules.default_beta),
+                                given_sizes(settings, 1, emittances[1], rules.default_beta)};
+  for (const Index plane : {0, 1}) {
+    const double mismatch = in_plane(settings, mismatch_keys, plane).value_or(1);
+    sizes.at(plane).rms *= mismatch;
+    sizes.at(plane).slope *= mismatch;
+  }
+  return sizes;
+}
+
 FoundBeam load_beam(const Settings& settings, const SizeRules& rules,
                     std::unique_ptr<Beam> from_file, Remarks& remarks) {
   for (const char* key : {"beam.f0", "beam.file"}) {
-    if (!settings.has(key)) continue;
-    refuse_any(settings,
-               {emittance_keys, beta_keys, alpha_keys, rms_keys, slope_keys, mismatch_keys}, key);
-    if (rules.match || rules.emittances[0] || rules.emittances[1])
-      refuse(
-          "{} has its own sizes; remove beam.matched and any normalised emittance, or give a "
-          "beam.kind",
-          settings.where(key));
+    if (settings.has(key))
+      refuse_sizes(settings, key, rules.match || rules.emittances[0] || rules.emittances[1]);
   }
   FoundBeam found{std::move(from_file), 1};
   if (settings.has("beam.f0")) {
@@ -142,7 +154,7 @@ FoundBeam load_beam(const Settings& settings, const SizeRules& rules,
   } else if (!found.beam) {
     found.beam = standard_beam(settings.text("beam.kind"), sizes_of(settings, rules));
   }
-  for (Index a = 0; a < 4; ++a) found.beam->centre[a] += settings.number(mean_keys.at(a));
+  found.beam->centre += given_mean(settings);
   return found;
 }
 

@@ -12,7 +12,15 @@
 
 namespace strobeam::markers {
 
-std::vector<Setting> beam_settings();
+std::vector<Setting> beam_settings(const std::vector<std::string>& more_kinds = {});
+
+/// Refuses a key that `other` sets.
+void refuse_beside(const Settings& settings, std::string_view key, const char* other);
+/// Likewise all sizes, beside a key that has its own.
+void refuse_sizes(const Settings& settings, const char* key, bool has_other_rules);
+
+/// By which the case moves the beam.
+PhaseVector given_mean(const Settings& settings);
 
 /// The keys of one quantity: for both planes, for x, and for y.
 using PlaneKeys = std::array<std::string_view, 3>;
@@ -35,6 +43,8 @@ struct SizeRules {
   /// If it is set, it finds the sizes from the emittances.
   std::function<std::array<PlaneSizes, 2>(const std::array<double, 2>&)> match;
 };
+
+std::array<PlaneSizes, 2> sizes_of(const Settings& settings, const SizeRules& rules);
 
 /// The integral is 1, but for a formula.
 FoundBeam load_beam(const Settings& settings, const SizeRules& rules,

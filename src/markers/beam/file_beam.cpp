@@ -27,9 +27,9 @@ class ParticleBeam final : public Beam {
     has_exact_moments = false;
     reach = 4;
     fixed_count = particles.size();
-    const PhaseMatrix to_unit = moments.to_unit();
+    const PhaseMatrix to_u = to_unit(moments.shape);
     for (Index k = 0; k < fixed_count; ++k) {
-      PhaseVector::Map(markers_[k].u.data()) = to_unit * moments.betatron(particles, k);
+      PhaseVector::Map(markers_[k].u.data()) = to_u * moments.betatron(particles, k);
       if (spread > 0) {
         markers_[k].delta = (particles.deltas[k] - delta_mean) / spread;
         farthest_delta = std::max(farthest_delta, std::abs(particles.deltas[k] - delta_mean));
@@ -71,6 +71,16 @@ FileBeam from_outline(const nlohmann::json& outline, const std::string& file) {
   FileBeam loaded{std::make_unique<OutlinedBeam>(file),
                   {outline.at("mass"), outline.at("charge"), outline.at("kinetic_energy")},
                   outline.at("checksum")};
+  if (outline.contains("bunch")) {
+    const auto [charge, mean, root] =
+        outline.at("bunch")
+            .get<std::tuple<double, std::array<double, 6>, std::array<double, 36>>>();
+    loaded.beam.reset();
+    loaded.bunch = {{.charge = charge},
+                    {BunchVector(mean.data()), BunchMatrix(root.data())},
+                    outline.at("count")};
+    return loaded;
+  }
   loaded.beam->shape = PhaseMatrix(outline.at("shape").get<std::array<double, 16>>().data());
   loaded.beam->fixed_count = outline.at("count");
   loaded.beam->reach = 4;
@@ -114,6 +124,49 @@ void report_file(const std::string& name, const Particles& particles, Remarks& r
            name)});
 }
 
+/// Returns whether the particles are a bunch, and else drops their places.
+bool settle_places(const std::string& name, const FileRules& rules, Particles& particles,
+                   Remarks& remarks) {
+  std::vector<double>& places = particles.places;
+  const bool has_length =
+      !places.empty() && std::ranges::count(places, places[0]) < std::ssize(places);
+  if (!rules.is_bunch &&
+      !(rules.may_be_bunch && has_length && particles.charge + particles.real_count > 0)) {
+    places = {};
+    return false;
+  }
+  if (!has_length)
+    refuse(
+        "{} gives a bunch no length: it needs values that differ under z or zeta with a unit of "
+        "length, or under a time with a unit, "
+        "beside beam.species and beam.kinetic_energy; name that column in beam.columns, as z[mm] "
+        "or t[ps]",
+        name);
+  if (particles.has_unread_spread)
+    refuse(
+        "{} has an energy spread in a unit that is not known; give beam.species and "
+        "beam.kinetic_energy, or "
+        "name that column in beam.columns as delta or de[MeV]",
+        name);
+  RunningSpread along;
+  for (Index k = 0; k < particles.size(); ++k) {
+    if (!std::isfinite(places[k]))
+      refuse("{}: particle {} has no finite place along z; remove it, or mark it as lost", name,
+             k + 1);
+    along.add(places[k], particles.weights[k]);
+  }
+  if (std::abs(along.mean) > 5 * along.rms())
+    remarks.warnings.push_back(
+        {"place", fmt::format("{} lies {:.6g} m ahead of the reference particle, far beyond its "
+                              "own length; if that is "
+                              "its place along a beam line, set beam.z_mean = {:.9g} to centre it",
+                              name, along.mean, -along.mean)});
+  // A file with its own convention has dropped nothing else.
+  if (particles.place_name.empty()) particles.dropped.clear();
+  std::erase(particles.dropped, particles.place_name);
+  return true;
+}
+
 /// Gives each particle its canonical momenta, or else drops its delta.
 void settle_deltas(const std::string& name, const FileRules& rules, Particles& particles,
                    Remarks& remarks) {
@@ -145,6 +198,9 @@ nlohmann::json outline_of(const Problem& problem) {
                          {"charge", problem.reference.charge},
                          {"kinetic_energy", problem.reference.kinetic_energy},
                          {"checksum", problem.input_checksum}};
+  if (const auto& bunch = beam.bunch)
+    outline["bunch"] = {problem.charge, std::vector(bunch->mean.begin(), bunch->mean.end()),
+                        std::vector(bunch->root.data(), bunch->root.data() + bunch->root.size())};
   if (!beam.lists_delta) return outline;
   outline["deltas"] = {beam.delta_mean, beam.spread, beam.farthest_delta};
   outline["dispersion"] = std::vector(beam.dispersion.begin(), beam.dispersion.end());
@@ -185,9 +241,10 @@ FileBeam load_file_beam(const Settings& settings, const FileRules& rules,
   Particles particles =
       read_particles(name, {settings.text("beam.columns"), settings.text("beam.position_unit"),
                             settings.text("beam.slope_unit"), reference.has_value(),
-                            reference.value_or(Particle{})});
+                            reference.value_or(Particle{}), rules.is_bunch || rules.may_be_bunch});
+  const bool is_bunch = settle_places(name, rules, particles, remarks);
   settle_deltas(name, rules, particles, remarks);
-  if (rules.keeps_delta && settings.has("beam.momentum_spread"))
+  if (rules.keeps_delta && !is_bunch && settings.has("beam.momentum_spread"))
     particles.has_unread_spread = false;
   const ParticleMoments moments(particles);
   if (moments.shape(0, 0) == 0 || moments.shape(2, 2) == 0)
@@ -205,10 +262,15 @@ FileBeam load_file_beam(const Settings& settings, const FileRules& rules,
   }
   report_file(name, particles, remarks);
   unsigned long sum = checksum(0, std::as_bytes(std::span(particles.points)));
-  for (const auto* values : {&particles.weights, &particles.deltas})
+  for (const auto* values : {&particles.weights, &particles.deltas, &particles.places})
     sum = checksum(sum, std::as_bytes(std::span(*values)));
   FileBeam loaded{nullptr, particles.reference, fmt::format("{:08x}", sum)};
-  loaded.beam = std::make_unique<ParticleBeam>(particles, moments);
+  if (is_bunch) {
+    loaded.bunch = {.count = particles.size()};
+    loaded.bunch->particles = std::move(particles);
+  } else {
+    loaded.beam = std::make_unique<ParticleBeam>(particles, moments);
+  }
   return loaded;
 }
 

@@ -12,16 +12,26 @@ namespace strobeam::markers {
 
 std::vector<Setting> file_settings();
 
+/// The particles of a bunch, or their outline if the file is gone.
+struct FileBunch {
+  Particles particles;
+  BunchShape outline;
+  Index count;
+};
+
 struct FileBeam {
-  std::unique_ptr<Beam> beam;  ///< Null if the case names no file.
+  std::unique_ptr<Beam> beam;  ///< Null if the case names no file, or that holds a bunch.
   Particle reference;          ///< As the file has it.
   std::string checksum;
+  std::optional<FileBunch> bunch;
 };
 
 /// What a model with units knows and wants.
 struct FileRules {
   std::optional<Particle> reference;
   bool keeps_delta = false;
+  bool is_bunch = false;
+  bool may_be_bunch = false;  ///< If the file has a length and a charge.
 };
 
 /// Says what it took and what it dropped.
