@@ -53,13 +53,18 @@ class BeamReport final : public TransverseReport {
   }
   [[nodiscard]] Pictures pictures(const Problem& problem, const Table& table, const PictureBox& box,
                                   const ObservedMarkers& markers) const override {
-    return draw_projections(problem, table, box, markers);
+    ProjectedMarkers projected{markers.observed, markers.cloud, markers.symmetry};
+    projected.orbit.head<4>() = markers.orbit;
+    projected.map.topLeftCorner<4, 5>() << markers.map.matrix, markers.map.dispersion;
+    return draw_projections(problem, table, box, projected);
   }
 };
 
 }  // namespace
 
-std::vector<Setting> beam_solver_settings(std::string_view step_help) {
+std::vector<Setting> beam_solver_settings(std::string_view step_help,
+                                          std::vector<std::string> more_fields) {
+  more_fields.insert(more_fields.begin(), {"density", "field", "f_x", "f_y"});
   return joined({
       solver_settings("the relative error of the sizes and emittances", step_help),
       {{box_keys[0], positive, "the snapshots' half width in x; by default it holds the beam"},
@@ -67,7 +72,7 @@ std::vector<Setting> beam_solver_settings(std::string_view step_help) {
        {box_keys[2], positive, "the same in y"},
        {box_keys[3], positive, "the same in py"}},
       tracer_settings(Units{}.tracer_keys),
-      output_settings({"density", "field", "f_x", "f_y"}),
+      output_settings(std::move(more_fields)),
   });
 }
 

@@ -19,7 +19,7 @@ Variable clock_variable(const Units& units) {
   return {units.clock, units.clock_meaning, units.of_clock};
 }
 
-std::vector<Variable> history_columns(const Units& units, bool knows_energy) {
+std::vector<Variable> history_columns(const Units& units, bool knows_energy, bool is_bunch) {
   std::vector<Variable> columns{
       clock_variable(units),
       {"x_rms", "rms size in x, about the centroid", units.length},
@@ -46,6 +46,10 @@ std::vector<Variable> history_columns(const Units& units, bool knows_energy) {
       {"error_estimate",
        "estimate of the largest relative error in the sizes and emittances so far"},
       {"covariance", "covariance of (x, px, y, py)", units.mixed, {{"row", 4}, {"column", 4}}}};
+  if (is_bunch)
+    std::erase_if(columns, [](const Variable& one) {
+      return one.name == "energy" || one.name == "covariance";
+    });
   if (units.are_si) std::ranges::copy(machine_columns(knows_energy), std::back_inserter(columns));
   return columns;
 }
@@ -74,10 +78,12 @@ std::vector<double> history_row(const Problem& problem, double time, const Obser
   }
   const PhaseMatrix envelope = observed.envelope.covariance();
   const PhaseMatrix about_axis = moments.about_axis();
-  row.insert(row.end(), {moments.kurtosis[0], moments.kurtosis[1],
-                         about_axis(0, 3) - about_axis(2, 1), energy_of(problem, time, observed),
-                         std::sqrt(envelope(0, 0)), std::sqrt(envelope(2, 2)), error_estimate});
-  row.insert(row.end(), covariance.data(), covariance.data() + covariance.size());
+  row.insert(row.end(),
+             {moments.kurtosis[0], moments.kurtosis[1], about_axis(0, 3) - about_axis(2, 1)});
+  if (!observed.bunch) row.push_back(energy_of(problem, time, observed));
+  row.insert(row.end(), {std::sqrt(envelope(0, 0)), std::sqrt(envelope(2, 2)), error_estimate});
+  if (!observed.bunch)
+    row.insert(row.end(), covariance.data(), covariance.data() + covariance.size());
   if (problem.units.are_si)
     std::ranges::copy(machine_row(problem, time, observed), std::back_inserter(row));
   return row;

@@ -47,12 +47,13 @@ std::vector<double> machine_row(const Problem& problem, double s, const Observat
   std::vector<double> row{same_time(turn, std::round(turn)) ? std::round(turn) : turn,
                           betatron.emittance(0), betatron.emittance(1), larger, smaller};
   // Without a spread it is that of a particle with a small delta, by the envelope equation.
-  const PhaseVector& dispersion =
-      problem.beam->spread > 0 ? observed.moments.dispersion : observed.envelope.dispersion;
+  const PhaseVector& dispersion = problem.beam->spread > 0 || observed.bunch
+                                      ? observed.moments.dispersion
+                                      : observed.envelope.dispersion;
   row.insert(row.end(), dispersion.begin(), dispersion.end());
   row.insert(row.end(), {observed.transmission, observed.transmission_error});
   for (Index plane = 0; plane < 2 && problem.reference.is_known(); ++plane)
-    row.push_back(problem.reference.beta_gamma() * observed.moments.emittance(plane));
+    row.push_back(observed.reference.beta_gamma() * observed.moments.emittance(plane));
   return row;
 }
 

@@ -39,9 +39,9 @@ PictureBox PictureBox::of(const Problem& problem, const Settings& settings) {
   return holding(widest, settings);
 }
 
-PictureBox PictureBox::holding(const PhaseVector& widest, const Settings& settings) {
-  PictureBox box{settings.count("grid.n")};
-  for (Index a = 0; a < 4; ++a) {
+PictureBox PictureBox::holding(const Eigen::VectorXd& widest, const Settings& settings) {
+  PictureBox box{settings.count("grid.n"), std::vector<double>(widest.size())};
+  for (Index a = 0; a < widest.size(); ++a) {
     // A cold beam without charge may have no momenta at all.
     const double wanted = widest[a] > 0 ? widest[a] : 1e-3 * widest[a - a % 2];
     const double digit = std::pow(10, std::floor(std::log10(wanted)) - 1);
@@ -64,6 +64,8 @@ std::vector<double> PictureBox::axis(Index coordinate) const {
 }
 
 Variable coordinate_variable(const Units& units, Index coordinate) {
+  if (coordinate == 4) return {"z", "distance ahead of the reference particle", units.length};
+  if (coordinate == 5) return {"delta", "relative error of the momentum"};
   const bool is_position = coordinate % 2 == 0;
   return {units.coordinates.at(coordinate),
           fmt::format("{} in {}", is_position ? "position" : units.momentum,
@@ -87,8 +89,8 @@ NamedArrays resolution_record(const Resolution& resolution) {
           {"angles", {static_cast<double>(resolution.stepping.angles)}}};
 }
 
-std::optional<Warning> beyond_box(const PictureBox& box, const Moments& moments, const char* name,
-                                  std::array<Index, 2> plane, double lost) {
+std::optional<Warning> beyond_box(const PictureBox& box, const BunchMoments& moments,
+                                  const char* name, std::array<Index, 2> plane, double lost) {
   constexpr double noticeable = 0.01;
   if (!(lost > noticeable)) return std::nullopt;
   const auto [down, along] = plane;

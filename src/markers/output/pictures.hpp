@@ -7,18 +7,19 @@
 
 namespace strobeam::markers {
 
-inline constexpr std::array box_keys{"grid.x_max", "grid.px_max", "grid.y_max", "grid.py_max"};
+inline constexpr std::array box_keys{"grid.x_max",  "grid.px_max", "grid.y_max",
+                                     "grid.py_max", "grid.z_max",  "grid.delta_max"};
 
 /// Along each coordinate, point i lies at (2 i / n - 1) half_width.
 struct PictureBox {
   Index n;
-  std::array<double, 4> half_widths;
+  std::vector<double> half_widths;
 
   /// Where the case gives no width, the envelope equation finds one that holds the whole run.
   static PictureBox of(const Problem& problem, const Settings& settings);
 
   /// The case's widths, and where it has none those of `widest`, rounded up.
-  static PictureBox holding(const PhaseVector& widest, const Settings& settings);
+  static PictureBox holding(const Eigen::VectorXd& widest, const Settings& settings);
 
   [[nodiscard]] double spacing(Index coordinate) const;
   [[nodiscard]] std::vector<double> axis(Index coordinate) const;
@@ -32,8 +33,8 @@ struct Pictures {
 };
 
 /// A warning, if a noticeable share is `lost` beyond a picture over these two coordinates.
-std::optional<Warning> beyond_box(const PictureBox& box, const Moments& moments, const char* name,
-                                  std::array<Index, 2> plane, double lost);
+std::optional<Warning> beyond_box(const PictureBox& box, const BunchMoments& moments,
+                                  const char* name, std::array<Index, 2> plane, double lost);
 
 /// At the box's points in (x, y), on all threads. `value` must not throw.
 std::vector<double> picture_of(const PictureBox& box,
@@ -48,8 +49,17 @@ NamedArrays resolution_record(const Resolution& resolution);
 
 Table projections_table(const Problem& problem, const Settings& settings, const PictureBox& box);
 
+/// Markers as they are stored, which lie at orbit + map (their values).
+struct ProjectedMarkers {
+  const Observation& observed;
+  ChunkedCloud& cloud;
+  Symmetry symmetry;
+  BunchVector orbit = BunchVector::Zero();
+  BunchMatrix map = BunchMatrix::Identity();
+};
+
 /// What that table holds. The markers are counted where they are.
 Pictures draw_projections(const Problem& problem, const Table& table, const PictureBox& box,
-                          const ObservedMarkers& markers);
+                          const ProjectedMarkers& markers);
 
 }  // namespace strobeam::markers

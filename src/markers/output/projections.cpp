@@ -15,13 +15,12 @@ double largest_radius(const PictureBox& box) {
 }
 
 /// Two coordinates of z, about the centroid.
-Histogram::Plane plane_of(const ObservedMarkers& markers, std::array<Index, 2> axes) {
+Histogram::Plane plane_of(const ProjectedMarkers& markers, std::array<Index, 2> axes) {
   Histogram::Plane plane{};
   for (const Index k : {0, 1}) {
     const Index a = axes.at(k);
-    PhaseVector::Map(plane.rows.at(k).data()) = markers.map.matrix.row(a);
-    plane.rows.at(k)[coordinates] = markers.map.dispersion[a];
-    plane.shift.at(k) = markers.orbit[a] - markers.observed.moments.mean[a];
+    BunchVector::Map(plane.rows.at(k).data()) = markers.map.row(a);
+    plane.shift.at(k) = markers.orbit[a] - markers.observed.in_all_planes().mean[a];
   }
   return plane;
 }
@@ -31,7 +30,7 @@ Histogram::Plane plane_of(const ObservedMarkers& markers, std::array<Index, 2> a
 class Projection {
  public:
   Projection(const char* of, std::array<Index, 2> over, const PictureBox& box,
-             const ObservedMarkers& markers, std::vector<Histogram>& histograms)
+             const ProjectedMarkers& markers, std::vector<Histogram>& histograms)
       : name(of), coordinates(over), n_(box.n) {
     for (const PhaseVector& signs : mirror_signs(markers.symmetry)) {
       Histogram::Plane plane = plane_of(markers, coordinates);
@@ -39,8 +38,9 @@ class Projection {
       for (const Index k : {0, 1}) {
         const Index a = coordinates.at(k);
         const double mean = markers.orbit[a];
-        image.flips.at(k) = signs[a] < 0 && mean == 0;
-        for (double& term : plane.rows.at(k)) term *= (mean == 0 ? 1 : signs[a]) / box.spacing(a);
+        const double sign = a < 4 ? signs[a] : 1;
+        image.flips.at(k) = sign < 0 && mean == 0;
+        for (double& term : plane.rows.at(k)) term *= (mean == 0 ? 1 : sign) / box.spacing(a);
         plane.shift.at(k) = mean / box.spacing(a) + static_cast<double>(n_) / 2;
       }
       image.histogram =
@@ -83,7 +83,8 @@ class Projection {
 Table projections_table(const Problem& problem, const Settings& settings, const PictureBox& box) {
   const Units& units = problem.units;
   Table table{fields_name, "Strobeam snapshots", {clock_variable(units)}};
-  for (Index a = 0; a < 4; ++a) table.axes.push_back({coordinate_variable(units, a), box.axis(a)});
+  for (Index a = 0; a < 2 * problem.beam->planes(); ++a)
+    table.axes.push_back({coordinate_variable(units, a), box.axis(a)});
   table.axes.insert(table.axes.end(),
                     {shares_axis(), radius_axis(largest_radius(box), units.length)});
   const auto add = [&](const char* choice, Variable variable, const char* down, const char* along) {
@@ -91,38 +92,65 @@ Table projections_table(const Problem& problem, const Settings& settings, const 
     if (stores(settings, choice)) table.variables.push_back(std::move(variable));
   };
   add("density", {"density", "n, the integral of f over px and py", units.per_area}, "x", "y");
-  add("field", {"field_x", "self field in x, with div E = n", units.per_length}, "x", "y");
-  add("field", {"field_y", "self field in y, with div E = n", units.per_length}, "x", "y");
+  for (const char* axis : {"x", "y"}) {
+    if (!problem.beam->is_bunch())
+      add("field",
+          {fmt::format("field_{}", axis), fmt::format("self field in {}, with div E = n", axis),
+           units.per_length},
+          "x", "y");
+  }
   add("f_x", {"f_x", "integral of f over y and py", units.per_length}, "x", "px");
   add("f_y", {"f_y", "integral of f over x and px", units.per_length}, "y", "py");
   table.variables.insert(
       table.variables.end(),
       {enclosing_variable("enclosing_emittance_x", units.length),
        enclosing_variable("enclosing_emittance_y", units.length), share_beyond_variable()});
+  if (!problem.beam->is_bunch()) return table;
+  add("f_z", {"f_z", "integral of f over x, px, y and py", units.per_length}, "z", "delta");
+  if (stores(settings, "line_density"))
+    table.variables.push_back({"line_density",
+                               "share of the first bunch in each metre of z",
+                               units.per_length,
+                               {{"z", box.n}}});
+  for (Variable& variable : table.variables) {
+    if (variable.name == "density" || variable.name == "f_x" || variable.name == "f_y")
+      variable.meaning += ", z and delta";
+  }
+  table.variables.push_back(enclosing_variable("enclosing_emittance_z", units.length));
   return table;
 }
 
 Pictures draw_projections(const Problem& problem, const Table& table, const PictureBox& box,
-                          const ObservedMarkers& markers) {
+                          const ProjectedMarkers& markers) {
   std::vector<Histogram> histograms;
   std::vector<Projection> projections;
   using Wanted = std::pair<const char*, std::array<Index, 2>>;
-  for (const auto& [name, over] : {Wanted{"density", {0, 2}}, {"f_x", {0, 1}}, {"f_y", {2, 3}}}) {
+  for (const auto& [name, over] :
+       {Wanted{"density", {0, 2}}, {"f_x", {0, 1}}, {"f_y", {2, 3}}, {"f_z", {4, 5}}}) {
     if (table.has(name)) projections.emplace_back(name, over, box, markers, histograms);
   }
-  const Moments& moments = markers.observed.moments;
-  const PhaseMatrix& s = moments.covariance;
-  const Matrix in_x{s(0, 0), s(0, 1), s(0, 1), s(1, 1)};
-  const Matrix in_y{s(2, 2), s(2, 3), s(2, 3), s(3, 3)};
+  const Index line = std::ssize(histograms);
+  if (table.has("line_density"))
+    histograms.push_back(
+        {Histogram::Kind::picture,
+         {{{{0, 0, 0, 0, 1 / box.spacing(4)}, {}}}, {static_cast<double>(box.n) / 2, 0}},
+         box.n + 1});
+  const BunchMoments moments = markers.observed.in_all_planes();
+  const BunchMatrix& s = moments.covariance;
+  const auto in_plane = [&](Index a) {
+    return Matrix{s(a, a), s(a, a + 1), s(a, a + 1), s(a + 1, a + 1)};
+  };
+  const Index first_plane = std::ssize(histograms);
+  for (Index a = 0; a < 2 * problem.beam->planes(); a += 2)
+    histograms.push_back(emittance_histogram(plane_of(markers, {a, a + 1}), in_plane(a)));
   const double radius = std::sqrt(s(0, 0) + s(2, 2));
-  histograms.insert(histograms.end(), {emittance_histogram(plane_of(markers, {0, 1}), in_x),
-                                       emittance_histogram(plane_of(markers, {2, 3}), in_y),
-                                       radius_histogram(plane_of(markers, {0, 2}), radius)});
+  histograms.push_back(radius_histogram(plane_of(markers, {0, 2}), radius));
   const auto bins = markers.cloud.count(histograms);
 
-  Pictures drawn{{{"enclosing_emittance_x", enclosing_emittances(bins.end()[-3], in_x)},
-                  {"enclosing_emittance_y", enclosing_emittances(bins.end()[-2], in_y)},
-                  {"share_beyond", shares_beyond(bins.back(), radius, largest_radius(box))}}};
+  Pictures drawn{{{"share_beyond", shares_beyond(bins.back(), radius, largest_radius(box))}}};
+  for (Index a = 0; a < 2 * problem.beam->planes(); a += 2)
+    drawn.arrays[fmt::format("enclosing_emittance_{}", bunch_coordinate_names.at(a))] =
+        enclosing_emittances(bins[first_plane + a / 2], in_plane(a));
   const double total = std::reduce(bins.back().begin(), bins.back().end());
   const double mass = problem.mass * markers.observed.weight;
   for (const Projection& projection : projections) {
@@ -134,6 +162,9 @@ Pictures draw_projections(const Problem& problem, const Table& table, const Pict
     for (double& value : picture) value *= mass / (box.spacing(down) * box.spacing(along));
     drawn.arrays[projection.name] = std::move(picture);
   }
+  for (Index i = 0; i < box.n && table.has("line_density"); ++i)
+    drawn.arrays["line_density"].push_back(bins[line][i * (box.n + 1)] * mass /
+                                           (total * box.spacing(4)));
   if (table.has("field_x")) drawn.arrays.merge(field_pictures(box, markers.observed, mass));
   return drawn;
 }

@@ -63,8 +63,8 @@ Replay::Replay(const std::filesystem::path& folder, const SampleOptions& options
 
   const NetcdfFile history(folder / history_name, NetcdfFile::Mode::read);
   const Index row = record_at(history.path(), history.read(clock.name), time_, clock.name);
-  for (Index a = 0; a < 4; ++a) {
-    const std::string name = plan().problem.units.coordinates.at(a);
+  for (Index a = 0; a < 2 * plan().problem.beam->planes(); ++a) {
+    const std::string name = plan().problem.units.coordinate(a);
     centroid_[a] = history.read(name + "_mean", row, 1).at(0) /
                    (a % 2 == 0 ? 1 : plan().problem.units.momentum_scale);
   }
@@ -77,7 +77,7 @@ std::array<std::vector<double>, 2> Replay::axes(std::array<Index, 2> plane,
   std::array<std::vector<double>, 2> both;
   for (const Index k : {0, 1}) {
     // A run that was extended has kept its first box.
-    const char* name = plan().problem.units.coordinates.at(plane.at(k));
+    const char* name = plan().problem.units.coordinate(plane.at(k));
     const double half = fields_.has_variable(name) ? -fields_.read(name).at(0)
                                                    : plan().box.half_widths.at(plane.at(k));
     const auto window = options_.window.value_or(std::array{-half, half, -half, half});

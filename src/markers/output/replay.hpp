@@ -17,7 +17,9 @@ class Replay {
 
   [[nodiscard]] const MarkerPlan& plan() const { return dynamic_cast<const MarkerPlan&>(*plan_); }
   [[nodiscard]] double time() const { return time_; }
-  [[nodiscard]] const PhaseVector& centroid() const { return centroid_; }
+  [[nodiscard]] const BunchVector& centroid() const { return centroid_; }
+  [[nodiscard]] const Resolution& resolution(Index track) const { return tracks_.at(track); }
+  [[nodiscard]] const Hardware& hardware() const { return hardware_; }
 
   /// The axes of a picture over two coordinates, in the window that was asked for.
   [[nodiscard]] std::array<std::vector<double>, 2> axes(std::array<Index, 2> plane,
@@ -40,12 +42,17 @@ class Replay {
   NetcdfFile fields_;
   double time_;
   Tracks tracks_;
-  PhaseVector centroid_;
+  BunchVector centroid_ = BunchVector::Zero();
 };
 
 /// Draws f on a plane through a snapshot.
 DrawnSample sample_run(const std::filesystem::path& folder, const SampleOptions& options,
                        const Hardware& hardware);
 DrawnSample sample_slice(const Replay& replay, const SampleOptions& options);
+
+/// By a track's number, f at points that are given as [point][coordinate].
+using TracedDensity = std::function<std::vector<double>(Index track, std::vector<double> points)>;
+DrawnSample draw_slice(const Replay& replay, const SampleOptions& options,
+                       const TracedDensity& density);
 
 }  // namespace strobeam::markers

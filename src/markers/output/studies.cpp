@@ -23,8 +23,10 @@ struct StoredHistory {
     snapshots = NetcdfFile(folder / fields_name, NetcdfFile::Mode::read).read(clock);
     const NetcdfFile history(folder / history_name, NetcdfFile::Mode::read);
     times = history.read(clock);
-    for (std::size_t k = 0; k < columns.size(); ++k)
-      columns.at(k) = history.read(promised_columns.at(k));
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+      if (history.has_variable(promised_columns.at(k)))
+        columns.at(k) = history.read(promised_columns.at(k));
+    }
   }
 
   [[nodiscard]] std::optional<Index> row_at(double time) const {
@@ -47,7 +49,8 @@ Comparison compare_runs(const std::filesystem::path& run, const std::filesystem:
     std::vector<double> errors;
     for (std::size_t k = 0; k < own.columns.size(); ++k) {
       // An emittance that starts at zero has no relative error.
-      if (truth.columns.at(k).at(0) > 0)
+      if (!own.columns.at(k).empty() && !truth.columns.at(k).empty() &&
+          truth.columns.at(k).at(0) > 0)
         errors.push_back(
             std::abs(own.columns.at(k).at(*row) / truth.columns.at(k).at(*true_row) - 1));
     }

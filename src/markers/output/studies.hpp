@@ -19,16 +19,20 @@ Ladder ladder(const Settings& settings, int levels, bool in_space);
 Model beam_model(Schema schema, decltype(Model::plan) plan, const Units& units);
 
 /// The settings of the solver and of the output, which every model of a beam has.
-std::vector<Setting> beam_solver_settings(std::string_view step_help);
+std::vector<Setting> beam_solver_settings(std::string_view step_help,
+                                          std::vector<std::string> more_fields = {});
 
 /// A beam is judged by its sizes and emittances, and drawn by its projections.
 std::shared_ptr<const Report> beam_report();
 
-/// The columns that `solver.tolerance` covers.
-inline constexpr std::array promised_columns{"x_rms", "y_rms", "emittance_x", "emittance_y"};
+/// The columns that `solver.tolerance` covers. Only a bunch has the last two.
+inline constexpr std::array promised_columns{"x_rms",       "y_rms", "emittance_x",
+                                             "emittance_y", "z_rms", "emittance_z"};
 
 Variable clock_variable(const Units& units);
-std::vector<Variable> history_columns(const Units& units, bool knows_energy = true);
+/// A bunch has no `energy` among these, and has its own `covariance`.
+std::vector<Variable> history_columns(const Units& units, bool knows_energy = true,
+                                      bool is_bunch = false);
 /// The last of them, which only a beam in SI units has.
 std::vector<Variable> machine_columns(bool knows_energy);
 std::vector<double> machine_row(const Problem& problem, double s, const Observation& observed);

@@ -185,10 +185,10 @@ PictureBox PlasmaReport::box(const Problem& problem, const Settings& settings) c
   if (const auto wall = problem.transverse().wall(0)) {
     // Its images take the plasma around the axis.
     const double around = std::min(std::hypot(z[0], z[2]) + reach, wall->pipe.half(0));
-    return PictureBox::holding({around, speed, around, speed}, settings);
+    return PictureBox::holding(markers::PhaseVector{around, speed, around, speed}, settings);
   }
-  return PictureBox::holding({std::abs(z[0]) + reach, speed, std::abs(z[2]) + reach, speed},
-                             settings);
+  return PictureBox::holding(
+      markers::PhaseVector{std::abs(z[0]) + reach, speed, std::abs(z[2]) + reach, speed}, settings);
 }
 
 Table PlasmaReport::pictures_table(const Problem& problem, const Settings& settings,
@@ -254,7 +254,7 @@ markers::Pictures PlasmaReport::pictures(const Problem& problem, const Table& ta
     if (x[0] > box.half_widths[0] || x[1] > box.half_widths[2]) lost += share;
   });
   if (const auto warning =
-          markers::beyond_box(box, markers.observed.moments, "density", {0, 2}, lost))
+          markers::beyond_box(box, markers.observed.in_all_planes(), "density", {0, 2}, lost))
     drawn.warnings.push_back(*warning);
   return drawn;
 }

@@ -50,7 +50,7 @@ std::vector<double> traced_density(const markers::Replay& replay, const Plasma& 
   const Matrix2 shear = mixed * Matrix2(covariance(positions, positions)).inverse();
   const double spread =
       std::sqrt((covariance(velocities, velocities) - shear * mixed.transpose()).trace() / 2);
-  const markers::PhaseVector& mean = replay.centroid();
+  const markers::PhaseVector mean = replay.centroid().head<4>();
   std::vector<double> points;
   for (const double x : axes[0]) {
     for (const double y : axes[1]) {
