@@ -31,9 +31,7 @@ void add_error(std::size_t field, double error, Element& element) {
     element.angle *= std::polar(1.0, error);
     element.add_strength(0, angle - element.angle);
   } else {
-    for (std::complex<double>& term : element.multipole) term *= 1 + error;
-    for (double& kappa : element.kappa) kappa *= 1 + error;
-    element.larmor_rate *= 1 + error;
+    element.scale_strengths(1 + error);
     element.add_strength(0, error * angle);
   }
 }
@@ -53,7 +51,7 @@ std::vector<Setting> error_settings() {
 Beamline::Beamline(std::vector<Element> design, const Settings& settings)
     : design_(std::move(design)),
       seed_(static_cast<std::uint32_t>(settings.count("channel.seed"))),
-      varies_(settings.flag("channel.new_errors")) {
+      draws_anew_(settings.flag("channel.new_errors")) {
   for (const Item& item : settings.get<std::vector<Item>>(errors_key)) {
     const std::string where =
         fmt::format("{}: entry {}", settings.where(errors_key), errors_.size() + 1);
@@ -74,20 +72,51 @@ Beamline::Beamline(std::vector<Element> design, const Settings& settings)
     }
   }
   for (const char* key : {"channel.seed", "channel.new_errors"}) {
-    if (errors_.empty() && settings.has(key) && (varies_ || seed_ != 0))
+    if (errors_.empty() && settings.has(key) && (draws_anew_ || seed_ != 0))
       refuse("{} would change nothing, since there are no channel.errors; give some, or remove it",
              settings.where(key));
   }
 }
 
+bool Beamline::accelerates() const {
+  return std::ranges::any_of(
+      design_, [](const Element& one) { return one.cavity && one.cavity->design_gain != 0; });
+}
+
 std::vector<Element> Beamline::elements(Index period) const {
+  std::vector<Element> all = at_first_energy(period);
+  if (!accelerates()) return all;
+  const Particle first = all[0].reference;
+  Particle reference = first;
+  for (const Element& element : all) {
+    if (element.cavity)
+      reference.kinetic_energy +=
+          static_cast<double>(period) * std::abs(first.charge) * element.cavity->design_gain;
+  }
+  for (Element& element : all) {
+    if (element.follows_rigidity) element.scale_strengths(first.momentum() / reference.momentum());
+    element.reference = reference;
+    if (!element.cavity) continue;
+    element.cavity->accelerates = true;
+    reference = element.cavity->after(reference);
+    if (std::min(reference.kinetic_energy, element.reference.kinetic_energy) <= 0)
+      refuse(
+          "{}: the cavities bring the reference particle to rest by period {}; a phase of 0 "
+          "degrees accelerates, so mend their phases, or lower channel.periods",
+          elements_key, period + 1);
+  }
+  return all;
+}
+
+std::vector<Element> Beamline::at_first_energy(Index period) const {
   std::vector<Element> all = design_;
   for (std::uint32_t entry = 0; entry < errors_.size(); ++entry) {
     for (std::uint32_t field = 0; field < error_fields.size(); ++field) {
       const double rms = errors_[entry].rms.at(field);
       if (rms == 0) continue;
       // Each has a stream of its own, so that adding one error leaves the others as they were.
-      std::seed_seq seeds{seed_, static_cast<std::uint32_t>(varies_ ? period : 0), entry, field};
+      std::seed_seq seeds{seed_, static_cast<std::uint32_t>(draws_anew_ ? period : 0), entry,
+                          field};
       std::mt19937_64 random(seeds);
       for (const std::size_t k : errors_[entry].elements)
         add_error(field, rms * unit_gaussian(random), all[k]);
@@ -97,7 +126,7 @@ std::vector<Element> Beamline::elements(Index period) const {
 }
 
 std::shared_ptr<const Lattice> Beamline::lattice(Index period) const {
-  if (!varies_) period = 0;
+  if (period > 0 && !latest_.contains(period) && !varies()) period = 0;
   if (!latest_.contains(period)) {
     std::erase_if(latest_, [&](const auto& entry) {
       return entry.first != 0 && std::abs(entry.first - period) > 1;

@@ -18,8 +18,12 @@ class Beamline {
   Beamline(std::vector<Element> design, const Settings& settings);
 
   [[nodiscard]] const std::vector<Element>& design() const { return design_; }
-  /// Whether each period has errors of its own.
-  [[nodiscard]] bool varies() const { return varies_; }
+  /// Whether each period has errors or energies of its own.
+  [[nodiscard]] bool varies() const { return draws_anew_ || accelerates(); }
+  [[nodiscard]] bool accelerates() const;
+  /// With its errors, but at the first energy throughout, as the design is.
+  [[nodiscard]] std::vector<Element> at_first_energy(Index period) const;
+  /// With the energies that the cavities give. Refuses those that stop the reference particle.
   [[nodiscard]] std::vector<Element> elements(Index period) const;
   [[nodiscard]] std::shared_ptr<const Lattice> lattice(Index period) const;
 
@@ -32,7 +36,7 @@ class Beamline {
   std::vector<Element> design_;
   std::vector<Errors> errors_;
   std::uint32_t seed_ = 0;
-  bool varies_ = false;
+  bool draws_anew_ = false;
   mutable std::map<Index, std::shared_ptr<const Lattice>> latest_;
 };
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "case/settings.hpp"
+#include "lattice/cavity.hpp"
 #include "optics/wall.hpp"
 
 namespace strobeam::lattice {
@@ -39,6 +40,12 @@ struct Element {
   std::complex<double> angle;  ///< By which it bends the reference, with the signs of multipole[0].
   std::array<PoleFace, 2> faces;
 
+  double kappa_z = 0;  ///< z'' = -kappa_z z
+  std::optional<Cavity> cavity;
+  Particle reference;  ///< At its entrance, as far as it is known.
+  bool follows_rigidity =
+      false;  ///< Whether it was given by its field, and so weakens as the energy rises.
+
   double tilt = 0;
   std::array<double, 2> offset{};
   double neutralisation = 0;
@@ -51,6 +58,14 @@ struct Element {
   [[nodiscard]] std::complex<double> term(std::size_t n) const {
     return n < multipole.size() ? multipole[n] : 0;
   }
+  void scale_strengths(double factor) {
+    for (std::complex<double>& one : multipole) one *= factor;
+    for (double& one : kappa) one *= factor;
+    kappa_z *= factor;
+    larmor_rate *= factor;
+    if (cavity) cavity->voltage *= factor;
+  }
+
   /// Adds MAD-X's knl + i ksl of that order.
   void add_strength(std::size_t n, std::complex<double> strength) {
     if (strength == 0.0) return;

@@ -17,8 +17,8 @@ namespace {
 
 const std::vector<ElementKind>& element_kinds() {
   static const std::vector kinds{
-      drift(),   marker(),    quadrupole(), solenoid(),  constant(), bend(),
-      dipedge(), sextupole(), octupole(),   multipole(), kicker(),   aperture(),
+      drift(),     marker(),   quadrupole(), solenoid(), constant(), bend(),   dipedge(),
+      sextupole(), octupole(), multipole(),  kicker(),   aperture(), cavity(), gap(),
   };
   return kinds;
 }
@@ -43,6 +43,13 @@ void check_element(const Element& element, const std::string& where) {
   if (element.neutralisation < 0 || element.neutralisation > 1)
     refuse("{}: the neutralisation is {:g}; give a share from 0 to 1, or write \"{:g} %\"", where,
            element.neutralisation, element.neutralisation);
+  constexpr double lowest_frequency = 1e4;
+  if (element.cavity &&
+      !(element.cavity->frequency >= lowest_frequency && element.cavity->frequency < 1e15))
+    refuse(
+        "{}: the frequency is {:g} Hz; give one from 1e4 to 1e15, or write its unit, as in \"352 "
+        "MHz\"",
+        where, element.cavity->frequency);
   const double steepest =
       std::max(std::abs(element.faces[0].angle), std::abs(element.faces[1].angle));
   if (std::abs(element.angle) > 1.0001 * full_turn || steepest >= full_turn / 4)
@@ -50,9 +57,10 @@ void check_element(const Element& element, const std::string& where) {
            where);
   if (element.length > 0 && element.angle != 0.0 && element.term(1).imag() != 0)
     refuse("{}: a skew gradient within a bend is not modelled; give it as a thin multipole", where);
-  const double e_foldings = std::sqrt(
-      element.length * std::max({-element.length * element.kappa[0],
-                                 -element.length * element.kappa[1], std::abs(element.term(1))}));
+  const double e_foldings =
+      std::sqrt(element.length *
+                std::max({-element.length * element.kappa[0], -element.length * element.kappa[1],
+                          -element.length * element.kappa_z, std::abs(element.term(1))}));
   if (e_foldings > 10)
     refuse(
         "{}, would spread the beam by a factor exp({:.3g}); give its length in m and not mm, and "
@@ -64,6 +72,7 @@ void check_element(const Element& element, const std::string& where) {
 Element element_of(const Settings& settings, const Particle& particle, const Item& item,
                    const std::string& where) {
   bool has_strength = false;
+  bool is_by_field = false;
   const auto number = [&](const char* name) {
     const auto found = item.formulas.find(name);
     if (found == item.formulas.end()) refuse("{} has no {}; add {} = ...", where, name, name);
@@ -78,6 +87,7 @@ Element element_of(const Settings& settings, const Particle& particle, const Ite
     if (item.formulas.contains(effect) == item.formulas.contains(field))
       refuse("{} needs either {} or {}; give one of them", where, effect, field);
     if (item.formulas.contains(effect)) return number(effect);
+    is_by_field = true;
     return number(field) / required(particle, fmt::format("{}: {}", where, field)).rigidity();
   };
   const ElementKind& kind = *std::ranges::find(element_kinds(), item.kind, &ElementKind::name);
@@ -103,8 +113,11 @@ Element element_of(const Settings& settings, const Particle& particle, const Ite
                         item.formulas.contains("pipe_y_offset")))
     refuse("{}, has no pipe; add radius = ..., or a shape with half_width and half_height", where);
   element.kind = item.kind;
+  element.reference = particle;
+  element.follows_rigidity = is_by_field;
   if (const auto name = item.texts.find("name"); name != item.texts.end())
     element.name = name->second;
+  if (element.cavity && element.cavity->voltage == 0) element.cavity.reset();
   check_element(element, where);
   return element;
 }

@@ -89,13 +89,20 @@ void check_rest(const TwissTable& table, const Stretches& stretches, const Latti
                    table.file)});
 }
 
-void report_table(const TwissTable& table, bool with_apertures, Remarks& remarks) {
+void report_table(const TwissTable& table, bool with_apertures, bool with_cavities,
+                  Remarks& remarks) {
   const auto count = [&](const auto& holds) { return std::ranges::count_if(table.rows, holds); };
   std::string text = fmt::format("{}: took {} elements", table.file, table.rows.size());
   if (const auto species = table.particle.species(); table.particle.is_known())
     text += fmt::format(", for the {} at {:.6g} MeV", species ? species->name : "ion",
                         table.particle.kinetic_energy / 1e6);
-  if (const auto cavities = count([](const Row& row) { return row.keyword.ends_with("cavity"); }))
+  const auto cavities = count([&](const Row& row) {
+    return row.keyword.ends_with("cavity") && (!with_cavities || table.at(row, "volt") != 0);
+  });
+  if (cavities > 0 && with_cavities)
+    text +=
+        fmt::format("; {} of its cavities {} a voltage", cavities, cavities == 1 ? "has" : "have");
+  if (cavities > 0 && !with_cavities)
     text += fmt::format("; the beam is coasting, and passes {} without a kick",
                         cavities == 1 ? "the cavity" : fmt::format("the {} cavities", cavities));
   if (const auto apertures = count([&](const Row& row) { return table.at(row, "aper_1") > 0; });
@@ -106,7 +113,9 @@ void report_table(const TwissTable& table, bool with_apertures, Remarks& remarks
 
 }  // namespace
 
-LatticeFile read_lattice_file(const Settings& settings, Remarks& remarks) {
+LatticeFile read_lattice_file(const Settings& settings,
+                              const std::function<bool(const Particle&)>& is_bunch,
+                              Remarks& remarks) {
   const TwissTable table(settings.text(file_key));
   if (table.header("deltap").value_or(0) != 0)
     table.refuse_table("was made for another momentum, with deltap");
@@ -137,8 +146,10 @@ LatticeFile read_lattice_file(const Settings& settings, Remarks& remarks) {
     };
     if (!can_check || (agrees(0, 0) && agrees(1, 1)) ||
         (is_coupled && agrees(0, 1) && agrees(1, 0))) {
-      file.items = std::move(*items);
-      report_table(table, with_apertures, remarks);
+      const bool with_cavities = is_bunch(table.particle);
+      file.items = with_cavities ? items_of(table, share, with_apertures, true).value_or(*items)
+                                 : std::move(*items);
+      report_table(table, with_apertures, with_cavities, remarks);
       check_rest(table, stretches, file, remarks);
       if (!can_check)
         remarks.warnings.push_back(

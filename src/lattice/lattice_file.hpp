@@ -19,6 +19,9 @@ struct LatticeFile {
   bool is_periodic = true;
 };
 
-LatticeFile read_lattice_file(const Settings& settings, Remarks& remarks);
+/// `is_bunch` is asked once the table's particle is known, and says whether its cavities act.
+LatticeFile read_lattice_file(const Settings& settings,
+                              const std::function<bool(const Particle&)>& is_bunch,
+                              Remarks& remarks);
 
 }  // namespace strobeam::lattice

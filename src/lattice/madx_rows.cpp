@@ -12,8 +12,8 @@ namespace {
 
 class RowReader {
  public:
-  RowReader(const TwissTable& table, std::size_t number, bool with_aperture)
-      : table_(table), number_(number), row_(table.rows[number]) {
+  RowReader(const TwissTable& table, std::size_t number, bool with_aperture, bool with_cavity)
+      : table_(table), number_(number), row_(table.rows[number]), with_cavity_(with_cavity) {
     if (!row_.name.empty()) item_.texts["name"] = row_.name;
     if (with_aperture && at("aper_1") > 0) read_aperture();
   }
@@ -32,6 +32,7 @@ class RowReader {
       item_.kind = length > 0 ? "drift" : has_pipe ? "aperture" : "marker";
       put("length", length);
       if (has_pipe) put("tilt", at("tilt"));
+      if (with_cavity_ && keyword.ends_with("cavity")) read_cavity();
       return std::move(item_);
     }
     if (keyword == "sbend" || keyword == "rbend") {
@@ -118,6 +119,20 @@ class RowReader {
     put("pipe_y_offset", at("apoff_2"));
   }
 
+  /// MAD-X's gives the energy VOLT sin(2 pi LAG - 2 pi FREQ T / c), in MV and MHz.
+  void read_cavity() {
+    if (needed("volt") == 0) return;
+    if (row_.keyword != "rfcavity" || needed("freq") == 0)
+      refuse(
+          "{}: {} is powered, and a bunch needs it to be an rfcavity with a frequency; make it one "
+          "in MAD-X",
+          table_.file, row_.name);
+    item_.kind = "cavity";
+    always("voltage", 1e6 * at("volt"));
+    always("frequency", 1e6 * at("freq"));
+    always("phase", 360 * needed("lag") - 90);
+  }
+
   void read_magnet(double length, int order) {
     const std::string name = fmt::format("k{}", order);
     const double normal = needed(name + "l");
@@ -175,13 +190,14 @@ class RowReader {
   const TwissTable& table_;
   std::size_t number_;
   const TwissTable::Row& row_;
+  bool with_cavity_;
   Item item_;
 };
 
 }  // namespace
 
 std::optional<std::vector<Item>> items_of(const TwissTable& table, double share,
-                                          bool with_apertures) {
+                                          bool with_apertures, bool with_cavities) {
   const TwissTable::Row& last = table.rows.back();
   const double last_exit = table.at(last, "s") + (1 - share) * table.at(last, "l");
   const double length = table.header("length").value_or(last_exit);
@@ -200,7 +216,7 @@ std::optional<std::vector<Item>> items_of(const TwissTable& table, double share,
     const double own = table.at(table.rows[k], "l");
     const double entrance = table.at(table.rows[k], "s") - share * own;
     if (own < -most_overlap || !drift_to(entrance)) return std::nullopt;
-    items.push_back(RowReader(table, k, with_apertures).item());
+    items.push_back(RowReader(table, k, with_apertures, with_cavities).item());
     s = entrance + own;
   }
   drift_to(end);

@@ -61,7 +61,7 @@ Particle required(const Particle& particle, const std::string& what) {
   return particle;
 }
 
-double load_perveance(const Settings& settings, const Particle& particle, Remarks& remarks) {
+void warn_of_units(const Settings& settings, Remarks& remarks) {
   for (const auto& [key, least] :
        {std::pair{"beam.kinetic_energy", 1e3}, {"beam.particle_mass", 1e5}}) {
     if (!settings.has(key) || settings.number(key) >= least) continue;
@@ -69,6 +69,10 @@ double load_perveance(const Settings& settings, const Particle& particle, Remark
         {key, fmt::format("{} = {:g} is in eV; if MeV were meant, write {:g}", key,
                           settings.number(key), 1e6 * settings.number(key))});
   }
+}
+
+double load_perveance(const Settings& settings, const Particle& particle, Remarks& remarks) {
+  warn_of_units(settings, remarks);
   if (settings.has("beam.perveance") && settings.has("beam.current")) {
     refuse(
         "{} cannot be given with beam.perveance, which it would set; remove one, as --set "
@@ -79,7 +83,7 @@ double load_perveance(const Settings& settings, const Particle& particle, Remark
   if (!settings.has("beam.current")) {
     refuse(
         "{}: the beam has no strength; give beam.perveance, or beam.current with beam.species and "
-        "beam.kinetic_energy. Either may be zero",
+        "beam.kinetic_energy, or for a bunch beam.bunch_charge. Each may be zero",
         settings.source);
   }
   const double current = settings.number("beam.current");

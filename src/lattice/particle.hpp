@@ -19,6 +19,9 @@ Particle with_file(Particle given, const Particle& of_file, Remarks& remarks);
 /// Refuses a particle that lacks its species or its energy, saying that `what` needs them.
 Particle required(const Particle& particle, const std::string& what);
 
+/// Of an energy or a mass that seems to be in MeV.
+void warn_of_units(const Settings& settings, Remarks& remarks);
+
 double load_perveance(const Settings& settings, const Particle& particle, Remarks& remarks);
 
 }  // namespace strobeam::lattice

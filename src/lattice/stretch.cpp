@@ -69,6 +69,17 @@ Element upright(Element element) {
 }
 
 void add_stretches(const Element& element, std::size_t number, Stretches& all) {
+  if (element.cavity) {
+    const Stretch half{.length = element.length / 2,
+                       .charge_share = element.length > 0 ? 1 - element.neutralisation : 1,
+                       .element = number};
+    all.insert(all.end(), {half,
+                           {.offset = element.cavity->defocuses ? element.offset : Pair{},
+                            .element = number,
+                            .cavity = element.cavity},
+                           half});
+    return;
+  }
   const bool is_thick = element.length > 0;
   if (is_thick && element.term(1).imag() != 0) return add_stretches(upright(element), number, all);
   const double over = is_thick ? element.length : 1;
@@ -84,7 +95,8 @@ void add_stretches(const Element& element, std::size_t number, Stretches& all) {
                .tilt = element.tilt,
                .offset = element.offset,
                .charge_share = is_thick ? 1 - element.neutralisation : 1,
-               .element = number};
+               .element = number,
+               .kappa_z = element.kappa_z};
   markers::Lens lens;
   for (std::size_t n = 2; n < element.multipole.size(); ++n)
     lens.terms.insert(lens.terms.end(),
@@ -109,8 +121,9 @@ void add_stretches(const Element& element, std::size_t number, Stretches& all) {
   const double across = axes(0, 0) * body.offset[0] + axes(0, 2) * body.offset[1];
   const PhaseVector shift = across * (std::cos(h * over) - 1) * axes.row(0);
   if (across != 0)
-    all.push_back(
-        {.given = std::make_shared<Transfer>(Transfer{.shift = shift}), .element = number});
+    all.push_back({.given = std::make_shared<Transfer>(Transfer{.shift = shift}),
+                   .element = number,
+                   .detour = across * std::sin(h * over)});
 }
 
 std::optional<markers::Wall> wall_of(const Element& element) {
@@ -174,6 +187,7 @@ Transfer Stretch::map(double distance, double delta) const {
     own.shift.segment<2>(2 * plane) = force.at(plane) * by_force;
   }
   own.matrix(1, 2) = own.matrix(3, 0) = -skew;
+  if (cavity) own.matrix = cavity->tangent(reference).matrix.topLeftCorner<4, 4>();
   if (larmor_rate != 0) own = Transfer{markers::turned_axes(m * larmor_rate * distance)} * own;
   if (tilt == 0 && offset == Pair{}) return own;
   const PhaseMatrix back = markers::turned_axes(-tilt);
@@ -189,7 +203,8 @@ PhaseMatrix Stretch::hamiltonian() const {
 }
 
 double Stretch::rate() const {
-  return std::sqrt(std::max(std::abs(kappa[0]), std::abs(kappa[1])) + larmor_rate * larmor_rate);
+  return std::sqrt(std::max({std::abs(kappa[0]), std::abs(kappa[1]), std::abs(kappa_z)}) +
+                   larmor_rate * larmor_rate);
 }
 
 bool Stretch::is_like(const Stretch& other) const {
@@ -197,10 +212,12 @@ bool Stretch::is_like(const Stretch& other) const {
     return std::array{of.kappa[0],    of.kappa[1],      of.larmor_rate,   of.skew,
                       of.bend[0],     of.bend[1],       of.force[0],      of.force[1],
                       of.tilt,        of.offset[0],     of.offset[1],     of.charge_share,
-                      of.lens.square, of.lens.shape[0], of.lens.shape[1], of.lens.shape[2]};
+                      of.lens.square, of.lens.shape[0], of.lens.shape[1], of.lens.shape[2],
+                      of.kappa_z};
   };
-  return given == other.given && wall == other.wall && lens.law == other.lens.law &&
-         are_near(lens.terms, other.lens.terms) && are_near(numbers(*this), numbers(other));
+  return given == other.given && cavity == other.cavity && wall == other.wall &&
+         lens.law == other.lens.law && are_near(lens.terms, other.lens.terms) &&
+         are_near(numbers(*this), numbers(other));
 }
 
 bool Stretch::is_drift() const {
@@ -217,8 +234,11 @@ Stretches stretches_of(const std::vector<Element>& elements) {
     const std::optional<markers::Wall> wall = wall_of(elements[k]);
     if (wall && elements[k].length == 0) all.push_back({.wall = wall, .element = k});
     add_stretches(elements[k], k, all);
+    Particle reference = elements[k].reference;
     for (Stretch& own : std::span(all).subspan(first)) {
       if (own.length > 0) own.wall = wall;
+      own.reference = reference;
+      if (own.cavity) reference = own.cavity->after(reference);
     }
     all[first].waits = all[first].waits || (k > 0 && elements[k - 1].is_station);
   }

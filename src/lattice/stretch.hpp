@@ -35,6 +35,12 @@ struct Stretch {
   bool waits = false;                     ///< Whether output at its place is taken before it.
   bool is_face = false;                   ///< Whether it is only the lens of a pole face.
 
+  // Only a bunch feels these.
+  double kappa_z = 0;
+  double detour = 0;             ///< By how much a given map lengthens the path.
+  std::optional<Cavity> cavity;  ///< A thin one with a cavity has nothing else.
+  Particle reference;            ///< At its entrance.
+
   /// From the laboratory to its own frame.
   [[nodiscard]] Transfer frame() const;
   /// Without its lens, and exact for particles of this delta. A thin one ignores the distance.

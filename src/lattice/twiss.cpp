@@ -47,7 +47,9 @@ Stretches tangent(const Stretches& stretches, PhaseVector z, double delta) {
       const Transfer frame = stretch.frame();
       const Transfer map =
           frame.inverse() * stretch.lens.times(weight).tangent(frame(z), delta) * frame;
-      linear.push_back({.given = std::make_shared<Transfer>(map), .element = stretch.element});
+      linear.push_back({.given = std::make_shared<Transfer>(map),
+                        .element = stretch.element,
+                        .reference = stretch.reference});
       z = map(z, delta);
     };
     if (!stretch.lens.acts()) {
