@@ -15,6 +15,7 @@ struct EnvelopePoint {
   double phase;
   double x_rms;
   double y_rms;
+  double z_rms = 0;
 };
 
 class AdaptiveEnvelope {
