@@ -62,8 +62,7 @@ class Channel final : public markers::TransverseDynamics {
   double focus_factor_;
 };
 
-/// A step is one period. It is cut into slices of equal phase, which are kicked at their Gauss
-/// points. `step` is the mean distance between kicks in the first period.
+/// A step is one period. `step` is the mean distance between kicks in the first period.
 std::unique_ptr<markers::Motion> channel_motion(const EnvelopeForecast& forecast, double step,
                                                 int coarseness, bool with_lenses);
 

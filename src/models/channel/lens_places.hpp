@@ -6,19 +6,29 @@
 #include <span>
 #include <vector>
 
-#include "models/channel/phases.hpp"
+#include "base/quadrature.hpp"
+#include "models/channel/kick_places.hpp"
 #include "optics/motion.hpp"
 
 namespace strobeam::channel {
 
-using lattice::Spot;
+/// The Gauss rule of each of a thick lens's slices.
+struct LensRule {
+  int slices = 0;
+  int points = 0;
 
-/// The number that a track of this coarseness takes, where the main one takes `count`.
-inline double coarsened(double count, int coarseness) {
-  for (int level = 0; level < coarseness; ++level)
-    count = std::max(1.0, std::floor(count / 1.4 + 0.3));
-  return count;
-}
+  /// For a lens of so many steps of phase.
+  static LensRule over(double steps, int coarseness);
+  [[nodiscard]] const std::vector<GaussPoint>& gauss_points() const;
+};
+
+/// How often a wall is checked within so much of a stretch, at least.
+int checks_in(const lattice::Stretch& stretch, double length, double period, double phase_step,
+              int coarseness);
+
+/// Whether the pipe of that stretch takes what lies outside it at its entrance, since it may be
+/// narrower than the last.
+bool checks_entrance(const Lattice& lattice, std::size_t stretch);
 
 class LensPlaces {
  public:
@@ -26,19 +36,17 @@ class LensPlaces {
   LensPlaces(const Lattice& lattice, const PhaseCurve& curve, double phase_step, int coarseness,
              double delta_reach);
 
-  /// Those in [from, to), among kicks that lie at `places`.
-  [[nodiscard]] std::vector<markers::ThinLens> between(Spot from, std::span<const double> places,
+  /// Those in [from, to), among kicks that lie at these places.
+  [[nodiscard]] std::vector<markers::ThinLens> between(Spot from, std::span<const KickPlace> places,
                                                        Spot to) const;
 
   /// In a period of so many kicks, roughly.
   [[nodiscard]] Index count(Index kicks) const;
 
  private:
-  /// The Gauss rule of each of a stretch's slices.
   struct Rule {
-    int slices = 0;
-    int points = 0;
-    int checks = 0;  ///< Of its wall, at least.
+    LensRule lens;
+    int checks = 0;
   };
   using Lenses = std::vector<markers::ThinLens>;
 

@@ -51,6 +51,36 @@ double PhaseCurve::place_of(double wanted_phase) const {
   return interpolated(phase, s, wanted_phase);
 }
 
+std::vector<Axis> curve_of(
+    double period, Index planes, double most_periods,
+    const std::function<std::vector<EnvelopePoint>(Index period, double spacing)>& advance) {
+  constexpr double points_in_a_period = 40;
+  constexpr std::size_t most_points = 2000;
+  std::vector<Axis> curve{{{"envelope_s", "distance along the first periods", "m"}}};
+  for (Index plane = 0; plane < planes; ++plane) {
+    const std::string size = markers::bunch_coordinate_names.at(2 * plane) + std::string("_rms");
+    curve.push_back({{"envelope_" + size, size + " there, by the rms envelope equation", "m"}});
+  }
+  for (double done = 0; done < most_periods && curve[0].values.size() < most_points; ++done) {
+    const std::vector<EnvelopePoint> points =
+        advance(static_cast<Index>(done), period / points_in_a_period);
+    double last_phase = 0;
+    for (std::size_t k = done > 0 ? 1 : 0; k < points.size(); ++k) {
+      const auto& [s, phase, x_rms, y_rms, z_rms] = points[k];
+      // The adaptive steps are finer than a picture needs.
+      const bool is_near =
+          k > 0 && k + 1 < points.size() && points[k + 1].phase < last_phase + 0.1 &&
+          done * period + points[k + 1].s - curve[0].values.back() < period / points_in_a_period;
+      if (is_near || curve[0].values.size() == 10 * most_points) continue;
+      last_phase = phase;
+      const std::array values{done * period + s, x_rms, y_rms, z_rms};
+      for (std::size_t a = 0; a < curve.size(); ++a) curve[a].values.push_back(values.at(a));
+    }
+  }
+  for (Axis& axis : curve) axis.variable.shape = {{"envelope_s", std::ssize(axis.values)}};
+  return curve;
+}
+
 EnvelopeForecast::EnvelopeForecast(std::shared_ptr<const Beamline> of, const markers::Beam& beam,
                                    double of_beam, double most_delta)
     : beamline(std::move(of)),

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "base/output.hpp"
 #include "lattice/adaptive_envelope.hpp"
 #include "lattice/beamline.hpp"
 #include "markers/beam/beam.hpp"
@@ -27,6 +28,12 @@ struct PhaseCurve {
   [[nodiscard]] double strain_at(double place) const;
   [[nodiscard]] double place_of(double wanted_phase) const;
 };
+
+/// The rms sizes of so many planes within the first periods, for pictures, since the history has
+/// few rows there. `advance` gives the points of each period in turn, at most `spacing` apart.
+std::vector<Axis> curve_of(
+    double period, Index planes, double most_periods,
+    const std::function<std::vector<EnvelopePoint>(Index period, double spacing)>& advance);
 
 /// What the envelope says of a beam in a channel. It looks several oscillations ahead, however long
 /// the run is, so that a run that is extended keeps its kicks.
