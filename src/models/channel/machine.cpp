@@ -6,47 +6,30 @@
 #include "lattice/elements.hpp"
 #include "lattice/particle.hpp"
 #include "lattice/trim.hpp"
+#include "models/channel/bunch_settings.hpp"
 
 namespace strobeam::channel {
 namespace {
 
-markers::Emittances from_normalised(const Settings& settings, const Particle& particle) {
-  markers::Emittances found;
-  for (const Index plane : {0, 1}) {
-    const auto key = markers::key_for_plane(settings, normalised_keys, plane);
-    if (!key) continue;
-    if (const auto rival = markers::key_for_plane(settings, markers::emittance_keys, plane))
-      refuse("{} cannot be given with {}; remove one, as --set {}=none does", settings.where(*key),
-             *rival, *rival);
-    found.at(plane) =
-        settings.number(*key) / lattice::required(particle, settings.where(*key)).beta_gamma();
-  }
-  return found;
-}
-
 bool has_any(const Settings& settings, std::initializer_list<std::string_view> parts) {
   return std::ranges::any_of(settings.values, [&](const auto& entry) {
-    return entry.first.starts_with("beam.") &&
-           std::ranges::any_of(parts, [&](std::string_view part) {
+    return entry.first.starts_with("beam.") && !entry.first.ends_with("_z") &&
+           entry.first != "beam.z_rms" && std::ranges::any_of(parts, [&](std::string_view part) {
              return entry.first.find(part) != std::string::npos;
            });
   });
 }
 
 void add_momenta(const Settings& settings, bool is_matched, markers::Beam& beam) {
-  const auto refuse_beside = [&](std::string_view key, const char* other) {
-    if (settings.has(key))
-      refuse("{} cannot be given with {}, which sets it; remove one, as --set {}=none does",
-             settings.where(key), other, key);
-  };
   for (Index a = 0; a < markers::coordinates; ++a) {
     const char* key = dispersion_keys.at(a);
     if (is_matched || beam.lists_delta)
-      refuse_beside(key, is_matched ? "beam.matched" : "a beam.file that has momenta");
+      markers::refuse_beside(settings, key,
+                             is_matched ? "beam.matched" : "a beam.file that has momenta");
     if (settings.has(key)) beam.dispersion[a] = settings.number(key);
   }
   if (beam.lists_delta)
-    return refuse_beside("beam.momentum_spread", "a beam.file that has momenta");
+    return markers::refuse_beside(settings, "beam.momentum_spread", "a beam.file that has momenta");
   beam.spread = settings.number("beam.momentum_spread");
 }
 
@@ -54,7 +37,13 @@ void add_momenta(const Settings& settings, bool is_matched, markers::Beam& beam)
 
 Machine::Machine(Settings of, const PlanOptions& options) : settings(std::move(of)) {
   if (settings.has(lattice::file_key)) {
-    table = lattice::read_lattice_file(settings, remarks);
+    table = lattice::read_lattice_file(
+        settings,
+        [&](const Particle& of_table) {
+          read_beam_file(of_table, options);
+          return is_bunch;
+        },
+        remarks);
     settings.origins[lattice::elements_key] = settings.text(lattice::file_key);
     settings.unset(lattice::file_key).set(lattice::elements_key, std::move(table->items));
   }
@@ -62,18 +51,10 @@ Machine::Machine(Settings of, const PlanOptions& options) : settings(std::move(o
     refuse("{} is missing; add elements = [...], or file = \"lattice.tfs\", under [channel]",
            settings.where(lattice::elements_key));
 
-  // A stored run without this setting has dropped its particles' momenta, and goes on so.
-  constexpr const char* keep_key = "beam.keep_delta";
-  const bool is_earlier =
-      options.begun != nullptr ? !options.begun->has(keep_key) : !options.stored_notes.empty();
-  if (settings.has("beam.file") && !settings.has(keep_key) && !is_earlier)
-    settings.set(keep_key, true);
-  const Particle hint =
-      lattice::given_particle(settings).completed_by(table ? table->particle : Particle{});
-  file_ = markers::load_file_beam(settings, {hint, settings.flag(keep_key)}, options.stored_notes,
-                                  remarks);
-  beam_checksum = file_.checksum;
+  if (!table) read_beam_file({}, options);
   take_particle();
+  check_kind_of_beam(*this);
+  if (is_bunch) lattice::required(particle, settings.source + ": a bunch");
 
   std::vector<lattice::Element> elements =
       lattice::elements_of(std::get<std::vector<Item>>(*settings.find(lattice::elements_key)),
@@ -86,6 +67,24 @@ Machine::Machine(Settings of, const PlanOptions& options) : settings(std::move(o
     }
   }
   beamline = std::make_shared<lattice::Beamline>(std::move(elements), settings);
+}
+
+void Machine::read_beam_file(const Particle& of_table, const PlanOptions& options) {
+  // A stored run without this setting has dropped its particles' momenta, and goes on so.
+  constexpr const char* keep_key = "beam.keep_delta";
+  const bool is_earlier =
+      options.begun != nullptr ? !options.begun->has(keep_key) : !options.stored_notes.empty();
+  if (settings.has("beam.file") && !settings.has(keep_key) && !is_earlier)
+    settings.set(keep_key, true);
+  const bool has_current = settings.has("beam.current") || settings.has("beam.perveance");
+  file_ = markers::load_file_beam(
+      settings,
+      {lattice::given_particle(settings).completed_by(of_table), settings.flag(keep_key),
+       settings.has(bunch_charge_key), !has_current},
+      options.stored_notes, remarks);
+  beam_checksum = file_.checksum;
+  file_bunch = std::move(file_.bunch);
+  is_bunch = settings.has(bunch_charge_key) || file_bunch;
 }
 
 void Machine::take_particle() {
@@ -102,6 +101,20 @@ void Machine::take_particle() {
   }
   if (own.kinetic_energy != particle.kinetic_energy)
     settings.set("beam.kinetic_energy", particle.kinetic_energy);
+}
+
+markers::Emittances Machine::normalised_emittances() const {
+  markers::Emittances found;
+  for (const Index plane : {0, 1}) {
+    const auto key = markers::key_for_plane(settings, normalised_keys, plane);
+    if (!key) continue;
+    if (const auto rival = markers::key_for_plane(settings, markers::emittance_keys, plane))
+      refuse("{} cannot be given with {}; remove one, as --set {}=none does", settings.where(*key),
+             *rival, *rival);
+    found.at(plane) =
+        settings.number(*key) / lattice::required(particle, settings.where(*key)).beta_gamma();
+  }
+  return found;
 }
 
 bool Machine::gives_sizes() const {
@@ -132,7 +145,7 @@ void Machine::take_table_start() {
 Machine::Loaded Machine::load_beam() {
   take_table_start();
   Loaded loaded{lattice::load_perveance(settings, particle, remarks)};
-  markers::SizeRules rules{from_normalised(settings, particle)};
+  markers::SizeRules rules{normalised_emittances()};
   const auto match_to = [&](const lattice::Pair& emittances) {
     return loaded.match
         .emplace(lattice::find_match(

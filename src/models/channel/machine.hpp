@@ -32,22 +32,28 @@ class Machine {
   Particle particle;
   std::shared_ptr<const lattice::Beamline> beamline;
   std::string beam_checksum;
+  bool is_bunch = false;
+  std::optional<markers::FileBunch> file_bunch;
 
   /// Whether the case says how wide the beam is, and how large its emittance is.
   [[nodiscard]] bool gives_sizes() const;
   [[nodiscard]] bool gives_emittance() const;
+
+  [[nodiscard]] markers::Emittances normalised_emittances() const;
+  /// Gives a beam without sizes those of the table.
+  void take_table_start();
 
   struct Loaded {
     double perveance;
     std::shared_ptr<const markers::Beam> beam;
     std::optional<lattice::Match> match;
   };
-  /// It may be called once.
+  /// A coasting one. It may be called once.
   Loaded load_beam();
 
  private:
   void take_particle();
-  void take_table_start();
+  void read_beam_file(const Particle& of_table, const PlanOptions& options);
 
   markers::FileBeam file_;
 };

@@ -1,5 +1,6 @@
 #include "models/channel/model.hpp"
 
+#include "bunch/report.hpp"
 #include "case/output_settings.hpp"
 #include "lattice/elements.hpp"
 #include "lattice/particle.hpp"
@@ -7,6 +8,7 @@
 #include "lattice/trim.hpp"
 #include "markers/output/studies.hpp"
 #include "markers/plan.hpp"
+#include "models/channel/bunch_settings.hpp"
 #include "models/channel/machine.hpp"
 #include "models/channel/plan.hpp"
 
@@ -18,6 +20,7 @@ std::vector<Setting> with_units(std::vector<Setting> settings) {
   using Entry = std::pair<std::string_view, std::string_view>;
   constexpr std::array units{Entry{"emittance", "m rad"},
                              Entry{"current", "A"},
+                             Entry{"bunch_charge", "C"},
                              Entry{"kinetic_energy", "eV"},
                              Entry{"particle_mass", "eV/c^2"},
                              Entry{"momentum_spread", "1"},
@@ -61,7 +64,7 @@ std::vector<Setting> own_settings() {
       lattice::error_settings(),
       lattice::pipe_settings(),
       lattice::particle_settings(),
-      markers::beam_settings(),
+      markers::beam_settings({"kurth"}),
       markers::plane_settings(normalised_keys, {0, positive.most},
                               "beta gamma times the emittance, in its place"),
       {{"beam.matched", Setting::Flag{},
@@ -74,7 +77,9 @@ std::vector<Setting> own_settings() {
        {dispersion_keys[3], either_sign, "likewise"},
        {"beam.keep_delta", Setting::Flag{},
         "whether a file's particles keep their delta, as by default they do"}},
-      markers::beam_solver_settings("the mean distance between kicks, likewise"),
+      bunch_settings(),
+      markers::beam_solver_settings("the mean distance between kicks, likewise",
+                                    {"f_z", "line_density"}),
       {{markers::tracer_delta_key, Setting::Numbers{}, "the delta of each test particle"},
        free_on_resume({station_keys[0], Setting::Names{},
                        "elements after which the history has a row, by name or kind"}),
@@ -87,17 +92,18 @@ std::vector<Schema::LeftOut> left_out() {
   return {
       {{"energy_spread", "sigma_e", "sige"},
        "give beam.momentum_spread, which is the relative spread of the total energy over beta^2"},
-      {{"bunch", "z_rms", "sigma_z", "sigt", "emittance_z", "beta_z", "alpha_z", "intensity",
-        "npart"},
-       "the beam is coasting; for the middle of a long bunch give its peak current as "
-       "beam.current"},
-      {{"cavity", "volt", "frequency", "harmon", "accel"},
-       "the beam is coasting, and keeps its energy; give a cavity as a drift"},
+      {{"sigma_z", "sigt", "bunch_length"}, "give a bunch's rms length in m as beam.z_rms"},
+      {{"intensity", "npart"},
+       "give a bunch's charge in C as beam.bunch_charge, or a coasting beam's as beam.current"},
+      {{"bunches", "train", "spacing"}, "a bunch is alone, and feels no neighbours; remove it"},
+      {{"rfcavity", "harmon", "accel"},
+       "give a cavity or a gap, with its voltage in V, its frequency in Hz and its phase in "
+       "degrees"},
       {{"conductivity", "resistiv", "secondary"},
        "the wall is a perfect conductor, and absorbs what touches it; remove it"},
       {{"wake", "impedance", "radiation", "csr", "ibs", "scatter", "collision", "cooling",
         "field_map", "fieldmap"},
-       "there are only hard-edged magnets and the beam's mean field; remove it"}};
+       "there are only hard-edged magnets, thin cavities and the beam's mean field; remove it"}};
 }
 
 }  // namespace
@@ -111,6 +117,13 @@ Model model() {
        .left_out = left_out()},
       plan, si_units);
   made.studies.optics = optics;
+  made.studies.sample = [](const std::filesystem::path& folder, const SampleOptions& options,
+                           const Hardware& hardware) {
+    const markers::Replay replay(folder, options, hardware);
+    return replay.plan().problem.beam->is_bunch() ? bunch::sample(replay, options)
+                                                  : markers::sample_slice(replay, options);
+  };
+  std::ranges::copy(bunch::own_columns(), std::back_inserter(made.columns));
   return made;
 }
 
