@@ -25,7 +25,8 @@ using NamedValues = std::map<std::string, double>;
 
 /// Relative, where a quantity has a size of its own.
 double miss_of(const std::string& name, double found, double wanted) {
-  if (name.starts_with("beta") || name.ends_with("_rms")) return std::log(found / wanted);
+  if (name.starts_with("beta") || name.ends_with("_rms") || name == "kinetic_energy")
+    return std::log(found / wanted);
   constexpr double millimetre = 1e-3;
   if (name.ends_with("_mean")) return (found - wanted) / std::hypot(wanted, millimetre);
   return (found - wanted) / (name.starts_with("alpha") ? std::hypot(wanted, 1) : 1);
@@ -165,7 +166,8 @@ class Matcher {
     Optics optics = optics_of(with(values), part_);
     std::erase_if(optics.figures, [](const auto& entry) {
       return entry.first.find("tune") == std::string::npos &&
-             !entry.first.starts_with("chromaticity");
+             !entry.first.starts_with("chromaticity") && entry.first != "r56" &&
+             entry.first != "slip_factor";
     });
     optics.figures.merge(optics.at_end);
     for (const auto& [name, correction] : corrections_) optics.figures[name] += correction;

@@ -60,6 +60,10 @@ std::vector<Column> columns_of(const std::vector<ScanRow>& rows) {
   const auto add_finals = [&](std::size_t from, std::size_t to) {
     for (std::size_t k = from; k < to; ++k) {
       if (finals[k].name == "error_estimate") continue;  // Every model's comes last.
+      const auto lacks_it = [&](const ScanRow& row) {
+        return row.final.empty() || std::isnan(row.final.at(k));
+      };
+      if (finals[k].is_rare && std::ranges::all_of(rows, lacks_it)) continue;
       add(finals[k].name, "final " + finals[k].meaning, [&](const ScanRow& row) {
         return row.final.empty() ? std::nullopt : std::optional(row.final.at(k));
       });

@@ -5,7 +5,8 @@ import re
 from harness import ROOT
 
 ORDER = """base kernels parallel case backends cloud finder io particles model fast_time diagnostics
-accuracy optics fields markers lattice models run analysis benchmarks checks api cli""".split()
+accuracy optics fields markers bunch lattice models run analysis benchmarks checks api
+cli""".split()
 
 
 def test_no_folder_includes_a_later_one():
