@@ -25,7 +25,7 @@ double relative_difference(const std::vector<double>& own, const std::vector<dou
 Verdicts compare_operators(Sizes sizes, bool single, const Attempt& own, const Attempt& reference) {
   constexpr double rounding_in_single = 1e-3;
   Verdicts verdicts;
-  for (const auto list : {grid_trials, flow_trials, beam_trials}) {
+  for (const auto list : {grid_trials, flow_trials, beam_trials, bunch_trials}) {
     for (const Trial& trial : list(sizes)) {
       const NamedArrays wanted = reference(trial);
       try {

@@ -25,6 +25,7 @@ struct Trial {
 std::vector<Trial> grid_trials(Sizes sizes);
 std::vector<Trial> flow_trials(Sizes sizes);
 std::vector<Trial> beam_trials(Sizes sizes);
+std::vector<Trial> bunch_trials(Sizes sizes);
 
 /// From -1 to 1, and the same in both precisions.
 class Noise {

@@ -78,14 +78,40 @@ Json time_flow(const Settings& base, const Placement& placement, const Benchmark
   return rows;
 }
 
-Json time_beams(const Placement& placement, const BenchmarkOptions& sweep, bool print) {
-  if (print) fmt::print("four dimensions, in ns for each marker and kick:\n");
+Index markers_to_time(const Placement& placement, const BenchmarkOptions& sweep) {
   // A GPU needs far more of them to fill it.
   const auto side = static_cast<double>(placement.backend == &cpu_backend()
                                             ? 2 * sweep.sizes[sweep.sizes.size() / 2]
                                             : 4 * std::ranges::max(sweep.sizes));
   const double room = static_cast<double>(placement.backend->free_memory(placement.device)) / 100;
-  const auto markers = static_cast<Index>(std::max(1024.0, std::min(side * side, room)));
+  return static_cast<Index>(std::max(1024.0, std::min(side * side, room)));
+}
+
+Json time_bunches(const Placement& placement, const BenchmarkOptions& sweep, bool print) {
+  const Index markers = markers_to_time(placement, sweep);
+  Json rows = Json::array();
+  // Fewer would time only the mesh.
+  if (markers < Index{32} * 32 * 32) return rows;
+  if (print) fmt::print("a bunch, in ns for each marker and kick:\n");
+  for (const bool symmetric : {true, false}) {
+    for (const std::string& precision : sweep.precisions) {
+      std::vector<double> samples =
+          bunch::time_kicks(markers, symmetric, precision == "single", placement, sweep.repeats);
+      rows.push_back({{"precision", precision},
+                      {"markers", markers},
+                      {"symmetric", symmetric},
+                      {"kick_ns", median(samples)}});
+      if (print)
+        fmt::print("{:>9} markers, {} symmetry, {}: {:.3g}\n", markers, symmetric ? "with" : "no",
+                   precision, median(samples));
+    }
+  }
+  return rows;
+}
+
+Json time_beams(const Placement& placement, const BenchmarkOptions& sweep, bool print) {
+  if (print) fmt::print("four dimensions, in ns for each marker and kick:\n");
+  const Index markers = markers_to_time(placement, sweep);
   Json rows = Json::array();
   // A mesh with more nodes than there are markers would time only its transform.
   for (const Index cells : {32, 256, 512}) {
@@ -265,6 +291,7 @@ ExitCode bench(const BenchArguments& arguments) {
   }
   report["flow"] = time_flow(base, placement, sweep, !arguments.json);
   report["beams"] = time_beams(placement, sweep, !arguments.json);
+  report["bunches"] = time_bunches(placement, sweep, !arguments.json);
   report["cases"] = time_shipped_cases(cases_to_run(arguments), arguments.options, !arguments.json);
   if (!arguments.report.empty()) {
     report["schemes"] = survey_schemes(base, placement, sweep, triad, !arguments.json);
