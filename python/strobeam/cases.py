@@ -53,6 +53,21 @@ def as_toml(key: str, value: Any) -> str:
     )
 
 
+def is_bunch(case: PathLike | Settings, changes: Settings) -> bool:
+    """Whether the beam is one, as far as its keys tell."""
+    given = dict(flattened(case)) if isinstance(case, Mapping) else {}
+    if not isinstance(case, Mapping) and (path := Path(case).expanduser()).is_file():
+        pattern = r'^[^#\n]*\b(bunch_charge|current|perveance|file)"?\s*='
+        names = re.findall(pattern, path.read_text(errors="replace"), re.MULTILINE)
+        given = {f"beam.{name}": True for name in names}
+    keys = {key for key, value in (given | dict(flattened(changes))).items() if value is not None}
+    is_list = keys & {"beam.file", "beam.particles"} and not keys & {
+        "beam.current",
+        "beam.perveance",
+    }
+    return "beam.bunch_charge" in keys or bool(is_list)
+
+
 class Description:
     """A case with changes. A beam that is given as an array is kept as a file in `folder`, so that
     the run's own case file can repeat it."""
@@ -60,8 +75,10 @@ class Description:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._made: list[Path] = []
+        self._is_bunch = False
 
     def case(self, case: PathLike | Settings, changes: Settings) -> _core.Case:
+        self._is_bunch = is_bunch(case, changes)
         if isinstance(case, Mapping):
             given = [(key, value) for key, value in flattened(case) if value is not None]
             lines = (f"{json.dumps(key)} = {value}\n" for key, value in self._texts(given))
@@ -77,6 +94,7 @@ class Description:
 
     def words(self, case: PathLike | Settings, changes: Settings) -> list[str]:
         """For the command. A dictionary goes by a file, since a lattice outgrows a command line."""
+        self._is_bunch = is_bunch(case, changes)
 
         def texts(settings: Settings) -> Iterator[tuple[str, str]]:
             # To the command a relative path would be one from the case file.
@@ -109,7 +127,7 @@ class Description:
             elif key == "channel.elements" and is_twiss_table(value):
                 key, value = "channel.file", self._save(TwissText(value))
             elif key == "channel.elements" and is_xtrack_line(value):
-                particle, value = line_particle(value), line_elements(value)
+                particle, value = line_particle(value), line_elements(value, self._is_bunch)
             elif key in AS_ARRAYS and np.ndim(value) > 0:
                 axes = ", ".join(f'"{name}": {name}' for name in AS_ARRAYS[key])
                 raise BadInputError(

@@ -126,7 +126,24 @@ def items_of(name: str, element: Any) -> Iterator[Item]:
     yield item | {key: strengths(all) for key, all in (("knl", knl), ("ksl", ksl)) if all.any()}
 
 
-def line_elements(line: Any) -> list[Item]:
+def cavity_of(name: str, element: Any, line: Any) -> Item:
+    """Xsuite's gives the energy q V sin(phase - k zeta), with the sign of the charge."""
+    if element.absolute_time or line.particle_ref is None:
+        raise BadInputError(
+            f"channel.elements: the cavity {name} must keep time with the line's particle_ref; "
+            "give it one, and set absolute_time to False"
+        )
+    turns_a_second = 299792458 * float(np.ravel(line.particle_ref.beta0)[0]) / line.get_length()
+    return {
+        "kind": "cavity",
+        "length": float(getattr(element, "length", 0)),
+        "voltage": element.voltage * np.sign(line.particle_ref.q0),
+        "frequency": element.frequency or element.harmonic * turns_a_second,
+        "phase": element.lag + np.degrees(getattr(element, "phase", 0)) - 90,
+    }
+
+
+def line_elements(line: Any, is_bunch: bool) -> list[Item]:
     found = []
     for name in line.element_names:
         element = line.element_dict[name]
@@ -135,6 +152,9 @@ def line_elements(line: Any) -> list[Item]:
         if "Slice" in type(element).__name__:
             element._parent = line.element_dict[element.parent_name]
             element = element.get_equivalent_element()
+        if is_bunch and type(element).__name__ == "Cavity" and element.voltage:
+            found.append(cavity_of(name, element, line) | {"name": name})
+            continue
         fields = (("tilt", "rot_s_rad"), ("x_offset", "shift_x"), ("y_offset", "shift_y"))
         place = {ours: value for ours, theirs in fields if (value := getattr(element, theirs, 0))}
         found += [item | place | {"name": name} for item in items_of(name, element)]

@@ -14,9 +14,10 @@ from .threads import NETCDF
 COORDINATES = ("x", "px", "y", "py")
 # What tells the beam among the rows, as in a table, and what shows a spread of energy.
 FURTHER = ("status", "state", "alive", "lost", "loss", "turn", "at_turn", "s", "delta", "pt")
+PLACES = ("z", "zeta")  # Of a bunch.
 FORMS = (
-    "give a dictionary, dataset or table of x, px, y, py and any weight, an array with those as "
-    "its columns, or a ParticleGroup"
+    "give a dictionary, dataset or table of x, px, y, py with any z, delta and weight, an array "
+    "with those as its columns, or a ParticleGroup"
 )
 
 
@@ -30,23 +31,28 @@ class ParticleArrays:
         if self._group is not None:
             self._columns = {
                 name: np.asarray(particles[name], float)
-                for name in (*COORDINATES, "pz", "weight", "status")
+                for name in (*COORDINATES, "pz", "weight", "status", "z", "t")
             }
             return
         further = {}
         try:
             if isinstance(particles, Mapping) or hasattr(particles, "keys"):
                 names = {str(name).lower(): name for name in particles.keys()}  # noqa: SIM118
-                further = {name: particles[names[name]] for name in FURTHER if name in names}
+                further = {
+                    name: particles[names[name]] for name in (*FURTHER, *PLACES) if name in names
+                }
                 if "betx" in names:
                     raise ValueError("it is a twiss table, which holds one orbit and no beam")
                 columns = [
                     particles[name]
                     for name in (*COORDINATES, *["weight"] * ("weight" in particles))
                 ]
-                self._check_units(columns)
+                self._check_units(dict(zip(COORDINATES, columns, strict=False)))
+                self._check_units({name: further[name] for name in PLACES if name in further})
             else:
                 columns = list(np.asarray(particles, float).T)
+                if len(columns) in (6, 7):
+                    further = {"z": columns.pop(4), "delta": columns.pop(4)}
             given = (*(*columns, 1)[:5], *further.values())
             arrays = np.broadcast_arrays(*(np.asarray(one, float) for one in given))
         except (KeyError, TypeError, ValueError) as error:
@@ -58,8 +64,8 @@ class ParticleArrays:
         self._columns = dict(zip((*COORDINATES, "weight", *further), arrays, strict=True))
 
     @staticmethod
-    def _check_units(columns: list[Any]) -> None:
-        for name, column in zip(COORDINATES, columns, strict=False):
+    def _check_units(columns: dict[str, Any]) -> None:
+        for name, column in columns.items():
             units = getattr(column, "attrs", {}).get("units", "1")
             if units not in ("1", "m", "rad"):
                 raise ValueError(f"{name} is in {units}, and must be in m or rad")

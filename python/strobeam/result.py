@@ -84,7 +84,7 @@ class Result:
         """Draws a snapshot again, by default the last, in the window (X0, X1, Y0, Y1).
 
         The dataset is that of `strobeam sample`: `f_filtered(xi1, xi2)`, or `f(r, v)`. In four
-        dimensions it is f on a `plane` such as ("x", "px"), with the other two coordinates `at`
+        or six dimensions it is f on a `plane` such as ("x", "px"), with the other coordinates `at`
         the given values or the centroid's. Of a magnetised plasma it is by default `density(x, y)`.
         """
         options = _core.SampleOptions()

@@ -17,7 +17,7 @@ from .normal_modes import (
 from .rings import is_nonlinear
 from .tables import clock_of
 
-PLANES = {"x": ("x", "px"), "y": ("y", "py"), "r": ("xi1", "xi2")}
+PLANES = {"x": ("x", "px"), "y": ("y", "py"), "z": ("z", "delta"), "r": ("xi1", "xi2")}
 FEWEST_SECTIONS = 5
 
 
@@ -28,10 +28,22 @@ def planes_of(tracers: xr.Dataset) -> dict[str, tuple[str, str]]:
     return {plane: names for plane, names in PLANES.items() if names[0] in tracers}
 
 
+def coordinates_of(tracers: xr.Dataset) -> list[str]:
+    return [name for pair in planes_of(tracers).values() for name in pair]
+
+
+def without_dispersion(paths: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
+    """A bunch's delta swings, and takes each tracer's orbit with it."""
+    bare = period_map(history)
+    dispersion = np.linalg.lstsq(np.eye(4) - bare[:4, :4], bare[:4, 5], rcond=None)[0]
+    moved = zip(coordinates_of(paths), dispersion, strict=False)
+    return paths.assign({n: paths[n].copy(data=paths[n] - d * paths["delta"]) for n, d in moved})
+
+
 def about_centroid(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
     """A real beam's own field moves with it. That of the planar model stays on the axis."""
     moved = tracers.copy()
-    for name in ("x", "px", "y", "py") if "px" in tracers else ():
+    for name in coordinates_of(tracers) if "px" in tracers else ():
         if f"{name}_mean" in tracers:
             centroid = tracers[f"{name}_mean"].values
         elif "s" in tracers.dims:  # Before format 4 only the history had it.
@@ -61,7 +73,7 @@ def about_fixed_point(path: Real) -> tuple[Real, float]:
 def about_own_orbits(tracers: xr.Dataset, centred: xr.Dataset) -> xr.Dataset:
     """Off momentum, or among nonlinear lenses, each tracer goes round an orbit of its own. That
     moves with the centroid only as far as the self field holds it."""
-    names = ("x", "px", "y", "py")
+    names = coordinates_of(tracers)
     points = (np.stack([one[name].values.T for name in names], -1) for one in (tracers, centred))
     paths = np.array(
         [
@@ -135,10 +147,8 @@ def turns_about_axis(path: Real) -> float:
 
 def turns_by_plane(paths: xr.Dataset, history: xr.Dataset) -> Real:
     """As [plane][tracer]. It is NaN in a plane where a tracer is at rest."""
-    names = [name for pair in planes_of(paths).values() for name in pair]
+    names = coordinates_of(paths)
     points = np.stack([paths[name].values.T for name in names], axis=-1)
-    if "element_ks" in history and couples_planes(bare := period_map(history)):
-        return np.transpose([coupled_turns(path, named_modes(bare)) for path in points])
 
     def turns_of(path: Real) -> float:
         if "vx" in paths:
@@ -148,7 +158,11 @@ def turns_by_plane(paths: xr.Dataset, history: xr.Dataset) -> Real:
     planes = np.split(points, len(names) // 2, axis=-1)
     turns = np.array([[turns_of(path) for path in plane] for plane in planes])
     amplitudes = np.array([np.abs(plane[..., 0]).max(axis=1) for plane in planes])
-    return np.where(amplitudes > 1e-6 * amplitudes.max(axis=0), turns, np.nan)
+    turns = np.where(amplitudes > 1e-6 * amplitudes[:2].max(axis=0), turns, np.nan)
+    if "element_ks" in history and couples_planes(bare := period_map(history)[:4, :4]):
+        turns[:2] = np.transpose([coupled_turns(path[:, :4], named_modes(bare)) for path in points])
+    turns[2:] = np.abs(turns[2:])  # Above transition z turns the other way.
+    return turns
 
 
 def tunes(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
@@ -158,6 +172,8 @@ def tunes(tracers: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
     paths = about_centroid(tracers, history)
     if "delta" in tracers or is_nonlinear(history):
         paths = about_own_orbits(tracers, paths)
+    if "z" in tracers:
+        paths = without_dispersion(paths, history)
     turns = turns_by_plane(paths, history)
     turns = turns % 1 if "s" in tracers.dims else turns * (clock.size - 1) / (np.ptp(clock) or 1)
     found = xr.Dataset()

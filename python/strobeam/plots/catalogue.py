@@ -31,6 +31,8 @@ def of_beam(run: Run) -> Makers:
     makers: Makers = {"envelope": partial(beams.envelope, run)}
     if beams.stored_projections(run):
         makers["projections"] = partial(beams.projections, run)
+    if "line_density" in run.fields:
+        makers["line_density"] = partial(beams.line_density, run)
     if run.losses is not None:
         makers["losses"] = partial(losses, run)
     return makers

@@ -15,7 +15,7 @@ from .style import MARK
 FRAMES_WORTH_ANIMATING = 8
 NOT_ALWAYS_DRAWN = (
     *("f", "f_filtered", "profiles", "envelope", "projections", "halo", "section", "footprint"),
-    *("density", "modes", "histories", "difference", "window"),
+    *("density", "modes", "histories", "difference", "window", "losses", "line_density"),
 )
 
 

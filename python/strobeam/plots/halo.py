@@ -17,6 +17,7 @@ def halo(run: Run) -> Figure:
         by_radius.semilogy(radius, share.where(share > 0), label=clock_text(clock[record]))
     by_radius.set(xlabel=axis_label(radius), ylabel="share of the beam beyond", ylim=(1e-5, 1.5))
     names = [str(name) for name in fields.data_vars if str(name).startswith("enclosing_emittance")]
+    names = names[:2]  # A bunch's third may be of quite another size.
     for name, line in zip(names, ("-", "--"), strict=False):
         plane = name.removeprefix("enclosing_emittance").replace("_", " in ")
         for k, share in enumerate(np.asarray(fields["share"])):

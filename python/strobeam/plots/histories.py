@@ -23,6 +23,8 @@ def plotted_columns(table: xr.Dataset) -> list[str]:
 
 def histories(runs: Sequence[Run]) -> Figure:
     columns = plotted_columns(runs[0].history)
+    if all("z_rms" in run.history for run in runs):
+        columns += ["z_rms", "emittance_z", "kurtosis_z"]
     columns += ["l2_norm"] * all("l2_norm" in run.history for run in runs)
     figure, axes = panels(len(columns), 4 if len(columns) == 7 else 3, (4.2, 2.9))
     are_alike = len({run.along(run.history).name for run in runs}) == 1

@@ -22,6 +22,7 @@ SYMBOLS = {
     "model.epsilon": "ε",
     "rms": "√(∫ξ₁² f), not over the mass",
     "l2_norm": "L2 norm",
+    "delta": "δ",
     "r_rms": "rms of r",
     "v_rms": "rms of v",
     "rv_mean": "mean of r v",
