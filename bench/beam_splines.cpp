@@ -3,18 +3,9 @@
 #include <cmath>
 #include <cstdint>
 
+#include "spline_stencil.hpp"
+
 namespace {
-
-struct Stencil {
-  std::int64_t first;
-  std::array<double, 4> weights;
-
-  explicit Stencil(double place) : first(static_cast<std::int64_t>(place) - 1) {
-    const double t = place - static_cast<double>(first + 1);
-    weights = {(1 - t) * (1 - t) * (1 - t) / 6, ((3 * t - 6) * t * t + 4) / 6,
-               (((3 - 3 * t) * t + 3) * t + 1) / 6, t * t * t / 6};
-  }
-};
 
 /// Calls `body` with the first node and the weights of each point that lies well on the mesh.
 template <class Body>
