@@ -1,4 +1,4 @@
-"""Judges one random case of a model in four dimensions, for promise.py."""
+"""Judges one random case of a beam or a bunch, for promise.py."""
 
 import hashlib
 import json
@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import beam_cases
+import bunch_cases
 import line_cases
 import numpy as np
 import ring_cases
@@ -14,6 +15,8 @@ from beam_reference import Array
 from verdicts import NETCDF, Verdict, call
 
 COLUMNS = ("x_rms", "y_rms", "emittance_x", "emittance_y")
+# By how many the reference has in all.
+FURTHER_COLUMNS = {4: (), 5: ("transmission",), 6: ("z_rms", "emittance_z")}
 REFERENCE_MARGIN = 4  # A tolerance is at least so many times the doubt in its reference.
 
 
@@ -29,7 +32,8 @@ def solutions(case: beam_cases.Case | line_cases.Line, store: Path) -> Array:
 def distance(found: Array, truth: Array) -> float:
     """It is absolute in the transmission, if the reference has one."""
     errors = np.abs(found / truth - 1)
-    errors[:, 4:] *= truth[:, 4:]
+    if FURTHER_COLUMNS[truth.shape[1]] == ("transmission",):
+        errors[:, 4] *= truth[:, 4]
     return float(errors[np.isfinite(truth)].max())
 
 
@@ -44,6 +48,10 @@ def judge_line(seed: int, program: Path, store: Path) -> Verdict:
 
 def judge_ring(seed: int, program: Path, store: Path) -> Verdict:
     return verdict_on(ring_cases.draw(seed), seed, "channel, with lenses", program, store)
+
+
+def judge_bunch(seed: int, program: Path, store: Path) -> Verdict:
+    return verdict_on(bunch_cases.draw(seed), seed, "bunches", program, store)
 
 
 def verdict_on(
@@ -61,7 +69,7 @@ def verdict_on(
             history = xr.load_dataset(folder / "history.nc")
     clock = "s" if "s" in history.dims else "time"
     rows = history.sel({clock: case.stops}, method="nearest", tolerance=1e-9)
-    found = np.transpose([rows[column] for column in (*COLUMNS, "transmission")[: truth.shape[1]]])
+    found = np.transpose([rows[column] for column in (*COLUMNS, *FURTHER_COLUMNS[truth.shape[1]])])
     error = distance(found, truth)
     return Verdict(
         seed,

@@ -28,6 +28,7 @@ FAMILIES = {
     "beams": (beam_promise.judge, 200),
     "lines": (beam_promise.judge_line, 130),
     "rings": (beam_promise.judge_ring, 100),
+    "bunches": (beam_promise.judge_bunch, 60),
     "plasmas": (plasma_promise.judge, 40),
     "walls": (wall_promise.judge, 100),
 }
@@ -54,7 +55,7 @@ def main() -> int:
         choices=FAMILIES,
         help="beams are transverse and channel; lines have waists, foci and satellites; rings are "
         "rings and lines with nonlinear lenses, momentum spread and errors; walls are pipes, "
-        "traps and periodic boxes",
+        "traps and periodic boxes; bunches have six dimensions",
     )
     parser.add_argument("--cases", type=int, help="of each family; by default 40 to 500")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
