@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from beam_promise import COLUMNS
+from beam_promise import COLUMNS, FURTHER_COLUMNS
 from beam_reference import Array
 from program import output_of, run
 from ring_cases import Elements
@@ -36,7 +36,8 @@ def by_strobeam(
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
         history = xr.load_dataset(Path(name) / "run/history.nc").assign_attrs(summary)
     seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return Point(f"{changes}", seconds, np.transpose([history[c][1:] for c in COLUMNS])), history
+    columns = (*COLUMNS, *(name for name in FURTHER_COLUMNS[6] if name in history))
+    return Point(f"{changes}", seconds, np.transpose([history[c][1:] for c in columns])), history
 
 
 def by_script(name: str, asked: Mapping[str, object]) -> Any:

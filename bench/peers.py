@@ -12,6 +12,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+import bunch_peers
 import ring_peers
 import xarray as xr
 from matplotlib.figure import Figure
@@ -76,13 +77,14 @@ def compare_fodo(settings: Sequence[str], picture: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=("fodo", "sis18", "table"))
+    parser.add_argument("--only", choices=("fodo", "sis18", "table", "bunch"))
     parser.add_argument("--table", type=Path, help="a ring's twiss table, such as the CERN PS's")
     parser.add_argument(
         "--impactx",
         nargs="+",
         metavar="POWER,CELLS,SLICES",
-        help="log2 of its particles, its cells each way, and its slices in a metre",
+        help="log2 of its particles, its cells each way, and its slices in a metre, or for the "
+        "bunch in an element",
     )
     parser.add_argument("-o", "--output", type=Path, default=Path("peers.png"))
     arguments = parser.parse_args()
@@ -93,6 +95,8 @@ def main() -> None:
         ring_peers.beside_impactx(arguments.impactx or ring_peers.IMPACTX_SETTINGS)
     if arguments.only in (None, "table"):
         ring_peers.beside_xsuite(arguments.table or ROOT / "configs/ring.tfs")
+    if arguments.only in (None, "bunch"):
+        bunch_peers.beside_impactx(arguments.impactx or bunch_peers.IMPACTX_SETTINGS)
 
 
 if __name__ == "__main__":
