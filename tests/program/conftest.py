@@ -19,6 +19,22 @@ def channel(run):
 
 
 @pytest.fixture()
+def bunch(run):
+    from bunches import BUNCH
+
+    run.case.write_text(BUNCH)
+    return run
+
+
+@pytest.fixture()
+def protons(run):
+    from bunches import PROTONS
+
+    run.case.write_text(PROTONS)
+    return run
+
+
+@pytest.fixture()
 def ripple(run):
     from beams import RIPPLE
 
