@@ -214,3 +214,15 @@ def test_ranks_with_different_cases_are_refused(run):
     done = call("-n", 1, *first, ":", "-n", 1, *second, program=launcher(), code=2)
     assert "different cases" in done.stderr
     assert not (run.directory / "out").exists()
+
+
+@pytest.mark.parametrize(("count", "backend"), [(3, "cpu"), (2, "cuda")])
+def test_ranks_share_a_bunch_and_change_no_bit(bunch, count, backend):
+    case = {"flow__markers": 4096, "flow__mesh": 0.7, "flow__step": 1, "solver__tolerance": 0.3}
+    case |= {"channel__periods": 1, "output__rows_at": '["cavity"]', "grid__n": 16}
+    case |= {"pipe__radius": 4e-3, "pipe__images": False, "backend": backend}
+    program = EMULATED if backend == "cuda" else STROBEAM
+    alone, shared = bunch(**case, program=(program,)), bunch(**case, program=ranks(count, program))
+    assert alone.history.transmission[-1] < 1
+    assert shared.history.equals(alone.history)
+    assert shared.fields.equals(alone.fields)
