@@ -172,6 +172,11 @@ def test_a_file_with_a_current_is_still_a_coasting_beam(protons, tmp_path):
     assert "z_rms" not in result.history
 
 
+def test_weights_that_must_be_a_current_make_no_bunch(protons, tmp_path):
+    (tmp_path / "beam.dat").write_text(FILES["times"].replace("q[pC]", "q[C]"))
+    assert "give beam.current" in protons(**FROM_FILE, beam__file="beam.dat", code=2).stderr
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [

@@ -146,6 +146,13 @@ double charge_of(Machine& machine) {
       particles.charge > 0
           ? particles.charge
           : particles.real_count * std::abs(machine.particle.charge) * elementary_charge;
+  // No ring stores so much in a bunch, and ImpactX writes a coasting beam's current in its place.
+  constexpr double largest_bunch = 1e-4;
+  if (charge > largest_bunch)
+    refuse(
+        "{}: its particles add up to {:.3g} C, which is more like a current than a bunch's charge; "
+        "give beam.current for a coasting beam, or else beam.bunch_charge",
+        settings.where("beam.file"), charge);
   machine.remarks.notes.push_back(
       fmt::format("the beam is a bunch, with the file's charge of {:.6g} C", charge));
   return charge;
