@@ -85,7 +85,7 @@ def draw_emittances(
     """Acceleration shrinks the emittances, and keeps the normalised ones."""
     accelerates = "kinetic_energy" in history and np.ptp(history["kinetic_energy"].values) > 0
     prefix, label = (
-        ("normalised_", "normalised emittance") if accelerates else ("", "rms emittance")
+        ("normalised_", "βγ emittance") if accelerates else ("", "rms emittance")
     )
     for plane, colour in colours.items():
         emittance = in_beam_units(history[f"{prefix}emittance_{plane}"].rename(label))
@@ -113,7 +113,7 @@ def envelope(run: Run) -> Figure:
             periods <= 1.001 or periods * history.sizes["element"] <= MOST_ELEMENTS_DRAWN
         )
     groups = [PLANE_COLOURS] + [{"z": "tab:green"}] * ("z_rms" in history)
-    figure = Figure(figsize=(9, 3.5 + 2.5 * len(groups)), layout="constrained")
+    figure = Figure(figsize=(9, 3 + 3 * len(groups)), layout="constrained")
     heights = [1] * shows_elements + [7, 5, 5, 4][: 2 * len(groups)]
     axes = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     if shows_elements:
