@@ -87,3 +87,12 @@ def test_the_jobs_with_walls_show_what_the_manual_says():
     assert names["frequency"] == pytest.approx(13.6e3, rel=5e-3)
     on_axis = names["merger"].fields.density.sel(x=0, y=0)
     assert on_axis[0] < 3e12 < 5e12 < on_axis[-1]
+
+
+def test_the_job_with_a_bunch_shows_what_the_manual_says(capsys):
+    shutil.copytree(DOCS.parent / "configs", "configs")
+    follow("bunches.md")
+    assert f"`{capsys.readouterr().out.strip()}`" in (DOCS / "bunches.md").read_text("utf-8")
+    first, then = (strobeam.open(f"results/{name}") for name in ("bunch", "beam"))
+    assert then.history.emittance_z[0] == pytest.approx(first.history.emittance_z[-1], rel=1e-3)
+    assert then.summary["bunch_charge"] == pytest.approx(4e-11)
