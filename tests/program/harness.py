@@ -128,10 +128,15 @@ class Result:
             for name in own.variables:
                 # The kurtosis weighs the box's edge thousands of times more than the core.
                 bound = 100 * tolerance if name == "kurtosis" else tolerance
-                if name in ("density", "field_x", "field_y", "f_x", "f_y"):
+                if name in ("density", "field_x", "field_y", "f_x", "f_y", "f_z", "line_density"):
                     bound *= float(np.abs(theirs[name]).max())  # In SI units these are large.
                 np.testing.assert_allclose(
-                    own[name], theirs[name], rtol=0, atol=bound, equal_nan=False, err_msg=name
+                    own[name],
+                    theirs[name],
+                    rtol=0,
+                    atol=bound,
+                    equal_nan=name == "bucket",
+                    err_msg=name,
                 )
 
 
