@@ -150,6 +150,11 @@ class Bunch:
         cube_splines().gather_in_cube(len(self.weights), places, mesh / widths[0] ** 2, side, found)
         return found.T[:3] * (self.charge / constants.epsilon_0)
 
+    def detour(self, h: float, turning: float) -> Array:
+        """The delay in each metre of a bend of curvature h, or of a solenoid."""
+        x, y, p = *self.across[::2], np.sqrt(self.energies**2 - self.mass**2)
+        return np.asarray(self.energies / p * (h * x + (turning / p) ** 2 * (x * x + y * y) / 2))
+
     def pass_magnet(self, element: Element, steps: int) -> None:
         """Its strengths are for the reference momentum."""
         p0, step = self.momentum, element["length"] / steps
@@ -171,17 +176,18 @@ class Bunch:
                 self.across[:] = c * x + s * y, c * px + s * py, c * y - s * x, c * py - s * px
             if not kick:
                 continue
-            # The magnet changes the delay, so the field is taken halfway through that.
+            # The magnet changes the delay and the field the energy, so each sees the mean.
             length = kick * step
-            later = length * slowness * (h * x + (turning / p) ** 2 * (x * x + y * y) / 2) / 2
-            self.delays += later
+            self.delays += length * self.detour(h, turning) / 2
             field = self.field() if self.charge else np.zeros(3)
+            swing = (element.get("kz", 0) * gamma * beta) ** 2 * p0 * self.delays
+            gain = length * (field[2] + swing)
+            p = np.sqrt((self.energies + gain / 2) ** 2 - self.mass**2)
             pull = turning**2 / p
             px += length * (field[0] / (beta * gamma) - (kappa_x * p0 + pull) * x + h * (p - p0))
             py += length * (field[1] / (beta * gamma) - (kappa_y * p0 + pull) * y)
-            swing = (element.get("kz", 0) * gamma * beta) ** 2 * p0 * self.delays
-            self.energies += length * (field[2] + swing)
-            self.delays += later
+            self.energies += gain
+            self.delays += length * self.detour(h, turning) / 2
 
     def pass_cavity(self, element: Element) -> None:
         voltage, k = element["voltage"], 2 * np.pi * element["frequency"] / constants.c
