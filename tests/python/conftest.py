@@ -11,3 +11,9 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture()
+def madx():
+    with pytest.importorskip("cpymad.madx").Madx(stdout=False) as program:
+        yield program

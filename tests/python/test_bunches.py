@@ -18,12 +18,6 @@ cell: line=(qf, d, mb, d, qd, d, mb, d); ring: line=(3*cell, rf, 5*cell); use, s
 """
 
 
-@pytest.fixture()
-def madx():
-    with pytest.importorskip("cpymad.madx").Madx(stdout=False) as program:
-        yield program
-
-
 def test_a_chicane_compresses_as_in_ptc(madx):
     madx.input("""
         beam, particle=electron, energy=0.25; a = 0.06; d: drift, l=2;

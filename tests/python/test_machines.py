@@ -36,12 +36,6 @@ RINGS = {
 PLANES = ("x", "px", "y", "py")
 
 
-@pytest.fixture()
-def madx():
-    with pytest.importorskip("cpymad.madx").Madx(stdout=False) as program:
-        yield program
-
-
 def make_ring(madx, name, more="", **twiss):
     madx.input(
         CELL.format(**{"kf": 0.7, "kd": -0.82, "bend": SECTOR, "odd": "marker"} | RINGS[name])

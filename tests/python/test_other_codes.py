@@ -22,12 +22,6 @@ def first_row(**beam):
     return strobeam.run(DRIFT | beam, threads=1).history.isel(s=0)
 
 
-@pytest.fixture()
-def madx():
-    with pytest.importorskip("cpymad.madx").Madx(stdout=False) as program:
-        yield program
-
-
 def test_madx_tracking_gives_the_survivors_at_the_end(madx):
     madx.input("""
         beam, particle=proton, energy=1; d: drift, l=0.3; watch: marker;
