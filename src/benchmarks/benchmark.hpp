@@ -85,12 +85,8 @@ namespace strobeam::channel {
 std::vector<double> time_kicks(Index markers, Index cells, bool single, const Placement& placement,
                                int repeats);
 
-}  // namespace strobeam::channel
-
-namespace strobeam::bunch {
-
 /// Likewise for a bunch between quadrupoles and cavities, on a mesh of 32 cells each way.
-std::vector<double> time_kicks(Index markers, bool symmetric, bool single,
-                               const Placement& placement, int repeats);
+std::vector<double> time_bunch_kicks(Index markers, bool symmetric, bool single,
+                                     const Placement& placement, int repeats);
 
-}  // namespace strobeam::bunch
+}  // namespace strobeam::channel

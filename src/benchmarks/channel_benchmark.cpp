@@ -1,26 +1,32 @@
 #include "benchmarks/benchmark.hpp"
 
 #include "base/fail.hpp"
+#include "bunch/track.hpp"
 #include "case/case_reader.hpp"
 #include "markers/plan.hpp"
 #include "model/model.hpp"
+#include "parallel/ranks.hpp"
 
 namespace strobeam::channel {
+namespace {
 
-std::vector<double> time_kicks(Index markers, Index cells, bool single, const Placement& placement,
-                               int repeats) {
-  const auto planned = make_plan(case_of(
-      {"model.kind=channel",
-       R"(channel.elements=[{kind="quadrupole", length=0.25, k1=12}, {kind="drift", length=0.25},
-                            {kind="quadrupole", length=0.25, k1=-12}, {kind="drift", length=0.25}])",
-       "beam.perveance=5e-6", "beam.emittance=1e-6", "beam.matched=true",
-       fmt::format("flow.mesh={}", 9.6 / static_cast<double>(cells)), "flow.step=0.0625",
-       fmt::format("flow.markers={}", std::max(markers, markers::fewest_markers))}));
-  const auto& plan = dynamic_cast<const markers::MarkerPlan&>(*planned);
-  const Ranks alone;
-  const auto engine =
-      placement.backend->factory<markers::EngineFactory>()(single, {placement.device}, alone);
-  markers::TransverseTrack track(plan.problem, plan.resolution, *engine, alone);
+/// Of a matched beam in a FODO cell of 1 m, which has `rest` after each quadrupole.
+std::unique_ptr<Plan> fodo_plan(Index markers, const char* rest, std::vector<std::string> more) {
+  const auto half = [&](int k1) {
+    return fmt::format(
+        R"({{kind="quadrupole", length=0.25, k1={}}}, {{kind="drift", length=0.25}}{})", k1, rest);
+  };
+  more.insert(more.begin(),
+              {"model.kind=channel", fmt::format("channel.elements=[{}, {}]", half(12), half(-12)),
+               "beam.emittance=1e-6", "beam.matched=true",
+               fmt::format("flow.markers={}", std::max(markers, markers::fewest_markers))});
+  return make_plan(case_of(more));
+}
+
+template <class Engine>
+std::vector<double> time_periods(markers::Track& track, Engine& engine,
+                                 const markers::MarkerPlan& plan, const Placement& placement,
+                                 int repeats) {
   track.start();
   double s = 0;
   const auto one_period = [&] {
@@ -28,16 +34,48 @@ std::vector<double> time_kicks(Index markers, Index cells, bool single, const Pl
     }
   };
   one_period();  // Warms up, and on a GPU captures the graph.
-  const markers::Observation observed = track.observe(s, {});
-  // Without its field the beam would be a quarter narrower by now.
-  if (!(std::abs(observed.moments.covariance(0, 0) / observed.envelope.betatron(0, 0) - 1) < 0.05))
+  track.begin_observation(s, {});
+  // Without its field the beam would be at least a tenth narrower by now.
+  if (!(std::abs(track.end_observation().moments.rms(0) / plan.problem.beam->shape(0, 0) - 1) <
+        0.025))
     fail(ExitCode::no_resources, "{} gives a wrong beam in a channel, so it is not timed",
          placement.description);
   std::vector<double> samples(repeats);
   const auto marker_kicks =
       static_cast<double>(plan.resolution.markers * track.motion().pieces_in_a_step());
-  for (double& sample : samples) sample = 1e9 * engine->time(one_period) / marker_kicks;
+  for (double& sample : samples) sample = 1e9 * engine.time(one_period) / marker_kicks;
   return samples;
+}
+
+}  // namespace
+
+std::vector<double> time_kicks(Index markers, Index cells, bool single, const Placement& placement,
+                               int repeats) {
+  const auto planned = fodo_plan(
+      markers, "",
+      {"beam.perveance=5e-6", fmt::format("flow.mesh={}", 9.6 / static_cast<double>(cells)),
+       "flow.step=0.0625"});
+  const auto& plan = dynamic_cast<const markers::MarkerPlan&>(*planned);
+  const Ranks alone;
+  const auto engine =
+      placement.backend->factory<markers::EngineFactory>()(single, {placement.device}, alone);
+  markers::TransverseTrack track(plan.problem, plan.resolution, *engine, alone);
+  return time_periods(track, *engine, plan, placement, repeats);
+}
+
+std::vector<double> time_bunch_kicks(Index markers, bool symmetric, bool single,
+                                     const Placement& placement, int repeats) {
+  const auto planned =
+      fodo_plan(markers, R"(, {kind="cavity", voltage=5e4, frequency=352e6, phase=-90})",
+                {"beam.species=proton", "beam.kinetic_energy=6.7e6", "beam.bunch_charge=4e-11",
+                 "beam.emittance_z=1.5e-6", "flow.mesh=0.3", "flow.step=0.08",
+                 fmt::format("solver.symmetry={}", symmetric)});
+  const auto& plan = dynamic_cast<const markers::MarkerPlan&>(*planned);
+  const Ranks alone;
+  const auto engine =
+      placement.backend->factory<bunch::EngineFactory>()(single, {placement.device}, alone);
+  bunch::Track track(plan.problem, plan.resolution, *engine);
+  return time_periods(track, *engine, plan, placement, repeats);
 }
 
 }  // namespace strobeam::channel

@@ -8,7 +8,7 @@
 #include "bunch/motion.hpp"
 #include "cloud/chunked_cloud.hpp"
 #include "kernels/common/bunch/laying.hpp"
-#include "kernels/common/device_options.hpp"
+#include "markers/cloud.hpp"
 
 namespace strobeam::bunch {
 
@@ -66,16 +66,7 @@ class Cloud : public ChunkedCloud {
   virtual void carry(std::span<const double> points) = 0;
 };
 
-class Engine {
- public:
-  virtual ~Engine() = default;
-
-  /// The cloud refers to the engine.
-  virtual std::unique_ptr<Cloud> make_cloud(const Chunks& chunks, Symmetry symmetry) = 0;
-  /// The seconds that the device spends on `body`.
-  virtual double time(const std::function<void()>& body) = 0;
-};
-
-using EngineFactory = std::unique_ptr<Engine> (*)(bool single, const DeviceOptions&, const Ranks&);
+using Engine = markers::EngineOf<Cloud>;
+using EngineFactory = Engine::Factory;
 
 }  // namespace strobeam::bunch

@@ -95,8 +95,8 @@ Json time_bunches(const Placement& placement, const BenchmarkOptions& sweep, boo
   if (print) fmt::print("a bunch, in ns for each marker and kick:\n");
   for (const bool symmetric : {true, false}) {
     for (const std::string& precision : sweep.precisions) {
-      std::vector<double> samples =
-          bunch::time_kicks(markers, symmetric, precision == "single", placement, sweep.repeats);
+      std::vector<double> samples = channel::time_bunch_kicks(
+          markers, symmetric, precision == "single", placement, sweep.repeats);
       rows.push_back({{"precision", precision},
                       {"markers", markers},
                       {"symmetric", symmetric},

@@ -67,16 +67,20 @@ class Cloud : public ChunkedCloud {
   [[nodiscard]] virtual Index marker_kicks_at_a_time() const = 0;
 };
 
-class Engine {
+template <class AnyCloud>
+class EngineOf {
  public:
-  virtual ~Engine() = default;
+  using Factory = std::unique_ptr<EngineOf> (*)(bool single, const DeviceOptions&, const Ranks&);
+
+  virtual ~EngineOf() = default;
 
   /// The cloud refers to the engine.
-  virtual std::unique_ptr<Cloud> make_cloud(const Chunks& chunks, Symmetry symmetry) = 0;
+  virtual std::unique_ptr<AnyCloud> make_cloud(const Chunks& chunks, Symmetry symmetry) = 0;
   /// The seconds that the device spends on `body`.
   virtual double time(const std::function<void()>& body) = 0;
 };
 
-using EngineFactory = std::unique_ptr<Engine> (*)(bool single, const DeviceOptions&, const Ranks&);
+using Engine = EngineOf<Cloud>;
+using EngineFactory = Engine::Factory;
 
 }  // namespace strobeam::markers

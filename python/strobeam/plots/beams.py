@@ -84,9 +84,7 @@ def draw_emittances(
 ) -> None:
     """Acceleration shrinks the emittances, and keeps the normalised ones."""
     accelerates = "kinetic_energy" in history and np.ptp(history["kinetic_energy"].values) > 0
-    prefix, label = (
-        ("normalised_", "βγ emittance") if accelerates else ("", "rms emittance")
-    )
+    prefix, label = ("normalised_", "βγ emittance") if accelerates else ("", "rms emittance")
     for plane, colour in colours.items():
         emittance = in_beam_units(history[f"{prefix}emittance_{plane}"].rename(label))
         axes.plot(clock, emittance, color=colour)
