@@ -1,9 +1,8 @@
 """An independent solver for bunches, which shares no code with the product.
 
 It differs wherever it can. A particle has its delay and its energy in eV. Magnets are kicks, in
-the steps of Omelyan, Mryglod and Folk. The mesh keeps to the laboratory's axes. Each wave along z
-has the transverse Green's function K0, cut off as Vico, Greengard and Ferrando do, and E comes
-straight from its spectrum.
+the steps of Omelyan, Mryglod and Folk. Each wave along the mesh's last axis has the transverse
+Green's function K0, cut off as Vico, Greengard and Ferrando do. E comes straight from its spectrum.
 """
 
 import ctypes
@@ -131,14 +130,20 @@ class Bunch:
         """E in the bunch's own frame, in V/m."""
         r = np.vstack([self.across[::2], -self.delays * self.momentum / self.mass])
         r -= (r @ self.weights)[:, None] * [[not self.mirrors[1:]], [not self.mirrors], [1]]
+        axes = np.eye(3)
+        if not self.mirrors[1:]:  # A bend tilts a bunch, and may leave it a thin sheet.
+            (xx, xz), (_, zz) = (r[::2] * self.weights) @ r[::2].T
+            tilt = np.arctan(2 * xz / (xx - zz)) / 2
+            axes[::2, ::2] = [[np.cos(tilt), np.sin(tilt)], [-np.sin(tilt), np.cos(tilt)]]
+            r = axes @ r
         powers = np.round(np.log(self.cell**2 * (r**2 @ self.weights)) / np.log(SIDE_RATIO) / 2)
         widths = SIDE_RATIO**powers
         side = fft.next_fast_len(int(2 * self.reach / self.cell) + 3, True)
         places = r / widths[:, None] + (side - 1) / 2
         density = np.zeros((side,) * 3)
         cube_splines().scatter_in_cube(len(self.weights), places, self.weights, side, density)
-        for axes in self.mirrors:
-            density = (density + np.flip(density, axes)) / 2
+        for mirror in self.mirrors:
+            density = (density + np.flip(density, mirror)) / 2
         doubled = (2 * side,) * 3
         spectrum = fft.rfftn(density.astype(np.float32), doubled)
         mesh = np.zeros((side, side, side, 4))
@@ -148,7 +153,7 @@ class Bunch:
         np.clip(places, 1, side - 2.001, out=places)
         found = np.zeros((len(self.weights), 4))
         cube_splines().gather_in_cube(len(self.weights), places, mesh / widths[0] ** 2, side, found)
-        return found.T[:3] * (self.charge / constants.epsilon_0)
+        return np.asarray(axes.T @ found.T[:3] * (self.charge / constants.epsilon_0))
 
     def detour(self, h: float, turning: float) -> Array:
         """The delay in each metre of a bend of curvature h, or of a solenoid."""
