@@ -207,6 +207,13 @@ def test_every_format_version_resumes(run, tmp_path, stored):
         np.testing.assert_allclose(
             result.history["error_estimate"], fresh.history["error_estimate"], rtol=0.2
         )
+    elif stored.name == "bunch":  # It was extended, and keeps the envelope of its first periods.
+        xr.testing.assert_allclose(
+            result.history.drop_dims("envelope_s"),
+            fresh.history.drop_dims("envelope_s"),
+            1e-6,
+            1e-13,
+        )
     elif stored.name == "channel-phases":  # Its history keeps the columns that it began with.
         for name in result.history.data_vars:
             np.testing.assert_allclose(result.history[name], fresh.history[name], 1e-9, 1e-13)
