@@ -34,7 +34,7 @@ CASE = {
     "beam.beta_z": 3.0,
 }
 # The best that our trials found.
-IMPACTX_SETTINGS = ("14,32,2", "15,64,2", "16,72,2", "16,80,2")
+IMPACTX_SETTINGS = ("14,32,2", "15,64,2", "15,72,2", "16,72,2")
 
 
 def by_impactx(settings: str, first: xr.Dataset, shape: int = 1, wider: float = 1) -> Point:

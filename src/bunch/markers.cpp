@@ -2,11 +2,37 @@
 
 #include <Eigen/Cholesky>
 
+#include <bit>
+
 #include "base/fail.hpp"
 #include "markers/beam/standard_beam.hpp"
 
 namespace strobeam::bunch {
 namespace {
+
+/// Puts neighbours in phase space together, so that they find their part of the mesh in the cache.
+/// A block of 2^bits points is a linear space, and elimination gives it a basis whose last
+/// directions alone set the leading digits.
+void sort_points(Draw& draw) {
+  const int bits = std::bit_width(static_cast<std::uint64_t>(draw.count)) - 3;
+  draw.sorted_count = draw.count >> bits << bits;
+  draw.sorted = draw.points;
+  auto& directions = draw.sorted.directions;
+  for (int digit = 0, left = bits; digit < 3; ++digit) {
+    for (const int axis : {2, 1, 0, 5, 4, 3}) {
+      const auto sets_it = [&](int k) { return (directions.at(axis).at(k) >> digit & 1) != 0; };
+      int pivot = left - 1;
+      while (pivot >= 0 && !sets_it(pivot)) --pivot;
+      if (pivot < 0) continue;
+      --left;
+      for (auto& of_axis : directions) std::swap(of_axis.at(pivot), of_axis.at(left));
+      for (int k = 0; k < left; ++k) {
+        if (!sets_it(k)) continue;
+        for (auto& of_axis : directions) of_axis.at(k) ^= of_axis.at(left);
+      }
+    }
+  }
+}
 
 void lay_list(const Bunch& bunch, Index count, double charge, Cloud& cloud) {
   if (bunch.list.empty())
@@ -50,8 +76,14 @@ PowerSums lay_markers(const Bunch& bunch, const markers::Resolution& resolution,
     cloud.ranks.with_shared_errors([&] { lay_list(bunch, resolution.markers, charge, cloud); });
     return cloud.run({.measures = true}).sums;
   }
-  cloud.lay({*bunch.kind, resolution.markers, charge, resolution.wants_tails ? 1.4 : 1.2,
-             markers::angle_ranges(resolution.symmetry), markers::sobol_sequence(resolution.seed)});
+  Draw draw{*bunch.kind,
+            resolution.markers,
+            charge,
+            resolution.wants_tails ? 1.4 : 1.2,
+            markers::angle_ranges(resolution.symmetry),
+            markers::sobol_sequence(resolution.seed)};
+  sort_points(draw);
+  cloud.lay(draw);
   const BunchMoments drawn = moments_of(cloud.run({.measures = true}).sums, resolution.symmetry);
   // The positions are put right first, so that those of a cold bunch take up none of its unused
   // momenta.

@@ -126,7 +126,7 @@ def test_a_lens_that_is_given_by_its_field_weakens_as_the_energy_rises(protons, 
 )
 def test_each_kind_has_its_moments(protons, kind, kurtosis):
     case = WARM | {"beam__alpha_z": 1, "beam__z_mean": 1e-3, "channel__elements": line(drift(1))}
-    first = protons(**case, beam__kind=kind).history.isel(s=0)
+    first = protons(**case, beam__kind=kind, flow__markers=23456).history.isel(s=0)
     found = [first[name] for name in ("z_rms", "delta_rms", "alpha_z", "z_mean", "emittance_y")]
     np.testing.assert_allclose(found, [2e-3, 1e-3, 1, 1e-3, 1e-6], rtol=1e-10)
     np.testing.assert_allclose([first.kurtosis_x, first.kurtosis_z], kurtosis, rtol=0.01)

@@ -4,8 +4,7 @@
 //   parabolic      1 - R^2 / 10
 //   semi-gaussian  a uniform ball in position, and Gaussian in momentum
 //   kurth          (1 - r^2 - p^2 + |r x p|^2)^(-1/2), for (r, p) = u / sqrt(5). It is a uniform
-//   ball
-//                  that stays one (Kurth, Q. Appl. Math. 36, 1978).
+//                  ball that stays one (Kurth, Q. Appl. Math. 36, 1978).
 #pragma once
 
 #include "kernels/common/bunch/operators.hpp"
@@ -22,6 +21,8 @@ struct Draw {
   double wider;   ///< A Gaussian is sampled so much too wide, so that its tail has markers.
   std::array<double, 2> angles;  ///< That the markers cover, in (x, px) and in (y, py).
   markers::CubeSequence points;
+  markers::CubeSequence sorted{};  ///< Its first so many points are the same, in another order.
+  Index sorted_count = 0;
 };
 
 /// Over an extent of (groups, 1, `group_size`).
@@ -33,9 +34,11 @@ struct LayBunch {
 
   STROBEAM_HD void operator()(Index group, Index /*plane*/, Index member) const {
     const Index marker = group * group_size + member;
+    const markers::CubeSequence& points =
+        first + marker < draw.sorted_count ? draw.sorted : draw.points;
     Point cube{};
     for (int axis = 0; axis < coordinates; ++axis)
-      cube[axis] = draw.points.scrambled(axis, draw.points.digits(axis, first + marker));
+      cube[axis] = points.scrambled(axis, points.digits(axis, first + marker));
     Point u{};
     double weight = 0;
     if (first + marker < draw.count)
