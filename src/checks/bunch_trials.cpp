@@ -36,7 +36,9 @@ std::vector<bunch::Action> every_action() {
 }
 
 /// A tilted cube of markers, of which the corners lie beyond the mesh.
-void try_bunch_kicks(bunch::Cloud& cloud, Index count, Index cells, NamedArrays& found) {
+void try_bunch_kicks(bunch::Cloud& cloud, const markers::Resolution& resolution, Index cells,
+                     NamedArrays& found) {
+  const Index count = resolution.markers;
   Noise noise;
   for (Index chunk = 0; chunk < cloud.own.count; ++chunk) {
     std::vector<double> values = noise(cloud.own.values_in_each());
@@ -52,7 +54,9 @@ void try_bunch_kicks(bunch::Cloud& cloud, Index count, Index cells, NamedArrays&
 
   const Particle reference{1, 1, 0.5};
   const bunch::MeshRule rule{cells, 3.8 / static_cast<double>(cells), 1 / markers::whole_charge};
-  const markers::Wall wall{{{2.6, 2.3}, {3, 2.5}}, 0.2, {0.1, 0}};
+  // A back end may rely on the symmetry, so the wall must have it too.
+  const double askew = resolution.symmetry == markers::Symmetry::none ? 0.1 : 0;
+  const markers::Wall wall{{{2.6, 2.3}, {3, 2.5}}, 2 * askew, {askew, 0}};
   // The second solve shows that the first has left nothing behind.
   for (const auto& [name, pipe] :
        {std::pair{"bunch::PlaceMesh, Deposit, SolveField", std::optional<markers::Wall>()},
@@ -101,7 +105,7 @@ std::vector<Trial> bunch_trials(Sizes sizes) {
                     markers::sobol_sequence(1)});
         append(found["bunch::LayBunch"], bunch_markers(*cloud, resolution.markers));
       }
-      try_bunch_kicks(*cloud, resolution.markers, side, found);
+      try_bunch_kicks(*cloud, resolution, side, found);
       return found;
     };
     // Back ends round a deposit to whole numbers in different ways.
