@@ -21,7 +21,7 @@ def with_element(kind, length=1, **strengths):
         ({"model__quadrupole": 1}, "setting of the transverse model"),
         (with_element("drift", -1), "the length is -1"),
         (with_element("drift", 0), "no length"),
-        (with_element("wiggler"), '"bend", "constant", "dipedge", "drift"'),
+        (with_element("wiggler"), '"constant", "dipedge", "drift", "gap"'),
         (with_element("quadrupole"), "either k1 or gradient"),
         (with_element("quadrupole", k1=1, gradient=1), "either k1 or gradient"),
         (with_element("quadrupole", ks=1), "takes length, k1, gradient"),

@@ -96,7 +96,7 @@ def test_the_middle_of_a_long_bunch_is_the_coasting_beam_of_its_peak_current(pro
     case |= {"flow__markers": 2**19}
     coasting = protons(**case, beam__bunch_charge="none", beam__current=current).tracers
     charge = current * np.sqrt(2 * np.pi) * length / (BETA * constants.c)
-    case |= {"flow__mesh": 0.35, "solver__tolerance": 0.03}
+    case |= {"flow__markers": 2**21, "flow__mesh": 0.35, "solver__tolerance": 0.03}
     long = protons(**case, beam__bunch_charge=charge, beam__z_rms=length).tracers
     for name in ("x", "px", "y", "py"):
         np.testing.assert_allclose(long[name][-1], coasting[name][-1], atol=3e-6)

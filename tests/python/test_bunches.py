@@ -27,7 +27,7 @@ def test_a_chicane_compresses_as_in_ptc(madx):
         twiss, betx=10, bety=10, file="chicane.tfs";
         ptc_create_universe; ptc_create_layout, model=2, method=6, nst=10, exact, time;""")
     points = POINTS.copy()
-    points[:, 5] = 0.1 * points[:, 5] - points[:, 4] / 0.5
+    points[:, 5] = 0.1 * points[:, 5] - points[:, 4] / 0.05
     beta = madx.sequence.chicane.beam.beta
     for x, px, y, py, t, pt in points:
         madx.command.ptc_start(x=x, px=px, y=y, py=py, t=t, pt=pt)
@@ -60,7 +60,7 @@ def test_a_rings_synchrotron_tune_is_madxs(madx, beam):
     case |= {"beam.z_rms": 1e-3}
     assert strobeam.optics(case).tune_z == pytest.approx(wanted, rel=1e-6)
     tracer = {"tracers.x": 1e-5, "tracers.y": 1e-5, "tracers.z": 1e-4, "flow.markers": 1024}
-    result = strobeam.run(case | tracer | {"channel.periods": 200, "solver.tolerance": 0.1})
+    result = strobeam.run(case | tracer | {"channel.periods": 1500, "solver.tolerance": 0.1})
     assert result.tunes.tune_z[0] == pytest.approx(wanted, rel=1e-4)
     assert result.tunes.tune_y[0] == pytest.approx(table.summary.q2 % 1, abs=1e-5)
     assert {"section", "footprint", "line_density"} <= set(result.figures())
