@@ -13,6 +13,7 @@ from scipy import constants, linalg, special
 MASSES = {"proton": 938.27208943e6, "electron": 0.51099895069e6}
 KINDS = ("gaussian", "waterbag", "parabolic", "semi-gaussian", "kurth")
 FAMILIES = ("cavities", "gaps", "solenoids", "constant", "bends", "drift")
+MIRRORS: dict[str, list[tuple[int, ...]]] = {"bends": [(1,)], "solenoids": [(0, 1), (0, 1)]}
 Cell = list[dict[str, Any]]
 
 
@@ -93,11 +94,8 @@ def draw(seed: int) -> Line:
     def solve(coarser: bool) -> Array:
         reference = mass, (gamma - 1) * mass, charge
         bunch = Bunch.of(kind, root, reference, 2 ** (18 - coarser), coarser)
-        bunch.cell = (0.16 if kind == "kurth" else 0.23 if kind != "gaussian" else 0.3) * (
-            1.25 if coarser else 1
-        )
-        mirrors = {"bends": [(1,)], "solenoids": [(0, 1), (0, 1)]}
-        bunch.mirrors = mirrors.get(family, [(0,), (1,)])
+        bunch.cell = {"kurth": 0.16, "gaussian": 0.3}.get(kind, 0.23) * (1.25 if coarser else 1)
+        bunch.mirrors = MIRRORS.get(family, [(0,), (1,)])
         return np.array(list(bunch.through(cell, periods, half * (0.16 if coarser else 0.12))))
 
     stops = sum(one.get("length", 0) for one in cell) * np.arange(periods + 1)

@@ -44,7 +44,7 @@ def kernels(side: int, height: float, length: float) -> list[NDArray[np.complex6
     # The panels crowd towards w = 0, where the waves along z have a logarithm or a peak.
     ends = np.r_[0, np.geomspace(1e-4 * min(length, 1) / side, 4 / side, 14)]
     ends = np.r_[ends, np.linspace(4 / side, np.pi, side // 2)[1:]]
-    nodes, weights = np.polynomial.legendre.leggauss(6)
+    nodes, weights = special.roots_legendre(6)
     w = (ends[:-1, None] + np.outer(np.diff(ends), nodes + 1) / 2).ravel()
     weights = np.outer(np.diff(ends), weights / 2).ravel() * unsmoothing(w) / np.pi
     screen = w / length * cut

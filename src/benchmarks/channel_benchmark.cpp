@@ -35,8 +35,7 @@ std::vector<double> time_periods(markers::Track& track, Engine& engine,
   };
   one_period();  // Warms up, and on a GPU captures the graph.
   track.begin_observation(s, {});
-  // Without its field the beam would be about a quarter narrower by now. A Gaussian bunch grows by
-  // 4 %.
+  // Without its field the beam would be a quarter narrower by now. With it, a bunch is 4 % wider.
   if (!(std::abs(track.end_observation().moments.rms(0) / plan.problem.beam->shape(0, 0) - 1) <
         0.06))
     fail(ExitCode::no_resources, "{} gives a wrong beam in a channel, so it is not timed",

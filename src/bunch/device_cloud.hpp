@@ -127,8 +127,8 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   struct Batch {
     Buffer<Device, Stage> stages;
     Buffer<Device, Action> actions;
-    Buffer<Device, std::int64_t>
-        tallies;  ///< The charge beyond each kick's mesh, and then any losses.
+    /// The charge beyond each kick's mesh, and then any losses.
+    Buffer<Device, std::int64_t> tallies;
     typename Device::Graph graph;
   };
 

@@ -16,8 +16,8 @@ namespace {
 
 struct Unit {
   std::string_view name;
-  const char*
-      conversion;  ///< Dividing by a power of ten rounds less than multiplying by its inverse.
+  /// Dividing by a power of ten rounds less than multiplying by its inverse.
+  const char* conversion;
 };
 
 /// By the unit that they are converted to.

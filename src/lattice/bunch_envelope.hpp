@@ -40,8 +40,8 @@ class BunchEnvelope {
   void cross(const Stretch& stretch, double end, double shortest, double spacing,
              std::vector<EnvelopePoint>& points);
 
-  Eigen::Matrix<double, 6, 7>
-      rays_;  ///< Six whose second moments are the bunch's, and then its centroid.
+  /// Six whose second moments are the bunch's, and then its centroid.
+  Eigen::Matrix<double, 6, 7> rays_;
   double charge_;
   double accuracy_;
   double fullness_;

@@ -13,8 +13,8 @@ struct Cavity {
   double voltage;
   double frequency;
   double phase;
-  bool
-      defocuses;  ///< As a linac's gap does, whose field is I0(k r / gamma) times that on the axis.
+  /// As a linac's gap does, whose field is I0(k r / gamma) times that on the axis.
+  bool defocuses;
   /// What the reference gains, for each elementary charge. An error in the voltage leaves it as it
   /// is.
   double design_gain = std::abs(std::cos(phase)) < 1e-12 ? 0 : voltage * std::cos(phase);

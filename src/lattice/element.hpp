@@ -43,8 +43,8 @@ struct Element {
   double kappa_z = 0;  ///< z'' = -kappa_z z
   std::optional<Cavity> cavity;
   Particle reference;  ///< At its entrance, as far as it is known.
-  bool follows_rigidity =
-      false;  ///< Whether it was given by its field, and so weakens as the energy rises.
+  /// Whether it was given by its field, and so weakens as the energy rises.
+  bool follows_rigidity = false;
 
   double tilt = 0;
   std::array<double, 2> offset{};

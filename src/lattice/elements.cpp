@@ -45,7 +45,7 @@ void check_element(const Element& element, const std::string& where) {
            element.neutralisation, element.neutralisation);
   constexpr double lowest_frequency = 1e4;
   if (element.cavity &&
-      !(element.cavity->frequency >= lowest_frequency && element.cavity->frequency < 1e15))
+      (element.cavity->frequency < lowest_frequency || element.cavity->frequency >= 1e15))
     refuse(
         "{}: the frequency is {:g} Hz; give one from 1e4 to 1e15, or write its unit, as in \"352 "
         "MHz\"",

@@ -28,8 +28,8 @@ struct Stretch {
   Pair offset{};
   double charge_share = 1;  ///< Of the self field, that is not neutralised.
   markers::Lens lens;       ///< A thin one has that or a linear part, and not both.
-  std::optional<markers::Wall>
-      wall;  ///< In the laboratory. A thin one with a wall has nothing else.
+  /// In the laboratory. A thin one with a wall has nothing else.
+  std::optional<markers::Wall> wall;
   std::shared_ptr<const Transfer> given;  ///< The whole map of a thin one, in place of all else.
   std::size_t element = 0;                ///< The number of the element that it comes from.
   bool waits = false;                     ///< Whether output at its place is taken before it.

@@ -55,8 +55,8 @@ class MarkerSolver final : public CheckedRun {
   bool row_is_due_ = false;  ///< At the next check.
   bool has_told_outlook_ = false;
   bool has_ended_ = false;  ///< Since the whole beam is lost.
-  std::array<double, 3>
-      steepest_{};  ///< The error of the paraxial model, the rms slope, and where.
+  /// The error of the paraxial model, the rms slope, and where.
+  std::array<double, 3> steepest_{};
 };
 
 }  // namespace strobeam::markers

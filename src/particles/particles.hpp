@@ -34,8 +34,8 @@ struct Particles {
   bool is_drifted = false;           ///< From one time to one plane.
   std::vector<std::string> dropped;  ///< The names of other coordinates.
   std::string place_name;            ///< Of the one among those that gave the places.
-  bool has_slopes =
-      false;  ///< Whether px and py are over each one's own momentum, and not the reference.
+  /// Whether px and py are over each one's own momentum, and not the reference.
+  bool has_slopes = false;
   bool has_unread_spread = false;  ///< Whether the energies differ, in a way that gives no delta.
 
   [[nodiscard]] Index size() const { return std::ssize(points); }

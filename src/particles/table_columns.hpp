@@ -37,8 +37,8 @@ struct TableColumn {
   std::string name;
   std::string unit;
   Role role = Role::other;
-  double scale =
-      1;  ///< To metres, or to the reference momentum. A place's is zero unless it is a length.
+  /// To metres, or to the reference momentum. A place's is zero unless it is a length.
+  double scale = 1;
 };
 
 /// From a header such as "x [mm]; x' (mrad)" or "x_mm xp_mrad".

@@ -150,7 +150,7 @@ struct BunchLaws {
   template <class V, class Of>
   STROBEAM_HD static void kick(const bunch::Magnet& magnet, BunchMarker<V>& marker, Of of) {
     V* u = marker.u;
-    for (int plane = 0; plane < 2; ++plane) {
+    for (Index plane = 0; plane < 2; ++plane) {
       u[2 * plane + 1] =
           u[2 * plane + 1] + of(magnet.force[plane]) + of(magnet.bend[plane]) * marker.delta -
           of(magnet.kappa[plane]) * u[2 * plane] - of(magnet.skew) * u[2 - 2 * plane];

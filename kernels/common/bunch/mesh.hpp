@@ -45,15 +45,15 @@ struct GreenTerm {
 struct Kick {
   double weight;  ///< The momenta lose this times grad(phi), where -laplace(phi) is the first
                   ///< bunch's density.
-  double
-      lead;  ///< The field is taken with all markers at x + 2 lead F, where F is the linear force.
+  /// The field is taken with all markers at x + 2 lead F, where F is the linear force.
+  double lead;
   double gamma;
   double beta_squared;
   double share;  ///< A cell over the rms size.
   double unit;   ///< The share of the first bunch that a charge of 1 stands for.
   markers::WallFrame wall;
-  const double*
-      responses;  ///< `Images::response` for each multiple of four terms, `response_size` apart.
+  /// `Images::response` for each multiple of four terms, `response_size` apart.
+  const double* responses;
 
   static constexpr Index response_size =
       Index{2} * markers::Images::most_terms * markers::Images::most_terms;

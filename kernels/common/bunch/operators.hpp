@@ -87,8 +87,8 @@ struct SolveField {
   Index cells;
   Symmetry symmetry;
   const Mesh* mesh;
-  const double*
-      factors;  ///< The `GreenTable`, as [row][mode up to `cells`], over the doubled mesh's size.
+  /// The `GreenTable`, as [row][mode up to `cells`], over the doubled mesh's size.
+  const double* factors;
   std::int64_t* deposit;
   double* charge;  ///< At each node, of the whole bunch.
   double* potential;

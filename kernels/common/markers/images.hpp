@@ -54,8 +54,8 @@ struct AddImages {
 
   /// Each series is held over the factorials of its powers, so that products need no binomials.
   struct Work {
-    std::array<std::array<Zeta, most>, 3>
-        powers;  ///< Of the origin, and of half the mesh along each axis.
+    /// Of the origin, and of half the mesh along each axis.
+    std::array<std::array<Zeta, most>, 3> powers;
     std::array<double, most> factorials;
     std::array<std::array<double, most>, most> sums;  ///< <t0^r t1^p>
     std::array<Zeta, most> about_mesh;
@@ -73,8 +73,8 @@ struct AddImages {
   const double* splines;
   double* coefficients;  ///< Those that the images point to.
   double* by_row;        ///< Room for [node][p].
-  Index slices =
-      1;  ///< Of a bunch. Each has its own charge, potential, sums, coefficients and room.
+  /// Of a bunch. Each has its own charge, potential, sums, coefficients and room.
+  Index slices = 1;
   Work* work = nullptr;  ///< The back end supplies it.
 
   [[nodiscard]] STROBEAM_HD AddImages slice(Index k, Work* room) const {

@@ -65,7 +65,7 @@ HWY_INLINE bool pass_aperture(const bunch::Action& aperture, const double* delta
   const auto nearly_one = splat<double>(0.9999);
   auto within = nearly_one == nearly_one;
   for (Index k = 0; k < group_size; k += lanes<double>) {
-    const auto scaled = [&](int term) HWY_ATTR {
+    const auto scaled = [&](Index term) HWY_ATTR {
       return splat<double>(aperture.terms[term]) * load(group + term % 2 * 2 * group_size + k);
     };
     const auto farthest = hn::Max(hn::Abs(scaled(0)), hn::Abs(scaled(1)));

@@ -118,8 +118,8 @@ struct GroupStencils {
                                 layout.first[2] > 0 ? -0.0 : 0.0};
     auto all = half == half;
     for (Index k = 0; k < group_size; k += lanes<double>) {
-      const Vector<double> s[3] = {place(0, k), place(1, k),
-                                   place(2, k)};  // NOLINT(modernize-avoid-c-arrays)
+      // NOLINTNEXTLINE(modernize-avoid-c-arrays)
+      const Vector<double> s[3] = {place(0, k), place(1, k), place(2, k)};
       const auto within =
           hn::And(hn::Abs(s[0]) < edge, hn::And(hn::Abs(s[1]) < edge, hn::Abs(s[2]) < edge));
       auto node = origin;

@@ -29,8 +29,8 @@ class BeamOutline {
   virtual ~BeamOutline() = default;
 
   PhaseVector centre = PhaseVector::Zero();
-  PhaseMatrix shape =
-      PhaseMatrix::Identity();  ///< A plane without emittance has a column of zeros.
+  /// A plane without emittance has a column of zeros.
+  PhaseMatrix shape = PhaseMatrix::Identity();
   PhaseVector dispersion = PhaseVector::Zero();
   std::optional<BunchShape> bunch;
   double delta_mean = 0;

@@ -130,8 +130,9 @@ bool settle_places(const std::string& name, const FileRules& rules, Particles& p
   std::vector<double>& places = particles.places;
   const bool has_length =
       !places.empty() && std::ranges::count(places, places[0]) < std::ssize(places);
-  if (!rules.is_bunch &&
-      !(rules.may_be_bunch && has_length && particles.charge + particles.real_count > 0)) {
+  const bool tells_a_bunch =
+      rules.may_be_bunch && has_length && particles.charge + particles.real_count > 0;
+  if (!rules.is_bunch && !tells_a_bunch) {
     places = {};
     return false;
   }

@@ -64,9 +64,8 @@ lattice::BunchMatch matched_bunch(const Machine& machine, double charge,
   refuse_each(settings, dispersion_keys, "beam.matched");
   if (std::ranges::count_if(length_keys | std::views::take(4),
                             [&](const char* key) { return settings.has(key); }) != 1) {
-    (void)match(charge,
-                1e-12 + settings.number(
-                            "beam.emittance_z"));  // That there is no match at all explains more.
+    // That there is no match at all explains more.
+    (void)match(charge, 1e-12 + settings.number("beam.emittance_z"));
     refuse(
         "{}: give exactly one of beam.emittance_z, beam.z_rms and beam.momentum_spread, from which "
         "the match finds the others",
