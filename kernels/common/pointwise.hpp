@@ -42,6 +42,18 @@ struct Combine {
   }
 };
 
+/// A copy in another precision, over an extent of (rows, 1, `width`).
+template <class From, class To>
+struct Convert {
+  const From* from;
+  To* to;
+  Index width;
+
+  STROBEAM_HD void operator()(Index row, Index /*plane*/, Index column) const {
+    to[row * width + column] = static_cast<To>(from[row * width + column]);
+  }
+};
+
 /// From groups of markers to [marker][value], or back, over an extent of (groups, `width`,
 /// `group`).
 template <class Real, bool ToPlain>

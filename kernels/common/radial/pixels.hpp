@@ -53,15 +53,4 @@ struct StorePixels {
   }
 };
 
-/// From one precision to the other, over an extent of (groups, 1, `point_group`).
-template <class From, class To>
-struct Convert {
-  const From* from;
-  To* to;
-
-  STROBEAM_HD void operator()(Index group, Index /*plane*/, Index member) const {
-    to[group * point_group + member] = static_cast<To>(from[group * point_group + member]);
-  }
-};
-
 }  // namespace strobeam

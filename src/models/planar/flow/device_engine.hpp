@@ -60,9 +60,10 @@ class DeviceEngine final : public Engine {
       trace(chain, x, count);
     } else if (!chain.empty()) {
       const Extent groups{2 * count / point_group, 1, point_group};
-      for_each(device_, groups, Convert<double, Real>{x, with_room(places_, 2 * count)});
+      for_each(device_, groups,
+               Convert<double, Real>{x, with_room(places_, 2 * count), point_group});
       trace(chain, places_.data(), count);
-      for_each(device_, groups, Convert<Real, double>{places_.data(), x});
+      for_each(device_, groups, Convert<Real, double>{places_.data(), x, point_group});
     }
     f0.evaluate(x, x + count, listed);
     f0.check();
