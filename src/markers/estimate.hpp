@@ -32,10 +32,16 @@ inline double promised_difference(const BeamOutline& beam, const BunchMoments& o
 /// rounding is beyond the tolerance, which no resolution can mend.
 inline bool has_lost_digits(const BeamOutline& beam, const BunchMoments& moments, double tolerance,
                             bool single) {
-  const double least = std::sqrt((single ? 1e-13 : 1e-15) / tolerance);
+  // A bunch's branches are in single precision, and its markers are not stored about their mean.
+  const double rounding = single ? 1e-13 : beam.is_bunch() ? 1e-14 : 1e-15;
+  const auto size = [&](Index a) {
+    return std::hypot(moments.rms(a), beam.is_bunch() ? moments.mean[a] : 0);
+  };
   return std::ranges::any_of(std::views::iota(Index{0}, beam.planes()), [&](Index plane) {
+    const Index a = 2 * plane;
+    const double area = std::max(size(a) * moments.rms(a + 1), moments.rms(a) * size(a + 1));
     return !beam.is_cold(plane) &&
-           moments.emittance(plane) < least * moments.rms(2 * plane) * moments.rms(2 * plane + 1);
+           moments.emittance(plane) < std::sqrt(rounding / tolerance) * area;
   });
 }
 
