@@ -28,6 +28,9 @@ struct Work {
   bool measures = false;
   bool reads_carried = false;
   bool reads_field = false;  ///< Of the last kick.
+  /// It then moves only a copy, in single precision. That is what `count` sees, until the next work
+  /// of any cloud.
+  bool is_branch = false;
 
   [[nodiscard]] bool moves() const { return !actions.empty() || !kicks.empty(); }
 };

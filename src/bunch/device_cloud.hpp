@@ -30,8 +30,12 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   }
 
   void queue(const Work& work) override {
-    queued_ = {std::ssize(work.kicks), std::bit_ceil(work.actions.size()), work.moves(),
-               work.measures, std::ranges::count(work.actions, Law::aperture, &Action::law) > 0};
+    queued_ = {std::ssize(work.kicks),
+               std::bit_ceil(work.actions.size()),
+               work.moves(),
+               work.measures,
+               std::ranges::count(work.actions, Law::aperture, &Action::law) > 0,
+               work.is_branch && work.moves()};
     reads_carried_ = work.reads_carried;
     reads_field_ = work.reads_field && !work.kicks.empty();
     action_count_ = std::ssize(work.actions);
@@ -52,14 +56,16 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
       field_ = std::make_unique<DeviceField<Device>>(device_, shared_, work.mesh.cells, symmetry_);
     }
     if (queued_.has_images) field_->prepare_images();
+    if (queued_.is_branch && !branch_)
+      branch_ = BranchRoom<Device>::for_cloud(device_, own, shared_.branch_room);
     Batch& batch = batch_for(queued_);
     actions_out_.send(device_, work.actions, batch.actions.data());
     stages_out_.send(device_, stages, batch.stages.data());
     zeros_out_.send(device_, std::vector<std::int64_t>(tally_count()), batch.tallies.data());
     constexpr Index for_one_thread = 8192;
     streams_.queue(device_, all.count * all.size <= for_one_thread, [this, &batch] {
-      if (queued_.moves || queued_.measures)
-        streams_.sum_over_ranks.replay(device_, batch.graph, [&] { queue_operators(batch); });
+      if (queued_.is_branch) return queue_branch(batch);
+      if (queued_.moves || queued_.measures) replay(batch, array_of(markers_));
       fetch_results(batch);
     });
   }
@@ -86,6 +92,13 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
                                                            : NAN);
     }
     return outcome;
+  }
+
+  std::vector<std::vector<double>> count(std::span<const Histogram> histograms) override {
+    if (!queued_.is_branch) return Base::count(histograms);
+    return this->count_of(CountedMarkers<float>{branch_->values(), markers_.count(), coordinates,
+                                                group_size, group_size * values_per_marker},
+                          histograms);
   }
 
   void keep_copy() override {
@@ -119,6 +132,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     bool moves;
     bool measures;
     bool has_apertures;
+    bool is_branch;
     bool has_images = false;
 
     auto operator<=>(const Outline&) const = default;
@@ -151,37 +165,57 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
                    outline.kicks + (outline.has_apertures ? actions * markers::loss_bins : 0))};
   }
 
-  void queue_operators(const Batch& batch) {
+  void queue_branch(Batch& batch) {
+    branch_->fill(device_, markers_);
+    tracers_.keep_copy();
+    replay(batch, MarkerArray<float>{branch_->values(), own.size, own.count});
+    fetch_results(batch);
+    tracers_.restore_copy();
+  }
+
+  template <class Stored>
+  void replay(Batch& batch, const MarkerArray<Stored>& markers) {
+    streams_.sum_over_ranks.replay(device_, batch.graph, [&] { queue_operators(batch, markers); });
+  }
+
+  template <class Stored>
+  void queue_operators(const Batch& batch, const MarkerArray<Stored>& markers) {
     for (Index k = 0; k < queued_.kicks; ++k) {
-      push(batch, k);
+      push(batch, k, markers);
       add_rows(device_, sums_of_all_ranks(), place_sums_.size(), place_total_.data(), 1);
       field_->place(&batch.stages.data()[k].kick, place_total_.data());
-      apply(device_, Deposit<Real>{array_of(markers_), field_->cells, field_->mesh.data(),
-                                   field_->deposit.data(), batch.tallies.data() + k});
+      apply(device_, Deposit<Stored>{markers, field_->cells, field_->mesh.data(),
+                                     field_->deposit.data(), batch.tallies.data() + k});
       streams_.sum_over_ranks(device_, field_->deposit);
       field_->solve(queued_.has_images);
     }
-    if (queued_.moves) push(batch, queued_.kicks);
-    if (queued_.measures)
-      apply(device_, Measure<Real>{array_of(markers_), pieces_, power_sums_.data()});
+    if (queued_.moves) push(batch, queued_.kicks, markers);
+    if (queued_.measures) apply(device_, Measure<Stored>{markers, pieces_, power_sums_.data()});
   }
 
   /// From the last of so many kicks up to the next.
-  void push(const Batch& batch, Index kicks) {
-    Push<Real> pass{.markers = array_of(tracers_),
-                    .stage = batch.stages.data() + kicks,
-                    .actions = batch.actions.data(),
-                    .pieces = 1,
-                    .by_piece = tracer_sums_.data()};
+  template <class Stored>
+  void push(const Batch& batch, Index kicks, const MarkerArray<Stored>& markers) {
+    if (tracer_count_ > 0)
+      apply(device_, pass_over(array_of(tracers_), batch, kicks, 1, tracer_sums_.data()));
+    Push<Stored> pass =
+        pass_over(markers, batch, kicks, pieces_, place_sums_.data() + first_chunk * pieces_);
+    if (queued_.has_apertures) pass.lost = batch.tallies.data() + queued_.kicks;
+    apply(device_, pass);
+  }
+
+  template <class Stored>
+  Push<Stored> pass_over(const MarkerArray<Stored>& points, const Batch& batch, Index kicks,
+                         Index pieces, PlaceSums* by_piece) const {
+    Push<Stored> pass{.markers = points,
+                      .stage = batch.stages.data() + kicks,
+                      .actions = batch.actions.data(),
+                      .pieces = pieces,
+                      .by_piece = by_piece};
     if (kicks > 0)
       std::tie(pass.cells, pass.mesh, pass.potential) =
           std::tuple{field_->cells, field_->mesh.data(), field_->potential.data()};
-    if (tracer_count_ > 0) apply(device_, pass);
-    pass.markers = array_of(markers_);
-    pass.lost = queued_.has_apertures ? batch.tallies.data() + queued_.kicks : nullptr;
-    pass.pieces = pieces_;
-    pass.by_piece = place_sums_.data() + first_chunk * pieces_;
-    apply(device_, pass);
+    return pass;
   }
 
   /// Added in their order, they give the bits that one rank would.
@@ -211,6 +245,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   MarkerStore<Device, Real> tracers_{device_, {group_size, 0, coordinates}, Layout::by_group};
   Buffer<Device, PlaceSums> tracer_sums_;
   std::unique_ptr<DeviceField<Device>> field_;
+  std::shared_ptr<BranchRoom<Device>> branch_;
   std::map<Outline, Batch> batches_;
 
   Outline queued_{};

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "bunch/cloud.hpp"
+#include "bunch/device_branch.hpp"
 #include "cloud/streams.hpp"
 #include "fields/images.hpp"
 #include "kernels/common/bunch/place_mesh.hpp"
@@ -17,6 +18,7 @@ class Workspace : public Engine {
   Workspace(const DeviceOptions& options, const Ranks& ranks) : streams(options, ranks) {}
 
   Streams<Device> streams;
+  std::weak_ptr<BranchRoom<Device>> branch_room;
 
   double time(const std::function<void()>& body) override { return streams.first.time(body); }
 

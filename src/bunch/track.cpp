@@ -118,35 +118,43 @@ void Track::widen_mesh() {
   if (std::exchange(most_outside_, 0) > allowed * total_) cells_ = std::min(cells_ + 8, widest);
 }
 
-void Track::begin_observation(double s, Detail detail) {
+Work Track::way_to(double s) {
   observed_at_ = s;
   branch_ = motion_->branch(s);
   Work work = work_of(begun_ = {&branch_, 0, std::ssize(branch_.kicks), true});
   work.measures = work.moves() || !sums_;
+  return work;
+}
+
+void Track::begin_observation(double s, Detail detail) {
+  Work work = way_to(s);
   work.reads_carried = detail.tracers;
-  if (work.moves()) cloud_->keep_copy();
+  work.is_branch = true;
   cloud_->queue(work);
 }
 
-markers::Observation Track::finish_observation(
-    const std::function<void(const markers::Observation&)>& observer) {
+markers::Observation Track::end_observation() {
   const Begun part = std::exchange(begun_, {});
   Outcome outcome = cloud_->collect();
   const bool has_moved = !branch_.actions.empty();
   const PowerSums sums = has_moved ? outcome.sums : sums_.value_or(outcome.sums);
   const BunchMoments moments = moments_of(sums, resolution_.symmetry);
-  const double left = problem_.dynamics->has_walls() ? sums[0] / first_total_ : 1;
+  std::vector<double> losses = losses_;
+  add_losses(part, outcome, losses);
+  double left = problem_.dynamics->has_walls() ? sums[0] / first_total_ : 1;
+  // A branch rounds each charge, and the losses give back the last digits of their sum.
+  constexpr double rounding = 1e-7;
+  if (has_moved)
+    left =
+        std::clamp(1 - problem_.losses.whole(losses), (1 - rounding) * left, (1 + rounding) * left);
   markers::Observation observed{.moments = transverse_part(moments),
                                 .weight = left,
                                 .transmission = left,
-                                .losses = losses_,
+                                .losses = std::move(losses),
                                 .tracers = std::move(outcome.carried),
                                 .bunch = moments,
                                 .reference = dynamics_.reference(observed_at_)};
-  add_losses(part, outcome, observed.losses);
   observed.tracers.insert(observed.tracers.end(), moments.mean.begin(), moments.mean.end());
-  if (observer) observer(observed);
-  if (has_moved) cloud_->restore_copy();
   constexpr double remainder = 0.01;
   if (resolution_.coarseness == 0 && left > remainder)
     cloud_->ranks.with_shared_errors([&] { dynamics_.check_images(observed_at_, moments); });
@@ -154,35 +162,37 @@ markers::Observation Track::finish_observation(
 }
 
 markers::Pictures Track::pictures(double s, const Table& table, const markers::PictureBox& box) {
-  markers::Pictures drawn;
   begin_observation(s, {});
-  finish_observation([&](const markers::Observation& observed) {
-    drawn =
-        markers::draw_projections(problem_, table, box, {observed, *cloud_, resolution_.symmetry});
-  });
+  const markers::Observation observed = end_observation();
+  markers::Pictures drawn =
+      markers::draw_projections(problem_, table, box, {observed, *cloud_, resolution_.symmetry});
   if (table.has("bucket")) drawn.arrays["bucket"] = dynamics_.bucket(s, box.axis(4));
   return drawn;
 }
 
 Particles Track::particles(double s) {
+  // These keep all their digits, so the markers themselves go there and are put back.
+  const Work work = way_to(s);
+  if (work.moves()) cloud_->keep_copy();
+  cloud_->queue(work);
+  const markers::Observation observed = end_observation();
+  const std::vector<double> values = cloud_->own_values();
+  if (work.moves()) cloud_->restore_copy();
+
   Particles all;
-  begin_observation(s, {});
-  finish_observation([&](const markers::Observation& observed) {
-    all.reference = observed.reference;
-    all.charge = problem_.charge * observed.transmission;
-    const std::vector<markers::PhaseVector> images = markers::mirror_signs(resolution_.symmetry);
-    const std::vector<double> values = cloud_->own_values();
-    for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
-      const double* own = &values[k];
-      if (own[coordinates] == 0) continue;
-      for (const markers::PhaseVector& signs : images) {
-        all.add({signs[0] * own[0], signs[1] * own[1], signs[2] * own[2], signs[3] * own[3]},
-                own[coordinates] / (first_total_ * static_cast<double>(images.size())));
-        all.places.push_back(own[4]);
-        all.deltas.push_back(own[5]);
-      }
+  all.reference = observed.reference;
+  all.charge = problem_.charge * observed.transmission;
+  const std::vector<markers::PhaseVector> images = markers::mirror_signs(resolution_.symmetry);
+  for (std::size_t k = 0; k < values.size(); k += values_per_marker) {
+    const double* own = &values[k];
+    if (own[coordinates] == 0) continue;
+    for (const markers::PhaseVector& signs : images) {
+      all.add({signs[0] * own[0], signs[1] * own[1], signs[2] * own[2], signs[3] * own[3]},
+              own[coordinates] / (first_total_ * static_cast<double>(images.size())));
+      all.places.push_back(own[4]);
+      all.deltas.push_back(own[5]);
     }
-  });
+  }
   return all;
 }
 

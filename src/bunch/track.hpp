@@ -35,7 +35,7 @@ class Track final : public markers::Track {
   double begin_advance(double s) override;
   void end_advance() override;
   void begin_observation(double s, Detail detail) override;
-  markers::Observation end_observation() override { return finish_observation({}); }
+  markers::Observation end_observation() override;
   markers::Pictures pictures(double s, const Table& table, const markers::PictureBox& box) override;
   Particles particles(double s) override;
 
@@ -59,8 +59,7 @@ class Track final : public markers::Track {
   [[nodiscard]] Work work_of(const Begun& part) const;
   void add_losses(const Begun& part, const Outcome& outcome, std::vector<double>& tally) const;
   void widen_mesh();
-  markers::Observation finish_observation(
-      const std::function<void(const markers::Observation&)>& observer);
+  [[nodiscard]] Work way_to(double s);
 
   const markers::Problem& problem_;
   const Dynamics& dynamics_;

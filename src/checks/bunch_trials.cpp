@@ -66,7 +66,14 @@ void try_bunch_kicks(bunch::Cloud& cloud, const markers::Resolution& resolution,
             .field.potential;
 
   const std::vector<bunch::Action> actions = every_action();
-  cloud.run({actions, {{0, 0.5, 0, reference}}, rule});
+  bunch::Work work{.actions = actions,
+                   .kicks = {{0, 0.5, 0, reference}},
+                   .mesh = rule,
+                   .measures = true,
+                   .is_branch = true};
+  append(found["bunch::Measure, after a branch"], cloud.run(work).sums);
+  work.is_branch = false;
+  cloud.run(work);
   found["bunch::Push"] = bunch_markers(cloud, count);
   bunch::Segment check;
   check.add_aperture({{{1, 0.8}, {1.1, 1}}}, 0.5, 0, {});

@@ -26,11 +26,18 @@ class CloudOnDevice : public Interface {
   void restore_copy() override { markers_.restore_copy(); }
 
   std::vector<std::vector<double>> count(std::span<const Histogram> histograms) override {
+    return count_of(markers_.counted(), histograms);
+  }
+
+ protected:
+  template <class Stored>
+  std::vector<std::vector<double>> count_of(const CountedMarkers<Stored>& markers,
+                                            std::span<const Histogram> histograms) {
     std::vector<std::vector<double>> counted;
     while (!histograms.empty()) {
       // A large picture is counted alone, to bound the memory.
       constexpr Index bins_at_a_time = Index{1} << 20;
-      CountMarkers<Real> op{markers_.counted()};
+      CountMarkers<Stored> op{markers};
       Index size = 0;
       for (; !histograms.empty() && op.count < op.most && size < bins_at_a_time;
            histograms = histograms.subspan(1))
@@ -46,7 +53,6 @@ class CloudOnDevice : public Interface {
     return counted;
   }
 
- protected:
   Streams<Device>& streams_;
   Device device_;  ///< A copy shares the stream.
   MarkerStore<Device, Real> markers_;

@@ -1,6 +1,7 @@
 // Where in a period the charge is lost. A tally holds each element's, and then each place's.
 #pragma once
 
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,10 @@ struct LossMap {
   std::vector<std::string> names;
 
   [[nodiscard]] Index size() const { return exits.empty() ? 0 : std::ssize(exits) + places; }
+
+  [[nodiscard]] double whole(const std::vector<double>& tally) const {
+    return std::accumulate(tally.begin(), tally.begin() + std::ssize(exits), 0.0);
+  }
 
   /// Adds the bins of one aperture, which is `way` after the last.
   void add(const LossPlace& place, double way, std::span<const double> bins, double total,

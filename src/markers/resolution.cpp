@@ -191,12 +191,12 @@ double core_seconds(const Problem& problem, const Resolution& main) {
 }
 
 double bytes_of(const Problem& problem, const Resolution& main, bool single) {
-  constexpr double with_a_branch = 2;
   constexpr double for_a_node = 40;
   const double value_bytes = single ? sizeof(float) : sizeof(double);
+  const double branch_bytes = problem.beam->is_bunch() ? sizeof(float) : value_bytes;
   double bytes = 0;
   for (const Resolution& track : with_companions(problem, main))
-    bytes += with_a_branch * value_bytes *
+    bytes += (value_bytes + branch_bytes) *
                  static_cast<double>(track.values_in_a_marker() * track.markers) +
              for_a_node * (track.is_bunch ? sizeof(double) : value_bytes) * track.nodes();
   return bytes;

@@ -1,10 +1,12 @@
 """A bunch's files, back ends and refusals."""
 
+import os
+
 import numpy as np
 import pytest
 import xarray as xr
 from bunches import BETA, GAMMA, MASS, MATCHED, SMALL, WARM, drift, line, promised
-from harness import EMULATED, call
+from harness import EMULATED, Result, call
 from scipy import constants, stats
 
 HOLE = {"pipe__radius": 5e-3, "pipe__images": False, "tracers__x": "[1e-3, 4.9e-3]"}
@@ -60,10 +62,59 @@ def test_the_emulated_gpu_gives_the_same(bunch, case):
         {"kind": "gap", "voltage": 1e4, "frequency": 1e7, "phase": -30},
     )
     case = SMALL | case | {"channel__elements": cell, "channel__periods": 2, "flow__step": 1}
+    case |= {"output__times": "[0.3]"}
     wanted, found = bunch(**case), bunch(**case, backend="cuda", program=(EMULATED,))
     np.testing.assert_allclose(promised(found), promised(wanted), rtol=1e-6)
+    np.testing.assert_allclose(found.fields.line_density, wanted.fields.line_density, atol=1e-3)
     np.testing.assert_allclose(found.tracers.z, wanted.tracers.z, atol=1e-7)
     np.testing.assert_allclose(found.history.transmission, wanted.history.transmission, rtol=1e-9)
+
+
+def test_a_row_inside_a_period_is_the_end_of_a_shorter_line(protons):
+    """So many markers that the main track shares the room for its branches with two others."""
+    case = WARM | SMALL | {"flow__markers": 2**20, "flow__step": 10, "beam__bunch_charge": 1e-11}
+    case |= {"tracers__x": "[1e-3]", "output__rows_at": '["drift"]'}
+    whole = protons(**case, channel__elements=line(drift(0.2)), output__times="[0.1]")
+    short = protons(**case, channel__elements=line(drift(0.1)))
+    row, last = whole.history.sel(s=0.1), short.history.sel(s=0.1)
+    np.testing.assert_allclose(row.covariance, last.covariance, rtol=1e-8, atol=1e-15)
+    assert row.error_estimate == pytest.approx(last.error_estimate, abs=1e-8)
+    wanted = short.fields.line_density[-1]
+    # Each run chooses its own box.
+    found = whole.fields.line_density.sel(s=0.1).interp(z=wanted.z).fillna(0)
+    np.testing.assert_allclose(found, wanted, atol=0.05 * float(wanted.max()))
+
+
+def test_rows_inside_a_period_conserve_the_charge_of_a_file(protons, tmp_path):
+    (tmp_path / "beam.dat").write_text(FILES["xsuite"].rsplit("\n", 4)[0] + "\n")
+    case = FROM_FILE | {"channel__elements": line(drift(6)), "beam__file": "beam.dat"}
+    history = protons(**case, pipe__radius=0.01, pipe__images=False).history
+    kept = 197 * history.transmission.values
+    assert kept[1] == 197 > kept[-2]
+    assert (abs(kept - kept.round()) <= 6e-8 * (197 - kept)).all()
+
+
+def test_an_export_inside_a_period_keeps_all_digits(protons, tmp_path):
+    (tmp_path / "beam.dat").write_text(FILES["xsuite"])
+    case = {"beam__file": "beam.dat", "channel__elements": line(drift(1))}
+    process = protons.start_and_wait("stopped", **case, output__history_dt=1e-5)
+    process.terminate()
+    assert process.wait() == 75
+    call("export", tmp_path / "stopped", "-o", tmp_path / "out.csv")
+    found = np.loadtxt((tmp_path / "out.csv").read_text().splitlines()[-200:], delimiter=",")
+    wanted = POINTS[:, 0] + Result(tmp_path / "stopped").history.s.values[-1] * SLOPES[:, 1]
+    np.testing.assert_allclose(np.sort(found[:, 0]), np.sort(wanted), rtol=1e-10)
+
+
+def test_rows_inside_a_period_keep_a_marker_within_130_bytes(bunch):
+    def peak(markers):
+        case = SMALL | {"flow__markers": markers, "channel__periods": 1, "output__history_dt": 0.7}
+        process = bunch.start(f"of{markers}", **case, flow__step=1)
+        _, status, usage = os.wait4(process.pid, 0)
+        assert status == 0
+        return 1024 * usage.ru_maxrss
+
+    assert 56 < (peak(2**22) - peak(2**21)) / 2**21 <= 130
 
 
 def test_losses_are_those_of_straight_paths(protons):
