@@ -30,37 +30,33 @@ HWY_INLINE hn::Vec<FourTag> add_rounded(hn::Vec<FourTag> weight, hn::Vec<FourTag
   return hn::Round(weight * row) + sum;  // A product that was rounded could end in a half.
 }
 
-/// Six times a cubic B-spline's values at its four nodes, from the node `first` on.
-HWY_INLINE hn::Vec<FourTag> spline_row(double share, Index first) {
-  alignas(32) static constexpr std::array<double, 16> terms{1, 4,  1, 0, -3, 0, 3,  0,
-                                                            3, -6, 3, 0, -1, 3, -3, 1};
-  const FourTag d;
-  const auto u = hn::Set(d, share);
-  const auto term = [&](Index power) HWY_ATTR { return hn::Load(d, &terms[4 * power + first]); };
-  return hn::MulAdd(u, hn::MulAdd(u, hn::MulAdd(u, term(3), term(2)), term(1)), term(0));
+/// Six times a cubic B-spline's values at its four nodes, times `whole`. Half of the work is sums,
+/// which have units of their own.
+template <class D>
+HWY_INLINE void share_among_nodes(D d, hn::Vec<D> u, hn::Vec<D> whole, hn::Vec<D>* nodes) {
+  const auto w = hn::Set(d, 1) - u;
+  const auto later = u * whole;
+  const auto earlier = whole - later;
+  nodes[0] = w * w * earlier;
+  nodes[3] = u * u * later;
+  const auto apart = nodes[3] - nodes[0];
+  nodes[1] = hn::MulAdd(hn::Set(d, 6), earlier, apart - nodes[0]);
+  nodes[2] = hn::MulSub(hn::Set(d, 6), later, apart + nodes[3]);
 }
 
-/// That at one node, in every lane.
-HWY_INLINE hn::Vec<FourTag> spline_at(double share, Index node) {
-  auto row = spline_row(share, node - node % four_lanes);
-#if HWY_MAX_BYTES >= 32
-  row = node < 2 ? hn::ConcatLowerLower(FourTag(), row, row)
-                 : hn::ConcatUpperUpper(FourTag(), row, row);
-#endif
-  return node % 2 == 0 ? hn::Broadcast<0>(row) : hn::Broadcast<1 % four_lanes>(row);
-}
-
-/// Returns the charge beyond the mesh. The stores set the pace, so the splines cost nothing beside
-/// them.
+/// Returns the charge beyond the mesh.
 template <class Real>
 HWY_INLINE std::int64_t deposit_stencils(const bunch::Mesh& mesh, const RowMesh& layout,
                                          const Real* group, double* HWY_RESTRICT sums) {
   const GroupStencils stencils(mesh, layout, group);
-  ForGroup<double> charges;
-  for (Index k = 0; k < group_size; k += lanes<double>)
-    store(load(&stencils.inside[k]) * load_widened(group + bunch::charge_offset + k) *
-              splat<double>(1.0 / 216),
-          &charges[k]);
+  ForGroup<double, 4> rows;
+  for (Index k = 0; k < group_size; k += lanes<double>) {
+    const auto charge = load(&stencils.inside[k]) * load_widened(group + bunch::charge_offset + k) *
+                        splat<double>(1.0 / 216);
+    Vector<double> row[4];  // NOLINT(modernize-avoid-c-arrays)
+    share_among_nodes(Tag<double>(), stencils.share(2, k), charge, row);
+    hn::StoreInterleaved4(row[0], row[1], row[2], row[3], Tag<double>(), &rows[4 * k]);
+  }
 
   const FourTag d;
   for (Index k = 0; k < group_size; ++k) {
@@ -68,19 +64,17 @@ HWY_INLINE std::int64_t deposit_stencils(const bunch::Mesh& mesh, const RowMesh&
     __builtin_prefetch(group + (k % 4 * 2 - bunch::values_per_marker) * group_size + k);
     for (Index part = 0; part < 4; part += four_lanes) {
       double* slice = sums + stencils.node(k) + part;
-      const auto along =
-          spline_row(stencils.shares[2 * group_size + k], part) * hn::Set(d, charges[k]);
       hn::Vec<FourTag> in_slice[4];  // NOLINT(modernize-avoid-c-arrays)
-#pragma GCC unroll 4
-      for (Index b = 0; b < 4; ++b)
-        in_slice[b] = spline_at(stencils.shares[group_size + k], b) * along;
-      const double share = stencils.shares[k];
+      hn::Vec<FourTag> of_slice[4];  // NOLINT(modernize-avoid-c-arrays)
+      share_among_nodes(d, hn::Set(d, stencils.shares[group_size + k]),
+                        hn::Load(d, &rows[4 * k + part]), in_slice);
+      share_among_nodes(d, hn::Set(d, stencils.shares[k]), hn::Set(d, 1), of_slice);
 #pragma GCC unroll 4
       for (Index a = 0; a < 4; ++a, slice = opaque(slice + layout.slice)) {
-        const auto weight = spline_at(share, a);
 #pragma GCC unroll 4
         for (Index b = 0; b < 4; ++b)
-          hn::Store(add_rounded(weight, in_slice[b], hn::Load(d, slice + 4 * b)), d, slice + 4 * b);
+          hn::Store(add_rounded(of_slice[a], in_slice[b], hn::Load(d, slice + 4 * b)), d,
+                    slice + 4 * b);
       }
     }
   }

@@ -26,58 +26,64 @@ namespace strobeam::cpu::HWY_NAMESPACE {
 
 #include "kernels/common/bunch/sums.inl"
 
-/// A spline is its second node plus weights times the three differences of its nodes, and its slope
-/// has three weights likewise. That takes fewer products than the nodes' own weights.
-HWY_INLINE void difference_weights(Vector<double> u, double* weights) {
-  const auto half = splat<double>(0.5);
-  const auto third = splat<double>(1.0 / 3);
-  const auto w = splat<double>(1) - u;
-  const auto first = half * w * w;
-  const auto last = half * u * u;
-  const auto middle = hn::MulAdd(u, w, half);
-  const auto early = hn::Neg(third) * w * first;
-  const auto late = third * u * last;
-  store(early, weights);
-  store(u - early - late, weights + group_size);
-  store(late, weights + 2 * group_size);
-  store(first, weights + 3 * group_size);
-  store(middle, weights + 4 * group_size);
-  store(last, weights + 5 * group_size);
-}
+/// With w = 1 - u, a spline is the chord between its middle nodes, plus w^3 / 6 and u^3 / 6 times
+/// the second differences at those. That takes fewer products than the nodes' own weights.
+struct SplineWeights {
+  ForGroup<double, 4> others;
+  const double* shares;
 
-/// Of four nodes. `weight` gives each of those six.
+  HWY_INLINE explicit SplineWeights(const double* of) : shares(of) {
+    for (Index k = 0; k < group_size; k += lanes<double>) {
+      const auto u = load(shares + k);
+      const auto w = splat<double>(1) - u;
+      const auto first = splat<double>(0.5) * w * w;
+      const auto last = splat<double>(0.5) * u * u;
+      store(splat<double>(1.0 / 3) * w * first, &others[k]);
+      store(splat<double>(1.0 / 3) * u * last, &others[group_size + k]);
+      store(first, &others[2 * group_size + k]);
+      store(last, &others[3 * group_size + k]);
+    }
+  }
+
+  /// u, w^3 / 6, u^3 / 6, w^2 / 2 or u^2 / 2.
+  [[nodiscard]] HWY_INLINE const double* at(int which, Index marker) const {
+    return which == 0 ? shares + marker : &others[(which - 1) * group_size + marker];
+  }
+};
+
+/// Of four nodes. `weight` gives each of those five.
 template <class V>
 struct Differences {
   V second;
-  V steps[3];  // NOLINT(modernize-avoid-c-arrays)
+  V chord;
+  V bends[2];  // NOLINT(modernize-avoid-c-arrays)
 
-  HWY_INLINE Differences(V a, V b, V c, V d) : second(b), steps{b - a, c - b, d - c} {}
+  HWY_INLINE Differences(V a, V b, V c, V d)
+      : second(b), chord(c - b), bends{chord - (b - a), (d - c) - chord} {}
   HWY_INLINE explicit Differences(const V* nodes)
       : Differences(nodes[0], nodes[1], nodes[2], nodes[3]) {}
 
   template <class Weight>
   [[nodiscard]] HWY_INLINE V value(const Weight& weight) const {
-    return hn::MulAdd(weight(2), steps[2],
-                      hn::MulAdd(weight(1), steps[1], hn::MulAdd(weight(0), steps[0], second)));
+    return hn::MulAdd(weight(2), bends[1],
+                      hn::MulAdd(weight(1), bends[0], hn::MulAdd(weight(0), chord, second)));
   }
   template <class Weight>
   [[nodiscard]] HWY_INLINE V slope(const Weight& weight) const {
-    return hn::MulAdd(weight(5), steps[2], hn::MulAdd(weight(4), steps[1], weight(3) * steps[0]));
+    return hn::MulAdd(weight(4), bends[1], hn::NegMulAdd(weight(3), bends[0], chord));
   }
 };
 
 /// For each marker, the three parts of the gradient at each of the four nodes along a row.
 HWY_INLINE void sum_across_rows(const GroupStencils& stencils, const RowMesh& layout,
                                 const double* HWY_RESTRICT potential,
-                                const double* HWY_RESTRICT weights, const char* ahead,
+                                const SplineWeights* HWY_RESTRICT weights, const char* ahead,
                                 Index bytes_ahead, double* HWY_RESTRICT rows) {
   const FourTag d;
   for (Index k = 0; k < group_size; ++k) {
     __builtin_prefetch(ahead + k * bytes_ahead);
-    const auto along_0 = [&](int which)
-                             HWY_ATTR { return hn::Set(d, weights[which * group_size + k]); };
-    const auto along_1 = [&](int which)
-                             HWY_ATTR { return hn::Set(d, weights[(6 + which) * group_size + k]); };
+    const auto along_0 = [&](int which) HWY_ATTR { return hn::Set(d, *weights[0].at(which, k)); };
+    const auto along_1 = [&](int which) HWY_ATTR { return hn::Set(d, *weights[1].at(which, k)); };
     for (Index part = 0; part < 4; part += four_lanes) {
       hn::Vec<FourTag> values[4];  // NOLINT(modernize-avoid-c-arrays)
       hn::Vec<FourTag> slopes[4];  // NOLINT(modernize-avoid-c-arrays)
@@ -101,18 +107,15 @@ HWY_INLINE void kick_group(const bunch::Mesh& mesh, const RowMesh& layout, const
                            const char* ahead, Index bytes_ahead, double beta_squared,
                            double* HWY_RESTRICT group, double* HWY_RESTRICT momenta) {
   const GroupStencils stencils(mesh, layout, group);
-  ForGroup<double, 18> weights;
-  for (Index axis = 0; axis < 3; ++axis) {
-    for (Index k = 0; k < group_size; k += lanes<double>)
-      difference_weights(stencils.share(axis, k), &weights[6 * axis * group_size + k]);
-  }
+  const std::array weights{SplineWeights(&stencils.shares[0]),
+                           SplineWeights(&stencils.shares[group_size]),
+                           SplineWeights(&stencils.shares[2 * group_size])};
   ForGroup<double, 12> rows;
   sum_across_rows(stencils, layout, potential, weights.data(), ahead, bytes_ahead, rows.data());
 
   ForGroup<double, 3> gradient;
   for (Index k = 0; k < group_size; k += lanes<double>) {
-    const auto along = [&](int which)
-                           HWY_ATTR { return load(&weights[(12 + which) * group_size + k]); };
+    const auto along = [&](int which) HWY_ATTR { return load(weights[2].at(which, k)); };
     for (Index axis = 0; axis < 3; ++axis) {
       Vector<double> a, b, c, e;  // NOLINT(readability-isolate-declaration)
       hn::LoadInterleaved4(Tag<double>(), &rows[4 * (axis * group_size + k)], a, b, c, e);
