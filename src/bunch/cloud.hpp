@@ -28,9 +28,8 @@ struct Work {
   bool measures = false;
   bool reads_carried = false;
   bool reads_field = false;  ///< Of the last kick.
-  /// It then moves only a copy, in single precision. That is what `count` sees, until the next work
-  /// of any cloud.
-  bool is_branch = false;
+  /// The copy is in single precision. It is what `count` sees, until any cloud's next work.
+  bool moves_copy = false;
 
   [[nodiscard]] bool moves() const { return !actions.empty() || !kicks.empty(); }
 };

@@ -35,7 +35,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
                work.moves(),
                work.measures,
                std::ranges::count(work.actions, Law::aperture, &Action::law) > 0,
-               work.is_branch && work.moves()};
+               work.moves_copy};
     reads_carried_ = work.reads_carried;
     reads_field_ = work.reads_field && !work.kicks.empty();
     action_count_ = std::ssize(work.actions);
@@ -56,7 +56,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
       field_ = std::make_unique<DeviceField<Device>>(device_, shared_, work.mesh.cells, symmetry_);
     }
     if (queued_.has_images) field_->prepare_images();
-    if (queued_.is_branch && !branch_)
+    if (queued_.moves_copy && !branch_)
       branch_ = BranchRoom<Device>::for_cloud(device_, own, shared_.branch_room);
     Batch& batch = batch_for(queued_);
     actions_out_.send(device_, work.actions, batch.actions.data());
@@ -64,7 +64,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     zeros_out_.send(device_, std::vector<std::int64_t>(tally_count()), batch.tallies.data());
     constexpr Index for_one_thread = 8192;
     streams_.queue(device_, all.count * all.size <= for_one_thread, [this, &batch] {
-      if (queued_.is_branch) return queue_branch(batch);
+      if (queued_.moves_copy) return queue_branch(batch);
       if (queued_.moves || queued_.measures) replay(batch, array_of(markers_));
       fetch_results(batch);
     });
@@ -95,7 +95,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   }
 
   std::vector<std::vector<double>> count(std::span<const Histogram> histograms) override {
-    if (!queued_.is_branch) return Base::count(histograms);
+    if (!queued_.moves_copy) return Base::count(histograms);
     return this->count_of(CountedMarkers<float>{branch_->values(), markers_.count(), coordinates,
                                                 group_size, group_size * values_per_marker},
                           histograms);
@@ -132,7 +132,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
     bool moves;
     bool measures;
     bool has_apertures;
-    bool is_branch;
+    bool moves_copy;
     bool has_images = false;
 
     auto operator<=>(const Outline&) const = default;

@@ -118,22 +118,20 @@ void Track::widen_mesh() {
   if (std::exchange(most_outside_, 0) > allowed * total_) cells_ = std::min(cells_ + 8, widest);
 }
 
-Work Track::way_to(double s) {
+void Track::begin_branch(double s, Detail detail, bool may_round) {
   observed_at_ = s;
   branch_ = motion_->branch(s);
   Work work = work_of(begun_ = {&branch_, 0, std::ssize(branch_.kicks), true});
   work.measures = work.moves() || !sums_;
-  return work;
-}
-
-void Track::begin_observation(double s, Detail detail) {
-  Work work = way_to(s);
   work.reads_carried = detail.tracers;
-  work.is_branch = true;
+  work.moves_copy = work.moves() && may_round && dynamics_.may_round_branch(place_.steps);
+  has_left_trunk_ = work.moves() && !work.moves_copy;
+  if (has_left_trunk_) cloud_->keep_copy();
   cloud_->queue(work);
 }
 
-markers::Observation Track::end_observation() {
+markers::Observation Track::end_branch(
+    const std::function<void(const markers::Observation&)>& observer) {
   const Begun part = std::exchange(begun_, {});
   Outcome outcome = cloud_->collect();
   const bool has_moved = !branch_.actions.empty();
@@ -142,9 +140,9 @@ markers::Observation Track::end_observation() {
   std::vector<double> losses = losses_;
   add_losses(part, outcome, losses);
   double left = problem_.dynamics->has_walls() ? sums[0] / first_total_ : 1;
-  // A branch rounds each charge, and the losses give back the last digits of their sum.
+  // A copy rounds each charge, and the losses give back the last digits of their sum.
   constexpr double rounding = 1e-7;
-  if (has_moved)
+  if (has_moved && !has_left_trunk_)
     left =
         std::clamp(1 - problem_.losses.whole(losses), (1 - rounding) * left, (1 + rounding) * left);
   markers::Observation observed{.moments = transverse_part(moments),
@@ -155,6 +153,8 @@ markers::Observation Track::end_observation() {
                                 .bunch = moments,
                                 .reference = dynamics_.reference(observed_at_)};
   observed.tracers.insert(observed.tracers.end(), moments.mean.begin(), moments.mean.end());
+  if (observer) observer(observed);
+  if (has_left_trunk_) cloud_->restore_copy();
   constexpr double remainder = 0.01;
   if (resolution_.coarseness == 0 && left > remainder)
     cloud_->ranks.with_shared_errors([&] { dynamics_.check_images(observed_at_, moments); });
@@ -162,22 +162,21 @@ markers::Observation Track::end_observation() {
 }
 
 markers::Pictures Track::pictures(double s, const Table& table, const markers::PictureBox& box) {
+  markers::Pictures drawn;
   begin_observation(s, {});
-  const markers::Observation observed = end_observation();
-  markers::Pictures drawn =
-      markers::draw_projections(problem_, table, box, {observed, *cloud_, resolution_.symmetry});
+  end_branch([&](const markers::Observation& observed) {
+    drawn =
+        markers::draw_projections(problem_, table, box, {observed, *cloud_, resolution_.symmetry});
+  });
   if (table.has("bucket")) drawn.arrays["bucket"] = dynamics_.bucket(s, box.axis(4));
   return drawn;
 }
 
 Particles Track::particles(double s) {
-  // These keep all their digits, so the markers themselves go there and are put back.
-  const Work work = way_to(s);
-  if (work.moves()) cloud_->keep_copy();
-  cloud_->queue(work);
-  const markers::Observation observed = end_observation();
-  const std::vector<double> values = cloud_->own_values();
-  if (work.moves()) cloud_->restore_copy();
+  std::vector<double> values;
+  begin_branch(s, {}, false);
+  const markers::Observation observed =
+      end_branch([&](const auto& /*observed*/) { values = cloud_->own_values(); });
 
   Particles all;
   all.reference = observed.reference;

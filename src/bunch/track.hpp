@@ -34,8 +34,8 @@ class Track final : public markers::Track {
 
   double begin_advance(double s) override;
   void end_advance() override;
-  void begin_observation(double s, Detail detail) override;
-  markers::Observation end_observation() override;
+  void begin_observation(double s, Detail detail) override { begin_branch(s, detail, true); }
+  markers::Observation end_observation() override { return end_branch({}); }
   markers::Pictures pictures(double s, const Table& table, const markers::PictureBox& box) override;
   Particles particles(double s) override;
 
@@ -59,7 +59,9 @@ class Track final : public markers::Track {
   [[nodiscard]] Work work_of(const Begun& part) const;
   void add_losses(const Begun& part, const Outcome& outcome, std::vector<double>& tally) const;
   void widen_mesh();
-  [[nodiscard]] Work way_to(double s);
+  void begin_branch(double s, Detail detail, bool may_round);
+  /// The `observer` is called while the cloud still shows the branch.
+  markers::Observation end_branch(const std::function<void(const markers::Observation&)>& observer);
 
   const markers::Problem& problem_;
   const Dynamics& dynamics_;
@@ -74,6 +76,7 @@ class Track final : public markers::Track {
   Begun begun_;  ///< Between the halves of an advance or an observation.
   Segment branch_;
   double observed_at_ = 0;
+  bool has_left_trunk_ = false;  ///< Whether the markers themselves are on the branch.
   std::function<void(Leg)> take_leg_;
 };
 

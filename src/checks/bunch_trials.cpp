@@ -70,9 +70,9 @@ void try_bunch_kicks(bunch::Cloud& cloud, const markers::Resolution& resolution,
                    .kicks = {{0, 0.5, 0, reference}},
                    .mesh = rule,
                    .measures = true,
-                   .is_branch = true};
-  append(found["bunch::Measure, after a branch"], cloud.run(work).sums);
-  work.is_branch = false;
+                   .moves_copy = true};
+  append(found["bunch::Measure, of a copy"], cloud.run(work).sums);
+  work.moves_copy = false;
   cloud.run(work);
   found["bunch::Push"] = bunch_markers(cloud, count);
   bunch::Segment check;

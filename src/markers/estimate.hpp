@@ -32,8 +32,8 @@ inline double promised_difference(const BeamOutline& beam, const BunchMoments& o
 /// rounding is beyond the tolerance, which no resolution can mend.
 inline bool has_lost_digits(const BeamOutline& beam, const BunchMoments& moments, double tolerance,
                             bool single) {
-  // A bunch's branches are in single precision, and its markers are not stored about their mean.
-  const double rounding = single ? 1e-13 : beam.is_bunch() ? 1e-14 : 1e-15;
+  const double rounding = single ? 1e-13 : 1e-15;
+  // A bunch's markers are not stored about their mean.
   const auto size = [&](Index a) {
     return std::hypot(moments.rms(a), beam.is_bunch() ? moments.mean[a] : 0);
   };

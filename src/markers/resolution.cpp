@@ -193,7 +193,7 @@ double core_seconds(const Problem& problem, const Resolution& main) {
 double bytes_of(const Problem& problem, const Resolution& main, bool single) {
   constexpr double for_a_node = 40;
   const double value_bytes = single ? sizeof(float) : sizeof(double);
-  const double branch_bytes = problem.beam->is_bunch() ? sizeof(float) : value_bytes;
+  const double branch_bytes = problem.dynamics->may_round_branch(0) ? sizeof(float) : value_bytes;
   double bytes = 0;
   for (const Resolution& track : with_companions(problem, main))
     bytes += (value_bytes + branch_bytes) *

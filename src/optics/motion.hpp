@@ -95,6 +95,8 @@ class Dynamics {
   /// Whether no thin lens or wall acts on the markers, so that a beam moves about any orbit as
   /// about the axis.
   [[nodiscard]] virtual bool is_linear() const { return true; }
+  /// Whether a branch in that step loses nothing of note if it is stored in single precision.
+  [[nodiscard]] virtual bool may_round_branch(Index /*step*/) const { return false; }
 };
 
 class TransverseDynamics : public Dynamics {

@@ -85,6 +85,25 @@ def test_a_row_inside_a_period_is_the_end_of_a_shorter_line(protons):
     np.testing.assert_allclose(found, wanted, atol=0.05 * float(wanted.max()))
 
 
+@pytest.mark.parametrize("alpha", [30, 2e4])
+def test_a_row_before_a_sharp_focus_keeps_its_digits(protons, alpha):
+    case = {"beam__emittance": 1e-6 / alpha, "beam__beta": alpha + 1 / alpha, "beam__alpha": alpha}
+    case |= {"beam__z_rms": 1e-3, "beam__momentum_spread": 1e-7, "solver__tolerance": 0.01}
+    whole = protons(**case, channel__elements=line(drift(2)), output__times="[0.5]")
+    short = protons(**case, channel__elements=line(drift(0.5)))
+    np.testing.assert_allclose(
+        promised(whole)[whole.history.s == 0.5][0], promised(short)[-1], rtol=3e-7
+    )
+
+
+def test_a_cold_bunch_has_no_emittance_inside_a_period(protons):
+    lenses = [{"kind": "quadrupole", "length": 0.3, "k1": k1} for k1 in (3, -3)]
+    case = {"beam__rms": 1e-3, "beam__z_rms": 1e-3, "solver__tolerance": 0.01}
+    history = protons(**case, channel__elements=line(lenses[0], drift(1), lenses[1])).history
+    assert history.s.size == 25
+    assert not history.emittance_x.any()
+
+
 def test_rows_inside_a_period_conserve_the_charge_of_a_file(protons, tmp_path):
     (tmp_path / "beam.dat").write_text(FILES["xsuite"].rsplit("\n", 4)[0] + "\n")
     case = FROM_FILE | {"channel__elements": line(drift(6)), "beam__file": "beam.dat"}

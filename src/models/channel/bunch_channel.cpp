@@ -75,6 +75,26 @@ class BunchMotion final : public bunch::Motion {
   bunch::Segment step_;
 };
 
+class Stretching {
+ public:
+  void add(const bunch::BunchMoments& moments) {
+    for (Index a = 0; a < bunch::coordinates; ++a) {
+      largest_[a] = std::max(largest_[a], std::hypot(moments.mean[a], moments.rms(a)));
+      least_[a / 2] = std::min(least_[a / 2], moments.emittance(a / 2));
+    }
+  }
+
+  /// Infinite for a cold bunch.
+  [[nodiscard]] double worst() const {
+    if (!(least_.minCoeff() > 0)) return INFINITY;
+    return (largest_.reshaped(2, 3).colwise().prod().transpose().array() / least_).maxCoeff();
+  }
+
+ private:
+  bunch::BunchVector largest_ = bunch::BunchVector::Zero();
+  Eigen::Array3d least_ = Eigen::Array3d::Constant(INFINITY);
+};
+
 /// The envelope looks no further ahead for what only chooses a first resolution or a picture's box.
 Index periods_in_sight(const Lattice& lattice, Index periods) {
   constexpr Index most_stretches = 20'000;
@@ -125,8 +145,13 @@ auto BunchChannel::period(Index number) const -> std::shared_ptr<const Period> {
        ++next) {
     lattice::BunchEnvelope envelope = next > 0 ? latest_.at(next - 1)->at_end : first_;
     const auto lattice = beamline_->lattice(next);
-    const PhaseCurve curve(envelope.advance(*lattice, {}));
-    latest_[next] = std::make_shared<Period>(Period{lattice, curve, envelope});
+    Stretching stretching;
+    stretching.add(envelope.moments());
+    const PhaseCurve curve(
+        envelope.advance(*lattice, {.after = [&](const lattice::Stretch& /*passed*/) {
+          stretching.add(envelope.moments());
+        }}));
+    latest_[next] = std::make_shared<Period>(Period{lattice, curve, envelope, stretching.worst()});
     // The first is asked for by every new track.
     if (next > 3) latest_.erase(next - 3);
   }
@@ -142,6 +167,12 @@ std::unique_ptr<bunch::Motion> BunchChannel::motion(const markers::Stepping& ste
 
 markers::Stepping BunchChannel::finer(const markers::Stepping& stepping, double gain) const {
   return {finer_step(lattice_->length(), stepping.step, gain)};
+}
+
+bool BunchChannel::may_round_branch(Index step) const {
+  // The emittance then errs by about (6e-8 stretching)^2.
+  constexpr double harmless = 3e3;
+  return period(step)->stretching < harmless;
 }
 
 Particle BunchChannel::reference(double s) const {

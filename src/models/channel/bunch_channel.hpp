@@ -31,6 +31,8 @@ class BunchChannel final : public bunch::Dynamics {
     return lattice_->symmetry(true, false);
   }
 
+  [[nodiscard]] bool may_round_branch(Index step) const override;
+
   [[nodiscard]] Particle reference(double s) const override;
   [[nodiscard]] std::optional<markers::Wall> first_wall() const override {
     return lattice_->stretches()[lattice_->stretch_at(0)].wall;
@@ -47,6 +49,9 @@ class BunchChannel final : public bunch::Dynamics {
     std::shared_ptr<const Lattice> lattice;
     PhaseCurve curve;
     lattice::BunchEnvelope at_end;
+    /// In the worst plane, the largest position times the largest momentum, over the least
+    /// emittance.
+    double stretching;
   };
   [[nodiscard]] std::shared_ptr<const Period> period(Index number) const;
 
