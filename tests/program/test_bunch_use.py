@@ -85,7 +85,7 @@ def test_a_row_inside_a_period_is_the_end_of_a_shorter_line(protons):
     np.testing.assert_allclose(found, wanted, atol=0.05 * float(wanted.max()))
 
 
-@pytest.mark.parametrize("alpha", [30, 2e4])
+@pytest.mark.parametrize("alpha", [30, 90, 2500, 2e4])
 def test_a_row_before_a_sharp_focus_keeps_its_digits(protons, alpha):
     case = {"beam__emittance": 1e-6 / alpha, "beam__beta": alpha + 1 / alpha, "beam__alpha": alpha}
     case |= {"beam__z_rms": 1e-3, "beam__momentum_spread": 1e-7, "solver__tolerance": 0.01}

@@ -170,8 +170,8 @@ markers::Stepping BunchChannel::finer(const markers::Stepping& stepping, double 
 }
 
 bool BunchChannel::may_round_branch(Index step) const {
-  // The emittance then errs by about (6e-8 stretching)^2.
-  constexpr double harmless = 3e3;
+  // An emittance errs by about 1e-7 stretching / sqrt(markers).
+  constexpr double harmless = 100;
   return period(step)->stretching < harmless;
 }
 
