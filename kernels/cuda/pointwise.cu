@@ -35,6 +35,7 @@ template void for_each(Device&, const Extent&, const StorePixels&);
 template void for_each(Device&, const Extent&, const Convert<float, double>&);
 template void for_each(Device&, const Extent&, const Convert<double, float>&);
 template void for_each(Device&, const Extent&, const Convert<float, float>&);
+template void for_each(Device&, const Extent&, const Convert<double, double>&);
 template void for_each(Device&, const Extent&, const StoreShifts&);
 STROBEAM_POINTWISE(ExpandSplines)
 STROBEAM_POINTWISE(MovePoints)

@@ -33,10 +33,7 @@ class BranchRoom {
   template <class Real>
   void fill(Device& device, const MarkerStore<Device, Real>& markers) {
     device.follow(std::exchange(last_user_, device));
-    const Index width = markers.chunks.values_in_each();
-    if (markers.chunks.count > 0)
-      for_each(device, {markers.chunks.count, 1, width},
-               Convert<Real, float>{markers.values.data(), values(), width});
+    markers.copy_to(values());
   }
 
  private:

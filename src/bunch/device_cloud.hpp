@@ -96,9 +96,7 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
 
   std::vector<std::vector<double>> count(std::span<const Histogram> histograms) override {
     if (!queued_.moves_copy) return Base::count(histograms);
-    return this->count_of(CountedMarkers<float>{branch_->values(), markers_.count(), coordinates,
-                                                group_size, group_size * values_per_marker},
-                          histograms);
+    return this->count_of(markers_.counted(branch_->values()), histograms);
   }
 
   void keep_copy() override {
@@ -221,9 +219,9 @@ class DeviceCloud final : public CloudOnDevice<Device, Real, Cloud> {
   /// Added in their order, they give the bits that one rank would.
   const PlaceSums* sums_of_all_ranks() {
     if (ranks.size() == 1) return place_sums_.data();
-    const View<const double> own_sums{reinterpret_cast<const double*>(place_sums_.data()), 0, 0};
     for_each(device_, {1, 1, gathered_.size()},
-             Combine<double>{{gathered_.data(), 0, 0}, 1, own_sums, 0, own_sums});
+             Convert<double, double>{reinterpret_cast<const double*>(place_sums_.data()),
+                                     gathered_.data(), gathered_.size()});
     streams_.sum_over_ranks.gather(device_, gathered_);
     return reinterpret_cast<const PlaceSums*>(gathered_.data());
   }

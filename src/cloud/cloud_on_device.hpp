@@ -26,7 +26,7 @@ class CloudOnDevice : public Interface {
   void restore_copy() override { markers_.restore_copy(); }
 
   std::vector<std::vector<double>> count(std::span<const Histogram> histograms) override {
-    return count_of(markers_.counted(), histograms);
+    return count_of(markers_.counted(markers_.values.data()), histograms);
   }
 
  protected:

@@ -26,8 +26,10 @@ class MarkerStore {
   Buffer<Device, Real> values;
 
   [[nodiscard]] Index count() const { return chunks.count * chunks.size; }
-  [[nodiscard]] CountedMarkers<Real> counted() const {
-    return {values.data(), count(), chunks.coordinates, view_.plane_stride, view_.row_stride};
+  /// Of its own values, or of a copy.
+  template <class Stored>
+  [[nodiscard]] CountedMarkers<Stored> counted(const Stored* of) const {
+    return {of, count(), chunks.coordinates, view_.plane_stride, view_.row_stride};
   }
 
   /// From [marker][value], for whole groups from the marker `first` on.
@@ -46,7 +48,11 @@ class MarkerStore {
     if constexpr (!Device::is_host) device_->download(plain.data(), to, plain.size_bytes());
   }
 
-  void keep_copy() { copy(values.data(), with_room(copy_, values.size())); }
+  template <class Stored>
+  void copy_to(Stored* room) const {
+    copy(values.data(), room);
+  }
+  void keep_copy() { copy_to(with_room(copy_, values.size())); }
   void restore_copy() { copy(copy_.data(), values.data()); }
 
  private:
@@ -60,11 +66,11 @@ class MarkerStore {
              Regroup<Real, ToPlain>{part, plain, width});
   }
 
-  void copy(const Real* from, Real* to) {
+  template <class Stored>
+  void copy(const Real* from, Stored* to) const {
     if (chunks.count == 0) return;
     const Index row = chunks.values_in_each();
-    const View<const Real> in{from, row, 0};
-    for_each(*device_, {chunks.count, 1, row}, Combine<Real>{{to, row, 0}, 1, in, 0, in});
+    for_each(*device_, {chunks.count, 1, row}, Convert<Real, Stored>{from, to, row});
   }
 
   Device* device_;
