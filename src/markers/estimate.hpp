@@ -35,7 +35,7 @@ inline bool has_lost_digits(const BeamOutline& beam, const BunchMoments& moments
   const double rounding = single ? 1e-13 : 1e-15;
   // A bunch's markers are not stored about their mean.
   const auto size = [&](Index a) {
-    return std::hypot(moments.rms(a), beam.is_bunch() ? moments.mean[a] : 0);
+    return beam.is_bunch() ? moments.rms_about_axis(a) : moments.rms(a);
   };
   return std::ranges::any_of(std::views::iota(Index{0}, beam.planes()), [&](Index plane) {
     const Index a = 2 * plane;

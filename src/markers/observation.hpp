@@ -17,6 +17,9 @@ struct BunchMoments {
   [[nodiscard]] double rms(Index coordinate) const {
     return std::sqrt(std::max(covariance(coordinate, coordinate), 0.0));
   }
+  [[nodiscard]] double rms_about_axis(Index coordinate) const {
+    return std::hypot(mean[coordinate], rms(coordinate));
+  }
   [[nodiscard]] double emittance(Index plane) const {
     return std::sqrt(std::max(covariance.block<2, 2>(2 * plane, 2 * plane).determinant(), 0.0));
   }

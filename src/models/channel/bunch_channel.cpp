@@ -79,7 +79,7 @@ class Stretching {
  public:
   void add(const bunch::BunchMoments& moments) {
     for (Index a = 0; a < bunch::coordinates; ++a) {
-      largest_[a] = std::max(largest_[a], std::hypot(moments.mean[a], moments.rms(a)));
+      largest_[a] = std::max(largest_[a], moments.rms_about_axis(a));
       least_[a / 2] = std::min(least_[a / 2], moments.emittance(a / 2));
     }
   }
@@ -245,8 +245,8 @@ void BunchChannel::check_images(double s, const bunch::BunchMoments& moments) co
                          markers::Ellipse::of(moments.covariance.topLeftCorner<4, 4>()));
 
   // The slices' field is wrong by about the square of this length over the bunch's.
-  const bunch::BunchMatrix second = moments.covariance + moments.mean * moments.mean.transpose();
-  const double across = std::sqrt(second(0, 0) + second(2, 2) + 0.02 * widest * widest);
+  const double across =
+      std::hypot(moments.rms_about_axis(0), moments.rms_about_axis(2), std::sqrt(0.02) * widest);
   const double needed =
       std::max(across / std::sqrt(2 * tolerance_), widest / std::pow(5 * tolerance_, 0.25)) / gamma;
   if (moments.rms(4) < needed)
