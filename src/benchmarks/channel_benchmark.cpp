@@ -23,10 +23,11 @@ std::unique_ptr<Plan> fodo_plan(Index markers, const char* rest, std::vector<std
   return make_plan(case_of(more));
 }
 
+/// `mismatch` bounds the change of x_rms in a period. Without the field it would fall by a quarter.
 template <class Engine>
 std::vector<double> time_periods(markers::Track& track, Engine& engine,
-                                 const markers::MarkerPlan& plan, const Placement& placement,
-                                 int repeats) {
+                                 const markers::MarkerPlan& plan, double mismatch,
+                                 const Placement& placement, int repeats) {
   track.start();
   double s = 0;
   const auto one_period = [&] {
@@ -35,9 +36,8 @@ std::vector<double> time_periods(markers::Track& track, Engine& engine,
   };
   one_period();  // Warms up, and on a GPU captures the graph.
   track.begin_observation(s, {});
-  // Without its field the beam would be a quarter narrower by now. With it, a bunch is 4 % wider.
   if (!(std::abs(track.end_observation().moments.rms(0) / plan.problem.beam->shape(0, 0) - 1) <
-        0.06))
+        mismatch))
     fail(ExitCode::no_resources, "{} gives a wrong beam in a channel, so it is not timed",
          placement.description);
   std::vector<double> samples(repeats);
@@ -60,7 +60,7 @@ std::vector<double> time_kicks(Index markers, Index cells, bool single, const Pl
   const auto engine =
       placement.backend->factory<markers::EngineFactory>()(single, {placement.device}, alone);
   markers::TransverseTrack track(plan.problem, plan.resolution, *engine, alone);
-  return time_periods(track, *engine, plan, placement, repeats);
+  return time_periods(track, *engine, plan, 0.025, placement, repeats);
 }
 
 std::vector<double> time_bunch_kicks(Index markers, bool symmetric, bool single,
@@ -75,7 +75,8 @@ std::vector<double> time_bunch_kicks(Index markers, bool symmetric, bool single,
   const auto engine =
       placement.backend->factory<bunch::EngineFactory>()(single, {placement.device}, alone);
   bunch::Track track(plan.problem, plan.resolution, *engine);
-  return time_periods(track, *engine, plan, placement, repeats);
+  // A Gaussian that is matched as a uniform ellipsoid grows by 4 %.
+  return time_periods(track, *engine, plan, 0.06, placement, repeats);
 }
 
 }  // namespace strobeam::channel
