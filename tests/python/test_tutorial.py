@@ -94,5 +94,6 @@ def test_the_job_with_a_bunch_shows_what_the_manual_says(capsys):
     follow("bunches.md")
     assert f"`{capsys.readouterr().out.strip()}`" in (DOCS / "bunches.md").read_text("utf-8")
     first, then = (strobeam.open(f"results/{name}") for name in ("bunch", "beam"))
-    assert then.history.z_rms[0] == pytest.approx(float(first.history.z_rms[-1]), rel=1e-3)
+    for name in ("z_rms", "emittance_z"):
+        assert then.history[name][0] == pytest.approx(float(first.history[name][-1]), rel=1e-3)
     assert then.summary["bunch_charge"] == pytest.approx(4e-11)
